@@ -1,0 +1,1 @@
+"""Malaria surveillance counts to calibrated transmission models and decisions."""

@@ -1,0 +1,1 @@
+"""Priors, observation models, least squares, MCMC, checks and forecasts."""

@@ -1,0 +1,115 @@
+"""YAML files checked against a schema, with mistakes reported by line."""
+
+import types
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Annotated, Any, TypeVar, Union, get_args, get_origin
+
+import yaml
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from malariafit.errors import MalariafitError, nearest
+
+Keys = tuple[str, ...]
+MOST_NODES = 100_000
+
+
+class Schema(BaseModel):
+    """A frozen record that refuses unknown keys."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
+
+
+S = TypeVar("S", bound=Schema)
+
+
+@dataclass(frozen=True)
+class Document:
+    """Parsed YAML that remembers where each key stood."""
+
+    name: str
+    data: Any
+    places: Mapping[Keys, str] = field(default_factory=dict)
+
+    def error(self, keys: Sequence[object], message: str) -> MalariafitError:
+        path = tuple(map(str, keys))
+        place = next((self.places[path[:n]] for n in range(len(path), 0, -1) if path[:n] in self.places), self.name)
+        return MalariafitError(f"{place}, {'.'.join(path)}: {message}" if path else f"{place}: {message}")
+
+    def validate(self, schema: type[S]) -> S:
+        try:
+            return schema.model_validate(self.data)
+        except ValidationError as failure:
+            # A misspelt key also shows as a missing one; the spelling is the better clue.
+            error = min(failure.errors(), key=lambda found: found["type"] != "extra_forbidden")
+        keys = error["loc"]
+        if error["type"] == "extra_forbidden":
+            message = f'unknown key "{keys[-1]}". {nearest(str(keys[-1]), _keys_at(schema, keys[:-1]))}'
+        elif error["type"] == "missing":
+            message = f'the key "{keys[-1]}" is missing. Add it.'
+        elif error["type"] == "value_error":
+            message = error["msg"].removeprefix("Value error, ")
+        elif error["type"] in ("model_type", "dict_type"):
+            message = f"expected lines of `key: value`, not {error['input']!r:.60}. Correct it."
+        else:
+            message = f"{error['msg'].replace('Input', 'the value')}, not {error['input']!r:.60}. Correct it."
+        raise self.error(keys, message)
+
+
+def read_document(path: Path) -> Document:
+    try:
+        text = path.read_text(encoding="utf-8-sig")
+    except OSError as error:
+        raise MalariafitError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
+    except UnicodeDecodeError:
+        raise MalariafitError(f"{path}: is not UTF-8 text. Save it as UTF-8.") from None
+    places: dict[Keys, str] = {}
+    try:
+        _locate(yaml.compose(text, yaml.SafeLoader), (), str(path), places)
+        return Document(str(path), yaml.safe_load(text), places)
+    except MalariafitError:
+        raise
+    except (yaml.YAMLError, RecursionError, ValueError) as error:
+        mark = getattr(error, "problem_mark", None)
+        place = f"{path}, line {mark.line + 1}" if mark else str(path)
+        raise MalariafitError(
+            f"{place}: not valid YAML ({getattr(error, 'problem', None) or error}). "
+            "Check the indentation and brackets, and quote text that holds a colon or a comma."
+        ) from None
+
+
+def merged(base: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:
+    """`over` laid on `base`, mapping by mapping."""
+    result = dict(base)
+    for key, value in over.items():
+        both = isinstance(value, Mapping) and isinstance(base.get(key), Mapping)
+        result[key] = merged(base[key], value) if both else value
+    return result
+
+
+def _locate(node: yaml.Node | None, path: Keys, name: str, places: dict[Keys, str]) -> None:
+    if isinstance(node, yaml.MappingNode):
+        children = [(str(key.value), key, value) for key, value in node.value]
+    elif isinstance(node, yaml.SequenceNode):
+        children = [(str(index), item, item) for index, item in enumerate(node.value)]
+    else:
+        return
+    for key, marked, value in children:
+        place = f"{name}, line {marked.start_mark.line + 1}"
+        if (*path, key) in places:
+            raise MalariafitError(f'{place}: the key "{key}" is given twice. Keep one of them.')
+        if len(places) > MOST_NODES:
+            raise MalariafitError(f"{name}: has more than {MOST_NODES:,} entries. Shorten it.")
+        places[*path, key] = place
+        _locate(value, (*path, key), name, places)
+
+
+def _keys_at(kind: Any, keys: Sequence[object]) -> list[str]:
+    """The keys that the schema allows under a path."""
+    while get_origin(kind) in (Union, types.UnionType, Annotated):
+        kind = get_args(kind)[0]
+    if get_origin(kind) in (dict, list):
+        return _keys_at(get_args(kind)[-1], keys[1:])
+    fields = {entry.alias or name: entry.annotation for name, entry in kind.model_fields.items()}
+    return _keys_at(fields[keys[0]], keys[1:]) if keys else list(fields)

@@ -1,0 +1,1 @@
+"""Trajectories, reproduction numbers, equilibria and bifurcations of any model."""

@@ -1,0 +1,80 @@
+"""Trajectories of a model, for a batch of values."""
+
+from collections.abc import Mapping, Sequence
+from functools import cache
+
+import numpy as np
+import sympy as sp
+
+from malariafit.arrays import Array, Values
+from malariafit.engine.solver import Solution, Solver
+from malariafit.engine.system import System
+from malariafit.errors import MalariafitError
+from malariafit.models.expressions import TIME, symbol
+from malariafit.models.model import Model, batch_size, evaluator, stacked
+
+CASES = "_cases"  # the running total of cases; a model's own names cannot start with _
+
+
+def system_of(model: Model, rates: Mapping[str, sp.Expr], controls: Sequence[str] = ()) -> System:
+    """Rates by state as a system whose parameters are all its other names."""
+    varying = {*rates, *model.file.inputs, *controls, TIME.name}
+    fixed = sorted({free.name for rate in rates.values() for free in rate.free_symbols} - varying)
+    states, parameters, inputs, chosen = (tuple(map(symbol, g)) for g in (rates, fixed, model.file.inputs, controls))
+    return System(TIME, states, tuple(rates.values()), parameters, inputs, chosen)
+
+
+def arguments(system: System, values: Values, inputs: Values | None, nodes: int) -> tuple[Array, Array, Array]:
+    """The start, parameters and input tables for a system. A state without a value starts at zero."""
+    batch = batch_size(values)
+    start = np.zeros((batch, len(system.states)))
+    for index, state in enumerate(system.states):
+        start[:, index] = values.get(state.name, 0.0)
+    tables = np.empty((batch, len(system.inputs), nodes))
+    for index, entry in enumerate(system.inputs):
+        tables[:, index] = inputs[entry.name] if inputs and entry.name in inputs else values[entry.name][:, None]
+    return start, stacked(values, [parameter.name for parameter in system.parameters]), tables
+
+
+@cache
+def solver_of(model: Model) -> Solver:
+    return Solver(system_of(model, model.rates | {CASES: model.incidence}))
+
+
+def solve(
+    model: Model,
+    values: Values,
+    times: Array,
+    inputs: Values | None = None,
+    rtol: float = 1e-6,
+    keep: Sequence[int] | None = None,
+) -> Solution:
+    """The compartments, then the running total of cases. `inputs` are (batch, time) tables."""
+    solver = solver_of(model)
+    start, parameters, tables = arguments(solver.system, values, inputs, len(times))
+    return solver.solve(start, parameters, times, tables, rtol, keep)
+
+
+def along(model: Model, values: Values, times: Array, states: Array, inputs: Values | None = None) -> Values:
+    """Every name as a (batch, time) array, for evaluating expressions along trajectories."""
+    moving = {name: states[:, :, index] for index, name in enumerate(model.compartments)} | (inputs or {})
+    fixed = {name: column[:, None] for name, column in values.items() if name not in moving}
+    return moving | fixed | {TIME.name: times[None, :]}
+
+
+def trajectory(model: Model, values: Values, times: Array) -> Values:
+    """Compartments, outputs and cumulative cases over time, for one set of values."""
+    solution = solve(model, values, times, rtol=1e-9)
+    if solution.failed:
+        raise MalariafitError(
+            f"model {model.name} cannot be solved up to t = {times[-1]:g}: it grows without bound or divides by zero. "
+            "Check the values, or shorten the horizon."
+        )
+    outputs = evaluator(model.outputs.values())(along(model, values, times, solution.states))[0]
+    states = solution.states[0].T
+    return {
+        "t": times,
+        **dict(zip(model.compartments, states, strict=False)),
+        **dict(zip(model.outputs, outputs.T, strict=True)),
+        "cumulative_cases": states[-1],
+    }

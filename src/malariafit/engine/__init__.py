@@ -1,0 +1,1 @@
+"""Symbolic equations to compiled batch kernels. Knows nothing of malaria."""

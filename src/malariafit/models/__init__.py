@@ -1,0 +1,1 @@
+"""A model file to symbolic equations, and the catalogue of model files."""

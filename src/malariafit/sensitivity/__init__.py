@@ -1,0 +1,1 @@
+"""Local sensitivity indices and partial rank correlation."""

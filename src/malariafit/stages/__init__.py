@@ -1,0 +1,1 @@
+"""One function a workflow stage: files in, files out."""
