@@ -4,123 +4,113 @@ Both are classical Runge-Kutta. The backward pass is the exact adjoint of the fo
 that of the number being minimised, on any grid.
 """
 
-from collections.abc import Callable
-from functools import cached_property
+from collections.abc import Sequence
 
 import numpy as np
 import sympy as sp
 
 from malariafit.arrays import Array
-from malariafit.engine.cache import compiled
-from malariafit.engine.solver import contiguous
-from malariafit.engine.system import System, assignments, hoisted, indented, printed, variable
+from malariafit.engine.lanes import WIDTH, Compiled, Index, Kernel, Lanes, from_blocks, in_all_lanes, to_blocks
+from malariafit.engine.system import Program, System, hoisted, weighted_sum
 
 NODES = (0.0, 0.5, 0.5, 1.0)
 WEIGHTS = (1 / 6, 1 / 3, 1 / 3, 1 / 6)
 
-_TEMPLATE = """\
-import math
-import numpy as np
-from numba import njit
 
-SIGNATURE = "void(f8[:,::1], f8[:,::1], f8[:,:,::1], f8[:,:,::1], f8, i8[::1], f8[:,::1], f8[:,:,::1], f8[:,:,:,::1])"
-
-
-@njit(SIGNATURE, cache=True, error_model="numpy", fastmath={{"contract"}})
-def kernel(start, parameters, inputs, controls, horizon, substeps, targets, path, gradient):
-    pieces = controls.shape[1]
-    cells = inputs.shape[2] - 1
-    stages = np.empty((pieces * substeps.max(), 4, {width}))
-    for b in range(start.shape[0]):
-        count = substeps[b]
-        h = horizon / (pieces * count)
-        {load}
-        for piece in range(pieces + 1):
-            {save}
-            if piece == pieces:
-                break
-            {load_controls}
-            for n in range(piece * count, (piece + 1) * count):
-                {forward}
-        for target in range(targets.shape[0]):
-            {load_costates}
-            for piece in range(pieces - 1, -1, -1):
-                {load_controls_back}
-                for n in range((piece + 1) * count - 1, piece * count - 1, -1):
-                    {backward}
-                {save_gradient}
-"""
+def hamiltonian_slopes(system: System, costates: Sequence[sp.Symbol]) -> list[sp.Expr]:
+    """The derivatives of costates . rates by each state, then by each control."""
+    hamiltonian = sp.Add(*(costate * rate for costate, rate in zip(costates, system.rates, strict=True)))
+    return [hamiltonian.diff(name) for name in (*system.states, *system.controls)]
 
 
-def source(system: System) -> str:
-    plain = system.anonymous()
-    states, controls, inputs = range(len(plain)), range(len(system.controls)), range(len(system.inputs))
-    hamiltonian = sp.Add(*(variable(f"m{i}") * rate for i, rate in enumerate(plain)))
-    slopes = [hamiltonian.diff(variable(name)) for name in [f"y{i}" for i in states] + [f"u{i}" for i in controls]]
-    constants, rewritten = hoisted([*plain, *slopes])
-    rates, slopes = rewritten[: len(plain)], rewritten[len(plain) :]
-    at_stage = {f"y{i}": f"z{i}" for i in states}
-    # Running totals feed nothing back, so the backward pass does not need their stages.
-    stored = [f"z{i}" for i in states if hamiltonian.has(variable(f"y{i}"))] + [f"g{i}" for i in inputs]
+def build(system: System) -> Compiled:
+    kernel = Kernel(arrays=9, integers=4)
+    starts, parameters, inputs, controls, times, targets, stages, paths, gradients = kernel.arrays
+    blocks, pieces, substeps, target_count = kernel.integers
+    size, levers, tables = len(system.states), len(system.controls), len(system.inputs)
+    costates = [sp.Symbol(f"#l{i}", real=True) for i in range(size)]
+    constants, rewritten = hoisted(system, [*system.rates, *hamiltonian_slopes(system, costates)])
+    rates, slopes = Program(rewritten[:size]), Program(rewritten[size:])
+    state, totals = kernel.scratch(size), kernel.scratch(levers)
+    h = times[2] - times[0]  # times and inputs are given at every half step
 
-    forward, backward = [], []
-    for s, node in enumerate(NODES):
-        forward += [f"t = (n + {node})*h"]
-        if inputs:
-            forward += ["place = t/horizon*cells", "cell = min(int(place), cells - 1)", "part = place - cell"]
-        forward += [f"g{i} = (1.0 - part)*inputs[b, {i}, cell] + part*inputs[b, {i}, cell + 1]" for i in inputs]
-        forward += [f"z{i} = y{i}" + (f" + {node}*h*k{s - 1}_{i}" if s else "") for i in states]
-        forward += [f"stages[n, {s}, {column}] = {name}" for column, name in enumerate(stored)]
-        forward += assignments([f"k{s}_{i}" for i in states], rates, at_stage)
-    forward += [f"y{i} += h*({' + '.join(f'{w!r}*k{s}_{i}' for s, w in enumerate(WEIGHTS))})" for i in states]
-    for s in (3, 2, 1, 0):
-        backward += [f"t = (n + {NODES[s]})*h"]
-        backward += [f"{name} = stages[n, {s}, {column}]" for column, name in enumerate(stored)]
-        backward += [
-            f"m{i} = h*({WEIGHTS[s]!r}*l{i}" + (f" + {NODES[s + 1]}*a{s + 1}_{i})" if s < 3 else ")") for i in states
-        ]
-        backward += assignments([f"a{s}_{i}" for i in states] + [f"d{s}_{i}" for i in controls], slopes, at_stage)
-    backward += [f"l{i} += a0_{i} + a1_{i} + a2_{i} + a3_{i}" for i in states]
-    backward += [f"total{i} += d0_{i} + d1_{i} + d2_{i} + d3_{i}" for i in controls]
+    with kernel.count_to(blocks) as block:
+        given = parameters.part(block, len(system.parameters)).read(len(system.parameters))
+        values = Program(list(constants.values())).emit(kernel, dict(zip(system.parameters, given, strict=True)))
+        table, path = inputs.part(block, (pieces * substeps * 2 + 1) * tables), paths.part(block, (pieces + 1) * size)
 
-    load = [f"p{i} = parameters[b, {i}]" for i in range(len(system.parameters))]
-    load += [f"c{i} = {printed(constant)}" for i, constant in enumerate(constants)]
-    load_controls = [f"u{i} = controls[b, piece, {i}]" for i in controls]
-    return _TEMPLATE.format(
-        width=max(len(stored), 1),
-        load=indented(load + [f"y{i} = start[b, {i}]" for i in states], 2),
-        save=indented([f"path[b, piece, {i}] = y{i}" for i in states], 3),
-        load_controls=indented(load_controls, 3),
-        forward=indented(forward, 4),
-        load_costates=indented([f"l{i} = targets[target, {i}]" for i in states], 3),
-        load_controls_back=indented(load_controls + [f"total{i} = 0.0" for i in controls], 4),
-        backward=indented(backward, 5),
-        save_gradient=indented([f"gradient[target, b, piece, {i}] = total{i}" for i in controls], 4),
-    )
+        def known(piece: Index, step: Index, stage: int, y: list[Lanes]) -> dict[sp.Symbol, Lanes]:
+            half = step * 2 + int(2 * NODES[stage])
+            u, forcing = controls.part(block * pieces + piece, levers).read(levers), table.part(half, tables).read(tables)
+            names = [*constants, system.time, *system.states, *system.inputs, *system.controls]
+            return dict(zip(names, [*values, times[half], *y, *forcing, *u], strict=True))
+
+        state.write(starts.part(block, size).read(size))
+        path.write(state.read(size))
+        with kernel.count_to(pieces) as piece:
+            with kernel.count_to(substeps) as substep:
+                step, y = piece * substeps + substep, state.read(size)
+                k: list[list[Lanes]] = []
+                for stage, node in enumerate(NODES):
+                    z = [y[i] + h * node * k[-1][i] for i in range(size)] if stage else y
+                    stages.part(step * 4 + stage, size).write(z)
+                    k.append(rates.emit(kernel, known(piece, step, stage, z)))
+                state.write([y[i] + h * weighted_sum(WEIGHTS, [row[i] for row in k]) for i in range(size)])
+            path.part(piece + 1, size).write(state.read(size))
+
+        with kernel.count_to(target_count) as target:
+            state.write(targets.part(target, size).read(size))
+            with kernel.count_to(pieces) as from_end:
+                piece = pieces - 1 - from_end
+                totals.write([0.0] * levers)
+                with kernel.count_to(substeps) as substep:
+                    step, costate = (piece + 1) * substeps - 1 - substep, state.read(size)
+                    pulls: list[list[Lanes]] = []
+                    for stage in (3, 2, 1, 0):
+                        weight = [part * (h * WEIGHTS[stage]) for part in costate]
+                        if pulls:
+                            weight = [weight[i] + pulls[-1][i] * (h * NODES[stage + 1]) for i in range(size)]
+                        here = known(piece, step, stage, stages.part(step * 4 + stage, size).read(size))
+                        pulls.append(slopes.emit(kernel, here | dict(zip(costates, weight, strict=True))))
+                    sums = [sum(column, old) for old, *column in zip(costate + totals.read(levers), *pulls, strict=True)]
+                    state.write(sums[:size])
+                    totals.write(sums[size:])
+                gradients.part((block * target_count + target) * pieces + piece, levers).write(totals.read(levers))
+    return kernel.compile()
 
 
 class Adjoint:
     def __init__(self, system: System) -> None:
         self.system = system
-
-    @cached_property
-    def kernel(self) -> Callable:
-        return compiled(source(self.system))
+        self._kernel = build(system)
 
     def run(
-        self, start: Array, parameters: Array, inputs: Array, controls: Array, horizon: float, substeps: Array, of: list[int]
+        self,
+        start: Array,
+        parameters: Array,
+        inputs: Array,
+        controls: Array,
+        horizon: float,
+        substeps: int,
+        of: list[int],
     ) -> tuple[Array, Array]:
-        """The path (batch, piece + 1, state), and gradients (of, batch, piece, control) of the final states `of`.
+        """The path (batch, piece + 1, state), and gradients (batch, of, piece, control) of the final states `of`.
 
-        `controls` is (batch, piece, control); `inputs` (batch, input, node) has equally spaced nodes over the
-        horizon; `substeps` (batch) counts Runge-Kutta steps in a piece.
+        `controls` is (batch, piece, control), with `substeps` steps in a piece. `inputs` (batch, input, node) has
+        equally spaced nodes over the horizon.
         """
-        (batch, pieces, _), system = controls.shape, self.system
-        given = start.shape, parameters.shape, inputs.shape[:2], controls.shape[::2], substeps.shape
+        (batch, pieces, levers), system = controls.shape, self.system
+        given = start.shape, parameters.shape, inputs.shape[:2], (batch, levers)
         groups = system.states, system.parameters, system.inputs, system.controls
-        if given != (*((batch, len(group)) for group in groups), (batch,)) or inputs.shape[2] < 2:
+        if given != tuple((batch, len(group)) for group in groups) or min(pieces, substeps) < 1:
             raise ValueError(f"shapes {given} do not fit the system")
-        path, gradient = np.empty((batch, pieces + 1, start.shape[1])), np.empty((len(of), *controls.shape))
-        arrays = map(contiguous, (start, parameters, inputs, controls))
-        self.kernel(*arrays, horizon, substeps.astype(np.int64), np.eye(start.shape[1])[of], path, gradient)
-        return path, gradient
+        size, blocks, shares = start.shape[1], -(-batch // WIDTH), np.linspace(0, 1, 2 * pieces * substeps + 1)
+        place = shares * (inputs.shape[2] - 1)
+        cell = np.minimum(place.astype(int), inputs.shape[2] - 2)
+        nodes, part = to_blocks(inputs.transpose(0, 2, 1)), (place - cell)[:, None, None]
+        tables = np.ascontiguousarray(nodes[:, cell] * (1 - part) + nodes[:, cell + 1] * part)
+        path, gradient = np.empty((blocks, pieces + 1, size, WIDTH)), np.empty((blocks, len(of), pieces, levers, WIDTH))
+        arrays = [to_blocks(start), to_blocks(parameters), tables, to_blocks(controls), in_all_lanes(shares * horizon)]
+        arrays += [in_all_lanes(np.eye(size)[of]), np.empty((pieces * substeps, 4, size, WIDTH)), path, gradient]
+        self._kernel(arrays, [blocks, pieces, substeps, len(of)])
+        return from_blocks(path, batch), from_blocks(gradient, batch)

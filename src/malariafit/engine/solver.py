@@ -10,7 +10,7 @@ import sympy as sp
 
 from malariafit.arrays import Array
 from malariafit.engine import dormand_prince
-from malariafit.engine.cache import compiled
+from malariafit.engine.lanes import WIDTH, Compiled, from_blocks, in_all_lanes, to_blocks
 from malariafit.engine.system import System
 
 ABSOLUTE_FLOOR = 1e-7  # of the largest starting value: below that, errors are judged absolutely
@@ -23,17 +23,15 @@ class Solution:
     failed: int  # members that LSODA could not solve either
 
 
-def contiguous(array: Array) -> Array:
-    return np.require(array, float, ["C", "W"])
-
-
 class Solver:
     def __init__(self, system: System) -> None:
         self.system = system
+        self._kernels: dict[tuple[int, ...], Compiled] = {}
 
-    @cached_property
-    def kernel(self) -> Callable:
-        return compiled(dormand_prince.source(self.system))
+    def kernel(self, keep: tuple[int, ...]) -> Compiled:
+        if keep not in self._kernels:
+            self._kernels[keep] = dormand_prince.build(self.system, keep)
+        return self._kernels[keep]
 
     def solve(
         self,
@@ -48,18 +46,19 @@ class Solver:
 
         `inputs` (batch, input, time) are interpolated linearly. `keep` chooses the states to return.
         """
-        start, parameters, times = contiguous(start), contiguous(parameters), contiguous(times)
         batch, system = len(start), self.system
-        inputs = np.empty((batch, 0, times.size)) if inputs is None else contiguous(inputs)
-        # The kernel checks no index.
+        inputs = np.empty((batch, 0, times.size)) if inputs is None else inputs
         expected = (batch, len(system.states)), (batch, len(system.parameters)), (batch, len(system.inputs), times.size)
-        if (start.shape, parameters.shape, inputs.shape) != expected:
+        if (start.shape, parameters.shape, inputs.shape) != expected or not times.size:
             raise ValueError(f"expected shapes {expected}, not {start.shape, parameters.shape, inputs.shape}")
-        kept = np.arange(start.shape[1]) if keep is None else np.arange(start.shape[1])[list(keep)]
+        kept = list(range(start.shape[1])) if keep is None else [index % start.shape[1] for index in keep]
         atol = rtol * ABSOLUTE_FLOOR * np.abs(start).max(axis=1) + 1e-300
-        out, solved = np.empty((times.size, kept.size, batch)), np.empty(batch, bool)
-        self.kernel(start, parameters, inputs, times, rtol, atol, 10_000 + 20.0 * times.size, kept, out, solved)
-        states = out.transpose(2, 0, 1)
+        blocks = -(-batch // WIDTH)
+        out, steps_left = np.empty((blocks, times.size, len(kept), WIDTH)), np.empty(blocks * WIDTH)
+        arrays = [to_blocks(part) for part in (start, parameters, inputs.transpose(0, 2, 1), atol)]
+        arrays += [in_all_lanes(times), in_all_lanes(np.array([rtol, 10_000 + 20 * times.size])), out, steps_left]
+        self.kernel(tuple(kept))(arrays, [blocks, times.size])
+        states, solved = from_blocks(out, batch), steps_left[:batch] > 0
         if solved.all():
             return Solution(states, 0, 0)
         stiff = np.flatnonzero(~solved)

@@ -1,10 +1,14 @@
-"""A system of differential equations, and its translation to straight-line Python."""
+"""A system of differential equations, and its expressions as vector instructions."""
 
+import math
+import operator
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 import sympy as sp
-from sympy.printing.pycode import PythonCodePrinter
+
+from malariafit.engine.lanes import Kernel, Lanes
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,48 +22,21 @@ class System:
     inputs: tuple[sp.Symbol, ...] = ()
     controls: tuple[sp.Symbol, ...] = ()
 
-    def anonymous(self) -> list[sp.Expr]:
-        """The rates in y0.., p0.., g0.., u0.. and t, so that no outside text reaches generated source."""
-        groups = {"y": self.states, "p": self.parameters, "g": self.inputs, "u": self.controls}
-        names = {old: variable(f"{kind}{index}") for kind, group in groups.items() for index, old in enumerate(group)}
-        return [sp.sympify(rate, strict=True).xreplace(names | {self.time: variable("t")}) for rate in self.rates]
 
-
-def variable(name: str) -> sp.Symbol:
-    return sp.Symbol(name, real=True)
-
-
-class _Printer(PythonCodePrinter):
-    def _print_Float(self, number: sp.Expr) -> str:
-        return repr(float(number))
-
-    _print_Rational = _print_Integer = _print_Half = _print_Zero = _print_Float
-
-    def _print_Pow(self, power: sp.Expr, rational: bool = False) -> str:
-        base = f"({self._print(power.base)})"
-        if power.exp.is_Integer and 0 < abs(power.exp) <= 4:
-            product = f"({'*'.join([base] * abs(int(power.exp)))})"
-            return product if power.exp > 0 else f"(1.0/{product})"
-        return f"math.sqrt{base}" if power.exp == sp.S.Half else f"math.pow({base}, {self._print(power.exp)})"
-
-
-def printed(expression: sp.Expr) -> str:
-    return _Printer().doprint(expression)
-
-
-def hoisted(expressions: Sequence[sp.Expr]) -> tuple[list[sp.Expr], list[sp.Expr]]:
-    """Constants c0.., which depend on parameters alone, and the expressions rewritten in them."""
+def hoisted(system: System, expressions: Sequence[sp.Expr]) -> tuple[dict[sp.Symbol, sp.Expr], list[sp.Expr]]:
+    """Constants, which depend on parameters alone and leave the loop, and the expressions rewritten in them."""
     constants: dict[sp.Expr, sp.Symbol] = {}
+    parameters = set(system.parameters)
 
     def is_constant(expression: sp.Expr) -> bool:
-        return all(free.name.startswith("p") for free in expression.free_symbols)
+        return expression.free_symbols <= parameters
 
     def rewrite(expression: sp.Expr) -> sp.Expr:
         if expression.is_Number or (expression.is_Symbol and not is_constant(expression)):
             return expression
         if is_constant(expression):
             sign = -1 if expression.could_extract_minus_sign() else 1
-            return sign * constants.setdefault(sign * expression, variable(f"c{len(constants)}"))
+            return sign * constants.setdefault(sign * expression, sp.Symbol(f"#{len(constants)}", real=True))
         parts = list(expression.args)
         if expression.is_Add:  # a*y + b*y needs one product, not two
             factors: dict[sp.Expr, sp.Expr] = {}
@@ -73,15 +50,55 @@ def hoisted(expressions: Sequence[sp.Expr]) -> tuple[list[sp.Expr], list[sp.Expr
         return expression.func(*map(rewrite, parts))
 
     rewritten = [rewrite(expression) for expression in expressions]
-    return list(constants), rewritten
+    return {name: value for value, name in constants.items()}, rewritten
 
 
-def assignments(targets: Sequence[str], expressions: Sequence[sp.Expr], rename: Mapping[str, str]) -> list[str]:
-    """Lines that assign the expressions, with common subexpressions computed once."""
-    swap = {variable(old): variable(new) for old, new in rename.items()}
-    shared, results = sp.cse([e.xreplace(swap) for e in expressions], sp.numbered_symbols("x", real=True))
-    return [f"{name} = {printed(value)}" for name, value in [*shared, *zip(targets, results, strict=True)]]
+class Program:
+    """Expressions with their common parts computed once."""
+
+    def __init__(self, expressions: Sequence[sp.Expr]) -> None:
+        self._shared, self._results = sp.cse(list(expressions), sp.numbered_symbols("#x", real=True))
+
+    def emit(self, kernel: Kernel, given: Mapping[sp.Symbol, Lanes]) -> list[Lanes]:
+        known = dict(given)
+        for name, expression in self._shared:
+            known[name] = _emit(kernel, expression, known)
+        return [_emit(kernel, result, known) for result in self._results]
 
 
-def indented(lines: Sequence[str], depth: int) -> str:
-    return ("\n" + "    " * depth).join(lines)
+def weighted_sum(weights: Sequence[float], terms: Sequence[Lanes]) -> Lanes:
+    return reduce(operator.add, (term * weight for weight, term in zip(weights, terms, strict=True) if weight))
+
+
+def _emit(kernel: Kernel, expression: sp.Expr, known: Mapping[sp.Symbol, Lanes]) -> Lanes:
+    if expression.is_Symbol:
+        return known[expression]
+    if expression.is_number:
+        return kernel.lanes(float(expression) if expression.is_real else math.nan)
+    parts = [_emit(kernel, part, known) for part in expression.args]
+    x = parts[0]
+    match expression:
+        case sp.Add():
+            return reduce(operator.add, parts)
+        case sp.Mul():
+            return reduce(operator.mul, parts)
+        case sp.Pow(exp=power) if power.is_Integer and abs(power) <= 8:
+            product = reduce(operator.mul, [x] * abs(int(power)))
+            return product if power > 0 else 1.0 / product
+        case sp.Pow(exp=power):
+            return x.apply("sqrt") if power == sp.S.Half else x.apply("pow", parts[1])
+        case sp.exp() | sp.log() | sp.sin() | sp.cos():
+            return x.apply(type(expression).__name__)
+        case sp.tanh():
+            return 1.0 - 2.0 / ((x * 2.0).apply("exp") + 1.0)
+        case sp.Abs():
+            return x.apply("fabs")
+        case sp.Max():
+            return reduce(lambda a, b: (a > b).choose(a, b), parts)
+        case sp.Min():
+            return reduce(lambda a, b: (a < b).choose(a, b), parts)
+        case sp.sign():  # this and the next arise as derivatives
+            return (x > 0.0).choose(1.0, (x < 0.0).choose(-1.0, 0.0))
+        case sp.Heaviside():
+            return (x > 0.0).choose(1.0, (x < 0.0).choose(0.0, 0.5))
+    raise NotImplementedError(f"the engine has no instruction for {type(expression).__name__}")

@@ -1,0 +1,79 @@
+"""Observation models: how a count scatters about its expected value."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import gammaln, xlogy
+
+from malariafit.arrays import Array
+
+_HALF_LOG_TWO_PI = np.log(2 * np.pi) / 2
+
+
+@dataclass(frozen=True)
+class Noise:
+    """Functions of counts, expected values and the scale, which broadcast."""
+
+    label: str
+    scale: str | None  # the name of its parameter
+    log_density: Callable[[Array, Array, Array], Array]
+    residuals: Callable[[Array, Array, Array], Array]  # their squares sum to the deviance
+    draw: Callable[[np.random.Generator, Array, Array], Array]
+    measure: str  # likelihoods compare only between densities of the same measure
+
+
+def _negative_binomial(y: Array, mean: Array, spread: Array) -> Array:
+    size = np.maximum(spread, 1e-4) ** -2
+    constant = gammaln(y + size) - gammaln(size) - gammaln(y + 1)
+    ratio = mean / size
+    return constant + y * np.log(ratio) - (y + size) * np.log(1 + ratio)
+
+
+def _signed_root(deviance: Array, y: Array, mean: Array) -> Array:
+    return np.sign(y - mean) * np.sqrt(np.maximum(2 * deviance, 0))
+
+
+def _negative_binomial_residuals(y: Array, mean: Array, spread: Array) -> Array:
+    size = spread**-2
+    return _signed_root(xlogy(y, y / mean) - (y + size) * np.log1p((y - mean) / (mean + size)), y, mean)
+
+
+def _poisson_draw(rng: np.random.Generator, mean: Array) -> Array:
+    return rng.poisson(np.minimum(mean, 1e15)).astype(float)
+
+
+NOISES = {
+    "negative_binomial": Noise(
+        "negative binomial",
+        "overdispersion",
+        _negative_binomial,
+        _negative_binomial_residuals,
+        lambda rng, mean, spread: _poisson_draw(rng, rng.gamma(spread**-2, mean * spread**2)),
+        "counts",
+    ),
+    "poisson": Noise(
+        "Poisson",
+        None,
+        lambda y, mean, _: y * np.log(mean) - mean - gammaln(y + 1),
+        lambda y, mean, _: _signed_root(xlogy(y, y / mean) - y + mean, y, mean),
+        lambda rng, mean, _: _poisson_draw(rng, mean),
+        "counts",
+    ),
+    "lognormal": Noise(
+        "log-normal",
+        "noise_sd",
+        lambda y, median, sd: -((np.log(y / median) / sd) ** 2) / 2 - np.log(sd * y) - _HALF_LOG_TWO_PI,
+        lambda y, median, sd: np.log(y / median) / sd,
+        lambda rng, median, sd: rng.lognormal(np.log(median), sd),
+        "continuous",
+    ),
+    "gaussian": Noise(
+        "Gaussian",
+        "noise_sd",
+        lambda y, mean, sd: -(((y - mean) / sd) ** 2) / 2 - np.log(sd) - _HALF_LOG_TWO_PI,
+        lambda y, mean, sd: (y - mean) / sd,
+        lambda rng, mean, sd: rng.normal(mean, sd),
+        "continuous",
+    ),
+}

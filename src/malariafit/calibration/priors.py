@@ -1,0 +1,90 @@
+"""Priors, each a map from a standard normal score to a value."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import sympy as sp
+from scipy.special import expit, logit, ndtr, ndtri
+
+from malariafit.arrays import Array
+from malariafit.errors import MalariafitError, nearest
+from malariafit.models.expressions import parse
+
+
+@dataclass(frozen=True)
+class Scale:
+    forward: Callable
+    back: Callable
+    slope: Callable
+    support: tuple[float, float]
+
+
+PLAIN = Scale(lambda v: v, lambda s: s, np.ones_like, (-np.inf, np.inf))
+LOG = Scale(np.log, np.exp, np.reciprocal, (0, np.inf))
+LOGIT = Scale(logit, expit, lambda v: 1 / (v * (1 - v)), (0, 1))
+ABOVE_ONE = Scale(lambda v: np.log(v - 1), lambda s: 1 + np.exp(s), lambda v: 1 / (v - 1), (1, np.inf))
+# The scale on which each family is normal or flat, and whether it is flat.
+FAMILIES = {
+    "normal": (PLAIN, False),
+    "lognormal": (LOG, False),
+    "logitnormal": (LOGIT, False),
+    "lognormal_above_1": (ABOVE_ONE, False),
+    "uniform": (PLAIN, True),
+    "loguniform": (LOG, True),
+}
+
+
+@dataclass(frozen=True)
+class Prior:
+    """`a, b` are the median and the standard deviation on the family's scale, or the ends of a flat family."""
+
+    family: str
+    a: float
+    b: float
+
+    def __str__(self) -> str:
+        return f"{self.family}({self.a:.4g}, {self.b:.4g})"
+
+    @property
+    def flat(self) -> bool:
+        return FAMILIES[self.family][1]
+
+    @property
+    def scale(self) -> Scale:
+        return FAMILIES[self.family][0]
+
+    @property
+    def support(self) -> tuple[float, float]:
+        return (self.a, self.b) if self.flat else self.scale.support
+
+    def value(self, score: Array | float) -> Array:
+        low = self.scale.forward(self.a)
+        return self.scale.back(low + ((self.scale.forward(self.b) - low) * ndtr(score) if self.flat else self.b * score))
+
+    def score(self, value: Array) -> Array:
+        low = self.scale.forward(self.a)
+        distance = self.scale.forward(value) - low
+        return ndtri(distance / (self.scale.forward(self.b) - low)) if self.flat else distance / self.b
+
+    def log_density(self, value: Array) -> Array:
+        """Up to a constant, inside the support."""
+        return np.log(self.scale.slope(value)) - (0 if self.flat else self.score(value) ** 2 / 2)
+
+
+def parse_prior(text: str, known: Mapping[str, float]) -> Prior:
+    """`family(a, b)`, where a and b are arithmetic in the `known` numbers."""
+    match = re.fullmatch(r"\s*([\w-]+)\s*\(([^,]*),([^,]*)\)\s*", text)
+    if not match:
+        raise MalariafitError(f'"{text}" is not a prior. Write family(a, b), such as lognormal(0.25, 0.5), in quotes.')
+    family = match[1]
+    if family not in FAMILIES:
+        raise MalariafitError(f'there is no prior family "{family}". {nearest(family, FAMILIES)}')
+    numbers = {name: sp.Float(value) for name, value in known.items()}
+    prior = Prior(family, *(float(parse(part, numbers)) for part in match.groups()[1:]))
+    low, high = prior.scale.support
+    if not low < prior.a < high or prior.b <= (prior.a if prior.flat else 0):
+        second = "the second above the first" if prior.flat else "the second, a standard deviation, above 0"
+        raise MalariafitError(f"{prior} is impossible. Put the first number between {low} and {high}, and {second}.")
+    return prior

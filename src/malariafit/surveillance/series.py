@@ -1,0 +1,63 @@
+"""A checked series of counts."""
+
+from datetime import date
+from typing import Literal, Self
+
+import numpy as np
+
+from malariafit.arrays import Array
+from malariafit.documents import Schema
+
+Cadence = Literal["day", "week", "fortnight", "month", "two months", "quarter", "half year", "year"]
+MONTHS_IN = {"month": 1, "two months": 2, "quarter": 3, "half year": 6, "year": 12}
+DAYS_IN = {"day": 1, "week": 7, "fortnight": 14}
+
+
+class Series(Schema):
+    """Counts for consecutive periods at one place. A period that was not reported has the count None."""
+
+    location: str = ""
+    cadence: Cadence
+    starts: tuple[date, ...]
+    ends: tuple[date, ...]  # the last day of each period
+    cases: tuple[float | None, ...]
+    population: float | None = None
+    climate: dict[str, tuple[float | None, ...]] = {}  # "rainfall" and "temperature"
+    notes: tuple[str, ...] = ()  # what the reader assumed
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def counts(self) -> Array:
+        """The counts, NaN where missing."""
+        return np.array(self.cases, float)
+
+    @property
+    def edges(self) -> Array:
+        """The day numbers at which periods begin, then the day after the last."""
+        return np.array([*(start.toordinal() for start in self.starts), self.ends[-1].toordinal() + 1], float)
+
+    @property
+    def per_year(self) -> int:
+        return 12 // MONTHS_IN[self.cadence] if self.cadence in MONTHS_IN else 365 // DAYS_IN[self.cadence]
+
+    def label(self, index: int) -> str:
+        start = self.starts[index]
+        if self.cadence == "year" and (start.month, start.day) == (1, 1):
+            return str(start.year)
+        return f"{start:%Y-%m}" if self.cadence == "month" and start.day == 1 else start.isoformat()
+
+    def edges_ahead(self, count: int) -> Array:
+        """The edges of the `count` periods that follow the series."""
+        first = date.fromordinal(self.ends[-1].toordinal() + 1)
+        if self.cadence in DAYS_IN:
+            return first.toordinal() + DAYS_IN[self.cadence] * np.arange(count + 1.0)
+        return np.array([months_after(first, n * MONTHS_IN[self.cadence]).toordinal() for n in range(count + 1)], float)
+
+    def part(self, rows: slice) -> Self:
+        columns = {"starts": self.starts[rows], "ends": self.ends[rows], "cases": self.cases[rows]}
+        return self.model_copy(update=columns | {"climate": {name: v[rows] for name, v in self.climate.items()}})
+
+
+def months_after(day: date, months: int) -> date:
+    year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
+    return date(year, month + 1, min(day.day, 28))
