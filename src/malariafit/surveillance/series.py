@@ -33,11 +33,13 @@ class Series(Schema):
 
     @property
     def edges(self) -> Array:
-        """The day numbers at which periods begin, then the day after the last."""
-        return np.array([*(start.toordinal() for start in self.starts), self.ends[-1].toordinal() + 1], float)
+        """The day numbers that bound the periods. Days between two periods (Pagume) count toward the later."""
+        return np.array([self.starts[0].toordinal(), *(end.toordinal() + 1 for end in self.ends)], float)
 
     @property
     def per_year(self) -> int:
+        if self.cadence == "month" and np.diff(self.edges).min() < 7:  # Pagume as a month of its own
+            return 13
         return 12 // MONTHS_IN[self.cadence] if self.cadence in MONTHS_IN else 365 // DAYS_IN[self.cadence]
 
     def label(self, index: int) -> str:
@@ -56,6 +58,11 @@ class Series(Schema):
     def part(self, rows: slice) -> Self:
         columns = {"starts": self.starts[rows], "ends": self.ends[rows], "cases": self.cases[rows]}
         return self.model_copy(update=columns | {"climate": {name: v[rows] for name, v in self.climate.items()}})
+
+    def trimmed(self) -> Self:
+        """Without the unreported periods at either end."""
+        reported = np.flatnonzero(np.isfinite(self.counts))
+        return self.part(slice(reported[0], reported[-1] + 1)) if reported.size else self
 
 
 def months_after(day: date, months: int) -> date:

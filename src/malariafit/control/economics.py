@@ -1,0 +1,69 @@
+"""Cost-effectiveness from paired draws. Effects and costs are (draw, option), measured from doing nothing."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from malariafit.arrays import Array
+
+
+@dataclass(frozen=True)
+class Standing:
+    status: str  # "frontier", "dominated" or "extended dominance"
+    acer: float | None
+    icer: float | None  # against the previous option on the frontier
+
+
+def icer(effects: Array, costs: Array, option: int, against: int) -> float:
+    return float((costs[option] - costs[against]) / (effects[option] - effects[against]))
+
+
+def frontier(effects: Array, costs: Array) -> list[Standing]:
+    """Each option's standing, from mean effects and costs: an ICER is a ratio of means, never a mean of ratios."""
+    effects, costs = np.append(effects, 0.0), np.append(costs, 0.0)
+    nothing, status = len(effects) - 1, ["dominated"] * len(effects)
+    hull = [nothing]
+    reached = 0.0
+    for option in np.lexsort((-effects[:-1], costs[:-1])):
+        if effects[option] <= reached:
+            continue
+        reached, status[option] = effects[option], "frontier"
+        while len(hull) > 1 and icer(effects, costs, hull[-1], hull[-2]) > icer(effects, costs, option, hull[-1]):
+            status[hull.pop()] = "extended dominance"
+        hull.append(option)
+    icers = {option: icer(effects, costs, option, before) for before, option in zip(hull, hull[1:], strict=False)}
+    return [
+        Standing(status[i], icer(effects, costs, i, nothing) if effects[i] > 0 else None, icers.get(i))
+        for i in range(nothing)
+    ]
+
+
+def net_benefit(effects: Array, costs: Array, willingness: float) -> Array:
+    """(draw, option), with doing nothing as a first column."""
+    return np.column_stack([np.zeros(len(effects)), willingness * effects - costs])
+
+
+def acceptability(benefit: Array) -> Array:
+    """The probability that each option is best. A tie goes to the earlier one."""
+    return np.bincount(benefit.argmax(axis=1), minlength=benefit.shape[1]) / len(benefit)
+
+
+def value_of_information(benefit: Array) -> float:
+    """The expected value of perfect information."""
+    return float(max(benefit.max(axis=1).mean() - benefit.mean(axis=0).max(), 0))
+
+
+def value_of_each(benefit: Array, parameters: Mapping[str, Array]) -> dict[str, float]:
+    """The value of knowing one parameter, from a cubic in its ranks (after Strong, Oakley and Brennan, 2014)."""
+    values = {}
+    for name, draws in parameters.items():
+        basis = np.polynomial.legendre.legvander(2 * draws.argsort().argsort() / len(draws) - 1, 3)
+        values[name] = min(value_of_information(basis @ np.linalg.lstsq(basis, benefit)[0]), value_of_information(benefit))
+    return values
+
+
+def willingness_grid(standings: list[Standing], points: int = 80) -> Array:
+    """Willingness to pay, from below the frontier's lowest ICER to above its highest."""
+    icers = [standing.icer for standing in standings if standing.icer] or [1.0]
+    return np.geomspace(min(icers) / 5, max(icers) * 5, points)

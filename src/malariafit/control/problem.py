@@ -1,0 +1,109 @@
+"""An optimal-control problem over a batch of draws, and the outcome of a schedule."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property
+from typing import Self
+
+import numpy as np
+import sympy as sp
+
+from malariafit.arrays import Array, Values
+from malariafit.dynamics.simulation import arguments, system_of
+from malariafit.engine.adjoint import Adjoint
+from malariafit.errors import MalariafitError, nearest
+from malariafit.models.expressions import TIME, symbol
+from malariafit.models.model import Model, batch_size, selected
+
+BURDEN, CASES, INFECTED_TIME, MONEY = -4, -3, -2, -1  # running totals, after the compartments
+
+
+@cache
+def adjoint_of(model: Model) -> Adjoint:
+    # A control is priced for each person reached, or else for each person covered for a year.
+    used = {name: model.reach.get(name, symbol(name) * model.population / model.year) for name in model.controls}
+    money = sp.Add(*(symbol(f"_price_{name}") * amount for name, amount in used.items()))
+    totals = {"_burden": model.burden, "_cases": model.incidence, "_infected": model.prevalence, "_money": money}
+    rates = {name: rate.xreplace({TIME: TIME + symbol("_start")}) for name, rate in (model.rates | totals).items()}
+    return Adjoint(system_of(model, rates, model.controls))
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a schedule does in each draw."""
+
+    controls: Array  # (draw, piece, control)
+    path: Array  # (draw, piece + 1, compartment or running total)
+    cost: Array  # the integral of weight * u^2 / 2
+
+    @property
+    def J(self) -> Array:
+        return self.path[:, -1, BURDEN] + self.cost
+
+    @property
+    def cases(self) -> Array:
+        return self.path[:, -1, CASES]
+
+    @property
+    def infected_time(self) -> Array:
+        return self.path[:, -1, INFECTED_TIME]
+
+    @property
+    def money(self) -> Array:
+        return self.path[:, -1, MONEY]
+
+
+@dataclass(frozen=True, eq=False)
+class ControlProblem:
+    model: Model
+    values: Values
+    horizon: float
+    weights: Array
+    limits: Array  # zero for a control that the strategy leaves out
+    inputs: Values = field(default_factory=dict)  # (draw, node) tables, equally spaced over the horizon
+    start_time: float = 0.0
+    prices: Mapping[str, float] = field(default_factory=dict)
+    budget: float | None = None
+
+    @property
+    def draws(self) -> int:
+        return batch_size(self.values)
+
+    def using(self, controls: Sequence[str]) -> Self:
+        for name in controls:
+            if name not in self.model.controls:
+                raise MalariafitError(
+                    f'model {self.model.name} has no control "{name}". {nearest(name, self.model.controls)}'
+                )
+        return replace(self, limits=self.limits * np.isin(self.model.controls, list(controls)))
+
+    def of_draws(self, rows: Array | slice) -> Self:
+        return replace(self, values=selected(self.values, rows), inputs=selected(self.inputs, rows))
+
+    @cached_property
+    def _arguments(self) -> tuple[Array, Array, Array]:
+        extra = {"_start": self.start_time} | {f"_price_{n}": self.prices.get(n, 0.0) for n in self.model.controls}
+        values = self.values | {name: np.full(self.draws, value) for name, value in extra.items()}
+        nodes = max((table.shape[1] for table in self.inputs.values()), default=2)
+        return arguments(adjoint_of(self.model).system, values, self.inputs, nodes)
+
+    def run(
+        self, controls: Array, substeps: int, gradients_of: Sequence[int] = (), rows: Array | slice = slice(None)
+    ) -> tuple[Outcome, Array]:
+        """The outcome of (draw, piece, control) schedules, or of one for all, and gradients of running totals."""
+        start, parameters, inputs = (part[rows] for part in self._arguments)
+        controls = np.broadcast_to(controls, (len(start), *controls.shape[-2:]))
+        path, gradients = adjoint_of(self.model).run(
+            start, parameters, inputs, controls, self.horizon, substeps, list(gradients_of)
+        )
+        return Outcome(controls, path, self.horizon * (controls**2).mean(axis=1) @ self.weights / 2), gradients
+
+
+def control_problem(model: Model, values: Values, horizon: float | None = None) -> ControlProblem:
+    """The problem that the model file states, with all its controls."""
+    if not model.controls or model.file.objective is None:
+        raise MalariafitError(f"model {model.name} states no control problem. Add `controls` and `objective` to it.")
+    if horizon is not None and not 0 < horizon < np.inf:
+        raise MalariafitError(f"the horizon is {horizon:g}. Give a positive number of {model.file.time_unit}s.")
+    weights, limits = np.array([(control.weight, control.max) for control in model.file.controls.values()]).T
+    return ControlProblem(model, values, horizon or model.file.objective.horizon, weights, limits)

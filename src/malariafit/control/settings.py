@@ -1,0 +1,57 @@
+"""The user's terms for the control analysis."""
+
+from itertools import combinations
+from typing import Annotated
+
+from pydantic import Field, NonNegativeFloat, PositiveFloat
+
+from malariafit.documents import Document, Schema
+from malariafit.errors import MalariafitError, nearest
+from malariafit.models.model import Model
+
+MOST_CONTROLS = 6
+
+
+class ControlSettings(Schema):
+    draws: int = Field(200, ge=8, le=2000, description="Draws to optimise over; twice as many fresh ones evaluate.")
+    horizon: PositiveFloat | None = Field(None, description="In the model's time unit. Default: the model file's.")
+    weights: dict[str, PositiveFloat] = Field({}, description="Cost weight of each control. Default: the model file's.")
+    max: dict[str, Annotated[float, Field(ge=0, le=1)]] = Field({}, description="Coverage limit of each control.")
+    effects: dict[str, float] = Field({}, description="Parameter values for control runs, such as `net_effect`.")
+    start: Annotated[str, Field(pattern="^(end_of_data|model_file)$")] = Field(
+        "end_of_data", description="`end_of_data`: each draw's last state. `model_file`: the file's initial values."
+    )
+    prices: dict[str, NonNegativeFloat] = Field({}, description="For each person covered for a year, or reached.")
+    currency: str | None = Field(None, description="The currency of prices, budget and willingness to pay.")
+    budget: PositiveFloat | None = Field(None, description="The most that a schedule may be expected to spend.")
+    willingness_to_pay: PositiveFloat | None = Field(None, description="For one case averted.")
+
+    def check(self, model: Model, where: Document) -> None:
+        for section in ("weights", "max", "prices"):
+            for name in getattr(self, section):
+                if name not in model.controls:
+                    raise where.error(["control", section, name], f'no control "{name}". {nearest(name, model.controls)}')
+        for name in self.effects:
+            if name not in model.parameters:
+                raise where.error(["control", "effects", name], f'no parameter "{name}". {nearest(name, model.parameters)}')
+        try:
+            model.checked_values(self.effects)
+        except MalariafitError as error:
+            raise where.error(["control", "effects"], str(error)) from None
+        usable = [name for name in model.controls if self.max.get(name) != 0]
+        if self.prices and (unpriced := [name for name in usable if name not in self.prices]):
+            raise where.error(["control", "prices"], f"{unpriced[0]} has no price. Give it one, or set its `max` to 0.")
+        if self.prices and not self.currency:
+            raise where.error(["control", "prices"], "the prices have no currency. Add `currency`, such as USD.")
+        if self.budget and not self.prices:
+            raise where.error(["control", "budget"], "a budget needs prices. Add `prices` for each control.")
+        if len(usable) > MOST_CONTROLS:
+            raise where.error(["control"], f"over {MOST_CONTROLS} controls give too many combinations. Set some `max` to 0.")
+
+
+def strategies(model: Model, usable: list[str] | None = None) -> dict[str, tuple[str, ...]]:
+    """Every combination of the controls, under the model file's name for it where there is one."""
+    controls = model.controls if usable is None else usable
+    named = {frozenset(members): name for name, members in model.file.strategies.items()}
+    chosen = [members for size in range(1, len(controls) + 1) for members in combinations(controls, size)]
+    return {named.get(frozenset(members), "+".join(members)): members for members in chosen}

@@ -1,0 +1,165 @@
+"""Optimal schedules by the forward-backward sweep (Lenhart and Workman, 2007), with adaptive damping.
+
+A sweep moves the controls toward the minimiser of the Hamiltonian. The length of the move comes from the last two
+sweeps (Barzilai and Borwein, 1988), and is halved until the objective falls. Converged means that the optimality
+condition holds and that halving the time step leaves the objective where it was.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from malariafit.arrays import Array
+from malariafit.control.problem import BURDEN, MONEY, ControlProblem, Outcome
+from malariafit.errors import MalariafitError
+
+CONTROL_TOLERANCE = 1e-5  # mean distance from the Hamiltonian's minimiser, as a share of the limit
+GAP_TOLERANCE = 1e-8  # or: what minimising the Hamiltonian could still gain, as a share of the objective
+BUDGET_GAP_TOLERANCE = 1e-5
+GRID_TOLERANCE = 1e-5
+MOST_SWEEPS = 1500
+MOST_STEPS = 2**17
+MEMORY = 8
+
+
+@dataclass(frozen=True)
+class Solution:
+    outcome: Outcome
+    converged: Array  # for each draw
+    substeps: int
+
+
+def accurate_substeps(problem: ControlProblem, controls: Array, substeps: int = 1) -> tuple[int, Outcome, Array]:
+    """Steps in a piece, found by halving; the outcome at half that step; and the draws for which it settled."""
+    coarse = problem.run(controls, substeps)[0]
+    while True:
+        fine = problem.run(controls, 2 * substeps)[0]
+        with np.errstate(all="ignore"):
+            totals = fine.path[:, -1, BURDEN:MONEY]
+            close = np.abs(totals - coarse.path[:, -1, BURDEN:MONEY]) <= GRID_TOLERANCE * (np.abs(totals) + 1e-3)
+        if close.all() or 4 * substeps * controls.shape[-2] > MOST_STEPS:
+            return substeps, fine, close.all(axis=1)
+        substeps, coarse = 2 * substeps, fine
+
+
+def outcome_of(problem: ControlProblem, controls: Array, substeps: int = 1) -> Solution:
+    substeps, outcome, settled = accurate_substeps(problem, controls, substeps)
+    return Solution(outcome, settled, substeps)
+
+
+def uncontrolled(problem: ControlProblem, pieces: int) -> Solution:
+    solution = outcome_of(problem, np.zeros((pieces, len(problem.limits))))
+    if not solution.converged.any():
+        raise MalariafitError(
+            f"model {problem.model.name} cannot be integrated over a horizon of {problem.horizon:g}: it is too stiff, "
+            "or grows without bound. Check the values, or shorten the horizon."
+        )
+    return solution
+
+
+def optimise(
+    problem: ControlProblem, pieces: int, shared: bool = False, guess: Array | None = None, substeps: int = 1
+) -> Solution:
+    """The best schedule of `pieces` constant pieces: for each draw, or one `shared` that is best on average."""
+    shape = (1 if shared else problem.draws, pieces, len(problem.limits))
+    controls = np.zeros(shape) if guess is None else np.broadcast_to(guess, shape).copy()
+    substeps = accurate_substeps(problem, controls, substeps)[0]
+    while True:
+        controls, optimal = _swept(problem, controls, substeps)
+        needed, outcome, settled = accurate_substeps(problem, controls, substeps)
+        if needed == substeps:
+            return Solution(outcome, optimal & settled, substeps)
+        substeps = needed
+
+
+def optimise_finely(problem: ControlProblem, pieces: int = 200) -> Solution:
+    """The continuous-time optimum for each draw: the pieces are halved until that gains nothing."""
+    coarse = optimise(problem, pieces)
+    while True:
+        pieces *= 2
+        fine = optimise(problem, pieces, False, coarse.outcome.controls.repeat(2, axis=1), -(-coarse.substeps // 2))
+        settled = np.abs(fine.outcome.J - coarse.outcome.J) <= GRID_TOLERANCE * np.abs(fine.outcome.J)
+        if settled.all() or 8 * pieces > MOST_STEPS:
+            return replace(fine, converged=fine.converged & settled)
+        coarse = fine
+
+
+@dataclass
+class _Point:
+    """Schedules, with the objective and the money of each; gradients are per unit of weight and time."""
+
+    controls: Array
+    objective: Array
+    gradient: Array
+    money: Array
+    money_gradient: Array
+
+    def take(self, rows: Array) -> "_Point":
+        return _Point(*(part[rows] for part in vars(self).values()))
+
+    def put(self, rows: Array, other: "_Point") -> None:
+        for mine, theirs in zip(vars(self).values(), vars(other).values(), strict=True):
+            mine[rows] = theirs
+
+
+def _swept(problem: ControlProblem, controls: Array, substeps: int) -> tuple[Array, Array]:
+    metric = problem.weights * problem.horizon / controls.shape[1]
+    shared, budgeted = len(controls) < problem.draws, problem.budget is not None
+
+    def inner(a: Array, b: Array) -> Array:
+        return np.einsum("bpc,bpc->bc", a, b) @ metric
+
+    def at(schedules: Array, rows: Array) -> _Point:
+        of = [BURDEN, MONEY] if budgeted else [BURDEN]
+        outcome, gradients = problem.run(schedules, substeps, of, slice(None) if shared else rows)
+        parts = [outcome.J, gradients[:, 0] / metric + schedules, outcome.money.copy(), gradients[:, -1] / metric]
+        return _Point(schedules, *(part.mean(axis=0, keepdims=True) if shared else part for part in parts))
+
+    def target(here: _Point, length: Array) -> tuple[Array, Array]:
+        """Where a move of that length ends, and the multiplier on money that keeps it within the budget."""
+
+        def move(multiplier: Array) -> Array:
+            gradient = here.gradient + multiplier[:, None, None] * here.money_gradient if budgeted else here.gradient
+            return np.clip(here.controls - length[:, None, None] * gradient, 0, problem.limits) - here.controls
+
+        if problem.budget is None:
+            return move(np.zeros(len(length))), np.zeros(len(length))
+        room, low, high = problem.budget * (1 - 1e-5) - here.money, np.full(len(length), -35.0), np.full(len(length), 35.0)
+        for _ in range(48):
+            middle = (low + high) / 2
+            over = inner(here.money_gradient, move(np.exp(middle))) > room
+            low, high = np.where(over, middle, low), np.where(over, high, middle)
+        return move(np.exp(high)), np.exp(high)
+
+    rows = np.arange(len(controls))
+    with np.errstate(all="ignore"):
+        point = at(controls.copy(), rows)
+        optimal, length, damping = np.zeros(len(rows), bool), np.ones(len(rows)), np.ones(len(rows))
+        objectives, spending = (np.tile(part[:, None], MEMORY) for part in (point.objective, point.money))
+        for sweep in range(MOST_SWEEPS):
+            here = point.take(rows)
+            full, _ = target(here, np.ones(len(rows)))
+            distance = (np.abs(full).mean(axis=1) / np.maximum(problem.limits, 1e-300)).max(axis=1)
+            gap = np.abs(inner(here.gradient, full) + inner(full, full) / 2) / np.abs(here.objective)
+            flat = (gap < (BUDGET_GAP_TOLERANCE if budgeted else GAP_TOLERANCE)) & (sweep >= 30)
+            optimal[rows] = ((distance < CONTROL_TOLERANCE) | flat) & (here.money <= (problem.budget or np.inf))
+            going = ~optimal[rows] & np.isfinite(gap) & (damping[rows] > 1e-12)
+            rows, here = rows[going], here.take(going)
+            if not rows.size:
+                break
+            direction, multiplier = target(here, length[rows])
+            step = direction * damping[rows, None, None]
+            trial = at(here.controls + step, rows)
+            # Against the worst of the last few sweeps, not the last: long moves may rise before they fall.
+            worst = (objectives[rows] + multiplier[:, None] * spending[rows]).max(axis=1)
+            pull = here.gradient + multiplier[:, None, None] * here.money_gradient
+            better = trial.objective + multiplier * trial.money <= worst + 1e-4 * inner(pull, step) + 1e-14 * np.abs(worst)
+            bend = inner(step, trial.gradient + multiplier[:, None, None] * trial.money_gradient - pull)
+            proposed = np.where(bend > 0, inner(step, step) / bend, 4 * length[rows]).clip(1e-14, 1e3)
+            length[rows] = np.where(better, proposed, length[rows])
+            damping[rows] = np.where(better, 1.0, damping[rows] / 2)
+            moved = rows[better]
+            point.put(moved, trial.take(better))
+            for history, latest in ((objectives, point.objective), (spending, point.money)):
+                history[moved] = np.column_stack([history[moved, 1:], latest[moved]])
+    return point.controls, np.broadcast_to(optimal, problem.draws)

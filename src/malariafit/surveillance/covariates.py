@@ -1,0 +1,73 @@
+"""Population and climate for each place, from the count file or a second one."""
+
+from bisect import bisect_left, bisect_right
+from dataclasses import dataclass, field
+from datetime import date
+from pathlib import Path
+from statistics import fmean
+
+from malariafit.errors import MalariafitError, quoted
+from malariafit.surveillance import columns as roles
+from malariafit.surveillance.files import read_sheet
+from malariafit.surveillance.layouts import Reading, understood
+from malariafit.surveillance.options import ReadingOptions
+from malariafit.surveillance.periods import Period
+from malariafit.surveillance.table import find_table
+from malariafit.surveillance.timing import period_columns
+
+_ALWAYS = Period(date(1800, 1, 1).toordinal(), 200_000, "day")
+
+
+@dataclass
+class Covariates:
+    """Values by role, place and period. The place "" stands for every place."""
+
+    values: dict[str, dict[str, dict[Period, float]]] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    def add(self, reading: Reading, rows: list[tuple[str, Period, int]]) -> None:
+        table = reading.table
+        for role, column in reading.covariates.items():
+            numbers = table.values([column], role == "population", reading.options.decimal)
+            for place, period, row in rows:
+                if (value := numbers[table.rows[row][column]]) is not None:
+                    self.values.setdefault(role, {}).setdefault(place.casefold(), {})[period] = value
+            self.notes.append(f'The {role} is from "{table.names[column]}".')
+
+    def add_file(self, path: Path, options: ReadingOptions) -> None:
+        table = find_table(read_sheet(path, options.model_copy(update={"sheet": None})))
+        own = {key: [n for n in getattr(options, key) if table.named(n)] for key in ("period", "location_column")}
+        options = options.model_copy(update=own | {"where": [], "locations_as_columns": False})
+        if period_columns(table, options)[0]:
+            reading = understood(table, options, counts=False)
+            rows = [(record.location, record.period, record.row) for record in reading.records]
+        else:  # one population for each place
+            found = roles.covariate_columns(table, options, set())[0]
+            reading = Reading(table, options, roles.location_columns(table, options, set(), True), covariates=found)
+            rows = [(place, _ALWAYS, row) for row, place in enumerate(reading.locations())]
+        if not reading.covariates:
+            raise MalariafitError(
+                f"{path}: none of {quoted(table.names)} is clearly population, rainfall or temperature. "
+                "Name one with --population-column, --rainfall-column or --temperature-column."
+            )
+        if len({(place.casefold(), period) for place, period, _ in rows}) < len(rows):
+            raise MalariafitError(f"{path}: a place and period occur twice. Keep one row for each, or give --location-column.")
+        self.notes += [f"{path.name}: {note}" for note in reading.notes]
+        self.add(reading, rows)
+
+    def over(self, role: str, place: str, spans: list[tuple[date, date]]) -> tuple[float | None, ...] | None:
+        """For each span, the mean of the values within it, or else the value of the longer period around it."""
+        places = self.values.get(role, {})
+        only = next(iter(places.values())) if len(places) == 1 and not place else None
+        known = places.get(place.casefold()) or places.get("") or only
+        if not known:
+            return None
+        entries = sorted((period.start, period.end, value) for period, value in known.items())
+        middles = [start + (end - start) / 2 for start, end, _ in entries]
+        result = []
+        for start, end in spans:
+            first, middle = bisect_left(middles, start), start + (end - start) / 2
+            inside = entries[first : bisect_right(middles, end)]
+            found = inside or [entry for entry in entries[max(first - 1, 0) : first + 1] if entry[0] <= middle <= entry[1]]
+            result.append(fmean(entry[2] for entry in found) if found else None)
+        return tuple(result) if any(value is not None for value in result) else None

@@ -1,0 +1,146 @@
+"""The table within a sheet: its header, found below any titles, and its rows."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from statistics import median_low
+from typing import Self
+
+from malariafit.errors import MalariafitError, nearest, quoted
+from malariafit.surveillance.files import Sheet
+from malariafit.surveillance.numbers import CellError, is_number, parse_numbers
+from malariafit.surveillance.stamps import stamp
+from malariafit.surveillance.text import Cell, folded, is_missing, shown
+
+HEADER_WITHIN = 100  # rows
+
+
+@dataclass(frozen=True)
+class Table:
+    source: str
+    title: str
+    delimiter: str
+    names: list[str]  # of a two-row header, both rows
+    headers: list[Cell]  # the lower row alone
+    rows: list[list[Cell]]
+    numbers: list[int]  # of the rows, as the user's program shows them
+
+    def column(self, index: int) -> list[Cell]:
+        return [row[index] for row in self.rows]
+
+    def sample(self, index: int) -> list[Cell]:
+        """Filled cells from all through a column."""
+        cells = [row[index] for row in self.rows[:: len(self.rows) // 300 + 1] if not is_missing(row[index])]
+        return cells or [row[index] for row in self.rows if not is_missing(row[index])][:300]
+
+    def is_numeric(self, index: int) -> bool:
+        cells = self.sample(index)
+        return bool(cells) and sum(map(is_number, cells)) >= 0.6 * len(cells)
+
+    def keeping(self, wanted: Iterable[bool]) -> Self:
+        kept = [index for index, keep in enumerate(wanted) if keep]
+        return replace(self, rows=[self.rows[i] for i in kept], numbers=[self.numbers[i] for i in kept])
+
+    def named(self, name: str) -> list[int]:
+        """Columns of exactly that name; failing that, whatever the case, spacing and accents."""
+        for same in (str, folded):
+            pairs = enumerate(zip(self.names, map(shown, self.headers), strict=True))
+            if found := [index for index, pair in pairs if same(name) and same(name) in map(same, pair)]:
+                return found
+        return []
+
+    def find(self, name: str) -> int:
+        found = self.named(name)
+        if not found:
+            raise MalariafitError(f'{self.source}: there is no column "{name}". {nearest(name, filter(None, self.names))}')
+        if len(found) > 1:
+            places = " and ".join(str(index + 1) for index in found)
+            raise MalariafitError(f'{self.source}: columns {places} are all named "{name}". Rename or remove all but one.')
+        return found[0]
+
+    def error(self, failure: CellError, columns: list[int], cells: list[Cell] | None = None) -> MalariafitError:
+        """The failure, placed at the first cell that holds its value."""
+        if cells is not None:
+            row, names = cells.index(failure.cell), [self.names[index] for index in columns]
+        else:
+            row, index = next((r, c) for r, values in enumerate(self.rows) for c in columns if values[c] == failure.cell)
+            names = [self.names[index]]
+        place = f"{self.source}, row {self.numbers[row]}, column {quoted(names)}"
+        return MalariafitError(f'{place}: "{shown(failure.cell)[:80]}" {failure.problem}')
+
+    def values(self, columns: list[int], whole: bool, decimal: str | None) -> dict[Cell, float | None]:
+        try:
+            return parse_numbers((row[c] for row in self.rows for c in columns), whole, decimal, self.delimiter)
+        except CellError as failure:
+            raise self.error(failure, columns) from None
+
+
+def find_table(sheet: Sheet) -> Table:
+    filled = [(number, row) for number, row in enumerate(sheet.rows, 1) if any(cell != "" for cell in row)]
+    top = [row for _, row in filled[: HEADER_WITHIN + 50]]
+    at = next((index for index in range(min(len(top) - 1, HEADER_WITHIN)) if _is_header(top, index)), None)
+    if at is None:
+        raise MalariafitError(
+            f"{sheet.name}: no table was found. It needs a row of column names, such as `month,cases`, with "
+            "counts below it, separated by commas, semicolons or tabs."
+        )
+    upper = top[at - 1] if at and _is_upper_row(top[at - 1], top[at]) else []
+    width = max(_extent(top[at]), _extent(upper))
+    headers, names, above = _padded(top[at], width), [], ""
+    for over, own in zip(_padded(upper, width), headers, strict=True):
+        above = shown(over) or (above if own != "" else "")  # a merged cell is saved in its first column
+        names.append(f"{above} {shown(own)}".strip())
+    body = [(number, row) for number, row in filled[at + 1 :] if row != top[at] and row != upper]
+    for number, row in body if sheet.delimiter else []:
+        if len(row) > width and row[0] != "" and any(map(is_number, row[width:])) and _holds_data(row[:width]):
+            raise MalariafitError(
+                f"{sheet.name}, row {number}: has {_extent(row)} cells under {width} column names. "
+                f'Put quotation marks around any number or name that holds "{sheet.delimiter}".'
+            )
+    title = " ".join(shown(cell) for row in top[:at] for cell in row)
+    return Table(sheet.name, title, sheet.delimiter, names, headers, [_padded(r, width) for _, r in body], [n for n, _ in body])
+
+
+def _padded(row: list[Cell], width: int) -> list[Cell]:
+    return row if len(row) == width else (row + [""] * (width - len(row)))[:width]
+
+
+def _extent(row: list[Cell]) -> int:
+    return max((index + 1 for index, cell in enumerate(row) if cell != ""), default=0)
+
+
+def _holds_data(row: list[Cell]) -> bool:
+    return any(is_number(cell) or stamp(cell) for cell in row if cell != "")
+
+
+def _lists_periods(row: list[Cell], below: list[Cell]) -> bool:
+    """Whether the row's numbers and dates are periods that head columns of counts."""
+    columns = [index for index, cell in enumerate(row) if _holds_data([cell])]
+    if [shown(row[index]) for index in columns] in ([str(n) for n in range(1, 13)], [f"{n:02}" for n in range(1, 13)]):
+        return columns[0] > 0 and not _holds_data(row[:1])
+    under = [cell for index, cell in enumerate(below) if index in set(columns[:20])]
+    counted = not under or not all(stamp(cell) for cell in under[:2])
+    return len(columns) > 1 and all(stamp(row[index]) for index in columns) and (counted or len(columns) > 3)
+
+
+def _is_header(rows: list[list[Cell]], index: int) -> bool:
+    row, below = rows[index], rows[index + 1 : index + 40]
+    if _holds_data(row) and not _lists_periods(row, below[0]):
+        return False
+    following = below[1] if len(below) > 1 else []
+    data = _holds_data(below[0]) and not _lists_periods(below[0], following)
+    blank = sum(not is_missing(cell) for cell in below[0]) < sum(cell != "" for cell in row) / 2
+    if not data and not (blank and _holds_data(following) and not _holds_data(below[0]) and below[0][0] != ""):
+        return False
+    extent = max(_extent(row), _extent(rows[index - 1]) if index else 0)
+    typical = median_low(_extent(other) for other in below if _holds_data(other))
+    return _extent(row) > 1 and not shown(row[0]).endswith(":") and extent >= min(typical, 3)
+
+
+def _is_upper_row(above: list[Cell], header: list[Cell]) -> bool:
+    """Whether the row above the header groups its columns, and is not a title."""
+    texts, own = [shown(cell) for cell in above], [shown(cell) for cell in header[: _extent(header)]]
+    if _extent(above) < 2 or any(re.search(r":( |$)", text) for text in texts):
+        return False
+    incomplete = "" in own[1:] or len(set(own)) < len(own) or own[0] == ""
+    return incomplete or texts[0] == "" or (_extent(above) >= len(own) and "" not in texts[: len(own)] and not _holds_data(above))
