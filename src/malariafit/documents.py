@@ -31,9 +31,10 @@ class Document:
     name: str
     data: Any
     places: Mapping[Keys, str] = field(default_factory=dict)
+    under: Keys = ()  # the keys that lead to the part that errors are about
 
     def error(self, keys: Sequence[object], message: str) -> MalariafitError:
-        path = tuple(map(str, keys))
+        path = (*self.under, *map(str, keys))
         place = next((self.places[path[:n]] for n in range(len(path), 0, -1) if path[:n] in self.places), self.name)
         return MalariafitError(f"{place}, {'.'.join(path)}: {message}" if path else f"{place}: {message}")
 

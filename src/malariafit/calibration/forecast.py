@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from malariafit.arrays import Array, Values
+from malariafit.calibration.forcing import YEAR
 from malariafit.calibration.problem import Problem
 
 
@@ -36,3 +37,10 @@ def forecast(problem: Problem, named: Values, rng: np.random.Generator) -> Forec
     solved = np.isfinite(expected).all(axis=1)  # the problem counts the others
     counts = problem.noise.draw(rng, expected[solved], problem.noise_scale(named)[solved])
     return Forecast(edges, np.maximum(counts, 0))
+
+
+def horizon_days(problem: Problem, length: float | None) -> Array:
+    """Equally spaced days from the end of the data over `length` of model time, or over a forecast."""
+    start = problem.series.edges[-1]
+    span = length * YEAR / problem.model.year if length else problem.series.edges_ahead(horizon(problem))[-1] - start
+    return start + np.linspace(0, span, int(np.clip(round(span / YEAR * 24), 2, 2400)) + 1)

@@ -60,7 +60,7 @@ def rhat_and_ess(draws: Array) -> tuple[Array, Array]:
         return arviz.rhat(data, method="rank")["x"].values, arviz.ess(data, method="bulk")["x"].values
 
 
-def _tree(posterior: Posterior, log_likelihood: Array, counts: Array) -> Any:
+def write_posterior(path: Path, posterior: Posterior, log_likelihood: Array, counts: Array) -> None:
     import xarray
 
     draws = _dataset(posterior.draws).assign_attrs(format_version=FORMAT_VERSION, converged=int(posterior.converged))
@@ -70,12 +70,8 @@ def _tree(posterior: Posterior, log_likelihood: Array, counts: Array) -> Any:
         "observed_data": xarray.Dataset({"cases": ("period", counts)}),
         "sample_stats": _dataset({"point": posterior.points}, "dimension"),
     }
-    return xarray.DataTree.from_dict(groups)
-
-
-def write_posterior(path: Path, posterior: Posterior, log_likelihood: Array, counts: Array) -> None:
     with replacing(path) as scratch:
-        _tree(posterior, log_likelihood.astype(np.float32), counts).to_netcdf(scratch, engine="h5netcdf")
+        xarray.DataTree.from_dict(groups).to_netcdf(scratch, engine="h5netcdf")
 
 
 def read_posterior(path: str | Path) -> Posterior:
@@ -92,11 +88,11 @@ def read_posterior(path: str | Path) -> Posterior:
         raise MalariafitError(f"{path} is not a whole posterior file ({error}). Delete it and run again.") from None
 
 
-def loo(posterior: Posterior, log_likelihood: Array, counts: Array, efficiency: float) -> Loo:
-    """PSIS-LOO (Vehtari, Gelman and Gabry, 2017). `efficiency` is effective draws over draws."""
+def loo(path: Path, efficiency: float) -> Loo:
+    """PSIS-LOO of a posterior file (Vehtari, Gelman and Gabry, 2017). `efficiency` is effective draws over draws."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # the Pareto k values are reported instead
-        result = _arviz().loo(_tree(posterior, log_likelihood, counts), pointwise=True, reff=efficiency)
+        result = _arviz().loo(_arviz().from_netcdf(path), pointwise=True, reff=efficiency)
     modern = hasattr(result, "elpd_i")
     pointwise = np.asarray(result.elpd_i if modern else result.loo_i, float)
     shapes = np.nan_to_num(np.asarray(result.pareto_k, float), nan=0, posinf=99)

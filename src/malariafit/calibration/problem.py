@@ -6,6 +6,7 @@ fix closely; the fraction is derived from it, and its prior carries the Jacobian
 """
 
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 from scipy.special import expit
@@ -54,7 +55,7 @@ class Problem:
         self.names = [*self.priors, *self.forcing.trend_names]
         self._not_reporting = np.array([name != "reporting" for name in self.names])
         self.scales = [self.names.index(name) for name in (self.noise.scale, "trend_sd") if name in self.priors]
-        self.days, self._edges = self.grid(series.edges, self.first_day)
+        self.days, self.edges = self.grid(series.edges, self.first_day)
         self._times = self.times(self.days)
         self._bounded = [n for n in self.priors if n in model.parameters and 0 < model.bounds(n)[1] < self.priors[n].support[1]]
         self._design = self.forcing.design(self.days)
@@ -64,6 +65,9 @@ class Problem:
         self.solves = self.stiff_solves = self.failed_solves = 0
 
     def label(self, name: str) -> str:
+        if name in self.forcing.trend_names:
+            day = self.forcing.knots[self.forcing.trend_names.index(name) + 1]
+            return f"Trend in {date.fromordinal(int(day) - 1):%b %Y} ({name})"
         return f"{OWN[name][0]} ({name})" if name in OWN and name not in self.model.names else self.model.label(name)
 
     def grid(self, edges: Array, first_day: float) -> tuple[Array, Array]:
@@ -130,7 +134,7 @@ class Problem:
             violation += np.maximum(values[name] / self.model.bounds(name)[1] - 1, 0)
         start = np.array([values[name] for name in self.model.initial if self.model.bounds(name)[0] == 0])
         violation += np.maximum(-start.min(axis=0), 0) / np.abs(start).max(axis=0)
-        counts = self.true_counts(values, self._times, self._edges, self.past_inputs(named))
+        counts = self.true_counts(values, self._times, self.edges, self.past_inputs(named))
         return counts * self.reporting_curve(named, self.series.edges), violation
 
     def _before_solving(self, points: Array) -> tuple[Values, Array, Array]:

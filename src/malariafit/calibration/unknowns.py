@@ -26,12 +26,12 @@ OWN = {
     "reporting_rate": ("Speed of the rise in reporting", "lognormal(0.5, 0.6)"),
     "overdispersion": ("Scatter beyond chance", "lognormal(0.25, 0.7)"),
     "noise_sd": ("Scatter of the counts", "lognormal(0.1, 1)"),
-    "trend_sd": ("Pace of the trend", "lognormal(0.4, 0.4)"),
-    "trend_memory": ("Years that a trend lasts", "1"),
+    "trend_sd": ("Pace of the trend", "lognormal(0.65, 0.4)"),
+    "trend_memory": ("Years that a trend lasts", "0.3"),
     "rainfall_effect": ("Effect of rainfall", "normal(0, 0.3)"),
     "temperature_effect": ("Effect of temperature", "normal(0, 0.3)"),
 } | {
-    f"season_{wave}{n}": (f"Season, {word} {n}", f"normal(0, {0.6 / n})")
+    f"season_{wave}{n}": (f"Season, {word} {n}", f"normal(0, {0.4 / n})")
     for n in range(1, 7)
     for wave, word in (("cos", "cosine"), ("sin", "sine"))
 }

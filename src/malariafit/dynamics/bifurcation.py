@@ -7,13 +7,14 @@ from scipy.optimize import brentq, minimize_scalar
 
 from malariafit.arrays import Array, Values
 from malariafit.dynamics.equilibria import Balance, Equilibrium, slopes, solved
-from malariafit.dynamics.reproduction import mean_r0, resting_values
+from malariafit.dynamics.reproduction import At, mean_r0, resting_values
 from malariafit.errors import MalariafitError, nearest
 from malariafit.models.expressions import symbol
 from malariafit.models.model import Model, stacked
 
 FIRST_SHARE = 1e-7  # of the population infected where the branch is picked up
 MOST_POINTS = 600
+LARGEST_R0 = 2.0
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ def transmission_parameter(model: Model, values: Values) -> str:
     raise MalariafitError(f"model {model.name} has no plain transmission parameter. Name one to vary with --parameter.")
 
 
-def bifurcation(model: Model, values: Values, parameter: str | None = None, largest_r0: float = 2.0) -> Bifurcation:
+def bifurcation(model: Model, values: Values, parameter: str | None = None, held_at: At = None) -> Bifurcation:
     name = parameter or transmission_parameter(model, values)
     if name not in model.active_parameters:
         raise MalariafitError(f'"{name}" is not in the equations. {nearest(name, model.active_parameters)}')
@@ -58,15 +59,15 @@ def bifurcation(model: Model, values: Values, parameter: str | None = None, larg
     def described(point: Array) -> BranchPoint:
         here = at(point[-1])
         state = balance.equilibrium("endemic", balance.states(point[None, :-1])[0], here)
-        return BranchPoint(float(here[name][0]), float(mean_r0(model, here)[0]), state)
+        return BranchPoint(float(here[name][0]), float(mean_r0(model, here, held_at)[0]), state)
 
-    balance = Balance(model, values)
+    balance = Balance(model, values, held_at)
     grid = np.log(max(values[name][0], 1e-300)) + np.linspace(-20, 20, 81)
-    crossings = np.flatnonzero(np.prod(np.lib.stride_tricks.sliding_window_view(mean_r0(model, at(grid)) - 1, 2), 1) <= 0)
+    crossings = np.flatnonzero(np.prod(np.lib.stride_tricks.sliding_window_view(mean_r0(model, at(grid), held_at) - 1, 2), 1) <= 0)
     if not crossings.size:
         raise MalariafitError(f"R0 does not cross 1 as {name} varies. Choose another parameter.")
-    critical = brentq(lambda x: mean_r0(model, at(x))[0] - 1, *grid[crossings[0] + np.arange(2)], xtol=1e-14)
-    rest = stacked(resting_values(model, at(critical)), balance.names)[0]
+    critical = brentq(lambda x: mean_r0(model, at(x), held_at)[0] - 1, *grid[crossings[0] + np.arange(2)], xtol=1e-14)
+    rest = stacked(resting_values(model, at(critical), held_at), balance.names)[0]
     if not np.allclose(*balance.flows(rest[None], at(critical)), rtol=1e-8, atol=1e-12 * rest.max()):
         raise MalariafitError(
             f"model {model.name} has no disease-free state at these values, so nothing branches from it. "
@@ -80,7 +81,7 @@ def bifurcation(model: Model, values: Values, parameter: str | None = None, larg
         raise MalariafitError(f"model {model.name} has no endemic branch at R0 = 1: nothing renews the susceptible.")
 
     points, branch, step = [point], [described(point)], 0.5
-    while 1e-3 < branch[-1].r0 < largest_r0 and len(points) < MOST_POINTS and step > 1e-6:
+    while 1e-3 < branch[-1].r0 < LARGEST_R0 and len(points) < MOST_POINTS and step > 1e-6:
         tangent = np.linalg.svd(slopes(residuals, points[-1]))[2][-1]
         heading = tangent * np.sign(tangent @ heading)
         point = corrected(points[-1] + min(step, 0.02 / max(abs(heading[-1]), 1e-9)) * heading, heading)

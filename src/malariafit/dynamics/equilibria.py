@@ -11,7 +11,7 @@ from scipy.optimize import root
 
 from malariafit.arrays import Array, Values
 from malariafit.dynamics.disease_free import at_mean_forcing, changed, conserved, moving
-from malariafit.dynamics.reproduction import resting_values
+from malariafit.dynamics.reproduction import At, resting_values
 from malariafit.errors import MalariafitError
 from malariafit.models.expressions import symbol
 from malariafit.models.model import Model, evaluator, stacked
@@ -40,9 +40,10 @@ class Equilibria:
         return [state for state in self.states if state.kind == "endemic"]
 
 
-def held(model: Model, values: Values) -> Values:
-    """`values` with the held compartments where `reproduction.at` puts them."""
-    return changed(model, values, {n: text for n, text in model.file.reproduction.at.items() if n in model.initial})
+def held(model: Model, values: Values, at: At) -> Values:
+    """`values` with the held compartments where `at`, or else `reproduction.at`, puts them."""
+    places = {**model.file.reproduction.at, **(at or {})}
+    return changed(model, values, {name: text for name, text in places.items() if name in model.initial})
 
 
 @cache
@@ -67,9 +68,9 @@ class Balance:
     On that scale the equations are nearly linear, and the disease-free state is not a root.
     """
 
-    def __init__(self, model: Model, values: Values) -> None:
+    def __init__(self, model: Model, values: Values, at: At) -> None:
         self.model, self.names = model, moving(model)
-        self.values = held(model, values)
+        self.values = held(model, values, at)
         self._terms, self._effects, self._jacobian, self._conserved = _equations(model)
         self.start = stacked(self.values, self.names)[0]
         # A compartment that nothing enters is empty at rest, and has no logarithm.
@@ -118,9 +119,9 @@ def solved(function: Callable[[Array], Array], guess: Array) -> Array | None:
     return found.x if np.abs(found.fun).max() < 1e-11 else None
 
 
-def equilibria(model: Model, values: Values) -> Equilibria:
+def equilibria(model: Model, values: Values, at: At = None) -> Equilibria:
     """The disease-free state, and every endemic state that a seeded search over many starts finds."""
-    balance = Balance(model, values)
+    balance = Balance(model, values, at)
     values, states, notes = balance.values, [], []
     if model.file.reproduction.period:
         notes.append("The forcing is at its mean: under the forcing itself the model cycles instead of resting.")
@@ -134,7 +135,7 @@ def equilibria(model: Model, values: Values) -> Equilibria:
             "people from outside, so the infection cannot be eliminated."
         )
     else:
-        scale = stacked(resting_values(model, values), balance.names)[0]
+        scale = stacked(resting_values(model, values, at), balance.names)[0]
         if not np.isfinite(scale).all():
             raise MalariafitError(f"model {model.name} has no finite disease-free state. Check for a rate of zero.")
         inflow, outflow = balance.flows(scale[None], values)

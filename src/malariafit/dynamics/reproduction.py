@@ -27,6 +27,8 @@ from malariafit.models.expressions import parse, symbol
 from malariafit.models.model import Model, batch_size, evaluator
 
 MOST_PERIODS = 500
+At = Mapping[str, str] | None
+"""Where to hold compartments instead of where `reproduction.at` does, such as {"Temp": "Tmax"}."""
 
 
 @dataclass(frozen=True)
@@ -76,18 +78,18 @@ def _next_generation_radius(f: Array, v: Array) -> Array:
         return _radius(np.where(invertible, f @ np.linalg.inv(np.where(invertible, v, np.eye(v.shape[-1]))), np.nan))
 
 
-def _reference(model: Model, values: Values, at: Mapping[str, str] | None) -> Values:
+def _reference(model: Model, values: Values, at: At) -> Values:
     return changed(model, values, {**model.file.reproduction.at, **(at or {})})
 
 
-def mean_r0(model: Model, values: Values, at: Mapping[str, str] | None = None) -> Array:
+def mean_r0(model: Model, values: Values, at: At = None) -> Array:
     """R0 with any forcing at its mean. NaN where the disease-free state or the time infected is not finite."""
     size = len(model.file.infected)
     matrices = _evaluators(model)[0](_reference(model, values, at)).reshape(-1, 2, size, size)
     return _next_generation_radius(matrices[:, 0], matrices[:, 1])
 
 
-def r0(model: Model, values: Values, cycle: Cycle | None = None, at: Mapping[str, str] | None = None) -> Array:
+def r0(model: Model, values: Values, cycle: Cycle | None = None, at: At = None) -> Array:
     """The spectral radius, with the constant controls in `values`; the periodic R0 where there is forcing."""
     period = model.file.reproduction.period
     if cycle is None and period is None:
@@ -97,9 +99,9 @@ def r0(model: Model, values: Values, cycle: Cycle | None = None, at: Mapping[str
     return _periodic_r0(model, _reference(model, values, at), cycle, mean_r0(model, values, at))
 
 
-def resting_values(model: Model, values: Values) -> Values:
+def resting_values(model: Model, values: Values, at: At = None) -> Values:
     """`values` with the compartments at the disease-free state."""
-    values = _reference(model, values, None)
+    values = _reference(model, values, at)
     rest = dict(zip(uninfected(model), _evaluators(model)[1](values).T, strict=True))
     return values | rest | {name: np.zeros(batch_size(values)) for name in model.file.infected}
 

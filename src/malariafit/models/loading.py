@@ -163,5 +163,5 @@ def revised(model: Model, changes: Mapping[str, str | float]) -> Model:
         if name in model.initial:
             data["compartments"][name]["initial"] = value
         else:
-            data["parameters"].setdefault(name, {})["value"] = value
+            data["parameters"].setdefault(name, {"label": name.replace("_", " ").capitalize()})["value"] = value
     return build_model(Document(f"model {model.name}", data))

@@ -1,17 +1,15 @@
 """Normalised sensitivity indices of R0."""
 
-from collections.abc import Mapping
-
 import numpy as np
 
 from malariafit.arrays import Values
-from malariafit.dynamics.reproduction import mean_r0
+from malariafit.dynamics.reproduction import At, mean_r0
 from malariafit.models.model import Model, selected
 
 STEP = 1e-5
 
 
-def sensitivity_indices(model: Model, values: Values, at: Mapping[str, str] | None = None) -> dict[str, float]:
+def sensitivity_indices(model: Model, values: Values, at: At = None) -> dict[str, float]:
     """(dR0/dp)(p/R0) at mean forcing, by central differences in log p. The indices of R0 squared are double."""
     names = model.active_parameters
     batch = selected(values, [0] * 2 * len(names))

@@ -23,7 +23,7 @@ parameters:
   rho: {value: 1, label: Share with short incubation, bounds: [0, 1]}
   alpha_s: {value: 2.5, label: "Onset rate, short incubation", unit: per month}
   alpha_l: {value: 0.084, label: "Onset rate, long incubation", unit: per month}
-  omega: {value: 0.25, label: Recovery rate, unit: per month}
+  omega: {value: 0.16, label: Recovery rate, unit: per month}
   q: {value: 0.15, label: Loss of immunity, unit: per month}
   imports: {value: 0, label: Imported infections, unit: per person per month, bounds: [0, 1]}
   Nh: {value: 100000, label: People}

@@ -1,0 +1,3 @@
+from malariafit.cli import main
+
+main()

@@ -1,0 +1,61 @@
+"""Posterior predictive checks: could the fitted model have produced these counts?"""
+
+import numpy as np
+
+from malariafit.arrays import Array
+from malariafit.calibration.problem import Evaluation, Problem
+from malariafit.documents import Schema
+
+
+class Checks(Schema):
+    """A `_p` is the share of replicate series that exceed the data; near 0 or 1 is a misfit."""
+
+    variance_explained: float
+    coverage_50: float
+    coverage_95: float
+    dispersion: float  # mean squared residual over that of the replicates
+    dispersion_p: float
+    autocorrelation: float  # of residuals, one period apart
+    autocorrelation_p: float
+
+
+def replicates(problem: Problem, draws: Evaluation, rng: np.random.Generator) -> Array:
+    return problem.noise.draw(rng, draws.expected, problem.noise_scale(draws.named))
+
+
+def residuals_of(problem: Problem, draws: Evaluation, counts: Array) -> Array:
+    """(draw, period), NaN where a period is not fitted."""
+    residuals, seen = np.full(draws.expected.shape, np.nan), problem.observed
+    residuals[:, seen] = problem.noise.residuals(counts[..., seen], draws.expected[:, seen], problem.noise_scale(draws.named))
+    return residuals
+
+
+def autocorrelation(residuals: Array, lag: int = 1) -> Array:
+    centred = residuals - np.nanmean(residuals, axis=-1, keepdims=True)
+    return np.nansum(centred[..., lag:] * centred[..., :-lag], axis=-1) / np.nansum(centred**2, axis=-1)
+
+
+def variance_explained(counts: Array, expected: Array) -> float:
+    """One minus the squared error over that of a flat line. Negative is worse than flat."""
+    spread = ((counts - counts.mean()) ** 2).sum()
+    return float(1 - ((counts - expected) ** 2).sum() / spread) if spread else 0.0
+
+
+def predictive_checks(problem: Problem, draws: Evaluation, replicated: Array) -> Checks:
+    seen, counts = problem.observed, problem.counts
+    real, fake = (residuals_of(problem, draws, each) for each in (problem.series.counts, replicated))
+    squares, fake_squares = (np.nanmean(each**2, axis=1) for each in (real, fake))
+
+    def coverage(level: float) -> float:
+        low, high = np.quantile(replicated[:, seen], [0.5 - level / 2, 0.5 + level / 2], axis=0)
+        return float(np.mean((low <= counts) & (counts <= high)))
+
+    return Checks(
+        variance_explained=variance_explained(counts, np.median(draws.expected[:, seen], axis=0)),
+        coverage_50=coverage(0.5),
+        coverage_95=coverage(0.95),
+        dispersion=squares.mean() / fake_squares.mean(),
+        dispersion_p=np.mean(fake_squares > squares),
+        autocorrelation=autocorrelation(real).mean(),
+        autocorrelation_p=np.mean(autocorrelation(fake) > autocorrelation(real)),
+    )

@@ -1,0 +1,34 @@
+"""Reproduction numbers of a fitted model."""
+
+import numpy as np
+
+from malariafit.arrays import Array, Values
+from malariafit.calibration.forcing import YEAR
+from malariafit.calibration.problem import Problem
+from malariafit.dynamics.reproduction import Cycle, effective_r, mean_r0, r0
+from malariafit.dynamics.simulation import along, solve
+from malariafit.models.model import batch_size
+
+
+def last_year(problem: Problem, named: Values) -> Cycle | None:
+    """The forcing of the last twelve months, as if it came round again; None without forcing."""
+    if not problem.forcing.names:
+        return None
+    days = np.linspace(problem.series.edges[-1] - YEAR, problem.series.edges[-1], 25)
+    return Cycle(problem.times(days), problem.past_inputs(named, days))
+
+
+def current_r0(problem: Problem, named: Values) -> Array:
+    """The headline: under forcing, the periodic R0 of the last twelve months."""
+    return r0(problem.model, problem.model_values(named), last_year(problem, named))
+
+
+def over_time(problem: Problem, named: Values) -> tuple[Array, Array]:
+    """(draw, period edge): R0 if the forcing of the moment lasted, and the effective number given who is immune."""
+    model, times = problem.model, problem.times(problem.days)
+    values, inputs = problem.model_values(named), problem.past_inputs(named)
+    states = solve(model, values, times, inputs).states[:, problem.edges]
+    moment = along(model, values, times[problem.edges], states, {name: table[:, problem.edges] for name, table in inputs.items()})
+    shape = batch_size(values), len(problem.edges)
+    flat = {name: np.broadcast_to(column, shape).ravel() for name, column in (moment | {n: values[n][:, None] for n in model.initial}).items()}
+    return mean_r0(model, flat).reshape(shape), effective_r(model, moment)

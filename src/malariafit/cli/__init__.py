@@ -1,0 +1,34 @@
+"""The command line. Each command imports what it needs when it runs, so that `--help` is instant."""
+
+import io
+import os
+import sys
+
+import click
+
+from malariafit.cli import data_commands, model_commands
+from malariafit.errors import MalariafitError
+
+
+@click.group(commands=[*data_commands.COMMANDS, *model_commands.COMMANDS], context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="malariafit")
+def malariafit() -> None:
+    """Malaria surveillance counts to calibrated transmission models and decisions.
+
+    Start with: malariafit run cases.xlsx --population 250000
+    """
+
+
+def main() -> None:
+    # The matrices are small, and one thread gives the same sums on any number of cores.
+    os.environ.update(dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1"))
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
+    try:
+        malariafit(prog_name="malariafit")
+    except MalariafitError as error:
+        click.echo(f"malariafit: {error}", err=True)
+        sys.exit(2)
+    except OSError as error:
+        click.echo(f"malariafit: {error}. Check the path, its permissions and the free space.", err=True)
+        sys.exit(2)

@@ -1,0 +1,127 @@
+"""Commands that read counts and run the workflow."""
+
+import sys
+from collections.abc import Callable
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import click
+
+STAGES = ("fit", "assess", "backtest", "control", "figures", "page", "papers", "report")
+_READING = [
+    click.option("--cases", multiple=True, metavar="TEXT", help="The count column, or text in the names of columns to sum. Repeatable."),
+    click.option("--period", multiple=True, metavar="COLUMN", help="The period column. Twice for year and month."),
+    click.option("--location-column", multiple=True, metavar="COLUMN", help="The column that names the place. Repeatable."),
+    click.option("--location", multiple=True, metavar="NAME", help="Keep only this place. Repeatable."),
+    click.option("--where", multiple=True, metavar="COLUMN=VALUE", help="Keep only such rows. Repeatable."),
+    click.option("--sheet", metavar="NAME", help="The sheet of a workbook."),
+    click.option("--calendar", type=click.Choice(["gregorian", "ethiopian"], case_sensitive=False)),
+    click.option("--dayfirst", is_flag=True, default=None, help="01/02/2024 is 1 February."),
+    click.option("--monthfirst", is_flag=True, default=None, help="01/02/2024 is 2 January."),
+    click.option("--cumulative/--no-cumulative", default=None, help="Whether the counts are running totals."),
+    click.option("--covariates", metavar="FILE", help="A second file with population, rainfall or temperature."),
+    click.option("--population", metavar="N", help="People in the place; overrides the file."),
+    click.option("--population-column", metavar="COLUMN"),
+    click.option("--rainfall-column", metavar="COLUMN"),
+    click.option("--temperature-column", metavar="COLUMN"),
+    click.option("--locations-as-columns", is_flag=True, default=None, help="Each count column is a place."),
+    click.option("--sum-rows", is_flag=True, default=None, help="Add up rows with the same place and period."),
+    click.option("--since", metavar="DATE", help="Drop periods before this year, month or date."),
+    click.option("--until", metavar="DATE", help="Drop periods after this year, month or date."),
+    click.option("--decimal", type=click.Choice(["point", "comma"]), help="The decimal mark, where 1.234 is unclear."),
+    click.option("--encoding", metavar="NAME", help="The text encoding, such as cp1252."),
+]
+
+
+def _reading_options(command: Callable) -> Callable:
+    for option in reversed(_READING):
+        command = option(command)
+    return command
+
+
+def _given(options: dict[str, Any]) -> dict[str, Any]:
+    return {name: list(value) if isinstance(value, tuple) else value for name, value in options.items() if value not in (None, ())}
+
+
+@click.command()
+@click.argument("files", nargs=-1, required=True)
+@_reading_options
+def read(files: tuple[str, ...], **options: Any) -> None:
+    """Print the series in FILES as understood, as CSV. Notes go to standard error."""
+    from malariafit.stages.outputs import csv_text
+    from malariafit.surveillance.reader import read_series
+
+    found = read_series(*files, **_given(options))
+    rows = (
+        {"location": series.location, "start": start, "end": end, "cases": cases}
+        | ({"population": round(series.population)} if series.population else {})
+        | {name: values[index] for name, values in series.climate.items()}
+        for series in found
+        for index, (start, end, cases) in enumerate(zip(series.starts, series.ends, series.cases, strict=True))
+    )
+    sys.stdout.write(csv_text(rows))
+    shared = [note for note in found[0].notes if note in found[-1].notes]
+    for note in shared:
+        click.echo(f"note: {note}", err=True)
+    for series in found:
+        for warning in series.warnings:
+            click.echo(f"warning: {series.location + ': ' if series.location else ''}{warning}", err=True)
+
+
+class _WithSnakemakeFlags(click.Command):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        split = args.index("--") if "--" in args else len(args)
+        ctx.meta["flags"] = args[split + 1 :]
+        return super().parse_args(ctx, args[:split])
+
+
+@click.command(cls=_WithSnakemakeFlags)
+@click.argument("files", nargs=-1)
+@click.option("--out", type=click.Path(path_type=Path), metavar="DIR", help="Where the results go.  [default: results]")
+@click.option("--preview", "--quick", is_flag=True, help="A quick first look, marked as such.")
+@click.option("--seed", type=click.IntRange(0), metavar="N")
+@click.option("--cores", type=click.IntRange(1), metavar="N", help="[default: all]")
+@click.option("--species", type=click.Choice(["falciparum", "vivax"]), help="[default: falciparum]")
+@click.option("--imports", is_flag=True, default=None, help="Allow for imported infections.")
+@click.option("--reporting-rises", is_flag=True, default=None, help="Testing or reporting rose over the series.")
+@click.option("--exclude", multiple=True, metavar="PERIOD", help="Leave this period out of the fit. Repeatable.")
+@click.option("--backtests", type=click.IntRange(0, 20), metavar="N", help="Forecast origins.  [default: 2; 0 for many places]")
+@_reading_options
+def run(files: tuple[str, ...], out: Path | None, preview: bool, seed: int | None, cores: int | None, **options: Any) -> None:
+    """Fit FILES and write the report. Without files, run the study in this folder.
+
+    Anything after -- goes to Snakemake.
+    """
+    from malariafit.errors import MalariafitError
+    from malariafit.stages import study
+
+    flags, analysis = click.get_current_context().meta["flags"], _given(options)
+    settings = _given({"preview": preview or None, "seed": seed})
+    if not files:
+        if analysis:
+            raise MalariafitError(f"--{min(analysis).replace('_', '-')} needs a file of counts. For a study, put it in config.yaml.")
+        sys.exit(study.run_study(settings | ({"results": str(out)} if out else {}), cores, flags))
+    sys.exit(study.run_files([Path(file) for file in files], analysis, out or Path("results"), settings, cores, flags))
+
+
+@click.command()
+@click.argument("folder", type=click.Path(path_type=Path))
+def init(folder: Path) -> None:
+    """Make a study folder, with the shipped data and config.yaml."""
+    from malariafit.stages import study
+
+    study.init(folder)
+    click.echo(f"Made {folder}. Edit config.yaml there, and run snakemake.", err=True)
+
+
+@click.command(hidden=True)
+@click.argument("name", type=click.Choice(STAGES))
+@click.argument("job", type=click.Path(path_type=Path))
+@click.argument("folder", type=click.Path(path_type=Path))
+def stage(name: str, job: Path, folder: Path) -> None:
+    """Run one stage of the workflow, as its rules do."""
+    import_module(f"malariafit.stages.{name}").run(job, folder)
+
+
+COMMANDS = [run, read, init, stage]

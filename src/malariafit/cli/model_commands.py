@@ -1,0 +1,160 @@
+"""Commands that analyse a model at given values."""
+
+import json
+import sys
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import asdict
+from typing import Any
+
+import click
+
+import malariafit
+from malariafit.errors import MalariafitError
+
+_JSON = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+_HORIZON = click.option("--horizon", type=float, metavar="T", help="In the model's time unit.  [default: the model file's]")
+
+
+def _number(text: str) -> float:
+    from malariafit.models.expressions import parse
+
+    return float(parse(text, {}))
+
+
+def _assignments(_: click.Context, option: click.Parameter, given: tuple[str, ...]) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for text in given:
+        name, _sign, value = text.partition("=")
+        try:
+            numbers = [_number(part) for part in value.split(":")]
+        except MalariafitError:
+            numbers = []
+        if len(numbers) != 1 + str(option.metavar).count(":"):
+            raise MalariafitError(f'{option.opts[0]} "{text}": write {option.metavar}, with numbers.')
+        found[name.strip()] = numbers[0] if len(numbers) == 1 else tuple(numbers)
+    return found
+
+
+def _on_a_model(function: Callable) -> click.Command:
+    text = "Set a parameter, an initial value or a constant control. Repeatable."
+    function = click.option("--set", "values", multiple=True, metavar="NAME=VALUE", callback=_assignments, help=text)(function)
+    return click.command(epilog="MODEL is a model file, or one of two_latency, vector_bias, seasonal, climate, immigration and district.")(click.argument("model")(function))
+
+
+def _show(result: Mapping[str, Any], as_json: bool) -> None:
+    if as_json:
+        click.echo(json.dumps(result, indent=1))
+        return
+    for key, value in result.items():
+        if value not in (None, ""):
+            click.echo(f"{key}: {(f'{value:.6f}' if 0.1 <= abs(value) < 1e4 else f'{value:.7g}') if isinstance(value, float) else value}")
+
+
+def _table(rows: Iterable[Mapping[str, Any]], as_json: bool = False) -> None:
+    from malariafit.stages.outputs import csv_text
+
+    sys.stdout.write(json.dumps(list(rows), indent=1) + "\n" if as_json else csv_text(rows))
+
+
+@_on_a_model
+@_JSON
+def r0(model: str, values: dict[str, float], as_json: bool) -> None:
+    """The reproduction number, as a number and a formula."""
+    found = malariafit.r0(model, values)
+    _show({"r0": found.r0, "r0_squared": found.r0_squared, **found.others, "formula": found.formula, "note": found.note}, as_json)
+
+
+@_on_a_model
+@_HORIZON
+@click.option("--points", type=int, default=201, show_default=True, help="Times to print.")
+def simulate(model: str, values: dict[str, float], horizon: float | None, points: int) -> None:
+    """Trajectories, as CSV."""
+    from malariafit.stages.outputs import rows_of
+
+    _table(rows_of(malariafit.simulate(model, values, horizon, points)))
+
+
+def _control_fields(found: Any) -> dict[str, Any]:
+    return {key: getattr(found, key) for key in ("J", "J0", "cost", "cases_averted", "converged")}
+
+
+@_on_a_model
+@click.option("--use", metavar="u1,u3", help="The controls to use.  [default: all]")
+@_HORIZON
+@click.option("--schedule", is_flag=True, help="Print the controls over time instead, as CSV.")
+@_JSON
+def control(model: str, values: dict[str, float], use: str | None, horizon: float | None, schedule: bool, as_json: bool) -> None:
+    """The optimal control."""
+    from malariafit.stages.outputs import rows_of
+
+    found = malariafit.optimal_control(model, values, use and [name.strip() for name in use.split(",")], horizon)
+    if schedule:
+        _table(rows_of({"t": found.times, **found.controls}), as_json)
+    else:
+        _show(_control_fields(found), as_json)
+    if not found.converged:
+        click.echo("warning: the sweep did not converge, so this is not known to be the optimum.", err=True)
+
+
+@_on_a_model
+@_HORIZON
+@_JSON
+def strategies(model: str, values: dict[str, float], horizon: float | None, as_json: bool) -> None:
+    """Every combination of controls, with ACER, ICER and the frontier, as CSV."""
+    found = malariafit.compare_strategies(model, values, horizon)
+    _table(({"strategy": name} | _control_fields(best) | asdict(standing) for name, (best, standing) in found.items()), as_json)
+
+
+@_on_a_model
+@_JSON
+def equilibria(model: str, values: dict[str, float], as_json: bool) -> None:
+    """Disease-free and endemic states and their stability, as CSV."""
+    found = malariafit.equilibria(model, values)
+    rows = [{"kind": each.kind, "stable": each.stable, "largest_real_eigenvalue": each.eigenvalues[-1].real} | each.state for each in found.states]
+    if as_json:
+        _show({"equilibria": rows, "notes": found.notes}, True)
+        return
+    _table(rows)
+    for note in found.notes:
+        click.echo(f"note: {note}", err=True)
+
+
+@_on_a_model
+@click.option("--parameter", metavar="NAME", help="The parameter to vary.  [default: one of transmission]")
+@click.option("--branch", is_flag=True, help="Print the endemic branch instead, as CSV.")
+@click.option("--plot", metavar="FILE", help="Also draw the diagram, as FILE.png and FILE.pdf.")
+@_JSON
+def bifurcation(model: str, values: dict[str, float], parameter: str | None, branch: bool, plot: str | None, as_json: bool) -> None:
+    """The direction of the bifurcation at R0 = 1, and any fold."""
+    loaded = malariafit.load_model(model)
+    found = malariafit.bifurcation(loaded, values, parameter)
+    if plot:
+        from malariafit.stages.papers import draw_bifurcation
+
+        draw_bifurcation(loaded, found, plot)
+    if branch:
+        _table(({found.parameter: p.value, "r0": p.r0, "r0_squared": p.r0**2, "stable": p.equilibrium.stable} | p.equilibrium.state for p in found.branch), as_json)
+        return
+    fold = found.folds[0].r0 if found.folds else None
+    result = {"direction": found.direction, "parameter": found.parameter, "threshold": found.threshold}
+    _show(result | {"fold_r0": fold, "fold_r0_squared": fold and fold**2}, as_json)
+
+
+@_on_a_model
+@_JSON
+def sensitivity(model: str, values: dict[str, float], as_json: bool) -> None:
+    """Normalised sensitivity indices of r0, at mean forcing. Those of r0_squared are double."""
+    _show(malariafit.sensitivity_indices(model, values), as_json)
+
+
+@_on_a_model
+@click.option("--range", "ranges", multiple=True, metavar="NAME=LOW:HIGH", callback=_assignments, help="Repeatable.  [default: every parameter, from 0.8 to 1.25 of its value]")
+@click.option("--samples", type=click.IntRange(50, 10**6), default=1000, show_default=True)
+@click.option("--seed", type=click.IntRange(0), default=1, show_default=True)
+@_JSON
+def prcc(model: str, values: dict[str, float], ranges: dict, samples: int, seed: int, as_json: bool) -> None:
+    """Partial rank correlations of R0 over a Latin hypercube, as CSV."""
+    _table(map(asdict, malariafit.prcc(model, values, ranges, samples, seed)), as_json)
+
+
+COMMANDS = [r0, simulate, control, strategies, equilibria, bifurcation, sensitivity, prcc]

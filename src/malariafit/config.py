@@ -1,0 +1,94 @@
+"""config.yaml: its keys, and how an analysis inherits from a recipe."""
+
+import re
+from collections.abc import Mapping
+from functools import cache
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from malariafit.calibration.settings import FitSettings, SamplerSettings
+from malariafit.control.settings import ControlSettings
+from malariafit.documents import Document, Schema, merged, read_document
+from malariafit.errors import nearest
+from malariafit.models.loading import CATALOGUE
+from malariafit.surveillance.options import ReadingOptions, Several
+
+NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,99}")
+RESERVED = ("papers", "tables", "report")
+
+
+class Analysis(ReadingOptions, FitSettings):
+    data: Annotated[Several, Field(min_length=1, description="The file of counts, or several that make one series.")]
+    label: str = Field("", description="The title in the report.")
+    notes: Several = Field([], description="Caveats about the data, shown in the report.")
+    model: str | None = Field(None, description="A catalogue name or the path of a model file.")
+    recipe: str | None = Field(None, description="`district` or `annual`. Without `model`, the one that suits the data.")
+    species: Literal["falciparum", "vivax"] = Field("falciparum", description="Vivax adds long incubation.")
+    imports: bool = Field(False, description="Fit a rate of imported infections, and let R0 start below 1.")
+    sampler: SamplerSettings = Field(SamplerSettings(), description="See below.")
+    control: ControlSettings = Field(ControlSettings(), description="See below.")
+    ranges: dict[str, tuple[float, float]] = Field({}, description="PRCC ranges. Default: 0.8 to 1.25 of the estimate.")
+    backtests: int | None = Field(None, ge=0, le=20, description="Forecast origins. Default: 2, or 0 for many places.")
+    corrects: str | None = Field(None, description="Another analysis to set this one beside.")
+    prefix: str | None = Field(None, pattern=r"^[\w-]*$", description="Starts each place's folder. Default: `NAME-`.")
+
+
+class Config(Schema):
+    format_version: Literal[1] = Field(1, description="The version of this format.")
+    seed: int = Field(1, ge=0, description="The same seed gives the same tables.")
+    results: str = Field("results", pattern=r"^[^{}]+$", description="The folder to write to.")
+    papers: bool = Field(False, description="Reproduce and audit the five papers.")
+    preview: bool = Field(False, description="A quick first look: short sampling, no backtests, no papers.")
+    keep_going: bool = Field(False, description="Report an analysis whose fit fails with its reason, and go on.")
+    only: Several = Field([], description="Run only these analyses.")
+    analyses: dict[str, Analysis | None] = Field({}, description="By name; `null` removes one.")
+
+
+def checked_config(document: Document) -> Config:
+    config = document.validate(Config)
+    present = [name for name, analysis in config.analyses.items() if analysis]
+    for name, analysis in config.analyses.items():
+        if not NAME.fullmatch(name) or name.lower() in RESERVED:
+            raise document.error(
+                ["analyses", name],
+                f"this names a folder: use letters, digits, - and _, and not {', '.join(RESERVED)}. Put words in `label`.",
+            )
+        if analysis and analysis.corrects and analysis.corrects not in config.analyses:
+            raise document.error(["analyses", name, "corrects"], f"no such analysis. {nearest(analysis.corrects, present)}")
+    for name in config.only:
+        if name not in present:
+            raise document.error(["only"], f'there is no analysis "{name}". {nearest(name, present)}')
+    if not present and not config.papers:
+        raise document.error([], "there is nothing to do. Add `analyses` to config.yaml; `malariafit init DIR` writes one.")
+    return config
+
+
+@cache
+def recipes() -> dict[str, dict[str, Any]]:
+    return {path.stem: read_document(path).data for path in sorted((CATALOGUE / "recipes").glob("*.yaml"))}
+
+
+def inherited(analysis: Analysis, cadence: str, where: Document) -> tuple[str, FitSettings]:
+    """The model and the fit's settings: the recipe, then its variants, then what the analysis itself says."""
+    name = analysis.recipe or (analysis.model if analysis.model in recipes() else None)
+    if analysis.model is None and name is None:
+        name = next(key for key, recipe in recipes().items() if cadence in recipe["cadences"])
+    if name is not None and name not in recipes():
+        raise where.error(["recipe"], f'there is no recipe "{name}". {nearest(name, recipes())}')
+    recipe = recipes()[name] if name else {"defaults": {}, "variants": {"falciparum": {}}}
+    settings = recipe["defaults"]
+    for key, variant in {"species": analysis.species, "imports": "imports" * analysis.imports}.items():
+        if variant and variant not in recipe["variants"]:
+            raise where.error([key], f"only the district recipe offers {variant}. Remove this key.")
+        settings = _overlaid(settings, recipe["variants"].get(variant, {}))
+    settings = _overlaid(settings, analysis.model_dump(include=set(FitSettings.model_fields), exclude_unset=True))
+    model = settings.pop("model", None)
+    return analysis.model or model, FitSettings(**settings)
+
+
+def _overlaid(base: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:
+    """Fixing a parameter removes its inherited prior, and the reverse. Climate terms are replaced whole."""
+    restated = {*over.get("set", {}), *over.get("priors", {})}
+    kept = {key: {n: v for n, v in base.get(key, {}).items() if n not in restated} for key in ("set", "priors")}
+    return merged({**base, **kept}, over) | {key: over[key] for key in ("climate",) if key in over}

@@ -1,0 +1,24 @@
+# The default for yearly counts: DR Congo's rates, scaled from its 2010 population of 64,564,000.
+cadences: [half year, year]
+defaults:
+  model: vector_bias
+  observe: new_cases
+  noise: lognormal
+  set:
+    scale: population / 64564000
+    Lam1: 3.67e6 * scale
+    Ih: infected_share * population
+    Rh: immune_share * (1 - infected_share) * population
+    Sh: (1 - immune_share) * (1 - infected_share) * population
+    Sm: 5e6 * scale
+    Im: 3e5 * scale
+  priors:
+    Lam2: lognormal(8e8 * population / 64564000, 1)
+    gamma: lognormal(1.26, 0.5)
+    rho: lognormal(0.5, 0.5)
+    infected_share: logitnormal(0.21, 0.7)
+    immune_share: logitnormal(0.5, 0.7)
+    reporting: logitnormal(0.69, 0.8)
+    noise_sd: lognormal(0.1, 0.7)
+variants:
+  falciparum: {}

@@ -1,0 +1,64 @@
+"""Agachew's thesis: the two-latency model."""
+
+import numpy as np
+
+from malariafit.dynamics.equilibria import equilibria
+from malariafit.dynamics.reproduction import mean_r0
+from malariafit.dynamics.simulation import trajectory
+from malariafit.papers.exhibits import Audit, Chart, Line, Panel, Table
+from malariafit.papers.paper import Optima, Paper, yes
+from malariafit.sensitivity.local import sensitivity_indices
+
+OURS = "Ours: the horizon of 12 months is assumed."
+
+
+def audit(paper: Paper) -> Audit:
+    model, data, values = paper.model, paper.printed.data, paper.model.values()
+    counts = np.array(data["table_6_1"], float)
+    months = np.arange(len(counts), dtype=float)
+    run, r0, optima = trajectory(model, values, months), float(mean_r0(model, values)[0]), Optima(paper, data["control_start"])
+    residuals, index = counts - run["Ih"], sensitivity_indices(model, values)
+    start, end = ({state: optima.course(optima.nothing, state)[1][at] for state in ("Ih", "Iv")} for at in (0, -1))
+    computed = optima.computed() | paper.optimality_system()
+    computed |= {
+        "r0": r0,
+        "r0_printed": paper.formula("r0", values)[0],
+        "r0_control": mean_r0(model, model.values(data["control_start"]))[0],
+        "persists": yes(equilibria(model, values).endemic),
+        "mosquitoes_needed": values["Nv"][0] / r0**2,
+        "index": index,
+        "index_omega_printed": paper.formula("index_omega", values)[0],
+        "recruitment": paper.formula("recruitment", values)[0],
+        "start": start,
+        "end": end,
+        "infection": "rises" if end["Ih"] > start["Ih"] else "falls",
+    }
+    fit = {
+        "sum of squares at the printed values": residuals @ residuals,
+        "sum of squares of a flat line": len(counts) * counts.var(),
+        "new cases a month in the model": run["cumulative_cases"][-1] / months[-1],
+        "cases a month reported": counts.mean(),
+        "short incubation in years": 1 / values["alpha_s"][0] / model.year,
+        "long incubation in years": 1 / values["alpha_l"][0] / model.year,
+    }
+    since = "Months since the first count"
+    panels = [
+        Panel("Fit", since, "Cases", [Line("Reported", months, counts, "points"), Line("Infectious people, at the printed values", months, run["Ih"])]),
+        Panel("Residuals", since, "Reported less fitted", [Line("Reported", months, residuals, "points"), Line("", months[[0, -1]], [0, 0], "level")]),
+    ]
+    ours, flat, new, reported, short, long = fit.values()
+    caption = (
+        f"The curve explains {1 - ours / flat:.0%} of the variation. It implies {new:.0f} new cases a month against {reported:.0f} "
+        f"reported, and incubation periods of {short:.0f} and {long:.0f} years."
+    )
+    return Audit(
+        f"The thesis prints R0 = {computed['r0_printed']:.2f}; at its own values the equations give {r0:.6f}. Its formula leaves out the "
+        "factors alpha_l and mu_h, both far below 1, from two terms of the numerator, and drops the number of mosquitoes for each person.",
+        computed,
+        [Chart("fit", "The fit and its residuals at the printed values", caption, panels), *optima.charts(["Ih", "Iv"], OURS)],
+        [
+            Table("fit", "The fit at the printed values", "", [{"quantity": name, "value": value} for name, value in fit.items()]),
+            Table("sensitivity", "Sensitivity indices of R0", "", [{"parameter": model.label(name), "index": value} for name, value in index.items() if value]),
+            optima.table(OURS),
+        ],
+    )

@@ -1,0 +1,67 @@
+"""The tables and charts of a paper's chapter, as plain data for the report to draw."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from malariafit.arrays import Array
+from malariafit.dynamics.bifurcation import Bifurcation
+from malariafit.models.model import Model, evaluator
+
+
+@dataclass(frozen=True)
+class Line:
+    label: str
+    x: Sequence[Any] | Array
+    y: Sequence[float] | Array
+    kind: str = "line"  # or "points", "unstable", "level", "bars" (x holds the names) or "contour"
+    z: Sequence[float] | Array | None = None  # of a contour, with x and y for every point
+
+
+@dataclass(frozen=True)
+class Panel:
+    title: str
+    x: str
+    y: str
+    lines: list[Line]
+
+
+@dataclass(frozen=True)
+class Chart:
+    name: str
+    alt: str
+    caption: str
+    panels: list[Panel]
+    columns: int = 2
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    title: str
+    note: str
+    rows: list[dict[str, Any]]
+
+
+@dataclass
+class Audit:
+    """`computed` holds a value for each claim's key, and whatever its cause mentions."""
+
+    headline: str = ""
+    computed: dict[str, Any] = field(default_factory=dict)
+    charts: list[Chart] = field(default_factory=list)
+    tables: list[Table] = field(default_factory=list)
+
+
+def bifurcation_panel(model: Model, found: Bifurcation, title: str = "", squared: bool = False) -> Panel:
+    power, infected = 2 if squared else 1, evaluator([model.prevalence])
+    points = [(p.r0**power, float(infected(p.equilibrium.state)[0]), p.equilibrium.stable) for p in found.branch]
+    points = [point for point in points if point[0] <= 2]
+    lines = [Line("Stable", [min(0.6, min(p[0] for p in points) - 0.1), 1], [0, 0]), Line("Unstable", [1, 2], [0, 0], "unstable")]
+    breaks = [0, *(index for index in range(1, len(points)) if points[index][2] != points[index - 1][2]), len(points)]
+    for first, last in zip(breaks, breaks[1:], strict=False):
+        x, y, stable = zip(*points[first : last + 1], strict=True)
+        lines.append(Line("Stable", x, y) if stable[0] else Line("Unstable", x, y, "unstable"))
+    for fold in found.folds:
+        lines.append(Line("Fold", [fold.r0**power], [float(infected(fold.equilibrium.state)[0])], "points"))
+    return Panel(f"{title}: {found.direction}".lstrip(": "), "R0 squared" if squared else "R0", "Infectious people at rest", lines)

@@ -1,0 +1,68 @@
+"""Numbers for reading: no more digits than their interval supports."""
+
+import math
+from collections.abc import Mapping
+from datetime import date
+from typing import Any
+
+
+def _missing(value: float | None) -> bool:
+    return value is None or not math.isfinite(value)
+
+
+def _rounded(value: float, place: int) -> str:
+    """To the digit worth 10^place."""
+    value = round(value, -place) + 0.0
+    if abs(value) >= 1e6 and place >= 3:
+        size, word = (9, "billion") if abs(value) >= 1e9 else (6, "million")
+        return f"{value / 10**size:,.{max(size - place, 0)}f} {word}".replace("-", "−")
+    if place < -7:
+        return f"{value:.{max(_magnitude(value) - place, 0)}e}".replace("-", "−")
+    return f"{value:,.{max(-place, 0)}f}".replace("-", "−")
+
+
+def _magnitude(value: float) -> int:
+    return math.floor(math.log10(abs(value))) if value else 0
+
+
+def number(value: float | None, digits: int = 2) -> str:
+    if value is None or _missing(value):
+        return "–"
+    return _rounded(value, _magnitude(float(f"{value:.{digits}g}")) - digits + 1) if value else "0"
+
+
+def count(value: float | None) -> str:
+    return "–" if _missing(value) else f"{value:,.0f}"
+
+
+def estimate(entry: Mapping[str, Any] | None, prefix: str = "", middle: str = "median") -> str:
+    """`1.04 (0.91 to 1.20)`: to the second digit of the interval's width, or two digits each where it spans tenfold."""
+    if entry is None or _missing(entry[prefix + middle]):
+        return "–"
+    centre, low, high = (entry[prefix + key] for key in (middle, "lower", "upper"))
+    if high - low <= 1e-3 * abs(centre):
+        return number(centre, 3)
+    if 0 <= low < high / 10:
+        low = 0 if low < 1e-6 * high else low
+        return f"{number(centre)} ({number(low)} to {number(high)})"
+    place = _magnitude((high - low) / 2) - (0 if (high - low) / 2 >= 3.5 * 10 ** _magnitude((high - low) / 2) else 1)
+    return "{} ({} to {})".format(*(_rounded(value, place) for value in (centre, low, high)))
+
+
+def percent(share: float | None) -> str:
+    return "–" if share is None or _missing(share) else f"{round(100 * share):d}%".replace("-", "−")
+
+
+def percents(entry: Mapping[str, Any] | None, prefix: str = "") -> str:
+    if entry is None:
+        return "–"
+    return "{} ({} to {})".format(*(percent(entry[prefix + key]) for key in ("median", "lower", "upper")))
+
+
+def chance(probability: float) -> str:
+    """Draws never show certainty."""
+    return "over 99%" if probability > 0.99 else "under 1%" if probability < 0.01 else percent(probability)
+
+
+def month(day: str) -> str:
+    return f"{date.fromisoformat(day):%B %Y}"

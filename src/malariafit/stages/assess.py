@@ -1,0 +1,146 @@
+"""The assess stage: the posterior carried into checks, R0, forecasts and sensitivity, to summary.json."""
+
+import platform
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from malariafit.arrays import Array, Values
+from malariafit.calibration import checks, identifiability
+from malariafit.calibration.forecast import forecast
+from malariafit.calibration.inference_data import Posterior, read_posterior
+from malariafit.calibration.problem import Evaluation, Problem
+from malariafit.calibration.transmission import last_year, over_time
+from malariafit.dynamics.reproduction import mean_r0, resting_values
+from malariafit.models.model import evaluator
+from malariafit.stages.drivers import prcc_rows
+from malariafit.stages.fingerprint import digest
+from malariafit.stages.jobs import Job
+from malariafit.stages.outputs import Row, dates, interval, read_json, rows_of, warning_for, write_result
+
+DRAWS = 2000
+LIBRARIES = ("malariafit", "numpy", "scipy", "sympy", "llvmlite", "lmfit", "emcee", "arviz", "snakemake")
+
+
+def run(job_file: Path, folder: Path) -> None:
+    job, fit = Job.model_validate_json(job_file.read_bytes()), read_json(folder / "fit.json")
+    if "failure" in fit:
+        write_result(folder / "summary.json", {"converged": False, "failure": fit["failure"]}, {})
+        return
+    problem, rng = job.problem(), np.random.default_rng([job.seed, 4])
+    posterior, series = read_posterior(folder / "posterior.nc"), job.series
+    sample, points = posterior.thinned(DRAWS // 5 if job.preview else DRAWS, job.seed)
+    draws = problem.evaluate(points)
+    replicated, ahead = checks.replicates(problem, draws, rng), forecast(problem, draws.named, rng)
+    prior = identifiability.prior_draws(problem, len(points), rng)
+    parameters, (basic, effective) = _parameters(problem, posterior, fit, prior, draws), over_time(problem, {n: v[:500] for n, v in draws.named.items()})
+    shifts = _prior_sensitivity(problem, posterior)
+    r0, year = posterior.draws["r0"].ravel(), series.per_year
+    summary = {
+        "analysis": job.name,
+        "converged": fit["converged"],
+        "preview": job.preview,
+        "r0": interval(r0) | {"p_above_1": np.mean(r0[np.isfinite(r0)] > 1), "failed": np.isnan(r0).sum()} | fit["diagnostics"]["r0"] | _r0_context(problem, draws.named),
+        "r0_squared": interval(r0**2),
+        "r_effective": interval(effective[:, -year:].mean(axis=1)),
+        "parameters": parameters,
+        "least_squares": fit["least_squares"],
+        "sampler": fit["sampler"],
+        "solver": fit["solver"] | {"failed_forecasts": len(points) - len(ahead.counts)},
+        "checks": checks.predictive_checks(problem, draws, replicated).model_dump(),
+        "loo": fit["loo"] | {"scale": problem.noise.measure, "observations": digest([problem.counts.tobytes(), series.edges[problem.observed].tobytes()])},
+        "forecast": {"start": dates(ahead.edges)[0], "end": dates(ahead.edges - 1)[-1], "periods": len(ahead.edges) - 1, "total": interval(ahead.counts.sum(axis=1)), "first_year": interval(ahead.counts[:, :year].sum(axis=1))},
+        "recent": _recent(problem, draws),
+        "data": {"cadence": series.cadence, "start": str(series.starts[0]), "end": str(series.ends[-1]), "periods": len(series.cases), "fitted": len(problem.counts), "total": problem.counts.sum(), "population": series.population},
+        "observation": {"observe": job.fit.observe, "noise": problem.noise.label, "fixed": problem.fixed, "climate": problem.forcing.lags, "harmonics": problem.forcing.harmonics, "knots": len(problem.forcing.trend_names), "reporting_rises": job.fit.reporting_rises},
+        "seed": job.seed,
+        "data_hash": digest([series.model_dump_json()]),
+        "versions": {"python": platform.python_version()} | {name: version(name) for name in LIBRARIES},
+    }
+    prcc, summary["prcc"] = prcc_rows(problem, job, {name: v[:1000] for name, v in draws.named.items()}, sample["r0"][:1000], rng)
+    tables: dict[str, Any] = {
+        "fit": _fit_rows(problem, draws, replicated, np.array(fit["best_point"])),
+        "forecast": rows_of({"start": dates(ahead.edges[:-1]), "end": dates(ahead.edges[1:] - 1)} | interval(ahead.counts) | _quartiles(ahead.counts)),
+        "parameters": [{"parameter": name} | entry for name, entry in parameters.items()],
+        "r0": [{"quantity": key} | {k: summary[key][k] for k in ("median", "lower", "upper")} | {"p_above_1": summary[key].get("p_above_1")} for key in ("r0", "r0_squared", "r_effective")],
+        "checks": [{"check": key, "value": value} for key, value in summary["checks"].items()] + [{"check": f"loo_{key}", "value": fit["loo"][key]} for key in ("elpd", "standard_error", "effective_parameters")],
+        "reproduction": rows_of({"date": dates(series.edges)} | interval(basic, "r0_") | interval(effective, "effective_")),
+        "draws": rows_of({name: sample[name][:1000] for name in ["r0", *problem.priors]}),
+        "prior_draws": rows_of({name: prior.named[name][:1000] for name in problem.priors}),
+        "prior_sensitivity": shifts,
+        "profiles": [] if job.preview else _profile_rows(problem, np.array(fit["best_point"]), points),
+        "prcc": prcc,
+    }
+    write_result(folder / "summary.json", summary, tables, warning_for(fit["converged"], job.preview))
+
+
+def _quartiles(draws: Array) -> dict[str, Array]:
+    return dict(zip(("lower_50", "upper_50"), np.quantile(draws, [0.25, 0.75], axis=0), strict=True))
+
+
+def _parameters(problem: Problem, posterior: Posterior, fit: Row, prior: Evaluation, draws: Evaluation) -> dict[str, dict]:
+    entries = {}
+    for index, name in enumerate(problem.names):
+        contraction, words = identifiability.learning(prior.scores[:, index], draws.scores[:, index])
+        unit = problem.model.file.parameters[name].unit if name in problem.model.parameters else ""
+        entries[name] = {"label": problem.label(name), "unit": unit} | interval(posterior.draws[name].ravel()) | fit["diagnostics"][name]
+        entries[name] |= {"prior": str(problem.priors.get(name, "random walk")), "contraction": contraction, "learned": words}
+        entries[name]["role"] = "forcing" if name in problem.forcing.season_names + problem.forcing.trend_names else "scale" if index in problem.scales else "main"
+    return entries
+
+
+def _r0_context(problem: Problem, named: Values) -> dict[str, Any]:
+    """What a reader needs to know about this R0: its kind, and what the model assumed about it."""
+    model, values, cycle = problem.model, problem.model_values(named), last_year(problem, named)
+    means = {name: table.mean(axis=1) for name, table in cycle.inputs.items()} if cycle else {}
+    people, off = evaluator([model.population]), model.file.reproduction.at
+    forced = cycle is not None or model.file.reproduction.period is not None
+    return {
+        "kind": "last twelve months" if cycle else "periodic" if forced else "constant",
+        "mean_forcing": interval(mean_r0(model, values | means)) if forced else None,
+        "assumed_above_1_at_start": any(prior.family == "lognormal_above_1" for prior in problem.priors.values()),
+        "imports": any(name in model.parameters and values[name].any() for name in off),
+        "resting_population": np.median(people(resting_values(model, values) | {"t": 0.0})),
+        "final_population": np.median(people(problem.end_values(named) | {"t": 0.0})),
+    }
+
+
+def _recent(problem: Problem, draws: Evaluation) -> dict[str, Any]:
+    """The last year of the series, by the fit, so that missing periods do not count as zero."""
+    series, year = problem.series, problem.series.per_year
+    latest, before = draws.expected[:, -year:].sum(axis=1), draws.expected[:, -2 * year : -year].sum(axis=1)
+    whole = len(series.cases) >= year
+    return {
+        "reported": series.counts[-year:].sum() if whole else None,
+        "per_1000": interval(1000 * latest / series.population) if series.population and whole else None,
+        "change": interval(latest / before - 1) if len(series.cases) >= 2 * year else None,
+    }
+
+
+def _fit_rows(problem: Problem, draws: Evaluation, replicated: Array, best: Array) -> list[dict[str, Any]]:
+    series = problem.series
+    columns = {"start": list(map(str, series.starts)), "end": list(map(str, series.ends)), "cases": series.counts}
+    columns["fitted"] = np.isin(np.arange(len(series.cases)), problem.observed)
+    columns["least_squares"] = problem.evaluate(best[None]).expected[0]
+    columns["residual"] = np.median(checks.residuals_of(problem, draws, series.counts), axis=0)
+    return rows_of(columns | interval(draws.expected) | interval(np.maximum(replicated, 0), "predictive_"))
+
+
+def _prior_sensitivity(problem: Problem, posterior: Posterior) -> list[Row]:
+    r0 = posterior.draws["r0"].ravel()
+    names = [name for name in problem.priors if name not in problem.forcing.season_names]
+    scores = {name: problem.priors[name].score(posterior.draws[name].ravel()[np.isfinite(r0)]).clip(-8, 8) for name in names}
+    return [
+        {"parameter": shift.parameter, "label": problem.label(shift.parameter), "prior": shift.change}
+        | dict(zip(("r0_lower", "r0_median", "r0_upper"), shift.quantiles, strict=True))
+        | {"effective_draws": shift.effective_draws}
+        for shift in identifiability.prior_sensitivity(scores, r0[np.isfinite(r0)])
+    ]
+
+
+def _profile_rows(problem: Problem, best: Array, points: Array) -> list[Row]:
+    names = [n for i, n in enumerate(problem.priors) if i not in problem.scales and n not in problem.forcing.season_names]
+    found = identifiability.profiles(problem, names, best, points) if names else {}
+    return [row for name, (values, rises) in found.items() for row in rows_of({"parameter": name, "value": values, "deviance": rises})]
