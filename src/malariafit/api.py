@@ -53,7 +53,9 @@ def _prepared(model: ModelLike, changes: Changes) -> tuple[Model, Values]:
 def _held(model: Model, changes: Changes) -> dict[str, str]:
     """A held compartment that the caller sets is taken where they put it."""
     stated = model.file.reproduction.at
-    return {name: repr(float(value)) for name, value in (changes or {}).items() if name in stated and name in model.initial}
+    return {
+        name: repr(float(value)) for name, value in (changes or {}).items() if name in stated and name in model.initial
+    }
 
 
 def r0(model: ModelLike, values: Changes = None) -> Reproduction:
@@ -62,19 +64,27 @@ def r0(model: ModelLike, values: Changes = None) -> Reproduction:
     stated, own = model.file.reproduction, _held(model, values)
     number = float(reproduction.r0(model, filled, at=own)[0])
     if not np.isfinite(number):
-        raise MalariafitError(f"model {model.name} has no finite R0 at these values. Check for a rate or a population of zero.")
+        raise MalariafitError(
+            f"model {model.name} has no finite R0 at these values. Check for a rate or a population of zero."
+        )
     others = {name: float(reproduction.r0(model, filled, at=at)[0]) for name, at in stated.also.items()}
     note = f"R0 is taken at {', '.join(f'{name} = {text}' for name, text in own.items())}." if own else stated.note
     if stated.period:
         others["r0_mean_forcing"] = float(reproduction.mean_r0(model, filled, own)[0])
         note += " r0 is the periodic R0; the formula gives r0_mean_forcing."
     elif any(free.name == "t" for flow in model.flows for free in flow.rate.free_symbols):
-        note += " The rates change with t, and R0 is taken at t = 0. If they repeat, state `reproduction: {period: ...}`."
+        note += (
+            " The rates change with t, and R0 is taken at t = 0. If they repeat, state `reproduction: {period: ...}`."
+        )
     formula = None if own else reproduction.r0_formula(model, controls=any(filled[name][0] for name in model.controls))
-    return Reproduction(number, number**2, None if formula is None else str(formula).replace("**", "^"), others, note.strip())
+    return Reproduction(
+        number, number**2, None if formula is None else str(formula).replace("**", "^"), others, note.strip()
+    )
 
 
-def simulate(model: ModelLike, values: Changes = None, horizon: float | None = None, points: int = 201) -> dict[str, Array]:
+def simulate(
+    model: ModelLike, values: Changes = None, horizon: float | None = None, points: int = 201
+) -> dict[str, Array]:
     """Columns `t`, the compartments, any outputs, and `cumulative_cases`."""
     model, filled = _prepared(model, values)
     horizon = horizon if horizon is not None else model.file.objective.horizon if model.file.objective else model.year
@@ -99,13 +109,19 @@ def sensitivity_indices(model: ModelLike, values: Changes = None) -> dict[str, f
 
 
 def prcc(
-    model: ModelLike, values: Changes = None, ranges: Mapping[str, tuple[float, float]] | None = None, samples: int = 1000, seed: int = 1
+    model: ModelLike,
+    values: Changes = None,
+    ranges: Mapping[str, tuple[float, float]] | None = None,
+    samples: int = 1000,
+    seed: int = 1,
 ) -> list[ranks.Prcc]:
     """PRCC of R0 over a Latin hypercube of `ranges`; without them, of every parameter from 0.8 to 1.25 of its value."""
     model, filled = _prepared(model, values)
     for name, (low, high) in (ranges or {}).items():
         if name not in model.active_parameters + model.controls or low >= high:
-            raise MalariafitError(f'"{name}" needs to be in the equations, with a rising range. {nearest(name, model.active_parameters)}')
+            raise MalariafitError(
+                f'"{name}" needs to be in the equations, with a rising range. {nearest(name, model.active_parameters)}'
+            )
         model.checked_values({name: [low, high]})
     cube = ranks.latin_hypercube(ranges or ranks.default_ranges(model, filled), samples, np.random.default_rng(seed))
     return ranks.prcc(cube, reproduction.r0(model, selected(filled, [0] * samples) | cube, at=_held(model, values)))
@@ -137,6 +153,8 @@ def compare_strategies(
 ) -> dict[str, tuple[OptimalControl, economics.Standing]]:
     """Every combination of the controls, with its ACER, ICER and standing by cases averted."""
     model = _prepared(model, values)[0]
-    found = {name: optimal_control(model, values, use, horizon) for name, use in (strategies(model) or {"": ()}).items()}
+    found = {
+        name: optimal_control(model, values, use, horizon) for name, use in (strategies(model) or {"": ()}).items()
+    }
     effects, costs = np.array([(each.cases_averted, each.cost) for each in found.values()]).T
     return dict(zip(found, zip(found.values(), economics.frontier(effects, costs), strict=True), strict=True))

@@ -23,7 +23,9 @@ class Analysis(ReadingOptions, FitSettings):
     label: str = Field("", description="The title in the report.")
     notes: Several = Field([], description="Caveats about the data, shown in the report.")
     model: str | None = Field(None, description="A catalogue name or the path of a model file.")
-    recipe: str | None = Field(None, description="`district` or `annual`. Without `model`, the one that suits the data.")
+    recipe: str | None = Field(
+        None, description="`district` or `annual`. Without `model`, the one that suits the data."
+    )
     species: Literal["falciparum", "vivax"] = Field("falciparum", description="Vivax adds long incubation.")
     imports: bool = Field(False, description="Fit a rate of imported infections, and let R0 start below 1.")
     sampler: SamplerSettings = Field(SamplerSettings(), description="See below.")
@@ -52,15 +54,20 @@ def checked_config(document: Document) -> Config:
         if not NAME.fullmatch(name) or name.lower() in RESERVED:
             raise document.error(
                 ["analyses", name],
-                f"this names a folder: use letters, digits, - and _, and not {', '.join(RESERVED)}. Put words in `label`.",
+                f"this names a folder: use letters, digits, - and _, and not {', '.join(RESERVED)}. Put words in "
+                "`label`.",
             )
         if analysis and analysis.corrects and analysis.corrects not in config.analyses:
-            raise document.error(["analyses", name, "corrects"], f"no such analysis. {nearest(analysis.corrects, present)}")
+            raise document.error(
+                ["analyses", name, "corrects"], f"no such analysis. {nearest(analysis.corrects, present)}"
+            )
     for name in config.only:
         if name not in present:
             raise document.error(["only"], f'there is no analysis "{name}". {nearest(name, present)}')
     if not present and not config.papers:
-        raise document.error([], "there is nothing to do. Add `analyses` to config.yaml; `malariafit init DIR` writes one.")
+        raise document.error(
+            [], "there is nothing to do. Add `analyses` to config.yaml; `malariafit init DIR` writes one."
+        )
     return config
 
 

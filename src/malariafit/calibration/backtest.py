@@ -62,7 +62,9 @@ def origins(problem: Problem, count: int) -> list[int]:
     """A year apart (two for annual data), from the end, each leaving two years (six) to fit."""
     length, per_year = len(problem.series.cases), problem.series.per_year
     step, fewest = (per_year, 2 * per_year) if per_year > 1 else (2, 6)
-    return [origin for back in range(count, 0, -1) if (problem.observed < (origin := length - back * step)).sum() >= fewest]
+    return [
+        origin for back in range(count, 0, -1) if (problem.observed < (origin := length - back * step)).sum() >= fewest
+    ]
 
 
 def backtest(model: Model, full: Problem, origin: int, sampler: SamplerSettings, seed: int) -> Backtest:
@@ -86,4 +88,6 @@ def backtest(model: Model, full: Problem, origin: int, sampler: SamplerSettings,
 
     quantiles = np.expm1(np.quantile(ours, [0.05, 0.5, 0.95], axis=0))
     periods = origin + np.flatnonzero(scored)
-    return Backtest(origin, periods, quantiles, crps(ours, truth), crps(simple, truth), covered(ours), covered(simple), verdict)
+    return Backtest(
+        origin, periods, quantiles, crps(ours, truth), crps(simple, truth), covered(ours), covered(simple), verdict
+    )

@@ -26,7 +26,9 @@ def replicates(problem: Problem, draws: Evaluation, rng: np.random.Generator) ->
 def residuals_of(problem: Problem, draws: Evaluation, counts: Array) -> Array:
     """(draw, period), NaN where a period is not fitted."""
     residuals, seen = np.full(draws.expected.shape, np.nan), problem.observed
-    residuals[:, seen] = problem.noise.residuals(counts[..., seen], draws.expected[:, seen], problem.noise_scale(draws.named))
+    residuals[:, seen] = problem.noise.residuals(
+        counts[..., seen], draws.expected[:, seen], problem.noise_scale(draws.named)
+    )
     return residuals
 
 
@@ -57,5 +59,5 @@ def predictive_checks(problem: Problem, draws: Evaluation, replicated: Array) ->
         dispersion=squares.mean() / fake_squares.mean(),
         dispersion_p=np.mean(fake_squares > squares),
         autocorrelation=autocorrelation(real).mean(),
-        autocorrelation_p=np.mean(autocorrelation(fake) > autocorrelation(real)),
+        autocorrelation_p=float(np.mean(autocorrelation(fake) > autocorrelation(real))),
     )

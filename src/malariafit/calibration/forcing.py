@@ -28,12 +28,12 @@ def knot_days(first: float, last: float, most: int) -> Array:
 
 
 class Forcing:
-    """Log abundance is linear in its coefficients. The trend is an Ornstein-Uhlenbeck walk from zero at the first count."""
+    """Log abundance is linear in its coefficients. The trend is an Ornstein-Uhlenbeck walk from zero."""
 
     def __init__(self, series: Series, settings: FitSettings) -> None:
         self.series = series
         self.harmonics = min(settings.harmonics, (series.per_year - 1) // 2)
-        self.lags = {name: lag for name, lag in settings.climate.items() if name in series.climate}
+        self.lags: dict[str, float] = {name: lag for name, lag in settings.climate.items() if name in series.climate}
         self.knots = np.append(series.edges[0], knot_days(series.edges[0], series.edges[-1], settings.knots))
         self.season_names = [f"season_{wave}{n + 1}" for n in range(self.harmonics) for wave in ("cos", "sin")]
         self.climate_names = [f"{name}_effect" for name in self.lags]
@@ -69,7 +69,11 @@ class Forcing:
             # Weather that is not yet known departs from the usual as it did in a random past year.
             lagged = days - lag * YEAR / 12
             years = max(int((edges[-1] - edges[0]) / YEAR), 1)
-            past = edges[-1] - years * YEAR + (lagged - edges[-1] + YEAR * rng.integers(years, size=(len(table), 1))) % (years * YEAR)
+            past = (
+                edges[-1]
+                - years * YEAR
+                + (lagged - edges[-1] + YEAR * rng.integers(years, size=(len(table), 1))) % (years * YEAR)
+            )
             departure = (self._climate_at(name, past) - self._usual(name, past)) * (lagged > edges[-1])
             table *= np.exp(named[f"{name}_effect"][:, None] * departure)
         return table

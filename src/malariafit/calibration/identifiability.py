@@ -9,7 +9,7 @@ from malariafit.calibration.least_squares import conditional_optima, penalised, 
 from malariafit.calibration.problem import Evaluation, Problem
 
 PROFILE_POINTS = 11
-PIN = 50.0  # the weight that holds the profiled parameter's score
+PIN = 30.0  # the weight that holds the profiled parameter's score
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,10 @@ def profiles(problem: Problem, names: list[str], best: Array, draws: Array) -> d
     grids = []
     for column in columns:
         middle, spread = np.median(scores[:, column]), scores[:, column].std()
-        grids.append(np.linspace(max(middle - 4 * spread, min(-3, middle - spread)), min(middle + 4 * spread, max(3, middle + spread)), PROFILE_POINTS))
+        low, high = np.clip(
+            middle + 3.5 * spread * np.array([-1, 1]), min(-2.5, middle - spread), max(2.5, middle + spread)
+        )
+        grids.append(np.linspace(low, high, PROFILE_POINTS))
     held, targets = np.repeat(columns, PROFILE_POINTS), np.concatenate(grids)
     pulled = penalised(problem) * (np.arange(len(problem.names)) != held[:, None])
 
@@ -56,8 +59,15 @@ def profiles(problem: Problem, names: list[str], best: Array, draws: Array) -> d
     starts = draws[np.abs(scores[:, held] - targets).argmin(axis=0)]
     starts[:, problem.scales] = best[problem.scales]
     free = np.tile(~np.isin(np.arange(len(best)), problem.scales), (len(held), 1))
-    found = problem.evaluate(conditional_optima(problem, starts, free, 15 if problem.forcing.names else 60, pinned)[0])
-    deviances = (pinned(found, np.arange(len(held)))[:, :-1] ** 2).sum(axis=1).reshape(len(names), -1)
+    # Each point is refitted from its own start, then from its neighbours' optima, and keeps the best.
+    own, steps = np.arange(len(held)), 7 if problem.forcing.names else 30
+    grid, fitted = own.reshape(len(names), -1), conditional_optima(problem, starts, free, steps, pinned)[0]
+    for neighbours in (grid[:, np.r_[0, : PROFILE_POINTS - 1]], grid[:, np.r_[1:PROFILE_POINTS, -1]]):
+        trial = conditional_optima(problem, fitted[neighbours.ravel()], free, steps, pinned)[0]
+        misfit, before = ((pinned(problem.evaluate(each), own) ** 2).sum(axis=1) for each in (trial, fitted))
+        fitted = np.where((misfit < before)[:, None], trial, fitted)
+    found = problem.evaluate(fitted)
+    deviances = (pinned(found, own)[:, :-1] ** 2).sum(axis=1).reshape(len(names), -1)
     return {
         name: (found.named[name].reshape(len(names), -1)[row], deviances[row] - deviances[row].min())
         for row, name in enumerate(names)
@@ -78,5 +88,7 @@ def prior_sensitivity(scores: dict[str, Array], outcome: Array) -> list[Shifted]
         changes = {"lower": -score, "higher": score, "wider": score**2 / 2 * (1 - 1 / 1.5**2)}
         for change, logs in changes.items():
             weights = np.exp(logs - logs.max())
-            results.append(Shifted(name, change, weighted_quantiles(outcome, weights), weights.sum() ** 2 / (weights**2).sum()))
+            results.append(
+                Shifted(name, change, weighted_quantiles(outcome, weights), weights.sum() ** 2 / (weights**2).sum())
+            )
     return results

@@ -25,7 +25,9 @@ class Posterior:
     def thinned(self, count: int, seed: int = 0) -> tuple[Values, Array]:
         """Up to `count` draws in a seeded random order, by name and as points."""
         rows = np.random.default_rng(seed).permutation(self.points[..., 0].size)[:count]
-        return {name: v.ravel()[rows] for name, v in self.draws.items()}, self.points.reshape(-1, self.points.shape[2])[rows]
+        return {name: v.ravel()[rows] for name, v in self.draws.items()}, self.points.reshape(-1, self.points.shape[2])[
+            rows
+        ]
 
 
 @dataclass(frozen=True)

@@ -61,7 +61,11 @@ def least_squares(problem: Problem, starts: int, seed: int) -> LeastSquares:
     evaluation = problem.evaluate(best.point[None])
     expected = evaluation.expected[0]
     _require_a_fit(problem, evaluation)
-    at_bound = [n for n, z in zip(problem.names, evaluation.scores[0], strict=True) if abs(z) > AT_BOUND and n in problem.priors and problem.priors[n].flat]
+    at_bound = [
+        n
+        for n, z in zip(problem.names, evaluation.scores[0], strict=True)
+        if abs(z) > AT_BOUND and n in problem.priors and problem.priors[n].flat
+    ]
     errors, note = {}, ""
     if at_bound or covariance is None:
         cause = f"{', '.join(at_bound)} ended at a bound" if at_bound else "the optimum lies on a flat ridge"
@@ -146,7 +150,12 @@ def _require_a_fit(problem: Problem, best: Evaluation) -> None:
 
 
 def conditional_optima(
-    problem: Problem, points: Array, free: Array, steps: int, measure: Callable[[Evaluation, Array], Array] | None = None, axes: Array | None = None
+    problem: Problem,
+    points: Array,
+    free: Array,
+    steps: int,
+    measure: Callable[[Evaluation, Array], Array] | None = None,
+    axes: Array | None = None,
 ) -> tuple[Array, Array]:
     """Levenberg-Marquardt on many points at once, each moving along the `axes` that its row of `free` marks.
 
@@ -178,6 +187,8 @@ def conditional_optima(
         sums = (found**2).sum(axis=2)
         best = np.arange(count), sums.argmin(axis=1)
         better = sums[best] < (current**2).sum(axis=1)
-        points, current = (np.where(better[:, None], new[best], old) for new, old in ((candidates, points), (found, current)))
+        points, current = (
+            np.where(better[:, None], new[best], old) for new, old in ((candidates, points), (found, current))
+        )
         damping = np.where(better, trials[best], damping * 1e4).clip(1e-4, 1e9)
     return points, precisions

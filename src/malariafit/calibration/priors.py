@@ -61,7 +61,9 @@ class Prior:
 
     def value(self, score: Array | float) -> Array:
         low = self.scale.forward(self.a)
-        return self.scale.back(low + ((self.scale.forward(self.b) - low) * ndtr(score) if self.flat else self.b * score))
+        return self.scale.back(
+            low + ((self.scale.forward(self.b) - low) * ndtr(score) if self.flat else self.b * score)
+        )
 
     def score(self, value: Array) -> Array:
         low = self.scale.forward(self.a)

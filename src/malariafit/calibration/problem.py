@@ -25,7 +25,9 @@ from malariafit.surveillance.series import MONTHS_IN, Series
 
 FORCING_STEP = 16.0  # days between the nodes of a tabulated input, at most
 FEWEST_COUNTS = 4
-HOPELESS = 150.0  # priors are cut off where the squared scores sum to this, plus 4 a dimension: under 1e-30 of their mass
+HOPELESS = (
+    150.0  # priors are cut off where the squared scores sum to this, plus 4 a dimension: under 1e-30 of their mass
+)
 TOLERANCE = 3e-4  # on each step of the fastest compartment; counts come out about a thousand times closer
 
 
@@ -47,7 +49,9 @@ class Problem:
         self.first_day = series.edges[0] - settings.lead_years * YEAR
         self.forcing = Forcing(series, settings)
         if self.forcing.names and len(model.file.inputs) != 1:
-            raise where.error([], f"harmonics, knots and climate need a model with one entry in `inputs`; {model.name} has not.")
+            raise where.error(
+                [], f"harmonics, knots and climate need a model with one entry in `inputs`; {model.name} has not."
+            )
         if settings.observe == "new_cases" and not model.file.cases:
             raise where.error(["observe"], f"model {model.name} lists no `cases`. Add them, or observe `infected`.")
         found = unknowns(model, series, settings, self.forcing, where)
@@ -57,7 +61,9 @@ class Problem:
         self.scales = [self.names.index(name) for name in (self.noise.scale, "trend_sd") if name in self.priors]
         self.days, self.edges = self.grid(series.edges, self.first_day)
         self._times = self.times(self.days)
-        self._bounded = [n for n in self.priors if n in model.parameters and 0 < model.bounds(n)[1] < self.priors[n].support[1]]
+        self._bounded = [
+            n for n in self.priors if n in model.parameters and 0 < model.bounds(n)[1] < self.priors[n].support[1]
+        ]
         self._design = self.forcing.design(self.days)
         self._weights = self.counts / (self.counts + 20) / np.sum(self.counts / (self.counts + 20))
         self._level = self._weights @ np.log(self.counts + 0.5)
@@ -158,7 +164,9 @@ class Problem:
             violation += hopeless
             if prior := self.priors.get("reporting"):
                 wanted = np.exp(points[:, self.names.index("reporting")] - self._log_level(reportable))
-                named["reporting"] = share = np.clip(wanted, prior.support[0] * (1 + 1e-9), prior.support[1] * (1 - 1e-9))
+                named["reporting"] = share = np.clip(
+                    wanted, prior.support[0] * (1 + 1e-9), prior.support[1] * (1 - 1e-9)
+                )
                 violation += np.abs(np.log(wanted / share))
                 scores[:, self.names.index("reporting")] = score = prior.score(share)
                 log_prior += prior.log_density(share) + np.log(share) + score**2 / 2
@@ -211,7 +219,9 @@ def _observed(series: Series, settings: FitSettings, where: Document) -> Array:
         raise where.error([], f"only {len(observed)} periods have a count. A fit needs at least {FEWEST_COUNTS}.")
     if not counts[observed].any():
         raise where.error(
-            [], "every count is zero, so there is no transmission to fit. If zero means not reported, leave those cells empty."
+            [],
+            "every count is zero, so there is no transmission to fit. If zero means not reported, leave those cells "
+            "empty.",
         )
     if settings.noise == "lognormal" and not counts[observed].all():
         zero = labels[observed[counts[observed].argmin()]]

@@ -35,7 +35,9 @@ class Proposal:
         length = np.minimum(LENGTHS[0] * (LENGTHS[1] / LENGTHS[0]) ** size, 1.0)
         local, own = length < 1, np.arange(ensembles)[:, None]
         normal = np.stack([rng.standard_normal((walkers, dimensions, 1)) for rng in generators])
-        squares = np.stack([rng.chisquare(TAILS + dimensions * row) for rng, row in zip(generators, local, strict=True)])
+        squares = np.stack(
+            [rng.chisquare(TAILS + dimensions * row) for rng, row in zip(generators, local, strict=True)]
+        )
 
         # A step within a component drawn by membership is reversible for the mixture.
         distances, shares, density = self.mixtures.at(points)
@@ -47,7 +49,10 @@ class Proposal:
         ratio = density - self.mixtures.at(moved)[2]
 
         a, b = (self.archive[own, (share * self.archive.shape[1]).astype(int)] for share in (first, second))
-        evolved, evolves = points + 1.7 / np.sqrt(dimensions) * 0.05 ** size[..., None] * (a - b), kind < EVOLUTION_SHARE
+        evolved, evolves = (
+            points + 1.7 / np.sqrt(dimensions) * 0.05 ** size[..., None] * (a - b),
+            kind < EVOLUTION_SHARE,
+        )
         return np.where(evolves[..., None], evolved, moved), ratio * ~evolves
 
 
@@ -57,7 +62,10 @@ def fitted_proposal(chains: Array, straightening: Straightening | None) -> Propo
     points = chains[:, :: -(-steps * walkers // MOST_TRAINING)].reshape(ensembles, -1, dimensions)
     shaped = np.arange(dimensions)
     if straightening:
-        points, shaped = straightening.forward(points.reshape(-1, dimensions))[0].reshape(points.shape), shaped[: straightening.drivers]
+        points, shaped = (
+            straightening.forward(points.reshape(-1, dimensions))[0].reshape(points.shape),
+            shaped[: straightening.drivers],
+        )
     components = min(5, 1 + points.shape[1] // (10 * len(shaped)))
     inner, whole = (fitted_mixtures(points[..., shaped], *effort) for effort in ((components, 20), (1, 2)))
     # Small components cover the posterior's far ends, so they are visited more than their share.

@@ -28,7 +28,12 @@ def over_time(problem: Problem, named: Values) -> tuple[Array, Array]:
     model, times = problem.model, problem.times(problem.days)
     values, inputs = problem.model_values(named), problem.past_inputs(named)
     states = solve(model, values, times, inputs).states[:, problem.edges]
-    moment = along(model, values, times[problem.edges], states, {name: table[:, problem.edges] for name, table in inputs.items()})
+    moment = along(
+        model, values, times[problem.edges], states, {name: table[:, problem.edges] for name, table in inputs.items()}
+    )
     shape = batch_size(values), len(problem.edges)
-    flat = {name: np.broadcast_to(column, shape).ravel() for name, column in (moment | {n: values[n][:, None] for n in model.initial}).items()}
+    flat = {
+        name: np.broadcast_to(column, shape).ravel()
+        for name, column in (moment | {n: values[n][:, None] for n in model.initial}).items()
+    }
     return mean_r0(model, flat).reshape(shape), effective_r(model, moment)

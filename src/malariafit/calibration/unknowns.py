@@ -22,8 +22,8 @@ from malariafit.surveillance.series import Series
 # Quantities of the calibration itself: a label, and the default prior or value. docs/methods.md gives the reasons.
 OWN = {
     "reporting": ("Share of cases reported", "1"),
-    "reporting_midpoint": ("Years until reporting was half its final level", "normal(3, 2)"),
-    "reporting_rate": ("Speed of the rise in reporting", "lognormal(0.5, 0.6)"),
+    "reporting_midpoint": ("Midpoint of the rise, in years", "normal(3, 2)"),
+    "reporting_rate": ("Speed of reporting's rise", "lognormal(0.5, 0.6)"),
     "overdispersion": ("Scatter beyond chance", "lognormal(0.25, 0.7)"),
     "noise_sd": ("Scatter of the counts", "lognormal(0.1, 1)"),
     "trend_sd": ("Pace of the trend", "lognormal(0.65, 0.4)"),
@@ -55,7 +55,9 @@ def unknowns(model: Model, series: Series, settings: FitSettings, forcing: Forci
     mentioned = {name for text in settings.set.values() for name in names_in(text)}
     stated = settings.set | settings.priors
     if "population" not in facts and any("population" in names_in(text) for text in stated.values()):
-        raise where.error([], "the population is not known. Give it with --population, or `population:` in config.yaml.")
+        raise where.error(
+            [], "the population is not known. Give it with --population, or `population:` in config.yaml."
+        )
     valid = [*model.parameters, *model.initial, *own, *sorted(mentioned & stated.keys())]
     for section in ("set", "priors"):
         for name in getattr(settings, section):

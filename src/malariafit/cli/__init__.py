@@ -10,7 +10,10 @@ from malariafit.cli import data_commands, model_commands
 from malariafit.errors import MalariafitError
 
 
-@click.group(commands=[*data_commands.COMMANDS, *model_commands.COMMANDS], context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    commands=[*data_commands.COMMANDS, *model_commands.COMMANDS],
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 @click.version_option(package_name="malariafit")
 def malariafit() -> None:
     """Malaria surveillance counts to calibrated transmission models and decisions.

@@ -10,9 +10,16 @@ import click
 
 STAGES = ("fit", "assess", "backtest", "control", "figures", "page", "papers", "report")
 _READING = [
-    click.option("--cases", multiple=True, metavar="TEXT", help="The count column, or text in the names of columns to sum. Repeatable."),
+    click.option(
+        "--cases",
+        multiple=True,
+        metavar="TEXT",
+        help="The count column, or text in the names of columns to sum. Repeatable.",
+    ),
     click.option("--period", multiple=True, metavar="COLUMN", help="The period column. Twice for year and month."),
-    click.option("--location-column", multiple=True, metavar="COLUMN", help="The column that names the place. Repeatable."),
+    click.option(
+        "--location-column", multiple=True, metavar="COLUMN", help="The column that names the place. Repeatable."
+    ),
     click.option("--location", multiple=True, metavar="NAME", help="Keep only this place. Repeatable."),
     click.option("--where", multiple=True, metavar="COLUMN=VALUE", help="Keep only such rows. Repeatable."),
     click.option("--sheet", metavar="NAME", help="The sheet of a workbook."),
@@ -41,7 +48,11 @@ def _reading_options(command: Callable) -> Callable:
 
 
 def _given(options: dict[str, Any]) -> dict[str, Any]:
-    return {name: list(value) if isinstance(value, tuple) else value for name, value in options.items() if value not in (None, ())}
+    return {
+        name: list(value) if isinstance(value, tuple) else value
+        for name, value in options.items()
+        if value not in (None, ())
+    }
 
 
 @click.command()
@@ -86,9 +97,13 @@ class _WithSnakemakeFlags(click.Command):
 @click.option("--imports", is_flag=True, default=None, help="Allow for imported infections.")
 @click.option("--reporting-rises", is_flag=True, default=None, help="Testing or reporting rose over the series.")
 @click.option("--exclude", multiple=True, metavar="PERIOD", help="Leave this period out of the fit. Repeatable.")
-@click.option("--backtests", type=click.IntRange(0, 20), metavar="N", help="Forecast origins.  [default: 2; 0 for many places]")
+@click.option(
+    "--backtests", type=click.IntRange(0, 20), metavar="N", help="Forecast origins.  [default: 2; 0 for many places]"
+)
 @_reading_options
-def run(files: tuple[str, ...], out: Path | None, preview: bool, seed: int | None, cores: int | None, **options: Any) -> None:
+def run(
+    files: tuple[str, ...], out: Path | None, preview: bool, seed: int | None, cores: int | None, **options: Any
+) -> None:
     """Fit FILES and write the report. Without files, run the study in this folder.
 
     Anything after -- goes to Snakemake.
@@ -100,7 +115,9 @@ def run(files: tuple[str, ...], out: Path | None, preview: bool, seed: int | Non
     settings = _given({"preview": preview or None, "seed": seed})
     if not files:
         if analysis:
-            raise MalariafitError(f"--{min(analysis).replace('_', '-')} needs a file of counts. For a study, put it in config.yaml.")
+            raise MalariafitError(
+                f"--{min(analysis).replace('_', '-')} needs a file of counts. For a study, put it in config.yaml."
+            )
         sys.exit(study.run_study(settings | ({"results": str(out)} if out else {}), cores, flags))
     sys.exit(study.run_files([Path(file) for file in files], analysis, out or Path("results"), settings, cores, flags))
 

@@ -12,7 +12,9 @@ import malariafit
 from malariafit.errors import MalariafitError
 
 _JSON = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
-_HORIZON = click.option("--horizon", type=float, metavar="T", help="In the model's time unit.  [default: the model file's]")
+_HORIZON = click.option(
+    "--horizon", type=float, metavar="T", help="In the model's time unit.  [default: the model file's]"
+)
 
 
 def _number(text: str) -> float:
@@ -37,8 +39,12 @@ def _assignments(_: click.Context, option: click.Parameter, given: tuple[str, ..
 
 def _on_a_model(function: Callable) -> click.Command:
     text = "Set a parameter, an initial value or a constant control. Repeatable."
-    function = click.option("--set", "values", multiple=True, metavar="NAME=VALUE", callback=_assignments, help=text)(function)
-    return click.command(epilog="MODEL is a model file, or one of two_latency, vector_bias, seasonal, climate, immigration and district.")(click.argument("model")(function))
+    function = click.option("--set", "values", multiple=True, metavar="NAME=VALUE", callback=_assignments, help=text)(
+        function
+    )
+    return click.command(
+        epilog="MODEL is a model file, or one of two_latency, vector_bias, seasonal, climate, immigration and district."
+    )(click.argument("model")(function))
 
 
 def _show(result: Mapping[str, Any], as_json: bool) -> None:
@@ -46,8 +52,10 @@ def _show(result: Mapping[str, Any], as_json: bool) -> None:
         click.echo(json.dumps(result, indent=1))
         return
     for key, value in result.items():
+        if isinstance(value, float):
+            value = f"{value:.6f}" if 0.1 <= abs(value) < 1e4 else f"{value:.7g}"
         if value not in (None, ""):
-            click.echo(f"{key}: {(f'{value:.6f}' if 0.1 <= abs(value) < 1e4 else f'{value:.7g}') if isinstance(value, float) else value}")
+            click.echo(f"{key}: {value}")
 
 
 def _table(rows: Iterable[Mapping[str, Any]], as_json: bool = False) -> None:
@@ -61,7 +69,10 @@ def _table(rows: Iterable[Mapping[str, Any]], as_json: bool = False) -> None:
 def r0(model: str, values: dict[str, float], as_json: bool) -> None:
     """The reproduction number, as a number and a formula."""
     found = malariafit.r0(model, values)
-    _show({"r0": found.r0, "r0_squared": found.r0_squared, **found.others, "formula": found.formula, "note": found.note}, as_json)
+    _show(
+        {"r0": found.r0, "r0_squared": found.r0_squared, **found.others, "formula": found.formula, "note": found.note},
+        as_json,
+    )
 
 
 @_on_a_model
@@ -83,7 +94,9 @@ def _control_fields(found: Any) -> dict[str, Any]:
 @_HORIZON
 @click.option("--schedule", is_flag=True, help="Print the controls over time instead, as CSV.")
 @_JSON
-def control(model: str, values: dict[str, float], use: str | None, horizon: float | None, schedule: bool, as_json: bool) -> None:
+def control(
+    model: str, values: dict[str, float], use: str | None, horizon: float | None, schedule: bool, as_json: bool
+) -> None:
     """The optimal control."""
     from malariafit.stages.outputs import rows_of
 
@@ -102,7 +115,10 @@ def control(model: str, values: dict[str, float], use: str | None, horizon: floa
 def strategies(model: str, values: dict[str, float], horizon: float | None, as_json: bool) -> None:
     """Every combination of controls, with ACER, ICER and the frontier, as CSV."""
     found = malariafit.compare_strategies(model, values, horizon)
-    _table(({"strategy": name} | _control_fields(best) | asdict(standing) for name, (best, standing) in found.items()), as_json)
+    _table(
+        ({"strategy": name} | _control_fields(best) | asdict(standing) for name, (best, standing) in found.items()),
+        as_json,
+    )
 
 
 @_on_a_model
@@ -110,7 +126,10 @@ def strategies(model: str, values: dict[str, float], horizon: float | None, as_j
 def equilibria(model: str, values: dict[str, float], as_json: bool) -> None:
     """Disease-free and endemic states and their stability, as CSV."""
     found = malariafit.equilibria(model, values)
-    rows = [{"kind": each.kind, "stable": each.stable, "largest_real_eigenvalue": each.eigenvalues[-1].real} | each.state for each in found.states]
+    rows = [
+        {"kind": each.kind, "stable": each.stable, "largest_real_eigenvalue": each.eigenvalues[-1].real} | each.state
+        for each in found.states
+    ]
     if as_json:
         _show({"equilibria": rows, "notes": found.notes}, True)
         return
@@ -124,7 +143,9 @@ def equilibria(model: str, values: dict[str, float], as_json: bool) -> None:
 @click.option("--branch", is_flag=True, help="Print the endemic branch instead, as CSV.")
 @click.option("--plot", metavar="FILE", help="Also draw the diagram, as FILE.png and FILE.pdf.")
 @_JSON
-def bifurcation(model: str, values: dict[str, float], parameter: str | None, branch: bool, plot: str | None, as_json: bool) -> None:
+def bifurcation(
+    model: str, values: dict[str, float], parameter: str | None, branch: bool, plot: str | None, as_json: bool
+) -> None:
     """The direction of the bifurcation at R0 = 1, and any fold."""
     loaded = malariafit.load_model(model)
     found = malariafit.bifurcation(loaded, values, parameter)
@@ -133,7 +154,14 @@ def bifurcation(model: str, values: dict[str, float], parameter: str | None, bra
 
         draw_bifurcation(loaded, found, plot)
     if branch:
-        _table(({found.parameter: p.value, "r0": p.r0, "r0_squared": p.r0**2, "stable": p.equilibrium.stable} | p.equilibrium.state for p in found.branch), as_json)
+        _table(
+            (
+                {found.parameter: p.value, "r0": p.r0, "r0_squared": p.r0**2, "stable": p.equilibrium.stable}
+                | p.equilibrium.state
+                for p in found.branch
+            ),
+            as_json,
+        )
         return
     fold = found.folds[0].r0 if found.folds else None
     result = {"direction": found.direction, "parameter": found.parameter, "threshold": found.threshold}
@@ -148,7 +176,14 @@ def sensitivity(model: str, values: dict[str, float], as_json: bool) -> None:
 
 
 @_on_a_model
-@click.option("--range", "ranges", multiple=True, metavar="NAME=LOW:HIGH", callback=_assignments, help="Repeatable.  [default: every parameter, from 0.8 to 1.25 of its value]")
+@click.option(
+    "--range",
+    "ranges",
+    multiple=True,
+    metavar="NAME=LOW:HIGH",
+    callback=_assignments,
+    help="Repeatable.  [default: every parameter, from 0.8 to 1.25 of its value]",
+)
 @click.option("--samples", type=click.IntRange(50, 10**6), default=1000, show_default=True)
 @click.option("--seed", type=click.IntRange(0), default=1, show_default=True)
 @_JSON

@@ -59,7 +59,9 @@ def value_of_each(benefit: Array, parameters: Mapping[str, Array]) -> dict[str, 
     values = {}
     for name, draws in parameters.items():
         basis = np.polynomial.legendre.legvander(2 * draws.argsort().argsort() / len(draws) - 1, 3)
-        values[name] = min(value_of_information(basis @ np.linalg.lstsq(basis, benefit)[0]), value_of_information(benefit))
+        values[name] = min(
+            value_of_information(basis @ np.linalg.lstsq(basis, benefit)[0]), value_of_information(benefit)
+        )
     return values
 
 

@@ -30,10 +30,14 @@ class ControlSettings(Schema):
         for section in ("weights", "max", "prices"):
             for name in getattr(self, section):
                 if name not in model.controls:
-                    raise where.error(["control", section, name], f'no control "{name}". {nearest(name, model.controls)}')
+                    raise where.error(
+                        ["control", section, name], f'no control "{name}". {nearest(name, model.controls)}'
+                    )
         for name in self.effects:
             if name not in model.parameters:
-                raise where.error(["control", "effects", name], f'no parameter "{name}". {nearest(name, model.parameters)}')
+                raise where.error(
+                    ["control", "effects", name], f'no parameter "{name}". {nearest(name, model.parameters)}'
+                )
         try:
             model.checked_values(self.effects)
         except MalariafitError as error:
@@ -46,7 +50,9 @@ class ControlSettings(Schema):
         if self.budget and not self.prices:
             raise where.error(["control", "budget"], "a budget needs prices. Add `prices` for each control.")
         if len(usable) > MOST_CONTROLS:
-            raise where.error(["control"], f"over {MOST_CONTROLS} controls give too many combinations. Set some `max` to 0.")
+            raise where.error(
+                ["control"], f"over {MOST_CONTROLS} controls give too many combinations. Set some `max` to 0."
+            )
 
 
 def strategies(model: Model, usable: list[str] | None = None) -> dict[str, tuple[str, ...]]:

@@ -124,7 +124,11 @@ def _swept(problem: ControlProblem, controls: Array, substeps: int) -> tuple[Arr
 
         if problem.budget is None:
             return move(np.zeros(len(length))), np.zeros(len(length))
-        room, low, high = problem.budget * (1 - 1e-5) - here.money, np.full(len(length), -35.0), np.full(len(length), 35.0)
+        room, low, high = (
+            problem.budget * (1 - 1e-5) - here.money,
+            np.full(len(length), -35.0),
+            np.full(len(length), 35.0),
+        )
         for _ in range(48):
             middle = (low + high) / 2
             over = inner(here.money_gradient, move(np.exp(middle))) > room
@@ -153,7 +157,9 @@ def _swept(problem: ControlProblem, controls: Array, substeps: int) -> tuple[Arr
             # Against the worst of the last few sweeps, not the last: long moves may rise before they fall.
             worst = (objectives[rows] + multiplier[:, None] * spending[rows]).max(axis=1)
             pull = here.gradient + multiplier[:, None, None] * here.money_gradient
-            better = trial.objective + multiplier * trial.money <= worst + 1e-4 * inner(pull, step) + 1e-14 * np.abs(worst)
+            better = trial.objective + multiplier * trial.money <= worst + 1e-4 * inner(pull, step) + 1e-14 * np.abs(
+                worst
+            )
             bend = inner(step, trial.gradient + multiplier[:, None, None] * trial.money_gradient - pull)
             proposed = np.where(bend > 0, inner(step, step) / bend, 4 * length[rows]).clip(1e-14, 1e3)
             length[rows] = np.where(better, proposed, length[rows])

@@ -63,7 +63,9 @@ def bifurcation(model: Model, values: Values, parameter: str | None = None, held
 
     balance = Balance(model, values, held_at)
     grid = np.log(max(values[name][0], 1e-300)) + np.linspace(-20, 20, 81)
-    crossings = np.flatnonzero(np.prod(np.lib.stride_tricks.sliding_window_view(mean_r0(model, at(grid), held_at) - 1, 2), 1) <= 0)
+    crossings = np.flatnonzero(
+        np.prod(np.lib.stride_tricks.sliding_window_view(mean_r0(model, at(grid), held_at) - 1, 2), 1) <= 0
+    )
     if not crossings.size:
         raise MalariafitError(f"R0 does not cross 1 as {name} varies. Choose another parameter.")
     critical = brentq(lambda x: mean_r0(model, at(x), held_at)[0] - 1, *grid[crossings[0] + np.arange(2)], xtol=1e-14)
@@ -102,5 +104,5 @@ def bifurcation(model: Model, values: Values, parameter: str | None = None, held
     moves = np.diff([point[-1] for point in points])
     turns = np.flatnonzero((moves[:-1] * moves[1:] < 0) & (np.abs(np.diff(moves)) > 1e-9))
     leaving = next((entry.r0 for entry in branch if abs(entry.r0 - 1) > 1e-8), 1.0)
-    folds = tuple(fold(index + 1, np.sign(moves[index + 1])) for index in turns)
+    folds = tuple(fold(index + 1, np.sign(moves[index + 1])) for index in turns.tolist())
     return Bifurcation(name, float(np.exp(critical)), "backward" if leaving < 1 else "forward", tuple(branch), folds)

@@ -93,7 +93,9 @@ def disease_free_state(model: Model) -> dict[str, sp.Expr]:
     equations = [rate.xreplace(unknowns) for rate in rates]
     cured = _cured_start(model)
     for row in conserved(rates):
-        equations.append(sp.Add(*(sp.nsimplify(c) * (unknowns[symbol(n)] - cured[n]) for c, n in zip(row, names, strict=True))))
+        equations.append(
+            sp.Add(*(sp.nsimplify(c) * (unknowns[symbol(n)] - cured[n]) for c, n in zip(row, names, strict=True)))
+        )
     try:
         solutions = sp.solve([e for e in equations if e != 0], list(unknowns.values()), dict=True, simplify=False)
     except NotImplementedError:

@@ -67,14 +67,14 @@ def _evaluators(model: Model) -> tuple[Callable, Callable]:
 
 
 def _radius(matrices: Array) -> Array:
-    finite = np.isfinite(matrices).all(axis=(-1, -2))
+    finite = np.asarray(np.isfinite(matrices).all(axis=(-1, -2)))
     radius = np.abs(np.linalg.eigvals(np.where(finite[..., None, None], matrices, 0))).max(axis=-1)
     return np.where(finite, radius, np.nan)
 
 
 def _next_generation_radius(f: Array, v: Array) -> Array:
     with np.errstate(all="ignore"):
-        invertible = (np.abs(np.linalg.det(v)) > 0)[..., None, None]
+        invertible = np.asarray(np.abs(np.linalg.det(v)) > 0)[..., None, None]
         return _radius(np.where(invertible, f @ np.linalg.inv(np.where(invertible, v, np.eye(v.shape[-1]))), np.nan))
 
 
@@ -149,7 +149,9 @@ def _periodic_r0(model: Model, values: Values, cycle: Cycle, guess: Array) -> Ar
     for _ in range(60):
         at_b = log_growth(b, rows)
         with np.errstate(all="ignore"):
-            step = np.clip(-at_b * (b - a) / (at_b - at_a), -0.5, 0.5)
+            slope = (at_b - at_a) / (b - a)
+            # Growth levels off where a slow compartment that nothing enters has the largest multiplier.
+            step = np.where(slope < -1e-6, np.clip(-at_b / slope, -0.2, 0.2), 0.05 * np.sign(at_b))
         answer[rows] = np.exp(b + step)
         going = np.abs(step) > 1e-5
         rows, a, at_a, b = rows[going], b[going], at_b[going], (b + step)[going]

@@ -41,7 +41,10 @@ def build(system: System) -> Compiled:
 
         def known(piece: Index, step: Index, stage: int, y: list[Lanes]) -> dict[sp.Symbol, Lanes]:
             half = step * 2 + int(2 * NODES[stage])
-            u, forcing = controls.part(block * pieces + piece, levers).read(levers), table.part(half, tables).read(tables)
+            u, forcing = (
+                controls.part(block * pieces + piece, levers).read(levers),
+                table.part(half, tables).read(tables),
+            )
             names = [*constants, system.time, *system.states, *system.inputs, *system.controls]
             return dict(zip(names, [*values, times[half], *y, *forcing, *u], strict=True))
 
@@ -72,7 +75,9 @@ def build(system: System) -> Compiled:
                             weight = [weight[i] + pulls[-1][i] * (h * NODES[stage + 1]) for i in range(size)]
                         here = known(piece, step, stage, stages.part(step * 4 + stage, size).read(size))
                         pulls.append(slopes.emit(kernel, here | dict(zip(costates, weight, strict=True))))
-                    sums = [sum(column, old) for old, *column in zip(costate + totals.read(levers), *pulls, strict=True)]
+                    sums = [
+                        sum(column, old) for old, *column in zip(costate + totals.read(levers), *pulls, strict=True)
+                    ]
                     state.write(sums[:size])
                     totals.write(sums[size:])
                 gradients.part((block * target_count + target) * pieces + piece, levers).write(totals.read(levers))

@@ -23,7 +23,9 @@ def model_path(model: str | Path) -> Path:
     if model in catalogue():
         return CATALOGUE / f"{model}.yaml"
     if not Path(model).is_file():
-        raise MalariafitError(f'"{model}" is neither a model file nor in the catalogue. {nearest(str(model), catalogue())}')
+        raise MalariafitError(
+            f'"{model}" is neither a model file nor in the catalogue. {nearest(str(model), catalogue())}'
+        )
     return Path(model)
 
 
@@ -116,7 +118,9 @@ def _check_references(document: Document, file: ModelFile) -> None:
         require(["flows", index, "from"], flow.origin, file.compartments, "compartment")
         require(["flows", index, "to"], flow.to, file.compartments, "compartment")
         if flow.origin == flow.to:
-            raise document.error(["flows", index], "the flow moves nobody. Give it a `from`, a `to`, or two that differ.")
+            raise document.error(
+                ["flows", index], "the flow moves nobody. Give it a `from`, a `to`, or two that differ."
+            )
         if flow.new_infection and flow.to not in file.infected:
             raise document.error(["flows", index], "a new infection must go `to` a compartment listed in `infected`.")
     if not any(flow.new_infection for flow in file.flows):

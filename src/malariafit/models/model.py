@@ -107,7 +107,7 @@ class Model:
             name = min(unknown)
             raise MalariafitError(f'model {self.name} has nothing named "{name}". {nearest(name, self._settable)}')
         size = max((value.size for value in given.values()), default=1)
-        values = {name: np.full(size, value) for name, value in (self._constants | given).items()}
+        values = {name: np.full(size, value) for name, value in {**self._constants, **given}.items()}
         for name, function in self._derived.items():
             if name not in given:
                 values[name] = function(values)[..., 0]
@@ -139,7 +139,7 @@ class Model:
         return {*self.parameters, *self.initial, *self.controls, *self.file.inputs}
 
     @cached_property
-    def _constants(self) -> dict[str, ArrayLike]:
+    def _constants(self) -> dict[str, float]:
         fixed = {name: float(value) for name, value in self.parameters.items() if value.is_number}
         return {**fixed, **dict.fromkeys(self.controls, 0.0), **self.file.inputs}
 

@@ -1,5 +1,7 @@
 """Agachew's thesis: the two-latency model."""
 
+from typing import Any
+
 import numpy as np
 
 from malariafit.dynamics.equilibria import equilibria
@@ -16,10 +18,14 @@ def audit(paper: Paper) -> Audit:
     model, data, values = paper.model, paper.printed.data, paper.model.values()
     counts = np.array(data["table_6_1"], float)
     months = np.arange(len(counts), dtype=float)
-    run, r0, optima = trajectory(model, values, months), float(mean_r0(model, values)[0]), Optima(paper, data["control_start"])
+    run, r0, optima = (
+        trajectory(model, values, months),
+        float(mean_r0(model, values)[0]),
+        Optima(paper, data["control_start"]),
+    )
     residuals, index = counts - run["Ih"], sensitivity_indices(model, values)
     start, end = ({state: optima.course(optima.nothing, state)[1][at] for state in ("Ih", "Iv")} for at in (0, -1))
-    computed = optima.computed() | paper.optimality_system()
+    computed: dict[str, Any] = optima.computed() | paper.optimality_system()
     computed |= {
         "r0": r0,
         "r0_printed": paper.formula("r0", values)[0],
@@ -43,22 +49,51 @@ def audit(paper: Paper) -> Audit:
     }
     since = "Months since the first count"
     panels = [
-        Panel("Fit", since, "Cases", [Line("Reported", months, counts, "points"), Line("Infectious people, at the printed values", months, run["Ih"])]),
-        Panel("Residuals", since, "Reported less fitted", [Line("Reported", months, residuals, "points"), Line("", months[[0, -1]], [0, 0], "level")]),
+        Panel(
+            "Fit",
+            since,
+            "Cases",
+            [
+                Line("Reported", months, counts, "points"),
+                Line("Infectious people, at the printed values", months, run["Ih"]),
+            ],
+        ),
+        Panel(
+            "Residuals",
+            since,
+            "Reported less fitted",
+            [Line("Reported", months, residuals, "points"), Line("", months[[0, -1]], [0, 0], "level")],
+        ),
     ]
     ours, flat, new, reported, short, long = fit.values()
     caption = (
-        f"The curve explains {1 - ours / flat:.0%} of the variation. It implies {new:.0f} new cases a month against {reported:.0f} "
+        f"The curve explains {1 - ours / flat:.0%} of the variation. It implies {new:.0f} new cases a month against "
+        f"{reported:.0f} "
         f"reported, and incubation periods of {short:.0f} and {long:.0f} years."
     )
     return Audit(
-        f"The thesis prints R0 = {computed['r0_printed']:.2f}; at its own values the equations give {r0:.6f}. Its formula leaves out the "
-        "factors alpha_l and mu_h, both far below 1, from two terms of the numerator, and drops the number of mosquitoes for each person.",
+        f"The thesis prints R0 = {computed['r0_printed']:.2f}; at its own values the equations give {r0:.6f}. Its "
+        "formula leaves out the "
+        "factors alpha_l and mu_h, both far below 1, from two terms of the numerator, and drops the number of "
+        "mosquitoes for each person.",
         computed,
-        [Chart("fit", "The fit and its residuals at the printed values", caption, panels), *optima.charts(["Ih", "Iv"], OURS)],
         [
-            Table("fit", "The fit at the printed values", "", [{"quantity": name, "value": value} for name, value in fit.items()]),
-            Table("sensitivity", "Sensitivity indices of R0", "", [{"parameter": model.label(name), "index": value} for name, value in index.items() if value]),
+            Chart("fit", "The fit and its residuals at the printed values", caption, panels),
+            *optima.charts(["Ih", "Iv"], OURS),
+        ],
+        [
+            Table(
+                "fit",
+                "The fit at the printed values",
+                "",
+                [{"quantity": name, "value": value} for name, value in fit.items()],
+            ),
+            Table(
+                "sensitivity",
+                "Sensitivity indices of R0",
+                "",
+                [{"parameter": model.label(name), "index": value} for name, value in index.items() if value],
+            ),
             optima.table(OURS),
         ],
     )

@@ -57,11 +57,19 @@ def bifurcation_panel(model: Model, found: Bifurcation, title: str = "", squared
     power, infected = 2 if squared else 1, evaluator([model.prevalence])
     points = [(p.r0**power, float(infected(p.equilibrium.state)[0]), p.equilibrium.stable) for p in found.branch]
     points = [point for point in points if point[0] <= 2]
-    lines = [Line("Stable", [min(0.6, min(p[0] for p in points) - 0.1), 1], [0, 0]), Line("Unstable", [1, 2], [0, 0], "unstable")]
+    lines = [
+        Line("Stable", [min(0.6, min(p[0] for p in points) - 0.1), 1], [0, 0]),
+        Line("Unstable", [1, 2], [0, 0], "unstable"),
+    ]
     breaks = [0, *(index for index in range(1, len(points)) if points[index][2] != points[index - 1][2]), len(points)]
     for first, last in zip(breaks, breaks[1:], strict=False):
         x, y, stable = zip(*points[first : last + 1], strict=True)
         lines.append(Line("Stable", x, y) if stable[0] else Line("Unstable", x, y, "unstable"))
     for fold in found.folds:
         lines.append(Line("Fold", [fold.r0**power], [float(infected(fold.equilibrium.state)[0])], "points"))
-    return Panel(f"{title}: {found.direction}".lstrip(": "), "R0 squared" if squared else "R0", "Infectious people at rest", lines)
+    return Panel(
+        f"{title}: {found.direction}".lstrip(": "),
+        "R0 squared" if squared else "R0",
+        "Infectious people at rest",
+        lines,
+    )

@@ -1,6 +1,7 @@
 """Fatmawati, Herdicho, Windarto, Chukwu and Tasman (2021): the seasonal model."""
 
 from dataclasses import asdict
+from typing import Any
 
 import numpy as np
 
@@ -27,7 +28,7 @@ def audit(paper: Paper) -> Audit:
     states = {name: equilibria(model, values) for name, values in climates.items()}
     printed_r0 = {name: float(paper.formula("r0", values)[0]) for name, values in climates.items()}
     optima, index = Optima(paper), sensitivity_indices(model, climates["mild"])
-    computed = optima.computed() | paper.optimality_system()
+    computed: dict[str, Any] = optima.computed() | paper.optimality_system()
     computed |= {
         "r0": {name: float(mean_r0(model, values)[0]) for name, values in climates.items()},
         "r0_printed": printed_r0,
@@ -46,34 +47,91 @@ def audit(paper: Paper) -> Audit:
             for day in (20, 23)
         },
     }
-    ranges = {name: span for name, span in default_ranges(model, climates["mild"]).items() if name != "amp" and name not in ("a", "b")}
+    ranges = {
+        name: span
+        for name, span in default_ranges(model, climates["mild"]).items()
+        if name != "amp" and name not in ("a", "b")
+    }
     cube = latin_hypercube(ranges, 1000, paper.rng)
     ranks = prcc(cube, mean_r0(model, model.values(cube)))
     seasons = [
-        Panel(f"{name.capitalize()}: {model.file.compartments[state].label.lower()}", "Time (days)", "Number", [Line(f"Amplitude {amp:g}", days, run[state]) for amp, run in runs[name].items()])
+        Panel(
+            f"{name.capitalize()}: {model.file.compartments[state].label.lower()}",
+            "Time (days)",
+            "Number",
+            [Line(f"Amplitude {amp:g}", days, run[state]) for amp, run in runs[name].items()],
+        )
         for name in runs
         for state in ("Iv", "Ih")
     ]
     rows = [
-        {"climate": name, "amplitude": amp, "periodic_r0": r0(model, values | {"amp": np.array([amp])})[0], "r0_mean_forcing": computed["r0"][name], "Iv_at_end": run["Iv"][-1], "Ih_at_end": run["Ih"][-1]}
+        {
+            "climate": name,
+            "amplitude": amp,
+            "periodic_r0": r0(model, values | {"amp": np.array([amp])})[0],
+            "r0_mean_forcing": computed["r0"][name],
+            "Iv_at_end": run["Iv"][-1],
+            "Ih_at_end": run["Ih"][-1],
+        }
         for name, values in climates.items()
         for amp, run in runs[name].items()
     ]
     return Audit(
-        f"At mean forcing R0 is {', '.join(f'{value:.2f} ({name})' for name, value in computed['r0'].items())}. Seasonality matters most "
+        f"At mean forcing R0 is {', '.join(f'{value:.2f} ({name})' for name, value in computed['r0'].items())}. "
+        "Seasonality matters most "
         f"in the {computed['most_seasonal']} climate, and case {computed['best']} does best, as the paper says.",
         computed,
         [
-            Chart("seasons", "Three climates by four seasonal amplitudes", f"The season moves the mosquitoes far more than the people, whose infections last for years at the stated recovery rate. {OURS}", seasons),
-            Chart("prcc", "PRCC of R0 in the mild climate", f"Longer bars matter more. Ours: the paper gives no ranges, so each parameter runs from {1 / SPREAD:g} to {SPREAD:g} times its value.", [Panel("", "PRCC", "", [Line("", [model.label(each.parameter) for each in ranks], [each.value for each in ranks], "bars")])]),
-            Chart("contours", "Contours of R0 in the mild climate", f"Malaria persists beyond the thick line, where R0 is 1. {OURS}", [_contour(paper, "beta_vh", "beta_hv"), _contour(paper, "mu_v", "beta_vh")]),
+            Chart(
+                "seasons",
+                "Three climates by four seasonal amplitudes",
+                "The season moves the mosquitoes far more than the people, whose infections last for years at the "
+                f"stated recovery rate. {OURS}",
+                seasons,
+            ),
+            Chart(
+                "prcc",
+                "PRCC of R0 in the mild climate",
+                "Longer bars matter more. Ours: the paper gives no ranges, so each parameter runs from "
+                f"{1 / SPREAD:g} to {SPREAD:g} times its value.",
+                [
+                    Panel(
+                        "",
+                        "PRCC",
+                        "",
+                        [
+                            Line(
+                                "",
+                                [model.label(each.parameter) for each in ranks],
+                                [each.value for each in ranks],
+                                "bars",
+                            )
+                        ],
+                    )
+                ],
+            ),
+            Chart(
+                "contours",
+                "Contours of R0 in the mild climate",
+                f"Malaria persists beyond the thick line, where R0 is 1. {OURS}",
+                [_contour(paper, "beta_vh", "beta_hv"), _contour(paper, "mu_v", "beta_vh")],
+            ),
             *optima.charts(["Ih", "Iv"], OURS),
         ],
-        [Table("seasons", "R0 and the state after the uncontrolled runs", OURS, rows), Table("prcc", "PRCC of R0, with 95% intervals", OURS, [asdict(each) for each in ranks]), optima.table(OURS)],
+        [
+            Table("seasons", "R0 and the state after the uncontrolled runs", OURS, rows),
+            Table("prcc", "PRCC of R0, with 95% intervals", OURS, [asdict(each) for each in ranks]),
+            optima.table(OURS),
+        ],
     )
 
 
 def _contour(paper: Paper, across: str, up: str) -> Panel:
     model, mild = paper.model, paper.printed.data["climates"]["mild"]
     x, y = (grid.ravel() for grid in np.meshgrid(*(mild[name] * np.linspace(0.1, 2.5, 40) for name in (across, up))))
-    return Panel("", model.label(across), model.label(up), [Line("", x, y, "contour", mean_r0(model, model.values(mild | {across: x, up: y})))])
+    return Panel(
+        "",
+        model.label(across),
+        model.label(up),
+        [Line("", x, y, "contour", mean_r0(model, model.values(mild | {across: x, up: y})))],
+    )

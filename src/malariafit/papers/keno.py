@@ -1,5 +1,7 @@
 """Keno, Dano and Makinde (2022): the climate model."""
 
+from typing import Any
+
 import numpy as np
 
 from malariafit.dynamics.bifurcation import bifurcation
@@ -28,12 +30,18 @@ def audit(paper: Paper) -> Audit:
     optima, printed = Optima(paper), Ranking.of_table(paper.printed.data["table_5"])
     days = optima.averted("infected_time")
     ours, ratios = Ranking(days, optima.each("cost")), [printed.effects[name] / days[name] for name in days]
-    computed = optima.computed() | paper.optimality_system()
+    computed: dict[str, Any] = optima.computed() | paper.optimality_system()
     computed |= {
         "formula": paper.same_formula("eq_20", hot, derived),
         "eq_21": paper.same_formula("eq_21", hot, derived),
         "eq_21_value": paper.formula("eq_21", values | {"Temp": values["Tmax"]})[0],
-        **dict(zip(("r0_t0", "r0_tmax", "index_t0", "index_tmax", "unlatent_t0", "unlatent_tmax"), [*r0, *indices, *unlatent], strict=True)),
+        **dict(
+            zip(
+                ("r0_t0", "r0_tmax", "index_t0", "index_tmax", "unlatent_t0", "unlatent_tmax"),
+                [*r0, *indices, *unlatent],
+                strict=True,
+            )
+        ),
         "plain_k": sensitivity_indices(model, model.values({"m": 0}), HOT),
         "direction_t0": diagrams["T0"].direction,
         "direction_tmax": diagrams["Tmax"].direction,
@@ -53,21 +61,53 @@ def audit(paper: Paper) -> Audit:
     temperatures = np.linspace(low, high, 25)
     curve = [mean_r0(model, values, {"Temp": str(degrees)})[0] for degrees in temperatures]
     published = [float(claim.published or 0) for claim in paper.printed.claims if claim.key in ("r0_t0", "r0_tmax")]
-    warming = Panel("", "Temperature (°C)", "R0", [Line("From the equations", temperatures, curve), Line("Published", [low, high], published, "points")])
+    warming = Panel(
+        "",
+        "Temperature (°C)",
+        "R0",
+        [Line("From the equations", temperatures, curve), Line("Published", [low, high], published, "points")],
+    )
     reached = optima.course(optima.nothing, "Temp")[1][-1]
     return Audit(
-        f"R0 is {r0[0]:.2f} at {low:g} °C and {r0[1]:.2f} at {high:g} °C, where the paper has {published[0]:g} and {published[1]:g}. "
-        f"The bifurcation at the higher temperature is {diagrams['Tmax'].direction}, and by the optimal schedules strategy {ours.frontier[0]} is the most cost-effective.",
+        f"R0 is {r0[0]:.2f} at {low:g} °C and {r0[1]:.2f} at {high:g} °C, where the paper has {published[0]:g} and "
+        f"{published[1]:g}. "
+        f"The bifurcation at the higher temperature is {diagrams['Tmax'].direction}, and by the optimal schedules "
+        f"strategy {ours.frontier[0]} is the most cost-effective.",
         computed,
         [
-            Chart("temperature", "R0 against temperature", f"The paper's values lie above its own formula. In the control runs the temperature only reaches {reached:.2f} °C, so climate hardly acts.", [warming]),
-            Chart("bifurcation", "Bifurcation diagrams at both temperatures", "A backward bifurcation would bend the endemic branch to the left of R0 = 1. Ours: R0 is varied through human recruitment.", [bifurcation_panel(model, found, f"At {name}") for name, found in diagrams.items()]),
+            Chart(
+                "temperature",
+                "R0 against temperature",
+                "The paper's values lie above its own formula. In the control runs the temperature only reaches "
+                f"{reached:.2f} °C, so climate hardly acts.",
+                [warming],
+            ),
+            Chart(
+                "bifurcation",
+                "Bifurcation diagrams at both temperatures",
+                "A backward bifurcation would bend the endemic branch to the left of R0 = 1. Ours: R0 is varied "
+                "through human recruitment.",
+                [bifurcation_panel(model, found, f"At {name}") for name, found in diagrams.items()],
+            ),
             *optima.charts(["Ih", "Im"], OURS),
         ],
         [
-            Table("sensitivity", "Sensitivity indices of R0", "", [{"parameter": model.label(name), "at_T0": indices[0][name], "at_Tmax": indices[1][name]} for name in indices[0] if indices[1][name]]),
+            Table(
+                "sensitivity",
+                "Sensitivity indices of R0",
+                "",
+                [
+                    {"parameter": model.label(name), "at_T0": indices[0][name], "at_Tmax": indices[1][name]}
+                    for name in indices[0]
+                    if indices[1][name]
+                ],
+            ),
             optima.table(OURS),
             printed.table("icer_published", "Cost-effectiveness from the paper's Table 5", ""),
-            ours.table("icer_recomputed", "Cost-effectiveness from the optimal schedules", f"Averted is in infectious person-days. {OURS}"),
+            ours.table(
+                "icer_recomputed",
+                "Cost-effectiveness from the optimal schedules",
+                f"Averted is in infectious person-days. {OURS}",
+            ),
         ],
     )

@@ -22,7 +22,8 @@ def audit(paper: Paper) -> Audit:
         part(paper, found)
     computed = found.computed
     found.headline = (
-        f"The paper's R0, the square of the spectral radius, is {computed['r0']:.6f}. Strategy {computed['best_ours']} is the most "
+        f"The paper's R0, the square of the spectral radius, is {computed['r0']:.6f}. Strategy "
+        f"{computed['best_ours']} is the most "
         f"cost-effective. The vaccine alone averts {computed['vaccine_ratio']:.0f} times as much as Table 4 says."
     )
     return found
@@ -38,17 +39,34 @@ def _data(paper: Paper, found: Audit) -> None:
         Panel("", "Year", "Reported cases for each 100 people", [Line("", years, 100 * cases / people, "points")]),
         Panel("", "Year", "Deaths for each 100 cases", [Line("", years, 100 * deaths / cases, "points")]),
     ]
-    lines = [Line("Reported cases", years, cases, "points"), Line("Infectious people, at the printed values", years[0] + past["t"], past["Ih"]), Line("Projection from the paper's 2020 state", years[-1] + ahead["t"], ahead["Ih"])]
+    lines = [
+        Line("Reported cases", years, cases, "points"),
+        Line("Infectious people, at the printed values", years[0] + past["t"], past["Ih"]),
+        Line("Projection from the paper's 2020 state", years[-1] + ahead["t"], ahead["Ih"]),
+    ]
     found.charts += [
-        Chart("reported", "Reported cases and the death rate in DR Congo", "Cases rise as the death rate falls, which is also what wider testing would produce.", reported),
-        Chart("fit", "The fit and the five-year projection", "The paper compares people infectious at one time with a year's new cases. Ours: it gives no start for 2010, so we use its 2020 state with the 2010 count.", [Panel("", "Year", "Number", lines)]),
+        Chart(
+            "reported",
+            "Reported cases and the death rate in DR Congo",
+            "Cases rise as the death rate falls, which is also what wider testing would produce.",
+            reported,
+        ),
+        Chart(
+            "fit",
+            "The fit and the five-year projection",
+            "The paper compares people infectious at one time with a year's new cases. Ours: it gives no start for "
+            "2010, so we use its 2020 state with the 2010 count.",
+            [Panel("", "Year", "Number", lines)],
+        ),
     ]
 
 
 def _thresholds(paper: Paper, found: Audit) -> None:
     model, values = paper.model, paper.model.values()
     limits = {name: control.max for name, control in model.file.controls.items()}
-    plain, at_max = ({n: 2 * index for n, index in sensitivity_indices(model, v).items()} for v in (values, model.values(limits)))
+    plain, at_max = (
+        {n: 2 * index for n, index in sensitivity_indices(model, v).items()} for v in (values, model.values(limits))
+    )
     rest, random = equilibria(model, values), paper.scattered()
     # Remark 2's quartic leaves out the eigenvalue of the mosquito total.
     eigenvalues = sorted(rest.endemic[0].eigenvalues, key=lambda value: abs(value + values["d2"][0]))[1:]
@@ -70,9 +88,25 @@ def _thresholds(paper: Paper, found: Audit) -> None:
     }
     levels = {name: np.linspace(0, limit, 50) for name, limit in limits.items()}
     lines = [Line(model.label(name), u, mean_r0(model, model.values({name: u})) ** 2) for name, u in levels.items()]
-    panel = Panel("", "Level of the control, up to its limit", "R0 squared (the paper's R0)", [*lines, Line("", [0, 1], [1, 1], "level")])
-    found.charts.append(Chart("controls", "R0 against each control alone", "Only a control that crosses the dotted line can end transmission by itself.", [panel]))
-    rows = [{"parameter": model.label(name), "without_control": plain[name], "controls_at_maximum": at_max[name]} for name in plain if name != "net_effect"]
+    panel = Panel(
+        "",
+        "Level of the control, up to its limit",
+        "R0 squared (the paper's R0)",
+        [*lines, Line("", [0, 1], [1, 1], "level")],
+    )
+    found.charts.append(
+        Chart(
+            "controls",
+            "R0 against each control alone",
+            "Only a control that crosses the dotted line can end transmission by itself.",
+            [panel],
+        )
+    )
+    rows = [
+        {"parameter": model.label(name), "without_control": plain[name], "controls_at_maximum": at_max[name]}
+        for name in plain
+        if name != "net_effect"
+    ]
     found.tables.append(Table("sensitivity", "Sensitivity indices of the paper's R0", OURS, rows))
 
 
@@ -85,10 +119,16 @@ def _bifurcations(paper: Paper, found: Audit) -> None:
         panels.append(bifurcation_panel(model, diagram, f"Figure {name}", squared=True))
         constants[name] = paper.formula("A", values | {"beta1": np.array([diagram.threshold])})[0]
         found.computed |= {f"direction_{name}": diagram.direction, f"R2_{name}": paper.formula("R2", values)[0]}
-        found.computed |= {"fold": fold.r0**2 for fold in diagram.folds}
-    turning = brentq(lambda alpha: paper.formula("R2", model.values(inputs | {"alpha": alpha}))[0] - 1, *alphas.values())
+        if diagram.folds:
+            found.computed["fold"] = diagram.folds[0].r0 ** 2
+    turning = brentq(
+        lambda alpha: paper.formula("R2", model.values(inputs | {"alpha": alpha}))[0] - 1, *alphas.values()
+    )
     found.computed |= {"constant": constants, "turning_alpha": turning}
-    caption = f"In the backward case malaria can persist down to the fold at {found.computed['fold']:.4f}, so bringing R0 below 1 is not enough. Ours: delta = 0.4."
+    caption = (
+        f"In the backward case malaria can persist down to the fold at {found.computed['fold']:.4f}, so bringing R0 "
+        "below 1 is not enough. Ours: delta = 0.4."
+    )
     found.charts.append(Chart("bifurcation", "Forward and backward bifurcation", caption, panels))
 
 
@@ -120,6 +160,13 @@ def _strategies(paper: Paper, found: Audit) -> None:
     found.charts += optima.charts(["Ih", "Im"], OURS)
     found.tables += [
         optima.table(OURS),
-        printed.table("table_4_published", "Table 4 as published, with its frontier", "Ours: row F's exponent is repaired."),
-        ours.table("table_4_recomputed", "Table 4 from the optimal schedules", "Ours: averted is half the fall in the integral of Ih + Im, mosquitoes included, and the cost is doubled, as we infer that the paper has them."),
+        printed.table(
+            "table_4_published", "Table 4 as published, with its frontier", "Ours: row F's exponent is repaired."
+        ),
+        ours.table(
+            "table_4_recomputed",
+            "Table 4 from the optimal schedules",
+            "Ours: averted is half the fall in the integral of Ih + Im, mosquitoes included, and the cost is "
+            "doubled, as we infer that the paper has them.",
+        ),
     ]

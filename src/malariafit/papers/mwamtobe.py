@@ -1,6 +1,7 @@
 """Mwamtobe, Abelman, Tchuenche and Kasambara (2014): the immigration model."""
 
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 from scipy.special import chdtrc
@@ -30,17 +31,24 @@ def audit(paper: Paper) -> Audit:
     def r0(changes: dict[str, float]) -> float:
         return float(mean_r0(model, model.values(changes))[0])
 
-    runs = {NO_CONTROL: trajectory(model, model.values(), times), "With the interventions": trajectory(model, model.values(levels), times)}
+    runs = {
+        NO_CONTROL: trajectory(model, model.values(), times),
+        "With the interventions": trajectory(model, model.values(levels), times),
+    }
     totals = {label: np.sum([run[name] for name in PEOPLE], axis=0) for label, run in runs.items()}
     late = trajectory(model, model.values(), np.array([0, 99, 100.0]))
-    rest, random, bound = equilibria(model, model.values()), paper.scattered(), paper.formula("bound", model.values())[0]
+    rest, random, bound = (
+        equilibria(model, model.values()),
+        paper.scattered(),
+        paper.formula("bound", model.values())[0],
+    )
     tests = {
         f"{survey}{kind}": chi_square(np.array(counts), correction)
         for survey, counts in data["surveys"].items()
         for kind, correction in (("", 0), (" Yates", 0.5))
     }
     alone = {name: days for name, days in optima.averted("infected_time").items() if name in model.controls}
-    computed = optima.computed() | paper.optimality_system()
+    computed: dict[str, Any] = optima.computed() | paper.optimality_system()
     computed |= {
         "r0": r0({}),
         "re": r0(levels),
@@ -58,21 +66,65 @@ def audit(paper: Paper) -> Audit:
         "bounded_ih": equilibria(model, model.values({"theta": 0})).endemic[0].state["Ih"],
         "susceptible": "rise" if runs[NO_CONTROL]["Sh"][-1] > runs[NO_CONTROL]["Sh"][0] else "fall",
         "treatment_weak": yes(alone["u2"] < max(alone.values())),
-        "tests": {f"{name} {part}": value for name, pair in tests.items() for part, value in zip(("statistic", "p"), pair, strict=True)},
+        "tests": {
+            f"{name} {part}": value
+            for name, pair in tests.items()
+            for part, value in zip(("statistic", "p"), pair, strict=True)
+        },
         "association": {survey: yes(tests[survey][1] < 0.05) for survey in data["surveys"]},
     }
-    states = [Panel(model.label(state), "Time (years)", "Number", [Line(label, times, run[state]) for label, run in runs.items()]) for state in (*PEOPLE, "Iv")]
-    states.append(Panel("Prevalence", "Time (years)", "Infectious (%)", [Line(label, times, 100 * run["Ih"] / totals[label]) for label, run in runs.items()]))
+    states = [
+        Panel(
+            model.label(state),
+            "Time (years)",
+            "Number",
+            [Line(label, times, run[state]) for label, run in runs.items()],
+        )
+        for state in (*PEOPLE, "Iv")
+    ]
+    states.append(
+        Panel(
+            "Prevalence",
+            "Time (years)",
+            "Infectious (%)",
+            [Line(label, times, 100 * run["Ih"] / totals[label]) for label, run in runs.items()],
+        )
+    )
     mixes = [used for size in range(len(levels) + 1) for used in combinations(levels, size)]
-    numbers = [{"interventions": " + ".join(map(model.label, used)) or "none", "reproduction_number": r0({name: levels[name] for name in used})} for used in mixes]
+    numbers = [
+        {
+            "interventions": " + ".join(map(model.label, used)) or "none",
+            "reproduction_number": r0({name: levels[name] for name in used}),
+        }
+        for used in mixes
+    ]
     return Audit(
-        f"R0 is {computed['r0']:.2f}, and {computed['re']:.2f} with the interventions, which {'do not ' * (computed['re'] > 1)}bring it below 1. "
+        f"R0 is {computed['r0']:.2f}, and {computed['re']:.2f} with the interventions, which "
+        f"{'do not ' * (computed['re'] > 1)}bring it below 1. "
         "Both are without immigration: with it, exposed people keep arriving and there is no disease-free state.",
         computed,
-        [Chart("runs", "Runs with and without the constant interventions, and prevalence", f"Prevalence falls in both, partly because immigration swells the population. {OURS}", states), *optima.charts(["Eh", "Ih"], OURS)],
         [
-            Table("reproduction", "The reproduction number under each intervention", "Ours: taken at theta = 0, with Table 11 repaired.", numbers),
+            Chart(
+                "runs",
+                "Runs with and without the constant interventions, and prevalence",
+                f"Prevalence falls in both, partly because immigration swells the population. {OURS}",
+                states,
+            ),
+            *optima.charts(["Eh", "Ih"], OURS),
+        ],
+        [
+            Table(
+                "reproduction",
+                "The reproduction number under each intervention",
+                "Ours: taken at theta = 0, with Table 11 repaired.",
+                numbers,
+            ),
             optima.table(OURS),
-            Table("chi_square", "Chi-square tests from the survey counts", "", [{"test": name, "statistic": pair[0], "p": pair[1]} for name, pair in tests.items()]),
+            Table(
+                "chi_square",
+                "Chi-square tests from the survey counts",
+                "",
+                [{"test": name, "statistic": pair[0], "p": pair[1]} for name, pair in tests.items()],
+            ),
         ],
     )

@@ -45,8 +45,12 @@ class Paper:
     def scattered(self, changes: Mapping[str, float] | None = None) -> Values:
         """Random values, at which two different formulas will not agree by chance. Parameters that we added stay."""
         drawn = [name for name in self.model.parameters if not name.endswith("_effect")] + self.model.compartments
-        values = self.model.values({name: self.rng.uniform(0.2, 0.8, 20) for name in drawn + self.model.controls} | dict(changes or {}))
-        return values | {name: self.rng.uniform(0.2, 0.8, 20) for name in self.names if name.startswith("l_") or name == "t"}
+        values = self.model.values(
+            {name: self.rng.uniform(0.2, 0.8, 20) for name in drawn + self.model.controls} | dict(changes or {})
+        )
+        return values | {
+            name: self.rng.uniform(0.2, 0.8, 20) for name in self.names if name.startswith("l_") or name == "t"
+        }
 
     def same_formula(self, name: str, values: Values, derived: Array) -> str:
         return AS_DERIVED if np.allclose(self.formula(name, values), derived, rtol=1e-9, atol=0) else "differs"
@@ -57,8 +61,11 @@ class Paper:
         hamiltonian = model.burden + sp.Add(*(symbol(f"l_{name}") * rate for name, rate in model.rates.items()))
 
         def verdict(printed: Mapping[str, str]) -> str:
-            pairs = {name: evaluator([parse(text, self.names), -hamiltonian.diff(symbol(name))])(values) for name, text in printed.items()}
-            wrong = [name for name, pair in pairs.items() if not np.allclose(*pair.T, rtol=1e-9)]
+            pairs = {
+                name: evaluator([parse(text, self.names), -hamiltonian.diff(symbol(name))])(values)
+                for name, text in printed.items()
+            }
+            wrong = [name for name, pair in pairs.items() if not np.allclose(pair[:, 0], pair[:, 1], rtol=1e-9)]
             return f"differs for {', '.join(wrong)}" if wrong else AS_DERIVED
 
         return {"adjoints": verdict(self.printed.adjoints), "control_formulas": verdict(self.printed.controls)}
@@ -84,7 +91,10 @@ class Optima:
         return (np.arange(len(levels)) + 0.5) * self.problem.horizon / len(levels), levels
 
     def time_above(self, strategy: str, control: str, share: float = 0.995) -> float:
-        return float(np.mean(self.schedule(strategy, control)[1] >= share * self.model.file.controls[control].max) * self.problem.horizon)
+        return float(
+            np.mean(self.schedule(strategy, control)[1] >= share * self.model.file.controls[control].max)
+            * self.problem.horizon
+        )
 
     def each(self, quantity: str) -> dict[str, float]:
         return {name: float(getattr(outcome, quantity)[0]) for name, outcome in self.outcomes.items()}
@@ -111,25 +121,59 @@ class Optima:
             }
             for name, used in self.members.items()
         ]
-        return Table("strategies", "The optimal control of each strategy", f"Without control, J is {self.nothing.J[0]:.7g}. {note}", rows)
+        return Table(
+            "strategies",
+            "The optimal control of each strategy",
+            f"Without control, J is {self.nothing.J[0]:.7g}. {note}",
+            rows,
+        )
 
     def charts(self, compartments: list[str], note: str) -> list[Chart]:
         model, time = self.model, f"Time ({self.model.file.time_unit}s)"
-        titles = {name: name if name == "+".join(used) else f"{name}: {', '.join(used)}" for name, used in self.members.items()}
+        titles = {
+            name: name if name == "+".join(used) else f"{name}: {', '.join(used)}"
+            for name, used in self.members.items()
+        }
         schedules = [
-            Panel(titles[name], time, "Control", [Line(model.label(control), *self.schedule(name, control)) for control in used])
+            Panel(
+                titles[name],
+                time,
+                "Control",
+                [Line(model.label(control), *self.schedule(name, control)) for control in used],
+            )
             for name, used in self.members.items()
         ]
         # Fifteen curves would be a tangle: show the single controls and all together.
-        shown = [name for name, used in self.members.items() if len(self.members) < 8 or len(used) in (1, len(model.controls))]
+        shown = [
+            name
+            for name, used in self.members.items()
+            if len(self.members) < 8 or len(used) in (1, len(model.controls))
+        ]
         outcomes = {NO_CONTROL: self.nothing} | {titles[name]: self.outcomes[name] for name in shown}
         courses = [
-            Panel(model.label(state), time, "Number", [Line(label, *self.course(outcome, state)) for label, outcome in outcomes.items()])
+            Panel(
+                model.label(state),
+                time,
+                "Number",
+                [Line(label, *self.course(outcome, state)) for label, outcome in outcomes.items()],
+            )
             for state in compartments
         ]
         return [
-            Chart("schedules", "The optimal schedule of each strategy", f"Each control falls to zero at the horizon, because nothing after it counts. {note}", schedules, 2 if len(schedules) == 4 else 3 if len(schedules) < 8 else 4),
-            Chart("courses", "Infection without control and under the strategies", f"Lower is better; curves that overlap do equally well. {note}", courses),
+            Chart(
+                "schedules",
+                "The optimal schedule of each strategy",
+                "A flat stretch is a control at its limit. Controls drop near the horizon, because nothing after it "
+                f"counts. {note}",
+                schedules,
+                2 if len(schedules) == 4 else 3 if len(schedules) < 8 else 4,
+            ),
+            Chart(
+                "courses",
+                "Infection without control and under the strategies",
+                f"Lower is better; curves that overlap do equally well. {note}",
+                courses,
+            ),
         ]
 
 
@@ -140,7 +184,9 @@ class Ranking:
         self.effects, self.costs = dict(effects, nothing=0.0), dict(costs, nothing=0.0)
         found = economics.frontier(np.array(list(effects.values())), np.array([costs[name] for name in effects]))
         self.standings = dict(zip(effects, found, strict=True))
-        self.frontier = sorted((name for name in effects if self.standings[name].icer is not None), key=effects.__getitem__)
+        self.frontier = sorted(
+            (name for name in effects if self.standings[name].icer is not None), key=effects.__getitem__
+        )
 
     @classmethod
     def of_table(cls, rows: Mapping[str, list[float]]) -> "Ranking":
@@ -156,4 +202,12 @@ class Ranking:
 
     def table(self, name: str, title: str, note: str) -> Table:
         order = sorted(self.standings, key=self.effects.__getitem__)
-        return Table(name, title, note, [{"strategy": key, "averted": self.effects[key], "cost": self.costs[key]} | asdict(self.standings[key]) for key in order])
+        return Table(
+            name,
+            title,
+            note,
+            [
+                {"strategy": key, "averted": self.effects[key], "cost": self.costs[key]} | asdict(self.standings[key])
+                for key in order
+            ],
+        )

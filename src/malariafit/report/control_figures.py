@@ -13,14 +13,24 @@ from malariafit.report.style import BLACK, BLUE, COLOURS, DASHES, GREY, ORANGE, 
 
 def pictures(results: Results) -> Iterator[Picture]:
     if results.control:
-        yield from (_outcomes(results), _schedules(results), _courses(results), _frontier(results), _acceptability(results))
+        yield from (
+            _outcomes(results),
+            _schedules(results),
+            _courses(results),
+            _frontier(results),
+            _acceptability(results),
+        )
 
 
 def _outcomes(results: Results) -> Picture:
     table = results.table("control_outcomes")
     order = table[table["schedule"] == "expected"].sort_values("cases_averted_mean")["strategy"]
     figure, axes = style.panels(2, 2, 0.9 + 0.33 * len(order), sharey=True)
-    kinds = {"expected": ("One schedule", BLUE, "o"), "each_draw": ("If the truth were known", ORANGE, "s"), "constant": ("Constant coverage", GREY, "^")}
+    kinds = {
+        "expected": ("One schedule", BLUE, "o"),
+        "each_draw": ("If the truth were known", ORANGE, "s"),
+        "constant": ("Constant coverage", GREY, "^"),
+    }
     for shift, (kind, (label, colour, marker)) in zip((0.24, 0, -0.24), kinds.items(), strict=True):
         rows, y = table[table["schedule"] == kind].set_index("strategy").loc[order], np.arange(len(order)) + shift
         for panel, name in zip(axes, ("cases_averted", "cost"), strict=True):
@@ -35,7 +45,8 @@ def _outcomes(results: Results) -> Picture:
         figure,
         "Cases averted and cost for each strategy",
         "Medians and 95% intervals. Where the first two marks agree, knowing the parameters better would hardly "
-        "change the schedule's result. Wide intervals that overlap can still be ranked: the same draws underlie them all.",
+        "change the schedule's result. Wide intervals that overlap can still be ranked: the same draws underlie them "
+        "all.",
     )
 
 
@@ -46,8 +57,23 @@ def _schedules(results: Results) -> Picture:
         for name, own in rows.groupby("control"):
             index = list(controls).index(name)
             x, steps = [*own["start"], own["end"].iloc[-1]], 100 * pd.concat([own, own.tail(1)]).select_dtypes("number")
-            panel.fill_between(x, steps["each_draw_lower"], steps["each_draw_upper"], step="post", color=COLOURS[index], alpha=0.2, lw=0)
-            panel.step(x, steps["coverage"], DASHES[index % 4], where="post", color=COLOURS[index], label=controls[name]["label"])
+            panel.fill_between(
+                x,
+                steps["each_draw_lower"],
+                steps["each_draw_upper"],
+                step="post",
+                color=COLOURS[index],
+                alpha=0.2,
+                lw=0,
+            )
+            panel.step(
+                x,
+                steps["coverage"],
+                DASHES[index % 4],
+                where="post",
+                color=COLOURS[index],
+                label=controls[name]["label"],
+            )
         panel.set_title(style.wrapped(results.strategy_label(key), 22), size=8.5)
         panel.set_ylim(-4, 104)
     style.dated(axes[0], 3)
@@ -65,7 +91,9 @@ def _schedules(results: Results) -> Picture:
 def _courses(results: Results) -> Picture:
     table, control = results.table("control_cases"), results.control
     figure, (axes,) = style.panels(height=2.8)
-    keys = dict.fromkeys(key for key in (table["strategy"].iloc[0], control["cheapest_per_case"], control["averts_most"]) if key)
+    keys = dict.fromkeys(
+        key for key in (table["strategy"].iloc[0], control["cheapest_per_case"], control["averts_most"]) if key
+    )
     for key, colour, dash in zip(keys, (GREY, ORANGE, BLUE), DASHES, strict=False):
         rows = table[table["strategy"] == key]
         band(axes, middles(rows), rows, colour, results.strategy_label(key), line=dash)
@@ -76,7 +104,8 @@ def _courses(results: Results) -> Picture:
         "control_cases",
         figure,
         "Cases over time without added control and under the leading strategies",
-        "Medians and 95% bands, for no added control, the strategy that is cheapest per case and the one that averts most.",
+        "Medians and 95% bands, for no added control, the strategy that is cheapest per case and the one that averts "
+        "most.",
     )
 
 
@@ -85,27 +114,42 @@ def _frontier(results: Results) -> Picture:
     figure, (axes,) = style.panels(height=3.2)
     on, off = table.loc[results.control["frontier"]], table.drop(results.control["frontier"])
     axes.plot([0, *on["cases_averted"]], [0, *on["cost"]], color=BLUE, lw=1, label="Frontier")
-    axes.plot(off["cases_averted"], off["cost"], "o", mfc="white", color=GREY, ms=5, label="Beaten by another, or by a mix")
+    axes.plot(
+        off["cases_averted"], off["cost"], "o", mfc="white", color=GREY, ms=5, label="Beaten by another, or by a mix"
+    )
     for index, (_, row) in enumerate(on.iterrows()):
-        axes.plot(row["cases_averted"], row["cost"], "osD^vP*X"[index % 8], color=COLOURS[index % 8], ms=7, label=row["label"])
+        axes.plot(
+            row["cases_averted"], row["cost"], "osD^vP*X"[index % 8], color=COLOURS[index % 8], ms=7, label=row["label"]
+        )
     axes.set(xlabel="Mean cases averted, reported or not", ylabel=f"Mean cost ({results.control['cost_unit']})")
     style.legend_above(figure, 2)
     return Picture(
         "frontier",
         figure,
         "Cost against cases averted, with the cost-effectiveness frontier",
-        "Only strategies on the line are worth choosing. The steeper a segment, the more each further case averted costs.",
+        "Only strategies on the line are worth choosing. The steeper a segment, the more each further case averted "
+        "costs.",
     )
 
 
 def _acceptability(results: Results) -> Picture:
-    table, information, unit = results.table("acceptability"), results.table("value_of_information"), results.control["cost_unit"]
+    table, information, unit = (
+        results.table("acceptability"),
+        results.table("value_of_information"),
+        results.control["cost_unit"],
+    )
     figure, (chances, value) = style.panels(2, 1, 2.1, sharex=True, height_ratios=[3, 2])
     frontier = results.control["frontier"]
     for index, (key, rows) in enumerate(table.groupby("strategy", sort=False)):
         if key in frontier or rows["p_best"].max() > 0.1:
             colour = COLOURS[frontier.index(key) % 8] if key in frontier else GREY
-            chances.plot(rows["willingness_to_pay"], 100 * rows["p_best"], DASHES[index % 4], color=colour, label=results.strategy_label(key))
+            chances.plot(
+                rows["willingness_to_pay"],
+                100 * rows["p_best"],
+                DASHES[index % 4],
+                color=colour,
+                label=results.strategy_label(key),
+            )
     chances.set(ylabel="Chance of being best (%)", ylim=(-3, 103))
     value.plot(information["willingness_to_pay"], information["evpi"], color=BLACK)
     value.set(xlabel=f"Willingness to pay for one case averted ({unit})", ylabel=f"Value of certainty\n({unit})")

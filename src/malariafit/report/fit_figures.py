@@ -18,7 +18,9 @@ def middles(table: pd.DataFrame) -> pd.Series:
     return table["start"] + length * (0.5 * (length.dt.days < 360))
 
 
-def band(axes: Axes, x: Any, table: pd.DataFrame, colour: str, label: str | None = None, prefix: str = "", line: str = "-") -> None:
+def band(
+    axes: Axes, x: Any, table: pd.DataFrame, colour: str, label: str | None = None, prefix: str = "", line: str = "-"
+) -> None:
     axes.fill_between(x, table[f"{prefix}lower"], table[f"{prefix}upper"], color=colour, alpha=0.25, lw=0)
     axes.plot(x, table[f"{prefix}median"], line, color=colour, label=label, lw=1.5)
 
@@ -38,7 +40,15 @@ def _fit(results: Results) -> Picture:
     fit, ahead = results.table("fit"), results.table("forecast")
     figure, (axes,) = style.panels(height=3.4)
     x, used = middles(fit), fit["fitted"]
-    axes.fill_between(x, fit["predictive_lower"], fit["predictive_upper"], color=SKY, alpha=0.25, lw=0, label="Where counts should fall")
+    axes.fill_between(
+        x,
+        fit["predictive_lower"],
+        fit["predictive_upper"],
+        color=SKY,
+        alpha=0.25,
+        lw=0,
+        label="Where counts should fall",
+    )
     band(axes, x, fit, BLUE, "Expected count")
     axes.plot(x, fit["least_squares"], ":", color=BLACK, lw=1, label="Least squares")
     band(axes, middles(ahead), ahead, ORANGE, "Forecast")
@@ -85,7 +95,9 @@ def _r0(results: Results) -> Picture:
     figure, axes = style.panels(1 + against, 2, 2.6)
     low, high = draws["r0"].quantile([0.002, 0.998])
     wide = low > 0 and high / low > 20
-    axes[0].hist(draws["r0"], (np.geomspace if wide else np.linspace)(low, high + 1e-9, 36), color=BLUE, alpha=0.8)
+    axes[0].hist(
+        draws["r0"], (np.geomspace if wide else np.linspace)(low, high + 1e-9, 36).tolist(), color=BLUE, alpha=0.8
+    )
     axes[0].axvline(1, color=BLACK, ls="--", lw=1)
     axes[0].set(xlabel="Basic reproduction number (R0)", ylabel="Posterior draws")
     if wide:
@@ -125,7 +137,14 @@ def _backtest(results: Results) -> Picture:
     figure, (axes,) = style.panels(height=2.7)
     for index, (origin, rows) in enumerate(table.groupby("origin")):
         shown = rows.rename(columns={"lower_90": "lower", "upper_90": "upper"})
-        band(axes, middles(rows), shown, style.COLOURS[index % 7], f"Forecast from {origin:%b %Y}", line=style.DASHES[index % 4])
+        band(
+            axes,
+            middles(rows),
+            shown,
+            style.COLOURS[index % 7],
+            f"Forecast from {origin:%b %Y}",
+            line=style.DASHES[index % 4],
+        )
     axes.plot(middles(fit), fit["cases"], "o", color=BLACK, ms=3, label="Reported")
     axes.set(ylabel=f"Reported cases a {results.summary['data']['cadence']}", ylim=(0, None))
     style.dated(axes)
@@ -145,23 +164,35 @@ def _prcc(results: Results) -> Picture:
     strength = table.assign(size=table["prcc"].abs()).groupby(["kind", "label"])["size"].max()
     shown = {kind: list(strength[kind].nlargest(9).index) for kind in kinds if kind in strength}
     sizes = [len(labels) + 1.5 for labels in shown.values()]
-    figure, axes = style.panels(3 * len(shown), 3, 0.27 * np.mean(sizes), sharey="row", sharex=True, height_ratios=sizes)
+    figure, axes = style.panels(
+        3 * len(shown), 3, 0.27 * np.mean(sizes), sharey="row", sharex=True, height_ratios=sizes
+    )
     for row, (kind, labels) in enumerate(shown.items()):
         for column, (outcome, title) in enumerate(outcomes.items()):
             panel = axes[3 * row + column]
             rows = table[(table["kind"] == kind) & (table["outcome"] == outcome)].set_index("label").reindex(labels)
             errors = [rows["prcc"] - rows["lower"], rows["upper"] - rows["prcc"]]
             colours = [GREY if isinstance(flag, str) and flag else BLUE for flag in rows["flag"]]
-            panel.barh(range(len(labels)), rows["prcc"].fillna(0), 0.6, color=colours, xerr=np.nan_to_num(errors), error_kw={"lw": 1})
+            panel.barh(
+                range(len(labels)),
+                rows["prcc"].fillna(0),
+                0.6,
+                color=colours,
+                xerr=np.nan_to_num(errors),
+                error_kw={"lw": 1},
+            )
             panel.axvline(0, color=BLACK, lw=0.6)
-            panel.set(xlim=(-1.05, 1.05), ylim=(len(labels) - 0.5, -0.5), title=f"{'' if column else kinds[kind]}\n{title}")
+            panel.set(
+                xlim=(-1.05, 1.05), ylim=(len(labels) - 0.5, -0.5), title=f"{'' if column else kinds[kind]}\n{title}"
+            )
             panel.set_yticks(range(len(labels)), [style.wrapped(label, 40) for label in labels], size=8)
             panel.set_xlabel("PRCC" if row == len(shown) - 1 else "")
     return Picture(
         "prcc",
         figure,
         "Partial rank correlations of the strongest parameters with R0, cases and cases averted",
-        f"The upper row shows what drives each outcome over the next {results.summary['prcc']['months']} months; the lower, what "
+        f"The upper row shows what drives each outcome over the next {results.summary['prcc']['months']} months; the "
+        "lower, what "
         "drives the uncertainty that is left. Cases averted are with every control at half its limit. Lines are 95% "
         "intervals. A grey bar is collinear with others or not monotone: do not read its size.",
     )

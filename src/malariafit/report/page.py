@@ -49,7 +49,10 @@ class Chapter:
     @cached_property
     def figures(self) -> dict[str, dict[str, str]]:
         listed = read_result(self.results.folder / "figures.json")["figures"]
-        return {each["name"]: each | {"src": embedded(self.results.folder / "figures" / f"{each['name']}.png")} for each in listed}
+        return {
+            each["name"]: each | {"src": embedded(self.results.folder / "figures" / f"{each['name']}.png")}
+            for each in listed
+        }
 
     def rows(self, table: str) -> list[dict[str, Any]]:
         return self.results.table(table).to_dict("records") if table in self.results.table_names else []
@@ -59,11 +62,24 @@ def overview_rows(places: Sequence[Chapter]) -> list[dict[str, Any]]:
     """A row for each place, highest incidence first, with its rank on each measure."""
     rows: list[dict[str, Any]] = []
     for place in places:
-        row = {"location": place.label, "analysis": place.name, "failure": place.failure, "warnings": " ".join(place.warnings[bool(place.failure) :])}
+        row: dict[str, Any] = {
+            "location": place.label,
+            "analysis": place.name,
+            "failure": place.failure,
+            "warnings": " ".join(place.warnings[bool(place.failure) :]),
+        }
         if not place.failure:
             summary = place.results.summary
-            row |= {"converged": summary["converged"], "p_r0_above_1": summary["r0"]["p_above_1"], "variance_explained": summary["checks"]["variance_explained"]}
-            for key, entry in (("incidence", summary["recent"]["per_1000"]), ("trend", summary["recent"]["change"]), ("r0", summary["r0"])):
+            row |= {
+                "converged": summary["converged"],
+                "p_r0_above_1": summary["r0"]["p_above_1"],
+                "variance_explained": summary["checks"]["variance_explained"],
+            }
+            for key, entry in (
+                ("incidence", summary["recent"]["per_1000"]),
+                ("trend", summary["recent"]["change"]),
+                ("r0", summary["r0"]),
+            ):
                 row |= {f"{key}_{part}": entry[part] if entry else None for part in ("median", "lower", "upper")}
         rows.append(row)
     for key in ("incidence", "trend", "r0"):
@@ -73,13 +89,28 @@ def overview_rows(places: Sequence[Chapter]) -> list[dict[str, Any]]:
     return sorted(rows, key=lambda row: row.get("incidence_rank", len(rows) + 1))
 
 
-def render(chapters: Sequence[Chapter], overviews: dict[str, list[dict[str, Any]]], papers: Path | None, preview: bool, back: bool = False) -> str:
+def render(
+    chapters: Sequence[Chapter],
+    overviews: dict[str, list[dict[str, Any]]],
+    papers: Path | None,
+    preview: bool,
+    back: bool = False,
+) -> str:
     """`back` adds a link to the overview, for the page of one place among many."""
     environment = Environment(
-        loader=PackageLoader("malariafit.report"), autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+        loader=PackageLoader("malariafit.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
     )
-    environment.filters |= {name: getattr(numbers, name) for name in ("number", "count", "estimate", "percent", "percents", "chance", "month")}
-    environment.filters["yaml"] = lambda data: yaml.safe_dump(data, sort_keys=False, allow_unicode=True, default_flow_style=None)
+    environment.filters |= {
+        name: getattr(numbers, name)
+        for name in ("number", "count", "estimate", "percent", "percents", "chance", "month")
+    }
+    environment.filters["yaml"] = lambda data: yaml.safe_dump(
+        data, sort_keys=False, allow_unicode=True, default_flow_style=None
+    )
     environment.globals |= {"findings": findings}
     by_name = {chapter.name: chapter for chapter in chapters}
     shown = [chapter for chapter in chapters if not chapter.about["is_twin"]]

@@ -33,10 +33,15 @@ def _learning(results: Results) -> Picture:
     parameters, draws, prior = results.parameters("main", "scale"), results.table("draws"), results.table("prior_draws")
     figure, axes = style.panels(len(parameters), 3, 1.65)
     for panel, (name, entry) in zip(axes, parameters.items(), strict=True):
-        low, high = pd.concat([draws[name], prior[name]]).quantile([0.005, 0.96 if "above_1" in entry["prior"] else 0.995])
+        low, high = pd.concat([draws[name], prior[name]]).quantile(
+            [0.005, 0.96 if "above_1" in entry["prior"] else 0.995]
+        )
         wide = _on_log_scale(entry, prior[name])
         edges = (np.geomspace if wide else np.linspace)(low, high, 31)
-        for values, look in ((prior, {"color": BLACK, "label": "Prior"}), (draws, {"fill": True, "color": BLUE, "alpha": 0.7, "label": "Posterior"})):
+        for values, look in (
+            (prior, {"color": BLACK, "label": "Prior"}),
+            (draws, {"fill": True, "color": BLUE, "alpha": 0.7, "label": "Posterior"}),
+        ):
             panel.stairs(np.histogram(values[name], edges)[0] / len(values), edges, **look)
         panel.set(title=style.wrapped(entry["label"]), yticks=[], xlabel=entry["unit"])
         panel.spines["left"].set_visible(False)
@@ -65,7 +70,8 @@ def _traces(results: Results) -> Picture:
         "traces",
         figure,
         "The path of one walker from each ensemble",
-        "One walker from each ensemble, each in its own colour. They should overlap, with no drift and no long flat stretch.",
+        "One walker from each ensemble, each in its own colour. They should overlap, with no drift and no long flat "
+        "stretch.",
     )
 
 
@@ -84,13 +90,17 @@ def _profiles(results: Results) -> Picture:
         "profiles",
         figure,
         "Profile likelihoods",
-        "The best fit with one parameter held and its own prior left out. Values under the dashed line are compatible "
+        "The best fit with one parameter held and its own prior left out; the other priors still apply. Values under "
+        "the dashed line are compatible "
         "with the counts; a curve that stays under it means that they set no limit on that side.",
     )
 
 
 def _pairs(results: Results) -> Picture:
-    parameters, draws = dict(list((results.parameters("main") | results.parameters("scale")).items())[:MOST_IN_PAIRS]), results.table("draws")
+    parameters, draws = (
+        dict(list((results.parameters("main") | results.parameters("scale")).items())[:MOST_IN_PAIRS]),
+        results.table("draws"),
+    )
     names, size = list(parameters), len(parameters) - 1
     figure, axes = style.panels(size * size, size, min(6.2 / size, 3.2), sharex="col", sharey="row")
     for index, panel in enumerate(axes):

@@ -12,6 +12,7 @@ import matplotlib as mpl
 from matplotlib import dates, ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 from PIL import Image
 
 from malariafit.atomic import replacing
@@ -29,7 +30,7 @@ mpl.rcParams.update(
         "axes.titlelocation": "left",
         "axes.spines.top": False,
         "axes.spines.right": False,
-        "axes.prop_cycle": mpl.cycler(color=COLOURS),
+        "axes.prop_cycle": cycler(color=COLOURS),
         "legend.frameon": False,
         "legend.fontsize": 8.5,
         "xtick.labelsize": 8.5,
@@ -87,6 +88,7 @@ def logarithmic(axes: Axes, which: str = "x") -> None:
 def dated(axes: Axes, most: int = 7) -> None:
     low, high = axes.get_xlim()
     months = (high - low) / 30.4
+    locator: dates.DateLocator
     if months > 30:
         locator, form = dates.YearLocator(math.ceil(months / 12 / most)), "%Y"
     else:
@@ -101,7 +103,9 @@ def wrapped(text: str, width: int = 28) -> str:
 
 
 def legend_above(figure: Figure, columns: int = 4) -> None:
-    entries = {label: handle for axes in figure.axes for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)}
+    entries = {
+        label: handle for axes in figure.axes for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
     figure.legend(entries.values(), entries.keys(), loc="outside upper left", ncols=columns)
 
 
@@ -109,7 +113,9 @@ def save(picture: Picture, folder: Path, stamp: str = "") -> dict[str, str]:
     """As PNG and PDF. Returns what the page needs to show it."""
     figure, raster = picture.figure, io.BytesIO()
     if stamp:
-        figure.text(0.5, 0.5, stamp, ha="center", va="center", rotation=15, size=34, color=RED, alpha=0.3, weight="bold")
+        figure.text(
+            0.5, 0.5, stamp, ha="center", va="center", rotation=15, size=34, color=RED, alpha=0.3, weight="bold"
+        )
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure.savefig(raster, format="png", dpi=140, pil_kwargs={"compress_level": 0})
@@ -118,5 +124,7 @@ def save(picture: Picture, folder: Path, stamp: str = "") -> dict[str, str]:
             figure.savefig(scratch, metadata={"CreationDate": None})
     with replacing(folder / f"{picture.name}.png") as scratch:
         # A palette makes the page a third of the size.
-        Image.open(raster).convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(scratch)
+        Image.open(raster).convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(
+            scratch
+        )
     return {"name": picture.name, "alt": picture.alt, "caption": picture.caption}

@@ -25,7 +25,7 @@ def default_ranges(model: Model, values: Values) -> dict[str, tuple[float, float
     ranges = {}
     for name in model.active_parameters:
         middle, (low, high) = float(np.median(values[name])), model.bounds(name)
-        if middle > 0:
+        if 0 < middle < high:
             ranges[name] = (max(middle / SPREAD, low), min(middle * SPREAD, high))
     return ranges
 
@@ -61,7 +61,9 @@ def prcc(inputs: Values, outcome: Array) -> list[Prcc]:
         # A parabola in standardised ranks turns within their range when its bend is this large against its slope.
         flags += ["not monotone"] * bool(abs(bend) > max(2 * error, 0.5 * abs(value)))
         centre = np.arctanh(np.clip(value, -1 + 1e-12, 1 - 1e-12))
-        results.append(Prcc(name, value, float(np.tanh(centre - error)), float(np.tanh(centre + error)), ", ".join(flags)))
+        results.append(
+            Prcc(name, value, float(np.tanh(centre - error)), float(np.tanh(centre + error)), ", ".join(flags))
+        )
     return sorted(results, key=lambda result: -abs(result.value))
 
 

@@ -35,14 +35,20 @@ def run(job_file: Path, folder: Path) -> None:
     draws = problem.evaluate(points)
     replicated, ahead = checks.replicates(problem, draws, rng), forecast(problem, draws.named, rng)
     prior = identifiability.prior_draws(problem, len(points), rng)
-    parameters, (basic, effective) = _parameters(problem, posterior, fit, prior, draws), over_time(problem, {n: v[:500] for n, v in draws.named.items()})
+    parameters, (basic, effective) = (
+        _parameters(problem, posterior, fit, prior, draws),
+        over_time(problem, {n: v[:500] for n, v in draws.named.items()}),
+    )
     shifts = _prior_sensitivity(problem, posterior)
     r0, year = posterior.draws["r0"].ravel(), series.per_year
     summary = {
         "analysis": job.name,
         "converged": fit["converged"],
         "preview": job.preview,
-        "r0": interval(r0) | {"p_above_1": np.mean(r0[np.isfinite(r0)] > 1), "failed": np.isnan(r0).sum()} | fit["diagnostics"]["r0"] | _r0_context(problem, draws.named),
+        "r0": interval(r0)
+        | {"p_above_1": np.mean(r0[np.isfinite(r0)] > 1), "failed": np.isnan(r0).sum()}
+        | fit["diagnostics"]["r0"]
+        | _r0_context(problem, draws.named),
         "r0_squared": interval(r0**2),
         "r_effective": interval(effective[:, -year:].mean(axis=1)),
         "parameters": parameters,
@@ -50,23 +56,66 @@ def run(job_file: Path, folder: Path) -> None:
         "sampler": fit["sampler"],
         "solver": fit["solver"] | {"failed_forecasts": len(points) - len(ahead.counts)},
         "checks": checks.predictive_checks(problem, draws, replicated).model_dump(),
-        "loo": fit["loo"] | {"scale": problem.noise.measure, "observations": digest([problem.counts.tobytes(), series.edges[problem.observed].tobytes()])},
-        "forecast": {"start": dates(ahead.edges)[0], "end": dates(ahead.edges - 1)[-1], "periods": len(ahead.edges) - 1, "total": interval(ahead.counts.sum(axis=1)), "first_year": interval(ahead.counts[:, :year].sum(axis=1))},
+        "loo": fit["loo"]
+        | {
+            "scale": problem.noise.measure,
+            "observations": digest([problem.counts.tobytes(), series.edges[problem.observed].tobytes()]),
+        },
+        "forecast": {
+            "start": dates(ahead.edges)[0],
+            "end": dates(ahead.edges - 1)[-1],
+            "periods": len(ahead.edges) - 1,
+            "total": interval(ahead.counts.sum(axis=1)),
+            "first_year": interval(ahead.counts[:, :year].sum(axis=1)),
+        },
         "recent": _recent(problem, draws),
-        "data": {"cadence": series.cadence, "start": str(series.starts[0]), "end": str(series.ends[-1]), "periods": len(series.cases), "fitted": len(problem.counts), "total": problem.counts.sum(), "population": series.population},
-        "observation": {"observe": job.fit.observe, "noise": problem.noise.label, "fixed": problem.fixed, "climate": problem.forcing.lags, "harmonics": problem.forcing.harmonics, "knots": len(problem.forcing.trend_names), "reporting_rises": job.fit.reporting_rises},
+        "data": {
+            "cadence": series.cadence,
+            "start": str(series.starts[0]),
+            "end": str(series.ends[-1]),
+            "periods": len(series.cases),
+            "fitted": len(problem.counts),
+            "total": problem.counts.sum(),
+            "population": series.population,
+        },
+        "observation": {
+            "observe": job.fit.observe,
+            "noise": problem.noise.label,
+            "fixed": problem.fixed,
+            "climate": problem.forcing.lags,
+            "harmonics": problem.forcing.harmonics,
+            "knots": len(problem.forcing.trend_names),
+            "reporting_rises": job.fit.reporting_rises,
+        },
         "seed": job.seed,
         "data_hash": digest([series.model_dump_json()]),
         "versions": {"python": platform.python_version()} | {name: version(name) for name in LIBRARIES},
     }
-    prcc, summary["prcc"] = prcc_rows(problem, job, {name: v[:1000] for name, v in draws.named.items()}, sample["r0"][:1000], rng)
+    prcc, summary["prcc"] = prcc_rows(
+        problem, job, {name: v[:1000] for name, v in draws.named.items()}, sample["r0"][:1000], rng
+    )
     tables: dict[str, Any] = {
         "fit": _fit_rows(problem, draws, replicated, np.array(fit["best_point"])),
-        "forecast": rows_of({"start": dates(ahead.edges[:-1]), "end": dates(ahead.edges[1:] - 1)} | interval(ahead.counts) | _quartiles(ahead.counts)),
+        "forecast": rows_of(
+            {"start": dates(ahead.edges[:-1]), "end": dates(ahead.edges[1:] - 1)}
+            | interval(ahead.counts)
+            | _quartiles(ahead.counts)
+        ),
         "parameters": [{"parameter": name} | entry for name, entry in parameters.items()],
-        "r0": [{"quantity": key} | {k: summary[key][k] for k in ("median", "lower", "upper")} | {"p_above_1": summary[key].get("p_above_1")} for key in ("r0", "r0_squared", "r_effective")],
-        "checks": [{"check": key, "value": value} for key, value in summary["checks"].items()] + [{"check": f"loo_{key}", "value": fit["loo"][key]} for key in ("elpd", "standard_error", "effective_parameters")],
-        "reproduction": rows_of({"date": dates(series.edges)} | interval(basic, "r0_") | interval(effective, "effective_")),
+        "r0": [
+            {"quantity": key}
+            | {k: summary[key][k] for k in ("median", "lower", "upper")}
+            | {"p_above_1": summary[key].get("p_above_1")}
+            for key in ("r0", "r0_squared", "r_effective")
+        ],
+        "checks": [{"check": key, "value": value} for key, value in summary["checks"].items()]
+        + [
+            {"check": f"loo_{key}", "value": fit["loo"][key]}
+            for key in ("elpd", "standard_error", "effective_parameters")
+        ],
+        "reproduction": rows_of(
+            {"date": dates(series.edges)} | interval(basic, "r0_") | interval(effective, "effective_")
+        ),
         "draws": rows_of({name: sample[name][:1000] for name in ["r0", *problem.priors]}),
         "prior_draws": rows_of({name: prior.named[name][:1000] for name in problem.priors}),
         "prior_sensitivity": shifts,
@@ -80,14 +129,30 @@ def _quartiles(draws: Array) -> dict[str, Array]:
     return dict(zip(("lower_50", "upper_50"), np.quantile(draws, [0.25, 0.75], axis=0), strict=True))
 
 
-def _parameters(problem: Problem, posterior: Posterior, fit: Row, prior: Evaluation, draws: Evaluation) -> dict[str, dict]:
+def _parameters(
+    problem: Problem, posterior: Posterior, fit: Row, prior: Evaluation, draws: Evaluation
+) -> dict[str, dict]:
     entries = {}
     for index, name in enumerate(problem.names):
         contraction, words = identifiability.learning(prior.scores[:, index], draws.scores[:, index])
         unit = problem.model.file.parameters[name].unit if name in problem.model.parameters else ""
-        entries[name] = {"label": problem.label(name), "unit": unit} | interval(posterior.draws[name].ravel()) | fit["diagnostics"][name]
-        entries[name] |= {"prior": str(problem.priors.get(name, "random walk")), "contraction": contraction, "learned": words}
-        entries[name]["role"] = "forcing" if name in problem.forcing.season_names + problem.forcing.trend_names else "scale" if index in problem.scales else "main"
+        entries[name] = (
+            {"label": problem.label(name), "unit": unit}
+            | interval(posterior.draws[name].ravel())
+            | fit["diagnostics"][name]
+        )
+        entries[name] |= {
+            "prior": str(problem.priors.get(name, "random walk")),
+            "contraction": contraction,
+            "learned": words,
+        }
+        entries[name]["role"] = (
+            "forcing"
+            if name in problem.forcing.season_names + problem.forcing.trend_names
+            else "scale"
+            if index in problem.scales
+            else "main"
+        )
     return entries
 
 
@@ -131,7 +196,9 @@ def _fit_rows(problem: Problem, draws: Evaluation, replicated: Array, best: Arra
 def _prior_sensitivity(problem: Problem, posterior: Posterior) -> list[Row]:
     r0 = posterior.draws["r0"].ravel()
     names = [name for name in problem.priors if name not in problem.forcing.season_names]
-    scores = {name: problem.priors[name].score(posterior.draws[name].ravel()[np.isfinite(r0)]).clip(-8, 8) for name in names}
+    scores = {
+        name: problem.priors[name].score(posterior.draws[name].ravel()[np.isfinite(r0)]).clip(-8, 8) for name in names
+    }
     return [
         {"parameter": shift.parameter, "label": problem.label(shift.parameter), "prior": shift.change}
         | dict(zip(("r0_lower", "r0_median", "r0_upper"), shift.quantiles, strict=True))
@@ -141,6 +208,12 @@ def _prior_sensitivity(problem: Problem, posterior: Posterior) -> list[Row]:
 
 
 def _profile_rows(problem: Problem, best: Array, points: Array) -> list[Row]:
-    names = [n for i, n in enumerate(problem.priors) if i not in problem.scales and n not in problem.forcing.season_names]
+    names = [
+        n for i, n in enumerate(problem.priors) if i not in problem.scales and n not in problem.forcing.season_names
+    ]
     found = identifiability.profiles(problem, names, best, points) if names else {}
-    return [row for name, (values, rises) in found.items() for row in rows_of({"parameter": name, "value": values, "deviance": rises})]
+    return [
+        row
+        for name, (values, rises) in found.items()
+        for row in rows_of({"parameter": name, "value": values, "deviance": rises})
+    ]

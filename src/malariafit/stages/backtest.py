@@ -37,7 +37,11 @@ def run(job_file: Path, folder: Path) -> None:
             "refit_settled": result.settled,
         }
         rows += rows_of(columns)
-    content: dict[str, Any] = {"baseline": "drift" if series.per_year == 1 else "seasonal naive", "periods": len(rows), "skipped": skipped}
+    content: dict[str, Any] = {
+        "baseline": "drift" if series.per_year == 1 else "seasonal naive",
+        "periods": len(rows),
+        "skipped": skipped,
+    }
     if rows:
         content |= {key: np.mean([row[key] for row in rows]) for key in ("crps", "baseline_crps", "covered_90")}
         content["origins"] = len({row["origin"] for row in rows})

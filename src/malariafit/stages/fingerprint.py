@@ -25,7 +25,12 @@ def sources_of(stage: str) -> list[Path]:
         for module, name in _IMPORT.findall(path.read_text(encoding="utf-8")):
             base = PACKAGE.joinpath(*module.split("."))
             found += [p for p in (base.with_suffix(".py"), base / f"{name}.py") if p.is_file() and p not in found]
-    folders = [PACKAGE / data for owner, datas in _DATA.items() if stage == owner or (owner, stage) == ("report", "page") for data in datas]
+    folders = [
+        PACKAGE / data
+        for owner, datas in _DATA.items()
+        if stage == owner or (owner, stage) == ("report", "page")
+        for data in datas
+    ]
     return sorted(found + [path for folder in folders for path in folder.iterdir() if path.is_file()])
 
 
@@ -35,4 +40,6 @@ def code_hash(stage: str) -> str:
 
 
 def package_hash() -> str:
-    return digest(path.read_bytes() for path in sorted(PACKAGE.rglob("*")) if path.suffix in (".py", ".yaml", ".html", ".css"))
+    return digest(
+        path.read_bytes() for path in sorted(PACKAGE.rglob("*")) if path.suffix in (".py", ".yaml", ".html", ".css")
+    )

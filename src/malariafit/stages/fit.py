@@ -53,21 +53,45 @@ def _fit(job: Job, folder: Path, checkpoint: Path) -> None:
 
     stored = np.unique(np.linspace(0, progress.chains.shape[1] - 1, 150).astype(int))
     first_walkers = problem.evaluate(progress.chains[:, stored, 0].reshape(-1, points.shape[2])).named
-    trace = {"ensemble": np.repeat(np.arange(chains[0]) + 1, len(stored)), "step": np.tile((stored + 1) * progress.thin, chains[0])}
+    trace = {
+        "ensemble": np.repeat(np.arange(chains[0]) + 1, len(stored)),
+        "step": np.tile((stored + 1) * progress.thin, chains[0]),
+    }
     estimates = [
-        {"parameter": name, "estimate": value, "standard_error": best.standard_errors.get(name), "at_bound": name in best.at_bound}
+        {
+            "parameter": name,
+            "estimate": value,
+            "standard_error": best.standard_errors.get(name),
+            "at_bound": name in best.at_bound,
+        }
         for name, value in best.estimates.items()
     ]
     content = {
         "converged": converged,
-        "sampler": verdict.model_dump() | {"ensembles": job.sampler.ensembles, "walkers": job.sampler.walkers, "warm_up": progress.steps - verdict.steps},
-        "diagnostics": {name: {"rhat": rhat, "ess": size} for name, rhat, size in zip(named, rhats, sizes, strict=True)},
-        "least_squares": {"sse": best.sse, "estimates": best.estimates, "at_bound": best.at_bound, "note": best.note, "starts": job.sampler.starts},
+        "sampler": verdict.model_dump()
+        | {
+            "ensembles": job.sampler.ensembles,
+            "walkers": job.sampler.walkers,
+            "warm_up": progress.steps - verdict.steps,
+        },
+        "diagnostics": {
+            name: {"rhat": rhat, "ess": size} for name, rhat, size in zip(named, rhats, sizes, strict=True)
+        },
+        "least_squares": {
+            "sse": best.sse,
+            "estimates": best.estimates,
+            "at_bound": best.at_bound,
+            "note": best.note,
+            "starts": job.sampler.starts,
+        },
         "best_point": best.optima[0].point,
         "solver": {"solves": problem.solves, "stiff": problem.stiff_solves, "failed": problem.failed_solves},
         "loo": asdict(loo(folder / "posterior.nc", min(verdict.ess / named["r0"].size, 1.0))),
     }
-    tables = {"least_squares": estimates, "trace": rows_of(trace | {name: first_walkers[name] for name in problem.priors})}
+    tables = {
+        "least_squares": estimates,
+        "trace": rows_of(trace | {name: first_walkers[name] for name in problem.priors}),
+    }
     write_result(folder / "fit.json", content, tables, warning_for(converged, job.preview))
 
 
@@ -79,7 +103,9 @@ def _sampled(job: Job, problem: Problem, optima: list[Optimum], checkpoint: Path
         with replacing(checkpoint) as scratch:
             np.savez(scratch, **vars(progress))
         state = "warming up" if verdict is None else "converged" if verdict.converged else "; ".join(verdict.failures)
-        print(f"{job.name}: step {progress.steps}, {time.monotonic() - began:.0f} s: {state}", file=sys.stderr, flush=True)
+        print(
+            f"{job.name}: step {progress.steps}, {time.monotonic() - began:.0f} s: {state}", file=sys.stderr, flush=True
+        )
     assert verdict
     return progress, verdict
 
@@ -87,6 +113,8 @@ def _sampled(job: Job, problem: Problem, optima: list[Optimum], checkpoint: Path
 def _read_checkpoint(path: Path) -> Progress | None:
     try:
         with np.load(path) as saved:
-            return Progress(int(saved["rounds"]), int(saved["steps"]), int(saved["thin"]), saved["training"], saved["chains"])
+            return Progress(
+                int(saved["rounds"]), int(saved["steps"]), int(saved["thin"]), saved["training"], saved["chains"]
+            )
     except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
         return None

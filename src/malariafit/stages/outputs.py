@@ -23,7 +23,7 @@ def csv_cell(value: Any) -> str:
     if value is None or (isinstance(value, float) and not math.isfinite(value)):
         return ""
     if isinstance(value, float | np.floating):
-        return f"{value:.0f}" if float(value).is_integer() and abs(value) < 1e15 else f"{value:.8g}"
+        return f"{value:.0f}" if float(value).is_integer() and abs(float(value)) < 1e15 else f"{value:.8g}"
     text = str(value)
     return f"'{text}" if isinstance(value, str) and text[:1] in tuple("=+-@\t\r") and not _is_number(text) else text
 
@@ -53,7 +53,9 @@ def rows_of(columns: Mapping[str, Any]) -> list[dict[str, Any]]:
 def interval(draws: Array, prefix: str = "") -> dict[str, Any]:
     """The median and the equal-tailed 95% interval over the first axis."""
     finite = draws[np.isfinite(draws).reshape(len(draws), -1).all(axis=1)]
-    quantiles = np.quantile(finite, [0.5, 0.025, 0.975], axis=0) if len(finite) else np.full((3, *draws.shape[1:]), np.nan)
+    quantiles = (
+        np.quantile(finite, [0.5, 0.025, 0.975], axis=0) if len(finite) else np.full((3, *draws.shape[1:]), np.nan)
+    )
     return dict(zip((f"{prefix}median", f"{prefix}lower", f"{prefix}upper"), quantiles, strict=True))
 
 
@@ -83,12 +85,17 @@ def _tables_before(path: Path) -> list[str]:
 
 def write_result(path: Path, content: Row, tables: Mapping[str, Iterable[Row]], warning: str = "") -> None:
     """The tables, then the JSON file. A `warning` stands on every row. Tables of an earlier run are removed."""
-    texts = {name: csv_text({**row, **({"warning": warning} if warning else {})} for row in rows) for name, rows in tables.items()}
+    texts = {
+        name: csv_text({**row, **({"warning": warning} if warning else {})} for row in rows)
+        for name, rows in tables.items()
+    }
     texts = {name: text for name, text in texts.items() if text.strip()}
     stale = set(_tables_before(path)) - texts.keys()
     for name, text in texts.items():
         write_text(path.parent / "tables" / f"{name}.csv", text)
-    write_text(path, json.dumps(_plain({"format_version": FORMAT_VERSION, **content, "tables": list(texts)}), indent=1) + "\n")
+    write_text(
+        path, json.dumps(_plain({"format_version": FORMAT_VERSION, **content, "tables": list(texts)}), indent=1) + "\n"
+    )
     for name in stale:
         (path.parent / "tables" / f"{Path(name).name}.csv").unlink(missing_ok=True)
 

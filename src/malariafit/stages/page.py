@@ -4,10 +4,10 @@ from pathlib import Path
 
 from malariafit.atomic import write_text
 from malariafit.report.page import Chapter, render
+from malariafit.report.workbook import write_workbook
 from malariafit.stages import figures
 from malariafit.stages.outputs import read_json
 from malariafit.stages.report import tables_of
-from malariafit.report.workbook import write_workbook
 
 
 def run(job_file: Path, folder: Path) -> None:

@@ -21,7 +21,8 @@ AUDITS = {"two_latency": agachew, "vector_bias": li, "climate": keno, "seasonal"
 
 def run(job_file: Path, folder: Path) -> None:
     chapters: list[dict[str, Any]] = []
-    claims, tables, drawn = [], {}, []
+    tables: dict[str, Any] = {}
+    claims, drawn = [], []
     for name, module in AUDITS.items():
         paper = Paper(name, read_json(job_file)["seed"])
         audit = module.audit(paper)
@@ -30,8 +31,15 @@ def run(job_file: Path, folder: Path) -> None:
         tables |= {f"{name}_{table.name}": table.rows for table in audit.tables}
         tables |= {f"{name}_figure_{chart.name}": _chart_rows(chart) for chart in audit.charts}
         drawn += [asdict(chart) | {"name": f"{name}_{chart.name}"} for chart in audit.charts]
-        about = {"name": name, "title": f"Audit: {paper.printed.title}", "source": paper.model.file.source, "notes": paper.model.file.notes}
-        chapters.append(about | {"headline": audit.headline, "claims": own, "shown": [_shown(table) for table in audit.tables]})
+        about = {
+            "name": name,
+            "title": f"Audit: {paper.printed.title}",
+            "source": paper.model.file.source,
+            "notes": paper.model.file.notes,
+        }
+        chapters.append(
+            about | {"headline": audit.headline, "claims": own, "shown": [_shown(table) for table in audit.tables]}
+        )
     listed = saved(map(charts.picture, drawn), folder)
     for chapter in chapters:
         chapter["figures"] = [entry for entry in listed if entry["name"].startswith(f"{chapter['name']}_")]
@@ -45,9 +53,10 @@ def _chart_rows(chart: Chart) -> list[dict[str, Any]]:
         row
         for panel in chart.panels
         for line in panel.lines
-        for row in rows_of({"panel": panel.title or panel.y, "curve": line.label, "x": line.x, "y": line.y} | ({} if line.z is None else {"z": line.z}))[
-            :: max(len(line.x) // 100, 1) if line.z is None else 1
-        ]
+        for row in rows_of(
+            {"panel": panel.title or panel.y, "curve": line.label, "x": line.x, "y": line.y}
+            | ({} if line.z is None else {"z": line.z})
+        )[:: max(len(line.x) // 100, 1) if line.z is None else 1]
     ]
 
 
@@ -58,7 +67,12 @@ def _shown(table: Table) -> dict[str, Any]:
         return {None: "–", True: "yes", False: "no"}[value] if value is None or isinstance(value, bool) else str(value)
 
     headings = [name.upper() if name in ("acer", "icer") else name.replace("_", " ") for name in table.rows[0]]
-    return {"title": table.title, "note": table.note, "headings": headings, "rows": [list(map(text, row.values())) for row in table.rows]}
+    return {
+        "title": table.title,
+        "note": table.note,
+        "headings": headings,
+        "rows": [list(map(text, row.values())) for row in table.rows],
+    }
 
 
 def draw_bifurcation(model: Model, found: Bifurcation, file: str) -> None:

@@ -13,7 +13,7 @@ from malariafit.calibration.problem import Problem
 from malariafit.calibration.settings import FitSettings
 from malariafit.config import RESERVED, Analysis, Config, checked_config, inherited
 from malariafit.control.settings import ControlSettings
-from malariafit.documents import Document, read_document
+from malariafit.documents import Document
 from malariafit.dynamics.disease_free import disease_free_state
 from malariafit.errors import MalariafitError, nearest
 from malariafit.models.loading import load_model
@@ -59,7 +59,9 @@ def planned(document: Document) -> Plan:
         for entry in _entries(name, analysis, replace(document, under=("analyses", name)), load)
     ]
     if twice := [name for name, count in Counter(entry.name.lower() for entry in entries).items() if count > 1]:
-        raise document.error(["analyses"], f'two analyses would share the folder "{twice[0]}". Rename one, or set `prefix`.')
+        raise document.error(
+            ["analyses"], f'two analyses would share the folder "{twice[0]}". Rename one, or set `prefix`.'
+        )
 
     def written(stage: str, content: dict[str, Any]) -> str:
         text = json.dumps(content | {"code": code_hash(stage)}, default=str)
@@ -101,7 +103,9 @@ def _entries(name: str, analysis: Analysis, where: Document, load: Callable[[str
     analysis.control.check(model, where)
     for parameter, (low, high) in analysis.ranges.items():
         if parameter not in model.active_parameters:
-            raise where.error(["ranges", parameter], f"no such parameter. {nearest(parameter, model.active_parameters)}")
+            raise where.error(
+                ["ranges", parameter], f"no such parameter. {nearest(parameter, model.active_parameters)}"
+            )
         if not model.bounds(parameter)[0] <= low < high <= model.bounds(parameter)[1]:
             raise where.error(["ranges", parameter], f"give [low, high], rising, within {model.bounds(parameter)}.")
     title = analysis.label or name
@@ -115,7 +119,15 @@ def _entries(name: str, analysis: Analysis, where: Document, load: Callable[[str
         label = analysis.label or series.location or name
         yield Entry(name, label, analysis, series, model, fit, without_climate=twin)
         if twin:
-            yield Entry(twin, f"{label}, without climate", analysis, series, model, fit.model_copy(update={"climate": {}}), is_twin=True)
+            yield Entry(
+                twin,
+                f"{label}, without climate",
+                analysis,
+                series,
+                model,
+                fit.model_copy(update={"climate": {}}),
+                is_twin=True,
+            )
         return
     slugs, failures = Counter([*RESERVED, *(slug(series.location) for series in found)]), []
     for series in found:
@@ -138,20 +150,39 @@ def _entries(name: str, analysis: Analysis, where: Document, load: Callable[[str
 def _jobs(entry: Entry, config: Config) -> Iterator[tuple[str, dict[str, Any]]]:
     analysis, whole = entry.analysis, entry.model.file.model_dump(by_alias=True)
     # Sampling does not depend on the terms of the control problem, nor on what the reader remarked.
-    dynamics = whole | {"objective": None, "strategies": {}, "notes": [], "controls": {n: {"weight": 1} for n in whole["controls"]}}
+    dynamics: dict[str, Any] = whole | {
+        "objective": None,
+        "strategies": {},
+        "notes": [],
+        "controls": {n: {"weight": 1} for n in whole["controls"]},
+    }
     series = entry.series.model_copy(update={"notes": (), "warnings": ()})
     tolerant = bool(entry.group) or config.keep_going
-    base = Job(name=entry.name, seed=config.seed, preview=config.preview, keep_going=tolerant, series=series, model=dynamics, fit=entry.fit).model_dump(mode="json")
+    base = Job(
+        name=entry.name,
+        seed=config.seed,
+        preview=config.preview,
+        keep_going=tolerant,
+        series=series,
+        model=dynamics,
+        fit=entry.fit,
+    ).model_dump(mode="json")
     sampler = {"sampler": analysis.sampler.model_dump() | (PREVIEW_SAMPLER if config.preview else {})}
     yield "fit", base | sampler
     control, objective = analysis.control, entry.model.file.objective
     limits = {name: min(control.max.get(name, own.max), 1) for name, own in entry.model.file.controls.items()}
-    scenario = ControlSettings(horizon=control.horizon or (objective and objective.horizon), max=limits, effects=control.effects)
+    scenario = ControlSettings(
+        horizon=control.horizon or (objective.horizon if objective else None), max=limits, effects=control.effects
+    )
     yield "assess", base | {"control": scenario.model_dump(), "ranges": analysis.ranges}
     if entry.is_twin:
         return
     if objective and any(limits.values()):
-        yield "control", base | {"model": whole, "control": control.model_dump() | ({"draws": PREVIEW_DRAWS} if config.preview else {})}
+        yield (
+            "control",
+            base
+            | {"model": whole, "control": control.model_dump() | ({"draws": PREVIEW_DRAWS} if config.preview else {})},
+        )
     count = (0 if entry.group else 2) if analysis.backtests is None else analysis.backtests
     if count and not config.preview:
         yield "backtest", base | sampler | {"backtests": count}
@@ -160,7 +191,9 @@ def _jobs(entry: Entry, config: Config) -> Iterator[tuple[str, dict[str, Any]]]:
 def _chapter(entry: Entry, config: Config) -> dict[str, Any]:
     """What the report is told about an analysis beyond its result files."""
     analysis, file = entry.analysis, entry.model.file
-    settings = analysis.model_dump(mode="json", exclude_defaults=True) | entry.fit.model_dump(mode="json", exclude_defaults=True)
+    settings = analysis.model_dump(mode="json", exclude_defaults=True) | entry.fit.model_dump(
+        mode="json", exclude_defaults=True
+    )
     settings |= {key: [Path(path).name for path in analysis.data] for key in ("data",)}
     settings |= {"covariates": Path(analysis.covariates).name} if analysis.covariates else {}
     return {

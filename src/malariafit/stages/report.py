@@ -24,7 +24,9 @@ def run(job_file: Path, folder: Path) -> None:
     tables += [("all places", folder / "tables" / "overview.csv")] if overview else []
     if papers:
         tables += [("papers", papers / "claims.csv")]
-        tables += [("papers", papers / "tables" / f"{name}.csv") for name in read_json(papers / "papers.json")["tables"]]
+        tables += [
+            ("papers", papers / "tables" / f"{name}.csv") for name in read_json(papers / "papers.json")["tables"]
+        ]
     write_workbook(folder / "tables.xlsx", tables)
     write_text(folder / "report.html", page)
 

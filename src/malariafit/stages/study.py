@@ -26,7 +26,10 @@ include: study_folder() / "Snakefile"
 
 def init(folder: Path) -> None:
     source = study_folder()
-    files = [source / "config.yaml", *(p for part in ("data", "profiles") for p in (source / part).rglob("*") if p.is_file())]
+    files = [
+        source / "config.yaml",
+        *(p for part in ("data", "profiles") for p in (source / part).rglob("*") if p.is_file()),
+    ]
     targets = [folder / file.relative_to(source) for file in files]
     if present := [path for path in (*targets, folder / "Snakefile") if path.exists()]:
         raise MalariafitError(f"{present[0]} already exists, and nothing was changed. Choose a new folder.")
@@ -39,13 +42,20 @@ def init(folder: Path) -> None:
 def run_study(settings: dict[str, Any], cores: int | None, flags: Sequence[str]) -> int:
     """The workflow of the current folder."""
     if not Path("config.yaml").is_file():
-        raise MalariafitError("there is no config.yaml here. Give a file of counts, or make a study with `malariafit init DIR`.")
+        raise MalariafitError(
+            "there is no config.yaml here. Give a file of counts, or make a study with `malariafit init DIR`."
+        )
     overrides = ["--config", *(f"{key}={value}" for key, value in settings.items())] if settings else []
     return _snakemake(Path(), cores, [*flags, *overrides])
 
 
 def run_files(
-    files: Sequence[Path], options: dict[str, Any], out: Path, settings: dict[str, Any], cores: int | None, flags: Sequence[str]
+    files: Sequence[Path],
+    options: dict[str, Any],
+    out: Path,
+    settings: dict[str, Any],
+    cores: int | None,
+    flags: Sequence[str],
 ) -> int:
     """One data set, with its config written to a hidden working folder inside `out`."""
     from malariafit.config import RESERVED
@@ -61,7 +71,9 @@ def run_files(
         try:
             plan_for(config, name=str(files[0]))
         except MalariafitError as error:  # there is no config.yaml for the message to point into
-            raise MalariafitError(str(error).replace(f", analyses.{name}.", ", ").replace(f", analyses.{name}", "")) from None
+            raise MalariafitError(
+                str(error).replace(f", analyses.{name}.", ", ").replace(f", analyses.{name}", "")
+            ) from None
     write_text(work / "config.yaml", yaml.safe_dump(config, sort_keys=False))
     if status := _snakemake(work, cores, ["--quiet", "rules", "host", "reason", *flags]):
         return status

@@ -39,7 +39,12 @@ def plan_for(config: Mapping[str, Any], files: Sequence[str | Path] = (), name: 
     remembered = Path(str(config.get("results", "results"))) / JOBS / f"plan-{key}.json"
     try:
         plan = Plan(**json.loads(remembered.read_text(encoding="utf-8")))
-        if all(map(os.path.exists, [plan.report, plan.papers or ".", *(j for jobs in plan.jobs.values() for j in jobs.values())])):
+        if all(
+            map(
+                os.path.exists,
+                [plan.report, plan.papers or ".", *(j for jobs in plan.jobs.values() for j in jobs.values())],
+            )
+        ):
             return plan
     except (OSError, ValueError, TypeError):
         pass

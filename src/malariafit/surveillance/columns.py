@@ -35,7 +35,10 @@ def location_columns(table: Table, options: ReadingOptions, taken: set[int], wid
     texts = [index for index in free if not table.is_numeric(index) and folded(table.names[index]) not in INDICATORS]
     places = places or (texts if wide and len(texts) == 1 else [])
     # The finest level; between equals, the name rather than the code.
-    rank = {i: (not words(table.names[i]) & IDENTIFIERS or "spatial" in words(table.names[i]), len(set(table.column(i))), i) for i in places}
+    rank = {
+        i: (not words(table.names[i]) & IDENTIFIERS or "spatial" in words(table.names[i]), len(set(table.column(i))), i)
+        for i in places
+    }
     return [max(places, key=rank.__getitem__)] if places else []
 
 
@@ -47,7 +50,8 @@ def _names_places(table: Table, index: int) -> bool:
 
 def covariate_columns(table: Table, options: ReadingOptions, taken: set[int]) -> tuple[dict[str, int], list[str]]:
     """The columns found, and notes on those that could not be chosen."""
-    found, notes = {}, []
+    found: dict[str, int] = {}
+    notes = []
     for role, names in COVARIATES.items():
         if chosen := getattr(options, f"{role}_column"):
             found |= {role: table.find(chosen)} if table.named(chosen) else {}
@@ -58,7 +62,9 @@ def covariate_columns(table: Table, options: ReadingOptions, taken: set[int]) ->
         if len(exact or alike) == 1:
             found[role] = (exact or alike)[0]
         elif alike:
-            notes.append(f"The {role} could be {quoted(table.names[i] for i in alike)}: none was used. Give --{role}-column.")
+            notes.append(
+                f"The {role} could be {quoted(table.names[i] for i in alike)}: none was used. Give --{role}-column."
+            )
     return found, notes
 
 

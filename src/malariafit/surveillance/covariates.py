@@ -51,7 +51,9 @@ class Covariates:
                 "Name one with --population-column, --rainfall-column or --temperature-column."
             )
         if len({(place.casefold(), period) for place, period, _ in rows}) < len(rows):
-            raise MalariafitError(f"{path}: a place and period occur twice. Keep one row for each, or give --location-column.")
+            raise MalariafitError(
+                f"{path}: a place and period occur twice. Keep one row for each, or give --location-column."
+            )
         self.notes += [f"{path.name}: {note}" for note in reading.notes]
         self.add(reading, rows)
 
@@ -68,6 +70,8 @@ class Covariates:
         for start, end in spans:
             first, middle = bisect_left(middles, start), start + (end - start) / 2
             inside = entries[first : bisect_right(middles, end)]
-            found = inside or [entry for entry in entries[max(first - 1, 0) : first + 1] if entry[0] <= middle <= entry[1]]
+            found = inside or [
+                entry for entry in entries[max(first - 1, 0) : first + 1] if entry[0] <= middle <= entry[1]
+            ]
             result.append(fmean(entry[2] for entry in found) if found else None)
         return tuple(result) if any(value is not None for value in result) else None

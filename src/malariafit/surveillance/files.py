@@ -60,7 +60,9 @@ def read_sheet(path: Path, options: ReadingOptions) -> Sheet:
                 raise csv.Error("a quotation mark is never closed")
             rows.append([cleaned(cell) for cell in row])
     except csv.Error as error:
-        raise MalariafitError(f"{path}, row {len(rows) + 1}: not valid CSV ({error}). Check its quotation marks.") from None
+        raise MalariafitError(
+            f"{path}, row {len(rows) + 1}: not valid CSV ({error}). Check its quotation marks."
+        ) from None
     return Sheet(str(path), rows, delimiter, notes)
 
 

@@ -14,13 +14,22 @@ from malariafit.surveillance.periods import Period, parse_periods
 from malariafit.surveillance.stamps import ETHIOPIAN_MARK, stamp
 from malariafit.surveillance.table import Table
 from malariafit.surveillance.text import Cell, folded, is_missing, is_total, shown, words
-from malariafit.surveillance.timing import Heading, filled_down, headings, joined, part_of, period_cells, period_columns, year_text
+from malariafit.surveillance.timing import (
+    Heading,
+    filled_down,
+    headings,
+    joined,
+    part_of,
+    period_cells,
+    period_columns,
+    year_text,
+)
 
 
 class Record(NamedTuple):
     location: str
     period: Period
-    count: float | None
+    cases: float | None
     row: int  # of the table
 
 
@@ -88,7 +97,9 @@ def _drop_margins(reading: Reading, labels: list[int]) -> None:
     rows = reading.table.rows
     reading.keep_rows([not any(is_total(row[index]) for index in {0, *labels}) for row in rows], "totals")
     rows = reading.table.rows
-    reading.keep_rows([any(is_number(row[i]) for i in reading.counts) or _labelled(reading, row, labels) for row in rows], "notes")
+    reading.keep_rows(
+        [any(is_number(row[i]) for i in reading.counts) or _labelled(reading, row, labels) for row in rows], "notes"
+    )
 
 
 def _labelled(reading: Reading, row: list[Cell], labels: list[int]) -> bool:
@@ -96,7 +107,11 @@ def _labelled(reading: Reading, row: list[Cell], labels: list[int]) -> bool:
     if times := [index for index in labels if index not in reading.places]:
         return any(stamp(row[i]) or is_number(row[i]) or month_named(shown(row[i])) for i in times)
     text = " ".join(shown(row[index]) for index in labels)
-    return all(is_missing(row[index]) for index in reading.counts) and 0 < len(text) < 60 and not (":" in text or text[0] in "*#†")
+    return (
+        all(is_missing(row[index]) for index in reading.counts)
+        and 0 < len(text) < 60
+        and not (":" in text or text[0] in "*#†")
+    )
 
 
 def _wanted_places(reading: Reading, labels: list[int]) -> list[str]:
@@ -135,7 +150,10 @@ def _counts(reading: Reading) -> dict[Cell, float | None]:
     values = reading.table.values(reading.counts, True, reading.options.decimal)
     for cell, value in values.items():
         if value is not None and not (0 <= value < 1e12 and abs(value - round(value)) < 1e-6):
-            problem = "is not a count of cases. Correct it, leave it empty if it was not reported, or choose another column with --cases."
+            problem = (
+                "is not a count of cases. Correct it, leave it empty if it was not reported, or choose another "
+                "column with --cases."
+            )
             raise reading.table.error(CellError(cell, problem), reading.counts)
     return {cell: value if value is None else float(round(value)) for cell, value in values.items()}
 
@@ -189,11 +207,18 @@ def _count_columns(reading: Reading, free: list[int]) -> dict[str, list[int]]:
     if options.cases:
         exact = [index for text in options.cases if len(found := table.named(text)) == 1 for index in found]
         free = sorted({*free, *exact})
-        names = [shown(table.headers[i]) if i in exact and table.names[i] not in options.cases else table.names[i] for i in free]
+        names = [
+            shown(table.headers[i]) if i in exact and table.names[i] not in options.cases else table.names[i]
+            for i in free
+        ]
         chosen = [free[index] for index in roles.matching(table.source, names, options.cases)]
     else:
         chosen = [i for i in free if table.names[i] and not words(table.names[i]) & roles.IDENTIFIERS]
-        chosen = [i for i in chosen if table.is_numeric(i) or words(table.names[i]) & roles.CASES or (options.location and not table.sample(i))]
+        chosen = [
+            i
+            for i in chosen
+            if table.is_numeric(i) or words(table.names[i]) & roles.CASES or (options.location and not table.sample(i))
+        ]
     if options.locations_as_columns or (options.location and not reading.places and len(chosen) > 1):
         return _places_across(reading, chosen)
     if not options.cases:
@@ -234,14 +259,18 @@ def _periods_across(reading: Reading, found: list[Heading]) -> None:
         wanted = [measures[roles.the_count(table.source, measures)]]
     found = [heading for heading in found if heading.measure in wanted]
     if len({(heading.measure, heading.time) for heading in found}) < len(found):
-        raise MalariafitError(f"{table.source}: a period heads two columns. Remove one, or name what each counts above it.")
+        raise MalariafitError(
+            f"{table.source}: a period heads two columns. Remove one, or name what each counts above it."
+        )
     if any(wanted):
         reading.note(f"Counts are {'the sum of' if len(wanted) > 1 else 'from'} {quoted(wanted)}.")
     other = _other_half(reading, found, taken)
     reading.counts, reading.ragged = [heading.column for heading in found], other is not None
     taken |= {other} if other is not None else set()
     reading.places = roles.location_columns(table, options, taken, wide=other is None)
-    reading.covariates = {r: i for r, i in roles.covariate_columns(table, options, taken)[0].items() if r == "population"}
+    reading.covariates = {
+        r: i for r, i in roles.covariate_columns(table, options, taken)[0].items() if r == "population"
+    }
     names = _wanted_places(reading, [] if other is None else [other])
     cells = list(_grid_cells(reading, found, other))
     periods = _periods(reading, [cell for row in cells for cell in row], [] if other is None else [other], by_row=False)
@@ -256,7 +285,9 @@ def _periods_across(reading: Reading, found: list[Heading]) -> None:
 def _other_half(reading: Reading, found: list[Heading], taken: set[int]) -> int | None:
     """In a grid, the column of years under month headings, or of months or weeks under year headings."""
     table, first = reading.table, stamp(found[0].time)
-    free = [table.find(name) for name in reading.options.period] or [i for i in range(len(table.names)) if i not in taken]
+    free = [table.find(name) for name in reading.options.period] or [
+        i for i in range(len(table.names)) if i not in taken
+    ]
     if first is not None:
         return next((i for i in free if first.length == 12 and part_of(table, i) in ("month", "week", "quarter")), None)
     for index in sorted(free, key=lambda i: part_of(table, i) != "year"):
@@ -284,7 +315,9 @@ def _grid_cells(reading: Reading, found: list[Heading], other: int | None) -> It
 
     def cell(year: Cell, index: int) -> Cell:
         text = year_text(year)
-        return joined(str(int(text) + later[index]) if text.isdecimal() else text, "month" if across else part, months[index])
+        return joined(
+            str(int(text) + later[index]) if text.isdecimal() else text, "month" if across else part, months[index]
+        )
 
     for number, row in enumerate(table.rows):
         yield [cell(row[other], i) if across else cell(heading.time, number) for i, heading in enumerate(found)]

@@ -73,4 +73,6 @@ def _decimal_mark(texts: dict[str, dict[str, float]], whole: bool, delimiter: st
     if whole and (used != usual or grouped):
         return "." if used == "," else ","
     options = texts[unclear[0]]
-    raise CellError(unclear[0], f"could be {options['.']:g} or {options[',']:g}. Give --decimal point or --decimal comma.")
+    raise CellError(
+        unclear[0], f"could be {options['.']:g} or {options[',']:g}. Give --decimal point or --decimal comma."
+    )

@@ -17,7 +17,8 @@ _AGGREGATE = re.compile(r"(all|national|global|world|overall)\b.*|.*\b(zone|regi
 
 
 def warnings_for(series: Series) -> list[str]:
-    counts, found = series.counts, []
+    counts = series.counts
+    found: list[str] = []
     reported = np.flatnonzero(np.isfinite(counts))
     if reported.size < 4:
         return found
@@ -40,7 +41,9 @@ def warnings_for(series: Series) -> list[str]:
             )
     for first, length in _runs(np.isnan(counts[reported[0] : reported[-1]])):
         if length >= max(series.per_year / 2, 2):
-            found.append(f"Nothing was reported for {length} periods from {series.label(first + reported[0])}; they are skipped.")
+            found.append(
+                f"Nothing was reported for {length} periods from {series.label(first + reported[0])}; they are skipped."
+            )
     return found[:10]
 
 
@@ -57,7 +60,9 @@ def looks_cumulative(series: Series) -> bool:
 
     def rises(counts: Sequence[float]) -> bool:
         steps = np.diff(counts)
-        return bool((steps >= 0).all() and (steps > 0).sum() >= 0.6 * len(steps) and counts[-1] >= len(counts) / 4 * counts[0])
+        return bool(
+            (steps >= 0).all() and (steps > 0).sum() >= 0.6 * len(steps) and counts[-1] >= len(counts) / 4 * counts[0]
+        )
 
     years = [[count for _, count in year] for _, year in groupby(pairs, key=lambda pair: pair[0])]
     return rises([count for _, count in pairs]) or (max(map(len, years)) >= 10 and all(map(rises, years)))
@@ -76,4 +81,8 @@ def aggregates(all_series: Sequence[Series], parents: set[str]) -> set[str]:
 
 def is_placeholder(population: Sequence[float], shared_by_all: bool) -> bool:
     constant = min(population) == max(population)
-    return min(population) < 100 or shared_by_all or (constant and (math.log10(population[0]) % 1 == 0 or set(f"{population[0]:.0f}") == {"9"}))
+    return (
+        min(population) < 100
+        or shared_by_all
+        or (constant and (math.log10(population[0]) % 1 == 0 or set(f"{population[0]:.0f}") == {"9"}))
+    )

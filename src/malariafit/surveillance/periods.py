@@ -90,7 +90,9 @@ def parse_periods(
         thirteen = any(s.month == 13 for s in stamps.values())
         periods = {cell: _span(cell, found, ethiopian, thirteen) for cell, found in stamps.items()}
         if ethiopian and any(period.unit == "month" for period in periods.values()):
-            notes.append("The years are Ethiopian and the month names Gregorian: each year was taken to start in September.")
+            notes.append(
+                "The years are Ethiopian and the month names Gregorian: each year was taken to start in September."
+            )
         elif ethiopian and not thirteen and any(period.length == 1 for period in periods.values()):
             notes.append("The days of Pagume were taken to count toward the following Meskerem, as in DHIS2.")
     grids = Counter(period.grid for period in periods.values())
@@ -98,7 +100,9 @@ def parse_periods(
     for cell, period in periods.items():
         if period.grid != periods[usual].grid:
             raise CellError(
-                cell, f'does not line up with periods such as "{shown(usual)}". Correct it, keep one kind with --where, or check --calendar.'
+                cell,
+                f'does not line up with periods such as "{shown(usual)}". '
+                'Correct it, keep one kind with --where, or check --calendar.',
             )
     return periods, notes
 
@@ -125,7 +129,10 @@ def _with_day_order(stamps: dict[Cell, Stamp], options: ReadingOptions) -> dict[
                     f"could be day {s.month} of month {s.day}, or day {s.day} of month {s.month}. "
                     "Give --dayfirst or --monthfirst.",
                 )
-    order = {c: replace(s, kind="date", month=s.day if dayfirst else s.month, day=s.month if dayfirst else s.day) for c, s in slashed.items()}
+    order = {
+        c: replace(s, kind="date", month=s.day if dayfirst else s.month, day=s.month if dayfirst else s.day)
+        for c, s in slashed.items()
+    }
     return stamps | order
 
 
@@ -175,7 +182,10 @@ def _from_decimal_years(stamps: dict[Cell, Stamp], notes: list[str]) -> dict[Cel
                 cadence = next(iter(periods.values())).cadence
                 notes.append(f"Decimal years were read as the {'middle' if offset else 'start'} of each {cadence}.")
                 return periods
-    raise CellError(max(stamps, key=lambda c: abs(stamps[c].fraction * 12 - round(stamps[c].fraction * 12))), "is a decimal year that is not at a month's start or middle. Write dates instead.")
+    raise CellError(
+        max(stamps, key=lambda c: abs(stamps[c].fraction * 12 - round(stamps[c].fraction * 12))),
+        "is a decimal year that is not at a month's start or middle. Write dates instead.",
+    )
 
 
 def _from_dates(stamps: dict[Cell, Stamp], ethiopian: bool, ending: bool, notes: list[str]) -> dict[Cell, Period]:
@@ -184,10 +194,17 @@ def _from_dates(stamps: dict[Cell, Stamp], ethiopian: bool, ending: bool, notes:
         try:
             days[cell] = (ethiopian_day if ethiopian else date)(s.year, s.month, s.day)
         except ValueError:
-            raise CellError(cell, "is not a date. Correct it, or check --dayfirst, --monthfirst and --calendar.") from None
+            raise CellError(
+                cell, "is not a date. Correct it, or check --dayfirst, --monthfirst and --calendar."
+            ) from None
     gaps = [(b - a).days for a, b in pairwise(sorted(set(days.values())))]
     months = {cell: s.year * 12 + s.month - 1 for cell, s in stamps.items()}
-    if not gaps or sorted(gaps)[len(gaps) // 2] >= 28 and any(gap % 7 for gap in gaps) or all(s.day == 1 for s in stamps.values()):
+    if (
+        not gaps
+        or sorted(gaps)[len(gaps) // 2] >= 28
+        and any(gap % 7 for gap in gaps)
+        or all(s.day == 1 for s in stamps.values())
+    ):
         if ethiopian and any(s.month == 13 for s in stamps.values()):
             return {c: Period(s.year * 13 + s.month - 1, 1, "thirteen months") for c, s in stamps.items()}
         step = math.gcd(*(b - a for a, b in pairwise(sorted(set(months.values())))))

@@ -14,7 +14,7 @@ from malariafit.errors import MalariafitError, nearest, quoted
 from malariafit.surveillance import oddities
 from malariafit.surveillance.columns import COVARIATES, PLACES
 from malariafit.surveillance.covariates import Covariates
-from malariafit.surveillance.files import read_sheet
+from malariafit.surveillance.files import Sheet, read_sheet
 from malariafit.surveillance.layouts import Reading, Record, understood
 from malariafit.surveillance.numbers import CellError
 from malariafit.surveillance.options import ReadingOptions
@@ -44,11 +44,19 @@ def read_files(paths: Sequence[Path], options: ReadingOptions) -> list[Series]:
         covariates.add_file(Path(options.covariates), options)
     for role in COVARIATES:
         if (name := getattr(options, f"{role}_column")) and role not in covariates.values:
-            raise MalariafitError(f'{source}: there is no filled column "{name}". {nearest(name, readings[0].table.names)}')
+            raise MalariafitError(
+                f'{source}: there is no filled column "{name}". {nearest(name, readings[0].table.names)}'
+            )
     places = _by_place(readings, options, source)
-    notes = tuple(dict.fromkeys(note for part in (*sheets, *readings, covariates) for note in part.notes))
-    if sum((max(entries).first - min(entries).first) // min(entries).length for entries in places.values()) > MOST_IN_ALL:
-        raise MalariafitError(f"{source}: spans over {MOST_IN_ALL:,} periods in all. Check the dates, or split the file.")
+    parts: list[Sheet | Reading | Covariates] = [*sheets, *readings, covariates]
+    notes = tuple(dict.fromkeys(note for part in parts for note in part.notes))
+    if (
+        sum((max(entries).first - min(entries).first) // min(entries).length for entries in places.values())
+        > MOST_IN_ALL
+    ):
+        raise MalariafitError(
+            f"{source}: spans over {MOST_IN_ALL:,} periods in all. Check the dates, or split the file."
+        )
     found = [_series(name, entries, notes, source) for name, entries in places.items()]
     found = [series.trimmed() for series in found] if all(reading.ragged for reading in readings) else found
     found = _windowed(_as_new_cases(found, options, source), options, source)
@@ -65,20 +73,24 @@ def _by_place(readings: list[Reading], options: ReadingOptions, source: str) -> 
             if earlier := entries.get(record.period):
                 if not options.sum_rows:
                     raise _repeated(earlier, (record, reading))
-                counts = [count for count in (earlier[0].count, record.count) if count is not None]
-                record = record._replace(count=sum(counts) if counts else None)
+                counts = [count for count in (earlier[0].cases, record.cases) if count is not None]
+                record = record._replace(cases=sum(counts) if counts else None)
                 reading.note("Rows with the same place and period were added up.")
             entries[record.period] = record, reading
         if len(places) > MOST_PLACES:
-            raise MalariafitError(f"{source}: has over {MOST_PLACES:,} places. Check --location-column, or split the file.")
-    if not any(record.count is not None for entries in places.values() for record, _ in entries.values()):
+            raise MalariafitError(
+                f"{source}: has over {MOST_PLACES:,} places. Check --location-column, or split the file."
+            )
+    if not any(record.cases is not None for entries in places.values() for record, _ in entries.values()):
         raise MalariafitError(f"{source}: holds no counts. Check --cases, --location and --where.")
     if len(grids := {period.grid: period for entries in places.values() for period in entries}) > 1:
         kinds = " and ".join(f"a {period.cadence} from {period.start}" for period in grids.values())
-        raise MalariafitError(f"{source}: the periods do not line up ({kinds}). Use files with the same kind of period.")
+        raise MalariafitError(
+            f"{source}: the periods do not line up ({kinds}). Use files with the same kind of period."
+        )
     if not options.location or not any(reading.places for reading in readings):
         return {options.location[0]: places[""]} if options.location and list(places) == [""] else places
-    chosen = {}
+    chosen: dict[str, Entries] = {}
     for wanted in options.location:
         names = [name for name in places if name.casefold() == wanted.casefold()]
         names = names or [n for n in places if folded(wanted) in (folded(n), folded(n.rpartition(" / ")[2]))]
@@ -100,7 +112,8 @@ def _repeated(first: tuple[Record, Reading], second: tuple[Record, Reading]) -> 
     name, x, y = differing[0]
     columns = " ".join(f'--location-column "{n}"' for n in [name, *(one.table.names[i] for i in one.places)])
     return MalariafitError(
-        f"{rows}: {what}, and differ in {quoted(n for n, _, _ in differing)} ({quoted(map(shown, (x, y)))}). For separate "
+        f"{rows}: {what}, and differ in {quoted(n for n, _, _ in differing)} ({quoted(map(shown, (x, y)))}). For "
+        "separate "
         f'places give {columns}; choose one with --where "{name}={shown(x)}"; or add them up with --sum-rows.'
     )
 
@@ -120,7 +133,7 @@ def _series(name: str, entries: Entries, notes: tuple[str, ...], source: str) ->
         )
     periods = [replace(first, first=number) for number in numbers]
     starts, ends = zip(*map(_span, periods), strict=True)
-    cases = tuple(entries[period][0].count if period in entries else None for period in periods)
+    cases = tuple(entries[period][0].cases if period in entries else None for period in periods)
     return Series(location=name, cadence=first.cadence, starts=starts, ends=ends, cases=cases, notes=notes)
 
 
@@ -137,9 +150,13 @@ def _differenced(series: Series, source: str) -> Series:
     """After a gap the rise spans several periods, so it stays unknown."""
     counts: list[float | None] = []
     pairs = list(zip((0.0, *series.cases), series.cases, strict=False))
-    falls = [i for i, (before, total) in enumerate(pairs) if before is not None and total is not None and total < before]
+    falls = [
+        i for i, (before, total) in enumerate(pairs) if before is not None and total is not None and total < before
+    ]
     restart = Counter(index % series.per_year for index in falls).most_common(1)[0][0] if falls else None
-    yearly = len(falls) >= max((len(pairs) - 1) // series.per_year - 1, 1) and (len(falls) > 1 or series.starts[falls[0]].month == 1)
+    yearly = len(falls) >= max((len(pairs) - 1) // series.per_year - 1, 1) and (
+        len(falls) > 1 or series.starts[falls[0]].month == 1
+    )
     for index, (before, total) in enumerate(pairs):
         before = 0.0 if yearly and index % series.per_year == restart else before
         if before is not None and total is not None and total < before:
@@ -148,7 +165,10 @@ def _differenced(series: Series, source: str) -> Series:
                 f"{series.label(index)}. Correct it, or leave out --cumulative."
             )
         counts.append(None if before is None or total is None else total - before)
-    note = f"Running totals{', which restart each year,' if yearly else ''} were turned into new cases; the first is taken whole."
+    note = (
+        f"Running totals{', which restart each year,' if yearly else ''} were turned into new cases; the first is "
+        "taken whole."
+    )
     return series.model_copy(update={"cases": tuple(counts), "notes": (*series.notes, note)})
 
 
@@ -158,7 +178,9 @@ def _windowed(found: list[Series], options: ReadingOptions, source: str) -> list
             period = parse_periods([text], ReadingOptions())[0][text]
         except CellError as failure:
             raise MalariafitError(f'{name}: "{text}" {failure.problem}') from None
-        return Period(date.fromisoformat(text).toordinal(), 1, "day") if len(text) == 10 and text[4::3] == "--" else period
+        return (
+            Period(date.fromisoformat(text).toordinal(), 1, "day") if len(text) == 10 and text[4::3] == "--" else period
+        )
 
     first = limit("since", options.since).start if options.since else date.min
     last = limit("until", options.until).end if options.until else date.max
@@ -198,9 +220,16 @@ def _completed(found: list[Series], covariates: Covariates, options: ReadingOpti
             else:
                 population = fmean(people)
                 if min(people) < max(people):
-                    notes.append(f"The population runs from {min(people):,.0f} to {max(people):,.0f}; its mean is used.")
+                    notes.append(
+                        f"The population runs from {min(people):,.0f} to {max(people):,.0f}; its mean is used."
+                    )
         if series.location in totals:
             warnings.append("This place seems to be a total of other places in the file. Do not add it to them.")
-        changes = {"population": population, "climate": over, "notes": (*series.notes, *notes), "warnings": tuple(warnings)}
+        changes = {
+            "population": population,
+            "climate": over,
+            "notes": (*series.notes, *notes),
+            "warnings": tuple(warnings),
+        }
         completed.append(series.model_copy(update=changes))
     return completed

@@ -71,7 +71,9 @@ def _coded(text: str) -> Stamp | None:
         first = (int(number) - 1) * length + (4 if match[2] else 1)
         return Stamp("months", int(year), first, length=length) if 1 <= int(number) <= 12 // length else None
     if re.fullmatch(rf"{_YEAR}nov([sq]\d)?", text):
-        return Stamp("months", 0, refusal="is a DHIS2 November year, and DHIS2's own sources disagree on which year that is")
+        return Stamp(
+            "months", 0, refusal="is a DHIS2 November year, and DHIS2's own sources disagree on which year that is"
+        )
     if match := re.fullmatch(rf"{_YEAR}(april|july|oct)", text):
         return Stamp("months", int(match[1]), {"april": 4, "july": 7, "oct": 10}[match[2]], length=12)
     return None
@@ -94,10 +96,12 @@ def _numeric(text: str) -> Stamp | None:
 
 
 def _worded(text: str) -> Stamp | None:
-    text = re.sub(r"^(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?\b|(?<=\d)(st|nd|rd|th|er)\b|\b(de|del|of)\b", "", text)
+    text = re.sub(
+        r"^(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?\b|(?<=\d)(st|nd|rd|th|er)\b|\b(de|del|of)\b", "", text
+    )
     parts = re.findall(r"[a-z]+|\d+", text)
     names, numbers = [part for part in parts if part.isalpha()], [part for part in parts if part.isdigit()]
-    months = [month for name in names if (month := month_named(name))]
+    months = [found for name in names if (found := month_named(name))]
     if not numbers or not months or len(months) < len(names) or len(months) > 2 or len(numbers) > 2:
         return None
     digits = max(reversed(numbers), key=len)
@@ -107,7 +111,9 @@ def _worded(text: str) -> Stamp | None:
     if len(months) == 2:  # January - March 2020
         length = (months[1][0] - month) % 12 + 1
         first_year = year - (month + length > 13) if len(numbers) == 1 else _full_year(numbers[0])
-        return Stamp("months", first_year, month, length=length, named=True) if 12 % length == 0 and length != 4 else None
+        return (
+            Stamp("months", first_year, month, length=length, named=True) if 12 % length == 0 and length != 4 else None
+        )
     if len(numbers) == 1:
         return Stamp("months", year, month, ethiopian=ethiopian, named=True)
     day = int(numbers[1] if len(numbers[0]) > len(numbers[1]) else numbers[0])

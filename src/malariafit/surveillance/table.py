@@ -52,10 +52,14 @@ class Table:
     def find(self, name: str) -> int:
         found = self.named(name)
         if not found:
-            raise MalariafitError(f'{self.source}: there is no column "{name}". {nearest(name, filter(None, self.names))}')
+            raise MalariafitError(
+                f'{self.source}: there is no column "{name}". {nearest(name, filter(None, self.names))}'
+            )
         if len(found) > 1:
             places = " and ".join(str(index + 1) for index in found)
-            raise MalariafitError(f'{self.source}: columns {places} are all named "{name}". Rename or remove all but one.')
+            raise MalariafitError(
+                f'{self.source}: columns {places} are all named "{name}". Rename or remove all but one.'
+            )
         return found[0]
 
     def error(self, failure: CellError, columns: list[int], cells: list[Cell] | None = None) -> MalariafitError:
@@ -63,7 +67,9 @@ class Table:
         if cells is not None:
             row, names = cells.index(failure.cell), [self.names[index] for index in columns]
         else:
-            row, index = next((r, c) for r, values in enumerate(self.rows) for c in columns if values[c] == failure.cell)
+            row, index = next(
+                (r, c) for r, values in enumerate(self.rows) for c in columns if values[c] == failure.cell
+            )
             names = [self.names[index]]
         place = f"{self.source}, row {self.numbers[row]}, column {quoted(names)}"
         return MalariafitError(f'{place}: "{shown(failure.cell)[:80]}" {failure.problem}')
@@ -98,7 +104,9 @@ def find_table(sheet: Sheet) -> Table:
                 f'Put quotation marks around any number or name that holds "{sheet.delimiter}".'
             )
     title = " ".join(shown(cell) for row in top[:at] for cell in row)
-    return Table(sheet.name, title, sheet.delimiter, names, headers, [_padded(r, width) for _, r in body], [n for n, _ in body])
+    return Table(
+        sheet.name, title, sheet.delimiter, names, headers, [_padded(r, width) for _, r in body], [n for n, _ in body]
+    )
 
 
 def _padded(row: list[Cell], width: int) -> list[Cell]:
@@ -143,4 +151,8 @@ def _is_upper_row(above: list[Cell], header: list[Cell]) -> bool:
     if _extent(above) < 2 or any(re.search(r":( |$)", text) for text in texts):
         return False
     incomplete = "" in own[1:] or len(set(own)) < len(own) or own[0] == ""
-    return incomplete or texts[0] == "" or (_extent(above) >= len(own) and "" not in texts[: len(own)] and not _holds_data(above))
+    return (
+        incomplete
+        or texts[0] == ""
+        or (_extent(above) >= len(own) and "" not in texts[: len(own)] and not _holds_data(above))
+    )

@@ -10,7 +10,9 @@ from anyascii import anyascii
 Cell = str | float | date
 NOT_REPORTED = {"", "na", "n/a", "n.a.", "#n/a", "nd", "n.d.", "n/d", "null", "nan", "no data", "-", "--", "..", "..."}
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f\u200b-\u200f\u202a-\u202e\u2060\ufeff]")
-_TOTAL = re.compile(r"(grand |sub ?|annual |yearly )?(totals?|totaux|totale|totales|sum|suma|somme|soma)( .*)?|mean|average")
+_TOTAL = re.compile(
+    r"(grand |sub ?|annual |yearly )?(totals?|totaux|totale|totales|sum|suma|somme|soma)( .*)?|mean|average"
+)
 
 
 def cleaned(text: str) -> str:

@@ -36,7 +36,11 @@ class Heading:
 def part_of(table: Table, index: int) -> str | None:
     """Which part of a date the column holds, if it holds only a part."""
     cells = [cell for cell in table.sample(index) if not is_total(cell)]
-    if cells and sum(isinstance(c, str) and bool(month_named(c)) for c in cells) >= 0.8 * len(cells) and len(set(cells)) > 2:
+    if (
+        cells
+        and sum(isinstance(c, str) and bool(month_named(c)) for c in cells) >= 0.8 * len(cells)
+        and len(set(cells)) > 2
+    ):
         return "month"
     small = sum(bool(re.fullmatch(r"[A-Za-z]* ?\d\d?|[^\W\d]+\.?", shown(cell))) for cell in cells) >= 0.8 * len(cells)
     named = [part for part, names in PARTS.items() if words(table.names[index]) & names and small == (part != "year")]
@@ -65,9 +69,16 @@ def period_cells(table: Table, columns: list[int]) -> list[Cell]:
     if len(columns) == 1:
         timely = words(table.names[columns[0]]) & TIME_WORDS
         cells = table.column(columns[0])
-        mended = {c: year_text(c) if part_of_year else serial_date(c) if timely else c for part_of_year in [_short_years(table, columns[0])] for c in set(cells)}
+        mended = {
+            c: year_text(c) if part_of_year else serial_date(c) if timely else c
+            for part_of_year in [_short_years(table, columns[0])]
+            for c in set(cells)
+        }
         return [mended[cell] for cell in cells]
-    parts = {part_of(table, index) or default: index for index, default in zip(columns, ("year", "month", "day"), strict=False)}
+    parts = {
+        part_of(table, index) or default: index
+        for index, default in zip(columns, ("year", "month", "day"), strict=False)
+    }
     finer = next((part for part in ("month", "week", "quarter") if part in parts), None)
     if "year" not in parts or finer is None:
         raise MalariafitError(
@@ -75,7 +86,10 @@ def period_cells(table: Table, columns: list[int]) -> list[Cell]:
             "Give --period once, or once for the year and once for the month, week or quarter."
         )
     years, cells = filled_down(table.column(parts["year"])), table.column(parts[finer])
-    texts: list[Cell] = [cell if is_total(cell) or cell == "" else joined(year, finer, cell) for year, cell in zip(years, cells, strict=True)]
+    texts: list[Cell] = [
+        cell if is_total(cell) or cell == "" else joined(year, finer, cell)
+        for year, cell in zip(years, cells, strict=True)
+    ]
     if "day" in parts and finer == "month":
         dated = zip(map(stamp, texts), table.column(parts["day"]), texts, strict=True)
         return [f"{found.year}-{found.month}-{shown(day)}" if found else text for found, day, text in dated]
@@ -107,7 +121,11 @@ def period_columns(table: Table, options: ReadingOptions) -> tuple[list[int], se
     year = parts.get("year", next((i for i in dated if table.is_numeric(i)), None))
     candidates = [[index] for index in dated if index != year or len(parts.keys() - {"year"}) == 0]
     fiscal = year is not None and candidates and words(table.names[year]) & {"budget", "fiscal", "financial"}
-    if year is not None and not fiscal and (finer := next((p for p in ("week", "month", "quarter") if p in parts), None)):
+    if (
+        year is not None
+        and not fiscal
+        and (finer := next((p for p in ("week", "month", "quarter") if p in parts), None))
+    ):
         candidates.append([year, parts[finer], *([parts["day"]] if finer == "month" and "day" in parts else [])])
     if not candidates and year is not None:
         candidates = [[year]]
@@ -127,7 +145,9 @@ def _agreed(table: Table, candidates: list[list[int]], options: ReadingOptions) 
     readings = {}
     for number, cells in enumerate(columns):
         try:
-            periods, _ = parse_periods((cells[r] for r in rows), options, table.names[candidates[number][0]], table.title)
+            periods, _ = parse_periods(
+                (cells[r] for r in rows), options, table.names[candidates[number][0]], table.title
+            )
         except CellError:
             continue
         spans = {cell: (period.start, period.end) for cell, period in periods.items()}
@@ -135,7 +155,11 @@ def _agreed(table: Table, candidates: list[list[int]], options: ReadingOptions) 
     varying = {number: reading for number, reading in readings.items() if len(set(reading)) > 1} or readings
     # A year beside the dates only summarises them.
     finer = {n: r for n, r in varying.items() if not any(_summarises(r, other) for other in varying.values())}
-    if len(readings) < len(candidates) and all((r[0][1] - r[0][0]).days > 360 for r in finer.values() if r) and len(finer) < 2:
+    if (
+        len(readings) < len(candidates)
+        and all((r[0][1] - r[0][0]).days > 360 for r in finer.values() if r)
+        and len(finer) < 2
+    ):
         return next(candidate for number, candidate in enumerate(candidates) if number not in readings)
     votes = Counter(finer.values()).most_common(2)
     if len(votes) == 1 or votes[0][1] > votes[1][1]:
@@ -167,8 +191,13 @@ def _heading(table: Table, index: int) -> Heading | None:
     tokens = [match.span() for match in re.finditer(r"[^\s_]+", name)]
     # The period ends the name, or else starts it; the longest such part counts.
     for size in range(min(len(tokens), 5), 0, -1):
-        for time, rest in ((name[tokens[-size][0] :], name[: tokens[-size][0]]), (name[: tokens[size - 1][1]], name[tokens[size - 1][1] :])):
+        for time, rest in (
+            (name[tokens[-size][0] :], name[: tokens[-size][0]]),
+            (name[: tokens[size - 1][1]], name[tokens[size - 1][1] :]),
+        ):
             found = stamp(time)
-            if found and (not rest or (re.search(r"\d{4}|^\w+-\d\d$", time) and not (found.kind == "date" and found.named))):
+            if found and (
+                not rest or (re.search(r"\d{4}|^\w+-\d\d$", time) and not (found.kind == "date" and found.named))
+            ):
                 return Heading(index, time, rest.strip(" _-,"))
     return None

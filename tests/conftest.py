@@ -1,0 +1,58 @@
+import json
+import os
+import shutil
+import subprocess
+import sys
+from datetime import date, timedelta
+from pathlib import Path
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+import pytest  # noqa: E402
+from hypothesis import HealthCheck, settings  # noqa: E402
+
+from malariafit.surveillance.series import Series, months_after  # noqa: E402
+
+ROOT = Path(__file__).parents[1]
+FORMAT_1 = ROOT / "tests" / "fixtures" / "format_1"
+SIS = FORMAT_1 / "sis.yaml"
+REFERENCE = json.loads((ROOT / "tests" / "fixtures" / "reference.json").read_text())
+PAPERS = ["two_latency", "vector_bias", "seasonal", "climate", "immigration"]
+
+settings.register_profile("seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck))
+settings.load_profile("seeded")
+
+
+def monthly(counts, population=100_000, **more):
+    starts = [months_after(date(2018, 1, 1), index) for index in range(len(counts) + 1)]
+    ends = [start - timedelta(1) for start in starts[1:]]
+    return Series(cadence="month", starts=starts[:-1], ends=ends, cases=list(counts), population=population, **more)
+
+
+def monthly_csv(counts):
+    return "month,cases\n" + "".join(f"{2018 + i // 12}-{i % 12 + 1:02},{count}\n" for i, count in enumerate(counts))
+
+
+def command(module, *arguments, cwd=None, status=0, **options):
+    done = subprocess.run([sys.executable, "-m", module, *map(str, arguments)], cwd=cwd, capture_output=True, text=True, **options)
+    assert done.returncode == status, done.stdout + done.stderr
+    return done
+
+
+def sis_study(folder):
+    """A study whose one analysis converges in seconds."""
+    from malariafit.stages.study import init
+
+    init(folder)
+    for name in ("config.yaml", "sis.yaml", "weekly.csv"):
+        shutil.copy(FORMAT_1 / name, folder)
+    return folder
+
+
+@pytest.fixture
+def written(tmp_path):
+    def write(text, name="file.csv", encoding="utf-8"):
+        (tmp_path / name).write_bytes(text.encode(encoding))
+        return tmp_path / name
+
+    return write

@@ -1,0 +1,217 @@
+import numpy as np
+import pytest
+import yaml
+from conftest import ROOT, monthly, monthly_csv
+from scipy import stats
+
+import malariafit
+from malariafit.calibration import checks, identifiability
+from malariafit.calibration.backtest import backtest, baseline, crps
+from malariafit.calibration.convergence import autocorrelation_times, judged, walker_after_walker
+from malariafit.calibration.forcing import YEAR
+from malariafit.calibration.least_squares import least_squares
+from malariafit.calibration.noise import NOISES
+from malariafit.calibration.priors import Prior
+from malariafit.calibration.problem import Problem
+from malariafit.calibration.sampler import sampling
+from malariafit.calibration.settings import FitSettings, SamplerSettings
+from malariafit.calibration.straightening import straightening
+from malariafit.config import Analysis, inherited
+from malariafit.documents import Document
+from malariafit.dynamics.simulation import trajectory
+from malariafit.stages.jobs import Job
+from malariafit.stages.workflow import plan_for
+
+DISTRICT = malariafit.load_model("district")
+SEASONAL_COUNTS = np.random.default_rng(0).negative_binomial(30, 30 / (30 + 200 * np.exp(0.5 * np.cos(np.arange(36) * np.pi / 6))))
+
+
+def district(counts, population=100_000, **keys):
+    fit = inherited(Analysis(data="none", **keys), "month", Document("test", None))[1]
+    return Problem(DISTRICT, monthly(counts, population), fit)
+
+
+def sampled(problem, **settings):
+    *_, (progress, verdict) = sampling(problem, least_squares(problem, 2, 1).optima, SamplerSettings(**settings), 1)
+    return problem.evaluate(walker_after_walker(progress.chains).reshape(-1, len(problem.names))), verdict
+
+
+def planned_problem(tmp_path, analysis):
+    plan = plan_for({"results": str(tmp_path / "results"), "analyses": {"a": analysis}})
+    with open(plan.jobs["a"]["fit"]) as job:
+        return Job.model_validate_json(job.read()).problem()
+
+
+def test_the_sampler_recovers_a_known_posterior_in_six_dimensions(written):
+    """I(t) is linear in six coefficients, so normal priors and noise give a normal posterior in closed form."""
+    names, times, rng = [f"a{k}" for k in range(6)], np.arange(20.0), np.random.default_rng(0)
+    model = {"name": "linear", "time_unit": "month", "compartments": {"I": 1000}, "infected": ["I"], "parameters": dict.fromkeys(names, 0)}
+    model["flows"] = [{"to": "I", "rate": " + ".join(f"a{k} * cos({k + 1} * t / 9)" for k in range(6)), "new_infection": True}]
+    design = np.column_stack([np.sin((k + 1) * times / 9) * 9 / (k + 1) for k in range(6)])
+    counts = 1000 + design @ rng.normal(0, 2, 6) + rng.normal(0, 3, 20)
+    settings = FitSettings(observe="infected", noise="gaussian", set={"noise_sd": "3"}, priors=dict.fromkeys(names, "normal(1, 2)"))
+    problem = Problem(malariafit.load_model(written(yaml.safe_dump(model), "model.yaml")), monthly(counts), settings)
+    covariance = np.linalg.inv(design.T @ design / 9 + np.eye(6) / 4)
+    mean = covariance @ (design.T @ (counts - 1000) / 9 + 1 / 4)
+
+    draws, verdict = sampled(problem)
+    white = (np.column_stack([draws.named[name] for name in names]) - mean) @ np.linalg.cholesky(np.linalg.inv(covariance))
+    assert verdict.converged
+    assert white.mean(axis=0) == pytest.approx(np.zeros(6), abs=0.08)
+    assert np.cov(white.T) == pytest.approx(np.eye(6), abs=0.1)
+    assert stats.kstest((white**2).sum(axis=1), "chi2", (6,)).statistic < 0.035
+
+    best = least_squares(problem, 1, 1)
+    assert list(best.estimates.values()) == pytest.approx(mean, abs=0.01)
+    assert list(best.standard_errors.values()) == pytest.approx(np.sqrt(np.diag(covariance)), rel=0.01)
+    values, rises = identifiability.profiles(problem, ["a2"], best.optima[0].point, draws.scores)["a2"]
+    without_own_prior = np.linalg.inv(design.T @ design / 9 + np.diag([1, 1, 0, 1, 1, 1]) / 4)
+    assert np.polyfit(values, rises, 2)[0] == pytest.approx(1 / without_own_prior[2, 2], rel=0.01)
+
+
+def test_with_uninformative_counts_the_sampler_returns_the_prior():
+    """This holds only if the Jacobians of the reporting fraction, the trend and the straightening are right."""
+    priors = {"r0_start": "lognormal_above_1(1.3, 0.3)", "reporting": "logitnormal(0.3, 0.6)", "trend_sd": "lognormal(0.2, 0.4)"}
+    problem = district(SEASONAL_COUNTS[:18], noise="gaussian", set={"noise_sd": 1e9, "q": 0.15, "mu_v": 2.8}, priors=priors, harmonics=0, lead_years=0)
+    draws, verdict = sampled(problem)
+    assert verdict.converged
+    assert draws.scores.mean(axis=0) == pytest.approx(np.zeros(len(problem.names)), abs=0.1)
+    assert draws.scores.std(axis=0) == pytest.approx(np.ones(len(problem.names)), abs=0.08)
+
+
+def test_the_straightening_inverts_and_reports_its_volume():
+    problem = district(SEASONAL_COUNTS)
+    draws = least_squares(problem, 1, 1).optima[0].point + 0.03 * np.random.default_rng(0).standard_normal((200, len(problem.names)))
+    chart = straightening(problem, draws)
+    straight, volume = chart.forward(draws)
+    assert chart.back(straight)[0] == pytest.approx(draws, abs=1e-8)
+    jacobian = (chart.forward(draws[0] + 1e-6 * np.eye(draws.shape[1]))[0] - straight[0]) / 1e-6
+    assert -np.linalg.slogdet(jacobian)[1] == pytest.approx(volume[0], abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("name", "truth", "fixed"),
+    [
+        ("two_latency", {"beta_h": 0.3, "omega": 0.2}, {"alpha_s": 0.5, "rho": 0.6}),
+        ("vector_bias", {"beta1": 0.013, "gamma": 0.4}, {}),
+        ("seasonal", {"beta_vh": 0.5, "omega": 0.003}, {}),
+        ("climate", {"beta0h": 0.002, "delta": 0.03}, {"Sh": 20000, "Phi0": 40}),
+        ("immigration", {"alpha_h": 0.3, "phi": 0.5}, {}),
+    ],
+)
+def test_each_model_recovers_known_parameters_by_config_alone(name, truth, fixed, written, tmp_path):
+    model = malariafit.load_model(name)
+    infected = trajectory(model, model.values(truth | fixed), np.arange(36) * model.year / 12)["Ih"]
+    counts = np.round(infected * np.random.default_rng(0).lognormal(0, 0.02, 36)).astype(int)
+    priors = {key: f"lognormal({value * 1.4}, 0.7)" for key, value in truth.items()}
+    analysis = {"data": str(written(monthly_csv(counts))), "model": name, "observe": "infected", "noise": "lognormal", "cumulative": False}
+    draws, _ = sampled(planned_problem(tmp_path, analysis | {"priors": priors, "set": fixed}), max_steps=240, walkers=8)
+    for key, value in truth.items():
+        low, high = np.quantile(draws.named[key], [0.002, 0.998])
+        assert low < value < high < 2.5 * low
+
+
+def test_the_published_kabridahar_fit_reaches_the_known_optimum(tmp_path):
+    analysis = yaml.safe_load((ROOT / "config.yaml").read_text())["analyses"]["kabridahar_published"]
+    best = least_squares(planned_problem(tmp_path, analysis | {"data": str(ROOT / analysis["data"])}), 8, 1)
+    assert 34_470 < best.sse <= 34_480
+    assert best.at_bound and not best.standard_errors and "bound" in best.note
+
+
+def test_noise_models_match_scipy_and_their_own_draws():
+    y, mean, scale = np.array([1.0, 7, 40]), np.array([2.0, 5, 50]), np.array(0.5)
+    known = {
+        "negative_binomial": stats.nbinom(4, 4 / (4 + mean)),
+        "poisson": stats.poisson(mean),
+        "lognormal": stats.lognorm(0.5, scale=mean),
+        "gaussian": stats.norm(mean, 0.5),
+    }
+    for name, law in known.items():
+        noise = NOISES[name]
+        assert noise.log_density(y, mean, scale) == pytest.approx(law.logpmf(y) if noise.measure == "counts" else law.logpdf(y))
+        assert noise.residuals(y, mean, scale) ** 2 == pytest.approx(2 * (noise.log_density(y, y, scale) - noise.log_density(y, mean, scale)))
+        draws = noise.draw(np.random.default_rng(0), np.tile(mean, (40000, 1)), scale)
+        assert [*draws.mean(axis=0), *draws.std(axis=0)] == pytest.approx([*law.mean(), *law.std()], rel=0.03)
+
+
+def test_priors_match_scipy():
+    scores = np.array([-2.0, 0.3, 1.5])
+    for prior, law in ((Prior("lognormal", 2, 0.5), stats.lognorm(0.5, scale=2)), (Prior("loguniform", 0.1, 9), stats.loguniform(0.1, 9))):
+        values = prior.value(scores)
+        assert values == pytest.approx(law.ppf(stats.norm.cdf(scores))) and prior.score(values) == pytest.approx(scores)
+        assert np.ptp(prior.log_density(values) - law.logpdf(values)) < 1e-9
+
+
+def test_missing_periods_are_skipped_and_long_months_expect_more():
+    gappy = [None if 10 <= index < 22 else count for index, count in enumerate(SEASONAL_COUNTS)]
+    problem = district(gappy)
+    flat = problem.evaluate(np.zeros((1, len(problem.names))))
+    assert problem.log_likelihoods(flat).shape == (1, 24)
+    assert flat.expected[0, 0] / flat.expected[0, 1] == pytest.approx(31 / 28, rel=1e-5)
+
+
+def test_climate_acts_after_its_lag_and_the_future_trend_keeps_wandering():
+    rain = [10.0 * (index == 14) for index in range(36)]
+    fit = FitSettings(knots=4, climate={"rainfall": 2}, priors={"omega": "lognormal(0.2, 1)"})
+    forcing = Problem(DISTRICT, monthly(SEASONAL_COUNTS, climate={"rainfall": rain}), fit).forcing
+    edges = forcing.series.edges
+    assert forcing.design((edges[:-1] + edges[1:]) / 2)[0].argmax() == 16
+    named = {name: np.zeros(20000) for name in forcing.names} | {"trend_4": np.ones(20000), "trend_sd": np.full(20000, 0.5), "trend_memory": np.ones(20000)}
+    last = np.log(forcing.future(named, edges[-1] + np.linspace(0, YEAR, 25), np.random.default_rng(0))[:, -1])
+    assert (last.mean(), last.var()) == pytest.approx((np.exp(-1), 0.125 * (1 - np.exp(-2))), rel=0.04)
+
+
+@pytest.mark.parametrize(
+    ("counts", "population", "reason"),
+    [([0] * 36, 1e5, "every count is zero"), ([5, 9, 4, 7, 3, 8], 1e5, "under a year"), (SEASONAL_COUNTS * 100, 500, "more cases than the model"), (SEASONAL_COUNTS, None, "--population")],
+)
+def test_awkward_series_end_in_a_clear_reason(counts, population, reason):
+    with pytest.raises(malariafit.MalariafitError, match=reason):
+        least_squares(district(counts, population), 2, 1)
+
+
+def test_predictive_checks_pass_a_right_model_and_catch_a_wrong_one():
+    def verdict(**keys):
+        problem = district(SEASONAL_COUNTS, knots=0, **keys)
+        draws = problem.evaluate(np.tile(least_squares(problem, 1, 1).optima[0].point, (500, 1)))
+        return checks.predictive_checks(problem, draws, checks.replicates(problem, draws, np.random.default_rng(0)))
+
+    right, seasonless, too_tight = verdict(), verdict(harmonics=0), verdict(noise="poisson")
+    assert right.variance_explained > 0.6 and min(right.autocorrelation_p, right.dispersion_p) > 0.05
+    assert seasonless.variance_explained < 0.1 and seasonless.autocorrelation_p < 0.01 and too_tight.dispersion_p < 0.01
+
+
+def test_a_backtest_cannot_see_the_future():
+    changed = np.concatenate([SEASONAL_COUNTS[:24], 3 * SEASONAL_COUNTS[24:]])
+    quick = SamplerSettings(walkers=8, starts=1)
+    one, other = (backtest(DISTRICT, district(counts, knots=2), 24, quick, 1) for counts in (SEASONAL_COUNTS, changed))
+    assert np.array_equal(one.quantiles, other.quantiles) and one.crps.mean() < other.crps.mean()
+
+
+def test_crps_and_the_baseline_by_hand():
+    rng = np.random.default_rng(0)
+    assert crps(rng.standard_normal((200000, 1)), np.zeros(1))[0] == pytest.approx((np.sqrt(2) - 1) / np.sqrt(np.pi), rel=0.01)
+    draws = baseline(np.expm1([2.0, 3, 2.5, 3]), 2, 2, rng)
+    assert np.sort(draws, axis=0) == pytest.approx(np.array([[2, 2.5], [2.5, 3], [2.5, 3], [3, 3.5]]))
+    assert baseline(np.expm1([1.0, 2, 3]), 1, 2, rng)[0] == pytest.approx([4, 5])
+
+
+def test_reweighting_moves_a_posterior_that_is_just_the_prior_by_one_deviation():
+    scores = np.random.default_rng(0).standard_normal(200000)
+    lower, higher, wider = identifiability.prior_sensitivity({"a": scores}, scores)
+    assert (lower.quantiles[1], higher.quantiles[1], wider.quantiles[2]) == pytest.approx((-1, 1, 1.5 * 1.96), abs=0.1)
+    assert [identifiability.learning(scores, scale * scores)[1] for scale in (1, 0.7, 0.2)] == ["just the prior", "partly learned", "learned from the data"]
+
+
+def test_the_convergence_rule_on_chains_with_a_known_autocorrelation_time():
+    from scipy.signal import lfilter
+
+    chains = lfilter([1], [1, -0.9], np.random.default_rng(0).standard_normal((4, 2100, 16, 2)), axis=1)[:, 100:]
+    assert autocorrelation_times(chains[0]) == pytest.approx([19, 19], rel=0.2)
+    assert judged(chains, 1).converged
+    short = judged(chains[:, :100], 1)
+    assert "autocorrelation times" in short.failures[-2] and short.ess < 2 * 4 * 16 * 100 / 19
+    apart, stuck = chains.copy(), chains.copy()
+    apart[0] += 1
+    stuck[0, :, 0] = 0.1
+    assert "R-hat" in judged(apart, 1).failures[0] and judged(stuck, 1).stuck_walkers == 1

@@ -1,0 +1,96 @@
+import numpy as np
+import pytest
+import sympy as sp
+from conftest import PAPERS
+from scipy.integrate import solve_ivp
+
+from malariafit import load_model
+from malariafit.dynamics.simulation import solve
+from malariafit.engine.adjoint import Adjoint
+from malariafit.engine.solver import Solver
+from malariafit.engine.system import System
+from malariafit.models.model import evaluator, selected
+
+t, x, y, k, g, u = sp.symbols("t x y k g u", real=True)
+
+
+def scattered(model, count, seed=0):
+    rng, base = np.random.default_rng(seed), model.values()
+    names = [name for name in model.active_parameters if name not in ("T0", "Tmax")]
+    return model.values({n: np.minimum(base[n] * rng.lognormal(0, 0.4, count), model.bounds(n)[1]) for n in names})
+
+
+def by_scipy(model, values, times):
+    rates, fixed = evaluator(model.rates.values()), {name: column[0] for name, column in values.items()}
+    start = [fixed[name] for name in model.compartments]
+
+    def slope(time, state):
+        return rates(fixed | dict(zip(model.compartments, state, strict=True)) | {"t": time})
+
+    return solve_ivp(slope, times[[0, -1]], start, "LSODA", times, rtol=1e-10, atol=1e-9).y.T
+
+
+@pytest.mark.parametrize("name", [*PAPERS, "district"])
+def test_the_engine_agrees_with_scipy_and_keeps_compartments_positive(name):
+    model = load_model(name)
+    values, times = scattered(model, 19), np.linspace(0, model.file.objective.horizon, 13)
+    ours = solve(model, values, times, rtol=1e-8).states[:, :, :-1]
+    assert ours.min() > -1e-9 * ours.max()
+    for member in (0, 9, 18):
+        assert ours[member] == pytest.approx(by_scipy(model, selected(values, [member]), times), rel=1e-5, abs=1e-5)
+
+
+def test_stiff_members_go_to_lsoda_and_are_still_right():
+    model, times = load_model("two_latency"), np.arange(58.0)
+    values = model.values({"mu_v": [2, 1e5, 3], "alpha_s": [0.1, 0.1, 3e4]})
+    solution = solve(model, values, times)
+    assert (solution.stiff, solution.failed) == (2, 0)
+    for member in range(3):
+        assert solution.states[member, :, :-1] == pytest.approx(by_scipy(model, selected(values, [member]), times), rel=1e-4, abs=1e-3)
+
+
+def test_a_result_does_not_depend_on_its_neighbours():
+    model, times = load_model("vector_bias"), np.arange(6.0)
+    values = scattered(model, 21)
+    assert np.array_equal(solve(model, values, times).states[13], solve(model, selected(values, [13]), times).states[0])
+
+
+@pytest.mark.parametrize("name", ["two_latency", "seasonal", "district"])
+def test_people_are_conserved(name):
+    model = load_model(name)
+    values = model.values({"omega": np.geomspace(0.01, 1, 9), "q": np.geomspace(1, 0.001, 9)})
+    people = [model.compartments.index(each) for each in ("Sh", "Es", "El", "Ih", "Rh")]
+    totals = solve(model, values, np.linspace(0, 100, 5)).states[:, :, people].sum(axis=2)
+    assert totals == pytest.approx(np.full(totals.shape, values["Nh"][0]), rel=1e-10)
+
+
+def test_a_blow_up_is_counted_and_spares_the_others():
+    solution = Solver(System(t, (x,), (k * x**2,), (k,))).solve(np.ones((3, 1)), np.array([[0.1], [5], [np.nan]]), np.arange(3.0))
+    assert solution.failed == 2 and np.isnan(solution.states[1:]).all()
+    assert solution.states[0, -1, 0] == pytest.approx(1.25, rel=1e-5)
+
+
+def test_inputs_are_interpolated_and_every_function_compiles():
+    rate = sp.tanh(t) + sp.sin(t) * sp.exp(-t) + sp.log(1 + t) + sp.Abs(t - 1) + sp.Max(t, 1) + sp.Min(t, 1) + (1 + t) ** 1.5 + sp.sqrt(1 + t)
+    states = Solver(System(t, (x, y), (g, rate), (), (g,))).solve(np.ones((1, 2)), np.empty((1, 0)), np.arange(3.0), np.array([[[0.0, 2, 6]]]), 1e-10).states
+    assert states[0, -1] == pytest.approx([6, 1 + float(sp.Integral(rate, (t, 0, 1)).evalf() + sp.Integral(rate, (t, 1, 2)).evalf())])
+
+
+def test_wrong_shapes_never_reach_the_kernel():
+    with pytest.raises(ValueError, match="expected shapes"):
+        Solver(System(t, (x,), (k * x,), (k,))).solve(np.ones((3, 1)), np.ones((2, 1)), np.arange(3.0))
+
+
+def test_the_kernel_is_vectorised():
+    assembly = Solver(System(t, (x,), (k * x,), (k,))).kernel((0,)).assembly()
+    assert sum(assembly.count(packed) for packed in ("mulpd", ".2d")) > 10 * assembly.count("mulsd")
+
+
+def test_the_adjoint_handles_inputs_time_and_kinks():
+    rng = np.random.default_rng(1)
+    adjoint = Adjoint(System(t, (x, y), (g * sp.cos(t) - u * sp.Max(x, 0.5), sp.Abs(x - k) * u**2), (k,), (g,), (u,)))
+    fixed, controls = (np.ones((11, 2)), rng.random((11, 1)), rng.random((11, 1, 4))), rng.random((11, 5, 1))
+    direction = 1e-7 * rng.standard_normal(controls.shape)
+    gradient = adjoint.run(*fixed, controls, 2.0, 3, [1, 0])[1]
+    above, below = (adjoint.run(*fixed, controls + sign * direction, 2.0, 3, [])[0][:, -1, ::-1] for sign in (1, -1))
+    assert (gradient * direction[:, None]).sum(axis=(2, 3)) == pytest.approx((above - below) / 2, rel=1e-5, abs=1e-14)
