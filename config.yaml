@@ -20,6 +20,9 @@ analyses:
     data: data/congo.csv
     population: 64564000    # in 2010, when the model starts
     reporting_rises: true   # much of the ninefold rise is testing
+    set: {Im: 3e5}
+    priors:
+      infected_share: logitnormal(0.21, 0.7)
     corrects: congo_published
     notes: Testing spread over these years, which explains much of the rise. The 2019 count equals WHO's count of positive rapid tests alone.
 

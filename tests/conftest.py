@@ -19,7 +19,9 @@ SIS = FORMAT_1 / "sis.yaml"
 REFERENCE = json.loads((ROOT / "tests" / "fixtures" / "reference.json").read_text())
 PAPERS = ["two_latency", "vector_bias", "seasonal", "climate", "immigration"]
 
-settings.register_profile("seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck))
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
+)
 settings.load_profile("seeded")
 
 
@@ -34,7 +36,9 @@ def monthly_csv(counts):
 
 
 def command(module, *arguments, cwd=None, status=0, **options):
-    done = subprocess.run([sys.executable, "-m", module, *map(str, arguments)], cwd=cwd, capture_output=True, text=True, **options)
+    done = subprocess.run(
+        [sys.executable, "-m", module, *map(str, arguments)], cwd=cwd, capture_output=True, text=True, **options
+    )
     assert done.returncode == status, done.stdout + done.stderr
     return done
 

@@ -23,7 +23,9 @@ from malariafit.stages.jobs import Job
 from malariafit.stages.workflow import plan_for
 
 DISTRICT = malariafit.load_model("district")
-SEASONAL_COUNTS = np.random.default_rng(0).negative_binomial(30, 30 / (30 + 200 * np.exp(0.5 * np.cos(np.arange(36) * np.pi / 6))))
+SEASONAL_COUNTS = np.random.default_rng(0).negative_binomial(
+    30, 30 / (30 + 200 * np.exp(0.5 * np.cos(np.arange(36) * np.pi / 6)))
+)
 
 
 def district(counts, population=100_000, **keys):
@@ -45,17 +47,29 @@ def planned_problem(tmp_path, analysis):
 def test_the_sampler_recovers_a_known_posterior_in_six_dimensions(written):
     """I(t) is linear in six coefficients, so normal priors and noise give a normal posterior in closed form."""
     names, times, rng = [f"a{k}" for k in range(6)], np.arange(20.0), np.random.default_rng(0)
-    model = {"name": "linear", "time_unit": "month", "compartments": {"I": 1000}, "infected": ["I"], "parameters": dict.fromkeys(names, 0)}
-    model["flows"] = [{"to": "I", "rate": " + ".join(f"a{k} * cos({k + 1} * t / 9)" for k in range(6)), "new_infection": True}]
+    model = {
+        "name": "linear",
+        "time_unit": "month",
+        "compartments": {"I": 1000},
+        "infected": ["I"],
+        "parameters": dict.fromkeys(names, 0),
+    }
+    model["flows"] = [
+        {"to": "I", "rate": " + ".join(f"a{k} * cos({k + 1} * t / 9)" for k in range(6)), "new_infection": True}
+    ]
     design = np.column_stack([np.sin((k + 1) * times / 9) * 9 / (k + 1) for k in range(6)])
     counts = 1000 + design @ rng.normal(0, 2, 6) + rng.normal(0, 3, 20)
-    settings = FitSettings(observe="infected", noise="gaussian", set={"noise_sd": "3"}, priors=dict.fromkeys(names, "normal(1, 2)"))
+    settings = FitSettings(
+        observe="infected", noise="gaussian", set={"noise_sd": "3"}, priors=dict.fromkeys(names, "normal(1, 2)")
+    )
     problem = Problem(malariafit.load_model(written(yaml.safe_dump(model), "model.yaml")), monthly(counts), settings)
     covariance = np.linalg.inv(design.T @ design / 9 + np.eye(6) / 4)
     mean = covariance @ (design.T @ (counts - 1000) / 9 + 1 / 4)
 
     draws, verdict = sampled(problem)
-    white = (np.column_stack([draws.named[name] for name in names]) - mean) @ np.linalg.cholesky(np.linalg.inv(covariance))
+    white = (np.column_stack([draws.named[name] for name in names]) - mean) @ np.linalg.cholesky(
+        np.linalg.inv(covariance)
+    )
     assert verdict.converged
     assert white.mean(axis=0) == pytest.approx(np.zeros(6), abs=0.08)
     assert np.cov(white.T) == pytest.approx(np.eye(6), abs=0.1)
@@ -71,8 +85,19 @@ def test_the_sampler_recovers_a_known_posterior_in_six_dimensions(written):
 
 def test_with_uninformative_counts_the_sampler_returns_the_prior():
     """This holds only if the Jacobians of the reporting fraction, the trend and the straightening are right."""
-    priors = {"r0_start": "lognormal_above_1(1.3, 0.3)", "reporting": "logitnormal(0.3, 0.6)", "trend_sd": "lognormal(0.2, 0.4)"}
-    problem = district(SEASONAL_COUNTS[:18], noise="gaussian", set={"noise_sd": 1e9, "q": 0.15, "mu_v": 2.8}, priors=priors, harmonics=0, lead_years=0)
+    priors = {
+        "r0_start": "lognormal_above_1(1.3, 0.3)",
+        "reporting": "logitnormal(0.3, 0.6)",
+        "trend_sd": "lognormal(0.2, 0.4)",
+    }
+    problem = district(
+        SEASONAL_COUNTS[:18],
+        noise="gaussian",
+        set={"noise_sd": 1e9, "q": 0.15, "mu_v": 2.8},
+        priors=priors,
+        harmonics=0,
+        lead_years=0,
+    )
     draws, verdict = sampled(problem)
     assert verdict.converged
     assert draws.scores.mean(axis=0) == pytest.approx(np.zeros(len(problem.names)), abs=0.1)
@@ -81,7 +106,9 @@ def test_with_uninformative_counts_the_sampler_returns_the_prior():
 
 def test_the_straightening_inverts_and_reports_its_volume():
     problem = district(SEASONAL_COUNTS)
-    draws = least_squares(problem, 1, 1).optima[0].point + 0.03 * np.random.default_rng(0).standard_normal((200, len(problem.names)))
+    draws = least_squares(problem, 1, 1).optima[0].point + 0.03 * np.random.default_rng(0).standard_normal(
+        (200, len(problem.names))
+    )
     chart = straightening(problem, draws)
     straight, volume = chart.forward(draws)
     assert chart.back(straight)[0] == pytest.approx(draws, abs=1e-8)
@@ -95,7 +122,7 @@ def test_the_straightening_inverts_and_reports_its_volume():
         ("two_latency", {"beta_h": 0.3, "omega": 0.2}, {"alpha_s": 0.5, "rho": 0.6}),
         ("vector_bias", {"beta1": 0.013, "gamma": 0.4}, {}),
         ("seasonal", {"beta_vh": 0.5, "omega": 0.003}, {}),
-        ("climate", {"beta0h": 0.002, "delta": 0.03}, {"Sh": 20000, "Phi0": 40}),
+        ("climate", {"beta0h": 0.002, "delta": 0.03}, {"Sh": 20000, "Phi0": 40, "Psi": 20}),
         ("immigration", {"alpha_h": 0.3, "phi": 0.5}, {}),
     ],
 )
@@ -104,7 +131,13 @@ def test_each_model_recovers_known_parameters_by_config_alone(name, truth, fixed
     infected = trajectory(model, model.values(truth | fixed), np.arange(36) * model.year / 12)["Ih"]
     counts = np.round(infected * np.random.default_rng(0).lognormal(0, 0.02, 36)).astype(int)
     priors = {key: f"lognormal({value * 1.4}, 0.7)" for key, value in truth.items()}
-    analysis = {"data": str(written(monthly_csv(counts))), "model": name, "observe": "infected", "noise": "lognormal", "cumulative": False}
+    analysis = {
+        "data": str(written(monthly_csv(counts))),
+        "model": name,
+        "observe": "infected",
+        "noise": "lognormal",
+        "cumulative": False,
+    }
     draws, _ = sampled(planned_problem(tmp_path, analysis | {"priors": priors, "set": fixed}), max_steps=240, walkers=8)
     for key, value in truth.items():
         low, high = np.quantile(draws.named[key], [0.002, 0.998])
@@ -128,15 +161,22 @@ def test_noise_models_match_scipy_and_their_own_draws():
     }
     for name, law in known.items():
         noise = NOISES[name]
-        assert noise.log_density(y, mean, scale) == pytest.approx(law.logpmf(y) if noise.measure == "counts" else law.logpdf(y))
-        assert noise.residuals(y, mean, scale) ** 2 == pytest.approx(2 * (noise.log_density(y, y, scale) - noise.log_density(y, mean, scale)))
+        assert noise.log_density(y, mean, scale) == pytest.approx(
+            law.logpmf(y) if noise.measure == "counts" else law.logpdf(y)
+        )
+        assert noise.residuals(y, mean, scale) ** 2 == pytest.approx(
+            2 * (noise.log_density(y, y, scale) - noise.log_density(y, mean, scale))
+        )
         draws = noise.draw(np.random.default_rng(0), np.tile(mean, (40000, 1)), scale)
         assert [*draws.mean(axis=0), *draws.std(axis=0)] == pytest.approx([*law.mean(), *law.std()], rel=0.03)
 
 
 def test_priors_match_scipy():
     scores = np.array([-2.0, 0.3, 1.5])
-    for prior, law in ((Prior("lognormal", 2, 0.5), stats.lognorm(0.5, scale=2)), (Prior("loguniform", 0.1, 9), stats.loguniform(0.1, 9))):
+    for prior, law in (
+        (Prior("lognormal", 2, 0.5), stats.lognorm(0.5, scale=2)),
+        (Prior("loguniform", 0.1, 9), stats.loguniform(0.1, 9)),
+    ):
         values = prior.value(scores)
         assert values == pytest.approx(law.ppf(stats.norm.cdf(scores))) and prior.score(values) == pytest.approx(scores)
         assert np.ptp(prior.log_density(values) - law.logpdf(values)) < 1e-9
@@ -156,14 +196,23 @@ def test_climate_acts_after_its_lag_and_the_future_trend_keeps_wandering():
     forcing = Problem(DISTRICT, monthly(SEASONAL_COUNTS, climate={"rainfall": rain}), fit).forcing
     edges = forcing.series.edges
     assert forcing.design((edges[:-1] + edges[1:]) / 2)[0].argmax() == 16
-    named = {name: np.zeros(20000) for name in forcing.names} | {"trend_4": np.ones(20000), "trend_sd": np.full(20000, 0.5), "trend_memory": np.ones(20000)}
+    named = {name: np.zeros(20000) for name in forcing.names} | {
+        "trend_4": np.ones(20000),
+        "trend_sd": np.full(20000, 0.5),
+        "trend_memory": np.ones(20000),
+    }
     last = np.log(forcing.future(named, edges[-1] + np.linspace(0, YEAR, 25), np.random.default_rng(0))[:, -1])
     assert (last.mean(), last.var()) == pytest.approx((np.exp(-1), 0.125 * (1 - np.exp(-2))), rel=0.04)
 
 
 @pytest.mark.parametrize(
     ("counts", "population", "reason"),
-    [([0] * 36, 1e5, "every count is zero"), ([5, 9, 4, 7, 3, 8], 1e5, "under a year"), (SEASONAL_COUNTS * 100, 500, "more cases than the model"), (SEASONAL_COUNTS, None, "--population")],
+    [
+        ([0] * 36, 1e5, "every count is zero"),
+        ([5, 9, 4, 7, 3, 8], 1e5, "under a year"),
+        (SEASONAL_COUNTS * 100, 500, "more cases than the model"),
+        (SEASONAL_COUNTS, None, "--population"),
+    ],
 )
 def test_awkward_series_end_in_a_clear_reason(counts, population, reason):
     with pytest.raises(malariafit.MalariafitError, match=reason):
@@ -190,7 +239,9 @@ def test_a_backtest_cannot_see_the_future():
 
 def test_crps_and_the_baseline_by_hand():
     rng = np.random.default_rng(0)
-    assert crps(rng.standard_normal((200000, 1)), np.zeros(1))[0] == pytest.approx((np.sqrt(2) - 1) / np.sqrt(np.pi), rel=0.01)
+    assert crps(rng.standard_normal((200000, 1)), np.zeros(1))[0] == pytest.approx(
+        (np.sqrt(2) - 1) / np.sqrt(np.pi), rel=0.01
+    )
     draws = baseline(np.expm1([2.0, 3, 2.5, 3]), 2, 2, rng)
     assert np.sort(draws, axis=0) == pytest.approx(np.array([[2, 2.5], [2.5, 3], [2.5, 3], [3, 3.5]]))
     assert baseline(np.expm1([1.0, 2, 3]), 1, 2, rng)[0] == pytest.approx([4, 5])
@@ -200,7 +251,11 @@ def test_reweighting_moves_a_posterior_that_is_just_the_prior_by_one_deviation()
     scores = np.random.default_rng(0).standard_normal(200000)
     lower, higher, wider = identifiability.prior_sensitivity({"a": scores}, scores)
     assert (lower.quantiles[1], higher.quantiles[1], wider.quantiles[2]) == pytest.approx((-1, 1, 1.5 * 1.96), abs=0.1)
-    assert [identifiability.learning(scores, scale * scores)[1] for scale in (1, 0.7, 0.2)] == ["just the prior", "partly learned", "learned from the data"]
+    assert [identifiability.learning(scores, scale * scores)[1] for scale in (1, 0.7, 0.2)] == [
+        "just the prior",
+        "partly learned",
+        "learned from the data",
+    ]
 
 
 def test_the_convergence_rule_on_chains_with_a_known_autocorrelation_time():

@@ -16,9 +16,11 @@ from malariafit.control.sweep import optimise, outcome_of
 def test_every_published_strategy_matches_the_reference(name):
     model = malariafit.load_model(name)
     for key, known in REFERENCE[name]["strategies"].items():
-        found = malariafit.optimal_control(model, {"Nv": 10000} if name == "two_latency" else {}, strategies(model)[key])
+        found = malariafit.optimal_control(
+            model, {"Nv": 10000} if name == "two_latency" else {}, strategies(model)[key]
+        )
         assert found.converged
-        assert [found.J, found.J0] == pytest.approx([known["J"], REFERENCE[name]["J0"]], rel=2e-5)
+        assert pytest.approx([known["J"], REFERENCE[name]["J0"]], rel=2e-5) == [found.J, found.J0]
         assert (found.cost, found.cases_averted) == pytest.approx((known["cost"], known["cases_averted"]), rel=2e-3)
 
 
@@ -43,7 +45,13 @@ def test_the_sweep_agrees_with_casadi_on_a_problem_of_its_own():
     b = a + h / 2 * slope(a)
     c = a + h / 2 * slope(b)
     d = a + h * slope(c)
-    opti.subject_to([infected[0] == 10, infected[1:] == a + h / 6 * (slope(a) + 2 * slope(b) + 2 * slope(c) + slope(d)), opti.bounded(0, u, 0.9)])
+    opti.subject_to(
+        [
+            infected[0] == 10,
+            infected[1:] == a + h / 6 * (slope(a) + 2 * slope(b) + 2 * slope(c) + slope(d)),
+            opti.bounded(0, u, 0.9),
+        ]
+    )
     opti.minimize(casadi.sum1(h / 6 * (a + 2 * b + 2 * c + d) + h * 25 * u**2))
     opti.set_initial(u, 0.7)
     opti.set_initial(infected, 10)
@@ -95,7 +103,14 @@ def test_a_sweep_that_is_cut_short_says_so(uncertain, monkeypatch):
 
 def test_the_frontier_by_hand():
     standings = economics.frontier(np.array([10, 12, 20, 15, 25, -1.0]), np.array([10, 20, 30, 40, 80, 1.0]))
-    assert [s.status for s in standings] == ["frontier", "extended dominance", "frontier", "dominated", "frontier", "dominated"]
+    assert [s.status for s in standings] == [
+        "frontier",
+        "extended dominance",
+        "frontier",
+        "dominated",
+        "frontier",
+        "dominated",
+    ]
     assert [s.icer for s in standings] == [1, None, 2, None, 10, None]
     assert (standings[2].acer, standings[5].acer) == (1.5, None)
 

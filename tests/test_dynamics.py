@@ -29,19 +29,26 @@ def test_r0_indices_and_endemic_states_match_the_reference(name):
 def test_r0_exceeds_one_exactly_when_infection_grows(name):
     model = malariafit.load_model(name)
     values = scattered(model, 30) | ({"amp": np.zeros(30)} if name == "seasonal" else {})
-    lever = {"vector_bias": "beta1", "seasonal": "beta_vh", "climate": "beta0h", "immigration": "beta_vh"}.get(name, "beta_h")
+    lever = {"vector_bias": "beta1", "seasonal": "beta_vh", "climate": "beta0h", "immigration": "beta_vh"}.get(
+        name, "beta_h"
+    )
     values[lever] = values[lever] * (np.linspace(0.7, 1.3, 30) / mean_r0(model, values)) ** 2
     numbers, rest, infected = mean_r0(model, values), resting_values(model, values), model.file.infected
     assert evaluator([r0_formula(model)])(values)[:, 0] == pytest.approx(numbers)
     rates = evaluator(model.rates[each] for each in infected)
     for member in range(30):
         here = selected(rest, [member] * 2 * len(infected)) | {"t": 0.0}
-        jacobian = slopes(lambda points, here=here: rates(here | dict(zip(infected, points.T, strict=True))), np.zeros(len(infected)))
+        jacobian = slopes(
+            lambda points, here=here: rates(here | dict(zip(infected, points.T, strict=True))), np.zeros(len(infected))
+        )
         assert (np.linalg.eigvals(jacobian).real.max() > 0) == (numbers[member] > 1)
 
 
 def test_the_periodic_r0_of_a_one_step_model_is_its_mean(written):
-    text = SIS.read_text().replace("* beta *", "* beta * (1 + 0.9 * sin(2 * pi * t / 50)^2) *") + "reproduction: {period: 50}"
+    text = (
+        SIS.read_text().replace("* beta *", "* beta * (1 + 0.9 * sin(2 * pi * t / 50)^2) *")
+        + "reproduction: {period: 50}"
+    )
     found = malariafit.r0(written(text, "model.yaml"))
     assert (found.r0, found.others["r0_mean_forcing"]) == pytest.approx((3 * 1.45, 3 * 1.45), rel=1e-5)
 
@@ -56,13 +63,19 @@ def test_the_periodic_r0_is_the_threshold_under_strong_forcing():
     rates = evaluator(model.rates.values())
 
     def slope(time, state):
-        return rates(fixed | dict(zip(model.compartments, state, strict=True)) | {"abundance": np.interp(time % 12, times, table)})
+        return rates(
+            fixed
+            | dict(zip(model.compartments, state, strict=True))
+            | {"abundance": np.interp(time % 12, times, table)}
+        )
 
     infectious = solve_ivp(slope, (0, 36), [1e5, 0, 0, 1e-3, 0, 1e5, 0], t_eval=[24, 36], rtol=1e-8, atol=1e-14).y[3]
     assert infectious[1] / infectious[0] == pytest.approx(1, abs=1e-3)
 
 
-@pytest.mark.parametrize("changes", [{}, {"rho": 0.4, "r0_start": 2.5}, {"imports": 1e-4, "r0_start": 0.7}, {"imports": 1e-3}])
+@pytest.mark.parametrize(
+    "changes", [{}, {"rho": 0.4, "r0_start": 2.5}, {"imports": 1e-4, "r0_start": 0.7}, {"imports": 1e-3}]
+)
 def test_the_district_model_starts_at_rest_with_the_r0_it_is_given(changes):
     model = malariafit.load_model("district")
     values = model.values(changes)
@@ -89,4 +102,8 @@ def test_immigration_has_no_disease_free_state_and_says_why():
 
 
 def test_a_held_compartment_is_taken_where_the_user_puts_it():
-    assert malariafit.r0("climate", {"Temp": 28}).r0 == pytest.approx(malariafit.r0("climate").others["r0_at_tmax"]) == pytest.approx(40.64654)
+    assert (
+        malariafit.r0("climate", {"Temp": 28}).r0
+        == pytest.approx(malariafit.r0("climate").others["r0_at_tmax"])
+        == pytest.approx(40.64654)
+    )

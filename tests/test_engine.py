@@ -46,7 +46,9 @@ def test_stiff_members_go_to_lsoda_and_are_still_right():
     solution = solve(model, values, times)
     assert (solution.stiff, solution.failed) == (2, 0)
     for member in range(3):
-        assert solution.states[member, :, :-1] == pytest.approx(by_scipy(model, selected(values, [member]), times), rel=1e-4, abs=1e-3)
+        assert solution.states[member, :, :-1] == pytest.approx(
+            by_scipy(model, selected(values, [member]), times), rel=1e-4, abs=1e-3
+        )
 
 
 def test_a_result_does_not_depend_on_its_neighbours():
@@ -65,15 +67,32 @@ def test_people_are_conserved(name):
 
 
 def test_a_blow_up_is_counted_and_spares_the_others():
-    solution = Solver(System(t, (x,), (k * x**2,), (k,))).solve(np.ones((3, 1)), np.array([[0.1], [5], [np.nan]]), np.arange(3.0))
+    solution = Solver(System(t, (x,), (k * x**2,), (k,))).solve(
+        np.ones((3, 1)), np.array([[0.1], [5], [np.nan]]), np.arange(3.0)
+    )
     assert solution.failed == 2 and np.isnan(solution.states[1:]).all()
     assert solution.states[0, -1, 0] == pytest.approx(1.25, rel=1e-5)
 
 
 def test_inputs_are_interpolated_and_every_function_compiles():
-    rate = sp.tanh(t) + sp.sin(t) * sp.exp(-t) + sp.log(1 + t) + sp.Abs(t - 1) + sp.Max(t, 1) + sp.Min(t, 1) + (1 + t) ** 1.5 + sp.sqrt(1 + t)
-    states = Solver(System(t, (x, y), (g, rate), (), (g,))).solve(np.ones((1, 2)), np.empty((1, 0)), np.arange(3.0), np.array([[[0.0, 2, 6]]]), 1e-10).states
-    assert states[0, -1] == pytest.approx([6, 1 + float(sp.Integral(rate, (t, 0, 1)).evalf() + sp.Integral(rate, (t, 1, 2)).evalf())])
+    rate = (
+        sp.tanh(t)
+        + sp.sin(t) * sp.exp(-t)
+        + sp.log(1 + t)
+        + sp.Abs(t - 1)
+        + sp.Max(t, 1)
+        + sp.Min(t, 1)
+        + (1 + t) ** 1.5
+        + sp.sqrt(1 + t)
+    )
+    states = (
+        Solver(System(t, (x, y), (g, rate), (), (g,)))
+        .solve(np.ones((1, 2)), np.empty((1, 0)), np.arange(3.0), np.array([[[0.0, 2, 6]]]), 1e-10)
+        .states
+    )
+    assert states[0, -1] == pytest.approx(
+        [6, 1 + float(sp.Integral(rate, (t, 0, 1)).evalf() + sp.Integral(rate, (t, 1, 2)).evalf())]
+    )
 
 
 def test_wrong_shapes_never_reach_the_kernel():

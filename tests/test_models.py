@@ -75,6 +75,38 @@ flows:
     assert endemic.state == pytest.approx({name: late[name][-1] for name in endemic.state}, rel=1e-6)
 
 
+@pytest.mark.parametrize(
+    "flows",
+    [
+        "  - {from: S, to: R, rate: u1 * S}\n",
+        "  - {to: S, rate: 0.01 * N}\n  - {from: S, rate: 0.01 * S}\n  - {from: R, rate: 0.01 * R}\n",
+        "  - {to: S, rate: 0.02 * N}\n  - {from: S, rate: 0.01 * S}\n  - {from: R, rate: 0.01 * R}\n",
+    ],
+)
+def test_r0_where_the_equations_leave_the_disease_free_state_open(written, flows):
+    text = SIS.read_text().replace("I: 10}", "I: 10, R: 0}").replace("S + I", "S + I + R").replace("to: S,", "to: R,")
+    assert malariafit.r0(written(text.replace("cases:", flows + "cases:"), "model.yaml")).r0 == pytest.approx(3)
+
+
+def test_ross_macdonald_in_proportions(written):
+    model = """
+name: ross
+time_unit: day
+compartments: {x: 0.01, y: 0.01}
+infected: [x, y]
+parameters: {a: 0.3, b: 0.2, r: 0.02, g: 0.1}
+flows:
+  - {to: x, rate: a * y * (1 - x), new_infection: true}
+  - {to: y, rate: b * x * (1 - y), new_infection: true}
+  - {from: x, rate: r * x}
+  - {from: y, rate: g * y}
+"""
+    path = written(model, "model.yaml")
+    assert malariafit.r0(path).r0_squared == pytest.approx(30)
+    assert [each.state["x"] for each in malariafit.equilibria(path).endemic] == pytest.approx([29 / 32])
+    assert malariafit.bifurcation(path).direction == "forward"
+
+
 def test_impossible_values_are_refused():
     with pytest.raises(MalariafitError, match="rho is 2"):
         malariafit.r0("two_latency", {"rho": 2})
@@ -82,7 +114,25 @@ def test_impossible_values_are_refused():
         malariafit.r0("two_latency", {"betah": 2})
 
 
-_PIECES = ["x", "y", "t", "pi", "0", "1", "9", "1e308", ".5", "exp", "log", "sqrt", "max", "lambda", "'a'", "é", *"+-*/^(),.[]= \n#"]
+_PIECES = [
+    "x",
+    "y",
+    "t",
+    "pi",
+    "0",
+    "1",
+    "9",
+    "1e308",
+    ".5",
+    "exp",
+    "log",
+    "sqrt",
+    "max",
+    "lambda",
+    "'a'",
+    "é",
+    *"+-*/^(),.[]= \n#",
+]
 
 
 @given(st.lists(st.sampled_from(_PIECES), max_size=14).map("".join) | st.text(max_size=20))
@@ -96,9 +146,11 @@ def test_any_text_is_an_expression_or_a_clear_error(text):
 @given(
     st.recursive(
         st.sampled_from(["x", "0", "2", "-1", "60", "1e200"]),
-        lambda inner: st.builds("({}{}{})".format, inner, st.sampled_from("+-*/^"), inner)
-        | st.builds("{}({})".format, st.sampled_from(["exp", "log", "sqrt", "abs", "cos"]), inner)
-        | st.builds("max({},{})".format, inner, inner),
+        lambda inner: (
+            st.builds("({}{}{})".format, inner, st.sampled_from("+-*/^"), inner)
+            | st.builds("{}({})".format, st.sampled_from(["exp", "log", "sqrt", "abs", "cos"]), inner)
+            | st.builds("max({},{})".format, inner, inner)
+        ),
     )
 )
 def test_wild_arithmetic_is_finite_or_a_clear_error(text):

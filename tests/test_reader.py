@@ -27,7 +27,11 @@ def seen(*paths, **options):
     [
         ("month,cases\n2020-01,1200\n2020-02,\n2020-03,7\n", {}),
         ("month,cases\r2020-03,7\r2020-01,1200\r", {}),
-        ('Malaria report\nDistrict:,X\n\n MONTH , Cases \nJan-20,"1,200"\n\nFeb-20,n/a\nMar-20,7*\nTotal,1207\n* provisional\n', {}),
+        (
+            'Malaria report\nDistrict:,X\n\n MONTH , Cases \nJan-20,"1,200"\n\nFeb-20,n/a\nMar-20,7*\n'
+            "Total,1207\n* provisional\n",
+            {},
+        ),
         ("sep=;\nMois;Cas;Taux\njanv. 2020;1 200;1,5\nfévr. 2020;ND;\nmars 2020;7,0;0,1\n", {}),
         ("Año\tMes\tCasos\n2020\tene\t1.200\n\tfeb\t-\n\tmzo\t7\n", {}),
         ("ano|mês|n\n2020|1|1200\n2020|2|null\n2020|3|7 [1]\n", {}),
@@ -35,8 +39,14 @@ def seen(*paths, **options):
         ("date,cases\n31/01/2020,1200\n29/02/2020,\n31/03/2020,7\n,1207\n", {}),
         ("date,cases\n01/01/20,1200\n01/02/20,\n01/03/20,7\n", {"dayfirst": True}),
         ("date,cases\n43831,1200\n43862,\n43891,7\n", {}),
-        ("periodid,periodname,a,b\n202001,January 2020,1000,200\n202002,February 2020,,\n202003,March 2020,7,\n", {"cases": ["a", "b"]}),
-        (",Malaria,,Other\nmonth,under 5,over 5,under 5\n2020-01,200,1000,1\n2020-02,,,1\n2020-03,3,4,1\n", {"cases": "malaria"}),
+        (
+            "periodid,periodname,a,b\n202001,January 2020,1000,200\n202002,February 2020,,\n202003,March 2020,7,\n",
+            {"cases": ["a", "b"]},
+        ),
+        (
+            ",Malaria,,Other\nmonth,under 5,over 5,under 5\n2020-01,200,1000,1\n2020-02,,,1\n2020-03,3,4,1\n",
+            {"cases": "malaria"},
+        ),
         ("year,Jan,Feb,Mar,Apr,Total\n2020,1200,,7,,1207\n", {}),
         ("Data,Period,Value\nA,202001,1200\nB,202001,9\nA,202003,7\n", {"where": "Data=A"}),
         ("month,sex,cases\n2020-01,f,700\n2020-01,m,500\n2020-03,f,7\n", {"sum_rows": True}),
@@ -50,12 +60,26 @@ def test_an_ordinary_file_reads_as_its_clean_twin(written, text, options):
 @pytest.mark.parametrize(
     ("text", "options"),
     [
-        ("time_period,location,disease_cases\n2020-01,North,5\n2020-02,north ,6\n2020-01,South,7\n2020-02,South,\n", {}),
-        ("Data,Period,Organisation unit,Value\nx,202001,North,5\nx,202002,North,6\nx,202001,South,7\nx,202002,South,\n", {}),
-        ("dataelement,period,orgunit,catoptcombo,attroptcombo,value\nd,202001,North,c,a,5\nd,202002,North,c,a,6\nd,202001,South,c,a,7\nd,202002,South,c,a,\n", {}),
+        (
+            "time_period,location,disease_cases\n2020-01,North,5\n2020-02,north ,6\n2020-01,South,7\n2020-02,South,\n",
+            {},
+        ),
+        (
+            "Data,Period,Organisation "
+            "unit,Value\nx,202001,North,5\nx,202002,North,6\nx,202001,South,7\nx,202002,South,\n",
+            {},
+        ),
+        (
+            "dataelement,period,orgunit,catoptcombo,attroptcombo,value\nd,202001,North,c,a,5\nd,202002,North,c,a,6\nd,202001,South,c,a,7\nd,202002,South,c,a,\n",
+            {},
+        ),
         ("name,2020-02,2020-01\nNorth,6,5\nSouth,,7\nTotal,6,12\nSource: the ministry\n", {}),
         ("periodid,RDT cases North,RDT cases South\n202001,5,7\n202002,6,\n", {"locations_as_columns": True}),
-        ("organisationunitname,A f January 2020,A m January 2020,A f February 2020,B January 2020\nNorth,2,3,6,99\nSouth,7,,,99\n", {"cases": "A "}),
+        (
+            "organisationunitname,A f January 2020,A m January 2020,A f February 2020,B January "
+            "2020\nNorth,2,3,6,99\nSouth,7,,,99\n",
+            {"cases": "A "},
+        ),
     ],
 )
 def test_layouts_with_several_places(written, text, options):
@@ -63,11 +87,20 @@ def test_layouts_with_several_places(written, text, options):
 
 
 def test_who_exports(written):
-    wide = '"","Confirmed cases","Confirmed cases"\n"Countries"," 2021"," 2020"\n"Congo","1 164",""\n"DR Congo","2 000","9"\n'
+    wide = '"","Confirmed cases","Confirmed cases"\n"Countries"," 2021"," 2020"\n'
+    wide += '"Congo","1 164",""\n"DR Congo","2 000","9"\n'
     assert seen(written(wide), location="congo") == {"Congo": (date(2020, 1, 1), (None, 1164))}
-    rows = [("COUNTRY", "AAA", 2001, 5), ("COUNTRY", "AAA", 2000, 1400), ("REGION", "AFR", 2000, 9), ("COUNTRY", "BBB", 2000, 2)]
+    rows = [
+        ("COUNTRY", "AAA", 2001, 5),
+        ("COUNTRY", "AAA", 2000, 1400),
+        ("REGION", "AFR", 2000, 9),
+        ("COUNTRY", "BBB", 2000, 2),
+    ]
     long = "Id,SpatialDimension,SpatialDimensionValueCode,TimeDim,Value,NumericValue,Date,TimeDimensionBegin\n"
-    long += "".join(f"{i},{kind},{code},{year},x,{n},2023-05-10T14:47:54Z,{year}-01-01\n" for i, (kind, code, year, n) in enumerate(rows))
+    long += "".join(
+        f"{i},{kind},{code},{year},x,{n},2023-05-10T14:47:54Z,{year}-01-01\n"
+        for i, (kind, code, year, n) in enumerate(rows)
+    )
     first, region, _ = read_series(written(long))
     assert first.cases == (1400, 5) and not first.warnings and "total" in region.warnings[0]
 
@@ -79,14 +112,23 @@ def test_encodings(written, encoding):
 
 
 def test_workbooks(tmp_path):
-    rows = [["Report"], [], ["month", "cases"], [date(2020, 1, 1), 1200], [date(2020, 2, 1), None], [date(2020, 3, 1), 7]]
+    rows = [
+        ["Report"],
+        [],
+        ["month", "cases"],
+        [date(2020, 1, 1), 1200],
+        [date(2020, 2, 1), None],
+        [date(2020, 3, 1), 7],
+    ]
     book, old = openpyxl.Workbook(), xlwt.Workbook()
     book.active.append(["Read me"])
     sheet, old_sheet = book.create_sheet("Data"), old.add_sheet("Data")
     for index, row in enumerate(rows):
         sheet.append(row)
         for column, cell in enumerate(row):
-            old_sheet.write(index, column, cell, xlwt.easyxf(num_format_str="YYYY-MM-DD" if isinstance(cell, date) else "0"))
+            old_sheet.write(
+                index, column, cell, xlwt.easyxf(num_format_str="YYYY-MM-DD" if isinstance(cell, date) else "0")
+            )
     book.save(tmp_path / "a.xlsx")
     old.save(tmp_path / "a.xls")
     pd.DataFrame(rows[3:], columns=rows[2]).to_excel(tmp_path / "a.ods", index=False)
@@ -130,7 +172,8 @@ def test_period_spellings(cells, start, end):
 
 
 def test_a_grid_that_starts_in_september(written):
-    grid = "Year,Sep.,Oct.,Nov.,Dec.,Jan.,Feb.,Mar.,Apr.,May,June,July,Aug.\n{},9,2,3,4,5,6,7,8,9,1,2,3\n{},4,5,,,,,,,,,,\n"
+    grid = "Year,Sep.,Oct.,Nov.,Dec.,Jan.,Feb.,Mar.,Apr.,May,June,July,Aug.\n"
+    grid += "{},9,2,3,4,5,6,7,8,9,1,2,3\n{},4,5,,,,,,,,,,\n"
     expected = {"": (date(2018, 9, 1), (9, 2, 3, 4, 5, 6, 7, 8, 9, 1, 2, 3, 4, 5))}
     assert seen(written(grid.format("2018/19", "2019/20"))) == expected
     assert seen(written("Cases from 2011 E.C.\n" + grid.format(2011, 2012))) == expected
@@ -150,10 +193,16 @@ def test_a_grid_that_starts_in_september(written):
         ("date,cases\n01/02/2020,5\n01/03/2020,6\n", ["--dayfirst or --monthfirst"]),
         ("month,pf,pv\n2020-01,5,6\n2020-02,5,6\n", ['"pf", "pv"', "--cases"]),
         ("month,cases\n2020-01,5\n2020-01,6\n", ["row 2 and row 3", "--sum-rows"]),
-        ("region,district,month,cases\nA,X,2020-01,5\nB,X,2020-01,6\nA,Y,2020-01,1\nA,Z,2020-01,1\n", ['--location-column "region"']),
+        (
+            "region,district,month,cases\nA,X,2020-01,5\nB,X,2020-01,6\nA,Y,2020-01,1\nA,Z,2020-01,1\n",
+            ['--location-column "region"'],
+        ),
         ("period,cases\n2015Nov,5\n2016Nov,6\n", ["November", "disagree"]),
         ("week,cases\n2021W52,5\n2021W53,6\n", ["has 52"]),
         (monthly_csv(range(10, 250, 10)), ["--cumulative", "--no-cumulative"]),
+        ("month,cumulative cases\n2020-01,5000\n2020-02,5050\n", ["--cumulative"]),
+        ("month,deaths\n2020-01,5\n2020-02,6\n", ["--cases"]),
+        ("month,cases\n2090-12,5\n2090-13,6\n", ["row 3", "future"]),
         ("", ["no table"]),
         ("2020-01,5\n2020-02,6\n", ["no table"]),
     ],
@@ -164,6 +213,42 @@ def test_an_ambiguous_or_broken_file_is_refused_with_the_mend(written, text, exp
     assert all(part in str(error.value) for part in ["file.csv", *expected]), error.value
 
 
+@pytest.mark.parametrize(
+    ("text", "options", "expected"),
+    [
+        ("month,Cases <5 yr,Cases 5+ yr\n2020-01,15,20\n2020-02,1,2\n", {"cases": "cases"}, (35, 3)),
+        ("month,Cases <5,Cases >5\n2020-01,15,20\n2020-02,1,2\n", {"cases": "<5"}, (15, 1)),
+        ("period,Cases this month,deaths\n2020-01,5,1\n2020-02,7,2\n", {}, (5, 7)),
+        ("month,age,cases\n2020-01,<5,1\n2020-01,5+,5\n2020-01,Total,6\n", {"sum_rows": True}, (6,)),
+        ("year,month,district,cases\n2019,Dec,B,1\n,Dec,A,3\n2020,Jan,B,5\n,Jan,A,6\n", {"location": "A"}, (3, 6)),
+        ("region,district,month,cases\nN,A,2020-01,1\n,,2020-02,5\nS,B,2020-01,9\n", {"where": "region=N"}, (1, 5)),
+        ("district,area type,month,cases\nSoma,urban,2020-01,1\nSoma,rural,2020-02,5\n", {}, (1, 5)),
+        ("year,cases\n2008/09,10\n2009/10,20\n2010/11,15\n", {}, (10, 20, 15)),
+        ("Year,Q1,Q2,Q3,Q4\n2019,5,3,8,2\n", {}, (5, 3, 8, 2)),
+        ("year,Apr,Feb,Jan,Mar\n2019,4,2,1,3\n", {}, (1, 2, 3, 4)),
+        ("epiweek,cases\n202012,4\n202013,2\n", {}, (4, 2)),
+        ("year,week,cases\n2019,52,4\n2019,53,\n2020,1,2\n", {}, (4, 2)),
+        ("year,week,cases\n2014,53,4\n2015,1,2\n", {"calendar": "epiweek"}, (4, 2)),
+        ("period,value,lastupdated\n202001,4,2021-03-04\n202002,2,2021-05-09\n", {}, (4, 2)),
+        ("Country,Rwanda\nYear,2020\nmonth,cases\n2020-01,4\n2020-02,2\nSource: MoH, 2021\n", {}, (4, 2)),
+    ],
+)
+def test_files_that_invite_a_silent_misreading(written, text, options, expected):
+    assert [series.cases for series in read_series(written(text), **options)] == [expected]
+
+
+@pytest.mark.parametrize(
+    ("heading", "label", "months", "start"),
+    [
+        ("FY", "2018/19", ["Nov", "Dec", "Jan"], date(2018, 11, 1)),
+        ("EFY", "2012", ["Hamle", "Nehase", "Meskerem"], date(2019, 7, 8)),
+    ],
+)
+def test_fiscal_years_run_across_the_new_year(written, heading, label, months, start):
+    text = f"{heading},month,cases\n" + "".join(f"{label},{month},{n}\n" for n, month in enumerate(months))
+    assert seen(written(text)) == {"": (start, (0, 1, 2))}
+
+
 def test_running_totals(written):
     assert seen(written(monthly_csv([5, 8, "", 20, 21])), cumulative=True)[""][1] == (5, 3, None, None, 1)
     assert seen(written(monthly_csv([*range(2, 26, 2), 3, 4])), cumulative=True)[""][1] == (*[2] * 12, 3, 1)
@@ -171,12 +256,17 @@ def test_running_totals(written):
 
 def test_several_files_and_a_file_of_covariates(written):
     paths = written("month,cases\n2020-03,7\n", "b.csv"), written("month,cases\n2020-01,1200\n", "a.csv")
-    climate = written("time,rain,rain_chirps,temp,pop\n2020,1.5,0,20,1100\n2020.0833,2.5,0,21,1200\n2020.1667,,0,22,1300\n", "c.csv")
+    climate = written(
+        "time,rain,rain_chirps,temp,pop\n2020,1.5,0,20,1100\n2020.0833,2.5,0,21,1200\n2020.1667,,0,22,1300\n", "c.csv"
+    )
     (series,) = read_series(*paths, covariates=str(climate))
     assert seen(*paths) == TWIN and series.population == 1200
     assert series.climate == {"rainfall": (1.5, 2.5, None), "temperature": (20, 21, 22)}
     places = written("district,month,cases\nA,2020-01,1\nB,2020-01,2\n")
-    assert [s.population for s in read_series(places, covariates=str(written("district,population\nB,700\na,900\n", "p.csv")))] == [900, 700]
+    assert [
+        s.population
+        for s in read_series(places, covariates=str(written("district,population\nB,700\na,900\n", "p.csv")))
+    ] == [900, 700]
 
 
 def test_oddities_are_flagged_and_kept(written):
@@ -225,7 +315,26 @@ def test_random_series_survive_every_layout(written, middle, year, layout, delim
     assert (series.starts[0], list(series.cases)) == (date(year, 1, 1), counts)
 
 
-_PIECES = ["2020", "1999", "13", "1", "31", "0", "99", "Jan", "Sene", "W", "Q", "BiW", "April", " E.C.", "e9", "²", "٣", *"-/., *"]
+_PIECES = [
+    "2020",
+    "1999",
+    "13",
+    "1",
+    "31",
+    "0",
+    "99",
+    "Jan",
+    "Sene",
+    "W",
+    "Q",
+    "BiW",
+    "April",
+    " E.C.",
+    "e9",
+    "²",
+    "٣",
+    *"-/., *",
+]
 CELLS = st.lists(st.sampled_from(_PIECES), max_size=6).map("".join)
 
 
@@ -233,7 +342,9 @@ CELLS = st.lists(st.sampled_from(_PIECES), max_size=6).map("".join)
 @given(st.lists(CELLS, min_size=1, max_size=3), st.sampled_from([None, "ethiopian"]), st.booleans())
 def test_fuzzed_periods_and_numbers_parse_or_fail_clearly(cells, calendar, whole):
     try:
-        assert all(period.start <= period.end for period in parse_periods(cells, ReadingOptions(calendar=calendar))[0].values())
+        assert all(
+            period.start <= period.end for period in parse_periods(cells, ReadingOptions(calendar=calendar))[0].values()
+        )
     except CellError as error:
         assert error.cell in cells
     try:
@@ -242,13 +353,40 @@ def test_fuzzed_periods_and_numbers_parse_or_fail_clearly(cells, calendar, whole
         assert error.cell in cells
 
 
-_WORDS = ["month", "year", "week", "date", "cases", "district", "population", "Total", "Jan", "Feb", "Mar", "Apr", "2020", "2021", "2020-01", "2020-02", "1", "2", "7", "", "", "x", '"']
+_WORDS = [
+    "month",
+    "year",
+    "week",
+    "date",
+    "cases",
+    "district",
+    "population",
+    "Total",
+    "Jan",
+    "Feb",
+    "Mar",
+    "Apr",
+    "2020",
+    "2021",
+    "2020-01",
+    "2020-02",
+    "1",
+    "2",
+    "7",
+    "",
+    "",
+    "x",
+    '"',
+]
 
 
 @settings(max_examples=600)
 @given(st.lists(st.lists(st.sampled_from(_WORDS), min_size=1, max_size=6), max_size=6))
 def test_fuzzed_layouts_read_or_fail_clearly(written, rows):
     try:
-        assert all(len(series.cases) == len(series.starts) > 0 for series in read_series(written("\n".join(map(",".join, rows)))))
+        assert all(
+            len(series.cases) == len(series.starts) > 0
+            for series in read_series(written("\n".join(map(",".join, rows))))
+        )
     except MalariafitError as error:
         assert "file.csv" in str(error)

@@ -19,7 +19,12 @@ def test_prcc_matches_the_closed_form_for_normal_variables():
 def test_collinear_and_non_monotone_inputs_are_flagged():
     a, jitter, bowl, plain = np.random.default_rng(0).standard_normal((4, 2000))
     found = prcc({"a": a, "twin": a + 0.1 * jitter, "bowl": bowl, "plain": plain}, a + bowl**2 + plain)
-    assert {each.parameter: each.flag for each in found} == {"a": "collinear", "twin": "collinear", "bowl": "not monotone", "plain": ""}
+    assert {each.parameter: each.flag for each in found} == {
+        "a": "collinear",
+        "twin": "collinear",
+        "bowl": "not monotone",
+        "plain": "",
+    }
 
 
 def test_a_latin_hypercube_has_one_point_in_each_stratum():
@@ -27,5 +32,7 @@ def test_a_latin_hypercube_has_one_point_in_each_stratum():
 
 
 def test_prcc_of_r0_has_the_signs_of_its_formula():
-    found = {each.parameter: each.value for each in malariafit.prcc(SIS, ranges={"beta": (0.2, 0.4), "gamma": (0.05, 0.2)})}
+    found = {
+        each.parameter: each.value for each in malariafit.prcc(SIS, ranges={"beta": (0.2, 0.4), "gamma": (0.05, 0.2)})
+    }
     assert found["beta"] > 0.9 and found["gamma"] < -0.9

@@ -17,7 +17,7 @@ from malariafit.dynamics import reproduction
 from malariafit.dynamics.simulation import trajectory
 from malariafit.errors import MalariafitError, nearest
 from malariafit.models import loading
-from malariafit.models.model import Model, selected
+from malariafit.models.model import Model, evaluator, selected
 from malariafit.sensitivity import local
 from malariafit.sensitivity import prcc as ranks
 
@@ -77,6 +77,10 @@ def r0(model: ModelLike, values: Changes = None) -> Reproduction:
             " The rates change with t, and R0 is taken at t = 0. If they repeat, state `reproduction: {period: ...}`."
         )
     formula = None if own else reproduction.r0_formula(model, controls=any(filled[name][0] for name in model.controls))
+    if formula is not None and not np.isclose(
+        evaluator([formula])(filled)[0, 0], reproduction.mean_r0(model, filled)[0]
+    ):
+        formula = None  # it is that of the general disease-free state, which these values do not reach
     return Reproduction(
         number, number**2, None if formula is None else str(formula).replace("**", "^"), others, note.strip()
     )

@@ -27,6 +27,11 @@ def knot_days(first: float, last: float, most: int) -> Array:
     return first + (last - first) * np.cumsum(widths) / widths.sum()
 
 
+def is_usable(series: Series, climate: str) -> bool:
+    known = [value for value in series.climate[climate] if value is not None]
+    return len(known) >= series.per_year and min(known) < max(known)
+
+
 class Forcing:
     """Log abundance is linear in its coefficients. The trend is an Ornstein-Uhlenbeck walk from zero."""
 
@@ -99,7 +104,7 @@ class Forcing:
     def _standardised(self, name: str) -> tuple[Array, Array]:
         edges, values = self.series.edges, np.array(self.series.climate[name], float)
         known = np.isfinite(values)
-        if known.sum() < self.series.per_year or np.ptp(values[known]) == 0:
+        if not is_usable(self.series, name):
             raise MalariafitError(
                 f"{name} is constant or covers less than a year of the series. Complete it, or set `climate: {{}}`."
             )

@@ -25,6 +25,7 @@ from malariafit.surveillance.series import MONTHS_IN, Series
 
 FORCING_STEP = 16.0  # days between the nodes of a tabulated input, at most
 FEWEST_COUNTS = 4
+MOST_CASES_A_PERSON = 6.0  # in a year
 HOPELESS = (
     150.0  # priors are cut off where the squared scores sum to this, plus 4 a dimension: under 1e-30 of their mass
 )
@@ -222,6 +223,18 @@ def _observed(series: Series, settings: FitSettings, where: Document) -> Array:
             [],
             "every count is zero, so there is no transmission to fit. If zero means not reported, leave those cells "
             "empty.",
+        )
+    years = np.diff(series.edges)[observed].sum() / YEAR
+    new_cases = settings.observe == "new_cases"
+    if (
+        new_cases
+        and series.population
+        and (rate := counts[observed].sum() / years / series.population) > MOST_CASES_A_PERSON
+    ):
+        raise where.error(
+            [],
+            f"the series has more cases than the model can produce: {rate:,.0f} a year for each of "
+            f"{series.population:,.0f} people. Check the population, and any outsize count.",
         )
     if settings.noise == "lognormal" and not counts[observed].all():
         zero = labels[observed[counts[observed].argmin()]]

@@ -5,9 +5,9 @@ import numpy as np
 from malariafit.arrays import Array, Values
 from malariafit.calibration.forcing import YEAR
 from malariafit.calibration.problem import Problem
-from malariafit.dynamics.reproduction import Cycle, effective_r, mean_r0, r0
+from malariafit.dynamics.reproduction import Cycle, effective_r, mean_r0, r0, resting_values
 from malariafit.dynamics.simulation import along, solve
-from malariafit.models.model import batch_size
+from malariafit.models.model import batch_size, evaluator
 
 
 def last_year(problem: Problem, named: Values) -> Cycle | None:
@@ -21,6 +21,18 @@ def last_year(problem: Problem, named: Values) -> Cycle | None:
 def current_r0(problem: Problem, named: Values) -> Array:
     """The headline: under forcing, the periodic R0 of the last twelve months."""
     return r0(problem.model, problem.model_values(named), last_year(problem, named))
+
+
+def r0_for_present_population(problem: Problem, named: Values) -> tuple[Array, Array, Array]:
+    """R0 with nobody infected among as many people as there are now; that number; and the number at rest.
+
+    A growing population has more mosquitoes a head now than at the disease-free state, where R0 is defined.
+    """
+    model, people = problem.model, evaluator([problem.model.population])
+    rest = resting_values(model, problem.model_values(named)) | {"t": np.zeros(batch_size(named))}
+    now, resting = people(rest | problem.end_values(named))[:, 0], people(rest)[:, 0]
+    counted = {free.name for free in model.population.free_symbols} & model.initial.keys()
+    return effective_r(model, rest | {name: rest[name] * now / resting for name in counted}), now, resting
 
 
 def over_time(problem: Problem, named: Values) -> tuple[Array, Array]:

@@ -23,7 +23,7 @@ _READING = [
     click.option("--location", multiple=True, metavar="NAME", help="Keep only this place. Repeatable."),
     click.option("--where", multiple=True, metavar="COLUMN=VALUE", help="Keep only such rows. Repeatable."),
     click.option("--sheet", metavar="NAME", help="The sheet of a workbook."),
-    click.option("--calendar", type=click.Choice(["gregorian", "ethiopian"], case_sensitive=False)),
+    click.option("--calendar", type=click.Choice(["gregorian", "ethiopian", "epiweek"], case_sensitive=False)),
     click.option("--dayfirst", is_flag=True, default=None, help="01/02/2024 is 1 February."),
     click.option("--monthfirst", is_flag=True, default=None, help="01/02/2024 is 2 January."),
     click.option("--cumulative/--no-cumulative", default=None, help="Whether the counts are running totals."),

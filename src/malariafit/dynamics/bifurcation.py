@@ -77,7 +77,10 @@ def bifurcation(model: Model, values: Values, parameter: str | None = None, held
         )
     infected = np.append(np.isin(balance.names, model.file.infected)[balance.filled], False)
     heading = infected / np.linalg.norm(infected)
-    guess = np.append(np.log(np.maximum(rest, FIRST_SHARE * rest[rest > 0].min())[balance.filled]), critical)
+    guess = np.append(
+        np.log(np.maximum(rest, FIRST_SHARE * min(rest[rest > 0], default=balance.start.max() or 1.0))[balance.filled]),
+        critical,
+    )
     point = corrected(guess, heading)
     if point is None or abs(described(point).r0 - 1) > 0.05:
         raise MalariafitError(f"model {model.name} has no endemic branch at R0 = 1: nothing renews the susceptible.")

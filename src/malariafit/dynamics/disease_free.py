@@ -75,6 +75,11 @@ def conserved(rates: Sequence[sp.Expr]) -> Array:
     return np.round(np.array(echelon, float), 9)
 
 
+def uninfected_rates(model: Model) -> list[sp.Expr]:
+    rates = (at_reference(model, model.rates[name]) for name in uninfected(model))
+    return [at_mean_forcing(model, without_infection(model, rate)) for rate in rates]
+
+
 @cache
 def disease_free_state(model: Model) -> dict[str, sp.Expr]:
     """The uninfected compartments at rest. A compartment's symbol in the answer stands for its initial value."""
@@ -89,9 +94,9 @@ def disease_free_state(model: Model) -> dict[str, sp.Expr]:
     if not names:
         return {}
     unknowns = {symbol(name): sp.Dummy(name) for name in names}
-    rates = [at_mean_forcing(model, without_infection(model, at_reference(model, model.rates[n]))) for n in names]
+    rates = uninfected_rates(model)
     equations = [rate.xreplace(unknowns) for rate in rates]
-    cured = _cured_start(model)
+    cured = cured_start(model)
     for row in conserved(rates):
         equations.append(
             sp.Add(*(sp.nsimplify(c) * (unknowns[symbol(n)] - cured[n]) for c, n in zip(row, names, strict=True)))
@@ -114,10 +119,12 @@ def disease_free_state(model: Model) -> dict[str, sp.Expr]:
             f"model {model.name}: no disease-free state can be derived for {', '.join(names)}. Check that each has a "
             "way out, and hold a compartment that is not a population fixed with `reproduction: {at: {NAME: VALUE}}`."
         )
-    return candidates[max(possible)[1]]
+    best = candidates[max(possible)[1]]
+    # A population whose births and deaths both scale with it has no size of its own to rest at.
+    return best if any(best.values()) else cured
 
 
-def _cured_start(model: Model) -> dict[str, sp.Expr]:
+def cured_start(model: Model) -> dict[str, sp.Expr]:
     """The initial values, with the infected returned to the compartment that they were infected from."""
     start = {name: symbol(name) for name in uninfected(model)}
     flows = sorted(model.flows, key=lambda flow: not flow.new_infection)

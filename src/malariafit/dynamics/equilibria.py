@@ -143,7 +143,7 @@ def equilibria(model: Model, values: Values, at: At = None) -> Equilibria:
             states.append(balance.equilibrium("disease-free", scale, values))
         else:
             notes.append("There is no disease-free state at these values: the uninfected population does not rest.")
-    roots = _endemic_roots(balance, max(scale.max(), 1e-12))
+    roots = _endemic_roots(balance, scale.max() or balance.start.max() or 1.0)
     states += [balance.equilibrium("endemic", balance.states(logs[None])[0], values) for logs in roots]
     if not roots:
         notes.append(f"No endemic state was found from {STARTS} starting points.")

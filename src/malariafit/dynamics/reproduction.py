@@ -16,8 +16,10 @@ from malariafit.dynamics.disease_free import (
     at_mean_forcing,
     at_reference,
     changed,
+    cured_start,
     disease_free_state,
     uninfected,
+    uninfected_rates,
     without_infection,
 )
 from malariafit.dynamics.simulation import arguments, system_of
@@ -54,16 +56,17 @@ def linearised(model: Model) -> tuple[sp.Matrix, sp.Matrix]:
 
 
 @cache
-def _at_rest(model: Model) -> tuple[sp.Matrix, sp.Matrix]:
-    rest = {symbol(name): value for name, value in disease_free_state(model).items()}
-    f, v = (part.applyfunc(lambda e: at_mean_forcing(model, e)).xreplace(rest) for part in linearised(model))
+def _at_mean(model: Model) -> tuple[sp.Matrix, sp.Matrix]:
+    f, v = (part.applyfunc(lambda entry: at_mean_forcing(model, entry)) for part in linearised(model))
     return f, v
 
 
 @cache
 def _evaluators(model: Model) -> tuple[Callable, Callable]:
-    f, v = _at_rest(model)
-    return evaluator([*f, *v]), evaluator(disease_free_state(model).values())
+    """F and V; and the disease-free state, the start with everyone cured, and the rates of change there."""
+    (f, v), cured = _at_mean(model), cured_start(model)
+    drift = [rate.xreplace({symbol(name): value for name, value in cured.items()}) for rate in uninfected_rates(model)]
+    return evaluator([*f, *v]), evaluator([*disease_free_state(model).values(), *cured.values(), *drift])
 
 
 def _radius(matrices: Array) -> Array:
@@ -78,14 +81,10 @@ def _next_generation_radius(f: Array, v: Array) -> Array:
         return _radius(np.where(invertible, f @ np.linalg.inv(np.where(invertible, v, np.eye(v.shape[-1]))), np.nan))
 
 
-def _reference(model: Model, values: Values, at: At) -> Values:
-    return changed(model, values, {**model.file.reproduction.at, **(at or {})})
-
-
 def mean_r0(model: Model, values: Values, at: At = None) -> Array:
     """R0 with any forcing at its mean. NaN where the disease-free state or the time infected is not finite."""
     size = len(model.file.infected)
-    matrices = _evaluators(model)[0](_reference(model, values, at)).reshape(-1, 2, size, size)
+    matrices = _evaluators(model)[0](resting_values(model, values, at)).reshape(-1, 2, size, size)
     return _next_generation_radius(matrices[:, 0], matrices[:, 1])
 
 
@@ -96,13 +95,16 @@ def r0(model: Model, values: Values, cycle: Cycle | None = None, at: At = None) 
         return mean_r0(model, values, at)
     cycle = cycle or Cycle(np.linspace(0, period or 0, 13), {})
     values = values | {name: table.mean(axis=1) for name, table in cycle.inputs.items()}
-    return _periodic_r0(model, _reference(model, values, at), cycle, mean_r0(model, values, at))
+    return _periodic_r0(model, resting_values(model, values, at), cycle, mean_r0(model, values, at))
 
 
 def resting_values(model: Model, values: Values, at: At = None) -> Values:
     """`values` with the compartments at the disease-free state."""
-    values = _reference(model, values, at)
-    rest = dict(zip(uninfected(model), _evaluators(model)[1](values).T, strict=True))
+    values = changed(model, values, {**model.file.reproduction.at, **(at or {})})
+    derived, cured, drift = np.split(_evaluators(model)[1](values), 3, axis=-1)
+    # At special values, such as no vaccination, the start is already at rest and the general solution is not reached.
+    resting = (np.abs(drift) <= 1e-14 * np.abs(cured).sum(axis=-1, keepdims=True)).all(axis=-1, keepdims=True)
+    rest = dict(zip(uninfected(model), np.where(resting, cured, derived).T, strict=True))
     return values | rest | {name: np.zeros(batch_size(values)) for name in model.file.infected}
 
 
@@ -116,11 +118,9 @@ def _floquet_solver(model: Model) -> Solver:
 
 def _periodic_r0(model: Model, values: Values, cycle: Cycle, guess: Array) -> Array:
     solver, size = _floquet_solver(model), len(model.file.infected)
-    rest = dict(zip(uninfected(model), _evaluators(model)[1](values).T, strict=True))
     start, parameters, tables = arguments(
-        solver.system, values | rest | {"_divisor": np.ones(len(guess))}, cycle.inputs, len(cycle.times)
+        solver.system, values | {"_divisor": np.ones(len(guess))}, cycle.inputs, len(cycle.times)
     )
-    start[:, :size] = 0
     rows = np.flatnonzero(guess > 0)
     for _ in range(MOST_PERIODS):  # settle on the disease-free cycle
         before = start[rows]
@@ -185,7 +185,8 @@ def r0_formula(model: Model, controls: bool = True) -> sp.Expr | None:
     """R0 at mean forcing in closed form, or None where its polynomial has no simple root."""
     fixed = {symbol(name): parse(text, model.names) for name, text in model.file.reproduction.at.items()}
     fixed |= {} if controls else dict.fromkeys(map(symbol, model.controls), sp.S.Zero)
-    f, v = (part.xreplace(fixed) for part in _at_rest(model))
+    rest = {symbol(name): value for name, value in disease_free_state(model).items()}
+    f, v = (part.xreplace(rest).xreplace(fixed) for part in _at_mean(model))
     # Plain symbols for the entries keep the algebra small.
     entries = {entry: sp.Dummy() for entry in [*f, *v] if entry != 0}
     f, v = (part.applyfunc(lambda entry: entries.get(entry, sp.S.Zero)) for part in (f, v))

@@ -59,14 +59,15 @@ def warnings(results: Results) -> list[str]:
 
 def answers(results: Results) -> list[Answer]:
     strategy = [_strategy(results)] if results.control else []
-    return [_transmission(results.summary), _outlook(results.summary), *strategy, _trust(results)]
+    return [transmission(results.summary), _outlook(results.summary), *strategy, _trust(results)]
 
 
-def _transmission(summary: dict[str, Any]) -> Answer:
+def transmission(summary: dict[str, Any]) -> Answer:
     r0, question = summary["r0"], "Is transmission now self-sustaining?"
     if r0["assumed_above_1_at_start"] and not summary["observation"]["knots"]:
         return Answer(question, "This analysis cannot say.", f"It assumed so. Given that, R0 is {estimate(r0)}.")
-    p = r0["p_above_1"]
+    present = r0["present_population"]
+    p = (present or r0)["p_above_1"]
     leads = (
         (0.95, "Very likely."),
         (0.8, "Probably."),
@@ -76,17 +77,16 @@ def _transmission(summary: dict[str, Any]) -> Answer:
     )
     when = " over the last twelve months" if r0["kind"] == "last twelve months" else ""
     detail = f"R0{when} is {estimate(r0)}; the chance that it is above 1 is {chance(p)}."
+    if present:
+        detail = (
+            f"For today's population of {number(present['now'])}, R0 is {estimate(present)}; the chance that it is "
+            f"above 1 is {chance(p)}. For the {number(present['at_rest'])} at which the model would settle, as R0 is "
+            f"usually defined, it is {estimate(r0)}."
+        )
     if r0["assumed_above_1_at_start"]:
         detail += " The model assumed R0 above 1 at the start of the series, and left this year to the counts."
     if not r0["imports"] and p > 0.2:
         detail += " It takes every case to be local: if many are imported, R0 is lower."
-    if not 0.8 < r0["resting_population"] / r0["final_population"] < 1.25:
-        detail += (
-            f" This R0 is for the population of {number(r0['resting_population'])} at which the model would settle, "
-            "not "
-            f"today's {number(r0['final_population'])}. Today's effective reproduction number is "
-            f"{estimate(summary['r_effective'])}."
-        )
     return Answer(question, next(words for least, words in leads if p >= least), detail)
 
 

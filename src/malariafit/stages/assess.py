@@ -12,9 +12,8 @@ from malariafit.calibration import checks, identifiability
 from malariafit.calibration.forecast import forecast
 from malariafit.calibration.inference_data import Posterior, read_posterior
 from malariafit.calibration.problem import Evaluation, Problem
-from malariafit.calibration.transmission import last_year, over_time
-from malariafit.dynamics.reproduction import mean_r0, resting_values
-from malariafit.models.model import evaluator
+from malariafit.calibration.transmission import last_year, over_time, r0_for_present_population
+from malariafit.dynamics.reproduction import mean_r0
 from malariafit.stages.drivers import prcc_rows
 from malariafit.stages.fingerprint import digest
 from malariafit.stages.jobs import Job
@@ -160,15 +159,15 @@ def _r0_context(problem: Problem, named: Values) -> dict[str, Any]:
     """What a reader needs to know about this R0: its kind, and what the model assumed about it."""
     model, values, cycle = problem.model, problem.model_values(named), last_year(problem, named)
     means = {name: table.mean(axis=1) for name, table in cycle.inputs.items()} if cycle else {}
-    people, off = evaluator([model.population]), model.file.reproduction.at
+    present, now, resting = r0_for_present_population(problem, named)
+    populations = {"now": np.median(now), "at_rest": np.median(resting), "p_above_1": np.mean(present > 1)}
     forced = cycle is not None or model.file.reproduction.period is not None
     return {
         "kind": "last twelve months" if cycle else "periodic" if forced else "constant",
         "mean_forcing": interval(mean_r0(model, values | means)) if forced else None,
         "assumed_above_1_at_start": any(prior.family == "lognormal_above_1" for prior in problem.priors.values()),
-        "imports": any(name in model.parameters and values[name].any() for name in off),
-        "resting_population": np.median(people(resting_values(model, values) | {"t": 0.0})),
-        "final_population": np.median(people(problem.end_values(named) | {"t": 0.0})),
+        "imports": any(name in model.parameters and values[name].any() for name in model.file.reproduction.at),
+        "present_population": None if 0.8 < np.median(now / resting) < 1.25 else interval(present) | populations,
     }
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from malariafit.atomic import write_text
+from malariafit.calibration.forcing import is_usable
 from malariafit.calibration.problem import Problem
 from malariafit.calibration.settings import FitSettings
 from malariafit.config import RESERVED, Analysis, Config, checked_config, inherited
@@ -46,7 +47,7 @@ class Entry:
 
 
 def slug(text: str) -> str:
-    return folded(text).replace(" ", "_")[:60].strip("_") or "unnamed"
+    return "_".join(filter(str.isalnum, folded(text).split()))[:60].strip("_") or "unnamed"
 
 
 def planned(document: Document) -> Plan:
@@ -110,7 +111,7 @@ def _entries(name: str, analysis: Analysis, where: Document, load: Callable[[str
             raise where.error(["ranges", parameter], f"give [low, high], rising, within {model.bounds(parameter)}.")
     title = analysis.label or name
     if len(found) == 1:
-        series = found[0]
+        series, fit = _suited(found[0], fit, analysis)
         try:
             problem = Problem(model, series, fit, where)
         except MalariafitError as error:
@@ -129,13 +130,17 @@ def _entries(name: str, analysis: Analysis, where: Document, load: Callable[[str
                 is_twin=True,
             )
         return
+    periods = {series.label(index) for series in found for index in range(len(series.cases))} if fit.exclude else set()
+    if absent := [period for period in fit.exclude if period not in periods]:
+        raise where.error(["exclude"], f'no place has a period "{absent[0]}". {nearest(absent[0], sorted(periods))}')
     slugs, failures = Counter([*RESERVED, *(slug(series.location) for series in found)]), []
     for series in found:
         short = slug(series.location)
         folder = (f"{name}-" if analysis.prefix is None else analysis.prefix) + short
         folder += f"_{digest([series.location])[:6]}" if slugs[short] > 1 else ""
         labels = {series.label(index) for index in range(len(series.cases))} if fit.exclude else set()
-        own = fit.model_copy(update={"exclude": [period for period in fit.exclude if period in labels]})
+        series, own = _suited(series, fit, analysis)
+        own = own.model_copy(update={"exclude": [period for period in fit.exclude if period in labels]})
         entry = Entry(folder, series.location or "unnamed", analysis, series, model, own, group=title)
         try:
             Problem(model, series, own, where)
@@ -145,6 +150,19 @@ def _entries(name: str, analysis: Analysis, where: Document, load: Callable[[str
         yield entry
     if len(failures) == len(found):
         raise failures[0]
+
+
+def _suited(series: Series, fit: FitSettings, analysis: Analysis) -> tuple[Series, FitSettings]:
+    """Inherited settings give way where the series cannot bear them, with a note. The user's own do not."""
+    notes, changes = [], dict[str, Any]()
+    if fit.noise == "lognormal" and 0 in series.cases and "noise" not in analysis.model_fields_set:
+        changes["noise"] = "negative_binomial"
+        notes.append("The series has a zero, so its noise is negative binomial, not log-normal.")
+    thin = [name for name in fit.climate if name in series.climate and not is_usable(series, name)]
+    if thin and "climate" not in analysis.model_fields_set:
+        changes["climate"] = {name: lag for name, lag in fit.climate.items() if name not in thin}
+        notes += [f"The {name} is constant or covers under a year, so it is not used." for name in thin]
+    return series.model_copy(update={"notes": (*series.notes, *notes)}), fit.model_copy(update=changes)
 
 
 def _jobs(entry: Entry, config: Config) -> Iterator[tuple[str, dict[str, Any]]]:

@@ -9,12 +9,14 @@ from statistics import fmean
 from malariafit.errors import MalariafitError, quoted
 from malariafit.surveillance import columns as roles
 from malariafit.surveillance.files import read_sheet
-from malariafit.surveillance.layouts import Reading, understood
+from malariafit.surveillance.layouts import understood
 from malariafit.surveillance.options import ReadingOptions
 from malariafit.surveillance.periods import Period
+from malariafit.surveillance.reading import Reading
 from malariafit.surveillance.table import find_table
 from malariafit.surveillance.timing import period_columns
 
+NO_READING = -99  # weather files mark a gap with this or -999
 _ALWAYS = Period(date(1800, 1, 1).toordinal(), 200_000, "day")
 
 
@@ -29,9 +31,14 @@ class Covariates:
         table = reading.table
         for role, column in reading.covariates.items():
             numbers = table.values([column], role == "population", reading.options.decimal)
+            found: dict[tuple[str, Period], list[float]] = {}
             for place, period, row in rows:
-                if (value := numbers[table.rows[row][column]]) is not None:
-                    self.values.setdefault(role, {}).setdefault(place.casefold(), {})[period] = value
+                if (value := numbers[table.rows[row][column]]) is not None and value > NO_READING:
+                    found.setdefault((place.casefold(), period), []).append(value)
+            # Rows that are summed either share one population or each have their own.
+            for (place, period), each in found.items():
+                value = sum(each) if role == "population" and min(each) < max(each) else fmean(each)
+                self.values.setdefault(role, {}).setdefault(place, {})[period] = value
             self.notes.append(f'The {role} is from "{table.names[column]}".')
 
     def add_file(self, path: Path, options: ReadingOptions) -> None:
@@ -43,7 +50,9 @@ class Covariates:
             rows = [(record.location, record.period, record.row) for record in reading.records]
         else:  # one population for each place
             found = roles.covariate_columns(table, options, set())[0]
-            reading = Reading(table, options, roles.location_columns(table, options, set(), True), covariates=found)
+            reading = Reading(
+                table, options, places=roles.location_columns(table, options, set(), True), covariates=found
+            )
             rows = [(place, _ALWAYS, row) for row, place in enumerate(reading.locations())]
         if not reading.covariates:
             raise MalariafitError(

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
-from itertools import groupby
+from datetime import date
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -44,7 +44,9 @@ def warnings_for(series: Series) -> list[str]:
             found.append(
                 f"Nothing was reported for {length} periods from {series.label(first + reported[0])}; they are skipped."
             )
-    return found[:10]
+    if series.starts[reported[-1]] > date.today():
+        found.append(f"There is a count for {series.label(reported[-1])}, which is in the future. Check the dates.")
+    return found[-10:]
 
 
 def _runs(flags: Array) -> list[tuple[int, int]]:
@@ -52,20 +54,21 @@ def _runs(flags: Array) -> list[tuple[int, int]]:
     return list(zip(changes[::2].tolist(), (changes[1::2] - changes[::2]).tolist(), strict=True))
 
 
-def looks_cumulative(series: Series) -> bool:
-    """Whether counts only rise, and by as much as a running total would, throughout or within each year."""
-    pairs = [(start.year, count) for start, count in zip(series.starts, series.cases, strict=True) if count is not None]
-    if len(pairs) < 8 or series.per_year == 1:
+def looks_cumulative(series: Series, named_so: bool) -> bool:
+    """Whether counts only rise, throughout or for a year at a time, and either their name or their pace says so."""
+    known = np.flatnonzero(np.isfinite(series.counts))
+    counts = series.counts[known]
+    falls = np.flatnonzero(np.diff(counts) < 0) + 1
+    runs = np.split(counts, falls)
+    yearly = (
+        series.per_year > 1
+        and not (np.diff(known[falls]) % series.per_year).any()
+        and max(map(len, runs)) >= min(10, series.per_year)
+    )
+    if len(counts) < 2 or (len(runs) > 1 and not yearly):
         return False
-
-    def rises(counts: Sequence[float]) -> bool:
-        steps = np.diff(counts)
-        return bool(
-            (steps >= 0).all() and (steps > 0).sum() >= 0.6 * len(steps) and counts[-1] >= len(counts) / 4 * counts[0]
-        )
-
-    years = [[count for _, count in year] for _, year in groupby(pairs, key=lambda pair: pair[0])]
-    return rises([count for _, count in pairs]) or (max(map(len, years)) >= 10 and all(map(rises, years)))
+    paced = all((np.diff(run) > 0).sum() >= 0.6 * (len(run) - 1) and run[-1] >= len(run) / 4 * run[0] for run in runs)
+    return named_so or (paced and len(counts) >= 8 and series.per_year > 1)
 
 
 def aggregates(all_series: Sequence[Series], parents: set[str]) -> set[str]:

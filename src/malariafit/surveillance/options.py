@@ -1,5 +1,6 @@
 """Reading options: the same names on the command line and in config.yaml."""
 
+import re
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, PositiveFloat, model_validator
@@ -13,6 +14,11 @@ def _listed(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
+def _ungrouped(value: Any) -> Any:
+    grouped = isinstance(value, str) and re.fullmatch(r"\d{1,3}([,. ]\d{3})+", value)
+    return re.sub(r"\D", "", value) if grouped else value
+
+
 Several = Annotated[list[str], BeforeValidator(_listed)]
 DateText = Annotated[str | None, BeforeValidator(lambda value: value if value is None else str(value))]
 
@@ -24,12 +30,16 @@ class ReadingOptions(Schema):
     location: Several = Field([], description="Keep only these places.")
     where: Several = Field([], description="COLUMN=VALUE: keep only such rows.")
     sheet: str | None = Field(None, description="The sheet of a workbook.")
-    calendar: Literal["gregorian", "ethiopian"] | None = Field(None, description="The calendar of the periods.")
+    calendar: Literal["gregorian", "ethiopian", "epiweek"] | None = Field(
+        None, description="The calendar of the periods."
+    )
     dayfirst: bool = Field(False, description="01/02/2024 is 1 February.")
     monthfirst: bool = Field(False, description="01/02/2024 is 2 January.")
     cumulative: bool | None = Field(None, description="Whether the counts are running totals.")
     covariates: str | None = Field(None, description="A second file with population, rainfall or temperature.")
-    population: PositiveFloat | None = Field(None, description="People in the place; overrides the file.")
+    population: Annotated[PositiveFloat | None, BeforeValidator(_ungrouped)] = Field(
+        None, description="People in the place; overrides the file."
+    )
     population_column: str | None = Field(None, description="The population column.")
     rainfall_column: str | None = Field(None, description="The rainfall column.")
     temperature_column: str | None = Field(None, description="The temperature column.")

@@ -80,6 +80,8 @@ def parse_periods(
         _check_thirteenth_month(stamps)
     if ethiopian:
         notes.append("Periods are in the Ethiopian calendar, and were converted.")
+    if options.calendar == "epiweek":
+        stamps = {c: replace(s, day=6) if (s.kind, s.day) == ("weeks", 0) else s for c, s in stamps.items()}
     kinds = {s.kind for s in stamps.values()}
     if "decimal" in kinds:
         periods = _from_decimal_years(stamps, notes)
@@ -95,6 +97,12 @@ def parse_periods(
             )
         elif ethiopian and not thirteen and any(period.length == 1 for period in periods.values()):
             notes.append("The days of Pagume were taken to count toward the following Meskerem, as in DHIS2.")
+    latest = max(periods, key=periods.__getitem__, default=None)
+    if ethiopian and not options.calendar and latest is not None and periods[latest].start > date.today():
+        slip = next((cell for cell, found in stamps.items() if found.month == 13), latest)
+        raise CellError(
+            slip, "looks Ethiopian, but the series would then end in the future. Correct it, or give --calendar."
+        )
     grids = Counter(period.grid for period in periods.values())
     usual = next((cell for cell, period in periods.items() if period.grid == grids.most_common(1)[0][0]), "")
     for cell, period in periods.items():
@@ -102,7 +110,7 @@ def parse_periods(
             raise CellError(
                 cell,
                 f'does not line up with periods such as "{shown(usual)}". '
-                'Correct it, keep one kind with --where, or check --calendar.',
+                "Correct it, keep one kind with --where, or check --calendar.",
             )
     return periods, notes
 
@@ -142,7 +150,10 @@ def _span(cell: Cell, found: Stamp, ethiopian: bool, thirteen: bool) -> Period:
             raise CellError(cell, "is a week of an Ethiopian year, and programmes number those differently. Use dates.")
         first, following = (_first_week(year, found.day) for year in (found.year, found.year + 1))
         if not first <= first + 7 * (found.month - 1) < following:
-            raise CellError(cell, f"is not a week: {found.year} has {(following - first) // 7}. Correct it.")
+            raise CellError(
+                cell,
+                f"is not a week: {found.year} has {(following - first) // 7}. Correct it, or try --calendar epiweek.",
+            )
         return Period(first + 7 * (found.month - 1), 7 * found.length, "day")
     if found.kind == "date":
         raise CellError(cell, "is a day among longer periods. Write all periods alike.")
@@ -209,7 +220,9 @@ def _from_dates(stamps: dict[Cell, Stamp], ethiopian: bool, ending: bool, notes:
             return {c: Period(s.year * 13 + s.month - 1, 1, "thirteen months") for c, s in stamps.items()}
         step = math.gcd(*(b - a for a, b in pairwise(sorted(set(months.values())))))
         length = step if step in MONTHS_IN.values() else 1
-        back = length - 1 if ending or all(s.day >= 28 for s in stamps.values()) else 0
+        back = length - 1 if ending or all(s.day >= 28 or s.month % length == 0 for s in stamps.values()) else 0
+        if length > 1:
+            notes.append(f"Each date was read as in the {'last' if back else 'first'} of {length} months.")
         return {c: Period(m - back, length, "ethiopian month" if ethiopian else "month") for c, m in months.items()}
     length = 14 if math.gcd(*gaps) == 14 else 7 if sorted(gaps)[len(gaps) // 2] >= 6 else 1
     if length > 1:

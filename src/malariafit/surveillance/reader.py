@@ -15,11 +15,13 @@ from malariafit.surveillance import oddities
 from malariafit.surveillance.columns import COVARIATES, PLACES
 from malariafit.surveillance.covariates import Covariates
 from malariafit.surveillance.files import Sheet, read_sheet
-from malariafit.surveillance.layouts import Reading, Record, understood
+from malariafit.surveillance.layouts import understood
 from malariafit.surveillance.numbers import CellError
 from malariafit.surveillance.options import ReadingOptions
 from malariafit.surveillance.periods import Period, parse_periods
+from malariafit.surveillance.reading import Reading, Record
 from malariafit.surveillance.series import Series
+from malariafit.surveillance.stamps import stamp
 from malariafit.surveillance.table import find_table
 from malariafit.surveillance.text import folded, shown, words
 
@@ -59,7 +61,7 @@ def read_files(paths: Sequence[Path], options: ReadingOptions) -> list[Series]:
         )
     found = [_series(name, entries, notes, source) for name, entries in places.items()]
     found = [series.trimmed() for series in found] if all(reading.ragged for reading in readings) else found
-    found = _windowed(_as_new_cases(found, options, source), options, source)
+    found = _windowed(_as_new_cases(found, options, source, any(r.said_cumulative for r in readings)), options, source)
     return _completed(found, covariates, options, _parents(readings))
 
 
@@ -89,7 +91,10 @@ def _by_place(readings: list[Reading], options: ReadingOptions, source: str) -> 
             f"{source}: the periods do not line up ({kinds}). Use files with the same kind of period."
         )
     if not options.location or not any(reading.places for reading in readings):
-        return {options.location[0]: places[""]} if options.location and list(places) == [""] else places
+        if options.location and list(places) == [""]:
+            readings[0].note("The file names no place, so all of it is taken to be the one given.")
+            return {options.location[0]: places[""]}
+        return places
     chosen: dict[str, Entries] = {}
     for wanted in options.location:
         names = [name for name in places if name.casefold() == wanted.casefold()]
@@ -137,8 +142,10 @@ def _series(name: str, entries: Entries, notes: tuple[str, ...], source: str) ->
     return Series(location=name, cadence=first.cadence, starts=starts, ends=ends, cases=cases, notes=notes)
 
 
-def _as_new_cases(found: list[Series], options: ReadingOptions, source: str) -> list[Series]:
-    if options.cumulative is None and 2 * sum(map(oddities.looks_cumulative, found)) > len(found):
+def _as_new_cases(found: list[Series], options: ReadingOptions, source: str, named: bool) -> list[Series]:
+    if options.cumulative is None and 2 * sum(oddities.looks_cumulative(series, named) for series in found) > len(
+        found
+    ):
         raise MalariafitError(
             f"{source}: the counts only rise, as running totals do. Give --cumulative if they are, "
             "or --no-cumulative if each is the new cases of its period."
@@ -175,12 +182,13 @@ def _differenced(series: Series, source: str) -> Series:
 def _windowed(found: list[Series], options: ReadingOptions, source: str) -> list[Series]:
     def limit(name: str, text: str) -> Period:
         try:
-            period = parse_periods([text], ReadingOptions())[0][text]
-        except CellError as failure:
-            raise MalariafitError(f'{name}: "{text}" {failure.problem}') from None
-        return (
-            Period(date.fromisoformat(text).toordinal(), 1, "day") if len(text) == 10 and text[4::3] == "--" else period
-        )
+            if (found := stamp(text)) and found.kind == "date":
+                return Period(date(found.year, found.month, found.day).toordinal(), 1, "day")
+            return parse_periods([text], ReadingOptions(calendar="gregorian"))[0][text]
+        except (CellError, ValueError):
+            raise MalariafitError(
+                f'{name}: "{text}" is not a date. Write it like 2020, 2020-03 or 2020-03-31.'
+            ) from None
 
     first = limit("since", options.since).start if options.since else date.min
     last = limit("until", options.until).end if options.until else date.max
@@ -211,6 +219,7 @@ def _completed(found: list[Series], covariates: Covariates, options: ReadingOpti
     for series in found:
         spans, notes, warnings = list(zip(series.starts, series.ends, strict=True)), [], oddities.warnings_for(series)
         over = {role: values for role in COVARIATES if (values := covariates.over(role, series.location, spans))}
+        absent = [role for role in covariates.values if role not in over]
         people, population = [size for size in over.pop("population", ()) if size is not None], options.population
         if population and len(found) > 1:
             warnings.append(f"The population of {population:,.0f} was given for all {len(found)} places alike.")
@@ -223,6 +232,11 @@ def _completed(found: list[Series], covariates: Covariates, options: ReadingOpti
                     notes.append(
                         f"The population runs from {min(people):,.0f} to {max(people):,.0f}; its mean is used."
                     )
+        warnings += [
+            f"The {role} that was given has nothing for this place and these periods, and is not used."
+            for role in absent
+            if role != "population" or not population
+        ]
         if series.location in totals:
             warnings.append("This place seems to be a total of other places in the file. Do not add it to them.")
         changes = {

@@ -10,7 +10,7 @@ from anyascii import anyascii
 from malariafit.surveillance.months import month_named
 from malariafit.surveillance.text import Cell, shown
 
-ETHIOPIAN_MARK = re.compile(r"(?i)\bE\. ?C\b\.?|(?<=\d) ?\(?E[CF]Y?\b\)?|\(EC\)|\bEFY(?![a-z])|ዓ\.?ም\.?")
+ETHIOPIAN_MARK = re.compile(r"(?i)\bE\. ?C\b\.?|(?<=\d) ?\(?E[CF]Y?\b\)?|(?<=[Yy]ear )\(EC\)|\bEFY(?![a-z])|ዓ\.?ም\.?")
 _WEEKDAYS = {"": 0, "mon": 0, "tue": 1, "wed": 2, "thu": 3, "fri": 4, "sat": 5, "sun": 6}
 _MONTHS_IN = {"b": 2, "q": 3, "t": 3, "s": 6}
 _YEAR = r"((?:19|20)\d\d)"
@@ -59,6 +59,9 @@ def serial_date(cell: Cell) -> Cell:
 def _coded(text: str) -> Stamp | None:
     """ISO and DHIS2 spellings of weeks, quarters and other spans."""
     text = re.sub(r"(epi[ -]?)?(week|wk|semaine|semana)", "w", re.sub(r"quarter|trimestre", "q", text))
+    if match := re.fullmatch(rf"w ?\d\d? {_YEAR}-(\d\d)-(\d\d) - [\d-]+", text):
+        return Stamp("date", int(match[1]), int(match[2]), int(match[3]))
+    text = re.sub(rf"^{_YEAR}[ -]?s(\d\d)$", r"\1w\2", text)  # semaine; a half year has one digit
     if match := re.fullmatch(rf"([wqts]) ?(\d\d?)[ ,/-]+{_YEAR}", text):
         text = f"{match[3]}{match[1]}{match[2]}"
     if match := re.fullmatch(rf"{_YEAR}[ /-]?(bi|mon|tue|wed|thu|fri|sat|sun|)w ?(\d\d?)", text):

@@ -8,9 +8,11 @@ from typing import Self
 
 from malariafit.errors import MalariafitError, nearest, quoted
 from malariafit.surveillance.files import Sheet
+from malariafit.surveillance.months import month_named
 from malariafit.surveillance.numbers import CellError, is_number, parse_numbers
-from malariafit.surveillance.stamps import stamp
+from malariafit.surveillance.stamps import ETHIOPIAN_MARK, stamp
 from malariafit.surveillance.text import Cell, folded, is_missing, shown
+from malariafit.surveillance.years import is_span
 
 HEADER_WITHIN = 100  # rows
 
@@ -104,6 +106,8 @@ def find_table(sheet: Sheet) -> Table:
                 f'Put quotation marks around any number or name that holds "{sheet.delimiter}".'
             )
     title = " ".join(shown(cell) for row in top[:at] for cell in row)
+    if re.search(r"\bG\.? ?C\b", title):  # a title in both calendars settles nothing
+        title = ETHIOPIAN_MARK.sub("", title)
     return Table(
         sheet.name, title, sheet.delimiter, names, headers, [_padded(r, width) for _, r in body], [n for n, _ in body]
     )
@@ -118,17 +122,22 @@ def _extent(row: list[Cell]) -> int:
 
 
 def _holds_data(row: list[Cell]) -> bool:
-    return any(is_number(cell) or stamp(cell) for cell in row if cell != "")
+    return any(is_number(cell) or stamp(cell) or is_span(cell) for cell in row if cell != "")
 
 
 def _lists_periods(row: list[Cell], below: list[Cell]) -> bool:
     """Whether the row's numbers and dates are periods that head columns of counts."""
     columns = [index for index, cell in enumerate(row) if _holds_data([cell])]
-    if [shown(row[index]) for index in columns] in ([str(n) for n in range(1, 13)], [f"{n:02}" for n in range(1, 13)]):
+    numbered = {shown(row[index]).lstrip("0") for index in columns}
+    if len(columns) in (12, 52, 53) and numbered == set(map(str, range(1, len(columns) + 1))):
         return columns[0] > 0 and not _holds_data(row[:1])
     under = [cell for index, cell in enumerate(below) if index in set(columns[:20])]
     counted = not under or not all(stamp(cell) for cell in under[:2])
-    return len(columns) > 1 and all(stamp(row[index]) for index in columns) and (counted or len(columns) > 3)
+    return (
+        len(columns) > 1
+        and all(stamp(row[index]) or is_span(row[index]) for index in columns)
+        and (counted or len(columns) > 3)
+    )
 
 
 def _is_header(rows: list[list[Cell]], index: int) -> bool:
@@ -140,6 +149,16 @@ def _is_header(rows: list[list[Cell]], index: int) -> bool:
     blank = sum(not is_missing(cell) for cell in below[0]) < sum(cell != "" for cell in row) / 2
     if not data and not (blank and _holds_data(following) and not _holds_data(below[0]) and below[0][0] != ""):
         return False
+    for other, after in zip(below[1:5], below[2:], strict=False):  # rows such as "Year,2020" above the real header
+        named = sum(not is_missing(cell) for cell in other) >= _extent(row)
+        if (
+            named
+            and other != row
+            and not _holds_data(other)
+            and _holds_data(after)
+            and not month_named(shown(other[0]))
+        ):
+            return False
     extent = max(_extent(row), _extent(rows[index - 1]) if index else 0)
     typical = median_low(_extent(other) for other in below if _holds_data(other))
     return _extent(row) > 1 and not shown(row[0]).endswith(":") and extent >= min(typical, 3)

@@ -10,9 +10,8 @@ from anyascii import anyascii
 Cell = str | float | date
 NOT_REPORTED = {"", "na", "n/a", "n.a.", "#n/a", "nd", "n.d.", "n/d", "null", "nan", "no data", "-", "--", "..", "..."}
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f\u200b-\u200f\u202a-\u202e\u2060\ufeff]")
-_TOTAL = re.compile(
-    r"(grand |sub ?|annual |yearly )?(totals?|totaux|totale|totales|sum|suma|somme|soma)( .*)?|mean|average"
-)
+_TOTAL = re.compile(r"(grand |sub ?|annual |yearly )?(totals?|totaux|totales?)( .*)?|.* total")
+_SUMMARY = {"all", "sum", "suma", "somme", "soma", "mean", "average", "median", "moyenne", "promedio", "min", "max"}
 
 
 def cleaned(text: str) -> str:
@@ -31,8 +30,8 @@ def shown(cell: Cell) -> str:
 
 @lru_cache(maxsize=2**16)
 def folded(text: str) -> str:
-    """Lower-case words without accents or punctuation."""
-    return " ".join(re.findall(r"[a-z0-9]+", anyascii(text).lower()))
+    """Lower-case words without accents or punctuation, but with the < and > of age groups."""
+    return " ".join(re.findall(r"[a-z0-9]+|[<>]", anyascii(text).lower()))
 
 
 def words(text: str) -> set[str]:
@@ -44,5 +43,8 @@ def is_missing(cell: Cell) -> bool:
     return isinstance(cell, str) and (cell.lower() in NOT_REPORTED or cell in "‐‑‒–—―−…")
 
 
-def is_total(cell: Cell) -> bool:
-    return isinstance(cell, str) and bool(_TOTAL.fullmatch(folded(cell)) or folded(cell).endswith(" total"))
+def is_total(cell: Cell, among_periods: bool = False) -> bool:
+    """Soma is Portuguese for a sum, but also a town: such words count only where a period should be."""
+    return isinstance(cell, str) and bool(
+        _TOTAL.fullmatch(folded(cell)) or (among_periods and folded(cell) in _SUMMARY)
+    )

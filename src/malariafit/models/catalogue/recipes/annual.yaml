@@ -11,12 +11,12 @@ defaults:
     Rh: immune_share * (1 - infected_share) * population
     Sh: (1 - immune_share) * (1 - infected_share) * population
     Sm: 5e6 * scale
-    Im: 3e5 * scale
+    Im: 3e5 * scale * infected_share / 0.21
   priors:
     Lam2: lognormal(8e8 * population / 64564000, 1)
     gamma: lognormal(1.26, 0.5)
     rho: lognormal(0.5, 0.5)
-    infected_share: logitnormal(0.21, 0.7)
+    infected_share: logitnormal((first_count + 1) / (3 * first_count + 0.87 * population), 1)
     immune_share: logitnormal(0.5, 0.7)
     reporting: logitnormal(0.69, 0.8)
     noise_sd: lognormal(0.1, 0.7)

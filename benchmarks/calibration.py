@@ -1,0 +1,63 @@
+"""Do the intervals mean what they say? python benchmarks/calibration.py [DATA_SETS] [MONTHS]
+
+Draws parameters from the default prior and counts from the model, fits each series with the workflow's own fit stage
+at default settings, and counts how often each 90% interval holds the truth.
+"""
+
+import contextlib
+import io
+import os
+import sys
+import tempfile
+from multiprocessing import Pool
+from pathlib import Path
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+import numpy as np  # noqa: E402
+from scipy.stats import binom  # noqa: E402
+from simulated import district_problem, monthly  # noqa: E402
+
+from malariafit import MalariafitError, read_posterior  # noqa: E402
+from malariafit.calibration.transmission import current_r0  # noqa: E402
+from malariafit.stages import fit  # noqa: E402
+from malariafit.stages.workflow import plan_for  # noqa: E402
+
+
+def trial(seed, months):
+    rng, template = np.random.default_rng([7, seed]), district_problem(monthly(np.ones(months)))
+    drawn = template.evaluate(template.points_from(rng.standard_normal((1, len(template.names)))))
+    series = monthly(template.noise.draw(rng, drawn.expected, template.noise_scale(drawn.named))[0])
+    truth = {name: drawn.named[name][0] for name in template.names} | {"r0": current_r0(template, drawn.named)[0]}
+    with tempfile.TemporaryDirectory() as name, contextlib.redirect_stderr(io.StringIO()):
+        folder = Path(name)
+        (folder / "cases.csv").write_text(
+            "month,cases\n" + "".join(f"{s:%Y-%m},{n:.0f}\n" for s, n in zip(series.starts, series.cases, strict=True))
+        )
+        analysis = {"data": str(folder / "cases.csv"), "population": series.population, "cumulative": False}
+        try:
+            fit.run(
+                Path(plan_for({"seed": seed, "results": name, "analyses": {"a": analysis}}).jobs["a"]["fit"]), folder
+            )
+        except MalariafitError as error:  # choosing on the counts alone does not bias coverage
+            print(f"data set {seed} was refused: {error}", flush=True)
+            return None
+        posterior = read_posterior(folder / "posterior.nc")
+    print(f"data set {seed}: {'converged' if posterior.converged else 'NOT converged'}", flush=True)
+    return posterior.converged, {name: np.mean(posterior.draws[name] < value) for name, value in truth.items()}
+
+
+if __name__ == "__main__":
+    count, months = (int(given) for given in [*sys.argv[1:], *("100", "36")[len(sys.argv) - 1 :]])
+    with Pool() as pool:
+        results = [result for result in pool.starmap(trial, [(seed, months) for seed in range(count)], 1) if result]
+    names = list(results[0][1])
+    low, high = binom.interval(1 - 0.05 / len(names), len(results), 0.9)
+    print(
+        f"{len(results)} fitted, {sum(converged for converged, _ in results)} converged. Simultaneous 95% band: "
+        f"{low:.0f} to {high:.0f}."
+    )
+    covered = {name: sum(0.05 <= ranks[name] <= 0.95 for _, ranks in results) for name in names}
+    for name, hits in covered.items():
+        print(f"{name:16} {hits:4} {'' if low <= hits <= high else 'OUTSIDE'}")
+    sys.exit(not all(low <= hits <= high for hits in covered.values()))

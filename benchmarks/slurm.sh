@@ -1,0 +1,54 @@
+#!/usr/bin/env bash
+# Runs a small study through a private one-node Slurm on loopback. Needs root, Debian's slurmctld, slurmd,
+# slurm-client and munge, and an active environment with the `slurm` extra.
+set -euo pipefail
+root=$(cd "$(dirname "$0")/.." && pwd)
+work=$(mktemp -d)
+trap 'kill $(jobs -p) 2>/dev/null; wait; rm -rf "$work"' EXIT
+chmod 755 "$work"
+mkdir "$work"/{state,spool}
+
+# Slurm's daemons listen on every address, so give them a network that has only loopback.
+if [ -z "${INSIDE_NAMESPACE:-}" ]; then
+  INSIDE_NAMESPACE=1 unshare --net --uts bash "$0"
+  exit
+fi
+ip link set lo up
+hostname localhost
+
+export SLURM_CONF=$work/slurm.conf
+cat >"$SLURM_CONF" <<CONF
+ClusterName=trial
+SlurmctldHost=localhost(127.0.0.1)
+SlurmUser=root
+AuthInfo=socket=$work/munge.socket
+StateSaveLocation=$work/state
+SlurmdSpoolDir=$work/spool
+SlurmctldPidFile=$work/slurmctld.pid
+SlurmdPidFile=$work/slurmd.pid
+ProctrackType=proctrack/linuxproc
+TaskPlugin=task/none
+MpiDefault=none
+SelectType=select/cons_tres
+SelectTypeParameters=CR_Core_Memory
+SlurmdParameters=config_overrides
+NodeName=localhost NodeAddr=127.0.0.1 CPUs=2 RealMemory=4000
+PartitionName=trial Nodes=localhost Default=YES State=UP
+CONF
+mungekey --create --keyfile "$work/munge.key"
+munged --foreground --force --key-file "$work/munge.key" --socket "$work/munge.socket" \
+  --pid-file "$work/munge.pid" --seed-file "$work/munge.seed" 2>"$work/munge.log" &
+sleep 1
+slurmctld -D >"$work/slurmctld.log" 2>&1 &
+slurmd -D -N localhost >"$work/slurmd.log" 2>&1 &
+for _ in $(seq 30); do sinfo -h 2>/dev/null | grep -q idle && break || sleep 1; done
+sinfo | grep idle || { tail "$work"/*.log; exit 1; }
+
+malariafit init "$work/study"
+cp "$root"/tests/fixtures/format_1/{config.yaml,sis.yaml,weekly.csv} "$work/study"
+cd "$work/study"
+# This cluster keeps no accounts, so job states come from squeue.
+timeout 600 snakemake --workflow-profile profiles/slurm --slurm-no-account --slurm-status-command squeue \
+  --slurm-init-seconds-before-status-checks 5 --seconds-between-status-checks 5
+squeue --states=all --format='%i %T %m %l %M'
+test -s results/report.html && echo "The report was made through Slurm."
