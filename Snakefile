@@ -22,6 +22,7 @@ rule all:
     default_target: True
     input:
         f"{PLAN.results}/report.html",
+        f"{PLAN.results}/.report.done",
 
 
 include: "workflow/rules/common.smk"

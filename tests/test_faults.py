@@ -24,7 +24,7 @@ def tables(study):
 
 def planned_rules(study):
     lines = command("snakemake", "--dry-run", cwd=study).stdout.splitlines()
-    return {line.split()[1].rstrip(":") for line in lines if line.startswith("rule ")} - {"all"}
+    return {line.split()[1].rstrip(":") for line in lines if line.startswith("rule ")} - {"study"}
 
 
 @pytest.fixture(scope="module")

@@ -89,7 +89,7 @@ def test_a_stage_hashes_the_code_it_runs_and_no_other():
 def test_places_get_safe_distinct_folders_and_new_rows_touch_one(tmp_path):
     names = ["../x", "a/b", "a b", "=1+1", "<script>", "$x$", "ጎንደር", "papers", "!!"]
     rows = [
-        f"{name},{1000 + 7 * i},{line}" for i, name in enumerate(names) for line in monthly_csv(COUNTS).splitlines()[1:]
+        f"{name},{1003 + 7 * i},{line}" for i, name in enumerate(names) for line in monthly_csv(COUNTS).splitlines()[1:]
     ]
     data = tmp_path / "all.csv"
     data.write_text("\n".join(["district,population,month,cases", *rows, "short,900,2018-01,3"]), encoding="utf-8")
@@ -100,7 +100,7 @@ def test_places_get_safe_distinct_folders_and_new_rows_touch_one(tmp_path):
         and all(re.fullmatch("[a-z0-9_]+", name) for name in before)
         and "papers" not in before
     )
-    data.write_text(data.read_text(encoding="utf-8") + "\n<script>,1028,2019-03,5", encoding="utf-8")
+    data.write_text(data.read_text(encoding="utf-8") + "\n<script>,1031,2019-03,5", encoding="utf-8")
     assert [name for name, jobs in plan_for(config).jobs.items() if jobs != before[name]] == ["script"]
 
 

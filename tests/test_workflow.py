@@ -44,8 +44,8 @@ def places(installed, tmp_path_factory):
             for i, n in enumerate(counts)
         ]
         csv.writer(stream).writerows([("district", "year", "cases", "population"), *rows])
-    command("malariafit", "run", "mes données.csv", "--out", "l'année {1}", "--preview", cwd=folder, env=installed)
-    return folder / "l'année {1}"
+    command("malariafit", "run", "mes données.csv", "--out", "l'année $1", "--preview", cwd=folder, env=installed)
+    return folder / "l'année $1"
 
 
 def test_the_contract_of_result_files(shipped):

@@ -1,9 +1,10 @@
 rule assess:
     input:
         job=job("assess"),
-        fit=FOLDER + "/fit.json",
+        fit=[FOLDER + "/fit.json", FOLDER + "/.fit.done"],
     output:
         update(FOLDER + "/summary.json"),
+        done=FOLDER + "/.assess.done",
     params:
         python=sys.executable,
         stage="assess",
@@ -20,6 +21,7 @@ rule backtest:
         job=job("backtest"),
     output:
         update(FOLDER + "/backtest.json"),
+        done=FOLDER + "/.backtest.done",
     priority: 1
     params:
         python=sys.executable,

@@ -1,9 +1,10 @@
 rule control:
     input:
         job=job("control"),
-        fit=FOLDER + "/fit.json",
+        fit=[FOLDER + "/fit.json", FOLDER + "/.fit.done"],
     output:
         update(FOLDER + "/control.json"),
+        done=FOLDER + "/.control.done",
     params:
         python=sys.executable,
         stage="control",

@@ -4,6 +4,7 @@ rule fit:
     output:
         update(FOLDER + "/fit.json"),
         update(FOLDER + "/posterior.nc"),
+        done=FOLDER + "/.fit.done",
     priority: 2
     params:
         python=sys.executable,
@@ -20,6 +21,7 @@ rule fit:
 use rule fit as fit_or_explain with:
     output:
         update(FOLDER + "/fit.json"),
+        done=FOLDER + "/.fit.done",
     wildcard_constraints:
         analysis=one_of(PLAN.tolerant),
 

@@ -4,6 +4,7 @@ rule papers:
     output:
         update(PLAN.results + "/papers/papers.json"),
         report(update(PLAN.results + "/papers/claims.csv"), category="Papers"),
+        done=PLAN.results + "/.papers.done",
     params:
         python=sys.executable,
         stage="papers",

@@ -1,9 +1,10 @@
 rule figures:
     input:
         job=job("figures"),
-        results=lambda wildcards: findings(wildcards.analysis),
+        results=lambda wildcards: results_of(wildcards.analysis, FINDINGS),
     output:
         update(FOLDER + "/figures.json"),
+        done=FOLDER + "/.figures.done",
     params:
         python=sys.executable,
         stage="figures",
@@ -18,9 +19,10 @@ rule figures:
 rule page:
     input:
         job=job("page"),
-        results=lambda wildcards: findings(wildcards.analysis),
+        results=lambda wildcards: results_of(wildcards.analysis, FINDINGS),
     output:
         update(FOLDER + "/report.html"),
+        done=FOLDER + "/.page.done",
     params:
         python=sys.executable,
         stage="page",
@@ -35,13 +37,12 @@ rule page:
 rule report:
     input:
         job=PLAN.report,
-        results=[file for analysis in PLAN.jobs for file in findings(analysis)],
-        figures=[f"{PLAN.results}/{name}/figures.json" for name, jobs in PLAN.jobs.items() if "figures" in jobs],
-        pages=[f"{PLAN.results}/{name}/report.html" for name in PLAN.places],
-        papers=[PLAN.results + "/papers/papers.json"] if PLAN.papers else [],
+        results=[file for analysis in PLAN.jobs for file in results_of(analysis, WRITES)],
+        papers=[PLAN.results + file for file in ("/papers/papers.json", "/.papers.done") if PLAN.papers],
     output:
         report(update(PLAN.results + "/report.html"), category="Report"),
         report(update(PLAN.results + "/tables.xlsx"), category="Report"),
+        done=PLAN.results + "/.report.done",
     params:
         python=sys.executable,
         stage="report",

@@ -57,6 +57,8 @@ class Problem:
             raise where.error(["observe"], f"model {model.name} lists no `cases`. Add them, or observe `infected`.")
         found = unknowns(model, series, settings, self.forcing, where)
         self.model, self.priors, self.fixed, self._margins = found.model, found.priors, found.fixed, found.margins
+        if settings.observe == "new_cases" and "population" in self.model.parameters:
+            _require_enough_people(series, self.observed, where)
         self.names = [*self.priors, *self.forcing.trend_names]
         self._not_reporting = np.array([name != "reporting" for name in self.names])
         self.scales = [self.names.index(name) for name in (self.noise.scale, "trend_sd") if name in self.priors]
@@ -224,18 +226,6 @@ def _observed(series: Series, settings: FitSettings, where: Document) -> Array:
             "every count is zero, so there is no transmission to fit. If zero means not reported, leave those cells "
             "empty.",
         )
-    years = np.diff(series.edges)[observed].sum() / YEAR
-    new_cases = settings.observe == "new_cases"
-    if (
-        new_cases
-        and series.population
-        and (rate := counts[observed].sum() / years / series.population) > MOST_CASES_A_PERSON
-    ):
-        raise where.error(
-            [],
-            f"the series has more cases than the model can produce: {rate:,.0f} a year for each of "
-            f"{series.population:,.0f} people. Check the population, and any outsize count.",
-        )
     if settings.noise == "lognormal" and not counts[observed].all():
         zero = labels[observed[counts[observed].argmin()]]
         raise where.error(["noise"], f"log-normal noise cannot give the zero in {zero}. Use negative_binomial.")
@@ -246,3 +236,14 @@ def _observed(series: Series, settings: FitSettings, where: Document) -> Array:
             "Add data, or set `harmonics: 0` to fit without a season.",
         )
     return observed
+
+
+def _require_enough_people(series: Series, observed: Array, where: Document) -> None:
+    """Least squares would say the same, but only after a slow search through stiff values."""
+    yearly = series.counts[observed].sum() / np.diff(series.edges)[observed].sum() * YEAR
+    if series.population and yearly > MOST_CASES_A_PERSON * series.population:
+        raise where.error(
+            [],
+            f"the series has more cases than the model can produce: {yearly:,.0f} a year among "
+            f"{series.population:,.0f} people. Check the population, and any outsize count.",
+        )

@@ -1,6 +1,6 @@
 """The sampler's proposal: Crank-Nicolson steps within a fitted mixture, and differential evolution."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,13 +21,24 @@ class Proposal:
     archive: Array  # warm-up draws, whose differences are steps of the right shape (ter Braak and Vrugt, 2008)
     straightening: Straightening | None  # the mixtures and the archive are on its scale
 
-    def __call__(self, points: Array, generators: Sequence[np.random.Generator]) -> tuple[Array, Array]:
-        """New (walker, dimension) points for all ensembles in a row, and the log Hastings ratio."""
-        straight, volume = self.straightening.forward(points) if self.straightening else (points, 0.0)
-        moved, ratio = self._step(straight.reshape(len(generators), -1, points.shape[1]), generators)
-        moved = moved.reshape(points.shape)
-        moved, new_volume = self.straightening.back(moved) if self.straightening else (moved, 0.0)
-        return moved, ratio.ravel() + new_volume - volume
+    def mover(self, start: Array, generators: Sequence[np.random.Generator]) -> Callable[..., tuple[Array, Array]]:
+        """For emcee: a function from the (walker, dimension) points of all ensembles in a row to new points, and
+        the log Hastings ratio. It remembers its last proposal, so each point is straightened once."""
+        chart = self.straightening
+        straight, volume = chart.forward(start) if chart else (start.copy(), np.zeros(len(start)))
+        last = start.copy(), straight, volume
+
+        def move(points: Array, _: object) -> tuple[Array, Array]:
+            nonlocal last
+            accepted = (points == last[0]).all(axis=1)
+            straight[accepted], volume[accepted] = last[1][accepted], last[2][accepted]
+            moved, ratio = self._step(straight.reshape(len(generators), -1, points.shape[1]), generators)
+            moved = moved.reshape(points.shape)
+            proposed, new_volume = chart.back(moved) if chart else (moved, volume)
+            last = proposed.copy(), moved, new_volume
+            return proposed, ratio.ravel() + new_volume - volume
+
+        return move
 
     def _step(self, points: Array, generators: Sequence[np.random.Generator]) -> tuple[Array, Array]:
         ensembles, walkers, dimensions = points.shape

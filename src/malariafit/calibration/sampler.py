@@ -115,7 +115,7 @@ def _advanced(
             lost = densities[rows] < np.median(densities[rows]) - 10 - 3 * np.sqrt(start.shape[2])
             others = rng.choice(rows[~lost], lost.sum())
             points[rows[lost]], densities[rows[lost]] = points[others], densities[others]
-    move = emcee.moves.MHMove(lambda current, _: proposal(current, generators))
+    move = emcee.moves.MHMove(proposal.mover(points, generators))
     sampler = emcee.EnsembleSampler(len(points), start.shape[2], log_density, moves=move, vectorize=True)
     acceptance = np.random.RandomState(generators[0].integers(2**32)).get_state()
     states = sampler.sample(

@@ -1,5 +1,6 @@
 """Commands that read counts and run the workflow."""
 
+import gc
 import sys
 from collections.abc import Callable
 from importlib import import_module
@@ -138,6 +139,7 @@ def init(folder: Path) -> None:
 @click.argument("folder", type=click.Path(path_type=Path))
 def stage(name: str, job: Path, folder: Path) -> None:
     """Run one stage of the workflow, as its rules do."""
+    gc.set_threshold(200_000, 50, 100)  # SymPy and Matplotlib make many objects, and nearly all of them last
     import_module(f"malariafit.stages.{name}").run(job, folder)
 
 

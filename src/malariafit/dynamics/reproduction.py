@@ -124,8 +124,8 @@ def _periodic_r0(model: Model, values: Values, cycle: Cycle, guess: Array) -> Ar
     rows = np.flatnonzero(guess > 0)
     for _ in range(MOST_PERIODS):  # settle on the disease-free cycle
         before = start[rows]
-        start[rows] = solver.solve(before, parameters[rows], cycle.times, tables[rows], 1e-8).states[:, -1]
-        rows = rows[np.abs(start[rows] - before).max(axis=1) > 1e-7 * np.abs(before).max(axis=1)]
+        start[rows] = solver.solve(before, parameters[rows], cycle.times, tables[rows], 1e-7).states[:, -1]
+        rows = rows[np.abs(start[rows] - before).max(axis=1) > 1e-6 * np.abs(before).max(axis=1)]
         if not rows.size:
             break
     else:
@@ -138,7 +138,7 @@ def _periodic_r0(model: Model, values: Values, cycle: Cycle, guess: Array) -> Ar
         scale = np.maximum(np.abs(columns).max(axis=1), 1.0)[:, None]
         columns[:, :size] = np.tile(np.eye(size), (len(rows), 1)) * scale
         settings[:, divisor] = np.repeat(np.exp(log_divisor), size)
-        end = solver.solve(columns, settings, cycle.times, tables[each], 1e-7, range(size)).states[:, -1] / scale
+        end = solver.solve(columns, settings, cycle.times, tables[each], 1e-6, range(size)).states[:, -1] / scale
         return np.log(_radius(end.reshape(-1, size, size)))
 
     # Secant steps from the value at mean forcing, which is close.

@@ -94,7 +94,7 @@ def _build(node: ast.expr, known: Mapping[str, sp.Expr]) -> sp.Expr:
             result = function(*(_build(argument, known) for argument in arguments))
         case _:
             raise SyntaxError
-    constant = complex(result.as_independent(*result.free_symbols, as_Add=False)[0]) if result != 0 else 0j
-    if constant.imag or not math.isfinite(constant.real):
+    constant = complex(result if result.is_number else result.as_coeff_Mul()[0])
+    if constant.imag or not math.isfinite(constant.real) or sp.zoo in result.args:
         raise ArithmeticError
     return result

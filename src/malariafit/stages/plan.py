@@ -87,7 +87,6 @@ def planned(document: Document) -> Plan:
         results=config.results,
         jobs=jobs,
         tolerant=[entry.name for entry in entries if entry.name in jobs and (entry.group or config.keep_going)],
-        places=[entry.name for entry in entries if entry.name in jobs and entry.group],
         papers=written("papers", {"seed": config.seed}) if papers else None,
         report=written("report", {"chapters": chapters, "papers": papers, "preview": config.preview}),
     )

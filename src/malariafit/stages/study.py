@@ -21,6 +21,12 @@ from malariafit.stages.workflow import study_folder
 
 
 include: study_folder() / "Snakefile"
+
+
+rule study:
+    default_target: True
+    input:
+        rules.all.input,
 '''
 
 

@@ -23,7 +23,6 @@ class Plan:
     results: str
     jobs: dict[str, dict[str, str]]  # by analysis, then stage
     tolerant: list[str]  # analyses whose failure is reported, not fatal
-    places: list[str]  # analyses with a page of their own
     papers: str | None
     report: str
 
@@ -35,6 +34,10 @@ def study_folder() -> Path:
 
 def plan_for(config: Mapping[str, Any], files: Sequence[str | Path] = (), name: str = "config") -> Plan:
     """Check the config, the models and the data, and write the job files. Remembered until one of them changes."""
+    if set("{}") & set(os.getcwd()):
+        raise MalariafitError(
+            f"{os.getcwd()}: Snakemake cannot work under a folder with braces in its name. Rename it."
+        )
     key = digest([json.dumps(config, default=str), package_hash(), *_named_files(config)])
     remembered = Path(str(config.get("results", "results"))) / JOBS / f"plan-{key}.json"
     try:
