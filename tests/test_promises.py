@@ -51,7 +51,7 @@ def test_every_key_is_documented(schema):
 def test_imports_run_one_way():
     layers = [
         {"arrays", "atomic", "errors"},
-        {"documents"},
+        {"documents", "formats"},
         {"engine", "models", "surveillance"},
         {"dynamics"},
         {"calibration", "control", "sensitivity", "report"},

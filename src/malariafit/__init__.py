@@ -11,7 +11,7 @@ _HOMES = {
     "MalariafitError": "errors",
     "load_model": "models.loading",
     "read_series": "surveillance.reader",
-    "read_summary": "report.results",
+    "read_summary": "api",
     "read_posterior": "calibration.inference_data",
     "r0": "api",
     "simulate": "api",

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from malariafit.dynamics import equilibria as rest
 from malariafit.dynamics import reproduction
 from malariafit.dynamics.simulation import trajectory
 from malariafit.errors import MalariafitError, nearest
+from malariafit.formats import read_json
 from malariafit.models import loading
 from malariafit.models.model import Model, evaluator, selected
 from malariafit.sensitivity import local
@@ -56,6 +58,11 @@ def _held(model: Model, changes: Changes) -> dict[str, str]:
     return {
         name: repr(float(value)) for name, value in (changes or {}).items() if name in stated and name in model.initial
     }
+
+
+def read_summary(path: str | Path) -> dict[str, Any]:
+    """An analysis's summary.json."""
+    return read_json(path)
 
 
 def r0(model: ModelLike, values: Changes = None) -> Reproduction:

@@ -10,8 +10,7 @@ import numpy as np
 from malariafit.arrays import Array, Values
 from malariafit.atomic import replacing
 from malariafit.errors import MalariafitError
-
-FORMAT_VERSION = 1
+from malariafit.formats import FORMAT_VERSION, require_known_version
 
 
 @dataclass(frozen=True)
@@ -82,8 +81,7 @@ def read_posterior(path: str | Path) -> Posterior:
     try:
         with h5netcdf.File(path, "r") as file:
             group = file["posterior"]
-            if group.attrs["format_version"] > FORMAT_VERSION:
-                raise MalariafitError(f"{path} was written by a later malariafit. Upgrade to read it.")
+            require_known_version(path, group.attrs["format_version"])
             draws = {name: v[...] for name, v in group.variables.items() if name not in ("chain", "draw")}
             return Posterior(draws, file["sample_stats"]["point"][...], bool(group.attrs["converged"]))
     except (OSError, KeyError) as error:

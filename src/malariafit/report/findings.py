@@ -50,6 +50,8 @@ def warnings(results: Results) -> list[str]:
         )
     if failed := summary["r0"]["failed"] + summary["solver"]["failed_forecasts"]:
         found.append(f"R0 or the forecast could not be computed for {failed:,} draws, which were left out.")
+    if results.control_failure:
+        found.append(f"The strategies could not be compared: {results.control_failure}")
     if control.get("failed"):
         found.append(
             f"{control['failed']:,} of {control['solves']:,} control solves did not converge; the tables say which."
@@ -87,6 +89,8 @@ def transmission(summary: dict[str, Any]) -> Answer:
         detail += " The model assumed R0 above 1 at the start of the series, and left this year to the counts."
     if not r0["imports"] and p > 0.2:
         detail += " It takes every case to be local: if many are imported, R0 is lower."
+    if summary["observation"]["knots"] and p <= 0.2:
+        detail += " A fall in reporting would look the same, and one year's conditions need not last."
     return Answer(question, next(words for least, words in leads if p >= least), detail)
 
 

@@ -35,11 +35,11 @@ def count(value: float | None) -> str:
     return "–" if _missing(value) else f"{value:,.0f}"
 
 
-def estimate(entry: Mapping[str, Any] | None, prefix: str = "", middle: str = "median") -> str:
+def estimate(entry: Mapping[str, Any] | None, prefix: str = "") -> str:
     """`1.04 (0.91 to 1.20)`: to the second digit of the interval's width, or two digits each where it spans tenfold."""
-    if entry is None or _missing(entry[prefix + middle]):
+    if entry is None or _missing(entry[prefix + "median"]):
         return "–"
-    centre, low, high = (entry[prefix + key] for key in (middle, "lower", "upper"))
+    centre, low, high = (entry[prefix + key] for key in ("median", "lower", "upper"))
     if high - low <= 1e-3 * abs(centre):
         return number(centre, 3)
     if 0 <= low < high / 10:

@@ -10,8 +10,9 @@ from typing import Any
 import yaml
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from malariafit.formats import read_json
 from malariafit.report import findings, numbers
-from malariafit.report.results import Results, read_result
+from malariafit.report.results import Results
 
 
 def embedded(path: Path) -> str:
@@ -48,7 +49,7 @@ class Chapter:
 
     @cached_property
     def figures(self) -> dict[str, dict[str, str]]:
-        listed = read_result(self.results.folder / "figures.json")["figures"]
+        listed = read_json(self.results.folder / "figures.json")["figures"]
         return {
             each["name"]: each | {"src": embedded(self.results.folder / "figures" / f"{each['name']}.png")}
             for each in listed
@@ -101,8 +102,6 @@ def render(
         loader=PackageLoader("malariafit.report"),
         autoescape=True,
         undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
     )
     environment.filters |= {
         name: getattr(numbers, name)
@@ -115,7 +114,7 @@ def render(
     by_name = {chapter.name: chapter for chapter in chapters}
     shown = [chapter for chapter in chapters if not chapter.about["is_twin"]]
     corrected = {chapter.about["corrects"] for chapter in shown if not chapter.failure}
-    audits = read_result(papers / "papers.json")["papers"] if papers else []
+    audits = read_json(papers / "papers.json")["papers"] if papers else []
     for figure in (figure for audit in audits for figure in audit["figures"]):
         figure["src"] = embedded(Path(papers or "") / "figures" / f"{figure['name']}.png")
     return environment.get_template("page.html").render(

@@ -1,31 +1,14 @@
 """An analysis's result files, as the figures and the page read them."""
 
-import json
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from malariafit.errors import MalariafitError
+from malariafit.formats import read_json
 
-FORMAT_VERSION = 1
 _TEXT_COLUMNS = ("strategy", "label", "parameter", "control", "flag", "paper", "claim")
-
-
-def read_result(path: Path) -> dict[str, Any]:
-    try:
-        content = json.loads(path.read_text(encoding="utf-8"))
-    except (OSError, ValueError) as error:
-        raise MalariafitError(f"{path} is not a whole result file ({error}). Delete it and run again.") from None
-    if content.get("format_version", 0) > FORMAT_VERSION:
-        raise MalariafitError(f"{path} was written by a later malariafit. Upgrade to read it.")
-    return content
-
-
-def read_summary(path: str | Path) -> dict[str, Any]:
-    """An analysis's summary.json."""
-    return read_result(Path(path))
 
 
 def read_table(path: Path) -> pd.DataFrame:
@@ -46,19 +29,27 @@ class Results:
 
     @cached_property
     def summary(self) -> dict[str, Any]:
-        return read_result(self.folder / "summary.json")
+        return read_json(self.folder / "summary.json")
 
     @cached_property
     def control(self) -> dict[str, Any]:
-        return read_result(self.folder / "control.json") if "control" in self.stages else {}
+        return {} if "failure" in self._control else self._control
+
+    @property
+    def control_failure(self) -> str | None:
+        return self._control.get("failure")
+
+    @cached_property
+    def _control(self) -> dict[str, Any]:
+        return read_json(self.folder / "control.json") if "control" in self.stages else {}
 
     @cached_property
     def backtest(self) -> dict[str, Any]:
-        return read_result(self.folder / "backtest.json") if "backtest" in self.stages else {}
+        return read_json(self.folder / "backtest.json") if "backtest" in self.stages else {}
 
     @cached_property
     def table_names(self) -> list[str]:
-        parts = self.summary, self.control, self.backtest, read_result(self.folder / "fit.json")
+        parts = self.summary, self.control, self.backtest, read_json(self.folder / "fit.json")
         return [name for part in parts for name in part.get("tables", [])]
 
     def table(self, name: str) -> pd.DataFrame:

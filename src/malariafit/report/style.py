@@ -109,7 +109,7 @@ def legend_above(figure: Figure, columns: int = 4) -> None:
     figure.legend(entries.values(), entries.keys(), loc="outside upper left", ncols=columns)
 
 
-def save(picture: Picture, folder: Path, stamp: str = "") -> dict[str, str]:
+def save(picture: Picture, folder: Path, stamp: str = "", pdf: bool = True) -> dict[str, str]:
     """As PNG and PDF. Returns what the page needs to show it."""
     figure, raster = picture.figure, io.BytesIO()
     if stamp:
@@ -120,8 +120,11 @@ def save(picture: Picture, folder: Path, stamp: str = "") -> dict[str, str]:
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure.savefig(raster, format="png", dpi=140, pil_kwargs={"compress_level": 0})
         figure.set_layout_engine("none")
-        with replacing(folder / f"{picture.name}.pdf") as scratch:
-            figure.savefig(scratch, metadata={"CreationDate": None})
+        if pdf:
+            with replacing(folder / f"{picture.name}.pdf") as scratch:
+                figure.savefig(scratch, metadata={"CreationDate": None})
+        else:
+            (folder / f"{picture.name}.pdf").unlink(missing_ok=True)
     with replacing(folder / f"{picture.name}.png") as scratch:
         # A palette makes the page a third of the size.
         Image.open(raster).convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(

@@ -9,65 +9,85 @@ import numpy as np
 
 from malariafit.arrays import Array, Values
 from malariafit.calibration import checks, identifiability
-from malariafit.calibration.forecast import forecast
+from malariafit.calibration.forecast import Forecast, forecast
 from malariafit.calibration.inference_data import Posterior, read_posterior
 from malariafit.calibration.problem import Evaluation, Problem
 from malariafit.calibration.transmission import last_year, over_time, r0_for_present_population
 from malariafit.dynamics.reproduction import mean_r0
+from malariafit.models.model import selected
 from malariafit.stages.drivers import prcc_rows
 from malariafit.stages.fingerprint import digest
-from malariafit.stages.jobs import Job
-from malariafit.stages.outputs import Row, dates, interval, read_json, rows_of, warning_for, write_result
+from malariafit.stages.jobs import Job, explaining_failure, finished_fit
+from malariafit.stages.outputs import Row, dates, interval, rows_of, warning_for, write_result
 
 DRAWS = 2000
 LIBRARIES = ("malariafit", "numpy", "scipy", "sympy", "llvmlite", "lmfit", "emcee", "arviz", "snakemake")
 
 
 def run(job_file: Path, folder: Path) -> None:
-    job, fit = Job.model_validate_json(job_file.read_bytes()), read_json(folder / "fit.json")
-    if "failure" in fit:
-        write_result(folder / "summary.json", {"converged": False, "failure": fit["failure"]}, {})
-        return
+    job = Job.model_validate_json(job_file.read_bytes())
+    with explaining_failure(job, folder / "summary.json"):
+        _assess(job, finished_fit(folder), folder)
+
+
+def _assess(job: Job, fit: Row, folder: Path) -> None:
     problem, rng = job.problem(), np.random.default_rng([job.seed, 4])
-    posterior, series = read_posterior(folder / "posterior.nc"), job.series
+    posterior, best = read_posterior(folder / "posterior.nc"), np.array(fit["best_point"])
     sample, points = posterior.thinned(DRAWS // 5 if job.preview else DRAWS, job.seed)
-    draws = problem.evaluate(points)
+    draws, some = problem.evaluate(points), slice(DRAWS // 2)
     replicated, ahead = checks.replicates(problem, draws, rng), forecast(problem, draws.named, rng)
     prior = identifiability.prior_draws(problem, len(points), rng)
-    parameters, (basic, effective) = (
-        _parameters(problem, posterior, fit, prior, draws),
-        over_time(problem, {n: v[:500] for n, v in draws.named.items()}),
-    )
-    shifts = _prior_sensitivity(problem, posterior)
-    r0, year = posterior.draws["r0"].ravel(), series.per_year
+    basic, effective = over_time(problem, selected(draws.named, some))
+    prcc, prcc_terms = prcc_rows(problem, job, selected(draws.named, some), sample["r0"][some], rng)
+    r0, observations = posterior.draws["r0"].ravel(), [problem.counts, job.series.edges[problem.observed]]
     summary = {
         "analysis": job.name,
         "converged": fit["converged"],
         "preview": job.preview,
-        "r0": interval(r0)
-        | {"p_above_1": np.mean(r0[np.isfinite(r0)] > 1), "failed": np.isnan(r0).sum()}
-        | fit["diagnostics"]["r0"]
-        | _r0_context(problem, draws.named),
+        "r0": {**_r0(r0), **fit["diagnostics"]["r0"], **_r0_context(problem, draws.named)},
         "r0_squared": interval(r0**2),
-        "r_effective": interval(effective[:, -year:].mean(axis=1)),
-        "parameters": parameters,
+        "r_effective": interval(effective[:, -job.series.per_year :].mean(axis=1)),
+        "parameters": _parameters(problem, posterior, fit, prior, draws),
         "least_squares": fit["least_squares"],
         "sampler": fit["sampler"],
-        "solver": fit["solver"] | {"failed_forecasts": len(points) - len(ahead.counts)},
+        "solver": {**fit["solver"], "failed_forecasts": len(points) - len(ahead.counts)},
         "checks": checks.predictive_checks(problem, draws, replicated).model_dump(),
-        "loo": fit["loo"]
-        | {
+        "loo": {
+            **fit["loo"],
             "scale": problem.noise.measure,
-            "observations": digest([problem.counts.tobytes(), series.edges[problem.observed].tobytes()]),
+            "observations": digest(a.tobytes() for a in observations),
         },
-        "forecast": {
-            "start": dates(ahead.edges)[0],
-            "end": dates(ahead.edges - 1)[-1],
-            "periods": len(ahead.edges) - 1,
-            "total": interval(ahead.counts.sum(axis=1)),
-            "first_year": interval(ahead.counts[:, :year].sum(axis=1)),
-        },
+        "forecast": _outlook(ahead, job.series.per_year),
         "recent": _recent(problem, draws),
+        "prcc": prcc_terms,
+        **_provenance(job, problem),
+    }
+    loo = {f"loo_{key}": fit["loo"][key] for key in ("elpd", "standard_error", "effective_parameters")}
+    columns = ("median", "lower", "upper", "p_above_1")
+    tables: dict[str, Any] = {
+        "fit": _fit_rows(problem, draws, replicated, best),
+        "forecast": _forecast_rows(ahead),
+        "parameters": [{"parameter": name, **entry} for name, entry in summary["parameters"].items()],
+        "r0": [
+            {"quantity": key, **{c: summary[key].get(c) for c in columns}}
+            for key in ("r0", "r0_squared", "r_effective")
+        ],
+        "checks": [{"check": key, "value": value} for key, value in (summary["checks"] | loo).items()],
+        "reproduction": rows_of(
+            {"date": dates(job.series.edges), **interval(basic, "r0_"), **interval(effective, "effective_")}
+        ),
+        "draws": rows_of({name: sample[name][some] for name in ["r0", *problem.priors]}),
+        "prior_draws": rows_of({name: prior.named[name][some] for name in problem.priors}),
+        "prior_sensitivity": _prior_sensitivity(problem, posterior),
+        "profiles": [] if job.preview else _profile_rows(problem, best, points),
+        "prcc": prcc,
+    }
+    write_result(folder / "summary.json", summary, tables, warning_for(fit["converged"], job.preview))
+
+
+def _provenance(job: Job, problem: Problem) -> dict[str, Any]:
+    series, forcing = job.series, problem.forcing
+    return {
         "data": {
             "cadence": series.cadence,
             "start": str(series.starts[0]),
@@ -81,51 +101,35 @@ def run(job_file: Path, folder: Path) -> None:
             "observe": job.fit.observe,
             "noise": problem.noise.label,
             "fixed": problem.fixed,
-            "climate": problem.forcing.lags,
-            "harmonics": problem.forcing.harmonics,
-            "knots": len(problem.forcing.trend_names),
+            "climate": forcing.lags,
+            "harmonics": forcing.harmonics,
+            "knots": len(forcing.trend_names),
             "reporting_rises": job.fit.reporting_rises,
         },
         "seed": job.seed,
         "data_hash": digest([series.model_dump_json()]),
         "versions": {"python": platform.python_version()} | {name: version(name) for name in LIBRARIES},
     }
-    prcc, summary["prcc"] = prcc_rows(
-        problem, job, {name: v[:1000] for name, v in draws.named.items()}, sample["r0"][:1000], rng
-    )
-    tables: dict[str, Any] = {
-        "fit": _fit_rows(problem, draws, replicated, np.array(fit["best_point"])),
-        "forecast": rows_of(
-            {"start": dates(ahead.edges[:-1]), "end": dates(ahead.edges[1:] - 1)}
-            | interval(ahead.counts)
-            | _quartiles(ahead.counts)
-        ),
-        "parameters": [{"parameter": name} | entry for name, entry in parameters.items()],
-        "r0": [
-            {"quantity": key}
-            | {k: summary[key][k] for k in ("median", "lower", "upper")}
-            | {"p_above_1": summary[key].get("p_above_1")}
-            for key in ("r0", "r0_squared", "r_effective")
-        ],
-        "checks": [{"check": key, "value": value} for key, value in summary["checks"].items()]
-        + [
-            {"check": f"loo_{key}", "value": fit["loo"][key]}
-            for key in ("elpd", "standard_error", "effective_parameters")
-        ],
-        "reproduction": rows_of(
-            {"date": dates(series.edges)} | interval(basic, "r0_") | interval(effective, "effective_")
-        ),
-        "draws": rows_of({name: sample[name][:1000] for name in ["r0", *problem.priors]}),
-        "prior_draws": rows_of({name: prior.named[name][:1000] for name in problem.priors}),
-        "prior_sensitivity": shifts,
-        "profiles": [] if job.preview else _profile_rows(problem, np.array(fit["best_point"]), points),
-        "prcc": prcc,
+
+
+def _r0(draws: Array) -> dict[str, Any]:
+    return interval(draws) | {"p_above_1": np.mean(draws[np.isfinite(draws)] > 1), "failed": np.isnan(draws).sum()}
+
+
+def _outlook(ahead: Forecast, per_year: int) -> dict[str, Any]:
+    return {
+        "start": dates(ahead.edges)[0],
+        "end": dates(ahead.edges - 1)[-1],
+        "periods": len(ahead.edges) - 1,
+        "total": interval(ahead.counts.sum(axis=1)),
+        "first_year": interval(ahead.counts[:, :per_year].sum(axis=1)),
     }
-    write_result(folder / "summary.json", summary, tables, warning_for(fit["converged"], job.preview))
 
 
-def _quartiles(draws: Array) -> dict[str, Array]:
-    return dict(zip(("lower_50", "upper_50"), np.quantile(draws, [0.25, 0.75], axis=0), strict=True))
+def _forecast_rows(ahead: Forecast) -> list[dict[str, Any]]:
+    lower, upper = np.quantile(ahead.counts, [0.25, 0.75], axis=0)
+    periods = {"start": dates(ahead.edges[:-1]), "end": dates(ahead.edges[1:] - 1)}
+    return rows_of({**periods, **interval(ahead.counts), "lower_50": lower, "upper_50": upper})
 
 
 def _parameters(

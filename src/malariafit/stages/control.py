@@ -20,18 +20,20 @@ from malariafit.control.settings import ControlSettings, strategies
 from malariafit.control.sweep import Solution, uncontrolled
 from malariafit.dynamics.reproduction import r0
 from malariafit.models.model import batch_size, selected
-from malariafit.stages.jobs import Job
-from malariafit.stages.outputs import Row, dates, interval, read_json, rows_of, warning_for, write_result
+from malariafit.stages.jobs import Job, explaining_failure, finished_fit
+from malariafit.stages.outputs import Row, dates, interval, rows_of, warning_for, write_result
 from malariafit.surveillance.series import months_after
 
 NOTHING = "no added control"
 
 
 def run(job_file: Path, folder: Path) -> None:
-    job, fit = Job.model_validate_json(job_file.read_bytes()), read_json(folder / "fit.json")
-    if "failure" in fit:
-        write_result(folder / "control.json", {"failure": fit["failure"]}, {})
-        return
+    job = Job.model_validate_json(job_file.read_bytes())
+    with explaining_failure(job, folder / "control.json"):
+        _compare(job, finished_fit(folder), folder)
+
+
+def _compare(job: Job, fit: Row, folder: Path) -> None:
     problem, settings, posterior = job.problem(), job.control, read_posterior(folder / "posterior.nc")
     named = problem.completed(posterior.thinned(3 * settings.draws, job.seed)[0])
     whole, split = _problem(job, problem, named), batch_size(named) // 3
@@ -75,9 +77,9 @@ def run(job_file: Path, folder: Path) -> None:
     parameters |= {problem.label(name): named[name][solved] for name in problem.forcing.trend_names[-1:]}
     content, tables = _economics(effects[solved], costs[solved], labels, parameters, settings.willingness_to_pay)
     at_limit = [
-        each.schedule[:, fresh.using(combinations[key]).limits > 0]
-        >= 0.995 * whole.limits[fresh.using(combinations[key]).limits > 0]
-        for key, each in appraisals.items()
+        appraisals[key].schedule[:, index] >= 0.995 * whole.limits[index]
+        for key, members in combinations.items()
+        for index in map(model.controls.index, members)
     ]
     content |= {
         "start": dates(months)[0],
@@ -99,7 +101,7 @@ def run(job_file: Path, folder: Path) -> None:
         },
         "effects": settings.effects,
         "note": model.file.objective.note if model.file.objective and not settings.effects else "",
-        "share_at_limit": np.concatenate([each.ravel() for each in at_limit]).mean(),
+        "share_at_limit": np.mean(at_limit),
         "uncontrolled_cases": interval(nothing.outcome.cases),
         "solves": sum(row["solves"] for row in outcomes),
         "failed": sum(row["failed"] for row in outcomes),

@@ -5,10 +5,11 @@ from itertools import chain
 from pathlib import Path
 
 from malariafit.atomic import write_text
+from malariafit.formats import read_json
 from malariafit.report import control_figures, fit_figures, posterior_figures
 from malariafit.report.results import Results
 from malariafit.report.style import Picture, save
-from malariafit.stages.outputs import read_json, write_result
+from malariafit.stages.outputs import write_result
 
 
 def run(job_file: Path, folder: Path) -> None:
@@ -17,13 +18,13 @@ def run(job_file: Path, folder: Path) -> None:
         listed = saved([], folder)
     else:
         pictures = chain(*(module.pictures(results) for module in (fit_figures, control_figures, posterior_figures)))
-        listed = saved(pictures, folder, results.stamp)
+        listed = saved(pictures, folder, results.stamp, pdf=not results.summary["preview"])
     write_result(folder / "figures.json", {"figures": listed}, {})
 
 
-def saved(pictures: Iterable[Picture], folder: Path, stamp: str = "") -> list[dict[str, str]]:
+def saved(pictures: Iterable[Picture], folder: Path, stamp: str = "", pdf: bool = True) -> list[dict[str, str]]:
     """Save the pictures, and remove those of an earlier run that this one does not make."""
-    listed = [save(picture, folder / "figures", stamp) for picture in pictures]
+    listed = [save(picture, folder / "figures", stamp, pdf) for picture in pictures]
     made = folder / "figures" / ".made"
     names = [entry["name"] for entry in listed]
     for name in set(made.read_text().split() if made.is_file() else []) - set(names):

@@ -16,20 +16,18 @@ from malariafit.calibration.problem import Problem
 from malariafit.calibration.sampler import Progress, sampling
 from malariafit.calibration.transmission import current_r0
 from malariafit.errors import MalariafitError
+from malariafit.formats import read_json
 from malariafit.stages.fingerprint import digest
-from malariafit.stages.jobs import Job
+from malariafit.stages.jobs import Job, explaining_failure
 from malariafit.stages.outputs import rows_of, warning_for, write_result
 
 
 def run(job_file: Path, folder: Path) -> None:
     job = Job.model_validate_json(job_file.read_bytes())
     checkpoint = folder / f".checkpoint-{digest([job_file.read_bytes()])}.npz"
-    try:
+    with explaining_failure(job, folder / "fit.json"):
         _fit(job, folder, checkpoint)
-    except MalariafitError as error:
-        if not job.keep_going:
-            raise MalariafitError(f"{job.name}: {error}") from None
-        write_result(folder / "fit.json", {"failure": str(error)}, {})
+    if "failure" in read_json(folder / "fit.json"):
         (folder / "posterior.nc").unlink(missing_ok=True)
     for path in folder.glob(".checkpoint-*"):
         path.unlink()

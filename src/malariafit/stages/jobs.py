@@ -1,13 +1,21 @@
 """A job: all that one stage needs to know about one analysis, and nothing else."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
+
+from numpy.linalg import LinAlgError
 
 from malariafit.calibration.problem import Problem
 from malariafit.calibration.settings import FitSettings, SamplerSettings
 from malariafit.control.settings import ControlSettings
 from malariafit.documents import Document, Schema
+from malariafit.errors import MalariafitError
+from malariafit.formats import read_json
 from malariafit.models.loading import build_model
 from malariafit.models.model import Model
+from malariafit.stages.outputs import write_result
 from malariafit.surveillance.series import Series
 
 
@@ -30,3 +38,26 @@ class Job(Schema):
 
     def problem(self) -> Problem:
         return Problem(self.built_model(), self.series, self.fit, Document(self.name, None))
+
+
+@contextmanager
+def explaining_failure(job: Job, result: Path) -> Iterator[None]:
+    """Where the job may fail, put the reason in its result file and go on. Else stop, naming the analysis."""
+    try:
+        yield
+    except (MalariafitError, LinAlgError) as error:
+        reason = (
+            str(error)
+            if isinstance(error, MalariafitError)
+            else f"the numerics broke down ({error}). Check the counts."
+        )
+        if not job.keep_going:
+            raise MalariafitError(f"{job.name}: {reason}") from None
+        write_result(result, {"converged": False, "failure": reason}, {})
+
+
+def finished_fit(folder: Path) -> dict[str, Any]:
+    fit = read_json(folder / "fit.json")
+    if "failure" in fit:
+        raise MalariafitError(fit["failure"])
+    return fit

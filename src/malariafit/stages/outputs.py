@@ -13,8 +13,9 @@ import numpy as np
 
 from malariafit.arrays import Array
 from malariafit.atomic import write_text
+from malariafit.errors import MalariafitError
+from malariafit.formats import FORMAT_VERSION, read_json
 
-FORMAT_VERSION = 1
 Row = Mapping[str, Any]
 
 
@@ -72,14 +73,10 @@ def _plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def read_json(path: Path) -> dict[str, Any]:
-    return json.loads(path.read_text(encoding="utf-8"))
-
-
 def _tables_before(path: Path) -> list[str]:
     try:
         return read_json(path).get("tables", [])
-    except (OSError, ValueError):
+    except MalariafitError:
         return []
 
 

@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from malariafit.atomic import write_text
+from malariafit.formats import read_json
 from malariafit.report.page import Chapter, render
 from malariafit.report.workbook import write_workbook
 from malariafit.stages import figures
-from malariafit.stages.outputs import read_json
 from malariafit.stages.report import tables_of
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from malariafit.atomic import write_text
 from malariafit.dynamics.bifurcation import Bifurcation
+from malariafit.formats import read_json
 from malariafit.models.model import Model
 from malariafit.papers import agachew, fatmawati, keno, li, mwamtobe
 from malariafit.papers.claims import judged
@@ -14,7 +15,7 @@ from malariafit.papers.paper import Paper
 from malariafit.report import charts
 from malariafit.report.style import save
 from malariafit.stages.figures import saved
-from malariafit.stages.outputs import csv_text, read_json, rows_of, write_result
+from malariafit.stages.outputs import csv_text, rows_of, write_result
 
 AUDITS = {"two_latency": agachew, "vector_bias": li, "climate": keno, "seasonal": fatmawati, "immigration": mwamtobe}
 

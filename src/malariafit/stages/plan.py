@@ -108,7 +108,7 @@ def _entries(name: str, analysis: Analysis, where: Document, load: Callable[[str
             )
         if not model.bounds(parameter)[0] <= low < high <= model.bounds(parameter)[1]:
             raise where.error(["ranges", parameter], f"give [low, high], rising, within {model.bounds(parameter)}.")
-    title = analysis.label or name
+    title = analysis.label or name.replace("_", " ").capitalize()
     if len(found) == 1:
         series, fit = _suited(found[0], fit, analysis)
         try:
@@ -116,7 +116,7 @@ def _entries(name: str, analysis: Analysis, where: Document, load: Callable[[str
         except MalariafitError as error:
             raise MalariafitError(" ".join([str(error), *(w for w in series.warnings if "placeholder" in w)])) from None
         twin = f"{name}_no_climate" if problem.forcing.climate_names else None
-        label = analysis.label or series.location or name
+        label = analysis.label or series.location or title
         yield Entry(name, label, analysis, series, model, fit, without_climate=twin)
         if twin:
             yield Entry(

@@ -4,9 +4,10 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from malariafit.atomic import write_text
+from malariafit.formats import read_json
 from malariafit.report.page import Chapter, overview_rows, render
 from malariafit.report.workbook import write_workbook
-from malariafit.stages.outputs import read_json, write_result
+from malariafit.stages.outputs import write_result
 
 
 def run(job_file: Path, folder: Path) -> None:
