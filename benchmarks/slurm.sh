@@ -2,22 +2,24 @@
 # Runs a small study through a private one-node Slurm on loopback. Needs root, Debian's slurmctld, slurmd,
 # slurm-client and munge, and an active environment with the `slurm` extra.
 set -euo pipefail
+
+# Slurm's daemons listen on every address, so give them a network that has only loopback.
+if [ -z "${INSIDE_NAMESPACE:-}" ]; then
+  INSIDE_NAMESPACE=1 exec unshare --net --uts --mount bash "$0"
+fi
 root=$(cd "$(dirname "$0")/.." && pwd)
 work=$(mktemp -d)
 trap 'kill $(jobs -p) 2>/dev/null; wait; rm -rf "$work"' EXIT
 chmod 755 "$work"
 mkdir "$work"/{state,spool}
 
-# Slurm's daemons listen on every address, so give them a network that has only loopback.
-if [ -z "${INSIDE_NAMESPACE:-}" ]; then
-  INSIDE_NAMESPACE=1 unshare --net --uts bash "$0"
-  exit
-fi
 ip link set lo up
+ip address add 127.0.0.2/8 dev lo  # with 127.0.0.1 alone, getaddrinfo finds no IPv4
 hostname localhost
 
-export SLURM_CONF=$work/slurm.conf
-cat >"$SLURM_CONF" <<CONF
+# The executor clears SLURM_CONF, so put the settings where Slurm looks, in this namespace alone.
+mount -t tmpfs none /etc/slurm
+cat >/etc/slurm/slurm.conf <<CONF
 ClusterName=trial
 SlurmctldHost=localhost(127.0.0.1)
 SlurmUser=root
@@ -41,8 +43,8 @@ munged --foreground --force --key-file "$work/munge.key" --socket "$work/munge.s
 sleep 1
 slurmctld -D >"$work/slurmctld.log" 2>&1 &
 slurmd -D -N localhost >"$work/slurmd.log" 2>&1 &
-for _ in $(seq 30); do sinfo -h 2>/dev/null | grep -q idle && break || sleep 1; done
-sinfo | grep idle || { tail "$work"/*.log; exit 1; }
+for _ in $(seq 10); do timeout 2 sinfo -h 2>/dev/null | grep -q idle && break || sleep 1; done
+timeout 2 sinfo | grep idle || { tail "$work"/*.log; exit 1; }
 
 malariafit init "$work/study"
 cp "$root"/tests/fixtures/format_1/{config.yaml,sis.yaml,weekly.csv} "$work/study"
