@@ -43,12 +43,14 @@ def trial(seed, months):
             print(f"data set {seed} was refused: {error}", flush=True)
             return None
         posterior = read_posterior(folder / "posterior.nc")
-    print(f"data set {seed}: {'converged' if posterior.converged else 'NOT converged'}", flush=True)
-    return posterior.converged, {name: np.mean(posterior.draws[name] < value) for name, value in truth.items()}
+    ranks = {name: float(np.mean(posterior.draws[name] < value)) for name, value in truth.items()}
+    missed = [name for name, rank in ranks.items() if not 0.05 <= rank <= 0.95]
+    print(f"data set {seed}: {'converged' if posterior.converged else 'NOT converged'}; missed {missed}", flush=True)
+    return posterior.converged, ranks
 
 
 if __name__ == "__main__":
-    count, months = (int(given) for given in [*sys.argv[1:], *("100", "36")[len(sys.argv) - 1 :]])
+    count, months = (int(given) for given in [*sys.argv[1:], *("100", "24")[len(sys.argv) - 1 :]])
     with Pool() as pool:
         results = [result for result in pool.starmap(trial, [(seed, months) for seed in range(count)], 1) if result]
     names = list(results[0][1])

@@ -1,8 +1,10 @@
 """The table within a sheet: its header, found below any titles, and its rows."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from statistics import median_low
 from typing import Self
 
@@ -12,7 +14,7 @@ from malariafit.surveillance.months import month_named
 from malariafit.surveillance.numbers import CellError, is_number, parse_numbers
 from malariafit.surveillance.stamps import ETHIOPIAN_MARK, stamp
 from malariafit.surveillance.text import Cell, folded, is_missing, shown
-from malariafit.surveillance.years import is_span
+from malariafit.surveillance.years import is_span, year_text
 
 HEADER_WITHIN = 100  # rows
 
@@ -131,13 +133,16 @@ def _lists_periods(row: list[Cell], below: list[Cell]) -> bool:
     numbered = {shown(row[index]).lstrip("0") for index in columns}
     if len(columns) in (12, 52, 53) and numbered == set(map(str, range(1, len(columns) + 1))):
         return columns[0] > 0 and not _holds_data(row[:1])
-    under = [cell for index, cell in enumerate(below) if index in set(columns[:20])]
-    counted = not under or not all(stamp(cell) for cell in under[:2])
-    return (
-        len(columns) > 1
-        and all(stamp(row[index]) or is_span(row[index]) for index in columns)
-        and (counted or len(columns) > 3)
-    )
+    own = [stamp(year_text(row[index]) if is_span(row[index]) else row[index]) for index in columns]
+    if len(own) < 2 or None in own:
+        return False
+    # A count such as 2015 can pass for a year. A row of data is given away by mixed kinds or by the row below it.
+    kinds = Counter((found.kind, found.length) for found in own if found)
+    under = [stamp(below[index]) if index < len(below) else None for index in columns]
+    continued = any(a and b and a.kind == b.kind and abs(a.year - b.year) <= 1 for a, b in zip(own, under, strict=True))
+    years = [found.year for found in own if found and found.length == 12]
+    consecutive = columns[0] > 0 and len(years) == len(own) and all(abs(a - b) == 1 for a, b in pairwise(years))
+    return consecutive or max(kinds.values()) > (3 if continued else 1)
 
 
 def _is_header(rows: list[list[Cell]], index: int) -> bool:
