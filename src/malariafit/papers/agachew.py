@@ -42,7 +42,7 @@ def audit(paper: Paper) -> Audit:
     fit = {
         "sum of squares at the printed values": residuals @ residuals,
         "sum of squares of a flat line": len(counts) * counts.var(),
-        "new cases a month in the model": run["cumulative_cases"][-1] / months[-1],
+        "new infections a month in the model": run["cumulative_cases"][-1] / months[-1],
         "cases a month reported": counts.mean(),
         "short incubation in years": 1 / values["alpha_s"][0] / model.year,
         "long incubation in years": 1 / values["alpha_l"][0] / model.year,
@@ -67,7 +67,8 @@ def audit(paper: Paper) -> Audit:
     ]
     ours, flat, new, reported, short, long = fit.values()
     caption = (
-        f"The curve explains {1 - ours / flat:.0%} of the variation. It implies {new:.0f} new cases a month against "
+        f"The curve explains {1 - ours / flat:.0%} of the variation. It implies {new:.0f} new infections a month "
+        "against "
         f"{reported:.0f} "
         f"reported, and incubation periods of {short:.0f} and {long:.0f} years."
     )

@@ -44,6 +44,8 @@ def warnings(results: Results) -> list[str]:
         found.append("The counts scatter more than the noise model allows, so intervals are too narrow.")
     if backtest.get("periods") and backtest["crps"] >= backtest["baseline_crps"]:
         found.append(f"In past forecasts the simple baseline ({backtest['baseline']}) beat this model.")
+    if backtest.get("periods", 0) >= 20 and backtest["covered_90"] < 0.8:
+        found.append(f"Its past 90% forecast intervals held only {percent(backtest['covered_90'])} of the counts.")
     if failed := summary["solver"]["failed"]:
         found.append(
             f"{failed:,} of {summary['solver']['solves']:,} solves failed, and those parameter values were left out."
