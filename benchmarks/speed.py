@@ -72,6 +72,10 @@ def solves():
 
         own, own_error = seconds(ours) / 64, error(ours())
         print(f"  {name}: malariafit {own * 1e6:.1f} us a solve, error {own_error:.0e}")
+        for tolerance in np.logspace(-7, -11, 5):
+            if error((matched := peers.scipy_odeint(problem, tolerance))()[:, :, column]) <= 3 * own_error:
+                break
+        print(f"    SciPy odeint, as accurate (tolerance {tolerance:.0e}): ratio {seconds(matched) / 64 / own:.1f}")
         for label, make in peers.SOLVERS.items():
             try:
                 run = make(problem, 1e-6)

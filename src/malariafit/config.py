@@ -41,7 +41,9 @@ class Config(Schema):
     seed: int = Field(1, ge=0, description="The same seed gives the same tables.")
     results: str = Field("results", pattern=r"^[^{}]+$", description="The folder to write to.")
     papers: bool = Field(False, description="Reproduce and audit the five papers.")
-    preview: bool = Field(False, description="A quick first look: short sampling; no backtests, papers or PDFs.")
+    preview: bool = Field(
+        False, description="A quick look: short sampling; no backtests, papers, PDFs or superseded analyses."
+    )
     keep_going: bool = Field(False, description="Report an analysis whose fit fails with its reason, and go on.")
     only: Several = Field([], description="Run only these analyses.")
     analyses: dict[str, Analysis | None] = Field({}, description="By name; `null` removes one.")

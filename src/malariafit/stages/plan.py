@@ -53,10 +53,11 @@ def slug(text: str) -> str:
 def planned(document: Document) -> Plan:
     config = checked_config(document)
     load = cache(load_model)
+    skipped = {analysis.corrects for analysis in config.analyses.values() if analysis and config.preview}
     entries = [
         entry
         for name, analysis in config.analyses.items()
-        if analysis and (name in config.only or not config.only)
+        if analysis and (name in config.only if config.only else name not in skipped)
         for entry in _entries(name, analysis, replace(document, under=("analyses", name)), load)
     ]
     if twice := [name for name, count in Counter(entry.name.lower() for entry in entries).items() if count > 1]:
