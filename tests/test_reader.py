@@ -7,7 +7,7 @@ import xlwt
 from conftest import monthly_csv
 
 from malariafit import MalariafitError, read_series
-from malariafit.surveillance import files
+from malariafit.surveillance.files import limits
 from malariafit.surveillance.options import ReadingOptions
 from malariafit.surveillance.periods import parse_periods
 
@@ -281,7 +281,7 @@ def test_input_past_the_limits_is_refused(written, monkeypatch, tmp_path):
     book = openpyxl.Workbook()
     book.active["A1"], book.active["XFD1000000"] = 1, 2
     book.save(tmp_path / "vast.xlsx")
-    monkeypatch.setattr(files, "MOST_ROWS", 10)
+    monkeypatch.setattr(limits, "MOST_ROWS", 10)
     for path in (tmp_path / "vast.xlsx", written(monthly_csv([1] * 12))):
         with pytest.raises(MalariafitError, match="over the limit"):
             seen(path)

@@ -8,7 +8,7 @@ from statistics import fmean
 
 from malariafit.errors import MalariafitError, quoted
 from malariafit.surveillance import columns as roles
-from malariafit.surveillance.files import read_sheet
+from malariafit.surveillance.files.opening import read_sheet
 from malariafit.surveillance.layouts import understood
 from malariafit.surveillance.options import ReadingOptions
 from malariafit.surveillance.periods import Period

@@ -14,7 +14,8 @@ from malariafit.errors import MalariafitError, nearest, quoted
 from malariafit.surveillance import oddities
 from malariafit.surveillance.columns import COVARIATES, PLACES
 from malariafit.surveillance.covariates import Covariates
-from malariafit.surveillance.files import Sheet, read_sheet
+from malariafit.surveillance.files.opening import read_sheet
+from malariafit.surveillance.files.sheet import Sheet
 from malariafit.surveillance.layouts import understood
 from malariafit.surveillance.numbers import CellError
 from malariafit.surveillance.options import ReadingOptions

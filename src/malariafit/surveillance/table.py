@@ -9,7 +9,7 @@ from statistics import median_low
 from typing import Self
 
 from malariafit.errors import MalariafitError, nearest, quoted
-from malariafit.surveillance.files import Sheet
+from malariafit.surveillance.files.sheet import Sheet
 from malariafit.surveillance.months import month_named
 from malariafit.surveillance.numbers import CellError, is_number, parse_numbers
 from malariafit.surveillance.stamps import ETHIOPIAN_MARK, stamp

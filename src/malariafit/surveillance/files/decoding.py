@@ -1,0 +1,76 @@
+"""Bytes to text, in the encoding that the user names, the file marks, or its letters suggest."""
+
+import codecs
+from pathlib import Path
+
+from malariafit.errors import MalariafitError
+
+# UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
+_BYTE_ORDER_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+_UTF16_SAMPLE = 400  # bytes: a few lines show the pattern
+_UTF16_ZERO_SHARE = 0.25  # of the bytes; Latin letters in UTF-16 give a half, other encodings none
+
+_WESTERN_WINDOWS = "cp1252"
+_CODE_PAGES = [_WESTERN_WINDOWS, "cp850", "mac_roman", "cp1250", "cp1251", "cp1256"]
+_CODE_PAGE_SAMPLE = 2**20  # bytes: guessing is slow
+# "Chaos" is charset_normalizer's measure of how garbled a decoding looks, from 0 to about 1.
+_WESTERN_HEAD_START = 0.05  # few accented letters leave the guess open, so another page must be clearly better
+_UNDECODABLE_CHAOS = 9.0  # worse than any page that decodes
+
+_END_PADDING = "\0\x1a"  # zeros, and the end-of-file mark of DOS
+
+
+def decoded(path: Path, content: bytes, encoding: str | None) -> tuple[str, tuple[str, ...]]:
+    """The text, and a note if its encoding was guessed."""
+    encoding = encoding or _marked_encoding(content) or _unmarked_utf16(content)
+    notes: tuple[str, ...] = ()
+    try:
+        text = content.decode(encoding or "utf-8")
+    except (LookupError, UnicodeError):
+        if encoding:
+            raise MalariafitError(f"{path}: is not {encoding} text. Save it as UTF-8, or correct --encoding.") from None
+        code_page = _likeliest_code_page(content)
+        text = content.decode(code_page, errors="replace")
+        notes = (f"{path.name} is not UTF-8 and was read as {code_page}. If names look wrong, give --encoding.",)
+    if _is_binary(text):
+        raise MalariafitError(f"{path}: is neither text nor a spreadsheet. Save it as CSV, xlsx, xls or ods.")
+    return text.lstrip("\ufeff").rstrip(_END_PADDING), notes
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    """The encoding that a byte-order mark declares, as EF BB BF declares UTF-8."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if content.startswith(mark):
+            return encoding
+    return None
+
+
+def _unmarked_utf16(content: bytes) -> str | None:
+    """UTF-16 known by its zero bytes: "ab" is 61 00 62 00 when little-endian, and 00 61 00 62 when big-endian."""
+    start = content[:_UTF16_SAMPLE]
+    if start.count(0) <= _UTF16_ZERO_SHARE * len(start):
+        return None
+    zeros_come_second = start[1::2].count(0) > start[::2].count(0)
+    return "utf-16-le" if zeros_come_second else "utf-16-be"
+
+
+def _likeliest_code_page(content: bytes) -> str:
+    from charset_normalizer import from_bytes
+
+    chaos = dict.fromkeys(_CODE_PAGES, _UNDECODABLE_CHAOS)
+    for match in from_bytes(content[:_CODE_PAGE_SAMPLE], cp_isolation=_CODE_PAGES, threshold=1.0):
+        for page in match.could_be_from_charset:
+            chaos[page] = match.chaos
+    chaos[_WESTERN_WINDOWS] -= _WESTERN_HEAD_START
+    return min(_CODE_PAGES, key=lambda page: chaos[page])
+
+
+def _is_binary(text: str) -> bool:
+    """A PDF, or anything with a zero byte before its end, such as a picture."""
+    return "\0" in text.rstrip("\0") or text.startswith("%PDF")

@@ -1,0 +1,35 @@
+"""The largest file that is read, so that a vast one is refused before it fills the memory."""
+
+from pathlib import Path
+
+from malariafit.errors import MalariafitError
+
+MEGABYTE = 2**20
+MOST_BYTES = 300 * MEGABYTE
+MOST_UNPACKED_BYTES = 1500 * MEGABYTE  # xlsx and ods are zip archives
+MOST_ROWS = 5_000_000
+MOST_CELLS = 60_000_000
+
+
+def check_bytes(path: Path, size: int) -> None:
+    if size > MOST_BYTES:
+        raise _too_large(path, f"{MOST_BYTES // MEGABYTE} MB")
+
+
+def check_unpacked_bytes(path: Path, size: int) -> None:
+    if size > MOST_UNPACKED_BYTES:
+        raise _too_large(path, f"{MOST_UNPACKED_BYTES // MEGABYTE} MB unpacked")
+
+
+def check_rows(path: Path, rows: int) -> None:
+    if rows > MOST_ROWS:
+        raise _too_large(path, f"{MOST_ROWS:,} rows")
+
+
+def check_cells(path: Path, cells: int) -> None:
+    if cells > MOST_CELLS:
+        raise _too_large(path, f"{MOST_CELLS:,} cells")
+
+
+def _too_large(path: Path, limit: str) -> MalariafitError:
+    return MalariafitError(f"{path}: is over the limit of {limit}. Export fewer places or columns.")

@@ -1,0 +1,77 @@
+"""An xlsx, xls or ods workbook to the one sheet that holds its table."""
+
+import io
+import re
+import zipfile
+from collections.abc import Sequence
+from pathlib import Path
+
+from malariafit.errors import MalariafitError, nearest, quoted
+from malariafit.surveillance.files import limits
+from malariafit.surveillance.files.sheet import Sheet, as_cell
+from malariafit.surveillance.text import folded
+
+_ZIP_SIGNATURE = b"PK\x03\x04"  # xlsx and ods
+_XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
+_DIMENSION = re.compile(rb'<dimension ref="\w+:(?P<column>[A-Z]+)(?P<row>\d+)"')
+_DIMENSION_WITHIN = 4096  # bytes: a sheet's XML declares its extent before its cells
+_TABLE_WITHIN = 50  # rows: room for titles above a table
+
+_Values = Sequence[Sequence[object]]
+
+
+def is_workbook(content: bytes) -> bool:
+    return content.startswith((_ZIP_SIGNATURE, _XLS_SIGNATURE))
+
+
+def read_workbook(path: Path, content: bytes, wanted: str | None) -> Sheet:
+    """The sheet named `wanted`, else the only one that holds a table, else the first."""
+    sheets = _sheets(path, content, wanted)
+    tables = [name for name, values in sheets.items() if _holds_table(values)]
+    if len(tables) > 1:
+        raise MalariafitError(f"{path}: the sheets {quoted(tables)} all hold tables. Choose one with --sheet.")
+    name = tables[0] if tables else next(iter(sheets))
+    rows = [list(map(as_cell, row)) for row in sheets[name]]
+    return Sheet(f'{path}, sheet "{name}"', rows)
+
+
+def _sheets(path: Path, content: bytes, wanted: str | None) -> dict[str, _Values]:
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    try:
+        if content.startswith(_ZIP_SIGNATURE):
+            _check_unpacked_size(path, content)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        names = book.sheet_names
+        if wanted is not None:
+            names = [name for name in names if folded(name) == folded(wanted)]
+        if not names:
+            raise MalariafitError(f'{path}: has no sheet "{wanted}". {nearest(wanted or "", book.sheet_names)}')
+        return {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names}
+    except (CalamineError, zipfile.BadZipFile, OSError) as error:
+        raise MalariafitError(f"{path}: cannot be opened ({error}). Save it again, without a password.") from None
+
+
+def _holds_table(values: _Values) -> bool:
+    """Several rows of several cells, which a cover sheet that says "Read me" does not have."""
+    filled_cells = [len(row) - row.count("") for row in values[:_TABLE_WITHIN]]
+    wide_rows = sum(count > 1 for count in filled_cells)
+    return wide_rows > 1
+
+
+def _check_unpacked_size(path: Path, content: bytes) -> None:
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        limits.check_unpacked_bytes(path, sum(part.file_size for part in archive.infolist()))
+        for name in archive.namelist():
+            with archive.open(name) as stream:
+                corner = _DIMENSION.search(stream.read(_DIMENSION_WITHIN))
+            if corner:
+                limits.check_cells(path, int(corner["row"]) * _column_number(corner["column"]))
+
+
+def _column_number(letters: bytes) -> int:
+    """1 for A, and 27 for AA."""
+    number = 0
+    for letter in letters:
+        number = 26 * number + letter - ord("A") + 1
+    return number
