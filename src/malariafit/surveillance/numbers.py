@@ -5,43 +5,64 @@ import re
 from collections.abc import Iterable
 from functools import lru_cache
 
-from malariafit.surveillance.text import Cell, is_missing
+from malariafit.surveillance.text import Cell, CellError, is_missing
 
-_FOOTNOTE = re.compile(r"\s*(?:[*†‡§¹²³⁴⁵⁶⁷⁸⁹⁰ᵃᵇᶜᵈ]+|\[[^\]]{1,40}\]|\([a-z0-9*]{1,2}\))$")
-_GROUPED = r"[1-9]\d{{0,2}}(?:[{0}]\d{{3}})+|[1-9]\d?(?:[{0}]\d\d)+[{0}]\d{{3}}"  # 1,234,567 or 12,34,567
-_FORMS = {
-    mark: re.compile(rf"([+-]?)({_GROUPED.format(other + ' ’' + chr(39))}|\d*)(?:[{mark}](\d*))?([eE][+-]?\d{{1,3}})?")
-    for mark, other in ((".", ","), (",", "."))
-}
+Readings = dict[str, float]  # a text's value by decimal mark
+
+_MARK_NAMED = {"point": ".", "comma": ","}
+_OTHER_MARK = {".": ",", ",": "."}
+_FOOTNOTE = re.compile(r"\s*(?:[*†‡§¹²³⁴⁵⁶⁷⁸⁹⁰ᵃᵇᶜᵈ]+|\[[^\]]{1,40}\]|\([a-z0-9*]{1,2}\))$")  # 7*, 7 [1] or 7 (a)
+_PROSE_LENGTH = 60  # characters: no number is this long, and the patterns are slow on long text
 
 
-class CellError(Exception):
-    """A cell that cannot be read. The caller knows its row and column."""
+def _number_pattern(mark: str) -> re.Pattern[str]:
+    separator = f"[{_OTHER_MARK[mark]} ’']"
+    in_thousands = rf"[1-9]\d{{0,2}}(?:{separator}\d{{3}})+"  # 1,234,567
+    in_lakhs = rf"[1-9]\d?(?:{separator}\d\d)+{separator}\d{{3}}"  # 12,34,567
+    return re.compile(
+        r"(?P<sign>[+-]?)"
+        rf"(?P<whole>{in_thousands}|{in_lakhs}|\d*)"
+        rf"(?:[{mark}](?P<fraction>\d*))?"
+        r"(?P<exponent>[eE][+-]?\d{1,3})?"
+    )
 
-    def __init__(self, cell: Cell, problem: str) -> None:
-        self.cell, self.problem = cell, problem
+
+_PATTERNS = {mark: _number_pattern(mark) for mark in ".,"}
 
 
 @lru_cache(maxsize=2**16)
-def readings(text: str) -> dict[str, float]:
-    """The value under each decimal mark that makes the text a number."""
-    values, text = {}, _FOOTNOTE.sub("", text[:60]).replace("−", "-") if len(text) < 60 else ""
-    for mark, form in _FORMS.items():
-        if (match := form.fullmatch(text)) and (match[2] or match[3]):
-            value = float(f"{match[1]}{''.join(filter(str.isdecimal, match[2])) or 0}.{match[3] or 0}{match[4] or ''}")
-            if math.isfinite(value):
-                values[mark] = value
+def readings(text: str) -> Readings:
+    """The value under each decimal mark that makes the text a number: 1,234 is 1234 under "." and 1.234 under ","."""
+    if len(text) >= _PROSE_LENGTH:
+        return {}
+    text = _FOOTNOTE.sub("", text).replace("−", "-")
+    values = {}
+    for mark, pattern in _PATTERNS.items():
+        match = pattern.fullmatch(text)
+        if match and (value := _finite_value(match)) is not None:
+            values[mark] = value
     return values
 
 
+def _finite_value(match: re.Match[str]) -> float | None:
+    sign, whole, fraction, exponent = match.groups(default="")
+    if not whole and not fraction:
+        return None
+    digits = "".join(filter(str.isdecimal, whole))
+    value = float(f"{sign}{digits}.{fraction}{exponent}")
+    return value if math.isfinite(value) else None
+
+
 def is_number(cell: Cell) -> bool:
-    return isinstance(cell, float) or (isinstance(cell, str) and bool(readings(cell)))
+    if isinstance(cell, str):
+        return bool(readings(cell))
+    return isinstance(cell, float)
 
 
 def parse_numbers(cells: Iterable[Cell], whole: bool, decimal: str | None, delimiter: str) -> dict[Cell, float | None]:
     """Each distinct cell's value. `whole` says that the column counts people."""
     values: dict[Cell, float | None] = {}
-    texts: dict[str, dict[str, float]] = {}
+    texts: dict[str, Readings] = {}
     for cell in dict.fromkeys(cells):
         if isinstance(cell, float):
             values[cell] = cell if math.isfinite(cell) else None
@@ -51,28 +72,38 @@ def parse_numbers(cells: Iterable[Cell], whole: bool, decimal: str | None, delim
             texts[cell] = readings(cell)
         else:
             raise CellError(cell, "is not a number. Correct it, or leave it empty if it was not reported.")
-    mark = {"point": ".", "comma": ",", None: ""}[decimal] or _decimal_mark(texts, whole, delimiter)
-    for text, options in texts.items():
-        if mark not in options:
+    mark = _MARK_NAMED[decimal] if decimal else _decimal_mark(texts, whole, delimiter)
+    for text, by_mark in texts.items():
+        if mark not in by_mark:
             raise CellError(text, f'does not use "{mark}" as its decimal mark, as the column does. Write them alike.')
-        values[text] = options[mark]
+        values[text] = by_mark[mark]
     return values
 
 
-def _decimal_mark(texts: dict[str, dict[str, float]], whole: bool, delimiter: str) -> str:
-    if certain := [next(iter(options)) for options in texts.values() if len(options) == 1]:
-        return max(".,", key=certain.count)
-    unclear = [text for text, options in texts.items() if options["."] != options[","]]
+def _decimal_mark(texts: dict[str, Readings], whole: bool, delimiter: str) -> str:
+    if proven := _proven_mark(texts):
+        return proven
+    unclear = [text for text, by_mark in texts.items() if by_mark["."] != by_mark[","]]
     if not unclear:
         return "."
-    usual, used = "," if delimiter == ";" else ".", "," if "," in unclear[0] else "."
+    example = unclear[0]
+    used = "," if "," in example else "."
+    usual = "," if delimiter == ";" else "."  # semicolons separate cells where the comma is the decimal mark
     if not whole and used == usual:
         return usual
-    # Beside plain whole numbers, three digits after a mark are thousands, unless they are always zeros.
-    grouped = len(unclear) < len(texts) and any(texts[text][used] % 1 for text in unclear)
-    if whole and (used != usual or grouped):
-        return "." if used == "," else ","
-    options = texts[unclear[0]]
-    raise CellError(
-        unclear[0], f"could be {options['.']:g} or {options[',']:g}. Give --decimal point or --decimal comma."
-    )
+    if whole and (used != usual or _groups_thousands(used, unclear, texts)):
+        return _OTHER_MARK[used]
+    by_mark = texts[example]
+    raise CellError(example, f"could be {by_mark['.']:g} or {by_mark[',']:g}. Give --decimal point or --decimal comma.")
+
+
+def _proven_mark(texts: dict[str, Readings]) -> str | None:
+    """The commoner mark among texts that can be read in one way only, such as 1,5."""
+    marks = [next(iter(by_mark)) for by_mark in texts.values() if len(by_mark) == 1]
+    return max(".,", key=marks.count) if marks else None
+
+
+def _groups_thousands(mark: str, unclear: list[str], texts: dict[str, Readings]) -> bool:
+    """Beside plain whole numbers such as 950, the mark in 1.200 groups thousands. In 1.000 alone it may not."""
+    has_plain_numbers = len(unclear) < len(texts)
+    return has_plain_numbers and any(texts[text][mark] % 1 for text in unclear)

@@ -10,11 +10,10 @@ from typing import cast
 
 from convertdate import coptic
 
-from malariafit.surveillance.numbers import CellError
 from malariafit.surveillance.options import ReadingOptions
 from malariafit.surveillance.series import DAYS_IN, MONTHS_IN, Cadence
 from malariafit.surveillance.stamps import ETHIOPIAN_MARK, Stamp, stamp
-from malariafit.surveillance.text import Cell, folded, shown
+from malariafit.surveillance.text import Cell, CellError, folded, shown
 
 ETHIOPIAN_AHEAD_OF_COPTIC = 276
 

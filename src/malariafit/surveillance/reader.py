@@ -17,14 +17,13 @@ from malariafit.surveillance.covariates import Covariates
 from malariafit.surveillance.files.opening import read_sheet
 from malariafit.surveillance.files.sheet import Sheet
 from malariafit.surveillance.layouts import understood
-from malariafit.surveillance.numbers import CellError
 from malariafit.surveillance.options import ReadingOptions
 from malariafit.surveillance.periods import Period, parse_periods
 from malariafit.surveillance.reading import Reading, Record
 from malariafit.surveillance.series import Series
 from malariafit.surveillance.stamps import stamp
 from malariafit.surveillance.table import find_table
-from malariafit.surveillance.text import folded, shown, words
+from malariafit.surveillance.text import CellError, folded, shown, words
 
 MOST_PLACES = 20_000
 MOST_PERIODS = 20_000  # for one place

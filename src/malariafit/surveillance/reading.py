@@ -5,11 +5,10 @@ from typing import NamedTuple
 
 from malariafit.errors import MalariafitError, quoted
 from malariafit.surveillance.columns import INDICATORS, names_places
-from malariafit.surveillance.numbers import CellError
 from malariafit.surveillance.options import ReadingOptions
 from malariafit.surveillance.periods import Period, parse_periods
 from malariafit.surveillance.table import Table
-from malariafit.surveillance.text import Cell, folded, shown
+from malariafit.surveillance.text import Cell, CellError, folded, shown
 
 
 class Record(NamedTuple):

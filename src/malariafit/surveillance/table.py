@@ -11,9 +11,9 @@ from typing import Self
 from malariafit.errors import MalariafitError, nearest, quoted
 from malariafit.surveillance.files.sheet import Sheet
 from malariafit.surveillance.months import month_named
-from malariafit.surveillance.numbers import CellError, is_number, parse_numbers
+from malariafit.surveillance.numbers import is_number, parse_numbers
 from malariafit.surveillance.stamps import ETHIOPIAN_MARK, stamp
-from malariafit.surveillance.text import Cell, folded, is_missing, shown
+from malariafit.surveillance.text import Cell, CellError, folded, is_missing, shown
 from malariafit.surveillance.years import is_span, year_text
 
 HEADER_WITHIN = 100  # rows

@@ -8,23 +8,41 @@ from functools import lru_cache
 from anyascii import anyascii
 
 Cell = str | float | date
+
 NOT_REPORTED = {"", "na", "n/a", "n.a.", "#n/a", "nd", "n.d.", "n/d", "null", "nan", "no data", "-", "--", "..", "..."}
+_DASHES = "‐‑‒–—―−…"
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f\u200b-\u200f\u202a-\u202e\u2060\ufeff]")
+_APOSTROPHE_GUARD = re.compile(r"'[\d=+@-]")
+_CAMEL_CASE_JOINT = re.compile(r"(?<=[a-z])(?=[A-Z])")
 _TOTAL = re.compile(r"(grand |sub ?|annual |yearly )?(totals?|totaux|totales?)( .*)?|.* total")
-_SUMMARY = {"all", "sum", "suma", "somme", "soma", "mean", "average", "median", "moyenne", "promedio", "min", "max"}
+_SUMMARIES = {"all", "sum", "suma", "somme", "soma", "mean", "average", "median", "moyenne", "promedio", "min", "max"}
+
+
+class CellError(Exception):
+    """A cell that cannot be read. The caller knows its row and column."""
+
+    def __init__(self, cell: Cell, problem: str) -> None:
+        self.cell = cell
+        self.problem = problem
 
 
 def cleaned(text: str) -> str:
-    """One line without stray spacing, or the guards that keep a spreadsheet from reading text as a formula."""
-    if text.isalnum() and text.isascii():
+    """One line, without stray spacing, invisible characters or a spreadsheet's guard."""
+    if text.isalnum() and text.isascii():  # most cells, and nothing to clean
         return text
-    text = " ".join(_INVISIBLE.sub("", unicodedata.normalize("NFC", text)).split())
+    visible = _INVISIBLE.sub("", unicodedata.normalize("NFC", text))
+    return _unguarded(" ".join(visible.split()))
+
+
+def _unguarded(text: str) -> str:
+    """007 for ="007" or '007, which keep a spreadsheet from reading text as a number or a formula."""
     if text.startswith('="') and text.endswith('"'):
         return text[2:-1]
-    return text[1:] if re.match(r"'[\d=+@-]", text) else text
+    return text[1:] if _APOSTROPHE_GUARD.match(text) else text
 
 
 def shown(cell: Cell) -> str:
+    """The cell as a spreadsheet shows it, to 15 digits: 2020 for 2020.0."""
     return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
 
 
@@ -35,16 +53,24 @@ def folded(text: str) -> str:
 
 
 def words(text: str) -> set[str]:
-    """The words of a name, also where it is written in camelCase."""
-    return {*folded(text).split(), *folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)).split()}
+    """The words of a name, whole and split: "timedim", "time" and "dim" for TimeDim."""
+    split = _CAMEL_CASE_JOINT.sub(" ", text)
+    return {*folded(text).split(), *folded(split).split()}
 
 
 def is_missing(cell: Cell) -> bool:
-    return isinstance(cell, str) and (cell.lower() in NOT_REPORTED or cell in "‐‑‒–—―−…")
+    """A cell that means not reported, such as an empty one, n/a or a dash."""
+    return isinstance(cell, str) and (cell.lower() in NOT_REPORTED or cell in _DASHES)
 
 
 def is_total(cell: Cell, among_periods: bool = False) -> bool:
-    """Soma is Portuguese for a sum, but also a town: such words count only where a period should be."""
-    return isinstance(cell, str) and bool(
-        _TOTAL.fullmatch(folded(cell)) or (among_periods and folded(cell) in _SUMMARY)
-    )
+    """A label such as "Grand total", or such as "Sum" or "Mean" where a period should be.
+
+    The latter do not count elsewhere: Soma is Portuguese for a sum, but also a town.
+    """
+    if not isinstance(cell, str):
+        return False
+    label = folded(cell)
+    if among_periods and label in _SUMMARIES:
+        return True
+    return _TOTAL.fullmatch(label) is not None

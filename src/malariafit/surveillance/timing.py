@@ -7,12 +7,11 @@ from dataclasses import dataclass
 from malariafit.errors import MalariafitError, quoted
 from malariafit.surveillance.columns import CASES
 from malariafit.surveillance.months import month_named
-from malariafit.surveillance.numbers import CellError
 from malariafit.surveillance.options import ReadingOptions
 from malariafit.surveillance.periods import parse_periods
 from malariafit.surveillance.stamps import ETHIOPIAN_MARK, serial_date, stamp
 from malariafit.surveillance.table import Table
-from malariafit.surveillance.text import Cell, folded, is_total, shown, words
+from malariafit.surveillance.text import Cell, CellError, folded, is_total, shown, words
 from malariafit.surveillance.years import is_span, joined, number_in, year_text
 
 PARTS = {
