@@ -7,9 +7,9 @@ import xlwt
 from conftest import monthly_csv
 
 from malariafit import MalariafitError, read_series
+from malariafit.surveillance.calendar.parsing import parse_periods
 from malariafit.surveillance.files import limits
 from malariafit.surveillance.options import ReadingOptions
-from malariafit.surveillance.periods import parse_periods
 
 TWIN = {"": (date(2020, 1, 1), (1200, None, 7))}
 TWO_PLACES = {"North": (date(2020, 1, 1), (5, 6)), "South": (date(2020, 1, 1), (7, None))}

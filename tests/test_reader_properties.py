@@ -6,9 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from malariafit import MalariafitError, read_series
+from malariafit.surveillance.calendar.parsing import parse_periods
 from malariafit.surveillance.numbers import parse_numbers
 from malariafit.surveillance.options import ReadingOptions
-from malariafit.surveillance.periods import parse_periods
 from malariafit.surveillance.text import CellError
 
 MONTHS = ["janeiro", "Février", "MAR", "abril", "May", "juin", "Jul.", "agosto", "Sept", "octobre", "nov", "Diciembre"]

@@ -8,10 +8,10 @@ from statistics import fmean
 
 from malariafit.errors import MalariafitError, quoted
 from malariafit.surveillance import columns as roles
+from malariafit.surveillance.calendar.period import Period
 from malariafit.surveillance.files.opening import read_sheet
 from malariafit.surveillance.layouts import understood
 from malariafit.surveillance.options import ReadingOptions
-from malariafit.surveillance.periods import Period
 from malariafit.surveillance.reading import Reading
 from malariafit.surveillance.table import find_table
 from malariafit.surveillance.timing import period_columns

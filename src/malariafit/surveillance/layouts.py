@@ -4,15 +4,16 @@ import os
 
 from malariafit.errors import MalariafitError, nearest, quoted
 from malariafit.surveillance import columns as roles
+from malariafit.surveillance.calendar.joining import joined
+from malariafit.surveillance.calendar.part_labels import is_split_year, year_text
+from malariafit.surveillance.calendar.period import Period
+from malariafit.surveillance.calendar.spellings import stamp
 from malariafit.surveillance.margins import filtered, tidied
 from malariafit.surveillance.options import ReadingOptions
-from malariafit.surveillance.periods import Period
 from malariafit.surveillance.reading import Reading, Record
-from malariafit.surveillance.stamps import stamp
 from malariafit.surveillance.table import Table
 from malariafit.surveillance.text import Cell, folded, is_total, shown, words
 from malariafit.surveillance.timing import Heading, headings, is_ethiopian, part_of, period_cells, period_columns
-from malariafit.surveillance.years import is_span, joined, year_text
 
 
 def understood(table: Table, options: ReadingOptions, counts: bool = True) -> Reading:
@@ -175,7 +176,7 @@ def _grid_cells(reading: Reading, found: list[Heading], other: list[int]) -> lis
     """The period under each heading, row after row."""
     table = reading.table
     if not other:
-        if spans := found[0].part == "year" and is_span(found[0].time):
+        if spans := found[0].part == "year" and is_split_year(found[0].time):
             reading.note(f"Years such as {shown(found[0].time)} were dated as the first of their two calendar years.")
         return [year_text(heading.time) if spans else heading.time for heading in found] * len(table.rows)
     down = found[0].part == "year"

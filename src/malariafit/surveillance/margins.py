@@ -4,14 +4,14 @@ import re
 from dataclasses import replace
 
 from malariafit.errors import MalariafitError, nearest
+from malariafit.surveillance.calendar.month_names import month_named
+from malariafit.surveillance.calendar.part_labels import is_split_year, number_in
+from malariafit.surveillance.calendar.spellings import serial_date, stamp
 from malariafit.surveillance.columns import names_places
-from malariafit.surveillance.months import month_named
 from malariafit.surveillance.numbers import is_number, readings
-from malariafit.surveillance.stamps import serial_date, stamp
 from malariafit.surveillance.table import Table
 from malariafit.surveillance.text import Cell, is_total, shown
 from malariafit.surveillance.timing import time_columns
-from malariafit.surveillance.years import is_span, number_in
 
 MOST_SUMMED = 5000  # rows that an unlabelled total is checked against
 _NOTE = re.compile(r"(?i)[*#†]|.*[a-z]:|(source|note|fuente|fonte|nota)s?\b")
@@ -62,7 +62,8 @@ def tidied(table: Table, sum_rows: bool, counts: set[int]) -> tuple[Table, list[
 def _is_note(row: list[Cell], figures: list[int], times: set[int]) -> bool:
     """A row without figures may still be a period or a place that reported nothing."""
     if any(
-        stamp(serial_date(row[i])) or month_named(shown(row[i])) or number_in(row[i]) or is_span(row[i]) for i in times
+        stamp(serial_date(row[i])) or month_named(shown(row[i])) or number_in(row[i]) or is_split_year(row[i])
+        for i in times
     ):
         return False
     first, count = next((shown(cell) for cell in row if cell != ""), ""), sum(is_number(row[i]) for i in figures)

@@ -12,16 +12,17 @@ from typing import Any
 from malariafit.documents import Document
 from malariafit.errors import MalariafitError, nearest, quoted
 from malariafit.surveillance import oddities
+from malariafit.surveillance.calendar.parsing import parse_periods
+from malariafit.surveillance.calendar.period import Period
+from malariafit.surveillance.calendar.spellings import stamp
 from malariafit.surveillance.columns import COVARIATES, PLACES
 from malariafit.surveillance.covariates import Covariates
 from malariafit.surveillance.files.opening import read_sheet
 from malariafit.surveillance.files.sheet import Sheet
 from malariafit.surveillance.layouts import understood
 from malariafit.surveillance.options import ReadingOptions
-from malariafit.surveillance.periods import Period, parse_periods
 from malariafit.surveillance.reading import Reading, Record
 from malariafit.surveillance.series import Series
-from malariafit.surveillance.stamps import stamp
 from malariafit.surveillance.table import find_table
 from malariafit.surveillance.text import CellError, folded, shown, words
 

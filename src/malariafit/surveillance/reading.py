@@ -4,9 +4,10 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from malariafit.errors import MalariafitError, quoted
+from malariafit.surveillance.calendar.parsing import parse_periods
+from malariafit.surveillance.calendar.period import Period
 from malariafit.surveillance.columns import INDICATORS, names_places
 from malariafit.surveillance.options import ReadingOptions
-from malariafit.surveillance.periods import Period, parse_periods
 from malariafit.surveillance.table import Table
 from malariafit.surveillance.text import Cell, CellError, folded, shown
 

@@ -9,12 +9,13 @@ from statistics import median_low
 from typing import Self
 
 from malariafit.errors import MalariafitError, nearest, quoted
+from malariafit.surveillance.calendar.ethiopian import without_ethiopian_mark
+from malariafit.surveillance.calendar.month_names import month_named
+from malariafit.surveillance.calendar.part_labels import is_split_year, year_text
+from malariafit.surveillance.calendar.spellings import stamp
 from malariafit.surveillance.files.sheet import Sheet
-from malariafit.surveillance.months import month_named
 from malariafit.surveillance.numbers import is_number, parse_numbers
-from malariafit.surveillance.stamps import ETHIOPIAN_MARK, stamp
 from malariafit.surveillance.text import Cell, CellError, folded, is_missing, shown
-from malariafit.surveillance.years import is_span, year_text
 
 HEADER_WITHIN = 100  # rows
 
@@ -109,7 +110,7 @@ def find_table(sheet: Sheet) -> Table:
             )
     title = " ".join(shown(cell) for row in top[:at] for cell in row)
     if re.search(r"\bG\.? ?C\b", title):  # a title in both calendars settles nothing
-        title = ETHIOPIAN_MARK.sub("", title)
+        title = without_ethiopian_mark(title)
     return Table(
         sheet.name, title, sheet.delimiter, names, headers, [_padded(r, width) for _, r in body], [n for n, _ in body]
     )
@@ -124,7 +125,7 @@ def _extent(row: list[Cell]) -> int:
 
 
 def _holds_data(row: list[Cell]) -> bool:
-    return any(is_number(cell) or stamp(cell) or is_span(cell) for cell in row if cell != "")
+    return any(is_number(cell) or stamp(cell) or is_split_year(cell) for cell in row if cell != "")
 
 
 def _lists_periods(row: list[Cell], below: list[Cell]) -> bool:
@@ -133,7 +134,7 @@ def _lists_periods(row: list[Cell], below: list[Cell]) -> bool:
     numbered = {shown(row[index]).lstrip("0") for index in columns}
     if len(columns) in (12, 52, 53) and numbered == set(map(str, range(1, len(columns) + 1))):
         return columns[0] > 0 and not _holds_data(row[:1])
-    own = [stamp(year_text(row[index]) if is_span(row[index]) else row[index]) for index in columns]
+    own = [stamp(year_text(row[index]) if is_split_year(row[index]) else row[index]) for index in columns]
     if len(own) < 2 or None in own:
         return False
     # A count such as 2015 can pass for a year. A row of data is given away by mixed kinds or by the row below it.

@@ -5,14 +5,16 @@ from collections import Counter
 from dataclasses import dataclass
 
 from malariafit.errors import MalariafitError, quoted
+from malariafit.surveillance.calendar.ethiopian import has_ethiopian_mark
+from malariafit.surveillance.calendar.joining import joined
+from malariafit.surveillance.calendar.month_names import month_named
+from malariafit.surveillance.calendar.parsing import parse_periods
+from malariafit.surveillance.calendar.part_labels import is_split_year, number_in, year_text
+from malariafit.surveillance.calendar.spellings import serial_date, stamp
 from malariafit.surveillance.columns import CASES
-from malariafit.surveillance.months import month_named
 from malariafit.surveillance.options import ReadingOptions
-from malariafit.surveillance.periods import parse_periods
-from malariafit.surveillance.stamps import ETHIOPIAN_MARK, serial_date, stamp
 from malariafit.surveillance.table import Table
 from malariafit.surveillance.text import Cell, CellError, folded, is_total, shown, words
-from malariafit.surveillance.years import is_span, joined, number_in, year_text
 
 PARTS = {
     "year": {"year", "yr", "annee", "ano", "anio", "efy", "fy"},
@@ -78,7 +80,7 @@ def _small_part(name: set[str], cells: list[Cell]) -> str | None:
 
 def is_ethiopian(table: Table, options: ReadingOptions, columns: list[int]) -> bool:
     texts = [table.title, *(table.names[i] for i in columns), *(shown(c) for i in columns for c in table.sample(i)[:3])]
-    return options.calendar == "ethiopian" or (not options.calendar and bool(ETHIOPIAN_MARK.search(" ".join(texts))))
+    return options.calendar == "ethiopian" or (not options.calendar and has_ethiopian_mark(" ".join(texts)))
 
 
 def period_cells(table: Table, columns: list[int], options: ReadingOptions) -> tuple[list[Cell], list[str]]:
@@ -116,8 +118,8 @@ def _single(table: Table, index: int) -> tuple[list[Cell], list[str]]:
     distinct, sample = set(cells), set(table.sample(index))
     if (
         len(sample) > 1
-        and all(is_span(cell) for cell in sample if re.search(r"\d{4}", shown(cell)))
-        and any(map(is_span, sample))
+        and all(is_split_year(cell) for cell in sample if re.search(r"\d{4}", shown(cell)))
+        and any(map(is_split_year, sample))
     ):
         return [year_text(cell) for cell in cells], [
             "Years such as 2018/19 were dated as the first of their two calendar years."
@@ -164,7 +166,7 @@ def _holds_periods(table: Table, index: int) -> bool:
     name = _time_words(table, index)
     cells = [serial_date(cell) if name else cell for cell in table.sample(index) if not is_total(cell, True)]
     weekly = re.compile(r"(?i)\d{4}[ /_.-]?s?\d\d") if name & PARTS["week"] else None
-    found = [stamp(cell) or is_span(cell) or (weekly and weekly.fullmatch(shown(cell))) for cell in cells]
+    found = [stamp(cell) or is_split_year(cell) or (weekly and weekly.fullmatch(shown(cell))) for cell in cells]
     return bool(cells) and sum(map(bool, found)) >= 0.5 * len(cells)
 
 
@@ -221,7 +223,7 @@ def headings(table: Table) -> list[Heading]:
         return [index for index, cell in enumerate(table.headers) if re.fullmatch(pattern, shown(cell), re.IGNORECASE)]
 
     found = [heading for index in range(len(table.names)) if (heading := _heading(table, index))]
-    spans = [index for index, cell in enumerate(table.headers) if is_span(cell)]
+    spans = [index for index, cell in enumerate(table.headers) if is_split_year(cell)]
     if len(spans) > 1 and {heading.column for heading in found} <= set(spans):
         return own(spans, "year")
     kinds = Counter((s.kind, s.length) for heading in found if (s := stamp(heading.time)))

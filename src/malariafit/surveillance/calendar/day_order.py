@@ -1,0 +1,47 @@
+"""Whether 01/02/2024 is in January or February. It is decided for a whole column, and never guessed."""
+
+from dataclasses import replace
+
+from malariafit.surveillance.calendar.ethiopian import PAGUME
+from malariafit.surveillance.calendar.stamp import Stamp
+from malariafit.surveillance.options import ReadingOptions
+from malariafit.surveillance.text import Cell, CellError
+
+
+def with_day_order(stamps: dict[Cell, Stamp], options: ReadingOptions) -> dict[Cell, Stamp]:
+    """The stamps, with each slashed one turned into a date."""
+    slashed = {cell: found for cell, found in stamps.items() if found.kind == "slashed"}
+    if not slashed:
+        return stamps
+    dayfirst = _is_day_first(slashed, options)
+    return stamps | {cell: _as_date(found, dayfirst) for cell, found in slashed.items()}
+
+
+def _is_day_first(slashed: dict[Cell, Stamp], options: ReadingOptions) -> bool:
+    """As the options say, or else as a number too large for a month shows: the 31 of 31/01/2024."""
+    if options.dayfirst or options.monthfirst:
+        return options.dayfirst
+    largest_first = max(found.month for found in slashed.values())
+    largest_second = max(found.day for found in slashed.values())
+    has_pagume = options.calendar == "ethiopian" or min(largest_first, largest_second) == PAGUME
+    last_month = PAGUME if has_pagume else 12
+    if max(largest_first, largest_second) <= last_month:
+        _check_order_is_irrelevant(slashed)
+    return largest_first > last_month
+
+
+def _check_order_is_irrelevant(slashed: dict[Cell, Stamp]) -> None:
+    for cell, found in slashed.items():
+        first, second = found.month, found.day
+        if first != second:
+            raise CellError(
+                cell,
+                f"could be day {first} of month {second}, or day {second} of month {first}. "
+                "Give --dayfirst or --monthfirst.",
+            )
+
+
+def _as_date(found: Stamp, dayfirst: bool) -> Stamp:
+    if dayfirst:
+        return replace(found, kind="date", month=found.day, day=found.month)
+    return replace(found, kind="date")

@@ -1,0 +1,44 @@
+"""The Ethiopian calendar: twelve months of 30 days, and then Pagume."""
+
+import re
+from datetime import date
+
+from convertdate import coptic
+
+PAGUME = 13  # its number among the months
+MOST_DAYS_IN_PAGUME = 6  # in a leap year
+DAYS_IN_MONTH = 30
+NEW_YEAR_MONTH = 9  # the year starts in September
+BEHIND_GREGORIAN = 7  # years, from September to December; one more from January
+_AHEAD_OF_COPTIC = 276  # years; the months and days are the same
+
+_MARK = re.compile(
+    r"\bE\. ?C\b\.?"  # E.C.
+    r"|(?<=\d) ?\(?E[CF]Y?\b\)?"  # 2011 EC, 2011 (EFY)
+    r"|(?<=[Yy]ear )\(EC\)"
+    r"|\bEFY(?![a-z])"  # Ethiopian fiscal year
+    r"|ዓ\.?ም\.?",  # E.C. in Amharic
+    re.IGNORECASE,
+)
+
+
+def has_ethiopian_mark(text: str) -> bool:
+    return _MARK.search(text) is not None
+
+
+def without_ethiopian_mark(text: str) -> str:
+    return _MARK.sub("", text)
+
+
+def ethiopian_day(year: int, month: int, day: int) -> date:
+    """The Gregorian date. Like `date`, it raises ValueError where there is no such day."""
+    if not (1 <= month <= PAGUME and 1 <= day <= _days_in(year, month)):
+        raise ValueError(f"{year}-{month}-{day} is not an Ethiopian date")
+    return date(*coptic.to_gregorian(year - _AHEAD_OF_COPTIC, month, day))
+
+
+def _days_in(year: int, month: int) -> int:
+    if month < PAGUME:
+        return DAYS_IN_MONTH
+    is_leap = year % 4 == 3
+    return MOST_DAYS_IN_PAGUME if is_leap else MOST_DAYS_IN_PAGUME - 1
