@@ -7,14 +7,15 @@ from pathlib import Path
 from statistics import fmean
 
 from malariafit.errors import MalariafitError, quoted
-from malariafit.surveillance import columns as roles
 from malariafit.surveillance.calendar.period import Period
 from malariafit.surveillance.files.opening import read_sheet
-from malariafit.surveillance.layouts import understood
+from malariafit.surveillance.layout.any_table import interpret
+from malariafit.surveillance.layout.covariate_columns import covariate_columns
+from malariafit.surveillance.layout.interpretation import Interpretation
+from malariafit.surveillance.layout.period_choice import period_columns
+from malariafit.surveillance.layout.place_columns import place_columns
+from malariafit.surveillance.layout.table_finding import find_table
 from malariafit.surveillance.options import ReadingOptions
-from malariafit.surveillance.reading import Reading
-from malariafit.surveillance.table import find_table
-from malariafit.surveillance.timing import period_columns
 
 NO_READING = -99  # weather files mark a gap with this or -999
 _ALWAYS = Period(date(1800, 1, 1).toordinal(), 200_000, "day")
@@ -27,10 +28,10 @@ class Covariates:
     values: dict[str, dict[str, dict[Period, float]]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
-    def add(self, reading: Reading, rows: list[tuple[str, Period, int]]) -> None:
+    def add(self, reading: Interpretation, rows: list[tuple[str, Period, int]]) -> None:
         table = reading.table
-        for role, column in reading.covariates.items():
-            numbers = table.values([column], role == "population", reading.options.decimal)
+        for role, column in reading.covariate_columns.items():
+            numbers = table.numbers([column], role == "population", reading.options.decimal)
             found: dict[tuple[str, Period], list[float]] = {}
             for place, period, row in rows:
                 if (value := numbers[table.rows[row][column]]) is not None and value > NO_READING:
@@ -46,15 +47,15 @@ class Covariates:
         own = {key: [n for n in getattr(options, key) if table.named(n)] for key in ("period", "location_column")}
         options = options.model_copy(update=own | {"where": [], "locations_as_columns": False})
         if period_columns(table, options)[0]:
-            reading = understood(table, options, counts=False)
+            reading = interpret(table, options, with_counts=False)
             rows = [(record.location, record.period, record.row) for record in reading.records]
         else:  # one population for each place
-            found = roles.covariate_columns(table, options, set())[0]
-            reading = Reading(
-                table, options, places=roles.location_columns(table, options, set(), True), covariates=found
+            found = covariate_columns(table, options, set())[0]
+            reading = Interpretation(
+                table, options, place_columns=place_columns(table, options, set(), True), covariate_columns=found
             )
             rows = [(place, _ALWAYS, row) for row, place in enumerate(reading.locations())]
-        if not reading.covariates:
+        if not reading.covariate_columns:
             raise MalariafitError(
                 f"{path}: none of {quoted(table.names)} is clearly population, rainfall or temperature. "
                 "Name one with --population-column, --rainfall-column or --temperature-column."

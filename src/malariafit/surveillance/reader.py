@@ -15,21 +15,22 @@ from malariafit.surveillance import oddities
 from malariafit.surveillance.calendar.parsing import parse_periods
 from malariafit.surveillance.calendar.period import Period
 from malariafit.surveillance.calendar.spellings import stamp
-from malariafit.surveillance.columns import COVARIATES, PLACES
 from malariafit.surveillance.covariates import Covariates
 from malariafit.surveillance.files.opening import read_sheet
 from malariafit.surveillance.files.sheet import Sheet
-from malariafit.surveillance.layouts import understood
+from malariafit.surveillance.layout.any_table import interpret
+from malariafit.surveillance.layout.covariate_columns import COVARIATES
+from malariafit.surveillance.layout.interpretation import Interpretation, Record
+from malariafit.surveillance.layout.place_columns import PLACES
+from malariafit.surveillance.layout.table_finding import find_table
 from malariafit.surveillance.options import ReadingOptions
-from malariafit.surveillance.reading import Reading, Record
 from malariafit.surveillance.series import Series
-from malariafit.surveillance.table import find_table
 from malariafit.surveillance.text import CellError, folded, shown, words
 
 MOST_PLACES = 20_000
 MOST_PERIODS = 20_000  # for one place
 MOST_IN_ALL = 10_000_000
-Entries = dict[Period, tuple[Record, Reading]]
+Entries = dict[Period, tuple[Record, Interpretation]]
 
 
 def read_series(*files: str | Path, **options: Any) -> list[Series]:
@@ -39,10 +40,12 @@ def read_series(*files: str | Path, **options: Any) -> list[Series]:
 
 def read_files(paths: Sequence[Path], options: ReadingOptions) -> list[Series]:
     sheets = [read_sheet(path, options) for path in paths]
-    readings = [understood(find_table(sheet), options) for sheet in sheets]
+    readings = [interpret(find_table(sheet), options) for sheet in sheets]
     source, covariates = ", ".join(map(str, paths)), Covariates()
     for reading in readings:
-        covariates.add(reading, [(r.location, r.period, r.row) for r in reading.records] if reading.covariates else [])
+        covariates.add(
+            reading, [(r.location, r.period, r.row) for r in reading.records] if reading.covariate_columns else []
+        )
     if options.covariates:
         covariates.add_file(Path(options.covariates), options)
     for role in COVARIATES:
@@ -51,7 +54,7 @@ def read_files(paths: Sequence[Path], options: ReadingOptions) -> list[Series]:
                 f'{source}: there is no filled column "{name}". {nearest(name, readings[0].table.names)}'
             )
     places = _by_place(readings, options, source)
-    parts: list[Sheet | Reading | Covariates] = [*sheets, *readings, covariates]
+    parts: list[Sheet | Interpretation | Covariates] = [*sheets, *readings, covariates]
     notes = tuple(dict.fromkeys(note for part in parts for note in part.notes))
     if (
         sum((max(entries).first - min(entries).first) // min(entries).length for entries in places.values())
@@ -66,7 +69,7 @@ def read_files(paths: Sequence[Path], options: ReadingOptions) -> list[Series]:
     return _completed(found, covariates, options, _parents(readings))
 
 
-def _by_place(readings: list[Reading], options: ReadingOptions, source: str) -> dict[str, Entries]:
+def _by_place(readings: list[Interpretation], options: ReadingOptions, source: str) -> dict[str, Entries]:
     places: dict[str, Entries] = {}
     spellings: dict[str, str] = {}
     for reading in readings:
@@ -91,7 +94,7 @@ def _by_place(readings: list[Reading], options: ReadingOptions, source: str) -> 
         raise MalariafitError(
             f"{source}: the periods do not line up ({kinds}). Use files with the same kind of period."
         )
-    if not options.location or not any(reading.places for reading in readings):
+    if not options.location or not any(reading.place_columns for reading in readings):
         if options.location and list(places) == [""]:
             readings[0].note("The file names no place, so all of it is taken to be the one given.")
             return {options.location[0]: places[""]}
@@ -106,17 +109,17 @@ def _by_place(readings: list[Reading], options: ReadingOptions, source: str) -> 
     return chosen
 
 
-def _repeated(first: tuple[Record, Reading], second: tuple[Record, Reading]) -> MalariafitError:
+def _repeated(first: tuple[Record, Interpretation], second: tuple[Record, Interpretation]) -> MalariafitError:
     (a, one), (b, other) = first, second
-    rows = f"{one.table.source}, row {one.table.numbers[a.row]} and "
-    rows += f"{'' if one is other else other.table.source + ', '}row {other.table.numbers[b.row]}"
+    rows = f"{one.table.source}, row {one.table.row_numbers[a.row]} and "
+    rows += f"{'' if one is other else other.table.source + ', '}row {other.table.row_numbers[b.row]}"
     what = f"both hold the {a.period.cadence} from {a.period.start}" + (f' for "{a.location}"' if a.location else "")
     pairs = enumerate(zip(one.table.rows[a.row], other.table.rows[b.row], strict=True)) if one is other else iter(())
     differing = [(one.table.names[i], x, y) for i, (x, y) in pairs if x != y and not one.table.is_numeric(i)]
     if not differing:
         return MalariafitError(f"{rows}: {what}. Remove the repeated one, or add them up with --sum-rows.")
     name, x, y = differing[0]
-    columns = " ".join(f'--location-column "{n}"' for n in [name, *(one.table.names[i] for i in one.places)])
+    columns = " ".join(f'--location-column "{n}"' for n in [name, *(one.table.names[i] for i in one.place_columns)])
     return MalariafitError(
         f"{rows}: {what}, and differ in {quoted(n for n, _, _ in differing)} ({quoted(map(shown, (x, y)))}). For "
         "separate "
@@ -199,16 +202,18 @@ def _windowed(found: list[Series], options: ReadingOptions, source: str) -> list
     return [series.part(slice(kept[0], kept[-1] + 1)) for series, kept in zip(found, rows, strict=True) if kept]
 
 
-def _parents(readings: Iterable[Reading]) -> set[str]:
+def _parents(readings: Iterable[Interpretation]) -> set[str]:
     """Places that the file marks as a higher level: named in a column of parents, or not of the usual kind."""
     parents = set()
     for reading in readings:
         table, names = reading.table, reading.locations()
-        for index, name in enumerate(table.names if reading.places else []):
+        for index, name in enumerate(table.names if reading.place_columns else []):
             if folded(name) == "spatialdimension":
-                parents |= {place for place, kind in zip(names, table.column(index), strict=True) if kind != "COUNTRY"}
-            elif index not in reading.places and (words(name) & PLACES or folded(name).startswith("orgunitlevel")):
-                pairs = set(zip(map(shown, table.column(index)), names, strict=True))
+                parents |= {place for place, kind in zip(names, table.cells(index), strict=True) if kind != "COUNTRY"}
+            elif index not in reading.place_columns and (
+                words(name) & PLACES or folded(name).startswith("orgunitlevel")
+            ):
+                pairs = set(zip(map(shown, table.cells(index)), names, strict=True))
                 parents |= {parent for parent, place in pairs if parent != place and (parent, parent) in pairs}
     return parents
 

@@ -1,0 +1,117 @@
+"""Which columns of a long table hold the counts, and whether each is a place of its own."""
+
+from os.path import commonprefix
+
+from malariafit.errors import MalariafitError, nearest
+from malariafit.surveillance.layout.count_names import matching, the_count
+from malariafit.surveillance.layout.interpretation import Interpretation
+from malariafit.surveillance.layout.table import Table
+from malariafit.surveillance.layout.vocabulary import CASES, IDENTIFIERS
+from malariafit.surveillance.options import ReadingOptions
+from malariafit.surveillance.text import folded, is_total, words
+
+_MEASURE_WORDS = {*CASES, "malaria"}
+_MOST_SHARED_WORDS = 2  # that the names of places may start with, as "San Juan" does
+_PLACES_HINT = "; if each is a place, give --locations-as-columns or --location NAME"
+
+
+def count_columns(understood: Interpretation, free: list[int]) -> dict[str, list[int]]:
+    """The columns to add up: under "" for the rows' own places, or under each place that has a column."""
+    table, options = understood.table, understood.options
+    if options.cases:
+        columns = _asked_for(table, free, options.cases)
+    else:
+        columns = [column for column in free if _could_hold_counts(table, column, options)]
+
+    if _are_places(understood, columns):
+        by_place = _by_place(table, columns, options.location)
+        understood.note("Each count column was read as a place.")
+        return {place: [column] for place, column in by_place.items()}
+
+    if not options.cases:
+        hint = "" if understood.place_columns else _PLACES_HINT
+        columns = [columns[the_count(table.source, table.names_of(columns), hint)]]
+    understood.take_as_counts(table.names_of(columns))
+    return {"": columns}
+
+
+def _asked_for(table: Table, free: list[int], texts: list[str]) -> list[int]:
+    """The columns that --cases selects. A text that names one column selects it even if it seemed to be no count."""
+    eligible = set(free)
+    wanted = []
+    for text in texts:
+        named = table.named(text)
+        if len(named) == 1:
+            eligible.add(named[0])
+            wanted.append(table.names[named[0]])
+        else:
+            wanted.append(text)
+    columns = sorted(eligible)
+    return [columns[index] for index in matching(table.source, table.names_of(columns), wanted)]
+
+
+def _could_hold_counts(table: Table, column: int, options: ReadingOptions) -> bool:
+    """A named column, other than of codes, that holds numbers, says "cases", or is a place that never reported."""
+    name = table.names[column]
+    if not name or words(name) & IDENTIFIERS:
+        return False
+    if words(name) & CASES or table.is_numeric(column):
+        return True
+    return options.locations_as_columns and not table.is_filled(column)
+
+
+def _are_places(understood: Interpretation, columns: list[int]) -> bool:
+    """Where the options say so, or where --location has no column of places to look in and several of counts."""
+    table, options = understood.table, understood.options
+    if options.locations_as_columns:
+        return True
+    if not options.location or understood.place_columns or len(columns) < 2:
+        return False
+    if not options.cases:
+        return True
+    return bool(_columns_for(options.location[0], table, _place_names(table, columns)))
+
+
+def _place_names(table: Table, columns: list[int]) -> dict[int, str]:
+    """The columns' names, less a shared start that says what is counted: North for "RDT cases North"."""
+    filled = [column for column in columns if table.is_filled(column)]
+    shared, _, _ = commonprefix(table.names_of(filled)).rpartition(" ")
+    is_measure = words(shared) & _MEASURE_WORDS or len(shared.split()) > _MOST_SHARED_WORDS
+    prefix = shared if is_measure else ""
+    return {column: table.names[column].removeprefix(prefix).strip() for column in columns}
+
+
+def _columns_for(place: str, table: Table, names: dict[int, str]) -> set[int]:
+    """The columns that have this name, with or without the shared start."""
+    key = folded(place)
+    return {column for column, name in names.items() if key in (folded(name), folded(table.names[column]))}
+
+
+def _by_place(table: Table, columns: list[int], wanted: list[str]) -> dict[str, int]:
+    """The column of each wanted place, or else of every place but the totals."""
+    names = _place_names(table, columns)
+    if wanted:
+        kept = _wanted_columns(table, names, wanted)
+    else:
+        kept = {column for column, name in names.items() if not is_total(name)}
+    by_place: dict[str, int] = {}
+    for column, name in names.items():
+        if column not in kept:
+            continue
+        if name in by_place:
+            raise MalariafitError(
+                f'{table.source}: columns {by_place[name] + 1} and {column + 1} are both "{name}". '
+                "Rename one, or choose other places with --location."
+            )
+        by_place[name] = column
+    return by_place
+
+
+def _wanted_columns(table: Table, names: dict[int, str], wanted: list[str]) -> set[int]:
+    columns: set[int] = set()
+    for place in wanted:
+        found = _columns_for(place, table, names)
+        if not found:
+            raise MalariafitError(f'{table.source}: there is no column for "{place}". {nearest(place, names.values())}')
+        columns |= found
+    return columns

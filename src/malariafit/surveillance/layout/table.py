@@ -1,0 +1,112 @@
+"""Named columns over rows of equal width, which know their place in the user's file."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+from malariafit.errors import MalariafitError, nearest, quoted
+from malariafit.surveillance.numbers import is_number, parse_numbers
+from malariafit.surveillance.text import Cell, CellError, folded, is_missing, shown
+
+_SAMPLE_SIZE = 300  # cells: enough to tell what a column holds, however long it is
+_MAJORITY = 0.6  # of a column's cells; the rest may be slips, notes and labels
+_LONGEST_QUOTED = 80  # characters of a cell in a message
+
+
+def mostly(rule: Callable[[Cell], object], cells: Sequence[Cell], share: float = _MAJORITY) -> bool:
+    """Whether there are cells, and the rule holds for at least that share of them."""
+    passed = sum(1 for cell in cells if rule(cell))
+    return bool(cells) and passed >= share * len(cells)
+
+
+@dataclass(frozen=True)
+class Table:
+    source: str
+    title: str
+    delimiter: str
+    names: list[str]  # of a two-row header, both rows
+    headers: list[Cell]  # the lower row alone
+    rows: list[list[Cell]]
+    row_numbers: list[int]  # as the user's program shows them
+
+    @property
+    def columns(self) -> range:
+        return range(len(self.names))
+
+    def columns_except(self, taken: Iterable[int]) -> list[int]:
+        return sorted(set(self.columns).difference(taken))
+
+    def names_of(self, columns: Iterable[int]) -> list[str]:
+        return [self.names[column] for column in columns]
+
+    def cells(self, column: int) -> list[Cell]:
+        return [row[column] for row in self.rows]
+
+    def sample(self, column: int) -> list[Cell]:
+        """Filled cells from all through a column; or its first ones, where it is so sparse that those miss."""
+        stride = len(self.rows) // _SAMPLE_SIZE + 1
+        spread = [row[column] for row in self.rows[::stride] if not is_missing(row[column])]
+        if spread:
+            return spread
+        return [row[column] for row in self.rows if not is_missing(row[column])][:_SAMPLE_SIZE]
+
+    def is_filled(self, column: int) -> bool:
+        return any(not is_missing(row[column]) for row in self.rows)
+
+    def is_numeric(self, column: int) -> bool:
+        return mostly(is_number, self.sample(column))
+
+    def is_text(self, column: int) -> bool:
+        return self.is_filled(column) and not self.is_numeric(column)
+
+    def keeping(self, wanted: Iterable[bool]) -> Self:
+        kept = [index for index, keep in enumerate(wanted) if keep]
+        rows = [self.rows[index] for index in kept]
+        row_numbers = [self.row_numbers[index] for index in kept]
+        return replace(self, rows=rows, row_numbers=row_numbers)
+
+    def named(self, name: str) -> list[int]:
+        """Columns of exactly that name; failing that, whatever the case, spacing and accents."""
+        return self._spelled(name, str) or self._spelled(name, folded)
+
+    def _spelled(self, name: str, spelling: Callable[[str], str]) -> list[int]:
+        wanted = spelling(name)
+        if not wanted:
+            return []
+        return [column for column in self.columns if wanted in map(spelling, self._full_and_lower_name(column))]
+
+    def _full_and_lower_name(self, column: int) -> tuple[str, str]:
+        return self.names[column], shown(self.headers[column])
+
+    def find(self, name: str) -> int:
+        """The one column of that name."""
+        found = self.named(name)
+        if not found:
+            hint = nearest(name, filter(None, self.names))
+            raise MalariafitError(f'{self.source}: there is no column "{name}". {hint}')
+        if len(found) > 1:
+            positions = " and ".join(str(column + 1) for column in found)
+            raise MalariafitError(
+                f'{self.source}: columns {positions} are all named "{name}". Rename or remove all but one.'
+            )
+        return found[0]
+
+    def numbers(self, columns: list[int], whole: bool, decimal: str | None) -> dict[Cell, float | None]:
+        """The value of each distinct cell in the columns. `whole` says that they count people."""
+        cells = (row[column] for row in self.rows for column in columns)
+        try:
+            return parse_numbers(cells, whole, decimal, self.delimiter)
+        except CellError as failure:
+            raise self.error_in(columns, failure) from None
+
+    def error_in(self, columns: list[int], failure: CellError) -> MalariafitError:
+        """The failure, placed at the first cell of the columns that holds its value."""
+        for index, row in enumerate(self.rows):
+            for column in columns:
+                if row[column] == failure.cell:
+                    return self.error_at(index, [column], failure)
+        raise LookupError(f"{failure.cell!r} is not in the columns {columns}")
+
+    def error_at(self, row: int, columns: list[int], failure: CellError) -> MalariafitError:
+        place = f"{self.source}, row {self.row_numbers[row]}, column {quoted(self.names_of(columns))}"
+        return MalariafitError(f'{place}: "{shown(failure.cell)[:_LONGEST_QUOTED]}" {failure.problem}')

@@ -1,0 +1,77 @@
+"""A sheet cut into its title, its column names and its rows."""
+
+import re
+
+from malariafit.errors import MalariafitError
+from malariafit.surveillance.calendar.ethiopian import without_ethiopian_mark
+from malariafit.surveillance.files.sheet import Sheet
+from malariafit.surveillance.layout.header_row import Row, extent, header_index, holds_data, is_upper_row
+from malariafit.surveillance.layout.table import Table
+from malariafit.surveillance.numbers import is_number
+from malariafit.surveillance.text import shown
+
+_GREGORIAN_MARK = re.compile(r"\bG\.? ?C\b")
+
+
+def find_table(sheet: Sheet) -> Table:
+    filled = {number: row for number, row in enumerate(sheet.rows, 1) if extent(row)}
+    rows = list(filled.values())
+    at = header_index(rows)
+    if at is None:
+        raise MalariafitError(
+            f"{sheet.name}: no table was found. It needs a row of column names, such as `month,cases`, with "
+            "counts below it, separated by commas, semicolons or tabs."
+        )
+    header = rows[at]
+    upper = rows[at - 1] if at and is_upper_row(rows[at - 1], header) else []
+    width = max(extent(header), extent(upper))
+
+    below = list(filled)[at + 1 :]
+    row_numbers = [number for number in below if filled[number] not in (header, upper)]  # each page may repeat those
+    if sheet.delimiter:
+        for number in row_numbers:
+            _check_no_split_cell(sheet, number, filled[number], width)
+    return Table(
+        source=sheet.name,
+        title=_title(rows[:at]),
+        delimiter=sheet.delimiter,
+        names=_names(_padded(upper, width), _padded(header, width)),
+        headers=_padded(header, width),
+        rows=[_padded(filled[number], width) for number in row_numbers],
+        row_numbers=row_numbers,
+    )
+
+
+def _padded(row: Row, width: int) -> Row:
+    if len(row) == width:
+        return row
+    padding: Row = [""] * (width - len(row))
+    return row[:width] + padding
+
+
+def _names(upper: Row, header: Row) -> list[str]:
+    """Each name after that of its group. A merged cell is saved in its first column, and reaches to a gap."""
+    names = []
+    group = ""
+    for over, own in zip(upper, header, strict=True):
+        if over != "" or own == "":
+            group = shown(over)
+        names.append(f"{group} {shown(own)}".strip())
+    return names
+
+
+def _check_no_split_cell(sheet: Sheet, number: int, row: Row, width: int) -> None:
+    """Refuse `2020-02,1,200` under `month,cases`: a row of data with a number beyond the last column."""
+    if len(row) <= width or row[0] == "":
+        return
+    if any(map(is_number, row[width:])) and holds_data(row[:width]):
+        raise MalariafitError(
+            f"{sheet.name}, row {number}: has {extent(row)} cells under {width} column names. "
+            f'Put quotation marks around any number or name that holds "{sheet.delimiter}".'
+        )
+
+
+def _title(rows: list[Row]) -> str:
+    """The text above the header. One in both calendars, "2011 E.C. (2018 G.C.)", settles nothing and loses its mark."""
+    title = " ".join(shown(cell) for row in rows for cell in row)
+    return without_ethiopian_mark(title) if _GREGORIAN_MARK.search(title) else title

@@ -1,0 +1,124 @@
+"""A table whose periods run across its header, to records. In a grid, a column gives the other half of each period."""
+
+from malariafit.errors import MalariafitError
+from malariafit.surveillance.calendar.part_labels import is_split_year, year_text
+from malariafit.surveillance.calendar.period import Period
+from malariafit.surveillance.calendar.spellings import stamp
+from malariafit.surveillance.layout.count_names import matching, the_count
+from malariafit.surveillance.layout.covariate_columns import covariate_columns
+from malariafit.surveillance.layout.interpretation import Interpretation, Record
+from malariafit.surveillance.layout.period_cells import WITHIN_YEAR, joined_cells
+from malariafit.surveillance.layout.period_headings import Heading
+from malariafit.surveillance.layout.place_columns import place_columns
+from malariafit.surveillance.layout.row_selection import check_rows_do_not_mix, keep_wanted_places
+from malariafit.surveillance.layout.table import Table
+from malariafit.surveillance.layout.time_columns import part_of
+from malariafit.surveillance.options import ReadingOptions
+from malariafit.surveillance.text import Cell, shown
+
+_CELLS_CHECKED = 3  # a column's first few show whether it holds years
+
+
+def read_wide(understood: Interpretation, headings: list[Heading]) -> None:
+    """Fill in the columns, records and notes."""
+    table, options = understood.table, understood.options
+    headings = _counted_headings(understood, headings)
+    counted = [heading.column for heading in headings]
+    side = _side_column(table, options, headings)
+    is_grid = side is not None
+    dating = [] if side is None else [side]
+    taken = {*counted, *dating}
+
+    understood.ragged = is_grid
+    understood.place_columns = place_columns(table, options, taken, row_per_place=not is_grid)
+    covariates, notes = covariate_columns(table, options, taken)
+    if "population" in covariates:  # one value for a row of many periods is of no use as climate
+        understood.covariate_columns = {"population": covariates["population"]}
+    understood.note(*notes)
+
+    keep_wanted_places(understood)
+    check_rows_do_not_mix(understood, used=taken)
+
+    count_in = understood.counts(counted)
+    counts = [count_in[row[column]] for row in understood.table.rows for column in counted]
+    cells = _header_cells(understood, headings) if side is None else _grid_cells(understood, headings, side)
+    periods = understood.periods(cells, counts, dating, cell_per_row=False)
+    for row, location in enumerate(understood.locations()):
+        own = slice(row * len(headings), (row + 1) * len(headings))
+        for period, parts in _by_period(cells[own], counts[own], periods).items():
+            understood.records.append(Record(location, period, understood.summed(parts), row))
+
+
+def _counted_headings(understood: Interpretation, headings: list[Heading]) -> list[Heading]:
+    """Those of the measures that are cases: "Cases 2020" and not "Deaths 2020"."""
+    source = understood.table.source
+    measures = list(dict.fromkeys(heading.measure for heading in headings))
+    wanted = _wanted_measures(source, measures, understood.options)
+    counted = [heading for heading in headings if heading.measure in wanted]
+    if len({(heading.measure, heading.time) for heading in counted}) < len(counted):
+        raise MalariafitError(f"{source}: a period heads two columns. Remove one, or name above it what each counts.")
+    if any(wanted):
+        understood.take_as_counts(wanted)
+    return counted
+
+
+def _wanted_measures(source: str, measures: list[str], options: ReadingOptions) -> list[str]:
+    """Those that --cases selects; else that of the bare periods, which is ""; else the one like cases."""
+    if options.cases and measures != [""]:
+        return [measures[index] for index in matching(source, measures, options.cases)]
+    if "" in measures:
+        return [""]
+    return [measures[the_count(source, measures)]]
+
+
+def _side_column(table: Table, options: ReadingOptions, headings: list[Heading]) -> int | None:
+    """In a grid, the column of years beside month headings, or of months beside year headings."""
+    if options.period:
+        free = [table.find(name) for name in options.period]
+    else:
+        free = table.columns_except(heading.column for heading in headings)
+    part = headings[0].part
+    if part is None:
+        return None
+    if part == "year":
+        return next((column for column in free if part_of(table, column) in WITHIN_YEAR), None)
+    named_years_first = sorted(free, key=lambda column: part_of(table, column) != "year")
+    for column in named_years_first:
+        if any(stamp(year_text(cell)) for cell in table.sample(column)[:_CELLS_CHECKED]):
+            return column
+    raise MalariafitError(f"{table.source}: its columns are {part}s, but no column gives the year. Add one.")
+
+
+def _header_cells(understood: Interpretation, headings: list[Heading]) -> list[Cell]:
+    """The period under each heading, row after row, where the headings are whole periods."""
+    first = headings[0]
+    times = [heading.time for heading in headings]
+    if first.part == "year" and is_split_year(first.time):
+        understood.note(f"Years such as {shown(first.time)} were dated as the first of their two calendar years.")
+        times = [year_text(time) for time in times]
+    return times * len(understood.table.rows)
+
+
+def _grid_cells(understood: Interpretation, headings: list[Heading], side: int) -> list[Cell]:
+    """The period under each heading, row after row, where the side column completes the headings."""
+    table = understood.table
+    if headings[0].part == "year":
+        pairs = [(heading.time, within) for within in table.cells(side) for heading in headings]
+        part = part_of(table, side)
+    else:
+        pairs = [(year, heading.time) for year in table.cells(side) for heading in headings]
+        part = headings[0].part
+    cells, notes = joined_cells(table, pairs, part or "month", [side], understood.options)
+    understood.note(*notes)
+    return cells
+
+
+def _by_period(
+    cells: list[Cell], counts: list[float | None], periods: dict[Cell, Period]
+) -> dict[Period, list[float | None]]:
+    """One row's counts for each period. There are several where measures, such as age groups, are added up."""
+    parts: dict[Period, list[float | None]] = {}
+    for cell, count in zip(cells, counts, strict=True):
+        if cell in periods:
+            parts.setdefault(periods[cell], []).append(count)
+    return parts
