@@ -1,87 +1,96 @@
-"""Population and climate for each place, from the count file or a second one."""
+"""Population and climate by place and period, and their values over the periods of a series."""
 
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass, field
 from datetime import date
-from pathlib import Path
 from statistics import fmean
+from typing import NamedTuple
 
-from malariafit.errors import MalariafitError, quoted
 from malariafit.surveillance.calendar.period import Period
-from malariafit.surveillance.files.opening import read_sheet
-from malariafit.surveillance.layout.any_table import interpret
-from malariafit.surveillance.layout.covariate_columns import covariate_columns
+from malariafit.surveillance.layout.covariate_columns import COVARIATES
 from malariafit.surveillance.layout.interpretation import Interpretation
-from malariafit.surveillance.layout.period_choice import period_columns
-from malariafit.surveillance.layout.place_columns import place_columns
-from malariafit.surveillance.layout.table_finding import find_table
-from malariafit.surveillance.options import ReadingOptions
+from malariafit.surveillance.series import Series
 
-NO_READING = -99  # weather files mark a gap with this or -999
-_ALWAYS = Period(date(1800, 1, 1).toordinal(), 200_000, "day")
+_NO_READING = -99  # weather files mark a gap with this or -999
+
+ByPeriod = dict[Period, float]
 
 
 @dataclass
 class Covariates:
     """Values by role, place and period. The place "" stands for every place."""
 
-    values: dict[str, dict[str, dict[Period, float]]] = field(default_factory=dict)
+    values: dict[str, dict[str, ByPeriod]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
-    def add(self, reading: Interpretation, rows: list[tuple[str, Period, int]]) -> None:
-        table = reading.table
-        for role, column in reading.covariate_columns.items():
-            numbers = table.numbers([column], role == "population", reading.options.decimal)
-            found: dict[tuple[str, Period], list[float]] = {}
-            for place, period, row in rows:
-                if (value := numbers[table.rows[row][column]]) is not None and value > NO_READING:
-                    found.setdefault((place.casefold(), period), []).append(value)
-            # Rows that are summed either share one population or each have their own.
-            for (place, period), each in found.items():
-                value = sum(each) if role == "population" and min(each) < max(each) else fmean(each)
-                self.values.setdefault(role, {}).setdefault(place, {})[period] = value
-            self.notes.append(f'The {role} is from "{table.names[column]}".')
+    def add(self, understood: Interpretation) -> None:
+        """Take in a table's covariates. They replace any earlier ones for the same place and period."""
+        for role, column in understood.covariate_columns.items():
+            for (place, period), in_rows in _values_in_rows(understood, role, column).items():
+                by_place = self.values.setdefault(role, {})
+                by_place.setdefault(place, {})[period] = _combined(role, in_rows)
+            self.notes.append(f'The {role} is from "{understood.table.names[column]}".')
 
-    def add_file(self, path: Path, options: ReadingOptions) -> None:
-        table = find_table(read_sheet(path, options.model_copy(update={"sheet": None})))
-        own = {key: [n for n in getattr(options, key) if table.named(n)] for key in ("period", "location_column")}
-        options = options.model_copy(update=own | {"where": [], "locations_as_columns": False})
-        if period_columns(table, options)[0]:
-            reading = interpret(table, options, with_counts=False)
-            rows = [(record.location, record.period, record.row) for record in reading.records]
-        else:  # one population for each place
-            found = covariate_columns(table, options, set())[0]
-            reading = Interpretation(
-                table, options, place_columns=place_columns(table, options, set(), True), covariate_columns=found
-            )
-            rows = [(place, _ALWAYS, row) for row, place in enumerate(reading.locations())]
-        if not reading.covariate_columns:
-            raise MalariafitError(
-                f"{path}: none of {quoted(table.names)} is clearly population, rainfall or temperature. "
-                "Name one with --population-column, --rainfall-column or --temperature-column."
-            )
-        if len({(place.casefold(), period) for place, period, _ in rows}) < len(rows):
-            raise MalariafitError(
-                f"{path}: a place and period occur twice. Keep one row for each, or give --location-column."
-            )
-        self.notes += [f"{path.name}: {note}" for note in reading.notes]
-        self.add(reading, rows)
+    def distinct_values(self, role: str) -> set[float]:
+        by_place = self.values.get(role, {})
+        return {value for by_period in by_place.values() for value in by_period.values()}
 
-    def over(self, role: str, place: str, spans: list[tuple[date, date]]) -> tuple[float | None, ...] | None:
-        """For each span, the mean of the values within it, or else the value of the longer period around it."""
-        places = self.values.get(role, {})
-        only = next(iter(places.values())) if len(places) == 1 and not place else None
-        known = places.get(place.casefold()) or places.get("") or only
-        if not known:
-            return None
-        entries = sorted((period.start, period.end, value) for period, value in known.items())
-        middles = [start + (end - start) / 2 for start, end, _ in entries]
-        result = []
-        for start, end in spans:
-            first, middle = bisect_left(middles, start), start + (end - start) / 2
-            inside = entries[first : bisect_right(middles, end)]
-            found = inside or [
-                entry for entry in entries[max(first - 1, 0) : first + 1] if entry[0] <= middle <= entry[1]
-            ]
-            result.append(fmean(entry[2] for entry in found) if found else None)
-        return tuple(result) if any(value is not None for value in result) else None
+    def over(self, series: Series) -> dict[str, tuple[float | None, ...]]:
+        """A value for each of the series' periods, in each role that has any."""
+        by_role = {}
+        for role in COVARIATES:
+            if known := self._at(role, series.location):
+                values = _resampled(known, series)
+                if any(value is not None for value in values):
+                    by_role[role] = values
+        return by_role
+
+    def _at(self, role: str, place: str) -> ByPeriod | None:
+        """The place's own values, else those for every place. An unnamed place takes those of the only one named."""
+        by_place = self.values.get(role, {})
+        if not place and len(by_place) == 1:
+            return next(iter(by_place.values()))
+        return by_place.get(place.casefold()) or by_place.get("")
+
+
+def _values_in_rows(understood: Interpretation, role: str, column: int) -> dict[tuple[str, Period], list[float]]:
+    """For each place and period, the values of its rows. There are several where rows are added up."""
+    table = understood.table
+    value_in = table.numbers([column], whole=role == "population", decimal=understood.options.decimal)
+    values: dict[tuple[str, Period], list[float]] = {}
+    for record in understood.records:
+        value = value_in[table.rows[record.row][column]]
+        if value is not None and value > _NO_READING:
+            values.setdefault((record.location.casefold(), record.period), []).append(value)
+    return values
+
+
+def _combined(role: str, in_rows: list[float]) -> float:
+    """Rows that are added up either share one population or each have their own. Their climate is averaged."""
+    each_has_its_own = role == "population" and min(in_rows) < max(in_rows)
+    return sum(in_rows) if each_has_its_own else fmean(in_rows)
+
+
+class _Measurement(NamedTuple):
+    start: date
+    end: date
+    value: float
+
+
+def _resampled(known: ByPeriod, series: Series) -> tuple[float | None, ...]:
+    """For each period, the mean of the values centred within it, or else the value of the longer period around it."""
+    measurements = sorted(_Measurement(period.start, period.end, value) for period, value in known.items())
+    middles = [_middle(measurement.start, measurement.end) for measurement in measurements]
+    values = []
+    for start, end in zip(series.starts, series.ends, strict=True):
+        first = bisect_left(middles, start)
+        found = measurements[first : bisect_right(middles, end)]
+        if not found:
+            on_either_side = measurements[max(first - 1, 0) : first + 1]
+            found = [other for other in on_either_side if other.start <= _middle(start, end) <= other.end]
+        values.append(fmean([measurement.value for measurement in found]) if found else None)
+    return tuple(values)
+
+
+def _middle(start: date, end: date) -> date:
+    return start + (end - start) / 2
