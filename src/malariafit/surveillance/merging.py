@@ -128,7 +128,7 @@ def _both_rows(first: Entry, second: Entry) -> str:
 
 
 def _row(entry: Entry) -> str:
-    return f"row {entry.origin.table.row_numbers[entry.record.row]}"
+    return f"row {entry.origin.table.row_labels[entry.record.row]}"
 
 
 def _differences(first: Entry, second: Entry) -> list[_Difference]:

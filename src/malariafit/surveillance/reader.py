@@ -30,9 +30,10 @@ def read_series(*files: str | Path, **options: object) -> list[Series]:
     return read_files([Path(file) for file in files], checked)
 
 
-def read_files(paths: Sequence[Path], options: ReadingOptions) -> list[Series]:
-    source = ", ".join(map(str, paths))
-    sheets = [read_sheet(path, options) for path in paths]
+def read_files(files: Sequence[Path | Sheet], options: ReadingOptions) -> list[Series]:
+    """One series for each place. A sheet, such as `sheet_of` makes of a pandas table, is read as its file would be."""
+    source = ", ".join(file.name if isinstance(file, Sheet) else str(file) for file in files)
+    sheets = [file if isinstance(file, Sheet) else read_sheet(file, options) for file in files]
     tables = [interpret(find_table(sheet), options) for sheet in sheets]
     covariates = _covariates(tables, options, source)
 

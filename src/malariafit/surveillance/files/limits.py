@@ -11,25 +11,25 @@ MOST_ROWS = 5_000_000
 MOST_CELLS = 60_000_000
 
 
-def check_bytes(path: Path, size: int) -> None:
+def check_bytes(source: Path | str, size: int) -> None:
     if size > MOST_BYTES:
-        raise _too_large(path, f"{MOST_BYTES // MEGABYTE} MB")
+        raise _too_large(source, f"{MOST_BYTES // MEGABYTE} MB")
 
 
-def check_unpacked_bytes(path: Path, size: int) -> None:
+def check_unpacked_bytes(source: Path | str, size: int) -> None:
     if size > MOST_UNPACKED_BYTES:
-        raise _too_large(path, f"{MOST_UNPACKED_BYTES // MEGABYTE} MB unpacked")
+        raise _too_large(source, f"{MOST_UNPACKED_BYTES // MEGABYTE} MB unpacked")
 
 
-def check_rows(path: Path, rows: int) -> None:
+def check_rows(source: Path | str, rows: int) -> None:
     if rows > MOST_ROWS:
-        raise _too_large(path, f"{MOST_ROWS:,} rows")
+        raise _too_large(source, f"{MOST_ROWS:,} rows")
 
 
-def check_cells(path: Path, cells: int) -> None:
+def check_cells(source: Path | str, cells: int) -> None:
     if cells > MOST_CELLS:
-        raise _too_large(path, f"{MOST_CELLS:,} cells")
+        raise _too_large(source, f"{MOST_CELLS:,} cells")
 
 
-def _too_large(path: Path, limit: str) -> MalariafitError:
-    return MalariafitError(f"{path}: is over the limit of {limit}. Export fewer places or columns.")
+def _too_large(source: Path | str, limit: str) -> MalariafitError:
+    return MalariafitError(f"{source}: is over the limit of {limit}. Export fewer places or columns.")

@@ -1,5 +1,6 @@
-"""Rows of cells, whatever kind of file they came from."""
+"""Rows of cells, whatever kind of file or table they came from."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 
@@ -12,6 +13,11 @@ class Sheet:
     rows: list[list[Cell]]
     delimiter: str = ""  # of delimited text only
     notes: tuple[str, ...] = ()
+    row_labels: Sequence[str] = ()  # one for each row, where the user does not know them by number
+
+    def row_label(self, number: int) -> str:
+        """What messages call a row, given its number from 1."""
+        return self.row_labels[number - 1] if self.row_labels else str(number)
 
 
 def as_cell(value: object) -> Cell:

@@ -37,24 +37,24 @@ def tidied(table: Table, sum_rows: bool, count_columns: set[int]) -> tuple[Table
     """The table without totals and notes, and with merged cells repeated; and what was done."""
     columns = _survey(table, sum_rows, count_columns)
     rows: list[Row] = []
-    row_numbers: list[int] = []
-    totals: list[int] = []
-    remarks: list[int] = []
+    row_labels: list[str] = []
+    totals: list[str] = []
+    remarks: list[str] = []
     repeated: set[int] = set()
     block_start = 0  # the first row kept since the last total
-    for number, row in zip(table.row_numbers, table.rows, strict=True):
+    for row_label, row in zip(table.row_labels, table.rows, strict=True):
         if _is_labelled_total(row, columns) or _is_unlabelled_total(row, rows, block_start, columns):
-            totals.append(number)
+            totals.append(row_label)
             block_start = len(rows)
         elif _is_note(row, columns):
-            remarks.append(number)
+            remarks.append(row_label)
         else:
             blanks = [column for column in columns.merged if row[column] == ""]
             if rows and blanks:
                 row = _filled_from(rows[-1], row, blanks)
                 repeated.update(blanks)
             rows.append(row)
-            row_numbers.append(number)
+            row_labels.append(row_label)
 
     merged_names = table.names_of(sorted(repeated))
     notes = [f'Empty cells in "{name}" were taken to repeat the one above.' for name in merged_names]
@@ -62,7 +62,7 @@ def tidied(table: Table, sum_rows: bool, count_columns: set[int]) -> tuple[Table
         notes.append(f"Left out as totals: row {_listed(totals)}.")
     if remarks:
         notes.append(f"Left out as notes: row {_listed(remarks)}.")
-    return replace(table, rows=rows, row_numbers=row_numbers), notes
+    return replace(table, rows=rows, row_labels=row_labels), notes
 
 
 def _survey(table: Table, sum_rows: bool, count_columns: set[int]) -> _Columns:
@@ -149,7 +149,7 @@ def _filled_from(above: Row, row: Row, blanks: list[int]) -> Row:
     return filled
 
 
-def _listed(row_numbers: list[int]) -> str:
-    first = ", ".join(map(str, row_numbers[:_MOST_ROWS_LISTED]))
-    more = len(row_numbers) - _MOST_ROWS_LISTED
+def _listed(row_labels: list[str]) -> str:
+    first = ", ".join(row_labels[:_MOST_ROWS_LISTED])
+    more = len(row_labels) - _MOST_ROWS_LISTED
     return f"{first} and {more} more" if more > 0 else first

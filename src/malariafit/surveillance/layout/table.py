@@ -27,7 +27,7 @@ class Table:
     names: list[str]  # of a two-row header, both rows
     headers: list[Cell]  # the lower row alone
     rows: list[list[Cell]]
-    row_numbers: list[int]  # as the user's program shows them
+    row_labels: list[str]  # as the user's program shows them
 
     @property
     def columns(self) -> range:
@@ -62,8 +62,8 @@ class Table:
     def keeping(self, wanted: Iterable[bool]) -> Self:
         kept = [index for index, keep in enumerate(wanted) if keep]
         rows = [self.rows[index] for index in kept]
-        row_numbers = [self.row_numbers[index] for index in kept]
-        return replace(self, rows=rows, row_numbers=row_numbers)
+        row_labels = [self.row_labels[index] for index in kept]
+        return replace(self, rows=rows, row_labels=row_labels)
 
     def named(self, name: str) -> list[int]:
         """Columns of exactly that name; failing that, whatever the case, spacing and accents."""
@@ -108,5 +108,5 @@ class Table:
         raise LookupError(f"{failure.cell!r} is not in the columns {columns}")
 
     def error_at(self, row: int, columns: list[int], failure: CellError) -> MalariafitError:
-        place = f"{self.source}, row {self.row_numbers[row]}, column {quoted(self.names_of(columns))}"
+        place = f"{self.source}, row {self.row_labels[row]}, column {quoted(self.names_of(columns))}"
         return MalariafitError(f'{place}: "{shown(failure.cell)[:_LONGEST_QUOTED]}" {failure.problem}')

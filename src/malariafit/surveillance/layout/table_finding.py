@@ -38,7 +38,7 @@ def find_table(sheet: Sheet) -> Table:
         names=_names(_padded(upper, width), _padded(header, width)),
         headers=_padded(header, width),
         rows=[_padded(filled[number], width) for number in row_numbers],
-        row_numbers=row_numbers,
+        row_labels=[sheet.row_label(number) for number in row_numbers],
     )
 
 
