@@ -40,7 +40,8 @@ def test_the_engine_agrees_with_scipy_and_keeps_compartments_positive(name):
         assert ours[member] == pytest.approx(by_scipy(model, selected(values, [member]), times), rel=1e-5, abs=1e-5)
 
 
-def test_stiff_members_go_to_lsoda_and_are_still_right():
+def test_stiff_members_take_implicit_steps_and_are_still_right(monkeypatch):
+    monkeypatch.delattr(Solver, "_lsoda")
     model, times = load_model("two_latency"), np.arange(58.0)
     values = model.values({"mu_v": [2, 1e5, 3], "alpha_s": [0.1, 0.1, 3e4]})
     solution = solve(model, values, times)
@@ -49,6 +50,16 @@ def test_stiff_members_go_to_lsoda_and_are_still_right():
         assert solution.states[member, :, :-1] == pytest.approx(
             by_scipy(model, selected(values, [member]), times), rel=1e-4, abs=1e-3
         )
+
+
+def test_implicit_steps_follow_inputs_and_time_to_a_closed_form(monkeypatch):
+    """x' = -k (x - sin t - g) + cos t + g', with g linear, is solved by sin t + g however stiff it is."""
+    monkeypatch.delattr(Solver, "_lsoda")
+    times, system = np.arange(5.0), System(t, (x,), (-k * (x - sp.sin(t) - g) + sp.cos(t) + 2,), (k,), (g,))
+    inputs = np.tile(1 + 2 * times, (3, 1, 1))
+    solution = Solver(system).solve(np.ones((3, 1)), np.array([[1e5], [1e7], [1e9]]), times, inputs)
+    assert solution.stiff == 3
+    assert solution.states[..., 0] == pytest.approx(np.sin(times) + inputs[:, 0], rel=1e-5)
 
 
 def test_a_result_does_not_depend_on_its_neighbours():

@@ -9,29 +9,35 @@ import numpy as np
 import sympy as sp
 
 from malariafit.arrays import Array
-from malariafit.engine import dormand_prince
+from malariafit.engine import stepping
+from malariafit.engine.dormand_prince import DormandPrince
 from malariafit.engine.lanes import WIDTH, Compiled, from_blocks, in_all_lanes, to_blocks
+from malariafit.engine.rosenbrock import Rosenbrock
 from malariafit.engine.system import System
 
 ABSOLUTE_FLOOR = 1e-7  # of the largest starting value: below that, errors are judged absolutely
+LOOSE = 1e-5  # a relative tolerance
 
 
 @dataclass(frozen=True)
 class Solution:
-    states: Array  # (batch, time, state); NaN where both methods failed
-    stiff: int  # members handed to LSODA
-    failed: int  # members that LSODA could not solve either
+    states: Array  # (batch, time, state); NaN where every method failed
+    stiff: int  # members that explicit steps could not solve
+    failed: int  # members that no method solved
 
 
 class Solver:
+    """Explicit steps first. Members that need too many are stiff, and take implicit steps; LSODA is the last resort."""
+
     def __init__(self, system: System) -> None:
         self.system = system
-        self._kernels: dict[tuple[int, ...], Compiled] = {}
+        self._kernels: dict[tuple[tuple[int, ...], bool], Compiled] = {}
 
-    def kernel(self, keep: tuple[int, ...]) -> Compiled:
-        if keep not in self._kernels:
-            self._kernels[keep] = dormand_prince.build(self.system, keep)
-        return self._kernels[keep]
+    def kernel(self, keep: tuple[int, ...], implicit: bool = False) -> Compiled:
+        if (keep, implicit) not in self._kernels:
+            method = Rosenbrock(self.system) if implicit else DormandPrince()
+            self._kernels[keep, implicit] = stepping.build(self.system, keep, method)
+        return self._kernels[keep, implicit]
 
     def solve(
         self,
@@ -51,20 +57,34 @@ class Solver:
         expected = (batch, len(system.states)), (batch, len(system.parameters)), (batch, len(system.inputs), times.size)
         if (start.shape, parameters.shape, inputs.shape) != expected or not times.size:
             raise ValueError(f"expected shapes {expected}, not {start.shape, parameters.shape, inputs.shape}")
-        kept = list(range(start.shape[1])) if keep is None else [index % start.shape[1] for index in keep]
+        kept = tuple(range(start.shape[1]) if keep is None else (index % start.shape[1] for index in keep))
         atol = rtol * ABSOLUTE_FLOOR * np.abs(start).max(axis=1) + 1e-300
-        blocks = -(-batch // WIDTH)
-        out, steps_left = np.empty((blocks, times.size, len(kept), WIDTH)), np.empty(blocks * WIDTH)
-        arrays = [to_blocks(part) for part in (start, parameters, inputs.transpose(0, 2, 1), atol)]
-        arrays += [in_all_lanes(times), in_all_lanes(np.array([rtol, 10_000 + 20 * times.size])), out, steps_left]
-        self.kernel(tuple(kept))(arrays, [blocks, times.size])
-        states, solved = from_blocks(out, batch), steps_left[:batch] > 0
+        members = start, parameters, inputs.transpose(0, 2, 1), atol
+        states, solved = self._run(members, times, rtol, kept, implicit=False)
         if solved.all():
             return Solution(states, 0, 0)
-        stiff = np.flatnonzero(~solved)
-        for b in stiff:
-            states[b] = self._lsoda(start[b], parameters[b], times, inputs[b], rtol, atol[b])[:, kept]
-        return Solution(states, stiff.size, int(np.isnan(states[stiff, -1, 0]).sum()))
+
+        states[~solved] = np.nan
+        finite = np.all([np.isfinite(part).reshape(batch, -1).all(axis=1) for part in members], axis=0)
+        stiff = np.flatnonzero(~solved & finite)
+        if stiff.size:
+            stiff_members = [part[stiff] for part in members]
+            states[stiff], solved = self._run(stiff_members, times, rtol, kept, implicit=True)
+            for b in stiff[~solved]:
+                states[b] = self._lsoda(start[b], parameters[b], times, inputs[b], rtol, atol[b])[:, kept]
+        return Solution(states, stiff.size, int(np.isnan(states[:, -1, 0]).sum()))
+
+    def _run(
+        self, members: Sequence[Array], times: Array, rtol: float, kept: tuple[int, ...], implicit: bool
+    ) -> tuple[Array, Array]:
+        """The states from one kernel, and which members reached the end."""
+        batch = len(members[0])
+        blocks = -(-batch // WIDTH)
+        out, steps_left = np.empty((blocks, times.size, len(kept), WIDTH)), np.empty(blocks * WIDTH)
+        settings = np.array([rtol, _step_budget(times.size, rtol, implicit)])
+        arrays = [*map(to_blocks, members), in_all_lanes(times), in_all_lanes(settings), out, steps_left]
+        self.kernel(kept, implicit)(arrays, [blocks, times.size])
+        return from_blocks(out, batch), steps_left[:batch] > 0
 
     @cached_property
     def _rates(self) -> Callable:
@@ -77,19 +97,25 @@ class Solver:
         def rates(y: Array, t: float) -> list[float]:
             return self._rates(t, y, parameters, [np.interp(t, times, row) for row in inputs])
 
-        if all(np.isfinite(part).all() for part in (start, parameters, inputs)):
-            with warnings.catch_warnings(), np.errstate(all="ignore"):
-                warnings.simplefilter("ignore")
-                states, report = odeint(
-                    rates,
-                    start,
-                    times,
-                    rtol=rtol / 10,
-                    atol=atol / 10,
-                    tcrit=times if len(inputs) else None,
-                    mxstep=5000,
-                    full_output=True,
-                )
-            if report["message"] == "Integration successful." and np.isfinite(states).all():
-                return states
+        with warnings.catch_warnings(), np.errstate(all="ignore"):
+            warnings.simplefilter("ignore")
+            states, report = odeint(
+                rates,
+                start,
+                times,
+                rtol=rtol / 10,
+                atol=atol / 10,
+                tcrit=times if len(inputs) else None,
+                mxstep=5000,
+                full_output=True,
+            )
+        if report["message"] == "Integration successful." and np.isfinite(states).all():
+            return states
         return np.full((times.size, start.size), np.nan)
+
+
+def _step_budget(times: int, rtol: float, implicit: bool) -> int:
+    """A block waits for its slowest lane. At a loose tolerance few implicit steps are needed, so switch early."""
+    if implicit:
+        return 50_000 + 100 * times
+    return (2_000 if rtol > LOOSE else 10_000) + 20 * times

@@ -1,0 +1,119 @@
+"""Adaptive time stepping as a kernel, for any one-step method with an error estimate.
+
+Each lane has its own step size and error test, so a result does not depend on its neighbours in the batch.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import sympy as sp
+
+from malariafit.engine.lanes import Compiled, Kernel, Lanes
+from malariafit.engine.system import Program, System, hoisted, weighted_sum
+
+TIME, STEP, STEPS_LEFT = range(3)
+SAFETY, LEAST_FACTOR, MOST_FACTOR = 0.9, 0.2, 5.0  # on the next step's size
+FIRST_STEP, SMALLEST_STEP = 1e-3, 1e-13  # as shares of the whole span
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """Where a step starts, and what a method may ask for on the way."""
+
+    t: Lanes
+    h: Lanes
+    state: list[Lanes]
+    slope: list[Lanes]
+    input_slopes: list[Lanes]  # inputs are linear within a step
+    evaluate: Callable[[Lanes, list[Lanes], int], list[Lanes]]  # (time, state, which of the method's programs)
+
+    def rates(self, t: Lanes, state: list[Lanes]) -> list[Lanes]:
+        return self.evaluate(t, state, 0)
+
+    def extras(self) -> list[Lanes]:
+        """The method's own expressions, at the start of the step."""
+        return self.evaluate(self.t, self.state, 1)
+
+
+@dataclass(frozen=True)
+class Step:
+    state: list[Lanes]
+    slope: list[Lanes]  # at the new state
+    errors: list[Lanes]
+
+
+class Method(Protocol):
+    extras: list[sp.Expr]  # what it needs beside the rates, such as their derivatives
+
+    def step(self, attempt: Attempt) -> Step: ...
+
+
+def build(system: System, keep: Sequence[int], method: Method) -> Compiled:
+    """A kernel that stores the states `keep` at each time. A lane that runs out of steps ends with none left."""
+    kernel = Kernel(arrays=8, integers=2)
+    starts, parameters, inputs, atols, times, settings, outputs, steps_left = kernel.arrays
+    blocks, count = kernel.integers
+    size, tables = len(system.states), len(system.inputs)
+    constants, rewritten = hoisted(system, [*system.rates, *method.extras])
+    programs = Program(rewritten[:size]), Program(rewritten[size:])
+    state, slope, clock = kernel.scratch(size), kernel.scratch(size), kernel.scratch(3)
+    rtol, budget = settings.read(2)
+    span = times[count - 1] - times[0]
+
+    with kernel.count_to(blocks) as block:
+        given = parameters.part(block, len(system.parameters)).read(len(system.parameters))
+        values = Program(list(constants.values())).emit(kernel, dict(zip(system.parameters, given, strict=True)))
+        table, output, atol = inputs.part(block, count * tables), outputs.part(block, count * len(keep)), atols[block]
+
+        def run(program: Program, t: Lanes, y: list[Lanes], forcing: list[Lanes]) -> list[Lanes]:
+            names = [*constants, system.time, *system.states, *system.inputs]
+            return program.emit(kernel, dict(zip(names, [*values, t, *y, *forcing], strict=True)))
+
+        state.write(starts.part(block, size).read(size))
+        slope.write(run(programs[0], times[0], state.read(size), table.read(tables)))
+        clock.write([times[0], span * FIRST_STEP, budget])
+        output.write([state[i] for i in keep])
+
+        with kernel.count_to(count - 1) as interval:
+            begin, end = times[interval], times[interval + 1]
+            first, second = table.part(interval, tables).read(tables), table.part(interval + 1, tables).read(tables)
+            rises = [(b - a) / (end - begin) for a, b in zip(first, second, strict=True)]
+
+            def evaluate(now: Lanes, y: list[Lanes], which: int) -> list[Lanes]:
+                forcing = [a + rise * (now - begin) for a, rise in zip(first, rises, strict=True)]
+                return run(programs[which], now, y, forcing)
+
+            with kernel.while_any(lambda: (clock[TIME] < end) & (clock[STEPS_LEFT] > 0.0)):
+                t, wanted, left = clock.read(3)
+                active, last = (t < end) & (left > 0.0), wanted * 1.05 >= end - t
+                h = last.choose(end - t, wanted)
+                before = Attempt(t, h, state.read(size), slope.read(size), rises, evaluate)
+                after = method.step(before)
+                error = _mean_square_error(after, atol, rtol)
+                # 0 * z is NaN for an infinite z, which would otherwise pass the error test.
+                accept = active & (error + after.state[0] * 0.0 <= 1.0)
+                state.write([accept.choose(new, old) for new, old in zip(after.state, before.state, strict=True)])
+                slope.write([accept.choose(new, old) for new, old in zip(after.slope, before.slope, strict=True)])
+
+                factor = _step_factor(error)
+                cut_short = last & (factor >= 1.0) & (h * factor < wanted)
+                stalled = ~accept & (h * factor < span * SMALLEST_STEP)
+                clock[TIME] = accept.choose(last.choose(end, t + h), t)
+                clock[STEP] = (active & ~cut_short).choose(h * factor, wanted)
+                clock[STEPS_LEFT] = active.choose(stalled.choose(0.0, left - 1.0), left)
+
+            output.part(interval + 1, len(keep)).write([state[i] for i in keep])
+        steps_left[block] = clock[STEPS_LEFT]
+    return kernel.compile()
+
+
+def _mean_square_error(step: Step, atol: Lanes, rtol: Lanes) -> Lanes:
+    scaled = [error / (atol + rtol * value.apply("fabs")) for error, value in zip(step.errors, step.state, strict=True)]
+    return weighted_sum([1 / len(scaled)] * len(scaled), [each * each for each in scaled])
+
+
+def _step_factor(mean_square_error: Lanes) -> Lanes:
+    """The eighth root of the squared error takes three square roots, and suits methods of order three to five."""
+    factor = SAFETY / (mean_square_error + 1e-30).apply("sqrt").apply("sqrt").apply("sqrt")
+    return (factor > LEAST_FACTOR).choose((factor < MOST_FACTOR).choose(factor, MOST_FACTOR), LEAST_FACTOR)
