@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: report preview test benchmark
+.PHONY: report preview test test-arviz benchmark
 
 report: $(VENV)/installed
 	$(BIN)/snakemake
@@ -15,6 +15,10 @@ test: $(VENV)/installed
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/pytest -n 2 --dist loadgroup
+
+# What touches ArviZ, for a second Python.
+test-arviz: $(VENV)/installed
+	$(BIN)/pytest -n 2 --dist loadgroup tests/test_inference.py tests/test_notebook.py tests/test_promises.py -k "not mirrored"
 
 benchmark: $(VENV)/installed
 	$(BIN)/python benchmarks/speed.py

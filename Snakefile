@@ -1,13 +1,16 @@
 """counts -> least squares -> posterior -> R0, sensitivity, forecast, control -> report
 
 Ingest happens as this file loads: the config, the models and the data are checked before any job starts.
+docs/architecture.md explains what reruns.
 """
 
 import os
 import sys
 
 from malariafit.documents import read_document
-from malariafit.stages.workflow import or_stop, plan_for
+from malariafit.workflow import receipts
+from malariafit.workflow.jobs import LOGS, RECEIPTS, Job, Plan
+from malariafit.workflow.snakefile import jobs_behind, or_stop, plan_for, results_folder
 
 if os.path.exists("config.yaml"):
     or_stop(read_document, Path("config.yaml"))
@@ -15,19 +18,25 @@ if os.path.exists("config.yaml"):
     configfile: "config.yaml"
 
 
-PLAN = or_stop(plan_for, config, sorted(workflow.configfiles, key=lambda file: str(file) != "config.yaml"))
+RESULTS = results_folder(config)
+if workflow.is_main_process:
+    PLAN = or_stop(plan_for, config, sorted(workflow.configfiles, key=lambda file: str(file) != "config.yaml"))
+    or_stop(receipts.audit, PLAN)
+else:  # on a cluster's node: the job has its orders, and the user's files may have changed since
+    PLAN = Plan(RESULTS, jobs=[], analyses=[])
+
+
+onstart:
+    or_stop(receipts.sweep, PLAN)
+
+
+include: "workflow/rules/targets.smk"
+include: "workflow/rules/stages.smk"
 
 
 rule all:
     default_target: True
     input:
-        f"{PLAN.results}/report.html",
-        f"{PLAN.results}/.report.done",
-
-
-include: "workflow/rules/common.smk"
-include: "workflow/rules/fit.smk"
-include: "workflow/rules/assess.smk"
-include: "workflow/rules/control.smk"
-include: "workflow/rules/papers.smk"
-include: "workflow/rules/report.smk"
+        LOCK,
+        [str(job.receipt) for job in PLAN.jobs[-1:]],
+        shown_by_snakemakes_report(),

@@ -1,27 +1,23 @@
 """Do the intervals mean what they say? python benchmarks/calibration.py [DATA_SETS] [MONTHS]
 
-Draws parameters from the default prior and counts from the model, fits each series with the workflow's own fit stage
+Draws parameters from the default prior and counts from the model, fits each series as the workflow does
 at default settings, and counts how often each 90% interval holds the truth.
 """
 
-import contextlib
-import io
 import os
 import sys
-import tempfile
 from multiprocessing import Pool
-from pathlib import Path
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import numpy as np  # noqa: E402
 from scipy.stats import binom  # noqa: E402
-from simulated import district_problem, monthly  # noqa: E402
+from simulated import district_problem, model_named, monthly  # noqa: E402
 
-from malariafit import MalariafitError, read_posterior  # noqa: E402
+from malariafit import MalariafitError  # noqa: E402
+from malariafit.analysis.calibrate import calibrate  # noqa: E402
+from malariafit.analysis.setup import Setup  # noqa: E402
 from malariafit.calibration.transmission import current_r0  # noqa: E402
-from malariafit.stages import fit  # noqa: E402
-from malariafit.stages.workflow import plan_for  # noqa: E402
 
 
 def trial(seed, months):
@@ -29,20 +25,14 @@ def trial(seed, months):
     drawn = template.evaluate(template.points_from(rng.standard_normal((1, len(template.names)))))
     series = monthly(template.noise.draw(rng, drawn.expected, template.noise_scale(drawn.named))[0])
     truth = {name: drawn.named[name][0] for name in template.names} | {"r0": current_r0(template, drawn.named)[0]}
-    with tempfile.TemporaryDirectory() as name, contextlib.redirect_stderr(io.StringIO()):
-        folder = Path(name)
-        (folder / "cases.csv").write_text(
-            "month,cases\n" + "".join(f"{s:%Y-%m},{n:.0f}\n" for s, n in zip(series.starts, series.cases, strict=True))
-        )
-        analysis = {"data": str(folder / "cases.csv"), "population": series.population, "cumulative": False}
-        try:
-            fit.run(
-                Path(plan_for({"seed": seed, "results": name, "analyses": {"a": analysis}}).jobs["a"]["fit"]), folder
-            )
-        except MalariafitError as error:  # choosing on the counts alone does not bias coverage
-            print(f"data set {seed} was refused: {error}", flush=True)
-            return None
-        posterior = read_posterior(folder / "posterior.nc")
+    setup = Setup(
+        name="a", seed=seed, preview=False, series=series, model=model_named("district").file, fit=template.settings
+    )
+    try:
+        posterior = calibrate(setup).posterior
+    except MalariafitError as error:  # choosing on the counts alone does not bias coverage
+        print(f"data set {seed} was refused: {error}", flush=True)
+        return None
     ranks = {name: float(np.mean(posterior.draws[name] < value)) for name, value in truth.items()}
     missed = [name for name, rank in ranks.items() if not 0.05 <= rank <= 0.95]
     print(f"data set {seed}: {'converged' if posterior.converged else 'NOT converged'}; missed {missed}", flush=True)

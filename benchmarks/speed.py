@@ -18,16 +18,16 @@ import peers  # noqa: E402
 from simulated import district_problem, monthly  # noqa: E402
 
 from malariafit import load_model, read_series  # noqa: E402
-from malariafit.calibration.convergence import autocorrelation_times  # noqa: E402
-from malariafit.calibration.least_squares import least_squares  # noqa: E402
 from malariafit.calibration.problem import Problem  # noqa: E402
-from malariafit.calibration.sampler import sampling  # noqa: E402
-from malariafit.calibration.settings import SamplerSettings  # noqa: E402
 from malariafit.config import checked_config, inherited  # noqa: E402
 from malariafit.control.problem import control_problem  # noqa: E402
 from malariafit.control.sweep import optimise  # noqa: E402
 from malariafit.documents import read_document  # noqa: E402
 from malariafit.dynamics.simulation import arguments, solver_of  # noqa: E402
+from malariafit.inference.convergence import autocorrelation_times  # noqa: E402
+from malariafit.inference.sampler import sampled  # noqa: E402
+from malariafit.inference.search import search  # noqa: E402
+from malariafit.inference.settings import SamplerSettings  # noqa: E402
 
 ROOT = Path(__file__).parents[1]
 
@@ -94,9 +94,9 @@ def sampling_speed():
     document = read_document(ROOT / "config.yaml")
     name, fit = inherited(checked_config(document).analyses["kabridahar_published"], "month", document)
     problem = Problem(load_model(name), read_series(ROOT / "data" / "kabridahar.csv")[0], fit)
-    optima = least_squares(problem, 8, 1).optima
+    found = search(problem, SamplerSettings(), 1)
     began = time.perf_counter()
-    *_, (progress, verdict) = sampling(problem, optima, SamplerSettings(), 1)
+    progress, verdict = sampled(problem, found, SamplerSettings(), 1)
     draws = np.prod(progress.chains.shape[:3]) * progress.thin
     own = draws / verdict.autocorrelation_time / (time.perf_counter() - began)
 

@@ -15,6 +15,8 @@ from malariafit.surveillance.series import Series, months_after  # noqa: E402
 
 ROOT = Path(__file__).parents[1]
 FORMAT_1 = ROOT / "tests" / "fixtures" / "format_1"
+RELEASED_STUDY = ROOT / "tests" / "fixtures" / "format_1_study"
+FIELD = ROOT / "tests" / "fixtures" / "field"
 SIS = FORMAT_1 / "sis.yaml"
 REFERENCE = json.loads((ROOT / "tests" / "fixtures" / "reference.json").read_text())
 PAPERS = ["two_latency", "vector_bias", "seasonal", "climate", "immigration"]
@@ -45,12 +47,17 @@ def command(module, *arguments, cwd=None, status=0, **options):
 
 def sis_study(folder):
     """A study whose one analysis converges in seconds."""
-    from malariafit.stages.study import init
+    from malariafit.workflow.study import init
 
     init(folder)
     for name in ("config.yaml", "sis.yaml", "weekly.csv"):
         shutil.copy(FORMAT_1 / name, folder)
     return folder
+
+
+def edit(path, old, new):
+    assert old in path.read_text()
+    path.write_text(path.read_text().replace(old, new))
 
 
 @pytest.fixture

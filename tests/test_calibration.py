@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 import yaml
@@ -6,21 +8,25 @@ from scipy import stats
 
 import malariafit
 from malariafit.calibration import checks, identifiability
-from malariafit.calibration.backtest import backtest, baseline, crps
-from malariafit.calibration.convergence import autocorrelation_times, judged, walker_after_walker
+from malariafit.calibration.estimates import estimates_at, require_a_fit
 from malariafit.calibration.forcing import YEAR
-from malariafit.calibration.least_squares import least_squares
 from malariafit.calibration.noise import NOISES
 from malariafit.calibration.priors import Prior
 from malariafit.calibration.problem import Problem
-from malariafit.calibration.sampler import sampling
-from malariafit.calibration.settings import FitSettings, SamplerSettings
-from malariafit.calibration.straightening import straightening
-from malariafit.config import Analysis, inherited
+from malariafit.calibration.settings import FitSettings
+from malariafit.config import Analysis, Config, inherited
 from malariafit.documents import Document
 from malariafit.dynamics.simulation import trajectory
-from malariafit.stages.jobs import Job
-from malariafit.stages.workflow import plan_for
+from malariafit.forecasting.backtest import backtest
+from malariafit.forecasting.baseline import baseline
+from malariafit.forecasting.scores import crps
+from malariafit.inference import sampler
+from malariafit.inference.convergence import walker_after_walker
+from malariafit.inference.search import search
+from malariafit.inference.settings import SamplerSettings
+from malariafit.inference.straightening import straightening
+from malariafit.subjects import subjects
+from malariafit.surveillance.reader import read_files
 
 DISTRICT = malariafit.load_model("district")
 SEASONAL_COUNTS = np.random.default_rng(0).negative_binomial(
@@ -33,15 +39,20 @@ def district(counts, population=100_000, **keys):
     return Problem(DISTRICT, monthly(counts, population), fit)
 
 
-def sampled(problem, **settings):
-    *_, (progress, verdict) = sampling(problem, least_squares(problem, 2, 1).optima, SamplerSettings(**settings), 1)
+def optimum(problem, starts=1):
+    return search(problem, SamplerSettings(starts=starts), 1).best
+
+
+def sampled(problem, **keys):
+    settings = SamplerSettings(starts=1, **keys)
+    progress, verdict = sampler.sampled(problem, search(problem, settings, 1), settings, 1)
     return problem.evaluate(walker_after_walker(progress.chains).reshape(-1, len(problem.names))), verdict
 
 
-def planned_problem(tmp_path, analysis):
-    plan = plan_for({"results": str(tmp_path / "results"), "analyses": {"a": analysis}})
-    with open(plan.jobs["a"]["fit"]) as job:
-        return Job.model_validate_json(job.read()).problem()
+def configured_problem(keys):
+    analysis = Analysis(**keys)
+    found = read_files([Path(file) for file in analysis.data], analysis)
+    return subjects("a", analysis, found, Config(), Document("test", None))[0].setup.problem()
 
 
 def test_the_sampler_recovers_a_known_posterior_in_six_dimensions(written):
@@ -75,10 +86,11 @@ def test_the_sampler_recovers_a_known_posterior_in_six_dimensions(written):
     assert np.cov(white.T) == pytest.approx(np.eye(6), abs=0.1)
     assert stats.kstest((white**2).sum(axis=1), "chi2", (6,)).statistic < 0.035
 
-    best = least_squares(problem, 1, 1)
-    assert list(best.estimates.values()) == pytest.approx(mean, abs=0.01)
-    assert list(best.standard_errors.values()) == pytest.approx(np.sqrt(np.diag(covariance)), rel=0.01)
-    values, rises = identifiability.profiles(problem, ["a2"], best.optima[0].point, draws.scores)["a2"]
+    best = optimum(problem)
+    estimates = estimates_at(problem, best)
+    assert list(estimates.values.values()) == pytest.approx(mean, abs=0.01)
+    assert list(estimates.standard_errors.values()) == pytest.approx(np.sqrt(np.diag(covariance)), rel=0.01)
+    values, rises = identifiability.profiles(problem, ["a2"], best.point, draws.scores)["a2"]
     without_own_prior = np.linalg.inv(design.T @ design / 9 + np.diag([1, 1, 0, 1, 1, 1]) / 4)
     assert np.polyfit(values, rises, 2)[0] == pytest.approx(1 / without_own_prior[2, 2], rel=0.01)
 
@@ -106,9 +118,7 @@ def test_with_uninformative_counts_the_sampler_returns_the_prior():
 
 def test_the_straightening_inverts_and_reports_its_volume():
     problem = district(SEASONAL_COUNTS)
-    draws = least_squares(problem, 1, 1).optima[0].point + 0.03 * np.random.default_rng(0).standard_normal(
-        (200, len(problem.names))
-    )
+    draws = optimum(problem).point + 0.03 * np.random.default_rng(0).standard_normal((200, len(problem.names)))
     chart = straightening(problem, draws)
     straight, volume = chart.forward(draws)
     assert chart.back(straight)[0] == pytest.approx(draws, abs=1e-8)
@@ -126,7 +136,7 @@ def test_the_straightening_inverts_and_reports_its_volume():
         ("immigration", {"alpha_h": 0.3, "phi": 0.5}, {}),
     ],
 )
-def test_each_model_recovers_known_parameters_by_config_alone(name, truth, fixed, written, tmp_path):
+def test_each_model_recovers_known_parameters_by_config_alone(name, truth, fixed, written):
     model = malariafit.load_model(name)
     infected = trajectory(model, model.values(truth | fixed), np.arange(36) * model.year / 12)["Ih"]
     counts = np.round(infected * np.random.default_rng(0).lognormal(0, 0.02, 36)).astype(int)
@@ -138,15 +148,16 @@ def test_each_model_recovers_known_parameters_by_config_alone(name, truth, fixed
         "noise": "lognormal",
         "cumulative": False,
     }
-    draws, _ = sampled(planned_problem(tmp_path, analysis | {"priors": priors, "set": fixed}), max_steps=240, walkers=8)
+    draws, _ = sampled(configured_problem(analysis | {"priors": priors, "set": fixed}), max_steps=240, walkers=8)
     for key, value in truth.items():
         low, high = np.quantile(draws.named[key], [0.002, 0.998])
         assert low < value < high < 2.5 * low
 
 
-def test_the_published_kabridahar_fit_reaches_the_known_optimum(tmp_path):
+def test_the_published_kabridahar_fit_reaches_the_known_optimum():
     analysis = yaml.safe_load((ROOT / "config.yaml").read_text())["analyses"]["kabridahar_published"]
-    best = least_squares(planned_problem(tmp_path, analysis | {"data": str(ROOT / analysis["data"])}), 8, 1)
+    problem = configured_problem(analysis | {"data": str(ROOT / analysis["data"])})
+    best = estimates_at(problem, optimum(problem, starts=8))
     assert 34_470 < best.sse <= 34_480
     assert best.at_bound and not best.standard_errors and "bound" in best.note
 
@@ -216,13 +227,14 @@ def test_climate_acts_after_its_lag_and_the_future_trend_keeps_wandering():
 )
 def test_awkward_series_end_in_a_clear_reason(counts, population, reason):
     with pytest.raises(malariafit.MalariafitError, match=reason):
-        least_squares(district(counts, population), 2, 1)
+        problem = district(counts, population)
+        require_a_fit(problem, optimum(problem))
 
 
 def test_predictive_checks_pass_a_right_model_and_catch_a_wrong_one():
     def verdict(**keys):
         problem = district(SEASONAL_COUNTS, knots=0, **keys)
-        draws = problem.evaluate(np.tile(least_squares(problem, 1, 1).optima[0].point, (500, 1)))
+        draws = problem.evaluate(np.tile(optimum(problem).point, (500, 1)))
         return checks.predictive_checks(problem, draws, checks.replicates(problem, draws, np.random.default_rng(0)))
 
     right, seasonless, too_tight = verdict(), verdict(harmonics=0), verdict(noise="poisson")
@@ -247,26 +259,10 @@ def test_crps_and_the_baseline_by_hand():
     assert baseline(np.expm1([1.0, 2, 3]), 1, 2, rng)[0] == pytest.approx([4, 5])
 
 
-def test_reweighting_moves_a_posterior_that_is_just_the_prior_by_one_deviation():
-    scores = np.random.default_rng(0).standard_normal(200000)
-    lower, higher, wider = identifiability.prior_sensitivity({"a": scores}, scores)
-    assert (lower.quantiles[1], higher.quantiles[1], wider.quantiles[2]) == pytest.approx((-1, 1, 1.5 * 1.96), abs=0.1)
+def test_what_was_learned_follows_the_narrowing():
+    scores = np.random.default_rng(0).standard_normal(20000)
     assert [identifiability.learning(scores, scale * scores)[1] for scale in (1, 0.7, 0.2)] == [
         "just the prior",
         "partly learned",
         "learned from the data",
     ]
-
-
-def test_the_convergence_rule_on_chains_with_a_known_autocorrelation_time():
-    from scipy.signal import lfilter
-
-    chains = lfilter([1], [1, -0.9], np.random.default_rng(0).standard_normal((4, 2100, 16, 2)), axis=1)[:, 100:]
-    assert autocorrelation_times(chains[0]) == pytest.approx([19, 19], rel=0.2)
-    assert judged(chains, 1).converged
-    short = judged(chains[:, :100], 1)
-    assert "autocorrelation times" in short.failures[-2] and short.ess < 2 * 4 * 16 * 100 / 19
-    apart, stuck = chains.copy(), chains.copy()
-    apart[0] += 1
-    stuck[0, :, 0] = 0.1
-    assert "R-hat" in judged(apart, 1).failures[0] and judged(stuck, 1).stuck_walkers == 1

@@ -123,6 +123,22 @@ def test_acceptability_and_the_value_of_information_by_hand():
 
 
 def test_only_the_parameter_that_decides_has_value():
-    decisive, idle = np.random.default_rng(0).uniform(-1, 1, (2, 20000))
-    values = economics.value_of_each(np.column_stack([0 * decisive, decisive]), {"decisive": decisive, "idle": idle})
-    assert values == pytest.approx({"decisive": 0.25, "idle": 0}, abs=0.01)
+    rng = np.random.default_rng(0)
+    decisive, idle = rng.uniform(-1, 1, (2, 5000))
+    found = economics.value_of_each(
+        np.column_stack([0 * decisive, decisive]), {"decisive": decisive, "idle": idle}, rng
+    )
+    assert found.values == {"decisive": pytest.approx(0.25, abs=0.01), "idle": 0}
+
+
+def test_at_a_close_call_noise_is_seldom_taken_for_value():
+    """Knowing a standard normal that adds to the net benefit of an even choice is worth 1 / sqrt(2 pi)."""
+    rng, values, false_findings = np.random.default_rng(1), [], 0
+    for _ in range(40):
+        real, unseen, *idle = rng.standard_normal((9, 400))
+        gain = real + unseen - np.mean(real + unseen)
+        found = economics.value_of_each(np.column_stack([0 * gain, gain]), {"real": real, **dict(enumerate(idle))}, rng)
+        values.append(found.values.pop("real"))
+        false_findings += any(found.values.values())
+    assert np.mean(values) == pytest.approx(1 / np.sqrt(2 * np.pi), rel=0.05)
+    assert false_findings <= 5

@@ -1,9 +1,9 @@
 import pytest
 
+from malariafit.papers.audits import AUDITS
 from malariafit.papers.claims import PrintedClaim, compared, judged
 from malariafit.papers.paper import Paper
 from malariafit.report import charts
-from malariafit.stages.papers import AUDITS
 
 # Independently recomputed values and verdicts.
 KNOWN = {
@@ -41,8 +41,6 @@ KNOWN = {
 
 @pytest.mark.parametrize("name", AUDITS)
 def test_each_audit_gives_the_known_verdicts(name):
-    from dataclasses import asdict
-
     paper = Paper(name, 1)
     audit = AUDITS[name].audit(paper)
     claims = {claim.claim: claim for claim in judged(paper.printed, audit.computed)}
@@ -56,7 +54,7 @@ def test_each_audit_gives_the_known_verdicts(name):
         )
     assert all(claim.cause for claim in claims.values() if claim.verdict != "holds")
     assert all(row["converged"] for table in audit.tables if table.name == "strategies" for row in table.rows)
-    assert all(charts.picture(asdict(chart)).figure.axes[0].has_data() for chart in audit.charts)
+    assert all(charts.drawn(chart).axes[0].has_data() for chart in audit.charts)
 
 
 def test_the_default_tolerance_is_one_in_the_last_printed_digit():

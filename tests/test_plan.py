@@ -1,14 +1,13 @@
-"""Checks before sampling, and which jobs a change touches. A job file's name is the hash of its content."""
+"""Checks before sampling, and which jobs a change touches. A job's key is the hash of its orders."""
 
 import re
 
 import pytest
-from conftest import ROOT, monthly_csv, sis_study
+from conftest import ROOT, edit, monthly_csv, sis_study
 
 from malariafit import MalariafitError
 from malariafit.documents import read_document
-from malariafit.stages.fingerprint import PACKAGE, sources_of
-from malariafit.stages.workflow import plan_for
+from malariafit.workflow.snakefile import plan_for
 
 COUNTS = [9, 14, 11, 20, 31, 25, 18, 12, 9, 7, 8, 10, 12, 11]
 
@@ -21,11 +20,6 @@ def study(tmp_path, monkeypatch):
 
 def plan(study):
     return plan_for(read_document(study / "config.yaml").data, ["config.yaml"])
-
-
-def edit(path, old, new):
-    assert old in path.read_text()
-    path.write_text(path.read_text().replace(old, new))
 
 
 @pytest.mark.parametrize(
@@ -68,22 +62,10 @@ def test_a_mistake_stops_the_plan_with_its_place(study, file, old, new, expected
     ],
 )
 def test_a_change_touches_exactly_the_jobs_that_depend_on_it(study, file, old, new, stages):
-    before = plan(study).jobs["outbreak"]
+    before = plan(study).of("outbreak")
     edit(study / file, old, new)
-    assert {stage for stage, job in plan(study).jobs["outbreak"].items() if job != before[stage]} == stages
-
-
-def test_a_stage_hashes_the_code_it_runs_and_no_other():
-    def stages_using(file):
-        return {
-            s for s in ("fit", "assess", "control", "figures", "papers", "report") if PACKAGE / file in sources_of(s)
-        }
-
-    assert stages_using("calibration/sampler.py") == {"fit"}
-    assert stages_using("control/sweep.py") == {"control", "papers"}
-    assert stages_using("engine/dormand_prince.py") == {"fit", "assess", "control", "papers"}
-    assert stages_using("report/templates/page.html") == {"report"}
-    assert stages_using("surveillance/periods.py") == set()
+    changed = {stage for stage, job in plan(study).of("outbreak").items() if job != before[stage]}
+    assert changed == (stages | {"figures"} if stages else set())
 
 
 def test_places_get_safe_distinct_folders_and_new_rows_touch_one(tmp_path):
@@ -94,14 +76,12 @@ def test_places_get_safe_distinct_folders_and_new_rows_touch_one(tmp_path):
     data = tmp_path / "all.csv"
     data.write_text("\n".join(["district,population,month,cases", *rows, "short,900,2018-01,3"]), encoding="utf-8")
     config = {"results": str(tmp_path / "out"), "analyses": {"all": {"data": str(data), "prefix": ""}}}
-    before = plan_for(config).jobs
-    assert (
-        len(before) == len(names)
-        and all(re.fullmatch("[a-z0-9_]+", name) for name in before)
-        and "papers" not in before
-    )
+    before = plan_for(config)
+    folders = [name for name in before.analyses if before.of(name)]
+    assert len(folders) == len(names) and all(re.fullmatch("[a-z0-9_]+", name) for name in folders)
+    assert "papers" not in folders
     data.write_text(data.read_text(encoding="utf-8") + "\n<script>,1031,2019-03,5", encoding="utf-8")
-    assert [name for name, jobs in plan_for(config).jobs.items() if jobs != before[name]] == ["script"]
+    assert {job.analysis for job in plan_for(config).jobs if job not in before.jobs} == {"script", "report"}
 
 
 def test_the_shipped_study_and_climate_twins(tmp_path, monkeypatch):
@@ -114,7 +94,7 @@ def test_the_shipped_study_and_climate_twins(tmp_path, monkeypatch):
     config = read_document(ROOT / "config.yaml").data | {"results": str(tmp_path)}
     config["analyses"]["wet"] = {"data": str(data), "population": 5000, "species": "vivax", "imports": True}
     found = plan_for(config)
-    assert list(found.jobs) == [
+    assert found.analyses == [
         "kabridahar",
         "congo",
         "kabridahar_published",
@@ -122,4 +102,4 @@ def test_the_shipped_study_and_climate_twins(tmp_path, monkeypatch):
         "wet",
         "wet_no_climate",
     ]
-    assert found.papers and list(found.jobs["wet_no_climate"]) == ["fit", "assess"]
+    assert found.of("papers") and list(found.of("wet_no_climate")) == ["fit", "assess"]

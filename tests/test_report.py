@@ -1,7 +1,24 @@
-import pytest
+import math
+from dataclasses import replace
 
-from malariafit.report import findings
+import pytest
+from conftest import RELEASED_STUDY
+
+from malariafit.report import judgement, wording
 from malariafit.report.numbers import chance, estimate
+from malariafit.results.backtest import Backtests, BacktestTables
+from malariafit.results.records import Interval
+from malariafit.results.study import Findings
+
+FINDINGS = Findings.load(RELEASED_STUDY / "results" / "outbreak", ["control"])
+
+
+def changed(record, **changes):
+    """A copy, in which a dict gives the changes to a record within it."""
+    within = {
+        name: changed(getattr(record, name), **value) for name, value in changes.items() if isinstance(value, dict)
+    }
+    return record.model_copy(update=changes | within)
 
 
 @pytest.mark.parametrize(
@@ -15,7 +32,7 @@ from malariafit.report.numbers import chance, estimate
     ],
 )
 def test_no_more_digits_than_the_interval_supports(numbers, text):
-    assert estimate(dict(zip(("median", "lower", "upper"), numbers, strict=True))) == text
+    assert estimate(Interval(median=numbers[0], lower=numbers[1], upper=numbers[2])) == text
 
 
 def test_draws_never_claim_certainty():
@@ -23,22 +40,45 @@ def test_draws_never_claim_certainty():
 
 
 def test_an_assumed_r0_is_never_given_as_a_finding():
-    r0 = {"median": 1.2, "lower": 1.1, "upper": 1.4, "p_above_1": 1.0, "assumed_above_1_at_start": True}
-    answer = findings.transmission({"r0": r0, "observation": {"knots": 0}})
-    assert "cannot say" in answer.lead and "assumed" in answer.detail
+    summary = changed(FINDINGS.summary, r0={"assumed_above_1_at_start": True})
+    assert wording.sentence("answers.html", "transmission", summary).startswith("This analysis cannot say. It assumed")
+    assert wording.sentence("answers.html", "transmission", FINDINGS.summary).startswith("Very likely. R0 is 2.8")
 
 
 def test_loo_compares_only_the_same_observations_on_the_same_scale():
-    def fit(points, **changes):
-        return {
-            "converged": True,
-            "loo": {"observations": "a", "scale": "counts", "pointwise": points, "pareto_k": [0.1]} | changes,
-        }
+    def said(**changes):
+        better = changed(FINDINGS.summary, loo={"pointwise": [-1.0, -1.2] * 5, "pareto_k": [0.1]})
+        worse = changed(better, loo={"pointwise": [-2.0] * 10} | changes)
+        return wording.sentence("comparisons.html", "cross_validation", better, worse, "One", "Two")
 
-    better, worse, names = fit([-1.0, -1.2] * 5), [-2.0] * 10, ("One", "Two")
-    assert findings.loo_difference(better, fit(worse), names).startswith(
-        "One predicts left-out counts better: the difference in PSIS-LOO is +9.0"
+    assert said().startswith("One predicts left-out counts better: the difference in PSIS-LOO is +9.0")
+    assert "unreliable for 2 counts" in said(pareto_k=[0.9, math.nan, math.nan], exact=[2])
+    assert "cannot compare" in said(observations="b") and "cannot compare" in said(scale="continuous")
+
+
+def test_every_concern_has_its_sentence():
+    assert wording.warnings(FINDINGS) == []
+    summary = changed(
+        FINDINGS.summary,
+        converged=False,
+        sampler={"failures": ["R-hat is <high>"]},
+        checks={"variance_explained": 0.2, "autocorrelation_p": 0, "coverage_95": 0.5},
+        solver={"failed": 1234, "failed_forecasts": 2},
     )
-    assert "unreliable" in findings.loo_difference(better, fit(worse, pareto_k=[0.9]), names)
-    for other in (fit(worse, observations="b"), fit(worse, scale="continuous")):
-        assert "cannot compare" in findings.loo_difference(better, other, names)
+    backtest = Backtests(
+        baseline="drift", periods=24, skipped=[], crps=2, baseline_crps=1, covered_90=0.5, tables=BacktestTables()
+    )
+    control = changed(FINDINGS.control, failed=3)
+    findings = replace(FINDINGS, summary=summary, backtest=backtest, control=control, control_failure="no reason")
+    said = " ".join(wording.warnings(findings))
+    assert len(judgement.concerns(findings)) == 10
+    for words in (
+        "R-hat is <high>. Every",
+        "only 20% of",
+        "(drift) beat",
+        "only 50% of",
+        "1,234 of",
+        "for 2 draws",
+        "3 of",
+    ):
+        assert words in said

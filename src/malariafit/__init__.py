@@ -9,10 +9,12 @@ from typing import Any
 
 _HOMES = {
     "MalariafitError": "errors",
+    "fit": "notebook",
+    "read_fit": "notebook",
     "load_model": "models.loading",
     "read_series": "surveillance.reader",
     "read_summary": "api",
-    "read_posterior": "calibration.inference_data",
+    "read_posterior": "results.posterior",
     "r0": "api",
     "simulate": "api",
     "equilibria": "api",

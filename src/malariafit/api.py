@@ -17,9 +17,9 @@ from malariafit.dynamics import equilibria as rest
 from malariafit.dynamics import reproduction
 from malariafit.dynamics.simulation import trajectory
 from malariafit.errors import MalariafitError, nearest
-from malariafit.formats import read_json
 from malariafit.models import loading
 from malariafit.models.model import Model, evaluator, selected
+from malariafit.results.files import read_json
 from malariafit.sensitivity import local
 from malariafit.sensitivity import prcc as ranks
 

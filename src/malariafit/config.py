@@ -5,14 +5,16 @@ from collections.abc import Mapping
 from functools import cache
 from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Field, JsonValue
 
-from malariafit.calibration.settings import FitSettings, SamplerSettings
+from malariafit.calibration.settings import FitSettings
 from malariafit.control.settings import ControlSettings
 from malariafit.documents import Document, Schema, merged, read_document
 from malariafit.errors import nearest
+from malariafit.inference.settings import SamplerSettings
 from malariafit.models.loading import CATALOGUE
 from malariafit.surveillance.options import ReadingOptions, Several
+from malariafit.surveillance.text import folded
 
 NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,99}")
 RESERVED = ("papers", "tables", "report")
@@ -48,6 +50,28 @@ class Config(Schema):
     only: Several = Field([], description="Run only these analyses.")
     analyses: dict[str, Analysis | None] = Field({}, description="By name; `null` removes one.")
 
+    def selected(self) -> dict[str, Analysis]:
+        """The analyses of this run: those named in `only`; else all, but in a preview none that another corrects."""
+        present = {name: analysis for name, analysis in self.analyses.items() if analysis}
+        if self.only:
+            return {name: analysis for name, analysis in present.items() if name in self.only}
+        superseded = {analysis.corrects for analysis in present.values()} if self.preview else set()
+        return {name: analysis for name, analysis in present.items() if name not in superseded}
+
+    @property
+    def audits_papers(self) -> bool:
+        return self.papers and not self.preview and not self.only
+
+
+def slug(text: str) -> str:
+    """A name that is safe for a folder."""
+    return "_".join(filter(str.isalnum, folded(text).split()))[:60].strip("_") or "unnamed"
+
+
+def analysis_name(text: str) -> str:
+    """For counts that come without a config."""
+    return slug(text) + ("_data" if slug(text) in RESERVED else "")
+
 
 def checked_config(document: Document) -> Config:
     config = document.validate(Config)
@@ -73,27 +97,42 @@ def checked_config(document: Document) -> Config:
     return config
 
 
+class Recipe(Schema):
+    cadences: list[str] = []  # that it is the default for
+    defaults: dict[str, JsonValue] = {}
+    variants: dict[str, dict[str, JsonValue]] = {"falciparum": {}}
+
+
 @cache
-def recipes() -> dict[str, dict[str, Any]]:
-    return {path.stem: read_document(path).data for path in sorted((CATALOGUE / "recipes").glob("*.yaml"))}
+def recipes() -> dict[str, Recipe]:
+    paths = sorted((CATALOGUE / "recipes").glob("*.yaml"))
+    return {path.stem: read_document(path).validate(Recipe) for path in paths}
 
 
 def inherited(analysis: Analysis, cadence: str, where: Document) -> tuple[str, FitSettings]:
     """The model and the fit's settings: the recipe, then its variants, then what the analysis itself says."""
-    name = analysis.recipe or (analysis.model if analysis.model in recipes() else None)
-    if analysis.model is None and name is None:
-        name = next(key for key, recipe in recipes().items() if cadence in recipe["cadences"])
-    if name is not None and name not in recipes():
-        raise where.error(["recipe"], f'there is no recipe "{name}". {nearest(name, recipes())}')
-    recipe = recipes()[name] if name else {"defaults": {}, "variants": {"falciparum": {}}}
-    settings = recipe["defaults"]
-    for key, variant in {"species": analysis.species, "imports": "imports" * analysis.imports}.items():
-        if variant and variant not in recipe["variants"]:
+    recipe = _recipe_of(analysis, cadence, where)
+    variants = {"species": analysis.species} | ({"imports": "imports"} if analysis.imports else {})
+    settings: dict[str, Any] = recipe.defaults
+    for key, variant in variants.items():
+        if variant not in recipe.variants:
             raise where.error([key], f"only the district recipe offers {variant}. Remove this key.")
-        settings = _overlaid(settings, recipe["variants"].get(variant, {}))
+        settings = _overlaid(settings, recipe.variants[variant])
     settings = _overlaid(settings, analysis.model_dump(include=set(FitSettings.model_fields), exclude_unset=True))
     model = settings.pop("model", None)
     return analysis.model or model, FitSettings(**settings)
+
+
+def _recipe_of(analysis: Analysis, cadence: str, where: Document) -> Recipe:
+    """The one named; else the model's own, if it has one; and without a model, the one that suits the cadence."""
+    if analysis.recipe:
+        if analysis.recipe not in recipes():
+            hint = nearest(analysis.recipe, recipes())
+            raise where.error(["recipe"], f'there is no recipe "{analysis.recipe}". {hint}')
+        return recipes()[analysis.recipe]
+    if analysis.model:
+        return recipes().get(analysis.model, Recipe())
+    return next(recipe for recipe in recipes().values() if cadence in recipe.cadences)
 
 
 def _overlaid(base: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,1 +1,1 @@
-"""Priors, observation models, least squares, MCMC, checks and forecasts."""
+"""The posterior of one series: priors, noise and forcing; and its checks."""

@@ -4,19 +4,7 @@ import numpy as np
 
 from malariafit.arrays import Array
 from malariafit.calibration.problem import Evaluation, Problem
-from malariafit.documents import Schema
-
-
-class Checks(Schema):
-    """A `_p` is the share of replicate series that exceed the data; near 0 or 1 is a misfit."""
-
-    variance_explained: float
-    coverage_50: float
-    coverage_95: float
-    dispersion: float  # mean squared residual over that of the replicates
-    dispersion_p: float
-    autocorrelation: float  # of residuals, one period apart
-    autocorrelation_p: float
+from malariafit.results.summary import Checks
 
 
 def replicates(problem: Problem, draws: Evaluation, rng: np.random.Generator) -> Array:

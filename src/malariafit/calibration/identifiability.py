@@ -1,23 +1,16 @@
-"""What the counts can and cannot tell: profiles, prior against posterior, and the pull of each prior on R0."""
-
-from dataclasses import dataclass
+"""What the counts can and cannot tell: prior against posterior, and profiles."""
 
 import numpy as np
 
 from malariafit.arrays import Array
-from malariafit.calibration.least_squares import conditional_optima, penalised, residuals
 from malariafit.calibration.problem import Evaluation, Problem
+from malariafit.inference.descent import descend
+from malariafit.inference.target import unscaled
 
+LEARNED, PARTLY_LEARNED = 0.75, 0.25  # shares of the prior's variance that the data removed
+MOVED = 0.75  # standard deviations of the prior
 PROFILE_POINTS = 11
 PIN = 30.0  # the weight that holds the profiled parameter's score
-
-
-@dataclass(frozen=True)
-class Shifted:
-    parameter: str
-    change: str
-    quantiles: tuple[float, float, float]  # 2.5%, 50%, 97.5%
-    effective_draws: float
 
 
 def prior_draws(problem: Problem, count: int, rng: np.random.Generator) -> Evaluation:
@@ -30,9 +23,11 @@ def learning(prior_scores: Array, posterior_scores: Array) -> tuple[float, str]:
     """The share of the prior's variance that the data removed, and that in words."""
     contraction = float(1 - posterior_scores.var() / prior_scores.var())
     moved = abs(posterior_scores.mean() - prior_scores.mean()) / prior_scores.std()
-    if contraction >= 0.75:
+    if contraction >= LEARNED:
         return contraction, "learned from the data"
-    return contraction, "partly learned" if contraction >= 0.25 or moved >= 0.75 else "just the prior"
+    if contraction >= PARTLY_LEARNED or moved >= MOVED:
+        return contraction, "partly learned"
+    return contraction, "just the prior"
 
 
 def profiles(problem: Problem, names: list[str], best: Array, draws: Array) -> dict[str, tuple[Array, Array]]:
@@ -42,53 +37,38 @@ def profiles(problem: Problem, names: list[str], best: Array, draws: Array) -> d
     The noise and trend scales are held at their estimates.
     """
     columns, scores = [problem.names.index(name) for name in names], problem.evaluate(draws).scores
-    grids = []
-    for column in columns:
-        middle, spread = np.median(scores[:, column]), scores[:, column].std()
-        low, high = np.clip(
-            middle + 3.5 * spread * np.array([-1, 1]), min(-2.5, middle - spread), max(2.5, middle + spread)
-        )
-        grids.append(np.linspace(low, high, PROFILE_POINTS))
-    held, targets = np.repeat(columns, PROFILE_POINTS), np.concatenate(grids)
-    pulled = penalised(problem) * (np.arange(len(problem.names)) != held[:, None])
+    held = np.repeat(columns, PROFILE_POINTS)
+    targets = np.concatenate([_profile_grid(scores[:, column]) for column in columns])
+    pulled = problem.pulled * (np.arange(len(problem.names)) != held[:, None])
 
-    def pinned(evaluation: Evaluation, owners: Array) -> Array:
-        miss = evaluation.scores[np.arange(len(owners)), held[owners]] - targets[owners]
-        return np.column_stack([residuals(problem, evaluation, pulled[owners]), PIN * np.nan_to_num(miss, nan=1e4)])
+    def pinned(points: Array, which: Array) -> Array:
+        evaluation = problem.evaluate(points)
+        miss = evaluation.scores[np.arange(len(which)), held[which]] - targets[which]
+        return np.column_stack([problem.residuals_of(evaluation, pulled[which]), PIN * np.nan_to_num(miss, nan=1e4)])
 
     starts = draws[np.abs(scores[:, held] - targets).argmin(axis=0)]
     starts[:, problem.scales] = best[problem.scales]
-    free = np.tile(~np.isin(np.arange(len(best)), problem.scales), (len(held), 1))
-    # Each point is refitted from its own start, then from its neighbours' optima, and keeps the best.
-    own, steps = np.arange(len(held)), 7 if problem.forcing.names else 30
-    grid, fitted = own.reshape(len(names), -1), conditional_optima(problem, starts, free, steps, pinned)[0]
-    for neighbours in (grid[:, np.r_[0, : PROFILE_POINTS - 1]], grid[:, np.r_[1:PROFILE_POINTS, -1]]):
-        trial = conditional_optima(problem, fitted[neighbours.ravel()], free, steps, pinned)[0]
-        misfit, before = ((pinned(problem.evaluate(each), own) ** 2).sum(axis=1) for each in (trial, fitted))
-        fitted = np.where((misfit < before)[:, None], trial, fitted)
-    found = problem.evaluate(fitted)
-    deviances = (pinned(found, own)[:, :-1] ** 2).sum(axis=1).reshape(len(names), -1)
+    steps, everyone = 7 if problem.forcing.names else 30, np.arange(len(held))
+    found = descend(pinned, starts, unscaled(problem), steps)
+    fitted, squares = found.points, found.squares
+    # Each point is refitted from its neighbours' optima too, and keeps the best.
+    for shift in (-1, 1):
+        beside = np.clip(np.arange(PROFILE_POINTS) + shift, 0, PROFILE_POINTS - 1)
+        trial = descend(pinned, fitted[everyone.reshape(len(names), -1)[:, beside].ravel()], unscaled(problem), steps)
+        fitted = np.where((trial.squares < squares)[:, None], trial.points, fitted)
+        squares = np.minimum(trial.squares, squares)
+
+    named = problem.evaluate(fitted).named
+    deviances = (pinned(fitted, everyone)[:, :-1] ** 2).sum(axis=1).reshape(len(names), -1)
     return {
-        name: (found.named[name].reshape(len(names), -1)[row], deviances[row] - deviances[row].min())
+        name: (named[name].reshape(len(names), -1)[row], deviances[row] - deviances[row].min())
         for row, name in enumerate(names)
     }
 
 
-def weighted_quantiles(values: Array, weights: Array) -> tuple[float, float, float]:
-    order = np.argsort(values)
-    shares = (np.cumsum(weights[order]) - weights[order] / 2) / weights.sum()
-    low, middle, high = np.interp([0.025, 0.5, 0.975], shares, values[order]).tolist()
-    return low, middle, high
-
-
-def prior_sensitivity(scores: dict[str, Array], outcome: Array) -> list[Shifted]:
-    """The outcome had each prior been centred one standard deviation away, or 1.5 times as wide, by reweighting."""
-    results = []
-    for name, score in scores.items():
-        changes = {"lower": -score, "higher": score, "wider": score**2 / 2 * (1 - 1 / 1.5**2)}
-        for change, logs in changes.items():
-            weights = np.exp(logs - logs.max())
-            results.append(
-                Shifted(name, change, weighted_quantiles(outcome, weights), weights.sum() ** 2 / (weights**2).sum())
-            )
-    return results
+def _profile_grid(scores: Array) -> Array:
+    """3.5 standard deviations of the posterior each way, but within 2.5 of the prior's if the posterior is."""
+    middle, spread = np.median(scores), scores.std()
+    low = max(middle - 3.5 * spread, min(-2.5, middle - spread))
+    high = min(middle + 3.5 * spread, max(2.5, middle + spread))
+    return np.linspace(low, high, PROFILE_POINTS)

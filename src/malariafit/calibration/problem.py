@@ -7,6 +7,7 @@ fix closely; the fraction is derived from it, and its prior carries the Jacobian
 
 from dataclasses import dataclass
 from datetime import date
+from typing import Literal
 
 import numpy as np
 from scipy.special import expit
@@ -14,21 +15,21 @@ from scipy.special import expit
 from malariafit.arrays import Array, Values
 from malariafit.calibration.forcing import YEAR, Forcing
 from malariafit.calibration.noise import NOISES
+from malariafit.calibration.preconditions import observed_periods, require_a_suitable_model, require_enough_people
 from malariafit.calibration.settings import FitSettings
 from malariafit.calibration.unknowns import OWN, unknowns
 from malariafit.documents import Document
 from malariafit.dynamics.simulation import along, solve
-from malariafit.errors import nearest
 from malariafit.models.model import Model, batch_size, evaluator, selected
 from malariafit.models.schema import DAYS_IN
 from malariafit.surveillance.series import MONTHS_IN, Series
 
 FORCING_STEP = 16.0  # days between the nodes of a tabulated input, at most
-FEWEST_COUNTS = 4
-MOST_CASES_A_PERSON = 6.0  # in a year
-HOPELESS = (
-    150.0  # priors are cut off where the squared scores sum to this, plus 4 a dimension: under 1e-30 of their mass
-)
+# Priors are cut off where the squared scores sum to this, plus 4 a dimension: under 1e-30 of their mass.
+HOPELESS = 150.0
+HALF_WEIGHT = 20  # cases; in the level of expected counts, smaller counts weigh less, as they are noisier
+PENALTY = 1e3  # the residual for a unit of violation
+UNSOLVED = 1e6  # the residual where there is no number
 TOLERANCE = 3e-4  # on each step of the fastest compartment; counts come out about a thousand times closer
 
 
@@ -42,36 +43,50 @@ class Evaluation:
 
 
 class Problem:
+    """A target for `inference`."""
+
     def __init__(self, model: Model, series: Series, settings: FitSettings, where: Document | None = None) -> None:
         where = where or Document("the analysis", None)
         self.series, self.settings, self.noise = series, settings, NOISES[settings.noise]
-        self.observed = _observed(series, settings, where)
+        self.observed = observed_periods(series, settings, where)
         self.counts = series.counts[self.observed]
-        self.first_day = series.edges[0] - settings.lead_years * YEAR
         self.forcing = Forcing(series, settings)
-        if self.forcing.names and len(model.file.inputs) != 1:
-            raise where.error(
-                [], f"harmonics, knots and climate need a model with one entry in `inputs`; {model.name} has not."
-            )
-        if settings.observe == "new_cases" and not model.file.cases:
-            raise where.error(["observe"], f"model {model.name} lists no `cases`. Add them, or observe `infected`.")
+        require_a_suitable_model(model, settings, self.forcing, where)
         found = unknowns(model, series, settings, self.forcing, where)
         self.model, self.priors, self.fixed, self._margins = found.model, found.priors, found.fixed, found.margins
         if settings.observe == "new_cases" and "population" in self.model.parameters:
-            _require_enough_people(series, self.observed, where)
+            require_enough_people(series, self.observed, where)
+
         self.names = [*self.priors, *self.forcing.trend_names]
-        self._not_reporting = np.array([name != "reporting" for name in self.names])
         self.scales = [self.names.index(name) for name in (self.noise.scale, "trend_sd") if name in self.priors]
+        self.pulled = np.array([name not in self.priors or not self.priors[name].flat for name in self.names])
+        self.nearly_normal = np.isin(self.names, [*self.forcing.names, "reporting"] if self.forcing.names else [])
+        # Where the susceptible run short, a higher knot changes little, and its upper tail is long.
+        self.may_skew = np.isin(self.names, self.forcing.trend_names)
+        self._not_reporting = np.array([name != "reporting" for name in self.names])
+        self._bounded = [name for name in self.priors if self._prior_passes_bound(name)]
+
+        self.first_day = series.edges[0] - settings.lead_years * YEAR
         self.days, self.edges = self.grid(series.edges, self.first_day)
-        self._times = self.times(self.days)
-        self._bounded = [
-            n for n in self.priors if n in model.parameters and 0 < model.bounds(n)[1] < self.priors[n].support[1]
-        ]
-        self._design = self.forcing.design(self.days)
-        self._weights = self.counts / (self.counts + 20) / np.sum(self.counts / (self.counts + 20))
+        self._times, self._design = self.times(self.days), self.forcing.design(self.days)
+        weights = self.counts / (self.counts + HALF_WEIGHT)
+        self._weights = weights / weights.sum()
         self._level = self._weights @ np.log(self.counts + 0.5)
         self._prevalence = evaluator([self.model.prevalence]) if settings.observe == "infected" else None
         self.solves = self.stiff_solves = self.failed_solves = 0
+
+    def _prior_passes_bound(self, name: str) -> bool:
+        return name in self.model.parameters and 0 < self.model.bounds(name)[1] < self.priors[name].support[1]
+
+    @property
+    def main_names(self) -> list[str]:
+        """What is fitted, apart from the season, the trend and the scales."""
+        return [name for name in self.priors if self.role(name) == "main"]
+
+    def role(self, name: str) -> Literal["main", "scale", "forcing"]:
+        if name in self.forcing.season_names or name in self.forcing.trend_names:
+            return "forcing"
+        return "scale" if self.names.index(name) in self.scales else "main"
 
     def label(self, name: str) -> str:
         if name in self.forcing.trend_names:
@@ -166,12 +181,11 @@ class Problem:
             reportable, violation = self._reportable(named)
             violation += hopeless
             if prior := self.priors.get("reporting"):
-                wanted = np.exp(points[:, self.names.index("reporting")] - self._log_level(reportable))
-                named["reporting"] = share = np.clip(
-                    wanted, prior.support[0] * (1 + 1e-9), prior.support[1] * (1 - 1e-9)
-                )
+                column, (least, most) = self.names.index("reporting"), prior.support
+                wanted = np.exp(points[:, column] - self._log_level(reportable))
+                named["reporting"] = share = np.clip(wanted, least * (1 + 1e-9), most * (1 - 1e-9))
                 violation += np.abs(np.log(wanted / share))
-                scores[:, self.names.index("reporting")] = score = prior.score(share)
+                scores[:, column] = score = prior.score(share)
                 log_prior += prior.log_density(share) + np.log(share) + score**2 / 2
             log_prior -= (scores**2).sum(axis=1) / 2
             return Evaluation(named, reportable * named["reporting"][:, None], scores, log_prior, violation)
@@ -189,6 +203,32 @@ class Problem:
         evaluation = self.evaluate(points)
         total = evaluation.log_prior + self.log_likelihoods(evaluation).sum(axis=1)
         return np.where(np.isfinite(total) & (evaluation.violation == 0), total, -np.inf)
+
+    def residuals(self, points: Array, pulled: Array | None = None) -> Array:
+        return self.residuals_of(self.evaluate(points), pulled)
+
+    def residuals_of(self, evaluation: Evaluation, pulled: Array | None = None) -> Array:
+        """Residuals of the data, then prior scores where `pulled`, then a penalty for what is impossible."""
+        with np.errstate(all="ignore"):
+            expected = evaluation.expected[:, self.observed]
+            data = self.noise.residuals(self.counts, expected, self.noise_scale(evaluation.named))
+            scores = evaluation.scores if pulled is None else evaluation.scores * pulled
+            together = np.column_stack([data, scores, PENALTY * evaluation.violation])
+        return np.nan_to_num(together, nan=UNSOLVED, posinf=UNSOLVED, neginf=-UNSOLVED)
+
+    def deviance(self, points: Array) -> Array:
+        """With flat priors alone, this is that of the likelihood."""
+        evaluation = self.evaluate(points)
+        flat = (evaluation.scores**2 * ~self.pulled).sum(axis=1)
+        total = -2 * (self.log_likelihoods(evaluation).sum(axis=1) + evaluation.log_prior) - flat
+        return np.nan_to_num(total + (PENALTY * evaluation.violation) ** 2, nan=np.inf, posinf=np.inf)
+
+    def starting_points(self, scores: Array) -> Array:
+        """Draws from the prior, but at the level of the counts, with typical scales, and half of them with no trend."""
+        points = np.nan_to_num(self.points_from(scores)) * self._not_reporting
+        points[:, self.scales] = 0
+        points[::2, len(self.priors) :] = 0
+        return points
 
     def points_from(self, scores: Array) -> Array:
         """The points whose prior scores are given: standard normal scores give draws from the prior."""
@@ -209,41 +249,3 @@ class Problem:
         values = self.model_values(named)
         end = solve(self.model, values, self._times, self.past_inputs(named)).states[:, -1]
         return values | dict(zip(self.model.compartments, np.maximum(end, 0).T, strict=False))
-
-
-def _observed(series: Series, settings: FitSettings, where: Document) -> Array:
-    """The periods that are fitted. A missing count is skipped, never read as zero."""
-    counts, labels = series.counts, [series.label(index) for index in range(len(series.cases))]
-    for index, period in enumerate(settings.exclude):
-        if period not in labels:
-            raise where.error(["exclude", index], f'the series has no period "{period}". {nearest(period, labels)}')
-    observed = np.flatnonzero(np.isfinite(counts) & ~np.isin(labels, settings.exclude))
-    if len(observed) < FEWEST_COUNTS:
-        raise where.error([], f"only {len(observed)} periods have a count. A fit needs at least {FEWEST_COUNTS}.")
-    if not counts[observed].any():
-        raise where.error(
-            [],
-            "every count is zero, so there is no transmission to fit. If zero means not reported, leave those cells "
-            "empty.",
-        )
-    if settings.noise == "lognormal" and not counts[observed].all():
-        zero = labels[observed[counts[observed].argmin()]]
-        raise where.error(["noise"], f"log-normal noise cannot give the zero in {zero}. Use negative_binomial.")
-    if settings.harmonics and len(observed) < series.per_year:
-        raise where.error(
-            [],
-            f"{len(observed)} reported periods are under a year of data, so season and trend cannot be told apart. "
-            "Add data, or set `harmonics: 0` to fit without a season.",
-        )
-    return observed
-
-
-def _require_enough_people(series: Series, observed: Array, where: Document) -> None:
-    """Least squares would say the same, but only after a slow search through stiff values."""
-    yearly = series.counts[observed].sum() / np.diff(series.edges)[observed].sum() * YEAR
-    if series.population and yearly > MOST_CASES_A_PERSON * series.population:
-        raise where.error(
-            [],
-            f"the series has more cases than the model can produce: {yearly:,.0f} a year among "
-            f"{series.population:,.0f} people. Check the population, and any outsize count.",
-        )

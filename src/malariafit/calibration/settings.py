@@ -1,10 +1,11 @@
-"""What is fitted, and how long it is sampled."""
+"""What is fitted."""
 
-from typing import Literal
+from typing import Literal, Self
 
 from pydantic import Field
 
 from malariafit.documents import Schema
+from malariafit.surveillance.series import Series
 
 
 class FitSettings(Schema):
@@ -24,9 +25,9 @@ class FitSettings(Schema):
     )
     lead_years: float = Field(0, ge=0, le=50, description="Years that the model runs before the first count.")
 
-
-class SamplerSettings(Schema):
-    ensembles: int = Field(4, ge=4, le=64, description="Independently seeded ensembles.")
-    walkers: int = Field(24, ge=8, le=1024, description="Walkers in each.")
-    max_steps: int = Field(20_000, ge=100, description="Steps of an ensemble, warm-up included, before giving up.")
-    starts: int = Field(8, ge=1, le=1000, description="Starts of the least-squares search.")
+    def within(self, series: Series) -> Self:
+        """Without the exclusions that fall outside the series."""
+        if not self.exclude:
+            return self
+        labels = {series.label(index) for index in range(len(series.cases))}
+        return self.model_copy(update={"exclude": [period for period in self.exclude if period in labels]})

@@ -3,13 +3,11 @@
 import gc
 import sys
 from collections.abc import Callable
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 import click
 
-STAGES = ("fit", "assess", "backtest", "control", "figures", "page", "papers", "report")
 _READING = [
     click.option(
         "--cases",
@@ -61,7 +59,7 @@ def _given(options: dict[str, Any]) -> dict[str, Any]:
 @_reading_options
 def read(files: tuple[str, ...], **options: Any) -> None:
     """Print the series in FILES as understood, as CSV. Notes go to standard error."""
-    from malariafit.stages.outputs import csv_text
+    from malariafit.results.tables import csv_text
     from malariafit.surveillance.reader import read_series
 
     found = read_series(*files, **_given(options))
@@ -110,7 +108,7 @@ def run(
     Anything after -- goes to Snakemake.
     """
     from malariafit.errors import MalariafitError
-    from malariafit.stages import study
+    from malariafit.workflow import study
 
     flags, analysis = click.get_current_context().meta["flags"], _given(options)
     settings = _given({"preview": preview or None, "seed": seed})
@@ -127,20 +125,22 @@ def run(
 @click.argument("folder", type=click.Path(path_type=Path))
 def init(folder: Path) -> None:
     """Make a study folder, with the shipped data and config.yaml."""
-    from malariafit.stages import study
+    from malariafit.workflow import study
 
     study.init(folder)
     click.echo(f"Made {folder}. Edit config.yaml there, and run snakemake.", err=True)
 
 
 @click.command(hidden=True)
-@click.argument("name", type=click.Choice(STAGES))
-@click.argument("job", type=click.Path(path_type=Path))
-@click.argument("folder", type=click.Path(path_type=Path))
-def stage(name: str, job: Path, folder: Path) -> None:
-    """Run one stage of the workflow, as its rules do."""
+@click.argument("results", type=click.Path(path_type=Path))
+@click.argument("job")
+def stage(results: Path, job: str) -> None:
+    """Run one job of the workflow, as its rules do."""
     gc.set_threshold(200_000, 50, 100)  # SymPy and Matplotlib make many objects, and nearly all of them last
-    import_module(f"malariafit.stages.{name}").run(job, folder)
+    from malariafit.workflow.jobs import Job
+    from malariafit.workflow.runner import run_job
+
+    run_job(Job.named(job, results))
 
 
 COMMANDS = [run, read, init, stage]

@@ -4,6 +4,7 @@ import json
 import sys
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
 import click
@@ -59,7 +60,7 @@ def _show(result: Mapping[str, Any], as_json: bool) -> None:
 
 
 def _table(rows: Iterable[Mapping[str, Any]], as_json: bool = False) -> None:
-    from malariafit.stages.outputs import csv_text
+    from malariafit.results.tables import csv_text
 
     sys.stdout.write(json.dumps(list(rows), indent=1) + "\n" if as_json else csv_text(rows))
 
@@ -80,7 +81,7 @@ def r0(model: str, values: dict[str, float], as_json: bool) -> None:
 @click.option("--points", type=int, default=201, show_default=True, help="Times to print.")
 def simulate(model: str, values: dict[str, float], horizon: float | None, points: int) -> None:
     """Trajectories, as CSV."""
-    from malariafit.stages.outputs import rows_of
+    from malariafit.results.tables import rows_of
 
     _table(rows_of(malariafit.simulate(model, values, horizon, points)))
 
@@ -98,7 +99,7 @@ def control(
     model: str, values: dict[str, float], use: str | None, horizon: float | None, schedule: bool, as_json: bool
 ) -> None:
     """The optimal control."""
-    from malariafit.stages.outputs import rows_of
+    from malariafit.results.tables import rows_of
 
     found = malariafit.optimal_control(model, values, use and [name.strip() for name in use.split(",")], horizon)
     if schedule:
@@ -150,9 +151,12 @@ def bifurcation(
     loaded = malariafit.load_model(model)
     found = malariafit.bifurcation(loaded, values, parameter)
     if plot:
-        from malariafit.stages.papers import draw_bifurcation
+        from malariafit.papers.exhibits import bifurcation_panel
+        from malariafit.report.figures import draw_chart
+        from malariafit.results.papers import Chart
 
-        draw_bifurcation(loaded, found, plot)
+        stem = plot.removesuffix(".png").removesuffix(".pdf")
+        draw_chart(Chart("bifurcation", "", "", [bifurcation_panel(loaded, found)]), Path(f"{stem}.png"))
     if branch:
         _table(
             (

@@ -7,6 +7,15 @@ import numpy as np
 
 from malariafit.arrays import Array
 
+SHUFFLES = 2000
+FALSE_FINDINGS = 0.05  # the chance that any parameter without a bearing is given a value
+
+
+@dataclass(frozen=True)
+class PartialValues:
+    values: dict[str, float]  # zero where the estimate is within the noise
+    noise: float
+
 
 @dataclass(frozen=True)
 class Standing:
@@ -54,15 +63,22 @@ def value_of_information(benefit: Array) -> float:
     return float(max(benefit.max(axis=1).mean() - benefit.mean(axis=0).max(), 0))
 
 
-def value_of_each(benefit: Array, parameters: Mapping[str, Array]) -> dict[str, float]:
-    """The value of knowing one parameter, from a cubic in its ranks (after Strong, Oakley and Brennan, 2014)."""
-    values = {}
-    for name, draws in parameters.items():
-        basis = np.polynomial.legendre.legvander(2 * draws.argsort().argsort() / len(draws) - 1, 3)
-        values[name] = min(
-            value_of_information(basis @ np.linalg.lstsq(basis, benefit)[0]), value_of_information(benefit)
-        )
-    return values
+def value_of_each(benefit: Array, parameters: Mapping[str, Array], rng: np.random.Generator) -> PartialValues:
+    """The value of knowing one parameter, from a cubic in its ranks (after Strong, Oakley and Brennan, 2014).
+
+    Such an estimate is never negative, so chance alone gives a parameter some value. Shuffled ranks show how much.
+    """
+    count, most = len(benefit), value_of_information(benefit)
+    basis = np.linalg.qr(np.polynomial.legendre.legvander(2 * np.arange(count) / count - 1, 3))[0]
+
+    def value(order: Array) -> float:
+        return min(value_of_information(basis @ (basis.T @ benefit[order])), most)
+
+    by_chance = [value(rng.permutation(count)) for _ in range(SHUFFLES)]
+    noise = float(np.quantile(by_chance, 1 - FALSE_FINDINGS / max(len(parameters), 1)))
+    noise = max(noise, 1e-9 * float(np.abs(benefit).max()))  # rounding
+    estimates = {name: value(draws.argsort()) for name, draws in parameters.items()}
+    return PartialValues({name: found if found > noise else 0.0 for name, found in estimates.items()}, noise)
 
 
 def willingness_grid(standings: list[Standing], points: int = 80) -> Array:

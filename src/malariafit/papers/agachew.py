@@ -7,8 +7,9 @@ import numpy as np
 from malariafit.dynamics.equilibria import equilibria
 from malariafit.dynamics.reproduction import mean_r0
 from malariafit.dynamics.simulation import trajectory
-from malariafit.papers.exhibits import Audit, Chart, Line, Panel, Table
+from malariafit.papers.exhibits import Audit
 from malariafit.papers.paper import Optima, Paper, yes
+from malariafit.results.papers import Chart, Line, Panel, Table
 from malariafit.sensitivity.local import sensitivity_indices
 
 OURS = "Ours: the horizon of 12 months is assumed."

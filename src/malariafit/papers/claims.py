@@ -1,12 +1,12 @@
 """What a paper printed, as data, and the verdict on each claim."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
 from malariafit.documents import Schema, read_document
+from malariafit.results.papers import Claim
 
 
 class PrintedClaim(Schema):
@@ -34,17 +34,6 @@ class Printed(Schema):
     controls: dict[str, str]
     data: dict[str, Any]
     claims: list[PrintedClaim]
-
-
-@dataclass(frozen=True)
-class Claim:
-    claim: str
-    published: str
-    recomputed: str
-    verdict: str  # "holds", "differs" or "untestable"
-    cause: str
-    tolerance: str
-    rests_on: str
 
 
 def load_printed(name: str) -> Printed:

@@ -1,46 +1,11 @@
-"""The tables and charts of a paper's chapter, as plain data for the report to draw."""
+"""What an audit gathers for its chapter, and the diagram that several share."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from malariafit.arrays import Array
 from malariafit.dynamics.bifurcation import Bifurcation
 from malariafit.models.model import Model, evaluator
-
-
-@dataclass(frozen=True)
-class Line:
-    label: str
-    x: Sequence[Any] | Array
-    y: Sequence[float] | Array
-    kind: str = "line"  # or "points", "unstable", "level", "bars" (x holds the names) or "contour"
-    z: Sequence[float] | Array | None = None  # of a contour, with x and y for every point
-
-
-@dataclass(frozen=True)
-class Panel:
-    title: str
-    x: str
-    y: str
-    lines: list[Line]
-
-
-@dataclass(frozen=True)
-class Chart:
-    name: str
-    alt: str
-    caption: str
-    panels: list[Panel]
-    columns: int = 2
-
-
-@dataclass(frozen=True)
-class Table:
-    name: str
-    title: str
-    note: str
-    rows: list[dict[str, Any]]
+from malariafit.results.papers import Chart, Line, Panel, Table
 
 
 @dataclass

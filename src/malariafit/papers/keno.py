@@ -7,8 +7,9 @@ import numpy as np
 from malariafit.dynamics.bifurcation import bifurcation
 from malariafit.dynamics.equilibria import equilibria
 from malariafit.dynamics.reproduction import mean_r0
-from malariafit.papers.exhibits import Audit, Chart, Line, Panel, Table, bifurcation_panel
+from malariafit.papers.exhibits import Audit, bifurcation_panel
 from malariafit.papers.paper import Optima, Paper, Ranking, endemic_in_words, yes
+from malariafit.results.papers import Chart, Line, Panel, Table
 from malariafit.sensitivity.local import sensitivity_indices
 
 HOT = {"Temp": "Tmax"}

@@ -9,8 +9,10 @@ from malariafit.dynamics.bifurcation import bifurcation
 from malariafit.dynamics.equilibria import equilibria
 from malariafit.dynamics.reproduction import mean_r0
 from malariafit.dynamics.simulation import trajectory
-from malariafit.papers.exhibits import Audit, Chart, Line, Panel, Table, bifurcation_panel
+from malariafit.papers.exhibits import Audit, bifurcation_panel
 from malariafit.papers.paper import Optima, Paper, Ranking, endemic_in_words
+from malariafit.results.papers import Chart, Line, Panel, Table
+from malariafit.results.records import Row
 from malariafit.sensitivity.local import sensitivity_indices
 
 OURS = "Ours: d1 is repaired, and the horizon of 5 years inferred."
@@ -102,7 +104,7 @@ def _thresholds(paper: Paper, found: Audit) -> None:
             [panel],
         )
     )
-    rows = [
+    rows: list[Row] = [
         {"parameter": model.label(name), "without_control": plain[name], "controls_at_maximum": at_max[name]}
         for name in plain
         if name != "net_effect"

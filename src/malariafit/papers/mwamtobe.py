@@ -10,8 +10,10 @@ from malariafit.arrays import Array
 from malariafit.dynamics.equilibria import equilibria
 from malariafit.dynamics.reproduction import mean_r0
 from malariafit.dynamics.simulation import trajectory
-from malariafit.papers.exhibits import Audit, Chart, Line, Panel, Table
+from malariafit.papers.exhibits import Audit
 from malariafit.papers.paper import NO_CONTROL, Optima, Paper, endemic_in_words, yes
+from malariafit.results.papers import Chart, Line, Panel, Table
+from malariafit.results.records import Row
 
 OURS = "Ours: the start, the weights and the horizon are assumed, so this tests the method more than the paper."
 PEOPLE = ("Sh", "Eh", "Ih", "Rh")
@@ -91,7 +93,7 @@ def audit(paper: Paper) -> Audit:
         )
     )
     mixes = [used for size in range(len(levels) + 1) for used in combinations(levels, size)]
-    numbers = [
+    numbers: list[Row] = [
         {
             "interventions": " + ".join(map(model.label, used)) or "none",
             "reproduction_number": r0({name: levels[name] for name in used}),

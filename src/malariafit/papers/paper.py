@@ -17,7 +17,8 @@ from malariafit.models.expressions import parse, symbol
 from malariafit.models.loading import load_model
 from malariafit.models.model import evaluator
 from malariafit.papers.claims import load_printed
-from malariafit.papers.exhibits import Chart, Line, Panel, Table
+from malariafit.results.papers import Chart, Line, Panel, Table
+from malariafit.results.records import Row
 
 AS_DERIVED = "as derived"
 NO_CONTROL = "No control"
@@ -108,7 +109,7 @@ class Optima:
         return {"at_max": at_max, "best": min(objective, key=objective.__getitem__), "cost": self.each("cost")}
 
     def table(self, note: str) -> Table:
-        rows = [
+        rows: list[Row] = [
             {
                 "strategy": name,
                 "controls": ", ".join(used),
@@ -207,7 +208,7 @@ class Ranking:
             title,
             note,
             [
-                {"strategy": key, "averted": self.effects[key], "cost": self.costs[key]} | asdict(self.standings[key])
+                {"strategy": key, "averted": self.effects[key], "cost": self.costs[key], **asdict(self.standings[key])}
                 for key in order
             ],
         )

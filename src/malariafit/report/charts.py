@@ -1,41 +1,48 @@
 """Drawing the charts that the papers' audit describes."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from malariafit.report import style
-from malariafit.report.style import BLACK, BLUE, COLOURS, DASHES, GREY, RED, Picture
+from malariafit.report.style import BLACK, BLUE, COLOURS, DASHES, GREY, RED
+from malariafit.results.papers import Chart, Line
+
+LONG_LABEL = 30  # characters; only two such fit across the legend
 
 
-def picture(chart: dict[str, Any]) -> Picture:
-    count = len(chart["panels"])
-    tall = chart["panels"][0]["lines"][0]["kind"] == "bars"
-    shared = len({(panel["x"], panel["y"]) for panel in chart["panels"]}) == 1 and chart["columns"] > 2
-    height = 3.2 if tall else 2.7 if count < 3 and not shared else 1.5 if shared else 2.0
-    figure, axes = style.panels(count, chart["columns"], height, sharex=shared, sharey=shared)
-    labels = [line["label"] for panel in chart["panels"] for line in panel["lines"] if line["kind"] == "line"]
-    order = list(dict.fromkeys(labels))
-    for each, panel in zip(axes, chart["panels"], strict=True):
-        for line in panel["lines"]:
-            _draw(each, line, order.index(line["label"]) if line["label"] in order else 0)
-        each.set_title(panel["title"])
+def drawn(chart: Chart) -> Figure:
+    lines, first = [line for panel in chart.panels for line in panel.lines], chart.panels[0]
+    shared = chart.columns > 2 and all((panel.x, panel.y) == (first.x, first.y) for panel in chart.panels)
+    figure, axes = style.panels(len(chart.panels), chart.columns, _height(chart, shared), sharex=shared, sharey=shared)
+    order = list(dict.fromkeys(line.label for line in lines if line.kind == "line"))
+    for each, panel in zip(axes, chart.panels, strict=True):
+        for line in panel.lines:
+            _draw(each, line, order.index(line.label) if line.label in order else 0)
+        each.set_title(panel.title)
         if not shared:
-            each.set(xlabel=style.wrapped(panel["x"], 45), ylabel=style.wrapped(panel["y"], 34))
-        if panel["x"] == "Year":
+            each.set(xlabel=style.wrapped(panel.x, 45), ylabel=style.wrapped(panel.y, 34))
+        if panel.x == "Year":
             each.xaxis.set_major_formatter("{x:.0f}")
     if shared:
-        figure.supxlabel(chart["panels"][0]["x"], size=9.5)
-        figure.supylabel(chart["panels"][0]["y"], size=9.5)
-    if any(line["label"] for panel in chart["panels"] for line in panel["lines"]):
-        style.legend_above(figure, 2 if max(map(len, order), default=0) > 30 else 4)
-    return Picture(chart["name"], figure, chart["alt"], chart["caption"])
+        figure.supxlabel(first.x, size=9.5)
+        figure.supylabel(first.y, size=9.5)
+    if any(line.label for line in lines):
+        style.legend_above(figure, 2 if any(len(label) > LONG_LABEL for label in order) else 4)
+    return figure
 
 
-def _draw(axes: Axes, line: dict[str, Any], index: int) -> None:
-    x, y, label = line["x"], line["y"], line["label"] or None
-    match line["kind"]:
+def _height(chart: Chart, shared: bool) -> float:
+    if chart.panels[0].lines[0].kind == "bars":
+        return 3.2
+    if shared:
+        return 1.5
+    return 2.7 if len(chart.panels) < 3 else 2.0
+
+
+def _draw(axes: Axes, line: Line, index: int) -> None:
+    x, y, label = np.asarray(line.x), np.asarray(line.y), line.label or None
+    match line.kind:
         case "line":
             axes.plot(x, y, DASHES[index % 4], color=COLOURS[index % 8], label=label, lw=1.5)
         case "points":
@@ -49,6 +56,6 @@ def _draw(axes: Axes, line: dict[str, Any], index: int) -> None:
             axes.set_yticks(range(len(x)), x)
             axes.invert_yaxis()
         case "contour":
-            grid = [np.reshape(part, (len(set(y)), -1)) for part in (x, y, line["z"])]
+            grid = [np.reshape(part, (len(set(y)), -1)) for part in (x, y, np.asarray(line.z))]
             axes.figure.colorbar(axes.contourf(*grid, 10, cmap="Blues"), label="R0")
             axes.contour(*grid, [1], colors=RED, linewidths=2.5)

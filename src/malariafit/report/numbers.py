@@ -1,9 +1,9 @@
 """Numbers for reading: no more digits than their interval supports."""
 
 import math
-from collections.abc import Mapping
 from datetime import date
-from typing import Any
+
+from malariafit.results.records import Cell, Estimate
 
 
 def _missing(value: float | None) -> bool:
@@ -35,34 +35,49 @@ def count(value: float | None) -> str:
     return "–" if _missing(value) else f"{value:,.0f}"
 
 
-def estimate(entry: Mapping[str, Any] | None, prefix: str = "") -> str:
+def estimate(entry: Estimate | None) -> str:
     """`1.04 (0.91 to 1.20)`: to the second digit of the interval's width, or two digits each where it spans tenfold."""
-    if entry is None or _missing(entry[prefix + "median"]):
+    if entry is None or _missing(entry.median):
         return "–"
-    centre, low, high = (entry[prefix + key] for key in ("median", "lower", "upper"))
+    centre, low, high = entry.median, entry.lower, entry.upper
     if high - low <= 1e-3 * abs(centre):
         return number(centre, 3)
     if 0 <= low < high / 10:
         low = 0 if low < 1e-6 * high else low
         return f"{number(centre)} ({number(low)} to {number(high)})"
-    place = _magnitude((high - low) / 2) - (0 if (high - low) / 2 >= 3.5 * 10 ** _magnitude((high - low) / 2) else 1)
-    return "{} ({} to {})".format(*(_rounded(value, place) for value in (centre, low, high)))
+    place = _last_place((high - low) / 2)
+    return f"{_rounded(centre, place)} ({_rounded(low, place)} to {_rounded(high, place)})"
+
+
+def _last_place(margin: float) -> int:
+    """A margin of 0.4 supports tenths, and one of 0.3 hundredths."""
+    place = _magnitude(margin)
+    return place if margin >= 3.5 * 10**place else place - 1
 
 
 def percent(share: float | None) -> str:
     return "–" if share is None or _missing(share) else f"{round(100 * share):d}%".replace("-", "−")
 
 
-def percents(entry: Mapping[str, Any] | None, prefix: str = "") -> str:
-    if entry is None:
-        return "–"
-    return "{} ({} to {})".format(*(percent(entry[prefix + key]) for key in ("median", "lower", "upper")))
+def percents(entry: Estimate | None) -> str:
+    return "–" if entry is None else f"{percent(entry.median)} ({percent(entry.lower)} to {percent(entry.upper)})"
 
 
 def chance(probability: float) -> str:
     """Draws never show certainty."""
-    return "over 99%" if probability > 0.99 else "under 1%" if probability < 0.01 else percent(probability)
+    if probability > 0.99:
+        return "over 99%"
+    return "under 1%" if probability < 0.01 else percent(probability)
 
 
-def month(day: str) -> str:
-    return f"{date.fromisoformat(day):%B %Y}"
+def month(day: date) -> str:
+    return f"{day:%B %Y}"
+
+
+def cell(value: Cell) -> str:
+    """Of a table whose columns are not known in advance."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return f"{value:,.0f}" if abs(value) >= 1e5 else f"{value:,.6g}"
+    return "–" if value is None else str(value)

@@ -4,49 +4,55 @@ import io
 import math
 import textwrap
 import warnings
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import matplotlib as mpl
+import numpy as np
 from matplotlib import dates, ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
+from numpy.typing import ArrayLike
 from PIL import Image
 
+from malariafit.arrays import Array
 from malariafit.atomic import replacing
+from malariafit.results.records import Estimate, Period
 
+T = TypeVar("T")
+K = TypeVar("K")
 BLUE, ORANGE, GREEN, PINK, SKY, RED, YELLOW, BLACK = COLOURS = (
     "#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#B8A800", "#222222",
 )  # fmt: skip
 GREY = "#8a8a8a"
 DASHES = ("-", "--", "-.", ":")
 WIDTH = 7.2
-mpl.rcParams.update(
-    {
-        "font.size": 9.5,
-        "axes.titlesize": 9.5,
-        "axes.titlelocation": "left",
-        "axes.spines.top": False,
-        "axes.spines.right": False,
-        "axes.prop_cycle": cycler(color=COLOURS),
-        "legend.frameon": False,
-        "legend.fontsize": 8.5,
-        "xtick.labelsize": 8.5,
-        "ytick.labelsize": 8.5,
-        "text.parse_math": False,  # a user's $x$ is text
-        "pdf.fonttype": 3,
-    }
-)
+DOTS_AN_INCH = 140
+PALETTE_SIZE = 128  # a palette makes the page a third of the size
+Picture = tuple[str, Figure]  # with the name of its files
 
 
-@dataclass(frozen=True)
-class Picture:
-    name: str
-    figure: Figure
-    alt: str  # what is drawn
-    caption: str  # what to see in it
+def look() -> AbstractContextManager[None]:
+    """Draw and save within this. A notebook's own settings are left alone."""
+    return mpl.rc_context(
+        {
+            "font.size": 9.5,
+            "axes.titlesize": 9.5,
+            "axes.titlelocation": "left",
+            "axes.spines.top": False,
+            "axes.spines.right": False,
+            "axes.prop_cycle": cycler(color=COLOURS),
+            "legend.frameon": False,
+            "legend.fontsize": 8.5,
+            "xtick.labelsize": 8.5,
+            "ytick.labelsize": 8.5,
+            "text.parse_math": False,  # a user's $x$ is text
+            "pdf.fonttype": 3,
+        }
+    )
 
 
 def short(value: float, _: Any = None) -> str:
@@ -109,25 +115,52 @@ def legend_above(figure: Figure, columns: int = 4) -> None:
     figure.legend(entries.values(), entries.keys(), loc="outside upper left", ncols=columns)
 
 
-def save(picture: Picture, folder: Path, stamp: str = "", pdf: bool = True) -> dict[str, str]:
-    """As PNG and PDF. Returns what the page needs to show it."""
-    figure, raster = picture.figure, io.BytesIO()
-    if stamp:
-        figure.text(
-            0.5, 0.5, stamp, ha="center", va="center", rotation=15, size=34, color=RED, alpha=0.3, weight="bold"
-        )
+def middles(periods: Sequence[Period]) -> Array:
+    """Where each period is drawn: at its middle, or for a year at the tick that names it."""
+    starts, ends = dates.date2num([row.start for row in periods]), dates.date2num([row.end for row in periods])
+    return np.where(ends - starts < 360, (starts + ends) / 2, starts)
+
+
+def shade(axes: Axes, x: ArrayLike, estimates: Sequence[Estimate], colour: str, label: str | None = None) -> None:
+    lower, upper = [each.lower for each in estimates], [each.upper for each in estimates]
+    axes.fill_between(x, lower, upper, color=colour, alpha=0.25, lw=0, label=label)
+
+
+def band(
+    axes: Axes, x: ArrayLike, estimates: Sequence[Estimate], colour: str, label: str | None = None, line: str = "-"
+) -> None:
+    shade(axes, x, estimates, colour)
+    axes.plot(x, [each.median for each in estimates], line, color=colour, label=label, lw=1.5)
+
+
+def grouped(rows: Iterable[T], key: Callable[[T], K]) -> dict[K, list[T]]:
+    """In the order in which the keys first occur."""
+    groups: dict[K, list[T]] = {}
+    for row in rows:
+        groups.setdefault(key(row), []).append(row)
+    return groups
+
+
+def stamp(canvas: Figure | Axes, warning: str) -> None:
+    if warning:
+        whole = canvas.transAxes if isinstance(canvas, Axes) else canvas.transFigure
+        font = {"ha": "center", "va": "center", "rotation": 15, "size": 34, "weight": "bold"}
+        canvas.text(0.5, 0.5, warning.upper(), font, color=RED, alpha=0.3, transform=whole)
+
+
+def save(figure: Figure, png: Path, pdf: bool = True) -> list[Path]:
+    """As PNG, and as PDF beside it. Returns what was written."""
+    raster, vector = io.BytesIO(), png.with_suffix(".pdf")
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(raster, format="png", dpi=140, pil_kwargs={"compress_level": 0})
+        figure.savefig(raster, format="png", dpi=DOTS_AN_INCH, pil_kwargs={"compress_level": 0})
         figure.set_layout_engine("none")
         if pdf:
-            with replacing(folder / f"{picture.name}.pdf") as scratch:
+            with replacing(vector) as scratch:
                 figure.savefig(scratch, metadata={"CreationDate": None})
         else:
-            (folder / f"{picture.name}.pdf").unlink(missing_ok=True)
-    with replacing(folder / f"{picture.name}.png") as scratch:
-        # A palette makes the page a third of the size.
-        Image.open(raster).convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(
-            scratch
-        )
-    return {"name": picture.name, "alt": picture.alt, "caption": picture.caption}
+            vector.unlink(missing_ok=True)
+    with replacing(png) as scratch:
+        image = Image.open(raster).convert("RGB")
+        image.quantize(PALETTE_SIZE, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(scratch)
+    return [png, vector] if pdf else [png]

@@ -4,12 +4,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import stdtrit
 
 from malariafit.arrays import Array, Values
 from malariafit.models.model import Model
 
 SPREAD = 1.25  # without stated ranges, a parameter runs from its value divided by this to its value times this
 COLLINEAR = 5.0  # variance inflation
+BLOCKS = 50  # of the jackknife
+SPARE_SAMPLES = 10  # beyond one for each input
 
 
 @dataclass(frozen=True)
@@ -37,34 +40,74 @@ def latin_hypercube(ranges: Mapping[str, tuple[float, float]], size: int, rng: n
     }
 
 
-def _ranks(values: Array) -> Array:
-    """Standardised ranks; ties share their mean."""
-    _, which, counts = np.unique(values, return_inverse=True, return_counts=True)
-    ranks = (np.cumsum(counts) - (counts - 1) / 2)[which]
-    return (ranks - ranks.mean()) / ranks.std()
-
-
 def prcc(inputs: Values, outcome: Array) -> list[Prcc]:
-    """Each varying input's PRCC with a 95% Fisher interval, strongest first. Empty if the outcome does not vary."""
+    """Each varying input's PRCC with a 95% interval, strongest first. Empty if the outcome does not vary.
+
+    The interval is a jackknife's, on Fisher's scale. His own formula assumes normal residuals, and those of ranks are
+    far from it when the outcome is a smooth function of the inputs. The jackknife leaves out blocks of neighbouring
+    rows, so it also allows for draws that are correlated with their neighbours.
+    """
     known = np.isfinite(outcome)
     names = [name for name, column in inputs.items() if known.any() and np.ptp(column[known]) > 0]
-    if known.sum() < len(names) + 10 or np.ptp(outcome[known]) == 0:
+    if not names or known.sum() < len(names) + SPARE_SAMPLES or np.ptp(outcome[known]) == 0:
         return []
-    x, y = np.column_stack([_ranks(inputs[name][known]) for name in names]), _ranks(outcome[known])
-    error, results = 1.96 / np.sqrt(len(y) - len(names) - 2), []
-    for index, name in enumerate(names):
-        own, others = x[:, index], np.delete(x, index, axis=1)
-        targets = np.column_stack([own, own**2 - 1, y])
-        left_own, left_square, left_y = (targets - others @ np.linalg.lstsq(others, targets)[0]).T
-        value, bend = (_correlation(part, left_y) for part in (left_own, left_square))
-        flags = ["collinear"] * bool(left_own.var() * COLLINEAR < 1)
-        # A parabola in standardised ranks turns within their range when its bend is this large against its slope.
-        flags += ["not monotone"] * bool(abs(bend) > max(2 * error, 0.5 * abs(value)))
-        centre = np.arctanh(np.clip(value, -1 + 1e-12, 1 - 1e-12))
-        results.append(
-            Prcc(name, value, float(np.tanh(centre - error)), float(np.tanh(centre + error)), ", ".join(flags))
-        )
+    levels = _levels([*(inputs[name][known] for name in names), outcome[known]])
+    ranks = _ranks(levels)
+    values = _partial_correlations(ranks)
+    centres, margins, flags = _fisher(values), _jackknife_margins(levels), _flags(ranks, values)
+    results = [
+        Prcc(name, float(value), float(np.tanh(centre - margin)), float(np.tanh(centre + margin)), flag)
+        for name, value, centre, margin, flag in zip(names, values, centres, margins, flags, strict=True)
+    ]
     return sorted(results, key=lambda result: -abs(result.value))
+
+
+def _levels(columns: list[Array]) -> Array:
+    """(column, row): the number of each value among its column's distinct values, in rising order."""
+    return np.array([np.unique(column, return_inverse=True)[1] for column in columns])
+
+
+def _ranks(levels: Array) -> Array:
+    """Standardised ranks; ties share their mean."""
+    ranks = np.empty(levels.shape)
+    for row, own in zip(ranks, levels, strict=True):
+        counts = np.bincount(own)
+        row[:] = (np.cumsum(counts) - (counts - 1) / 2)[own]
+    return (ranks - ranks.mean(axis=1, keepdims=True)) / (ranks.std(axis=1, keepdims=True) + 1e-300)
+
+
+def _partial_correlations(ranks: Array) -> Array:
+    """Of each column with the last, given the rest. The ridge allows for columns that are the same."""
+    precision = np.linalg.inv(ranks @ ranks.T / ranks.shape[1] + 1e-12 * np.eye(len(ranks)))
+    return np.clip(-precision[-1, :-1] / np.sqrt(np.diag(precision)[:-1] * precision[-1, -1]), -1, 1)
+
+
+def _fisher(correlations: Array) -> Array:
+    return np.arctanh(np.clip(correlations, -1 + 1e-12, 1 - 1e-12))
+
+
+def _jackknife_margins(levels: Array) -> Array:
+    blocks = np.array_split(np.arange(levels.shape[1]), min(BLOCKS, levels.shape[1]))
+    without = np.array([_fisher(_partial_correlations(_ranks(np.delete(levels, rows, axis=1)))) for rows in blocks])
+    return stdtrit(len(blocks) - 1, 0.975) * np.sqrt((len(blocks) - 1) * without.var(axis=0))
+
+
+def _flags(ranks: Array, values: Array) -> list[str]:
+    inputs, outcome = ranks[:-1].T, ranks[-1]
+    by_chance = 4 / np.sqrt(len(outcome) - len(values) - 2)  # four standard errors of a correlation that is zero
+    flags = []
+    for index, value in enumerate(values):
+        own, others = inputs[:, index], np.delete(inputs, index, axis=1)
+        targets = np.column_stack([own, own**2 - 1, outcome])
+        left_own, left_square, left_outcome = (targets - others @ np.linalg.lstsq(others, targets)[0]).T
+        found = []
+        if left_own.var() * COLLINEAR < 1:
+            found.append("collinear")
+        # A parabola in standardised ranks turns within their range when its bend is this large against its slope.
+        if abs(_correlation(left_square, left_outcome)) > max(by_chance, 0.5 * abs(value)):
+            found.append("not monotone")
+        flags.append(", ".join(found))
+    return flags
 
 
 def _correlation(a: Array, b: Array) -> float:

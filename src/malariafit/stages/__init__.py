@@ -1,1 +1,1 @@
-"""One function a workflow stage: files in, files out."""
+"""Kept for the Snakefile of study folders that release 0.1 made."""

@@ -1,0 +1,1 @@
+"""A series and settings in, typed results out. Nothing here reads or writes a file."""

@@ -1,0 +1,83 @@
+"""Rolling-origin backtests: refit on the past alone, forecast, and score against a simple baseline."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from malariafit.arrays import Array
+from malariafit.calibration.estimates import require_a_fit
+from malariafit.calibration.problem import Problem
+from malariafit.forecasting.baseline import baseline
+from malariafit.forecasting.forecast import forecast, horizon
+from malariafit.forecasting.scores import covered, crps
+from malariafit.inference.convergence import Convergence, walker_after_walker
+from malariafit.inference.sampler import sampled
+from malariafit.inference.search import search
+from malariafit.inference.settings import SamplerSettings
+from malariafit.models.model import Model
+
+DRAWS = 1500
+# Scores need the bulk of the posterior, not its tails, so a refit stops sooner than a fit.
+LARGEST_RHAT = 1.05
+FEWEST_EFFECTIVE = 200
+STEPS = 600
+
+
+@dataclass(frozen=True)
+class Backtest:
+    """Arrays over the forecast periods that have a count. Scores are CRPS on log(1 + cases)."""
+
+    origin: int  # the number of periods that the refit saw
+    periods: Array
+    quantiles: Array  # (5%, 50%, 95%) of the forecast
+    crps: Array
+    baseline_crps: Array
+    covered: Array
+    baseline_covered: Array
+    convergence: Convergence
+
+    @property
+    def settled(self) -> bool:
+        return self.convergence.rhat < LARGEST_RHAT and self.convergence.ess >= FEWEST_EFFECTIVE
+
+
+def origins(problem: Problem, count: int) -> list[int]:
+    """A year apart (two for annual data), from the end, each leaving two years (six) to fit."""
+    length, per_year = len(problem.series.cases), problem.series.per_year
+    step, fewest = (per_year, 2 * per_year) if per_year > 1 else (2, 6)
+    candidates = [length - back * step for back in range(count, 0, -1)]
+    return [origin for origin in candidates if (problem.observed < origin).sum() >= fewest]
+
+
+def backtest(model: Model, full: Problem, origin: int, sampler: SamplerSettings, seed: int) -> Backtest:
+    series, rng = full.series, np.random.default_rng([seed, 5, origin])
+    past = series.part(slice(origin))
+    problem = Problem(model, past, full.settings.within(past))
+    points, verdict = _refitted(problem, sampler, seed)
+    ahead = min(horizon(problem), len(series.cases) - origin)
+    counts = np.where(np.isin(np.arange(len(series.cases)), full.observed), series.counts, np.nan)
+
+    named = problem.evaluate(rng.permutation(points)[:DRAWS]).named
+    ours = np.log1p(forecast(problem, named, rng).counts[:, :ahead])
+    simple = baseline(counts[:origin], series.per_year, ahead, rng)
+    truth = np.log1p(counts[origin : origin + ahead])
+    scored = np.isfinite(truth) & np.isfinite(simple[0])
+    ours, simple, truth = ours[:, scored], simple[:, scored], truth[scored]
+    return Backtest(
+        origin=origin,
+        periods=origin + np.flatnonzero(scored),
+        quantiles=np.expm1(np.quantile(ours, [0.05, 0.5, 0.95], axis=0)),
+        crps=crps(ours, truth),
+        baseline_crps=crps(simple, truth),
+        covered=covered(ours, truth),
+        baseline_covered=covered(simple, truth),
+        convergence=verdict,
+    )
+
+
+def _refitted(problem: Problem, sampler: SamplerSettings, seed: int) -> tuple[Array, Convergence]:
+    quick = sampler.model_copy(update={"max_steps": STEPS, "starts": 1})
+    found = search(problem, quick, seed)
+    require_a_fit(problem, found.best)
+    progress, verdict = sampled(problem, found, quick, seed)
+    return walker_after_walker(progress.chains).reshape(-1, len(problem.names)), verdict

@@ -1,0 +1,77 @@
+"""Levenberg-Marquardt on many points at once, for where one lmfit run after another would be too slow."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from malariafit.arrays import Array
+from malariafit.inference.target import Target, unscaled
+
+DIFFERENCE = 1e-4
+STEEPEST = 1e5  # a failed solve looks like a cliff; slopes are cut off here
+DAMPING_TRIALS = np.array([1e-1, 1e1, 1e3])  # each step tries these multiples of the last damping
+RIDGE = 1e-3  # keeps a direction with no curvature solvable
+SCORE_LIMIT = 6.0  # a flat prior's ends lie at infinite scores
+SCALE_GRID = np.linspace(-SCORE_LIMIT, SCORE_LIMIT, 64)
+
+Residuals = Callable[[Array, Array], Array]
+"""From (batch, dimension) points, and the number of the descent that each belongs to, to (batch, residual)."""
+
+
+@dataclass(frozen=True)
+class Descent:
+    points: Array  # (descent, dimension)
+    squares: Array  # the sum of squared residuals there
+    precisions: Array  # (descent, axis, axis): Gauss-Newton, from the start of the last step
+
+
+def descend(residuals: Residuals, points: Array, free: Array, steps: int, axes: Array | None = None) -> Descent:
+    """Each point moves along those of the `axes` that are `free`. By default the axes are the coordinates."""
+    count, dimensions = points.shape
+    identity, each = np.eye(dimensions), np.arange(count)
+    axes = identity if axes is None else axes
+
+    def at(batch: Array) -> Array:
+        rows = residuals(batch.reshape(-1, dimensions), np.repeat(each, batch.shape[1]))
+        return rows.reshape(count, batch.shape[1], -1)
+
+    current, damping = at(points[:, None])[:, 0], np.full(count, 1e-2)
+    for _ in range(steps):
+        slopes = np.zeros((count, dimensions, current.shape[1]))
+        nudged = at(points[:, None] + DIFFERENCE * axes[free])
+        slopes[:, free] = np.clip((nudged - current[:, None]) / DIFFERENCE, -STEEPEST, STEEPEST)
+        precisions, gradients = slopes @ slopes.transpose(0, 2, 1), slopes @ current[:, :, None]
+
+        dampings = damping[:, None] * DAMPING_TRIALS
+        systems = precisions[:, None] + (dampings[:, :, None, None] + RIDGE) * identity
+        trials = points[:, None] - np.linalg.solve(systems, gradients[:, None])[..., 0] @ axes
+        found = at(trials)
+        squares = (found**2).sum(axis=2)
+        best = each, squares.argmin(axis=1)
+        better = squares[best] < (current**2).sum(axis=1)
+
+        points = np.where(better[:, None], trials[best], points)
+        current = np.where(better[:, None], found[best], current)
+        damping = np.where(better, dampings[best], damping * 1e4).clip(1e-4, 1e9)
+    return Descent(points, (current**2).sum(axis=1), precisions)
+
+
+def descend_posterior(target: Target, points: Array, steps: int) -> Descent:
+    """Toward the nearest peaks of the posterior, with the scales held."""
+    return descend(lambda batch, _: target.residuals(batch), points, unscaled(target), steps)
+
+
+def usual_steps(target: Target) -> int:
+    """Nearly normal dimensions settle in a few steps, and are many. A few curved ones take more, and cost little."""
+    return 8 if target.nearly_normal.any() else 40
+
+
+def rescaled(target: Target, points: Array) -> Array:
+    """The points with each scale, which residuals cannot judge, at its best on a grid."""
+    for index in target.scales:
+        grids = np.repeat(points[:, None], len(SCALE_GRID), axis=1)
+        grids[..., index] = SCALE_GRID
+        deviances = target.deviance(grids.reshape(-1, points.shape[1])).reshape(len(points), -1)
+        points = grids[np.arange(len(points)), deviances.argmin(axis=1)]
+    return points

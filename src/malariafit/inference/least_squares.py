@@ -1,0 +1,54 @@
+"""Least squares from one start, with lmfit."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from malariafit.arrays import Array
+from malariafit.inference.descent import DIFFERENCE, SCORE_LIMIT, rescaled
+from malariafit.inference.target import Target, unscaled
+
+EFFORTS = (20, 80)  # evaluations before the scales are set anew
+# A ridge that rises to the end of a flat prior is nearly level in these coordinates, and must be followed there.
+TOLERANCE, TOLERANCE_IF_FLAT = 1e-6, 1e-10
+
+
+@dataclass(frozen=True)
+class Optimum:
+    point: Array
+    deviance: float  # minus twice the log of what is maximised
+    covariance: Array | None = None  # of the dimensions that are not scales
+
+
+def least_squares(target: Target, start: Array) -> Optimum:
+    """The scales start at their priors' medians and are set twice. Set on and on, a hierarchical one would collapse."""
+    import lmfit
+
+    point, free = start * unscaled(target), np.flatnonzero(unscaled(target))
+    nudges = DIFFERENCE * np.eye(len(start))[free]
+
+    def placed(parameters: lmfit.Parameters) -> Array:
+        full = point.copy()
+        full[free] = [parameter.value for parameter in parameters.values()]
+        return full
+
+    def residuals(parameters: lmfit.Parameters) -> Array:
+        return target.residuals(placed(parameters)[None], target.pulled)[0]
+
+    def slopes(parameters: lmfit.Parameters) -> Array:
+        at = placed(parameters)
+        rows = target.residuals(np.vstack([at, at + nudges]), target.pulled)
+        return (rows[1:] - rows[0]).T / DIFFERENCE
+
+    parameters, tolerance = lmfit.Parameters(), TOLERANCE if target.pulled.all() else TOLERANCE_IF_FLAT
+    for index in free:
+        limit = np.inf if target.pulled[index] else SCORE_LIMIT
+        parameters.add(f"x{index}", np.clip(point[index], -limit, limit), min=-limit, max=limit)
+    for effort in EFFORTS:
+        with np.errstate(all="ignore"):
+            result = lmfit.minimize(
+                residuals, parameters, "least_squares", jac=slopes, max_nfev=effort, ftol=tolerance, scale_covar=False
+            )
+        parameters = result.params
+        (point,) = rescaled(target, placed(parameters)[None])
+    return Optimum(point, float(target.deviance(point[None])[0]), getattr(result, "covar", None))

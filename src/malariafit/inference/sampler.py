@@ -1,0 +1,167 @@
+"""MCMC with emcee: independent ensembles, run in rounds until the convergence rule holds.
+
+Each ensemble has its own seed and starting points, fits its own mixture during warm-up and then holds it fixed.
+Their walkers are evaluated as one batch. Every round is seeded by its number, so a run that resumes from the end of
+any round gives the same draws as one that never stopped.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from malariafit.arrays import Array
+from malariafit.inference.convergence import FEWEST_TIMES, Convergence, judged
+from malariafit.inference.modes import Modes
+from malariafit.inference.proposal import Mover, Proposal, fitted_proposal
+from malariafit.inference.search import Search, walker_starts
+from malariafit.inference.settings import SamplerSettings
+from malariafit.inference.straightening import straightening
+from malariafit.inference.target import Target
+
+WARM_UP = (40, 80, 200, 400)  # steps in each round
+FIRST_RUN = 600
+LONGEST_ROUND = 1500
+SLOW = 1800  # steps still needed, beyond which a new proposal is the quicker way
+MOST_STORED = 800  # steps; beyond that, thinning doubles
+MOST_STRAIGHTENED = 4000  # draws that the change of coordinates is learned from
+
+
+@dataclass(frozen=True)
+class Progress:
+    """All that is needed to go on."""
+
+    rounds: int
+    steps: int  # of each ensemble, warm-up included
+    thin: int
+    moved: int  # the times that warm-up put a walker in another's place
+    training: Array  # (ensemble, step, walker, dimension): the end of warm-up, which the proposal is fitted to
+    chains: Array  # the same shape: what is kept; no steps during warm-up
+
+    @property
+    def kept(self) -> int:
+        """Steps since warm-up."""
+        return self.chains.shape[1] * self.thin
+
+    @property
+    def positions(self) -> Array:
+        return (self.chains if self.kept else self.training)[:, -1]
+
+
+def sampling(
+    target: Target, found: Search, settings: SamplerSettings, seed: int, progress: Progress | None = None
+) -> Iterator[tuple[Progress, Convergence | None]]:
+    """Progress after each round. The last has a verdict: converged, or stopped at `max_steps`."""
+    if progress is None:
+        starts, borrowed = walker_starts(target, found, settings.walkers, _generators(seed, settings, 0))
+        progress = Progress(0, 0, 2, borrowed, training=starts[:, None], chains=starts[:, None][:, :0])
+    proposal = None
+    while True:
+        verdict = judged(progress.chains, progress.thin, found.modes) if progress.kept else None
+        yield progress, verdict
+        left = settings.max_steps - progress.steps
+        if verdict and (verdict.converged or left < 2 * progress.thin):
+            return
+        if verdict and _is_worth_retraining(progress, verdict, left):
+            progress, verdict = _as_more_warm_up(progress), None
+        if proposal is None or not progress.kept:
+            proposal = _proposal_for(target, found.modes, progress.training)
+        steps = min(_round_length(progress, verdict, settings), left)
+        progress = _advanced(target, progress, proposal, steps, _generators(seed, settings, progress.rounds + 1))
+
+
+def sampled(target: Target, found: Search, settings: SamplerSettings, seed: int) -> tuple[Progress, Convergence]:
+    """The end of `sampling`."""
+    for progress, verdict in sampling(target, found, settings, seed):
+        last = progress, verdict
+    assert last[1]
+    return last[0], last[1]
+
+
+def _generators(seed: int, settings: SamplerSettings, number: int) -> list[np.random.Generator]:
+    return [np.random.default_rng([seed, 2, ensemble, number]) for ensemble in range(settings.ensembles)]
+
+
+def _is_warming(progress: Progress) -> bool:
+    return progress.rounds < len(WARM_UP)
+
+
+def _steps_short(progress: Progress, verdict: Convergence) -> float:
+    return 1.1 * FEWEST_TIMES * verdict.autocorrelation_time - progress.kept
+
+
+def _is_worth_retraining(progress: Progress, verdict: Convergence, left: int) -> bool:
+    """Where mixing is slow, what has been drawn is worth more as warm-up for a better proposal."""
+    return _steps_short(progress, verdict) > max(SLOW, progress.steps) and left > progress.steps
+
+
+def _as_more_warm_up(progress: Progress) -> Progress:
+    training = np.concatenate([progress.training[:, ::2], progress.chains], axis=1)
+    return replace(progress, training=training, chains=progress.chains[:, :0])
+
+
+def _round_length(progress: Progress, verdict: Convergence | None, settings: SamplerSettings) -> int:
+    if _is_warming(progress):
+        return min(WARM_UP[progress.rounds], settings.max_steps // 6)
+    if verdict is None:
+        return FIRST_RUN
+    return int(np.clip(_steps_short(progress, verdict), progress.kept / 4, LONGEST_ROUND))
+
+
+def _proposal_for(target: Target, modes: Modes, training: Array) -> Proposal:
+    folded = modes.folded(training)
+    pooled = folded.reshape(-1, folded.shape[-1])
+    stride = len(pooled) // MOST_STRAIGHTENED | 1  # odd, so that it does not keep meeting the same walkers
+    return fitted_proposal(folded, straightening(target, pooled[::stride]), modes)
+
+
+def _advanced(
+    target: Target, progress: Progress, proposal: Proposal, steps: int, generators: Sequence[np.random.Generator]
+) -> Progress:
+    import emcee
+
+    shape = progress.positions.shape
+    points = progress.positions.reshape(-1, shape[2]).copy()
+    densities, moved = target.log_posterior(points), 0
+    if _is_warming(progress):  # never once draws are kept
+        rows = _without_stragglers(densities.reshape(shape[:2]), shape[2], generators)
+        points, densities, moved = points[rows], densities[rows], int((rows != np.arange(len(rows))).sum())
+
+    move = emcee.moves.MHMove(Mover(proposal, points, generators))
+    sampler = emcee.EnsembleSampler(len(points), shape[2], target.log_posterior, moves=move, vectorize=True)
+    acceptance = np.random.RandomState(generators[0].integers(2**32)).get_state()
+    states = sampler.sample(
+        emcee.State(points, log_prob=densities, random_state=acceptance),
+        iterations=max(steps // progress.thin, 2),
+        thin_by=progress.thin,
+        store=False,
+        skip_initial_state_check=True,
+    )
+    with np.errstate(all="ignore"):
+        runs = np.stack([state.coords.reshape(shape).copy() for state in states], axis=1)
+    return replace(
+        _with_steps(progress, runs),
+        rounds=progress.rounds + 1,
+        steps=progress.steps + runs.shape[1] * progress.thin,
+        moved=progress.moved + moved,
+    )
+
+
+def _without_stragglers(densities: Array, dimensions: int, generators: Sequence[np.random.Generator]) -> Array:
+    """For each walker, the one whose place it takes: its own, unless it has fallen far behind its ensemble."""
+    rows = np.arange(densities.size).reshape(densities.shape)
+    far_behind = 10 + 3 * np.sqrt(dimensions)  # log densities of a normal spread by the root of half the dimensions
+    for own, levels, rng in zip(rows, densities, generators, strict=True):
+        lost = levels < np.median(levels) - far_behind
+        own[lost] = rng.choice(own[~lost], lost.sum())
+    return rows.ravel()
+
+
+def _with_steps(progress: Progress, runs: Array) -> Progress:
+    if _is_warming(progress):
+        return replace(progress, training=runs)
+    chains = np.concatenate([progress.chains, runs], axis=1)
+    if chains.shape[1] <= MOST_STORED:
+        return replace(progress, chains=chains)
+    first = (chains.shape[1] + 1) % 2  # so that the last step is kept
+    return replace(progress, thin=2 * progress.thin, chains=chains[:, first::2])

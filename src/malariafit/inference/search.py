@@ -1,0 +1,97 @@
+"""Each ensemble's own search for optima, from its own draws of the prior, and its walkers' starting points.
+
+R-hat compares ensembles, so it says nothing if they all start in a mode that one shared search happened to find.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from malariafit.arrays import Array
+from malariafit.errors import MalariafitError
+from malariafit.inference.descent import descend, descend_posterior, rescaled, usual_steps
+from malariafit.inference.least_squares import Optimum, least_squares
+from malariafit.inference.modes import Modes, separate_modes
+from malariafit.inference.settings import SamplerSettings
+from malariafit.inference.target import Target, dimensions_of, unscaled
+
+SCOUTS = 16  # prior draws that each ensemble follows downhill: four ensembles rarely miss a basin with 7% of the prior
+NEAR_BEST = 12.0  # optima within this deviance of an ensemble's best seed its walkers
+HOPELESS = 40.0  # an optimum this much worse than the best in deviance has no mass worth sampling
+SCALE_JITTER = 0.15
+
+
+@dataclass(frozen=True)
+class Search:
+    optima: list[list[Optimum]]  # by ensemble, best first
+    best: Optimum  # of lmfit's
+    starts: int  # of lmfit
+    modes: Modes
+
+
+def search(target: Target, settings: SamplerSettings, seed: int) -> Search:
+    """Scouts descend the posterior as one batch. Then lmfit sets out from the best of each ensemble's."""
+    descents = -(-settings.starts // settings.ensembles)
+    shape = max(SCOUTS, descents), dimensions_of(target)
+    scores = [np.random.default_rng([seed, 1, number]).standard_normal(shape) for number in range(settings.ensembles)]
+    drawn = scouts = target.starting_points(np.vstack(scores))
+    for _ in range(2):
+        scouts = rescaled(target, descend_posterior(target, scouts, usual_steps(target)).points)
+    # Least squares ignores a flat prior, so the peak of the posterior is then no guide to its optimum.
+    starts = scouts if target.pulled.all() else drawn
+
+    optima, finished = [], []
+    for own in np.split(np.arange(len(scouts)), settings.ensembles):
+        ends = [least_squares(target, start.point) for start in _ranked(target, starts[own])[:descents]]
+        optima.append(_best_first(_ranked(target, scouts[own]) + ends))
+        finished += ends
+    best = _best_first(finished)[0]
+    hopeful = [optimum.point for own in optima for optimum in own if not _is_hopeless(optimum, best)]
+    return Search(optima, best, len(finished), separate_modes(target, np.array([best.point, *hopeful])))
+
+
+def _ranked(target: Target, points: Array) -> list[Optimum]:
+    return _best_first([Optimum(*pair) for pair in zip(points, target.deviance(points), strict=True)])
+
+
+def _best_first(optima: list[Optimum]) -> list[Optimum]:
+    return sorted(optima, key=lambda optimum: optimum.deviance)
+
+
+def _is_hopeless(optimum: Optimum, best: Optimum) -> bool:
+    return not optimum.deviance <= best.deviance + HOPELESS
+
+
+def walker_starts(
+    target: Target, found: Search, walkers: int, generators: list[np.random.Generator]
+) -> tuple[Array, int]:
+    """(ensemble, walker, dimension), and how many walkers had to borrow another ensemble's optimum."""
+    starts, borrowed = [], 0
+    for own, rng in zip(found.optima, generators, strict=True):
+        if _is_hopeless(own[0], found.best):
+            own, borrowed = [found.best], borrowed + walkers
+        near = np.array([optimum.point for optimum in own if optimum.deviance <= own[0].deviance + NEAR_BEST])
+        starts.append(_spread(target, near[rng.integers(len(near), size=walkers)], rng))
+    return np.array(starts), borrowed
+
+
+def _spread(target: Target, optima: Array, rng: np.random.Generator) -> Array:
+    """Each walker refits to jittered residuals and prior means. At the optima alone they can miss a long thin arm."""
+    optima[:, target.scales] += SCALE_JITTER * rng.standard_normal((len(optima), len(target.scales)))
+    jitter = rng.standard_normal(target.residuals(optima).shape)
+    jitter[:, -1] = 0  # the penalty
+
+    def jittered(points: Array, walker: Array) -> Array:
+        return target.residuals(points) + jitter[walker]
+
+    spread = descend(jittered, optima, unscaled(target), usual_steps(target)).points
+    spread = np.where(np.isfinite(target.log_posterior(spread))[:, None], spread, optima)
+    for size in np.geomspace(1e-4, 1, 30):
+        impossible = ~np.isfinite(target.log_posterior(spread))
+        if not impossible.any():
+            return spread
+        spread[impossible] = optima[impossible] + size * rng.standard_normal(optima[impossible].shape)
+    raise MalariafitError(
+        "no possible parameter values lie near the best fit: the data may need more than the model can "
+        "produce. Check the population, the priors and the constraints."
+    )

@@ -1,0 +1,37 @@
+"""What least squares and the sampler need to know about a posterior."""
+
+from typing import Protocol
+
+import numpy as np
+
+from malariafit.arrays import Array
+
+
+class Target(Protocol):
+    """Points are (batch, dimension), in coordinates on which the prior has about unit spread."""
+
+    scales: list[int]  # dimensions that scale residuals, so that a sum of squares cannot judge them
+    pulled: Array  # whether each dimension's prior counts in least squares; a flat one does not
+    nearly_normal: Array  # whether each dimension is close to normal, given those that are not
+    may_skew: Array  # of the nearly normal, those that can grow one long tail
+
+    def log_posterior(self, points: Array) -> Array:
+        """Up to a constant, and minus infinity at an impossible point."""
+
+    def residuals(self, points: Array, pulled: Array | None = None) -> Array:
+        """Of the data, then of the priors that are `pulled` (all by default), then one penalty for the impossible."""
+
+    def deviance(self, points: Array) -> Array:
+        """What least squares minimises, with the terms in the scales."""
+
+    def starting_points(self, scores: Array) -> Array:
+        """Points to search from, for standard normal scores."""
+
+
+def dimensions_of(target: Target) -> int:
+    return len(target.pulled)
+
+
+def unscaled(target: Target) -> Array:
+    """Whether least squares moves each dimension."""
+    return ~np.isin(np.arange(dimensions_of(target)), target.scales)

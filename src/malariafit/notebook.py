@@ -1,0 +1,175 @@
+"""`malariafit.fit`: the workflow's analysis of one series, in memory. docs/python.md describes it."""
+
+import io
+import os
+import warnings
+from collections.abc import Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+from threadpoolctl import threadpool_limits
+
+from malariafit.analysis.assess import assess
+from malariafit.analysis.backtest import backtests
+from malariafit.analysis.calibrate import calibrate
+from malariafit.analysis.control import compare_controls
+from malariafit.config import Analysis, Config, analysis_name
+from malariafit.documents import Document
+from malariafit.errors import MalariafitError, nearest, quoted
+from malariafit.inference.diagnostics import inference_data
+from malariafit.report import numbers, wording
+from malariafit.results import files
+from malariafit.results.backtest import Backtests
+from malariafit.results.control import Strategies
+from malariafit.results.posterior import POSTERIOR_FILE, Posterior, read_posterior, write_posterior
+from malariafit.results.records import Failure
+from malariafit.results.study import Findings
+from malariafit.subjects import Subject, subjects
+from malariafit.surveillance.files.frames import sheet_of
+from malariafit.surveillance.options import ReadingOptions
+from malariafit.surveillance.reader import read_files
+from malariafit.surveillance.series import Series
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+OPTIONAL: dict[str, type[Strategies | Backtests]] = {"control": Strategies, "backtest": Backtests}
+
+
+class Fit:
+    """One series, fitted and assessed."""
+
+    def __init__(self, findings: Findings, posterior: Posterior) -> None:
+        self._findings, self._posterior = findings, posterior
+
+    def __repr__(self) -> str:
+        summary = self._findings.summary
+        return f"<Fit of {summary.analysis}: R0 {numbers.estimate(summary.r0)}, {summary.warning or 'converged'}>"
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """What summary.json holds."""
+        return files.as_json(self._findings.summary)
+
+    @property
+    def warnings(self) -> list[str]:
+        """What the report would warn of."""
+        return wording.warnings(self._findings)
+
+    @cached_property
+    def posterior(self) -> Any:
+        """As `arviz.from_netcdf` opens posterior.nc."""
+        import xarray
+
+        groups = {name: xarray.Dataset(variables) for name, variables in self._posterior.groups.items()}
+        groups["posterior"].attrs |= self._posterior.attributes
+        return inference_data(groups)
+
+    def table(self, name: str) -> pd.DataFrame:
+        """One of the files of `tables/`, such as "parameters"."""
+        for part in self._findings.parts:
+            if name in files.table_names(part):
+                return pd.read_csv(io.StringIO(files.table_texts(part, self._findings.summary.warning)[name]))
+        raise MalariafitError(f'this fit has no table "{name}". {nearest(name, self._findings.table_names)}')
+
+    def forecast(self) -> pd.DataFrame:
+        """forecast.csv."""
+        return self.table("forecast")
+
+    def plot(self, ax: "Axes | None" = None) -> "Figure":
+        """The counts, the fit and the forecast, on the axes given or on a new figure of pyplot's."""
+        from matplotlib import pyplot
+
+        from malariafit.report import fit_figures, style
+
+        with style.look():
+            ax = ax or pyplot.subplots(figsize=(style.WIDTH, 3.7), layout="constrained")[1]
+            fit_figures.draw_fit(ax, self._findings.summary)
+            ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3)
+            style.stamp(ax, self._findings.summary.warning)
+        figure: Any = ax.figure
+        return figure
+
+    def save(self, folder: str | os.PathLike) -> None:
+        """The files that the workflow writes for an analysis, but for its figures. They replace an earlier fit's."""
+        folder = Path(folder)
+        for kind in OPTIONAL.values():
+            files.remove(kind, folder)
+        write_posterior(folder / POSTERIOR_FILE, self._posterior)
+        for part in self._findings.parts:
+            files.save(part, folder, self._findings.summary.warning)
+
+
+def read_fit(folder: str | os.PathLike) -> Fit:
+    """A saved fit, or an analysis's folder in the workflow's results."""
+    folder = Path(folder)
+    if not (folder / POSTERIOR_FILE).exists() and not (folder / "summary.json").exists():
+        raise MalariafitError(f"{folder} holds no fit. Give the folder that has summary.json, such as results/NAME.")
+    findings = Findings.load(folder, [stage for stage, kind in OPTIONAL.items() if (folder / kind.FILE).is_file()])
+    if isinstance(findings, Failure):
+        raise MalariafitError(f"{folder}: this series could not be fitted: {findings.failure}")
+    posterior = read_posterior(folder / POSTERIOR_FILE)
+    if not findings.summary.r0.summarises(posterior.draws["r0"].ravel()):
+        raise MalariafitError(f"{folder}: summary.json and posterior.nc are from different fits. Repeat the run.")
+    return Fit(findings, posterior)
+
+
+def fit(data: Any, *, seed: int = 1, preview: bool = False, **keys: Any) -> Fit:
+    """Fit a file, a pandas table, or a series from `read_series`. `keys` are an analysis's keys in config.yaml.
+
+    Backtests and the papers' controls are computed only if `backtests` or `control` is among the keys.
+    """
+    subject = _subject(data, {"seed": seed, "preview": preview}, keys)
+    setup = subject.setup
+    with threadpool_limits(1):  # as in the workflow, so that the same seed gives the same draws
+        calibration = calibrate(setup.for_sampling())
+        wants_control = "control" in keys and subject.has_controls
+        findings = Findings(
+            fit=calibration.record,
+            summary=assess(setup.for_assessment(), calibration),
+            control=compare_controls(setup.for_control(), calibration) if wants_control else None,
+            backtest=backtests(setup.for_backtests()) if keys.get("backtests") and setup.backtests else None,
+        )
+    for text in [*setup.series.warnings, *wording.warnings(findings)]:
+        warnings.warn(text, stacklevel=2)
+    return Fit(findings, calibration.posterior)
+
+
+def _subject(data: Any, run: Mapping[str, object], keys: Mapping[str, Any]) -> Subject:
+    config = Document("fit", run).validate(Config)
+    paths = {key: os.fspath(value) for key, value in keys.items() if isinstance(value, os.PathLike)}
+    where = Document("fit", {**keys, **paths, "data": "given"})
+    analysis = where.validate(Analysis)
+    sources = list(data) if isinstance(data, list | tuple) else [data]
+    found = _series_in(sources, analysis)
+    if len(found) != 1:
+        places = quoted(series.location for series in found)
+        raise MalariafitError(f"fit takes one series, not {len(found)} ({places}). Choose a place with `location=`.")
+    name = Path(sources[0]).stem if isinstance(sources[0], str | os.PathLike) else found[0].location or "series"
+    return subjects(analysis_name(name), analysis, found, config, where)[0]
+
+
+def _series_in(sources: list[Any], analysis: Analysis) -> list[Series]:
+    if all(isinstance(source, Series) for source in sources):
+        return _as_given(sources, analysis)
+    if not all(isinstance(source, str | os.PathLike | pd.DataFrame | pd.Series) for source in sources):
+        kind = type(sources[0]).__name__
+        raise MalariafitError(f"fit cannot read a {kind}. Give a path, a pandas table or a series from read_series.")
+    return read_files(
+        [Path(each) if isinstance(each, str | os.PathLike) else sheet_of(each) for each in sources], analysis
+    )
+
+
+def _as_given(found: list[Series], analysis: Analysis) -> list[Series]:
+    """Series that are already read can still be chosen among, and given a population."""
+    if too_late := (analysis.model_fields_set & ReadingOptions.model_fields.keys()) - {"population", "location"}:
+        raise MalariafitError(f"`{min(too_late)}` is for reading, and this series is read. Give it to read_series.")
+    places = [series.location for series in found]
+    for wanted in analysis.location:
+        if wanted not in places:
+            raise MalariafitError(f'there is no place "{wanted}". {nearest(wanted, places)}')
+    chosen = [series for series in found if not analysis.location or series.location in analysis.location]
+    return [series.model_copy(update={"population": analysis.population or series.population}) for series in chosen]

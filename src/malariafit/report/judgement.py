@@ -1,0 +1,103 @@
+"""What the results come to. The thresholds are here, and the sentences in the templates."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from malariafit.results.backtest import Backtests
+from malariafit.results.fit import Loo
+from malariafit.results.study import Findings
+from malariafit.results.summary import PriorShiftRow, Summary
+
+POOR_FIT = 0.5  # of the variance explained
+SURPRISING = 0.01  # a predictive check's tail probability
+LOW_COVERAGE = 0.8  # of intervals that should hold 90% or 95%
+ENOUGH_PERIODS = 20  # to judge the coverage of past forecasts
+LEVEL = 0.95  # a forecast error of at least this share of the baseline's is no clear win
+HIGH_PARETO_K = 0.7
+CLEAR_LOO = 4.0  # a smaller difference is not worth a mention, whatever its standard error
+ENOUGH_DRAWS = 100  # effective ones, after reweighting
+MINOR_MODE = 0.01  # of the draws
+MOSTLY_AT_LIMIT = 0.75  # of all scheduled coverage
+
+Likelihood = Literal["very likely", "probable", "open", "improbable", "very unlikely"]
+LIKELIHOODS: dict[Likelihood, float] = {"very likely": 0.95, "probable": 0.8, "open": 0.2, "improbable": 0.05}
+
+
+def concerns(findings: Findings) -> list[str]:
+    """The names of the macros in warnings.html that apply, gravest first."""
+    summary, control, backtest = findings.summary, findings.control, findings.backtest
+    checks, tested = summary.checks, backtest if backtest and backtest.periods else None
+    applies = {
+        "preview": summary.preview,
+        "not_converged": not summary.converged and not summary.preview,
+        "several_modes": summary.converged and len(sizeable_modes(summary)) > 1,
+        "no_r0": summary.r0.undefined,
+        "poor_fit": checks.variance_explained < POOR_FIT,
+        "streaks": checks.autocorrelation_p < SURPRISING,
+        "scatter": checks.dispersion_p < SURPRISING or checks.coverage_95 < LOW_COVERAGE,
+        "baseline_wins": tested and winner(tested) == "baseline",
+        "narrow_forecasts": tested and tested.periods >= ENOUGH_PERIODS and tested.covered_90 < LOW_COVERAGE,
+        "failed_solves": summary.solver.failed,
+        "failed_draws": summary.r0.failed + summary.solver.failed_forecasts,
+        "control_failure": findings.control_failure,
+        "failed_controls": control and control.failed,
+    }
+    return [name for name, found in applies.items() if found]
+
+
+def sizeable_modes(summary: Summary) -> list[float]:
+    return sorted((share for share in summary.sampler.mode_shares if share >= MINOR_MODE), reverse=True)
+
+
+def likelihood(probability: float) -> Likelihood:
+    return next((word for word, least in LIKELIHOODS.items() if probability >= least), "very unlikely")
+
+
+def r0_is_assumed(summary: Summary) -> bool:
+    """With no trend to carry it below 1, an R0 that starts above 1 by assumption stays there."""
+    return summary.r0.assumed_above_1_at_start and not summary.observation.knots
+
+
+def winner(backtest: Backtests) -> Literal["baseline", "model", "neither"]:
+    if backtest.crps >= backtest.baseline_crps:
+        return "baseline"
+    return "model" if backtest.crps < LEVEL * backtest.baseline_crps else "neither"
+
+
+def usable_shifts(summary: Summary) -> list[PriorShiftRow]:
+    return [row for row in summary.tables.prior_sensitivity if row.effective_draws >= ENOUGH_DRAWS]
+
+
+def doubtful_counts(loo: Loo) -> int:
+    """Those for which PSIS-LOO is unreliable: Pareto k is high, or could not be estimated."""
+    return sum(not k <= HIGH_PARETO_K for index, k in enumerate(loo.pareto_k) if index not in loo.exact)
+
+
+@dataclass(frozen=True)
+class LooComparison:
+    obstacle: Literal["observations", "scale"] | None = None  # to comparing at all
+    difference: float = 0.0  # the first less the second
+    standard_error: float = 0.0
+    doubtful: int = 0
+    converged: bool = True
+
+    @property
+    def clear(self) -> bool:
+        return abs(self.difference) > max(2 * self.standard_error, CLEAR_LOO)
+
+
+def loo_comparison(first: Summary, second: Summary) -> LooComparison:
+    """Only on the same observations and the same scale."""
+    if first.loo.observations != second.loo.observations:
+        return LooComparison("observations")
+    if first.loo.scale != second.loo.scale:
+        return LooComparison("scale")
+    differences = np.subtract(first.loo.pointwise, second.loo.pointwise)
+    return LooComparison(
+        difference=differences.sum(),
+        standard_error=np.sqrt(len(differences)) * differences.std(),
+        doubtful=doubtful_counts(first.loo) + doubtful_counts(second.loo),
+        converged=first.converged and second.converged,
+    )

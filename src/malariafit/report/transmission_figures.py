@@ -1,0 +1,89 @@
+"""Figures of R0, and of what drives it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.dates import date2num
+from matplotlib.figure import Figure
+
+from malariafit.report import style
+from malariafit.report.style import BLACK, BLUE, GREY, ORANGE, Picture, band
+from malariafit.results.study import Findings
+from malariafit.results.summary import PrccRow, Summary
+
+OUTCOMES = {"r0": "R0", "cases": "Cases", "cases_averted": "Cases averted"}
+KINDS = {"ranges": "Over stated ranges", "posterior": "Over the posterior"}
+MOST_BARS = 9
+WIDE = 20  # the ratio of the largest R0 to the least, beyond which the axis is logarithmic
+
+
+def pictures(findings: Findings) -> Iterator[Picture]:
+    if not findings.summary.r0.undefined:
+        yield "r0", _r0(findings.summary)
+        yield "reproduction", _over_time(findings.summary)
+    if findings.summary.tables.prcc:
+        yield "prcc", _prcc(findings.summary.tables.prcc)
+
+
+def _r0(summary: Summary) -> Figure:
+    draws = summary.tables.draws
+    figure, axes = style.panels(2 if "reporting" in draws else 1, 2, 2.6)
+    low, high = np.nanquantile(draws["r0"], [0.002, 0.998])
+    wide = low > 0 and high / low > WIDE
+    spaced = np.geomspace if wide else np.linspace
+    axes[0].hist(draws["r0"][np.isfinite(draws["r0"])], spaced(low, high + 1e-9, 36).tolist(), color=BLUE, alpha=0.8)
+    axes[0].axvline(1, color=BLACK, ls="--", lw=1)
+    axes[0].set(xlabel="Basic reproduction number (R0)", ylabel="Posterior draws")
+    if wide:
+        style.logarithmic(axes[0])
+    if "reporting" in draws:
+        axes[1].plot(100 * draws["reporting"], draws["r0"], ".", color=BLUE, ms=2.5, alpha=0.5)
+        axes[1].axhline(1, color=BLACK, ls="--", lw=1)
+        axes[1].set(xlabel="Share of cases reported (%)", ylabel="R0")
+    return figure
+
+
+def _over_time(summary: Summary) -> Figure:
+    rows = summary.tables.reproduction
+    figure, (axes,) = style.panels(height=2.7)
+    x = date2num([row.date for row in rows])
+    band(axes, x, [row.r0 for row in rows], BLUE, "With nobody immune (R0)")
+    band(axes, x, [row.effective for row in rows], ORANGE, "Given who is infected or immune (effective R)", "--")
+    axes.axhline(1, color=BLACK, ls=":", lw=1)
+    axes.set_ylabel("Reproduction number")
+    style.dated(axes)
+    style.legend_above(figure)
+    return figure
+
+
+def _prcc(table: list[PrccRow]) -> Figure:
+    by_kind = style.grouped(table, lambda row: row.kind)
+    shown = {kind: _strongest(rows) for kind, rows in by_kind.items()}
+    sizes = [len(labels) + 1.5 for labels in shown.values()]
+    height = 0.27 * float(np.mean(sizes))
+    figure, axes = style.panels(3 * len(shown), 3, height, sharey="row", sharex=True, height_ratios=sizes)
+    panels = iter(axes)
+    for kind, labels in shown.items():
+        for column, (outcome, title) in enumerate(OUTCOMES.items()):
+            panel = next(panels)
+            _bars(panel, labels, [row for row in by_kind[kind] if row.outcome == outcome])
+            panel.set_title(f"{'' if column else KINDS[kind]}\n{title}")
+    for panel in axes[-3:]:
+        panel.set_xlabel("PRCC")
+    return figure
+
+
+def _strongest(rows: list[PrccRow]) -> list[str]:
+    by_strength = sorted(rows, key=lambda row: -abs(row.prcc))
+    return list(dict.fromkeys(row.label for row in by_strength))[:MOST_BARS]
+
+
+def _bars(panel: Axes, labels: list[str], rows: list[PrccRow]) -> None:
+    rows = [row for row in rows if row.label in labels]
+    places, colours = [labels.index(row.label) for row in rows], [GREY if row.flag else BLUE for row in rows]
+    panel.barh(places, [row.prcc for row in rows], 0.6, color=colours)
+    panel.hlines(places, [row.lower for row in rows], [row.upper for row in rows], color=BLACK, lw=1)
+    panel.axvline(0, color=BLACK, lw=0.6)
+    panel.set(xlim=(-1.05, 1.05), ylim=(len(labels) - 0.5, -0.5))
+    panel.set_yticks(range(len(labels)), [style.wrapped(label, 40) for label in labels], size=8)

@@ -1,0 +1,1 @@
+"""The typed results, and their files: the one place that knows the formats and their versions."""

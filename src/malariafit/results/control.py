@@ -1,0 +1,153 @@
+"""control.json: every combination of a model's controls, optimised over the posterior."""
+
+from datetime import date
+from typing import Literal
+
+from malariafit.results.records import Interval, Number, Record, Result, Tables
+from malariafit.results.tables import BareInterval
+
+NOTHING = "no added control"
+ScheduleKind = Literal["expected", "each_draw", "constant"]
+
+
+class WillingnessToPay(Record):
+    value: float
+    stated: bool  # by the user; otherwise it is where the choice is closest
+    best: str
+    p_best: float
+
+
+class Information(Record):
+    """What further knowledge is worth, at that willingness to pay."""
+
+    evpi: float
+    greatest: str | None  # the parameter most worth knowing, if any stands out from the noise
+    evppi: float
+    noise: float = 0.0  # what a parameter with no bearing on the choice could seem to be worth
+
+
+class DrawCounts(Record):
+    chosen_on: int
+    fresh: int
+
+
+class ControlTerms(Record):
+    label: str
+    max: float
+    weight: float
+    price: float | None
+    priced_per: str
+
+
+class Distribution(Record):
+    mean: Number
+    mc_error: Number
+    median: Number
+    lower: Number
+    upper: Number
+
+
+class OutcomeRow(Record):
+    strategy: str
+    label: str
+    schedule: ScheduleKind
+    cases_averted: Distribution
+    reported_cases_averted: Distribution
+    share_averted: Distribution
+    cost: Distribution
+    J: Distribution
+    r: Distribution
+    p_r_below_1: Number
+    p_r_below_1_mc_error: Number
+    solves: int
+    failed: int
+
+
+class ScheduleRow(Record):
+    strategy: str
+    control: str
+    month: str
+    start: date
+    end: date
+    coverage: Number
+    each_draw: Interval
+
+
+class CourseRow(Record):
+    strategy: str
+    start: date
+    end: date
+    cases: BareInterval
+
+
+class StandingRow(Record):
+    strategy: str
+    label: str
+    cases_averted: Number
+    cost: Number
+    status: str
+    acer: float | None
+    icer: float | None
+
+
+class AcceptabilityRow(Record):
+    willingness_to_pay: float
+    strategy: str
+    p_best: Number
+    net_benefit: Number
+
+
+class InformationRow(Record):
+    willingness_to_pay: float
+    evpi: Number
+
+
+class ParameterValueRow(Record):
+    parameter: str
+    willingness_to_pay: float
+    evppi: Number  # zero unless it is above the noise
+    noise: Number = 0.0
+    above_noise: bool = True
+
+
+class ControlTables(Tables):
+    cost_effectiveness: list[StandingRow] = []
+    acceptability: list[AcceptabilityRow] = []
+    value_of_information: list[InformationRow] = []
+    value_by_parameter: list[ParameterValueRow] = []
+    control_outcomes: list[OutcomeRow] = []
+    schedule: list[ScheduleRow] = []
+    control_cases: list[CourseRow] = []
+
+
+class Strategies(Result):
+    FILE = "control.json"
+
+    labels: dict[str, str]
+    averts_most: str | None
+    cheapest_per_case: str | None
+    p_cheapest_per_case: float | None
+    frontier: list[str]
+    willingness_to_pay: WillingnessToPay
+    information: Information
+    start: date
+    months: int
+    starts_from: str
+    draws: DrawCounts
+    cost_unit: str
+    priced: bool
+    budget: float | None
+    controls: dict[str, ControlTerms]
+    effects: dict[str, float]
+    note: str
+    share_at_limit: Number  # of all scheduled coverage
+    uncontrolled_cases: Interval
+    solves: int
+    failed: int
+    tables: ControlTables
+
+    def label(self, strategy: str) -> str:
+        return self.labels.get(strategy, strategy.capitalize())
+
+    def outcomes(self, schedule: ScheduleKind = "expected") -> dict[str, OutcomeRow]:
+        return {row.strategy: row for row in self.tables.control_outcomes if row.schedule == schedule}

@@ -1,0 +1,15 @@
+"""figures.json: which figures an analysis has."""
+
+from pathlib import Path
+
+from malariafit.results.records import Result
+
+
+def figure_path(folder: Path, name: str, suffix: str = ".png") -> Path:
+    return folder / "figures" / f"{name}{suffix}"
+
+
+class Figures(Result):
+    FILE = "figures.json"
+
+    names: list[str]

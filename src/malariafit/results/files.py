@@ -1,0 +1,136 @@
+"""Saving a result in a folder, and opening it again."""
+
+import json
+import math
+from collections.abc import Mapping
+from datetime import date
+from pathlib import Path
+from typing import Any, TypeVar, cast, get_args, get_origin
+
+from pydantic import ValidationError
+
+from malariafit.atomic import write_text
+from malariafit.errors import MalariafitError
+from malariafit.results.records import Failure, Record, Result, Tables
+from malariafit.results.tables import read_draws, read_records, table_text
+from malariafit.results.version import FORMAT_VERSION, damaged, require_known_version
+
+R = TypeVar("R", bound=Result)
+
+
+def warning_for(converged: bool, preview: bool) -> str:
+    """What stands on every row and every figure that is made from such a fit."""
+    if preview:
+        return "preview"
+    return "" if converged else "not converged"
+
+
+def table_path(folder: Path, name: str) -> Path:
+    return folder / "tables" / f"{name}.csv"
+
+
+def table_names(result: Result | Failure) -> list[str]:
+    return [name for name, table in getattr(result, "tables", ()) if table]
+
+
+def table_texts(result: Result | Failure, warning: str = "") -> dict[str, str]:
+    """Its tables as CSV, by name."""
+    return {name: table_text(table, warning) for name, table in getattr(result, "tables", ()) if table}
+
+
+def as_json(result: Result | Failure) -> dict[str, Any]:
+    """What its JSON file holds."""
+    content = result.model_dump(exclude={"tables"})
+    return {"format_version": FORMAT_VERSION, **_plain(content), "tables": table_names(result)}
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, date):
+        return value.isoformat()
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def save(result: Result, folder: Path, warning: str = "") -> list[Path]:
+    """The tables, then the JSON file. Returns what was written."""
+    return _save(type(result), result, folder, warning)
+
+
+def save_failure(kind: type[Result], reason: str, folder: Path) -> list[Path]:
+    return _save(kind, Failure(failure=reason), folder, "")
+
+
+def remove(kind: type[Result], folder: Path) -> None:
+    for path in [folder / kind.FILE, *(table_path(folder, name) for name in _tables_of(kind).model_fields)]:
+        path.unlink(missing_ok=True)
+
+
+def _save(kind: type[Result], result: Result | Failure, folder: Path, warning: str) -> list[Path]:
+    tables = table_texts(result, warning)
+    texts = {table_path(folder, name): text for name, text in tables.items()}
+    texts[folder / kind.FILE] = json.dumps(as_json(result), indent=1) + "\n"
+    for path, text in texts.items():
+        write_text(path, text)
+    for name in _tables_of(kind).model_fields.keys() - tables.keys():
+        table_path(folder, name).unlink(missing_ok=True)
+    return list(texts)
+
+
+def _tables_of(kind: type[Result]) -> type[Tables]:
+    field = kind.model_fields.get("tables")
+    return cast(type[Tables], field.annotation) if field else Tables
+
+
+def read_json(path: str | Path) -> dict[str, Any]:
+    try:
+        content = json.loads(Path(path).read_text(encoding="utf-8"))
+    except (OSError, ValueError) as error:
+        raise damaged(path, "result", error) from None
+    if not isinstance(content, dict):
+        raise damaged(path, "result", "it holds no keys")
+    require_known_version(path, content.get("format_version", FORMAT_VERSION))
+    return content
+
+
+def load_or_failure(kind: type[R], folder: Path) -> R | Failure:
+    content = read_json(folder / kind.FILE)
+    if "failure" in content:
+        return Failure(failure=content["failure"])
+    content.pop("format_version", None)
+    names = content.pop("tables", [])
+    if "tables" in kind.model_fields:
+        content["tables"] = {name: _read_table(_tables_of(kind), name, folder) for name in names}
+    try:
+        return kind.model_validate(content)
+    except ValidationError as error:
+        raise damaged(folder / kind.FILE, "result", _first_cause(error)) from None
+
+
+def load(kind: type[R], folder: Path) -> R:
+    """Raises the reason, if the result is a failure."""
+    found = load_or_failure(kind, folder)
+    if isinstance(found, Failure):
+        raise MalariafitError(found.failure)
+    return found
+
+
+def _read_table(tables: type[Tables], name: str, folder: Path) -> object:
+    path = table_path(folder, name)
+    try:
+        annotation = tables.model_fields[name].annotation
+        if get_origin(annotation) is dict:
+            return read_draws(path)
+        row: type[Record] = get_args(annotation)[0]
+        return read_records(path, row)
+    except ValidationError as error:
+        raise damaged(path, "table", _first_cause(error)) from None
+    except (OSError, ValueError, LookupError) as error:
+        raise damaged(path, "table", error) from None
+
+
+def _first_cause(error: ValidationError) -> str:
+    first = error.errors()[0]
+    return f"{'.'.join(map(str, first['loc']))}: {first['msg']}"

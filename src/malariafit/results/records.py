@@ -1,0 +1,99 @@
+"""What results are made of."""
+
+import math
+from datetime import date
+from typing import Annotated, ClassVar, Protocol, Self
+
+import numpy as np
+from pydantic import BaseModel, BeforeValidator, ConfigDict
+
+from malariafit.arrays import Array
+
+Number = Annotated[float, BeforeValidator(lambda value: math.nan if value is None else value)]
+"""A float that is NaN where it could not be computed. Files hold that as null, or as an empty cell."""
+
+Cell = bool | int | float | str | None
+Row = dict[str, Cell]
+"""A row of a table whose columns are not known in advance."""
+
+
+class Record(BaseModel):
+    """Frozen fields. One that is added after a release needs a default, so that earlier files still open."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", arbitrary_types_allowed=True, defer_build=True)
+
+
+class Estimate(Protocol):
+    """An `Interval`, or a row that has its three columns."""
+
+    @property
+    def median(self) -> float: ...
+    @property
+    def lower(self) -> float: ...
+    @property
+    def upper(self) -> float: ...
+
+
+class Period(Protocol):
+    """A row that has a first and a last day."""
+
+    @property
+    def start(self) -> date: ...
+    @property
+    def end(self) -> date: ...
+
+
+class Interval(Record):
+    """A median and an equal-tailed 95% interval."""
+
+    median: Number
+    lower: Number
+    upper: Number
+
+    @property
+    def interval(self) -> "Interval":
+        """Without the further fields of a subclass."""
+        return Interval(median=self.median, lower=self.lower, upper=self.upper)
+
+    def summarises(self, draws: Array) -> bool:
+        return bool(
+            np.allclose(_quantiles(draws), [self.median, self.lower, self.upper], rtol=1e-9, atol=0, equal_nan=True)
+        )
+
+    @classmethod
+    def of(cls, draws: Array, **others: object) -> Self:
+        """Of the finite draws. `others` are the further fields of a subclass."""
+        median, lower, upper = _quantiles(draws)
+        return cls.model_validate({"median": median, "lower": lower, "upper": upper, **others})
+
+
+UNKNOWN = Interval(median=math.nan, lower=math.nan, upper=math.nan)
+
+
+def intervals(draws: Array) -> list[Interval]:
+    """One for each column of (draw, column), from the draws that are finite throughout."""
+    return [Interval(median=median, lower=lower, upper=upper) for median, lower, upper in _quantiles(draws).T]
+
+
+def _quantiles(draws: Array) -> Array:
+    finite = draws[np.isfinite(draws).reshape(len(draws), -1).all(axis=1)]
+    if not len(finite):
+        return np.full((3, *draws.shape[1:]), np.nan)
+    return np.quantile(finite, [0.5, 0.025, 0.975], axis=0)
+
+
+class Tables(Record):
+    """Each field is one file of `tables/`: a list of records, or draws by name. An empty one has no file."""
+
+
+class Result(Record):
+    """One JSON file. A field `tables` is stored apart, and the JSON file lists their names."""
+
+    FILE: ClassVar[str]
+
+
+class Failure(Record):
+    """What stands in a result's file when it could not be computed."""
+
+    converged: bool = False
+    failure: str

@@ -1,0 +1,113 @@
+"""What a report is about, and report.json: how a whole run went."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+from pydantic import JsonValue
+
+from malariafit.results import files
+from malariafit.results.backtest import Backtests
+from malariafit.results.control import Strategies
+from malariafit.results.fit import FitRecord
+from malariafit.results.records import Failure, Interval, Number, Record, Result, Tables
+from malariafit.results.summary import Summary
+
+PAGE_FILE, WORKBOOK_FILE = "report.html", "tables.xlsx"
+
+
+class ModelCredits(Record):
+    name: str
+    label: str
+    source: str
+    notes: list[str]
+
+
+class About(Record):
+    """What the report is told about an analysis beyond its result files."""
+
+    name: str
+    label: str
+    group: str | None  # the data set, for one of many places
+    corrects: str | None
+    without_climate: str | None  # its twin
+    is_twin: bool
+    failure: str | None  # found before any sampling
+    stages: list[str]  # of this run: a file left by an earlier one is never shown
+    caveats: list[str]
+    reading_notes: list[str]
+    reading_warnings: list[str]
+    model: ModelCredits
+    settings: dict[str, JsonValue]  # for the record
+
+
+class Contents(Record):
+    """What a page is to show."""
+
+    chapters: list[About]
+    papers: bool
+    preview: bool
+
+
+@dataclass(frozen=True)
+class Findings:
+    """All the results of one analysis that was fitted."""
+
+    fit: FitRecord
+    summary: Summary
+    control: Strategies | None = None
+    control_failure: str | None = None
+    backtest: Backtests | None = None
+
+    @classmethod
+    def load(cls, folder: Path, stages: list[str]) -> Self | Failure:
+        summary = files.load_or_failure(Summary, folder)
+        if isinstance(summary, Failure):
+            return summary
+        control = files.load_or_failure(Strategies, folder) if "control" in stages else None
+        return cls(
+            fit=files.load(FitRecord, folder),
+            summary=summary,
+            control=control if isinstance(control, Strategies) else None,
+            control_failure=control.failure if isinstance(control, Failure) else None,
+            backtest=files.load(Backtests, folder) if "backtest" in stages else None,
+        )
+
+    @property
+    def parts(self) -> list[Result]:
+        return [part for part in (self.summary, self.control, self.backtest, self.fit) if part]
+
+    @property
+    def table_names(self) -> list[str]:
+        return [name for part in self.parts for name in files.table_names(part)]
+
+
+class OverviewRow(Record):
+    """One place among many. Its numbers are missing if it could not be fitted."""
+
+    data: str
+    location: str
+    analysis: str
+    failure: str | None
+    warnings: str
+    converged: bool | None
+    p_r0_above_1: Number
+    variance_explained: Number
+    incidence: Interval  # reported cases per 1,000 in the last year
+    trend: Interval  # the change on the year before
+    r0: Interval
+    incidence_rank: int | None
+    trend_rank: int | None
+    r0_rank: int | None
+
+
+class OutcomeTables(Tables):
+    overview: list[OverviewRow] = []
+
+
+class Outcome(Result):
+    FILE = "report.json"
+
+    analyses: list[str]
+    failures: dict[str, str]  # by label
+    tables: OutcomeTables

@@ -1,0 +1,179 @@
+"""An analysis of the config, and its series, to the things that are fitted. Every mistake is found here."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+
+from malariafit.analysis.setup import Setup
+from malariafit.calibration.forcing import is_usable
+from malariafit.calibration.problem import Problem
+from malariafit.calibration.settings import FitSettings
+from malariafit.config import RESERVED, Analysis, Config, inherited, slug
+from malariafit.documents import Document
+from malariafit.errors import MalariafitError, nearest
+from malariafit.hashing import digest
+from malariafit.models.loading import load_model
+from malariafit.models.model import Model
+from malariafit.surveillance.series import Series
+
+PREVIEW_SAMPLER = {"max_steps": 240, "starts": 4}
+PREVIEW_CONTROL = {"draws": 40}
+BACKTESTS = 2  # by default, for a single series
+
+
+@dataclass(frozen=True)
+class Subject:
+    """One series to fit."""
+
+    label: str
+    analysis: Analysis
+    setup: Setup
+    group: str | None = None  # the data set, for one of many places
+    without_climate: str | None = None  # its twin
+    is_twin: bool = False
+    failure: str | None = None
+
+    @property
+    def name(self) -> str:
+        return self.setup.name
+
+    @property
+    def has_controls(self) -> bool:
+        return bool(self.setup.model.objective) and any(self.setup.limits.values())
+
+
+@dataclass(frozen=True)
+class _Shared:
+    """What all the series of one analysis have in common."""
+
+    name: str
+    analysis: Analysis
+    config: Config
+    where: Document
+    model: Model
+    fit: FitSettings
+
+    @property
+    def title(self) -> str:
+        return self.analysis.label or self.name.replace("_", " ").capitalize()
+
+    def setup(self, name: str, series: Series, fit: FitSettings, backtests: int) -> Setup:
+        analysis, preview = self.analysis, self.config.preview
+        series, fit = _suited(series, fit, analysis)
+        return Setup(
+            name=name,
+            seed=self.config.seed,
+            preview=preview,
+            series=series,
+            model=self.model.file,
+            fit=fit,
+            sampler=analysis.sampler.model_copy(update=PREVIEW_SAMPLER if preview else {}),
+            control=analysis.control.model_copy(update=PREVIEW_CONTROL if preview else {}),
+            ranges=analysis.ranges,
+            backtests=0 if preview else backtests if analysis.backtests is None else analysis.backtests,
+        )
+
+    def check(self, setup: Setup) -> Problem:
+        return Problem(self.model, setup.series, setup.fit, self.where)
+
+
+def subjects(name: str, analysis: Analysis, found: list[Series], config: Config, where: Document) -> list[Subject]:
+    """One for each place; for a single series with climate, also its twin without."""
+    found = [series.trimmed() for series in found]
+    model_name, fit = inherited(analysis, found[0].cadence, where)
+    shared = _Shared(name, analysis, config, where, _checked_model(model_name, analysis, where), fit)
+    return _single(shared, found[0]) if len(found) == 1 else _places(shared, found)
+
+
+_from_catalogue = cache(load_model)
+
+
+def _checked_model(name: str, analysis: Analysis, where: Document) -> Model:
+    if Path(name).is_file():
+        model = load_model(name)  # its mistakes are placed in its own file
+    else:
+        try:
+            model = _from_catalogue(name)
+        except MalariafitError as error:
+            raise where.error(["model"], str(error)) from None
+    analysis.control.check(model, where)
+    for parameter, (low, high) in analysis.ranges.items():
+        if parameter not in model.active_parameters:
+            hint = nearest(parameter, model.active_parameters)
+            raise where.error(["ranges", parameter], f"no such parameter. {hint}")
+        least, most = model.bounds(parameter)
+        if not least <= low < high <= most:
+            raise where.error(["ranges", parameter], f"give [low, high], rising, within {least, most}.")
+    return model
+
+
+def _single(shared: _Shared, series: Series) -> list[Subject]:
+    setup = shared.setup(shared.name, series, shared.fit, BACKTESTS)
+    try:
+        problem = shared.check(setup)
+    except MalariafitError as error:
+        placeholders = [warning for warning in series.warnings if "placeholder" in warning]
+        raise MalariafitError(" ".join([str(error), *placeholders])) from None
+    subject = Subject(shared.analysis.label or series.location or shared.title, shared.analysis, setup)
+    if not problem.forcing.climate_names:
+        return [subject]
+    without = setup.fit.model_copy(update={"climate": {}})
+    twin = setup.model_copy(update={"name": f"{shared.name}_no_climate", "fit": without})
+    return [
+        replace(subject, without_climate=twin.name),
+        replace(subject, label=f"{subject.label}, without climate", setup=twin, is_twin=True),
+    ]
+
+
+def _places(shared: _Shared, found: list[Series]) -> list[Subject]:
+    """A place that cannot be fitted carries its reason, unless none can."""
+    _require_excluded_periods(shared, found)
+    places, errors = [], []
+    for series, folder in zip(found, _folders(shared, found), strict=True):
+        setup = shared.setup(folder, series, shared.fit.within(series), backtests=0)
+        subject = Subject(series.location or "unnamed", shared.analysis, setup, group=shared.title)
+        try:
+            shared.check(setup)
+        except MalariafitError as error:
+            errors.append(error)
+            reason = str(error).partition(f"analyses.{shared.name}")[2].lstrip(".: ")
+            subject = replace(subject, failure=reason or str(error))
+        places.append(subject)
+    if len(errors) == len(found):
+        raise errors[0]
+    return places
+
+
+def _require_excluded_periods(shared: _Shared, found: list[Series]) -> None:
+    if not shared.fit.exclude:
+        return
+    periods = {series.label(index) for series in found for index in range(len(series.cases))}
+    for period in shared.fit.exclude:
+        if period not in periods:
+            hint = nearest(period, sorted(periods))
+            raise shared.where.error(["exclude"], f'no place has a period "{period}". {hint}')
+
+
+def _folders(shared: _Shared, found: list[Series]) -> list[str]:
+    """Places whose slugs clash get a hash of their own name too."""
+    prefix = f"{shared.name}-" if shared.analysis.prefix is None else shared.analysis.prefix
+    slugs = [slug(series.location) for series in found]
+    uses = Counter([*RESERVED, *slugs])
+    return [
+        prefix + own + (f"_{digest([series.location])[:6]}" if uses[own] > 1 else "")
+        for own, series in zip(slugs, found, strict=True)
+    ]
+
+
+def _suited(series: Series, fit: FitSettings, analysis: Analysis) -> tuple[Series, FitSettings]:
+    """Inherited settings give way where the series cannot bear them, with a note. The user's own do not."""
+    notes, changes, stated = [], dict[str, object](), analysis.model_fields_set
+    if fit.noise == "lognormal" and 0 in series.cases and "noise" not in stated:
+        changes["noise"] = "negative_binomial"
+        notes.append("The series has a zero, so its noise is negative binomial, not log-normal.")
+    thin = [name for name in fit.climate if name in series.climate and not is_usable(series, name)]
+    if thin and "climate" not in stated:
+        changes["climate"] = {name: lag for name, lag in fit.climate.items() if name not in thin}
+        notes += [f"The {name} is constant or covers under a year, so it is not used." for name in thin]
+    return series.model_copy(update={"notes": (*series.notes, *notes)}), fit.model_copy(update=changes)

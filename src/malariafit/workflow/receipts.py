@@ -1,0 +1,85 @@
+"""What reruns.
+
+A job that finishes leaves a receipt, named by its key, with a checksum of each file that it wrote and of each receipt
+that it relied on. Receipts are the only outputs that Snakemake knows of, so it runs the jobs that have none. Before it
+looks, every receipt that is no longer true is torn up.
+"""
+
+import hashlib
+import json
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+from malariafit.atomic import write_text
+from malariafit.workflow.jobs import JOBS, LOGS, RECEIPTS, Job, Plan
+
+PLAN_FILE = "plan.json"
+
+
+def checksum(path: Path) -> str | None:
+    try:
+        with path.open("rb") as stream:
+            return hashlib.file_digest(stream, "sha256").hexdigest()
+    except OSError:
+        return None
+
+
+def _listed(receipt: Path) -> dict[str, str]:
+    """Checksums by path within the results. Empty if the receipt is missing or damaged."""
+    try:
+        content = json.loads(receipt.read_bytes())
+    except (OSError, ValueError):
+        return {}
+    return content if isinstance(content, dict) else {}
+
+
+def is_done(job: Job) -> bool:
+    listed = _listed(job.receipt)
+    return bool(listed) and all(checksum(job.results / path) == stated for path, stated in listed.items())
+
+
+def issue(job: Job, written: Iterable[Path]) -> None:
+    """The job's receipt. It replaces any for other orders, and files that only those made are removed."""
+    paths = [*written, *(each.receipt for each in job.upstream())]
+    listed = {path.relative_to(job.results).as_posix(): checksum(path) for path in paths}
+    for earlier in job.receipt.parent.glob(f"{job.stage}-*.json"):
+        _withdraw(earlier, job.results, keep=listed.keys())
+    write_text(job.receipt, json.dumps(listed, indent=1))
+
+
+def _withdraw(receipt: Path, results: Path, keep: Iterable[str] = ()) -> None:
+    """A file that has changed since is no longer ours to remove."""
+    listed = _listed(receipt)
+    for name in listed.keys() - set(keep):
+        if not name.startswith(RECEIPTS) and checksum(results / name) == listed[name]:
+            (results / name).unlink()
+    receipt.unlink()
+
+
+def audit(plan: Plan) -> None:
+    """Tear up the untrue receipts. A job's own is untrue once one that it relied on is gone."""
+    for job in plan.jobs:
+        if not is_done(job):
+            job.receipt.unlink(missing_ok=True)
+            continue
+        # Snakemake also compares times, and those of a copied folder are in no order.
+        relied_on = [job.results / name for name in _listed(job.receipt) if name.startswith(RECEIPTS)]
+        latest = max((path.stat().st_mtime_ns for path in relied_on), default=0)
+        if job.receipt.stat().st_mtime_ns < latest:
+            os.utime(job.receipt, ns=(latest, latest))
+
+
+def sweep(plan: Plan) -> None:
+    """Remove other plans' orders, and what this plan's analyses have from stages that they no longer run."""
+    wanted = {job.orders_file.name for job in plan.jobs} | {PLAN_FILE}
+    for path in (plan.results / JOBS).glob("*.json"):
+        if path.name not in wanted:
+            path.unlink()
+    stages, logs = {(job.analysis, job.stage) for job in plan.jobs}, {job.log for job in plan.jobs}
+    for analysis in {*plan.analyses, *(job.analysis for job in plan.jobs)}:
+        for receipt in (plan.results / RECEIPTS / analysis).glob("*-*.json"):
+            if (analysis, receipt.name.partition("-")[0]) not in stages:
+                _withdraw(receipt, plan.results)
+        for log in set((plan.results / LOGS / analysis).glob("*-*.log")) - logs:
+            log.unlink()

@@ -1,0 +1,1 @@
+"""One module a stage. Its `run(job, orders)` loads, calls and saves, and returns every file that it wrote."""

@@ -1,0 +1,11 @@
+"""An analysis's results to PNG and PDF."""
+
+from pathlib import Path
+
+from malariafit.report.figures import draw_findings
+from malariafit.results.study import Findings
+from malariafit.workflow.jobs import Job, Orders
+
+
+def run(job: Job, orders: Orders) -> list[Path]:
+    return draw_findings(Findings.load(job.folder, [each.stage for each in job.upstream()]), job.folder)

@@ -1,0 +1,120 @@
+"""The sampler and its diagnostics, on densities with known answers."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from conftest import FIELD
+from scipy import stats
+from scipy.signal import lfilter
+
+import malariafit
+from malariafit.inference.convergence import autocorrelation_times, judged, walker_after_walker
+from malariafit.inference.diagnostics import cross_validation
+from malariafit.inference.least_squares import Optimum
+from malariafit.inference.sampler import sampled
+from malariafit.inference.search import search
+from malariafit.inference.settings import SamplerSettings
+
+SETTINGS = SamplerSettings(walkers=16, starts=1, max_steps=3000)
+
+
+class Curve:
+    """A standard normal prior in two dimensions, and one observation that `misfit` is zero."""
+
+    scales, pulled = [], np.ones(2, bool)
+    nearly_normal = may_skew = np.zeros(2, bool)
+
+    def __init__(self, misfit):
+        self.misfit = misfit
+
+    def residuals(self, points, pulled=None):
+        return np.column_stack([self.misfit(*points.T), points, np.zeros(len(points))])
+
+    def deviance(self, points):
+        return (self.residuals(points) ** 2).sum(axis=1)
+
+    def log_posterior(self, points):
+        return -self.deviance(points) / 2
+
+    def starting_points(self, scores):
+        return scores
+
+
+UNLIKE_MODES = Curve(lambda x, y: np.where(x > 0, (x - 1) / 0.02, (x + 0.5 + 0.1 * y) / 0.005))
+
+
+def test_modes_of_unlike_shape_get_their_true_shares():
+    left = 0.005 * stats.norm.pdf(0.5, scale=np.sqrt(1 + 0.1**2 + 0.005**2))
+    right = 0.02 * stats.norm.pdf(1, scale=np.sqrt(1 + 0.02**2))
+    progress, verdict = sampled(UNLIKE_MODES, search(UNLIKE_MODES, SETTINGS, 1), SETTINGS, 1)
+    assert verdict.converged
+    assert np.mean(progress.chains[..., 0] < 0) == pytest.approx(left / (left + right), abs=0.02)
+
+
+def test_a_curved_ridge_is_one_mode():
+    assert len(search(Curve(lambda x, y: (y + 0.3 - x**2) / 0.01), SETTINGS, 1).modes) == 1
+
+
+def test_a_mode_that_no_walker_reaches_is_a_failure_to_converge():
+    modes = search(UNLIKE_MODES, SETTINGS, 1).modes
+    in_one = np.array([1, 0]) + np.array([0.02, 1]) * np.random.default_rng(0).standard_normal((4, 400, 16, 2))
+    assert judged(in_one, 1).converged
+    assert "no walker reached a separate optimum with about 27%" in judged(in_one, 1, modes).failures[0]
+
+
+def test_each_ensemble_searches_alone_and_borrowed_starts_are_counted():
+    found = search(UNLIKE_MODES, SETTINGS, 1)
+    assert len({np.array([optimum.point for optimum in own]).tobytes() for own in found.optima}) == 4
+    astray = replace(found, optima=[[Optimum(np.zeros(2), 1e4)], *found.optima[1:]])
+    progress, _ = sampled(UNLIKE_MODES, astray, SETTINGS.model_copy(update={"max_steps": 100}), 1)
+    assert progress.moved >= SETTINGS.walkers and walker_after_walker(progress.chains).shape[0] == 4
+
+
+@pytest.mark.filterwarnings("ignore:Separate sets", "ignore:R0 is left out")
+@pytest.mark.parametrize("seed", range(10))
+def test_the_mirrored_mode_of_a_model_gets_its_share(seed):
+    """The counts fix a^2 at 1.008, so only the prior tells the sign of a."""
+    fit = malariafit.fit(
+        FIELD / "two_modes.csv",
+        model=FIELD / "two_modes.yaml",
+        cumulative=False,
+        observe="infected",
+        noise="gaussian",
+        set={"noise_sd": 3},
+        priors={"a": "normal(0.8, 1)", "b": "normal(1, 1)"},
+        sampler={"walkers": 12, "starts": 1},
+        seed=seed,
+    )
+    a = fit.posterior.posterior["a"].values
+    assert fit.summary["converged"] and "Separate sets of parameter values" in fit.warnings[0]
+    assert fit.summary["r0"]["median"] is None and "no disease-free state" in fit.warnings[1]
+    assert np.mean(a < 0) == pytest.approx(1 / (1 + np.exp(1.6 * np.median(np.abs(a)))), abs=0.035)
+
+
+def test_cross_validation_matches_the_closed_form_for_a_normal_mean():
+    rng = np.random.default_rng(0)
+    y = rng.standard_normal(12)
+    means = rng.normal(y.mean(), 1 / np.sqrt(12), (20000, 1))
+    found = cross_validation(stats.norm.logpdf(y, means), 1.0)
+    assert found.pointwise == pytest.approx(stats.norm.logpdf(y, (y.sum() - y) / 11, np.sqrt(1 + 1 / 11)), abs=0.01)
+    assert (found.pareto_k < 0.7).all() and not found.exact.any()
+
+
+def test_cross_validation_of_a_constant_is_exact_and_a_tied_tail_has_no_k():
+    tied = np.maximum(np.random.default_rng(0).standard_normal(2000), 0)
+    found = cross_validation(np.column_stack([np.full(2000, -2.5), tied]), 1.0)
+    assert found.pointwise == pytest.approx([-2.5, -np.log(np.exp(-tied).mean())])
+    assert found.exact.tolist() == [True, False] and np.isnan(found.pareto_k).all()
+
+
+def test_the_convergence_rule_on_chains_with_a_known_autocorrelation_time():
+    chains = lfilter([1], [1, -0.9], np.random.default_rng(0).standard_normal((4, 2100, 16, 2)), axis=1)[:, 100:]
+    assert autocorrelation_times(chains[0]) == pytest.approx([19, 19], rel=0.2)
+    assert judged(chains, 1).converged
+    short = judged(chains[:, :100], 1)
+    assert "autocorrelation times" in short.failures[-2] and short.ess < 2 * 4 * 16 * 100 / 19
+    apart, stuck = chains.copy(), chains.copy()
+    apart[0] += 1
+    stuck[0, :, 0] = 0.1
+    assert "R-hat" in judged(apart, 1).failures[0] and judged(stuck, 1).stuck_walkers == 1

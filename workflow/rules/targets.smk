@@ -1,0 +1,25 @@
+LOCK = str(RESULTS / RECEIPTS / "lock")
+SHOWN = {"report.html": "Report", "tables.xlsx": "Report", "papers/claims.csv": "Papers"}
+
+
+def shown_by_snakemakes_report():
+    return [report(str(RESULTS / file), category=SHOWN[file]) for file in SHOWN if (RESULTS / file).is_file()]
+
+
+# Snakemake keeps two runs apart only if they share an output, and runs with different settings share no receipt.
+rule lock:
+    localrule: True
+    output:
+        touch(LOCK),
+
+
+# A result file can be asked for by name, as in `snakemake results/congo/summary.json`.
+for target in set(sys.argv[1:]):
+    if jobs := jobs_behind(PLAN, target):
+
+        rule:
+            name:
+                target
+            input:
+                LOCK,
+                [str(job.receipt) for job in jobs],
