@@ -27,7 +27,8 @@ else:  # on a cluster's node: the job has its orders, and the user's files may h
 
 
 onstart:
-    or_stop(receipts.sweep, PLAN)
+    if workflow.is_main_process:
+        or_stop(receipts.sweep, PLAN)
 
 
 include: "workflow/rules/targets.smk"
