@@ -9,8 +9,8 @@ import sys
 
 from malariafit.documents import read_document
 from malariafit.workflow import receipts
-from malariafit.workflow.jobs import LOGS, RECEIPTS, Job, Plan
-from malariafit.workflow.snakefile import jobs_behind, or_stop, plan_for, results_folder
+from malariafit.workflow.jobs import LOGS, RECEIPTS, Job
+from malariafit.workflow.snakefile import jobs_behind, or_stop, plan_for, results_folder, running_plan
 
 if os.path.exists("config.yaml"):
     or_stop(read_document, Path("config.yaml"))
@@ -23,7 +23,7 @@ if workflow.is_main_process:
     PLAN = or_stop(plan_for, config, sorted(workflow.configfiles, key=lambda file: str(file) != "config.yaml"))
     or_stop(receipts.audit, PLAN)
 else:  # on a cluster's node: the job has its orders, and the user's files may have changed since
-    PLAN = Plan(RESULTS, jobs=[], analyses=[])
+    PLAN = or_stop(running_plan, config)
 
 
 onstart:
@@ -39,5 +39,5 @@ rule all:
     default_target: True
     input:
         LOCK,
-        [str(job.receipt) for job in PLAN.jobs[-1:]],
+        str(PLAN.jobs[-1].receipt),
         shown_by_snakemakes_report(),

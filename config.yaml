@@ -15,6 +15,17 @@ analyses:
     corrects: kabridahar_published
     notes: The source table has Ethiopian years and Gregorian month names; we assume that it starts in September 2018.
 
+  kabridahar_plan:
+    label: A plan for Kabridahar
+    data: data/kabridahar.csv
+    population: 176494
+    recipe: programme   # add `history: FILE` for the campaigns already run; docs/programme.md has the rest
+    place: {vector: arabiensis, net_life: 1.33}
+    backtests: 0
+    notes:
+      - Kabridahar's past campaigns are not known to us, so this is an example, not advice for that district.
+      - We assume that its cases are falciparum, though Ethiopia also has vivax; that its mosquito is An. arabiensis; and that nets are kept for Ethiopia's median of 1.33 years (Bertozzi-Villa and others, 2021).
+
   congo:
     label: DR Congo
     data: data/congo.csv

@@ -17,6 +17,7 @@ ROOT = Path(__file__).parents[1]
 FORMAT_1 = ROOT / "tests" / "fixtures" / "format_1"
 RELEASED_STUDY = ROOT / "tests" / "fixtures" / "format_1_study"
 FIELD = ROOT / "tests" / "fixtures" / "field"
+SIMULATED = ROOT / "tests" / "fixtures" / "simulated"
 SIS = FORMAT_1 / "sis.yaml"
 REFERENCE = json.loads((ROOT / "tests" / "fixtures" / "reference.json").read_text())
 PAPERS = ["two_latency", "vector_bias", "seasonal", "climate", "immigration"]

@@ -31,7 +31,7 @@ class Curve:
     def residuals(self, points, pulled=None):
         return np.column_stack([self.misfit(*points.T), points, np.zeros(len(points))])
 
-    def deviance(self, points):
+    def deviance(self, points, copies=1):
         return (self.residuals(points) ** 2).sum(axis=1)
 
     def log_posterior(self, points):

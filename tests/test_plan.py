@@ -96,6 +96,7 @@ def test_the_shipped_study_and_climate_twins(tmp_path, monkeypatch):
     found = plan_for(config)
     assert found.analyses == [
         "kabridahar",
+        "kabridahar_plan",
         "congo",
         "kabridahar_published",
         "congo_published",

@@ -8,11 +8,13 @@ import pytest
 from conftest import FORMAT_1, RELEASED_STUDY, ROOT
 
 import malariafit
+from malariafit.campaigns.files.places_file import Facts
 from malariafit.config import Analysis, Config, checked_config
 from malariafit.control.settings import ControlSettings
 from malariafit.documents import read_document
 from malariafit.inference.settings import SamplerSettings
 from malariafit.models.schema import ModelFile
+from malariafit.planning.settings import Burden
 
 
 def test_files_of_format_1_open_whole():
@@ -71,9 +73,9 @@ def test_the_public_api_loads_and_is_documented():
     assert all(callable(getattr(malariafit, name)) and f"`{name}" in manual for name in malariafit.__all__)
 
 
-@pytest.mark.parametrize("schema", [Config, Analysis, SamplerSettings, ControlSettings, ModelFile])
+@pytest.mark.parametrize("schema", [Config, Analysis, SamplerSettings, ControlSettings, ModelFile, Burden, Facts])
 def test_every_key_is_documented(schema):
-    pages = ["models.md"] if schema is ModelFile else ["configuration.md", "data.md"]
+    pages = ["models.md"] if schema is ModelFile else ["configuration.md", "data.md", "plans.md"]
     manual = "".join((ROOT / "docs" / page).read_text(encoding="utf-8") for page in pages)
     assert [
         key for key in schema.model_fields if f"`{key}`" not in manual and f"`--{key.replace('_', '-')}" not in manual

@@ -14,7 +14,9 @@ from conftest import FORMAT_1, RELEASED_STUDY, command, edit, sis_study
 
 import malariafit
 from malariafit.documents import read_document
-from malariafit.workflow import code, receipts
+from malariafit.results.fit import Calibration
+from malariafit.results.version import damaged
+from malariafit.workflow import code, receipts, runner
 from malariafit.workflow.jobs import Job
 from malariafit.workflow.snakefile import plan_for
 
@@ -148,6 +150,29 @@ def test_a_cluster_job_keeps_to_the_counts_that_were_planned(copy):
     assert jobs_without_receipt() == EVERYTHING
 
 
+def test_files_and_rules_can_be_asked_for_by_name_and_forced(copy):
+    summary = "results/outbreak/summary.json"
+    assert planned_rules(copy, "-f", summary) == {"assess", summary}
+    assert planned_rules(copy, "-f", "report") == {"report"}
+    command("snakemake", "results/outbreak/sumary.json", cwd=copy, status=1)
+
+
+def test_a_file_that_cannot_be_read_is_never_recorded_as_a_failed_fit(copy, monkeypatch):
+    def unreadable(folder):
+        raise damaged(folder, "posterior", "unable to lock file")
+
+    job = plan().of("outbreak")["assess"]
+    monkeypatch.setattr(Calibration, "load", unreadable)
+    with pytest.raises(malariafit.MalariafitError, match="unable to lock"):
+        runner._run_stage(job, job.orders().model_copy(update={"may_fail": True}))
+
+
+def test_a_part_left_by_another_fit_is_not_opened_with_this_one(copy):
+    shutil.copy(RELEASED_STUDY / "results" / "outbreak" / "control.json", copy / "results" / "outbreak")
+    with pytest.warns(UserWarning, match="control.json"), pytest.raises(malariafit.MalariafitError, match="no table"):
+        malariafit.read_fit(copy / "results" / "outbreak").table("schedule")
+
+
 def test_a_stage_refuses_inputs_that_changed_under_it(copy):
     job = plan().of("outbreak")["assess"]
     shutil.copy(FORMAT_1 / "posterior.nc", copy / "results" / "outbreak")
@@ -165,17 +190,18 @@ def test_results_of_a_stage_that_is_no_longer_run_are_removed(copy):
 @pytest.mark.parametrize(
     ("files", "stages"),
     [
-        (["calibration/identifiability.py", "engine/lanes.py", "new_module.py"], {*EVERYTHING, "papers"}),
+        (["calibration/identifiability.py", "engine/lanes.py", "new_module.py"], {*EVERYTHING, "plans", "papers"}),
         (["report/posterior_figures.py", "report/templates/page.html"], {"figures", "report", "papers"}),
         ([f"papers/{name}.py" for name in ("agachew", "fatmawati", "keno", "li", "mwamtobe")], {"papers"}),
         (["papers/printed/climate.yaml"], {"papers"}),
+        (["planning/data/prices.yaml"], {"plans", "figures", "report", "papers"}),
         (["cli/__init__.py"], set()),
     ],
 )
 def test_an_edit_to_the_code_changes_the_stages_that_could_run_it(files, stages, tmp_path, monkeypatch):
     def hashes():
         code._part_hashes.cache_clear()
-        return {stage: code.code_hash(stage) for stage in [*EVERYTHING, "papers"]}
+        return {stage: code.code_hash(stage) for stage in [*EVERYTHING, "plans", "papers"]}
 
     original = hashes()
     with monkeypatch.context() as patch:

@@ -17,10 +17,12 @@ LAYERS = [
     {"arrays", "atomic", "errors", "hashing"},
     {"documents", "results"},
     {"engine", "inference", "models", "surveillance"},
-    {"dynamics"},
+    {"campaigns", "dynamics"},
     {"calibration", "control", "sensitivity"},
     {"forecasting"},
+    {"planning"},
     {"analysis", "config"},
+    {"programmes"},
     {"subjects"},
     {"papers", "report"},
     {"api", "notebook", "workflow"},
@@ -69,7 +71,7 @@ def test_mypy_catches_a_misspelt_result_field(tmp_path):
 
 def known_attributes():
     """Of the results, of the report's own types, and of what Jinja and Python lend."""
-    names = {"items", "values", "keys", "get", "index", "first", "last"}
+    names = {"items", "values", "keys", "get", "index", "first", "last", "partition", "startswith"}
     for module in (import_module(f"malariafit.{name}") for name in MODULES if name.startswith(("results.", "report."))):
         for _, kind in inspect.getmembers(module, inspect.isclass):
             if kind.__module__ == module.__name__:

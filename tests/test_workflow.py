@@ -29,7 +29,14 @@ def installed(tmp_path_factory):
 def shipped(installed, tmp_path_factory):
     study = tmp_path_factory.mktemp("study") / "Ségou santé"
     command("malariafit", "init", study, env=installed)
-    command("snakemake", "--config", "preview=true", "only=[kabridahar,kabridahar_published]", cwd=study, env=installed)
+    command(
+        "snakemake",
+        "--config",
+        "preview=true",
+        "only=[kabridahar,kabridahar_published,kabridahar_plan]",
+        cwd=study,
+        env=installed,
+    )
     return study / "results"
 
 
@@ -83,10 +90,20 @@ def test_the_contract_of_result_files(shipped):
 def test_a_preview_says_so_on_everything(shipped):
     page = (shipped / "report.html").read_text(encoding="utf-8")
     assert (
-        page.index("This is a preview")
+        page.index("on top of campaigns that this report does not know of")
+        < page.index("This is a preview")
         < page.index("Poor fit")
         < page.index("self-sustaining?")
         < page.index("Beside the published analysis")
+    )
+    assert page.index("each leading plan") < page.index("What should we buy, from July 2023") < page.index("Contents")
+    assert "It is not advice" in page and "Which strategy does best" not in page
+    plans = (shipped / "tables" / "plans.csv").read_text()
+    assert plans.startswith(
+        "location,plan,cost,cases_median,cases_lower,cases_upper,ratio_median,ratio_lower,ratio_upper"
+    )
+    assert (
+        (shipped / "tables" / "plan_periods.csv").read_text().startswith("location,plan,start,end,median,lower,upper")
     )
     assert "cross-validation cannot compare them" in page
     assert not read_summary(shipped / "kabridahar" / "summary.json")["converged"]

@@ -13,20 +13,22 @@ from malariafit.documents import Document, Schema, merged, read_document
 from malariafit.errors import nearest
 from malariafit.inference.settings import SamplerSettings
 from malariafit.models.loading import CATALOGUE
+from malariafit.planning.settings import PlanningOptions
 from malariafit.surveillance.options import ReadingOptions, Several
 from malariafit.surveillance.text import folded
 
 NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,99}")
+FILE_KEYS = ("covariates", "history", "places", "plans")  # of an analysis, beside `data` and `model`
 RESERVED = ("papers", "tables", "report")
 
 
-class Analysis(ReadingOptions, FitSettings):
+class Analysis(ReadingOptions, FitSettings, PlanningOptions):
     data: Annotated[Several, Field(min_length=1, description="The file of counts, or several that make one series.")]
     label: str = Field("", description="The title in the report.")
     notes: Several = Field([], description="Caveats about the data, shown in the report.")
     model: str | None = Field(None, description="A catalogue name or the path of a model file.")
     recipe: str | None = Field(
-        None, description="`district` or `annual`. Without `model`, the one that suits the data."
+        None, description="`district`, `annual` or `programme`. Without `model`, the first two by the data."
     )
     species: Literal["falciparum", "vivax"] = Field("falciparum", description="Vivax adds long incubation.")
     imports: bool = Field(False, description="Fit a rate of imported infections, and let R0 start below 1.")
@@ -101,6 +103,7 @@ class Recipe(Schema):
     cadences: list[str] = []  # that it is the default for
     defaults: dict[str, JsonValue] = {}
     variants: dict[str, dict[str, JsonValue]] = {"falciparum": {}}
+    refuses: dict[str, str] = {}  # variants, each with the reason
 
 
 @cache
@@ -116,6 +119,8 @@ def inherited(analysis: Analysis, cadence: str, where: Document) -> tuple[str, F
     settings: dict[str, Any] = recipe.defaults
     for key, variant in variants.items():
         if variant not in recipe.variants:
+            if variant in recipe.refuses:
+                raise where.error([key], recipe.refuses[variant])
             raise where.error([key], f"only the district recipe offers {variant}. Remove this key.")
         settings = _overlaid(settings, recipe.variants[variant])
     settings = _overlaid(settings, analysis.model_dump(include=set(FitSettings.model_fields), exclude_unset=True))

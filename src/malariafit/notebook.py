@@ -3,32 +3,37 @@
 import io
 import os
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
+from numpy.linalg import LinAlgError
 from threadpoolctl import threadpool_limits
 
 from malariafit.analysis.assess import assess
 from malariafit.analysis.backtest import backtests
 from malariafit.analysis.calibrate import calibrate
 from malariafit.analysis.control import compare_controls
+from malariafit.analysis.futures import simulate_plans
+from malariafit.analysis.plans import appraise_plans
 from malariafit.config import Analysis, Config, analysis_name
 from malariafit.documents import Document
 from malariafit.errors import MalariafitError, nearest, quoted
 from malariafit.inference.diagnostics import inference_data
 from malariafit.report import numbers, wording
 from malariafit.results import files
-from malariafit.results.backtest import Backtests
-from malariafit.results.control import Strategies
+from malariafit.results.fit import Calibration
 from malariafit.results.posterior import POSTERIOR_FILE, Posterior, read_posterior, write_posterior
-from malariafit.results.records import Failure
-from malariafit.results.study import Findings
+from malariafit.results.records import Failure, Interval
+from malariafit.results.study import OPTIONAL, Findings
+from malariafit.results.summary import Summary
 from malariafit.subjects import Subject, subjects
 from malariafit.surveillance.files.frames import sheet_of
 from malariafit.surveillance.options import ReadingOptions
+from malariafit.surveillance.place_names import PlaceNames
 from malariafit.surveillance.reader import read_files
 from malariafit.surveillance.series import Series
 
@@ -36,14 +41,12 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-OPTIONAL: dict[str, type[Strategies | Backtests]] = {"control": Strategies, "backtest": Backtests}
-
 
 class Fit:
     """One series, fitted and assessed."""
 
-    def __init__(self, findings: Findings, posterior: Posterior) -> None:
-        self._findings, self._posterior = findings, posterior
+    def __init__(self, findings: Findings, posterior: Posterior, reading_warnings: Sequence[str] = ()) -> None:
+        self._findings, self._posterior, self._reading_warnings = findings, posterior, reading_warnings
 
     def __repr__(self) -> str:
         summary = self._findings.summary
@@ -57,14 +60,14 @@ class Fit:
     @property
     def warnings(self) -> list[str]:
         """What the report would warn of."""
-        return wording.warnings(self._findings)
+        return [*wording.warnings(self._findings), *self._reading_warnings]
 
     @cached_property
     def posterior(self) -> Any:
         """As `arviz.from_netcdf` opens posterior.nc."""
         import xarray
 
-        groups = {name: xarray.Dataset(variables) for name, variables in self._posterior.groups.items()}
+        groups = {name: xarray.Dataset(variables).copy(deep=True) for name, variables in self._posterior.groups.items()}
         groups["posterior"].attrs |= self._posterior.attributes
         return inference_data(groups)
 
@@ -85,6 +88,7 @@ class Fit:
 
         from malariafit.report import fit_figures, style
 
+        pyplot.get_backend()  # a notebook's backend changes settings as it starts, which the style would undo
         with style.look():
             ax = ax or pyplot.subplots(figsize=(style.WIDTH, 3.7), layout="constrained")[1]
             fit_figures.draw_fit(ax, self._findings.summary)
@@ -108,11 +112,24 @@ def read_fit(folder: str | os.PathLike) -> Fit:
     folder = Path(folder)
     if not (folder / POSTERIOR_FILE).exists() and not (folder / "summary.json").exists():
         raise MalariafitError(f"{folder} holds no fit. Give the folder that has summary.json, such as results/NAME.")
-    findings = Findings.load(folder, [stage for stage, kind in OPTIONAL.items() if (folder / kind.FILE).is_file()])
+    made_from = files.read_json(folder / Summary.FILE).get("made_from")
+    present = {
+        stage: files.read_json(folder / kind.FILE) for stage, kind in OPTIONAL.items() if (folder / kind.FILE).is_file()
+    }
+    if others := [OPTIONAL[stage].FILE for stage, content in present.items() if content.get("made_from") != made_from]:
+        warnings.warn(
+            f"{folder}: {quoted(others)} failed, or came from other counts or settings, and is left out.", stacklevel=2
+        )
+    findings = Findings.load(
+        folder, [stage for stage, content in present.items() if content.get("made_from") == made_from]
+    )
     if isinstance(findings, Failure):
         raise MalariafitError(f"{folder}: this series could not be fitted: {findings.failure}")
-    posterior = read_posterior(folder / POSTERIOR_FILE)
-    if not findings.summary.r0.summarises(posterior.draws["r0"].ravel()):
+    posterior, summary = read_posterior(folder / POSTERIOR_FILE), findings.summary
+    described = {"r0": summary.r0, **{name: Interval.like(entry) for name, entry in summary.parameters.items()}}
+    if described.keys() != posterior.draws.keys() or not all(
+        entry.summarises(posterior.draws[name].ravel()) for name, entry in described.items()
+    ):
         raise MalariafitError(f"{folder}: summary.json and posterior.nc are from different fits. Repeat the run.")
     return Fit(findings, posterior)
 
@@ -120,29 +137,43 @@ def read_fit(folder: str | os.PathLike) -> Fit:
 def fit(data: Any, *, seed: int = 1, preview: bool = False, **keys: Any) -> Fit:
     """Fit a file, a pandas table, or a series from `read_series`. `keys` are an analysis's keys in config.yaml.
 
-    Backtests and the papers' controls are computed only if `backtests` or `control` is among the keys.
+    Backtests and the papers' controls are computed only if `backtests` or `control` is among the keys. With
+    `recipe="programme"` the plans are computed too.
     """
     subject = _subject(data, {"seed": seed, "preview": preview}, keys)
-    setup = subject.setup
     with threadpool_limits(1):  # as in the workflow, so that the same seed gives the same draws
-        calibration = calibrate(setup.for_sampling())
-        wants_control = "control" in keys and subject.has_controls
-        findings = Findings(
-            fit=calibration.record,
-            summary=assess(setup.for_assessment(), calibration),
-            control=compare_controls(setup.for_control(), calibration) if wants_control else None,
-            backtest=backtests(setup.for_backtests()) if keys.get("backtests") and setup.backtests else None,
-        )
-    for text in [*setup.series.warnings, *wording.warnings(findings)]:
+        calibration = calibrate(subject.setup.for_sampling())
+        findings = Findings(fit=calibration.record, summary=assess(subject.setup.for_assessment(), calibration))
+        if keys.get("backtests"):
+            findings = replace(findings, backtest=backtests(subject.setup.for_backtests()))
+        try:
+            findings = _with_choices(findings, subject, calibration, "control" in keys)
+        except (MalariafitError, LinAlgError) as error:
+            findings = replace(findings, control_failure=str(error))
+    fitted = Fit(findings, calibration.posterior, subject.setup.series.warnings)
+    for text in fitted.warnings:
         warnings.warn(text, stacklevel=2)
-    return Fit(findings, calibration.posterior)
+    return fitted
+
+
+def _with_choices(findings: Findings, subject: Subject, calibration: Calibration, controls: bool) -> Findings:
+    if controls and subject.has_controls:
+        findings = replace(findings, control=compare_controls(subject.setup.for_control(), calibration))
+    if subject.terms:
+        simulation = simulate_plans(subject.setup.for_futures(), calibration)
+        findings = replace(findings, futures=simulation.futures, plans=appraise_plans(simulation, subject.terms))
+    return findings
 
 
 def _subject(data: Any, run: Mapping[str, object], keys: Mapping[str, Any]) -> Subject:
     config = Document("fit", run).validate(Config)
     paths = {key: os.fspath(value) for key, value in keys.items() if isinstance(value, os.PathLike)}
     where = Document("fit", {**keys, **paths, "data": "given"})
+    if not isinstance(where.data.get("model", ""), str | None):
+        raise MalariafitError("fit takes a model by its name or its path, not as load_model returns it.")
     analysis = where.validate(Analysis)
+    if config.preview and analysis.backtests:
+        raise MalariafitError("a preview has no backtests. Leave out `preview` or `backtests`.")
     sources = list(data) if isinstance(data, list | tuple) else [data]
     found = _series_in(sources, analysis)
     if len(found) != 1:
@@ -168,8 +199,8 @@ def _as_given(found: list[Series], analysis: Analysis) -> list[Series]:
     if too_late := (analysis.model_fields_set & ReadingOptions.model_fields.keys()) - {"population", "location"}:
         raise MalariafitError(f"`{min(too_late)}` is for reading, and this series is read. Give it to read_series.")
     places = [series.location for series in found]
-    for wanted in analysis.location:
-        if wanted not in places:
-            raise MalariafitError(f'there is no place "{wanted}". {nearest(wanted, places)}')
-    chosen = [series for series in found if not analysis.location or series.location in analysis.location]
-    return [series.model_copy(update={"population": analysis.population or series.population}) for series in chosen]
+    wanted = {name: PlaceNames(places).match(name) for name in analysis.location}
+    for name in (name for name, place in wanted.items() if place is None):
+        raise MalariafitError(f'there is no place "{name}". {nearest(name, places)}')
+    given = {"population": analysis.population, "populations": ()} if analysis.population else {}
+    return [series.model_copy(update=given) for series in found if not wanted or series.location in wanted.values()]

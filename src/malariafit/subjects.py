@@ -15,6 +15,8 @@ from malariafit.errors import MalariafitError, nearest
 from malariafit.hashing import digest
 from malariafit.models.loading import load_model
 from malariafit.models.model import Model
+from malariafit.planning.settings import PlanningOptions, Terms
+from malariafit.programmes import Programmes
 from malariafit.surveillance.series import Series
 
 PREVIEW_SAMPLER = {"max_steps": 240, "starts": 4}
@@ -33,6 +35,7 @@ class Subject:
     without_climate: str | None = None  # its twin
     is_twin: bool = False
     failure: str | None = None
+    terms: Terms | None = None  # for pricing its plans
 
     @property
     def name(self) -> str:
@@ -53,6 +56,7 @@ class _Shared:
     where: Document
     model: Model
     fit: FitSettings
+    programmes: Programmes | None
 
     @property
     def title(self) -> str:
@@ -60,8 +64,13 @@ class _Shared:
 
     def setup(self, name: str, series: Series, fit: FitSettings, backtests: int) -> Setup:
         analysis, preview = self.analysis, self.config.preview
+        backtests = backtests if analysis.backtests is None else analysis.backtests
         series, fit = _suited(series, fit, analysis)
+        joined = self.programmes and self.programmes.join(series, fit)
+        series, fit = (joined.series, joined.fit) if joined else (series, fit)
         return Setup(
+            programme=joined.programme if joined else None,
+            request=joined.request if joined else None,
             name=name,
             seed=self.config.seed,
             preview=preview,
@@ -71,18 +80,25 @@ class _Shared:
             sampler=analysis.sampler.model_copy(update=PREVIEW_SAMPLER if preview else {}),
             control=analysis.control.model_copy(update=PREVIEW_CONTROL if preview else {}),
             ranges=analysis.ranges,
-            backtests=0 if preview else backtests if analysis.backtests is None else analysis.backtests,
+            backtests=0 if preview else backtests,
         )
 
     def check(self, setup: Setup) -> Problem:
-        return Problem(self.model, setup.series, setup.fit, self.where)
+        return Problem(self.model, setup.series, setup.fit, self.where, setup.programme)
+
+    def subject(self, label: str, setup: Setup, group: str | None = None) -> Subject:
+        return Subject(label, self.analysis, setup, group, terms=self.programmes.terms if self.programmes else None)
 
 
 def subjects(name: str, analysis: Analysis, found: list[Series], config: Config, where: Document) -> list[Subject]:
     """One for each place; for a single series with climate, also its twin without."""
     found = [series.trimmed() for series in found]
     model_name, fit = inherited(analysis, found[0].cadence, where)
-    shared = _Shared(name, analysis, config, where, _checked_model(model_name, analysis, where), fit)
+    model = _checked_model(model_name, analysis, where)
+    programmes = Programmes(analysis, found, config, where) if model.takes_campaigns else None
+    if not programmes and (misplaced := analysis.model_fields_set & PlanningOptions.model_fields.keys()):
+        raise where.error([min(misplaced)], "this is for plans. Add `recipe: programme`, or use `malariafit plan`.")
+    shared = _Shared(name, analysis, config, where, model, fit, programmes)
     return _single(shared, found[0]) if len(found) == 1 else _places(shared, found)
 
 
@@ -115,7 +131,7 @@ def _single(shared: _Shared, series: Series) -> list[Subject]:
     except MalariafitError as error:
         placeholders = [warning for warning in series.warnings if "placeholder" in warning]
         raise MalariafitError(" ".join([str(error), *placeholders])) from None
-    subject = Subject(shared.analysis.label or series.location or shared.title, shared.analysis, setup)
+    subject = shared.subject(shared.analysis.label or series.location or shared.title, setup)
     if not problem.forcing.climate_names:
         return [subject]
     without = setup.fit.model_copy(update={"climate": {}})
@@ -132,7 +148,7 @@ def _places(shared: _Shared, found: list[Series]) -> list[Subject]:
     places, errors = [], []
     for series, folder in zip(found, _folders(shared, found), strict=True):
         setup = shared.setup(folder, series, shared.fit.within(series), backtests=0)
-        subject = Subject(series.location or "unnamed", shared.analysis, setup, group=shared.title)
+        subject = shared.subject(series.location or "unnamed", setup, shared.title)
         try:
             shared.check(setup)
         except MalariafitError as error:

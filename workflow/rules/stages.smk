@@ -2,6 +2,7 @@
 
 PYTHON, FOLDER = sys.executable, str(RESULTS)
 JOB = "{analysis}/{stage}-{key}"
+COMMAND = "{PYTHON:q} -m malariafit stage -- {FOLDER:q} {params.job}"
 
 
 def receipts_read(wildcards):
@@ -26,23 +27,16 @@ rule fit:
     resources:
         mem_mb=1500,
         runtime=30,
+    params:
+        job=JOB,
     shell:
-        "{PYTHON:q} -m malariafit stage -- {FOLDER:q} {wildcards.analysis}/{wildcards.stage}-{wildcards.key}"
+        COMMAND
 
 
 use rule fit as backtest with:
     wildcard_constraints:
         stage="backtest",
     priority: 2
-
-
-use rule fit as papers with:
-    wildcard_constraints:
-        stage="papers",
-    priority: 2
-    resources:
-        mem_mb=1000,
-        runtime=10,
 
 
 use rule fit as control with:
@@ -54,16 +48,25 @@ use rule fit as control with:
         runtime=20,
 
 
-use rule papers as assess with:
+use rule control as assess with:
     wildcard_constraints:
         stage="assess",
-    priority: 1
     resources:
         mem_mb=1500,
         runtime=10,
 
 
-use rule papers as figures with:
+use rule assess as futures with:
+    wildcard_constraints:
+        stage="futures",
+
+
+use rule assess as plans with:
+    wildcard_constraints:
+        stage="plans",
+
+
+use rule assess as figures with:
     wildcard_constraints:
         stage="figures",
     priority: 0
@@ -74,6 +77,23 @@ use rule figures as page with:
         stage="page",
 
 
-use rule assess as report with:
-    wildcard_constraints:
-        stage="report",
+# These happen once in a run. Without wildcards they can be asked for by name, as in `snakemake papers`.
+for job in [*PLAN.of("papers").values(), PLAN.jobs[-1]]:
+
+    rule:
+        name:
+            job.stage
+        input:
+            [str(each.receipt) for each in or_stop(job.upstream)],
+        output:
+            str(job.receipt),
+        log:
+            str(job.log),
+        params:
+            job=job.name,
+        priority: 2
+        resources:
+            mem_mb=1500,
+            runtime=10,
+        shell:
+            COMMAND

@@ -1,4 +1,6 @@
-LOCK = str(RESULTS / RECEIPTS / "lock")
+from functools import partial
+
+LOCK = str(RESULTS / RECEIPTS / ".lock")
 SHOWN = {"report.html": "Report", "tables.xlsx": "Report", "papers/claims.csv": "Papers"}
 
 
@@ -13,6 +15,14 @@ rule lock:
         touch(LOCK),
 
 
+def receipts_for(target, jobs, wildcards):
+    """Forcing a file forces the jobs behind it."""
+    paths, settings = [str(job.receipt) for job in jobs], workflow.dag_settings
+    if target in settings.forcerun or (settings.forcetargets and target in settings.targets):
+        workflow.dag.forcefiles.update(paths)
+    return paths
+
+
 # A result file can be asked for by name, as in `snakemake results/congo/summary.json`.
 for target in set(sys.argv[1:]):
     if jobs := jobs_behind(PLAN, target):
@@ -22,4 +32,4 @@ for target in set(sys.argv[1:]):
                 target
             input:
                 LOCK,
-                [str(job.receipt) for job in jobs],
+                partial(receipts_for, target, jobs),

@@ -30,7 +30,9 @@ from malariafit.results.summary import (
     Summary,
     SummaryTables,
 )
+from malariafit.surveillance.series import Series
 
+LATER_FIELDS = ("populations",)  # of a series
 DRAWS, PREVIEW_DRAWS = 2000, 400
 FEWER = slice(1000)  # for what is costly, and for the tables of draws
 LIBRARIES = ("malariafit", "numpy", "scipy", "sympy", "llvmlite", "lmfit", "emcee", "arviz", "snakemake")
@@ -52,6 +54,7 @@ def assess(setup: Setup, calibration: Calibration) -> Summary:
     stored_order = np.argsort(rows[FEWER])  # a walker's draws side by side, as PRCC's intervals need
     prcc = drivers.prcc_rows(problem, setup, selected(draws.named, stored_order), sample["r0"][stored_order], rng)
     return Summary(
+        made_from=setup.fingerprint,
         analysis=setup.name,
         converged=fit.converged,
         preview=setup.preview,
@@ -69,7 +72,7 @@ def assess(setup: Setup, calibration: Calibration) -> Summary:
         data=_data(problem),
         observation=_observation(problem),
         seed=setup.seed,
-        data_hash=digest([setup.series.model_dump_json()]),
+        data_hash=_data_hash(setup.series),
         versions={"python": platform.python_version()} | {name: version(name) for name in LIBRARIES},
         prcc=drivers.terms(problem, setup),
         tables=SummaryTables(
@@ -86,6 +89,12 @@ def assess(setup: Setup, calibration: Calibration) -> Summary:
             prcc=prcc,
         ),
     )
+
+
+def _data_hash(series: Series) -> str:
+    """Fields that were added after the first release count only where they are used, so its hashes still hold."""
+    unused = {name for name in LATER_FIELDS if not getattr(series, name)}
+    return digest([series.model_dump_json(exclude=unused)])
 
 
 def _comparable(problem: Problem, loo: Loo) -> ComparableLoo:

@@ -23,8 +23,9 @@ def backtests(setup: Setup) -> Backtests:
             skipped.append(f"From {series.starts[origin]}: {error}")
     baseline, tables = baseline_name(series.per_year), BacktestTables(backtest=rows)
     if not rows:
-        return Backtests(baseline=baseline, periods=0, skipped=skipped, tables=tables)
+        return Backtests(made_from=setup.fingerprint, baseline=baseline, periods=0, skipped=skipped, tables=tables)
     return Backtests(
+        made_from=setup.fingerprint,
         baseline=baseline,
         periods=len(rows),
         skipped=skipped,

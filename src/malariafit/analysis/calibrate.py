@@ -47,6 +47,7 @@ def calibrate(setup: Setup, resumed: Progress | None = None, watch: Watcher | No
 
     posterior, why_no_r0 = _posterior(problem, progress, converged=verdict.converged and not setup.preview)
     record = FitRecord(
+        made_from=setup.fingerprint,
         converged=posterior.converged,
         sampler=_sampling(setup, progress, verdict, found.modes, posterior),
         diagnostics=_mixing(posterior),
@@ -106,7 +107,9 @@ def _sampling(setup: Setup, progress: Progress, verdict: Convergence, modes: Mod
 
 
 def _mixing(posterior: Posterior) -> dict[str, Mixing]:
-    rhats, sizes = rhat_and_ess(np.stack(list(posterior.draws.values()), axis=-1))
+    draws = np.stack(list(posterior.draws.values()), axis=-1)
+    known, (rhats, sizes) = np.isfinite(draws).all(axis=(0, 1)), np.full((2, draws.shape[2]), np.nan)
+    rhats[known], sizes[known] = rhat_and_ess(draws[..., known])
     return {name: Mixing(rhat=rhat, ess=size) for name, rhat, size in zip(posterior.draws, rhats, sizes, strict=True)}
 
 

@@ -83,6 +83,7 @@ def compare_controls(setup: Setup, calibration: Calibration) -> Strategies:
     outcomes, schedules = list(_outcome_rows(trial)), list(_schedule_rows(trial))
     chosen = _choice(trial, np.random.default_rng([setup.seed, 7]))
     return Strategies(
+        made_from=setup.fingerprint,
         labels=trial.labels,
         averts_most=chosen.frontier[-1] if chosen.frontier else None,
         cheapest_per_case=chosen.frontier[0] if chosen.frontier else None,

@@ -39,7 +39,8 @@ def prcc_rows(
     def outcomes(values: Values, inputs: Values, reproduction: Array) -> Values:
         halves = {name: np.full(batch_size(values), limit / 2) for name, limit in setup.control.max.items()}
         plain = cases(values, inputs)
-        return {"r0": reproduction, "cases": plain, "cases_averted": plain - cases(values | halves, inputs)}
+        averted = {"cases_averted": plain - cases(values | halves, inputs)} if halves else {}
+        return {"r0": reproduction, "cases": plain, **averted}
 
     # The hypercube varies the parameters about one typical draw, from that draw's state and future.
     over_posterior, has_r0 = outcomes(values, inputs, posterior_r0), np.isfinite(posterior_r0).any()
@@ -60,6 +61,8 @@ def prcc_rows(
 
 def _ranges(problem: Problem, values: Values) -> dict[str, tuple[float, float]]:
     known = {name for name, value in problem.model.parameters.items() if str(value) == "population"}
+    # What is derived only to make the start a state of rest is no lever.
+    known |= {name for name, value in problem.model.parameters.items() if problem.programme and not value.is_number}
     return {name: ends for name, ends in default_ranges(problem.model, values).items() if name not in known}
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from malariafit.analysis.setup import dates
 from malariafit.arrays import Values
 from malariafit.calibration.problem import Problem
-from malariafit.calibration.transmission import last_year, over_time, r0_for_present_population
+from malariafit.calibration.transmission import last_year, over_time, r0_for_present_population, r0_without_control
 from malariafit.dynamics.reproduction import mean_r0
 from malariafit.results.fit import Calibration
 from malariafit.results.records import UNKNOWN, Interval, intervals
@@ -26,7 +26,7 @@ class Numbers:
     @property
     def rows(self) -> list[R0Row]:
         return [
-            R0Row(quantity="r0", value=self.r0.interval, p_above_1=self.r0.p_above_1),
+            R0Row(quantity="r0", value=Interval.like(self.r0), p_above_1=self.r0.p_above_1),
             R0Row(quantity="r0_squared", value=self.squared),
             R0Row(quantity="r_effective", value=self.effective),
         ]
@@ -39,7 +39,7 @@ def numbers(problem: Problem, calibration: Calibration, named: Values, fewer: Va
     basic, effective = over_time(problem, fewer)
     course = zip(dates(problem.series.edges), intervals(basic), intervals(effective), strict=True)
     return Numbers(
-        r0=_r0(problem, calibration, named),
+        r0=_r0(problem, calibration, named, fewer),
         squared=Interval.of(calibration.posterior.draws["r0"].ravel() ** 2),
         effective=Interval.of(effective[:, -problem.series.per_year :].mean(axis=1)),
         over_time=[ReproductionRow(date=day, r0=r0, effective=given_immunity) for day, r0, given_immunity in course],
@@ -62,7 +62,7 @@ def _undefined(reason: str) -> R0:
     )
 
 
-def _r0(problem: Problem, calibration: Calibration, named: Values) -> R0:
+def _r0(problem: Problem, calibration: Calibration, named: Values, fewer: Values) -> R0:
     model, draws = problem.model, calibration.posterior.draws["r0"].ravel()
     values, cycle = problem.model_values(named), last_year(problem, named)
     if cycle:
@@ -79,10 +79,13 @@ def _r0(problem: Problem, calibration: Calibration, named: Values) -> R0:
         assumed_above_1_at_start=any(prior.family == "lognormal_above_1" for prior in problem.priors.values()),
         imports=any(name in model.parameters and values[name].any() for name in model.file.reproduction.at),
         present_population=_for_present_population(problem, named),
+        without_control=Interval.of(r0_without_control(problem, fewer)) if problem.programme else None,
     )
 
 
 def _for_present_population(problem: Problem, named: Values) -> PresentPopulation | None:
+    if problem.model.file.per_head:
+        return None
     r0, now, resting = r0_for_present_population(problem, named)
     if 1 / SAME_SIZE < np.median(now / resting) < SAME_SIZE:
         return None

@@ -7,12 +7,15 @@ from typing import Self
 from malariafit.arrays import Array
 from malariafit.calibration.problem import Problem
 from malariafit.calibration.settings import FitSettings
+from malariafit.campaigns.programme import Programme
 from malariafit.control.settings import ControlSettings
 from malariafit.documents import Document, Schema
+from malariafit.hashing import digest
 from malariafit.inference.settings import SamplerSettings
 from malariafit.models.loading import build_model
 from malariafit.models.model import Model
 from malariafit.models.schema import Control, ModelFile
+from malariafit.planning.settings import Request
 from malariafit.surveillance.series import Series
 
 
@@ -29,17 +32,24 @@ class Setup(Schema):
     control: ControlSettings = ControlSettings()
     ranges: dict[str, tuple[float, float]] = {}  # for PRCC
     backtests: int = 0
+    programme: Programme | None = None
+    request: Request | None = None  # for plans
 
     def built_model(self) -> Model:
         return _built(self.model.model_dump_json(by_alias=True))
 
     def problem(self) -> Problem:
-        return Problem(self.built_model(), self.series, self.fit, Document(self.name, None))
+        return Problem(self.built_model(), self.series, self.fit, Document(self.name, None), self.programme)
 
     @property
     def limits(self) -> dict[str, float]:
         """The most coverage of each control."""
         return {name: min(self.control.max.get(name, own.max), 1) for name, own in self.model.controls.items()}
+
+    @property
+    def fingerprint(self) -> str:
+        """The same for every step of one analysis."""
+        return digest([self._reduced().model_dump_json(exclude={"name"})])
 
     def for_sampling(self) -> Self:
         return self._reduced(sampler=self.sampler)
@@ -56,16 +66,20 @@ class Setup(Schema):
     def for_control(self) -> Self:
         return self._reduced(model=self.model, control=self.control)
 
+    def for_futures(self) -> Self:
+        return self._reduced(programme=self.programme, request=self.request)
+
     def _reduced(self, **kept: object) -> Self:
         controls = dict.fromkeys(self.model.controls, Control(weight=1))
         equations = self.model.model_copy(
             update={"objective": None, "strategies": {}, "notes": [], "controls": controls}
         )
-        counts = self.series.model_copy(update={"notes": (), "warnings": ()})
+        populations = self.series.populations if self.model.per_head else ()
+        counts = self.series.model_copy(update={"notes": (), "warnings": (), "populations": populations})
         bare = type(self)(
             name=self.name, seed=self.seed, preview=self.preview, series=counts, model=equations, fit=self.fit
         )
-        return bare.model_copy(update=kept)
+        return bare.model_copy(update={"programme": self.programme and self.programme.of_the_past(), **kept})
 
 
 @lru_cache(maxsize=8)

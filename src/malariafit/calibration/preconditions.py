@@ -15,11 +15,9 @@ MOST_CASES_A_PERSON = 6.0  # in a year
 
 
 def require_a_suitable_model(model: Model, settings: FitSettings, forcing: Forcing, where: Document) -> None:
-    if forcing.names and len(model.file.inputs) != 1:
-        raise where.error(
-            [], f"harmonics, knots and climate need a model with one entry in `inputs`; {model.name} has not."
-        )
-    if settings.observe == "new_cases" and not model.file.cases:
+    if forcing.names and "season" not in model.drivers.values():
+        raise where.error([], f"harmonics, knots and climate need an entry in the `inputs` of {model.name}. Add one.")
+    if settings.observe == "new_cases" and not (model.file.cases or model.file.incidence):
         raise where.error(["observe"], f"model {model.name} lists no `cases`. Add them, or observe `infected`.")
 
 

@@ -5,8 +5,10 @@ stand as themselves. The reporting fraction is replaced by the log of the level 
 fix closely; the fraction is derived from it, and its prior carries the Jacobian.
 """
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -17,7 +19,10 @@ from malariafit.calibration.forcing import YEAR, Forcing
 from malariafit.calibration.noise import NOISES
 from malariafit.calibration.preconditions import observed_periods, require_a_suitable_model, require_enough_people
 from malariafit.calibration.settings import FitSettings
-from malariafit.calibration.unknowns import OWN, unknowns
+from malariafit.calibration.surveys import Surveys
+from malariafit.calibration.unknowns import own_quantities, unknowns
+from malariafit.campaigns.effects import Effects, mean_treated
+from malariafit.campaigns.programme import Campaign, Programme, of_kind
 from malariafit.documents import Document
 from malariafit.dynamics.simulation import along, solve
 from malariafit.models.model import Model, batch_size, evaluator, selected
@@ -28,6 +33,7 @@ FORCING_STEP = 16.0  # days between the nodes of a tabulated input, at most
 # Priors are cut off where the squared scores sum to this, plus 4 a dimension: under 1e-30 of their mass.
 HOPELESS = 150.0
 HALF_WEIGHT = 20  # cases; in the level of expected counts, smaller counts weigh less, as they are noisier
+LEAST_TREATED = 0.01  # to divide by
 PENALTY = 1e3  # the residual for a unit of violation
 UNSOLVED = 1e6  # the residual where there is no number
 TOLERANCE = 3e-4  # on each step of the fastest compartment; counts come out about a thousand times closer
@@ -38,27 +44,37 @@ class Evaluation:
     named: Values
     expected: Array  # (batch, period)
     scores: Array  # (batch, dimension): standard normal under the prior
-    log_prior: Array
+    surveys: Array  # (batch, survey): residuals
+    log_prior: Array  # with the surveys, which come before the counts as a prior does
     violation: Array  # how far outside the constraints; zero inside
 
 
 class Problem:
     """A target for `inference`."""
 
-    def __init__(self, model: Model, series: Series, settings: FitSettings, where: Document | None = None) -> None:
+    def __init__(
+        self,
+        model: Model,
+        series: Series,
+        settings: FitSettings,
+        where: Document | None = None,
+        programme: Programme | None = None,
+    ) -> None:
         where = where or Document("the analysis", None)
         self.series, self.settings, self.noise = series, settings, NOISES[settings.noise]
+        self.programme = programme
         self.observed = observed_periods(series, settings, where)
         self.counts = series.counts[self.observed]
         self.forcing = Forcing(series, settings)
         require_a_suitable_model(model, settings, self.forcing, where)
-        found = unknowns(model, series, settings, self.forcing, where)
+        found = unknowns(model, series, settings, self.forcing, programme.bearing if programme else [], where)
         self.model, self.priors, self.fixed, self._margins = found.model, found.priors, found.fixed, found.margins
-        if settings.observe == "new_cases" and "population" in self.model.parameters:
+        if settings.observe == "new_cases" and ("population" in self.model.parameters or model.file.per_head):
             require_enough_people(series, self.observed, where)
 
         self.names = [*self.priors, *self.forcing.trend_names]
-        self.scales = [self.names.index(name) for name in (self.noise.scale, "trend_sd") if name in self.priors]
+        scales = self.noise.scale, "trend_sd", "trend_memory"
+        self.scales = [self.names.index(name) for name in scales if name in self.priors]
         self.pulled = np.array([name not in self.priors or not self.priors[name].flat for name in self.names])
         self.nearly_normal = np.isin(self.names, [*self.forcing.names, "reporting"] if self.forcing.names else [])
         # Where the susceptible run short, a higher knot changes little, and its upper tail is long.
@@ -66,14 +82,27 @@ class Problem:
         self._not_reporting = np.array([name != "reporting" for name in self.names])
         self._bounded = [name for name in self.priors if self._prior_passes_bound(name)]
 
-        self.first_day = series.edges[0] - settings.lead_years * YEAR
+        self.first_day = min([series.edges[0] - settings.lead_years * YEAR, *self._days_on_record()])
         self.days, self.edges = self.grid(series.edges, self.first_day)
         self._times, self._design = self.times(self.days), self.forcing.design(self.days)
+        self._effects = programme and Effects(programme, programme.history, self.days)
+        self.surveys = Surveys(programme.surveys if programme else [], self.days, self._times)
+        self._people = series.people_in(series.edges) if model.file.per_head else None
         weights = self.counts / (self.counts + HALF_WEIGHT)
         self._weights = weights / weights.sum()
         self._level = self._weights @ np.log(self.counts + 0.5)
-        self._prevalence = evaluator([self.model.prevalence]) if settings.observe == "infected" else None
         self.solves = self.stiff_solves = self.failed_solves = 0
+
+    @cached_property
+    def _prevalence(self) -> Callable[[Values], Array]:
+        return evaluator([self.model.prevalence])
+
+    def _days_on_record(self) -> list[int]:
+        """Of campaigns and surveys: the run must start by the first."""
+        if not self.programme:
+            return []
+        days = [campaign.day for campaign in self.programme.history] + [each.start for each in self.programme.surveys]
+        return [day.toordinal() for day in days]
 
     def _prior_passes_bound(self, name: str) -> bool:
         return name in self.model.parameters and 0 < self.model.bounds(name)[1] < self.priors[name].support[1]
@@ -92,12 +121,13 @@ class Problem:
         if name in self.forcing.trend_names:
             day = self.forcing.knots[self.forcing.trend_names.index(name) + 1]
             return f"Trend in {date.fromordinal(int(day) - 1):%b %Y} ({name})"
-        return f"{OWN[name][0]} ({name})" if name in OWN and name not in self.model.names else self.model.label(name)
+        own = own_quantities(self.model)
+        return f"{own[name].label} ({name})" if name in own and name not in self.model.names else self.model.label(name)
 
-    def grid(self, edges: Array, first_day: float) -> tuple[Array, Array]:
+    def grid(self, edges: Array, first_day: float, step: float = FORCING_STEP) -> tuple[Array, Array]:
         """The days at which the model is solved, and where the period edges are among them."""
         stops = np.unique(np.append(first_day, edges))
-        pieces = np.ceil(np.diff(stops) / (FORCING_STEP if self.forcing.names else np.inf)).clip(1).astype(int)
+        pieces = np.ceil(np.diff(stops) / (step if self.is_forced else np.inf)).clip(1).astype(int)
         days = np.interp(np.arange(pieces.sum() + 1), np.append(0, np.cumsum(pieces)), stops)
         return days, np.searchsorted(days, edges - 1e-6)
 
@@ -118,38 +148,83 @@ class Problem:
         # With none of the model's own parameters free, the batch still needs its length.
         return self.model.values(inside) if inside else selected(self.model.values(), [0] * batch_size(named))
 
-    def inputs(self, table: Array) -> Values:
-        return dict.fromkeys(self.model.file.inputs, table) if self.forcing.names else {}
+    @property
+    def is_forced(self) -> bool:
+        return bool(self.forcing.names or self.programme)
 
-    def past_inputs(self, named: Values, days: Array | None = None) -> Values:
-        if not self.forcing.names:
+    def inputs(self, season: Array | None, effects: Values) -> Values:
+        """The model's inputs, from tables of what drives them."""
+        tables = effects if season is None else effects | {"season": season}
+        return {name: tables[driver] for name, driver in self.model.drivers.items() if driver in tables}
+
+    def effects(self, named: Values, days: Array, campaigns: Sequence[Campaign] | None = None) -> Values:
+        """Of the history, or of other campaigns."""
+        if not self.programme:
             return {}
-        return self.inputs(self.forcing.table(named, self._design if days is None else self.forcing.design(days)))
+        return Effects(self.programme, self.programme.history if campaigns is None else campaigns, days).tables(named)
 
-    def true_counts(self, values: Values, times: Array, edges: Array, inputs: Values) -> Array:
-        """New cases in each period, or the number infected at its start, before any go unreported."""
-        solution = solve(self.model, values, times, inputs, TOLERANCE, None if self._prevalence else [-1])
+    def past_inputs(
+        self, named: Values, days: Array | None = None, campaigns: Sequence[Campaign] | None = None
+    ) -> Values:
+        if days is None and campaigns is None:
+            design, effects = self._design, self._effects.tables(named) if self._effects else {}
+        else:
+            days = self.days if days is None else days
+            design, effects = self.forcing.design(days), self.effects(named, days, campaigns)
+        return self.inputs(self.forcing.table(named, design) if self.forcing.names else None, effects)
+
+    def solved(self, values: Values, times: Array, inputs: Values) -> Array:
+        """(batch, time, state), with no more states than the observations need. The cases so far are last."""
+        totals = [-2, -1] if self.surveys else [-1]
+        keep = None if self.settings.observe == "infected" else totals
+        solution = solve(self.model, values, times, inputs, TOLERANCE, keep, time_infected=bool(self.surveys))
         self.solves += len(solution.states)
         self.stiff_solves += solution.stiff
         self.failed_solves += solution.failed
-        if self._prevalence:
-            counts = self._prevalence(along(self.model, values, times, solution.states, inputs))[:, edges[:-1], 0]
+        return solution.states
+
+    def surveyed(self, states: Array) -> Array:
+        """(batch, survey): the prevalence that each should have found."""
+        return states[..., -2] @ self.surveys.weights.T if self.surveys else np.empty((len(states), 0))
+
+    def true_counts(
+        self, values: Values, days: Array, edges: Array, inputs: Values, states: Array | None = None
+    ) -> Array:
+        """New cases in each period, or the number infected at its start, before any go unreported.
+
+        `edges` are the periods' places among the `days`. The model is solved, unless its `states` are given.
+        """
+        times = self._times if days is self.days else self.times(days)
+        states = self.solved(values, times, inputs) if states is None else states
+        if self.settings.observe == "infected":
+            counts = self._prevalence(along(self.model, values, times, states, inputs))[:, edges[:-1], 0]
         else:
-            counts = np.diff(solution.states[:, edges, 0], axis=1)
+            counts = np.diff(states[:, edges, -1], axis=1)
+        if self.model.file.per_head:
+            counts = counts * (self._people if days is self.days else self.series.people_in(days[edges]))
         return np.maximum(counts, 1e-12)
 
-    def reporting_curve(self, named: Values, edges: Array) -> Array:
-        """Reporting in each period as a share of its final level."""
-        if not self.settings.reporting_rises:
-            return np.ones((1, len(edges) - 1))
-        years = (edges[:-1] - self.series.edges[0]) / YEAR
-        return expit(named["reporting_rate"][:, None] * (years - named["reporting_midpoint"][:, None]))
+    def reporting_curve(self, named: Values, edges: Array, campaigns: Sequence[Campaign] | None = None) -> Array:
+        """Reporting in each period as a share of its final level. With campaigns, it also follows treatment."""
+        curve = np.ones((1, len(edges) - 1))
+        if self.settings.reporting_rises:
+            years = (edges[:-1] - self.series.edges[0]) / YEAR
+            curve = expit(named["reporting_rate"][:, None] * (years - named["reporting_midpoint"][:, None]))
+        if self.programme and of_kind(campaigns or self.programme.history, "treatment"):
+            treated = mean_treated(campaigns or self.programme.history, named["treated"], edges)
+            curve = curve * treated / np.maximum(self.treated_now(named), LEAST_TREATED)[:, None]
+        return curve
+
+    def treated_now(self, named: Values) -> Array:
+        """The share of episodes treated as the counts end."""
+        history, end = self.programme.history if self.programme else [], self.series.edges[-1]
+        return mean_treated(history, named["treated"], np.array([end - 1, end]))[:, 0]
 
     def noise_scale(self, named: Values) -> Array:
         return named[self.noise.scale][:, None] if self.noise.scale else np.ones((batch_size(named), 1))
 
-    def _reportable(self, named: Values) -> tuple[Array, Array]:
-        """The expected counts at full final reporting, and how far each member is outside what is possible."""
+    def _reportable(self, named: Values) -> tuple[Array, Array, Array]:
+        """The expected counts at full final reporting, the surveys' residuals, and any excess over the possible."""
         values = self.model_values(named)
         violation = np.zeros(batch_size(values))
         if self._margins:
@@ -158,8 +233,11 @@ class Problem:
             violation += np.maximum(values[name] / self.model.bounds(name)[1] - 1, 0)
         start = np.array([values[name] for name in self.model.initial if self.model.bounds(name)[0] == 0])
         violation += np.maximum(-start.min(axis=0), 0) / np.abs(start).max(axis=0)
-        counts = self.true_counts(values, self._times, self.edges, self.past_inputs(named))
-        return counts * self.reporting_curve(named, self.series.edges), violation
+        inputs = self.past_inputs(named)
+        states = self.solved(values, self._times, inputs)
+        counts = self.true_counts(values, self.days, self.edges, inputs, states)
+        surveys = self.surveys.residuals(self.surveyed(states))
+        return counts * self.reporting_curve(named, self.days[self.edges]), surveys, violation
 
     def _before_solving(self, points: Array) -> tuple[Values, Array, Array]:
         """Values by name, prior scores, and the log Jacobian of the trend; reporting is yet to be derived."""
@@ -171,14 +249,20 @@ class Problem:
             log_jacobian -= np.log(spread).sum(axis=1)
         return named, scores, log_jacobian
 
-    def evaluate(self, points: Array) -> Evaluation:
+    def evaluate(self, points: Array, copies: int = 1) -> Evaluation:
+        """Runs of `copies` points that differ only in their scales share one solve."""
         with np.errstate(all="ignore"):
             named, scores, log_prior = self._before_solving(points)
             # Hopelessly improbable points are also the stiffest to solve.
             hopeless = ~((scores**2).sum(axis=1) < HOPELESS + 4 * len(self.names))
-            if hopeless.any():
-                named = self._before_solving(np.where(hopeless[:, None], 0, points))[0]
-            reportable, violation = self._reportable(named)
+            if copies > 1:
+                unscaled = points[::copies] * ~np.isin(np.arange(len(self.names)), self.scales)
+                found = self._reportable(self._before_solving(unscaled)[0])
+                reportable, surveys, violation = (np.repeat(part, copies, axis=0) for part in found)
+            else:
+                if hopeless.any():
+                    named = self._before_solving(np.where(hopeless[:, None], 0, points))[0]
+                reportable, surveys, violation = self._reportable(named)
             violation += hopeless
             if prior := self.priors.get("reporting"):
                 column, (least, most) = self.names.index("reporting"), prior.support
@@ -187,8 +271,8 @@ class Problem:
                 violation += np.abs(np.log(wanted / share))
                 scores[:, column] = score = prior.score(share)
                 log_prior += prior.log_density(share) + np.log(share) + score**2 / 2
-            log_prior -= (scores**2).sum(axis=1) / 2
-            return Evaluation(named, reportable * named["reporting"][:, None], scores, log_prior, violation)
+            log_prior -= ((scores**2).sum(axis=1) + (surveys**2).sum(axis=1)) / 2
+            return Evaluation(named, reportable * named["reporting"][:, None], scores, surveys, log_prior, violation)
 
     def _log_level(self, reportable: Array) -> Array:
         return np.log(reportable[:, self.observed]) @ self._weights - self._level
@@ -208,17 +292,17 @@ class Problem:
         return self.residuals_of(self.evaluate(points), pulled)
 
     def residuals_of(self, evaluation: Evaluation, pulled: Array | None = None) -> Array:
-        """Residuals of the data, then prior scores where `pulled`, then a penalty for what is impossible."""
+        """Residuals of the counts and surveys, then prior scores where `pulled`, then a penalty for the impossible."""
         with np.errstate(all="ignore"):
             expected = evaluation.expected[:, self.observed]
             data = self.noise.residuals(self.counts, expected, self.noise_scale(evaluation.named))
             scores = evaluation.scores if pulled is None else evaluation.scores * pulled
-            together = np.column_stack([data, scores, PENALTY * evaluation.violation])
+            together = np.column_stack([data, evaluation.surveys, scores, PENALTY * evaluation.violation])
         return np.nan_to_num(together, nan=UNSOLVED, posinf=UNSOLVED, neginf=-UNSOLVED)
 
-    def deviance(self, points: Array) -> Array:
+    def deviance(self, points: Array, copies: int = 1) -> Array:
         """With flat priors alone, this is that of the likelihood."""
-        evaluation = self.evaluate(points)
+        evaluation = self.evaluate(points, copies)
         flat = (evaluation.scores**2 * ~self.pulled).sum(axis=1)
         total = -2 * (self.log_likelihoods(evaluation).sum(axis=1) + evaluation.log_prior) - flat
         return np.nan_to_num(total + (PENALTY * evaluation.violation) ** 2, nan=np.inf, posinf=np.inf)

@@ -1,26 +1,36 @@
 """Reproduction numbers of a fitted model."""
 
+from collections.abc import Sequence
+from datetime import date
+
 import numpy as np
 
 from malariafit.arrays import Array, Values
 from malariafit.calibration.forcing import YEAR
 from malariafit.calibration.problem import Problem
+from malariafit.campaigns.programme import Campaign
 from malariafit.dynamics.reproduction import Cycle, effective_r, mean_r0, r0, resting_values
 from malariafit.dynamics.simulation import along, solve
 from malariafit.models.model import batch_size, evaluator
 
 
-def last_year(problem: Problem, named: Values) -> Cycle | None:
+def last_year(problem: Problem, named: Values, campaigns: Sequence[Campaign] | None = None) -> Cycle | None:
     """The forcing of the last twelve months, as if it came round again; None without forcing."""
-    if not problem.forcing.names:
+    if not problem.is_forced:
         return None
     days = np.linspace(problem.series.edges[-1] - YEAR, problem.series.edges[-1], 25)
-    return Cycle(problem.times(days), problem.past_inputs(named, days))
+    return Cycle(problem.times(days), problem.past_inputs(named, days, campaigns))
 
 
 def current_r0(problem: Problem, named: Values) -> Array:
     """The headline: under forcing, the periodic R0 of the last twelve months."""
     return r0(problem.model, problem.model_values(named), last_year(problem, named))
+
+
+def r0_without_control(problem: Problem, named: Values) -> Array:
+    """The same, with no campaign and no treatment."""
+    untreated = Campaign(day=date.min, intervention="treatment", coverage=0)
+    return r0(problem.model, problem.model_values(named), last_year(problem, named, [untreated]))
 
 
 def r0_for_present_population(problem: Problem, named: Values) -> tuple[Array, Array, Array]:

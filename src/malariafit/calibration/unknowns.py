@@ -12,6 +12,7 @@ from malariafit.calibration.forcing import Forcing
 from malariafit.calibration.noise import NOISES
 from malariafit.calibration.priors import Prior, parse_prior
 from malariafit.calibration.settings import FitSettings
+from malariafit.campaigns.products import quantities
 from malariafit.documents import Document
 from malariafit.errors import MalariafitError, nearest
 from malariafit.models.expressions import names_in, parse
@@ -19,22 +20,50 @@ from malariafit.models.loading import revised
 from malariafit.models.model import Model, evaluator
 from malariafit.surveillance.series import Series
 
-# Quantities of the calibration itself: a label, and the default prior or value. docs/methods.md gives the reasons.
+
+@dataclass(frozen=True)
+class Own:
+    """A quantity of the calibration itself. docs/methods.md gives the reason for each default."""
+
+    label: str
+    default: str  # a prior or a value
+    least: float = 0.0
+    most: float = np.inf
+    may_be_least: bool = False
+
+
+def _signed(label: str, default: str) -> Own:
+    return Own(label, default, least=-np.inf)
+
+
 OWN = {
-    "reporting": ("Share of cases reported", "1"),
-    "reporting_midpoint": ("Midpoint of the rise, in years", "normal(3, 2)"),
-    "reporting_rate": ("Speed of reporting's rise", "lognormal(0.5, 0.6)"),
-    "overdispersion": ("Scatter beyond chance", "lognormal(0.25, 0.7)"),
-    "noise_sd": ("Scatter of the counts", "lognormal(0.1, 1)"),
-    "trend_sd": ("Pace of the trend", "lognormal(0.65, 0.4)"),
-    "trend_memory": ("Years that a trend lasts", "0.3"),
-    "rainfall_effect": ("Effect of rainfall", "normal(0, 0.3)"),
-    "temperature_effect": ("Effect of temperature", "normal(0, 0.3)"),
+    "reporting": Own("Share of cases reported", "1", most=1.0),
+    "reporting_midpoint": _signed("Midpoint of the rise, in years", "normal(3, 2)"),
+    "reporting_rate": Own("Speed of reporting's rise", "lognormal(0.5, 0.6)"),
+    "overdispersion": Own("Scatter beyond chance", "lognormal(0.25, 0.7)"),
+    "noise_sd": Own("Scatter of the counts", "lognormal(0.1, 1)"),
+    "trend_sd": Own("Pace of the trend", "lognormal(0.65, 0.4)"),
+    "trend_memory": Own("Years that a trend lasts", "0.3"),
+    "rainfall_effect": _signed("Effect of rainfall", "normal(0, 0.3)"),
+    "temperature_effect": _signed("Effect of temperature", "normal(0, 0.3)"),
 } | {
-    f"season_{wave}{n}": (f"Season, {word} {n}", f"normal(0, {0.4 / n})")
+    f"season_{wave}{n}": _signed(f"Season, {word} {n}", f"normal(0, {0.4 / n})")
     for n in range(1, 7)
     for wave, word in (("cos", "cosine"), ("sin", "sine"))
 }
+# Fevers with incidental parasites are counted too, so a programme can report more cases than there are episodes.
+OWN_WITH_CAMPAIGNS = (
+    OWN
+    | {"reporting": Own("Cases reported for each episode", "1")}
+    | {
+        name: Own(entry.label, entry.prior, most=entry.most or np.inf, may_be_least=name != "net_life")
+        for name, entry in quantities().items()
+    }
+)
+
+
+def own_quantities(model: Model) -> dict[str, Own]:
+    return OWN_WITH_CAMPAIGNS if model.takes_campaigns else OWN
 
 
 @dataclass(frozen=True)
@@ -48,20 +77,26 @@ class Unknowns:
 _revised = lru_cache(maxsize=32)(lambda model, changes: revised(model, dict(changes)))
 
 
-def unknowns(model: Model, series: Series, settings: FitSettings, forcing: Forcing, where: Document) -> Unknowns:
+def unknowns(
+    model: Model, series: Series, settings: FitSettings, forcing: Forcing, bearing: list[str], where: Document
+) -> Unknowns:
+    """`bearing` are the quantities that past campaigns bear on."""
     counts = series.counts[np.isfinite(series.counts)]
     facts = {"first_count": float(counts[0])} | ({"population": series.population} if series.population else {})
+    possible = own_quantities(model)
     own = _own_defaults(settings, forcing, float(counts.std()))
+    own |= {name: possible[name].default for name in bearing if name not in model.names}
     mentioned = {name for text in settings.set.values() for name in names_in(text)}
     stated = settings.set | settings.priors
-    if "population" not in facts and any("population" in names_in(text) for text in stated.values()):
+    needs_population = model.file.per_head or any("population" in names_in(text) for text in stated.values())
+    if needs_population and "population" not in facts:
         raise where.error(
             [], "the population is not known. Give it with --population, or `population:` in config.yaml."
         )
     valid = [*model.parameters, *model.initial, *own, *sorted(mentioned & stated.keys())]
     for section in ("set", "priors"):
         for name in getattr(settings, section):
-            if name not in valid and name not in OWN:
+            if name not in valid and name not in possible:
                 raise where.error([section, name], f'model {model.name} has no "{name}". {nearest(name, valid)}')
     if twice := settings.set.keys() & settings.priors.keys():
         raise where.error(["priors", min(twice)], "it is both fixed under `set` and given a prior. Keep one.")
@@ -70,7 +105,7 @@ def unknowns(model: Model, series: Series, settings: FitSettings, forcing: Forci
     numbers = {name: sp.Float(value) for name, value in facts.items()}
     for name, text in (own | stated).items():
         section = "priors" if name in settings.priors or (name not in stated and "(" in text) else "set"
-        if name in OWN and name not in own and name not in model.names:
+        if name in possible and name not in own and name not in model.names:
             continue  # inherited for a term that this analysis lacks
         try:
             if section == "priors":
@@ -78,7 +113,7 @@ def unknowns(model: Model, series: Series, settings: FitSettings, forcing: Forci
                 _check_range(model, name, own, *priors[name].support)
                 if name not in own and name not in model.names:
                     changes[name] = repr(float(priors[name].value(0.0)))
-            elif name in own:
+            elif name in own or name in bearing:  # campaigns need it by name, and places then share one model
                 fixed[name] = float(parse(text, numbers))
                 _check_range(model, name, own, fixed[name], fixed[name])
             else:
@@ -88,7 +123,7 @@ def unknowns(model: Model, series: Series, settings: FitSettings, forcing: Forci
             raise where.error([section, name], str(error)) from None
     if clash := own.keys() & model.names.keys():
         raise where.error([], f'"{min(clash)}" names a quantity of the calibration. Rename it in the model file.')
-    if not any(name not in OWN or name == "reporting" for name in priors) and not forcing.names:
+    if not any(name not in possible or name == "reporting" for name in priors) and not forcing.names:
         raise where.error([], "nothing is fitted. Name parameters under `priors`, or choose a `recipe`.")
     # The facts enter as parameters, so that many locations share one model.
     changes |= {name: "1e9" if name == "population" else "1" for name in facts if name in mentioned}
@@ -103,17 +138,20 @@ def _own_defaults(settings: FitSettings, forcing: Forcing, spread: float) -> dic
     names = ["reporting", NOISES[settings.noise].scale, *forcing.season_names, *forcing.climate_names]
     names += ["reporting_midpoint", "reporting_rate"] * settings.reporting_rises
     names += ["trend_sd", "trend_memory"] * bool(forcing.trend_names)
-    defaults = {name: OWN[name][1] for name in names if name}
+    defaults = {name: OWN[name].default for name in names if name}
     return defaults | ({"noise_sd": f"lognormal({max(spread, 1) / 2}, 2)"} if settings.noise == "gaussian" else {})
 
 
 def _check_range(model: Model, name: str, own: dict[str, str], low: float, high: float) -> None:
-    least, most = -np.inf, np.inf
-    if name in own and not own[name].startswith("normal"):
-        least, most = 0.0, 1.0 if name == "reporting" else np.inf
+    least, most, at_least = -np.inf, np.inf, False
+    if name in own:
+        quantity = own_quantities(model)[name]
+        least, most, at_least = quantity.least, quantity.most, high == quantity.least and not quantity.may_be_least
     elif name in model.parameters or name in model.initial:
         least, most = model.bounds(name)
-    if low < least or (high > most and (np.isfinite(high) or name == "reporting")) or (name in own and high == least):
+    # A model's parameter may have a prior that is open above: values beyond its bound are refused as they come.
+    too_high = high > most and (np.isfinite(high) or name in own)
+    if low < least or too_high or at_least:
         raise MalariafitError(
             f"this reaches from {low:g} to {high:g}, but {name} lies between {least:g} and {most:g}. "
             "Keep within that; lognormal suits a rate and logitnormal a share."

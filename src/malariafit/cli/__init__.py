@@ -18,7 +18,7 @@ from malariafit.errors import MalariafitError
 def malariafit() -> None:
     """Malaria surveillance counts to calibrated transmission models and decisions.
 
-    Start with: malariafit run cases.xlsx --population 250000
+    Start with: malariafit plan cases.xlsx --population 250000
     """
 
 

@@ -40,10 +40,13 @@ _READING = [
 ]
 
 
-def _reading_options(command: Callable) -> Callable:
-    for option in reversed(_READING):
-        command = option(command)
-    return command
+def _with(options: list[Callable]) -> Callable:
+    def decorate(command: Callable) -> Callable:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
 
 
 def _given(options: dict[str, Any]) -> dict[str, Any]:
@@ -56,7 +59,7 @@ def _given(options: dict[str, Any]) -> dict[str, Any]:
 
 @click.command()
 @click.argument("files", nargs=-1, required=True)
-@_reading_options
+@_with(_READING)
 def read(files: tuple[str, ...], **options: Any) -> None:
     """Print the series in FILES as understood, as CSV. Notes go to standard error."""
     from malariafit.results.tables import csv_text
@@ -86,39 +89,75 @@ class _WithSnakemakeFlags(click.Command):
         return super().parse_args(ctx, args[:split])
 
 
+_RUNNING = [
+    click.option(
+        "--out", type=click.Path(path_type=Path), metavar="DIR", help="Where the results go.  [default: results]"
+    ),
+    click.option("--preview", "--quick", is_flag=True, help="A quick first look, marked as such."),
+    click.option("--seed", type=click.IntRange(0), metavar="N"),
+    click.option("--cores", type=click.IntRange(1), metavar="N", help="[default: all]"),
+    click.option("--species", type=click.Choice(["falciparum", "vivax"]), help="[default: falciparum]"),
+    click.option("--imports", is_flag=True, default=None, help="Allow for imported infections."),
+    click.option("--reporting-rises", is_flag=True, default=None, help="Testing or reporting rose over the series."),
+    click.option("--exclude", multiple=True, metavar="PERIOD", help="Leave this period out of the fit. Repeatable."),
+    click.option(
+        "--backtests",
+        type=click.IntRange(0, 20),
+        metavar="N",
+        help="Forecast origins.  [default: 2; 0 for many places]",
+    ),
+]
+_PLANNING = [
+    click.option("--history", metavar="FILE", help="Past campaigns: location, date, intervention, product, coverage."),
+    click.option("--places", metavar="FILE", help="Each place's population, resistance, treatment and surveys."),
+    click.option("--plans", metavar="FILE", help="The plans to compare.  [default: the sensible packages]"),
+    click.option(
+        "--field-effect", type=float, metavar="X", help="Fix the field effects; 1 takes hut trials at their word."
+    ),
+    click.option("--willingness-to-pay", type=float, metavar="N", help="For a DALY averted.  [default: 250 USD]"),
+    click.option("--currency", metavar="NAME", help="[default: USD]"),
+    click.option("--exchange-rate", type=float, metavar="N", help="Units of that currency to a US dollar."),
+]
+
+
 @click.command(cls=_WithSnakemakeFlags)
 @click.argument("files", nargs=-1)
-@click.option("--out", type=click.Path(path_type=Path), metavar="DIR", help="Where the results go.  [default: results]")
-@click.option("--preview", "--quick", is_flag=True, help="A quick first look, marked as such.")
-@click.option("--seed", type=click.IntRange(0), metavar="N")
-@click.option("--cores", type=click.IntRange(1), metavar="N", help="[default: all]")
-@click.option("--species", type=click.Choice(["falciparum", "vivax"]), help="[default: falciparum]")
-@click.option("--imports", is_flag=True, default=None, help="Allow for imported infections.")
-@click.option("--reporting-rises", is_flag=True, default=None, help="Testing or reporting rose over the series.")
-@click.option("--exclude", multiple=True, metavar="PERIOD", help="Leave this period out of the fit. Repeatable.")
-@click.option(
-    "--backtests", type=click.IntRange(0, 20), metavar="N", help="Forecast origins.  [default: 2; 0 for many places]"
-)
-@_reading_options
-def run(
-    files: tuple[str, ...], out: Path | None, preview: bool, seed: int | None, cores: int | None, **options: Any
-) -> None:
+@_with(_RUNNING + _READING)
+def run(files: tuple[str, ...], **options: Any) -> None:
     """Fit FILES and write the report. Without files, run the study in this folder.
 
     Anything after -- goes to Snakemake.
     """
+    _run(files, **options)
+
+
+@click.command(cls=_WithSnakemakeFlags)
+@click.argument("files", nargs=-1, required=True)
+@_with(_PLANNING + _RUNNING + _READING)
+def plan(files: tuple[str, ...], **options: Any) -> None:
+    """Fit FILES with their past campaigns, and compare plans for the next three years, in cases and money.
+
+    Anything after -- goes to Snakemake.
+    """
+    _run(files, recipe="programme", **options)
+
+
+def _run(
+    files: tuple[str, ...], out: Path | None, preview: bool, seed: int | None, cores: int | None, **options: Any
+) -> None:
     from malariafit.errors import MalariafitError
     from malariafit.workflow import study
 
     flags, analysis = click.get_current_context().meta["flags"], _given(options)
     settings = _given({"preview": preview or None, "seed": seed})
-    if not files:
-        if analysis:
-            raise MalariafitError(
-                f"--{min(analysis).replace('_', '-')} needs a file of counts. For a study, put it in config.yaml."
-            )
-        sys.exit(study.run_study(settings | ({"results": str(out)} if out else {}), cores, flags))
-    sys.exit(study.run_files([Path(file) for file in files], analysis, out or Path("results"), settings, cores, flags))
+    if files:
+        sys.exit(
+            study.run_files([Path(file) for file in files], analysis, out or Path("results"), settings, cores, flags)
+        )
+    if analysis:
+        option = min(analysis).replace("_", "-")
+        raise MalariafitError(f"--{option} needs a file of counts. For a study, put it in config.yaml.")
+    sys.exit(study.run_study(settings | ({"results": str(out)} if out else {}), cores, flags))
 
 
 @click.command()
@@ -143,4 +182,4 @@ def stage(results: Path, job: str) -> None:
     run_job(Job.named(job, results))
 
 
-COMMANDS = [run, read, init, stage]
+COMMANDS = [run, plan, read, init, stage]

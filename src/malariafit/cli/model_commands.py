@@ -44,7 +44,8 @@ def _on_a_model(function: Callable) -> click.Command:
         function
     )
     return click.command(
-        epilog="MODEL is a model file, or one of two_latency, vector_bias, seasonal, climate, immigration and district."
+        epilog="MODEL is a model file, or one of two_latency, vector_bias, seasonal, climate, immigration, "
+        "district and programme."
     )(click.argument("model")(function))
 
 
@@ -98,7 +99,7 @@ def _control_fields(found: Any) -> dict[str, Any]:
 def control(
     model: str, values: dict[str, float], use: str | None, horizon: float | None, schedule: bool, as_json: bool
 ) -> None:
-    """The optimal control."""
+    """The optimal control of a model's own problem. It is not advice: for real campaigns, see `plan`."""
     from malariafit.results.tables import rows_of
 
     found = malariafit.optimal_control(model, values, use and [name.strip() for name in use.split(",")], horizon)
@@ -114,7 +115,10 @@ def control(
 @_HORIZON
 @_JSON
 def strategies(model: str, values: dict[str, float], horizon: float | None, as_json: bool) -> None:
-    """Every combination of controls, with ACER, ICER and the frontier, as CSV."""
+    """Every combination of controls, with ACER, ICER and the frontier, as CSV.
+
+    This is the model's own problem, not advice: for real campaigns, see `plan`.
+    """
     found = malariafit.compare_strategies(model, values, horizon)
     _table(
         ({"strategy": name} | _control_fields(best) | asdict(standing) for name, (best, standing) in found.items()),

@@ -121,7 +121,7 @@ def disease_free_state(model: Model) -> dict[str, sp.Expr]:
         )
     best = candidates[max(possible)[1]]
     # A population whose births and deaths both scale with it has no size of its own to rest at.
-    return best if any(best.values()) else cured
+    return best if any(best.values()) or model.file.per_head else cured
 
 
 def cured_start(model: Model) -> dict[str, sp.Expr]:

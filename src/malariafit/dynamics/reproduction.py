@@ -113,7 +113,14 @@ def _floquet_solver(model: Model) -> Solver:
     f, v = linearised(model)
     growth = (f / symbol("_divisor") - v) * sp.Matrix([symbol(name) for name in model.file.infected])
     rest = {name: without_infection(model, at_reference(model, model.rates[name])) for name in uninfected(model)}
-    return Solver(system_of(model, dict(zip(model.file.infected, growth, strict=True)) | rest))
+    # A compartment that is empty without infection, and stays so, need not be solved for.
+    empty = {symbol(name): sp.S.Zero for name, value in disease_free_state(model).items() if value == 0}
+    if any(rest[state.name].xreplace(empty) != 0 for state in empty):
+        empty = {}
+    rates = dict(zip(model.file.infected, growth, strict=True)) | rest
+    return Solver(
+        system_of(model, {name: rate.xreplace(empty) for name, rate in rates.items() if symbol(name) not in empty})
+    )
 
 
 def _periodic_r0(model: Model, values: Values, cycle: Cycle, guess: Array) -> Array:

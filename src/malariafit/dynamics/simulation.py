@@ -13,14 +13,17 @@ from malariafit.errors import MalariafitError
 from malariafit.models.expressions import TIME, symbol
 from malariafit.models.model import Model, batch_size, evaluator, stacked
 
-CASES = "_cases"  # the running total of cases; a model's own names cannot start with _
+CASES, TIME_INFECTED = "_cases", "_infected"  # running totals; a model's own names cannot start with _
 
 
-def system_of(model: Model, rates: Mapping[str, sp.Expr], controls: Sequence[str] = ()) -> System:
-    """Rates by state as a system whose parameters are all its other names."""
-    varying = {*rates, *model.file.inputs, *controls, TIME.name}
+def system_of(
+    model: Model, rates: Mapping[str, sp.Expr], controls: Sequence[str] = (), tabulated: Sequence[str] | None = None
+) -> System:
+    """Rates by state as a system whose parameters are all its other names, with any input that is not `tabulated`."""
+    tabulated = list(model.file.inputs) if tabulated is None else tabulated
+    varying = {*rates, *tabulated, *controls, TIME.name}
     fixed = sorted({free.name for rate in rates.values() for free in rate.free_symbols} - varying)
-    states, parameters, inputs, chosen = (tuple(map(symbol, g)) for g in (rates, fixed, model.file.inputs, controls))
+    states, parameters, inputs, chosen = (tuple(map(symbol, names)) for names in (rates, fixed, tabulated, controls))
     return System(TIME, states, tuple(rates.values()), parameters, inputs, chosen)
 
 
@@ -37,8 +40,9 @@ def arguments(system: System, values: Values, inputs: Values | None, nodes: int)
 
 
 @cache
-def solver_of(model: Model) -> Solver:
-    return Solver(system_of(model, model.rates | {CASES: model.incidence}))
+def solver_of(model: Model, tabulated: tuple[str, ...] | None = None, time_infected: bool = False) -> Solver:
+    totals = ({TIME_INFECTED: model.prevalence} if time_infected else {}) | {CASES: model.incidence}
+    return Solver(system_of(model, model.rates | totals, tabulated=tabulated))
 
 
 def solve(
@@ -48,9 +52,10 @@ def solve(
     inputs: Values | None = None,
     rtol: float = 1e-6,
     keep: Sequence[int] | None = None,
+    time_infected: bool = False,
 ) -> Solution:
-    """The compartments, then the running total of cases. `inputs` are (batch, time) tables."""
-    solver = solver_of(model)
+    """The compartments; if asked, the running total of prevalence; and that of cases. `inputs` are (batch, time)."""
+    solver = solver_of(model, tuple(name for name in model.file.inputs if name in (inputs or {})), time_infected)
     start, parameters, tables = arguments(solver.system, values, inputs, len(times))
     return solver.solve(start, parameters, times, tables, rtol, keep)
 

@@ -19,6 +19,7 @@ ERROR = (71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 
 
 class DormandPrince:
     extras: list[sp.Expr] = []
+    quick = True
 
     def step(self, attempt: Attempt) -> Step:
         h, slopes = attempt.h, [attempt.slope]

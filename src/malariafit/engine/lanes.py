@@ -17,7 +17,7 @@ from malariafit.arrays import Array
 
 WIDTH = 8
 DOUBLE, INTEGER = ir.DoubleType(), ir.IntType(64)
-VECTOR = ir.VectorType(DOUBLE, WIDTH)
+VECTOR, SINGLES = ir.VectorType(DOUBLE, WIDTH), ir.VectorType(ir.FloatType(), WIDTH)
 
 
 def _arithmetic(instruction: str, reflected: bool = False) -> Callable[["Lanes", "Lanes | float"], "Lanes"]:
@@ -48,6 +48,16 @@ class Lanes:
     __mul__, __rmul__ = _arithmetic("fmul"), _arithmetic("fmul", True)
     __truediv__, __rtruediv__ = _arithmetic("fdiv"), _arithmetic("fdiv", True)
     __lt__, __le__, __gt__, __ge__ = map(_comparison, ("<", "<=", ">", ">="))
+
+    def quick_reciprocal(self) -> "Lanes":
+        """To about 1e-14, in a third of the time: divide in single precision, then take one Newton step.
+
+        Beyond single precision's range it is zero or NaN.
+        """
+        builder = self.kernel.builder
+        single = builder.fdiv(ir.Constant(SINGLES, [1.0] * WIDTH), builder.fptrunc(self.value, SINGLES))
+        rough = Lanes(self.kernel, builder.fpext(single, VECTOR))
+        return rough * (2.0 - self * rough)
 
     def apply(self, intrinsic: str, *others: "Lanes") -> "Lanes":
         """One of LLVM's own functions: sqrt, fabs, exp, log, sin, cos or pow."""

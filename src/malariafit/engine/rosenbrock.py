@@ -20,6 +20,8 @@ Sparse = dict[tuple[int, int], Lanes]  # the entries of a matrix that are not al
 
 
 class Rosenbrock:
+    quick = False
+
     def __init__(self, system: System) -> None:
         self._size = len(system.states)
         columns = [*system.states, system.time, *system.inputs]

@@ -45,6 +45,7 @@ class Step:
 
 class Method(Protocol):
     extras: list[sp.Expr]  # what it needs beside the rates, such as their derivatives
+    quick: bool  # whether it may divide quickly, because another method takes over where that fails
 
     def step(self, attempt: Attempt) -> Step: ...
 
@@ -56,7 +57,7 @@ def build(system: System, keep: Sequence[int], method: Method) -> Compiled:
     blocks, count = kernel.integers
     size, tables = len(system.states), len(system.inputs)
     constants, rewritten = hoisted(system, [*system.rates, *method.extras])
-    programs = Program(rewritten[:size]), Program(rewritten[size:])
+    programs = Program(rewritten[:size], method.quick), Program(rewritten[size:])
     state, slope, clock = kernel.scratch(size), kernel.scratch(size), kernel.scratch(3)
     rtol, budget = settings.read(2)
     span = times[count - 1] - times[0]

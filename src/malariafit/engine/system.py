@@ -54,28 +54,29 @@ def hoisted(system: System, expressions: Sequence[sp.Expr]) -> tuple[dict[sp.Sym
 
 
 class Program:
-    """Expressions with their common parts computed once."""
+    """Expressions with their common parts computed once. `quick` ones divide by `Lanes.quick_reciprocal`."""
 
-    def __init__(self, expressions: Sequence[sp.Expr]) -> None:
+    def __init__(self, expressions: Sequence[sp.Expr], quick: bool = False) -> None:
+        self._quick = quick
         self._shared, self._results = sp.cse(list(expressions), sp.numbered_symbols("#x", real=True))
 
     def emit(self, kernel: Kernel, given: Mapping[sp.Symbol, Lanes]) -> list[Lanes]:
         known = dict(given)
         for name, expression in self._shared:
-            known[name] = _emit(kernel, expression, known)
-        return [_emit(kernel, result, known) for result in self._results]
+            known[name] = _emit(kernel, expression, known, self._quick)
+        return [_emit(kernel, result, known, self._quick) for result in self._results]
 
 
 def weighted_sum(weights: Sequence[float], terms: Sequence[Lanes]) -> Lanes:
     return reduce(operator.add, (term * weight for weight, term in zip(weights, terms, strict=True) if weight))
 
 
-def _emit(kernel: Kernel, expression: sp.Expr, known: Mapping[sp.Symbol, Lanes]) -> Lanes:
+def _emit(kernel: Kernel, expression: sp.Expr, known: Mapping[sp.Symbol, Lanes], quick: bool) -> Lanes:
     if expression.is_Symbol:
         return known[expression]
     if expression.is_number:
         return kernel.lanes(float(expression) if expression.is_real else math.nan)
-    parts = [_emit(kernel, part, known) for part in expression.args]
+    parts = [_emit(kernel, part, known, quick) for part in expression.args]
     x = parts[0]
     match expression:
         case sp.Add():
@@ -84,7 +85,9 @@ def _emit(kernel: Kernel, expression: sp.Expr, known: Mapping[sp.Symbol, Lanes])
             return reduce(operator.mul, parts)
         case sp.Pow(exp=power) if power.is_Integer and abs(power) <= 8:
             product = reduce(operator.mul, [x] * abs(int(power)))
-            return product if power > 0 else 1.0 / product
+            if power > 0:
+                return product
+            return product.quick_reciprocal() if quick else 1.0 / product
         case sp.Pow(exp=power):
             return x.apply("sqrt") if power == sp.S.Half else x.apply("pow", parts[1])
         case sp.exp() | sp.log() | sp.sin() | sp.cos():

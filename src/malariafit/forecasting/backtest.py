@@ -52,7 +52,8 @@ def origins(problem: Problem, count: int) -> list[int]:
 def backtest(model: Model, full: Problem, origin: int, sampler: SamplerSettings, seed: int) -> Backtest:
     series, rng = full.series, np.random.default_rng([seed, 5, origin])
     past = series.part(slice(origin))
-    problem = Problem(model, past, full.settings.within(past))
+    programme = full.programme and full.programme.surveyed_by(past.ends[-1])  # campaigns are known in advance
+    problem = Problem(model, past, full.settings.within(past), programme=programme)
     points, verdict = _refitted(problem, sampler, seed)
     ahead = min(horizon(problem), len(series.cases) - origin)
     counts = np.where(np.isin(np.arange(len(series.cases)), full.observed), series.counts, np.nan)

@@ -1,12 +1,15 @@
 """Forecasts: each draw runs on from its own state at the end of the data, through its own future."""
 
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 
 from malariafit.arrays import Array, Values
 from malariafit.calibration.forcing import YEAR
 from malariafit.calibration.problem import Problem
+from malariafit.campaigns.programme import Campaign
+from malariafit.campaigns.rhythm import carrying_on, future_of
 
 
 @dataclass(frozen=True)
@@ -20,14 +23,25 @@ def horizon(problem: Problem) -> int:
     return problem.series.per_year if problem.series.per_year > 1 else 5
 
 
+def future_season(problem: Problem, named: Values, days: Array, rng: np.random.Generator) -> Array | None:
+    return problem.forcing.future(named, days, rng) if problem.forcing.names else None
+
+
+def usual_campaigns(problem: Problem, days: Array) -> list[Campaign]:
+    """The history, and then its rhythm carried on over these days."""
+    history = problem.programme.history if problem.programme else []
+    start, end = date.fromordinal(round(days[0])), date.fromordinal(round(days[-1]))
+    return future_of(history, carrying_on(history, start, end), start)
+
+
 def future_inputs(problem: Problem, named: Values, days: Array, rng: np.random.Generator) -> Values:
-    return problem.inputs(problem.forcing.future(named, days, rng)) if problem.forcing.names else {}
+    effects = problem.effects(named, days, usual_campaigns(problem, days))
+    return problem.inputs(future_season(problem, named, days, rng), effects)
 
 
 def expected_ahead(problem: Problem, named: Values, edges: Array, rng: np.random.Generator) -> Array:
     days, positions = problem.grid(edges, edges[0])
-    inputs = future_inputs(problem, named, days, rng)
-    true = problem.true_counts(problem.end_values(named), problem.times(days), positions, inputs)
+    true = problem.true_counts(problem.end_values(named), days, positions, future_inputs(problem, named, days, rng))
     return true * problem.reporting_curve(named, edges) * named["reporting"][:, None]
 
 

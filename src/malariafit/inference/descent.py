@@ -72,6 +72,6 @@ def rescaled(target: Target, points: Array) -> Array:
     for index in target.scales:
         grids = np.repeat(points[:, None], len(SCALE_GRID), axis=1)
         grids[..., index] = SCALE_GRID
-        deviances = target.deviance(grids.reshape(-1, points.shape[1])).reshape(len(points), -1)
+        deviances = target.deviance(grids.reshape(-1, points.shape[1]), copies=len(SCALE_GRID)).reshape(len(points), -1)
         points = grids[np.arange(len(points)), deviances.argmin(axis=1)]
     return points

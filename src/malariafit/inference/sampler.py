@@ -20,6 +20,7 @@ from malariafit.inference.straightening import straightening
 from malariafit.inference.target import Target
 
 WARM_UP = (40, 80, 200, 400)  # steps in each round
+SITES = (48, 64, 96, 160, 240, 300)  # that straighten each round's proposal: an early one is soon replaced
 FIRST_RUN = 600
 LONGEST_ROUND = 1500
 SLOW = 1800  # steps still needed, beyond which a new proposal is the quicker way
@@ -65,7 +66,7 @@ def sampling(
         if verdict and _is_worth_retraining(progress, verdict, left):
             progress, verdict = _as_more_warm_up(progress), None
         if proposal is None or not progress.kept:
-            proposal = _proposal_for(target, found.modes, progress.training)
+            proposal = _proposal_for(target, found.modes, progress)
         steps = min(_round_length(progress, verdict, settings), left)
         progress = _advanced(target, progress, proposal, steps, _generators(seed, settings, progress.rounds + 1))
 
@@ -108,11 +109,12 @@ def _round_length(progress: Progress, verdict: Convergence | None, settings: Sam
     return int(np.clip(_steps_short(progress, verdict), progress.kept / 4, LONGEST_ROUND))
 
 
-def _proposal_for(target: Target, modes: Modes, training: Array) -> Proposal:
-    folded = modes.folded(training)
+def _proposal_for(target: Target, modes: Modes, progress: Progress) -> Proposal:
+    folded = modes.folded(progress.training)
+    sites = SITES[min(progress.rounds, len(SITES) - 1)]
     pooled = folded.reshape(-1, folded.shape[-1])
     stride = len(pooled) // MOST_STRAIGHTENED | 1  # odd, so that it does not keep meeting the same walkers
-    return fitted_proposal(folded, straightening(target, pooled[::stride]), modes)
+    return fitted_proposal(folded, straightening(target, pooled[::stride], sites), modes)
 
 
 def _advanced(

@@ -80,8 +80,8 @@ class Straightening:
         return np.hstack([straight[:, : self.drivers], mean + offsets]) @ self.axes, -log_precision.sum(axis=1)
 
 
-def straightening(target: Target, draws: Array) -> Straightening | None:
-    """The map for the region that the (draw, dimension) `draws` cover."""
+def straightening(target: Target, draws: Array, sites: int = DESIGN_POINTS) -> Straightening | None:
+    """The map for the region that the (draw, dimension) `draws` cover, from fits at so many `sites`."""
     densities = target.log_posterior(draws)
     draws = draws[densities >= np.median(densities) - 4 * np.sqrt(draws.shape[1])]
     axes, count = _normal_last(target, draws) if target.nearly_normal.any() else _tightest_last(target, draws)
@@ -90,7 +90,7 @@ def straightening(target: Target, draws: Array) -> Straightening | None:
     drivers = draws @ axes[:count].T
     centre, size = drivers.mean(axis=0), drivers.std(axis=0) + 1e-12
     scaled = _flattened((drivers - centre) / size)
-    rows = _spread_out(scaled)
+    rows = _spread_out(scaled, sites)
 
     # At each design point, the normal distribution of the rest given the drivers.
     free = np.arange(len(axes)) >= count
@@ -133,10 +133,10 @@ def _tightest_last(target: Target, draws: Array) -> tuple[Array, int]:
     return np.linalg.qr(np.column_stack([across, np.eye(dimensions)]))[0].T[::-1], dimensions - 1
 
 
-def _spread_out(scaled: Array) -> Array:
+def _spread_out(scaled: Array, count: int) -> Array:
     """Rows chosen each as far as possible from those before, which covers the tails."""
     rows, distances = [0], np.full(len(scaled), np.inf)
-    for _ in range(DESIGN_POINTS - 1):
+    for _ in range(count - 1):
         distances = np.minimum(distances, ((scaled - scaled[rows[-1]]) ** 2).sum(axis=1))
         rows.append(int(distances.argmax()))
     return np.unique(rows)

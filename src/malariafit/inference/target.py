@@ -21,8 +21,8 @@ class Target(Protocol):
     def residuals(self, points: Array, pulled: Array | None = None) -> Array:
         """Of the data, then of the priors that are `pulled` (all by default), then one penalty for the impossible."""
 
-    def deviance(self, points: Array) -> Array:
-        """What least squares minimises, with the terms in the scales."""
+    def deviance(self, points: Array, copies: int = 1) -> Array:
+        """What least squares minimises, with the terms in the scales. Runs of `copies` points differ only in those."""
 
     def starting_points(self, scores: Array) -> Array:
         """Points to search from, for standard normal scores."""

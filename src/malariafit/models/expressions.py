@@ -47,16 +47,23 @@ def names_in(text: str) -> set[str]:
     return set(NAME.findall(text)) - RESERVED
 
 
-def parse(text: str, known: Mapping[str, sp.Expr]) -> sp.Expr:
-    """The expression in `text`, in which each name stands for its entry in `known`."""
+def syntax_tree(text: str) -> ast.expr:
+    """Every name in it has the prefix _, which lets Python's keywords, such as lambda, be ordinary names."""
     if len(text) > MOST_CHARACTERS:
         raise MalariafitError(f"the expression is over {MOST_CHARACTERS} characters. Split it into definitions.")
-    # The prefix lets Python's keywords, such as lambda, be ordinary names.
     source = NAME.sub(r"_\g<0>", " ".join(text.split())).replace("^", "**")
     try:
         if not source.isascii() or "#" in source or "\\" in source:
             raise SyntaxError
-        result = _build(ast.parse(source, mode="eval").body, {**known, "pi": sp.pi})
+        return ast.parse(source, mode="eval").body
+    except (SyntaxError, ValueError, RecursionError, MemoryError):
+        raise MalariafitError(f'"{text}" is not arithmetic. {_ALLOWED}') from None
+
+
+def parse(text: str, known: Mapping[str, sp.Expr]) -> sp.Expr:
+    """The expression in `text`, in which each name stands for its entry in `known`."""
+    try:
+        result = _build(syntax_tree(text), {**known, "pi": sp.pi})
     except MalariafitError:
         raise
     except (SyntaxError, ValueError, RecursionError, MemoryError):

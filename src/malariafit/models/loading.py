@@ -11,6 +11,7 @@ from malariafit.errors import MalariafitError, nearest
 from malariafit.models.expressions import NAME, RESERVED, TIME, names_in, parse, symbol
 from malariafit.models.model import Flow, Model
 from malariafit.models.schema import ModelFile
+from malariafit.models.strata import written_out
 
 CATALOGUE = Path(__file__).parent / "catalogue"
 
@@ -35,7 +36,7 @@ def load_model(model: str | Path) -> Model:
 
 
 def build_model(document: Document) -> Model:
-    file = document.validate(ModelFile)
+    document, file = written_out(document, document.validate(ModelFile))
     _check_names(document, file)
     _check_references(document, file)
 
@@ -63,7 +64,7 @@ def build_model(document: Document) -> Model:
         Flow(flow.name, flow.origin, flow.to, expression(["flows", index, "rate"], flow.rate), flow.new_infection)
         for index, flow in enumerate(file.flows)
     )
-    people = _people(file)
+    people, cases = _people(file), [flow.rate for flow in flows if flow.name in file.cases]
     model = Model(
         file=file,
         parameters=parameters,
@@ -73,6 +74,7 @@ def build_model(document: Document) -> Model:
         },
         names=names,
         flows=flows,
+        incidence=expression(["incidence"], file.incidence) if file.incidence else sp.Add(*cases),
         prevalence=expression(["prevalence"], file.prevalence or "+".join(n for n in file.infected if n in people)),
         population=expression(["population"], file.population or "+".join(people)),
         burden=expression(["objective", "burden"], file.objective.burden) if file.objective else None,
@@ -125,6 +127,8 @@ def _check_references(document: Document, file: ModelFile) -> None:
             raise document.error(["flows", index], "a new infection must go `to` a compartment listed in `infected`.")
     if not any(flow.new_infection for flow in file.flows):
         raise document.error(["flows"], "no flow is marked `new_infection: true`. Mark the flows that infect.")
+    if file.cases and file.incidence:
+        raise document.error(["incidence"], "`cases` already says what is counted. Keep one of the two.")
     for index, name in enumerate(file.cases):
         require(["cases", index], name, [flow.name for flow in file.flows if flow.name], "flow named")
     for strategy, controls in file.strategies.items():

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from malariafit.arrays import Array, Values
 from malariafit.errors import MalariafitError, nearest
 from malariafit.models.expressions import symbol
-from malariafit.models.schema import DAYS_IN, ModelFile
+from malariafit.models.schema import DAYS_IN, Driver, ModelFile
 
 
 @dataclass(frozen=True)
@@ -56,6 +56,7 @@ class Model:
     initial: dict[str, sp.Expr]
     names: dict[str, sp.Expr]  # everything that an expression may mention
     flows: tuple[Flow, ...]
+    incidence: sp.Expr  # new human cases in a time unit
     prevalence: sp.Expr
     population: sp.Expr
     burden: sp.Expr | None
@@ -85,9 +86,15 @@ class Model:
         return {name: sp.Add(*(flow.effect_on(name) for flow in self.flows)) for name in self.initial}
 
     @cached_property
-    def incidence(self) -> sp.Expr:
-        """New human cases in a time unit."""
-        return sp.Add(*(flow.rate for flow in self.flows if flow.name in self.file.cases))
+    def drivers(self) -> dict[str, Driver]:
+        """What each driven input follows. If none follows the season, the first that is free does."""
+        stated = {name: entry.driver for name, entry in self.file.inputs.items() if entry.driver}
+        free = [name for name in self.file.inputs if name not in stated]
+        return stated if "season" in stated.values() or not free else {free[0]: "season", **stated}
+
+    @property
+    def takes_campaigns(self) -> bool:
+        return any(driver != "season" for driver in self.drivers.values())
 
     @cached_property
     def active_parameters(self) -> list[str]:
@@ -141,7 +148,8 @@ class Model:
     @cached_property
     def _constants(self) -> dict[str, float]:
         fixed = {name: float(value) for name, value in self.parameters.items() if value.is_number}
-        return {**fixed, **dict.fromkeys(self.controls, 0.0), **self.file.inputs}
+        inputs = {name: entry.value for name, entry in self.file.inputs.items()}
+        return {**fixed, **dict.fromkeys(self.controls, 0.0), **inputs}
 
     @cached_property
     def _derived(self) -> dict[str, Callable]:

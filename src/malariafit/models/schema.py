@@ -21,6 +21,24 @@ def _short_form(key: str) -> BeforeValidator:
 class Compartment(Schema):
     initial: str
     label: str = ""
+    by: list[str] = []  # the strata that divide it
+
+
+Driver = Literal[
+    "season",  # with the trend and the climate
+    "mosquito_biting",
+    "mosquito_death",
+    "incubation_survival",
+    "treatment_change",
+    "children_shielded",
+    "children_cleared",
+    "children_vaccinated",
+]
+
+
+class Input(Schema):
+    value: float  # outside a fit, and where nothing drives it
+    driver: Driver | None = Field(None, alias="from")
 
 
 class Parameter(Schema):
@@ -66,13 +84,16 @@ class ModelFile(Schema):
     source: str = ""
     notes: list[str] = []
     time_unit: Literal["day", "week", "month", "year"]
+    per_head: bool = False  # compartments and cases are shares of the population
+    strata: dict[str, Annotated[dict[str, dict[str, str]], Field(min_length=1)]] = {}  # values by stratum and level
     compartments: dict[str, Annotated[Compartment, _short_form("initial")]] = Field(min_length=1)
     infected: list[str] = Field(min_length=1)
     parameters: dict[str, Annotated[Parameter, _short_form("value")]] = {}
-    inputs: dict[str, float] = {}
+    inputs: dict[str, Annotated[Input, _short_form("value")]] = {}
     definitions: dict[str, str] = {}
     flows: list[FlowEntry] = Field(min_length=1)
     cases: list[str] = []
+    incidence: str | None = None  # in place of `cases`, where they are no flow
     prevalence: str | None = None
     population: str | None = None
     outputs: dict[str, str] = {}

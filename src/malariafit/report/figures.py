@@ -3,14 +3,22 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from malariafit.report import charts, control_figures, fit_figures, posterior_figures, style, transmission_figures
+from malariafit.report import (
+    charts,
+    control_figures,
+    fit_figures,
+    plan_figures,
+    posterior_figures,
+    style,
+    transmission_figures,
+)
 from malariafit.results import files
 from malariafit.results.figures import Figures, figure_path
 from malariafit.results.papers import Chart
 from malariafit.results.records import Failure
 from malariafit.results.study import Findings
 
-PAINTERS = (fit_figures, transmission_figures, control_figures, posterior_figures)
+PAINTERS = (plan_figures, fit_figures, transmission_figures, control_figures, posterior_figures)
 
 
 def draw_findings(findings: Findings | Failure, folder: Path) -> list[Path]:

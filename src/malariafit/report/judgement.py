@@ -7,6 +7,8 @@ import numpy as np
 
 from malariafit.results.backtest import Backtests
 from malariafit.results.fit import Loo
+from malariafit.results.futures import CARRY_ON, STOP, SurveyRow
+from malariafit.results.plans import PlanRow, Plans, WorthRow
 from malariafit.results.study import Findings
 from malariafit.results.summary import PriorShiftRow, Summary
 
@@ -19,6 +21,11 @@ HIGH_PARETO_K = 0.7
 CLEAR_LOO = 4.0  # a smaller difference is not worth a mention, whatever its standard error
 ENOUGH_DRAWS = 100  # effective ones, after reweighting
 MINOR_MODE = 0.01  # of the draws
+FEW_CASES = 0.03  # episodes a person a year, below which imported ones matter
+SURVEY_MISS = 0.1  # in prevalence, beyond the fit's interval
+TAUGHT = 0.25  # of the variance of a field effect's prior
+MOST_TABLED = 12  # plans; of more, only the frontier is shown at first
+MOST_DRIVERS = 6
 MOSTLY_AT_LIMIT = 0.75  # of all scheduled coverage
 
 Likelihood = Literal["very likely", "probable", "open", "improbable", "very unlikely"]
@@ -27,9 +34,10 @@ LIKELIHOODS: dict[Likelihood, float] = {"very likely": 0.95, "probable": 0.8, "o
 
 def concerns(findings: Findings) -> list[str]:
     """The names of the macros in warnings.html that apply, gravest first."""
-    summary, control, backtest = findings.summary, findings.control, findings.backtest
+    summary, control, backtest, futures = findings.summary, findings.control, findings.backtest, findings.futures
     checks, tested = summary.checks, backtest if backtest and backtest.periods else None
     applies = {
+        "no_history": futures and not futures.history,
         "preview": summary.preview,
         "not_converged": not summary.converged and not summary.preview,
         "several_modes": summary.converged and len(sizeable_modes(summary)) > 1,
@@ -39,12 +47,56 @@ def concerns(findings: Findings) -> list[str]:
         "scatter": checks.dispersion_p < SURPRISING or checks.coverage_95 < LOW_COVERAGE,
         "baseline_wins": tested and winner(tested) == "baseline",
         "narrow_forecasts": tested and tested.periods >= ENOUGH_PERIODS and tested.covered_90 < LOW_COVERAGE,
+        "few_cases": findings.plans and has_few_cases(findings),
+        "survey_missed": futures and any(_is_missed(survey) for survey in futures.tables.surveys),
+        "failed_plans": futures and futures.failed_draws,
         "failed_solves": summary.solver.failed,
         "failed_draws": summary.r0.failed + summary.solver.failed_forecasts,
         "control_failure": findings.control_failure,
         "failed_controls": control and control.failed,
     }
     return [name for name, found in applies.items() if found]
+
+
+def has_few_cases(findings: Findings) -> bool:
+    """Now, or under the recommended plan."""
+    assert findings.plans and findings.futures
+    least = min(findings.plans.row(name).cases.median for name in (CARRY_ON, findings.plans.recommended))
+    return least < 3 * FEW_CASES * findings.futures.population
+
+
+def _is_missed(survey: SurveyRow) -> bool:
+    return not survey.fitted.lower - SURVEY_MISS < survey.prevalence < survey.fitted.upper + SURVEY_MISS
+
+
+def _distinct(plans: Plans, names: list[str]) -> list[str]:
+    """Where carrying on is stopping, one of the two is enough."""
+    same = plans.row(CARRY_ON).cost == plans.row(STOP).cost and plans.row(CARRY_ON).mean_dalys_averted == 0
+    return [name for name in dict.fromkeys(names) if not (same and name == STOP)]
+
+
+def leading_plans(plans: Plans) -> list[str]:
+    """Those to draw: stopping, carrying on, the recommended plan, and if it is one of those, the next step up."""
+    names, step = [STOP, CARRY_ON, plans.within_present_cost, plans.recommended], plans.next_step
+    return _distinct(plans, [*names, step.plan] if step and plans.recommended in (STOP, CARRY_ON) else names)
+
+
+def steps(plans: Plans) -> list[PlanRow]:
+    """Along the frontier, after stopping."""
+    return [row for row in map(plans.row, plans.frontier) if row.icer is not None]
+
+
+def tabled_plans(plans: Plans) -> list[PlanRow]:
+    notable = {STOP, CARRY_ON, plans.recommended, plans.within_present_cost, *plans.frontier}
+    rows = [row for row in plans.tables.plans if row.plan in notable or len(plans.tables.plans) <= MOST_TABLED]
+    return sorted(rows, key=lambda row: row.mean_dalys_averted)
+
+
+def plan_drivers(plans: Plans) -> list[WorthRow]:
+    clear = [
+        row for row in plans.tables.plan_information if row.prcc_lower * row.prcc_upper > 0 and abs(row.prcc) > 0.2
+    ]
+    return sorted(clear, key=lambda row: -abs(row.prcc))[:MOST_DRIVERS]
 
 
 def sizeable_modes(summary: Summary) -> list[float]:

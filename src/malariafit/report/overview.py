@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from malariafit.report.chapter import Chapter
 from malariafit.report.judgement import LIKELIHOODS
+from malariafit.results.plans import Plans
 from malariafit.results.records import UNKNOWN, Interval
 from malariafit.results.study import OverviewRow
 
@@ -30,6 +31,7 @@ class Axis:
 class Overview:
     title: str
     rows: list[OverviewRow]  # highest incidence first
+    planned: list[tuple[str, Plans]]  # with each place's label
 
     @property
     def fitted(self) -> list[OverviewRow]:
@@ -69,7 +71,7 @@ def overview(title: str, places: Sequence[Chapter]) -> Overview:
     summaries = [place.findings.summary if place.findings else None for place in places]
     incidences = [summary and summary.recent.per_1000 or UNKNOWN for summary in summaries]
     trends = [summary and summary.recent.change or UNKNOWN for summary in summaries]
-    r0s = [summary.r0.interval if summary else UNKNOWN for summary in summaries]
+    r0s = [Interval.like(summary.r0) if summary else UNKNOWN for summary in summaries]
     incidence_ranks, trend_ranks, r0_ranks = _ranks(incidences), _ranks(trends), _ranks(r0s)
     rows = [
         OverviewRow(
@@ -90,7 +92,8 @@ def overview(title: str, places: Sequence[Chapter]) -> Overview:
         )
         for index, (place, summary) in enumerate(zip(places, summaries, strict=True))
     ]
-    return Overview(title, sorted(rows, key=lambda row: row.incidence_rank or math.inf))
+    planned = [(each.about.label, each.findings.plans) for each in places if each.findings and each.findings.plans]
+    return Overview(title, sorted(rows, key=lambda row: row.incidence_rank or math.inf), planned)
 
 
 def _ranks(estimates: Sequence[Interval]) -> dict[int, int]:

@@ -13,6 +13,8 @@ from malariafit.results.figures import figure_path
 from malariafit.results.papers import CLAIMS_FILE, PAPERS_FOLDER, Audits
 from malariafit.results.study import PAGE_FILE, WORKBOOK_FILE, Contents, Outcome, OutcomeTables
 
+JOINED_TABLES = ("plans", "plan_periods")  # of all places, at the top of the results
+
 
 def write_place_page(contents: Contents, results: Path) -> list[Path]:
     """For one place among many, in its own folder. Returns what was written."""
@@ -34,8 +36,12 @@ def write_report(contents: Contents, results: Path) -> list[Path]:
         tables=OutcomeTables(overview=[row for each in overviews for row in each.rows]),
     )
     written = files.save(outcome, results, files.warning_for(converged=True, preview=contents.preview))
+    planned = [chapter.folder for chapter in chapters if not _lacks_plans(chapter)]
+    joined = [path for name in JOINED_TABLES for path in files.join_tables(name, planned, results)]
+    written += joined
     tables = [table for chapter in singles for table in chapter.table_files]
     tables += [("all places", files.table_path(results, name)) for name in files.table_names(outcome)]
+    tables += [("all places", path) for path in joined if groups]
     if papers:
         tables.append(("papers", papers / CLAIMS_FILE))
         tables += [("papers", files.table_path(papers, name)) for name in files.load(Audits, papers).table_names]
@@ -46,6 +52,10 @@ def _write(folder: Path, page: str, tables: list[tuple[str, Path]]) -> list[Path
     write_workbook(folder / WORKBOOK_FILE, tables)
     write_text(folder / PAGE_FILE, page)
     return [folder / WORKBOOK_FILE, folder / PAGE_FILE]
+
+
+def _lacks_plans(chapter: Chapter) -> bool:
+    return not (chapter.findings and chapter.findings.plans)
 
 
 def render(
@@ -64,7 +74,7 @@ def render(
         images = {each.name: embedded(figure_path(papers, each.name)) for audit in audits for each in audit.figures}
     template = environment().get_template("page.html")
     return template.render(
-        leading=[chapter for chapter in shown if chapter.about.name not in corrected],
+        leading=sorted((chapter for chapter in shown if chapter.about.name not in corrected), key=_lacks_plans),
         published=[chapter for chapter in shown if chapter.about.name in corrected],
         fitted={chapter.about.name: chapter for chapter in chapters if chapter.findings},
         overviews=overviews,

@@ -62,14 +62,16 @@ def _prcc(table: list[PrccRow]) -> Figure:
     shown = {kind: _strongest(rows) for kind, rows in by_kind.items()}
     sizes = [len(labels) + 1.5 for labels in shown.values()]
     height = 0.27 * float(np.mean(sizes))
-    figure, axes = style.panels(3 * len(shown), 3, height, sharey="row", sharex=True, height_ratios=sizes)
+    outcomes = {key: title for key, title in OUTCOMES.items() if any(row.outcome == key for row in table)}
+    across = len(outcomes)
+    figure, axes = style.panels(across * len(shown), across, height, sharey="row", sharex=True, height_ratios=sizes)
     panels = iter(axes)
     for kind, labels in shown.items():
-        for column, (outcome, title) in enumerate(OUTCOMES.items()):
+        for column, (outcome, title) in enumerate(outcomes.items()):
             panel = next(panels)
             _bars(panel, labels, [row for row in by_kind[kind] if row.outcome == outcome])
             panel.set_title(f"{'' if column else KINDS[kind]}\n{title}")
-    for panel in axes[-3:]:
+    for panel in axes[-across:]:
         panel.set_xlabel("PRCC")
     return figure
 

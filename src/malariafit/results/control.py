@@ -3,7 +3,7 @@
 from datetime import date
 from typing import Literal
 
-from malariafit.results.records import Interval, Number, Record, Result, Tables
+from malariafit.results.records import Interval, Number, OfSeries, Record, Tables
 from malariafit.results.tables import BareInterval
 
 NOTHING = "no added control"
@@ -120,7 +120,7 @@ class ControlTables(Tables):
     control_cases: list[CourseRow] = []
 
 
-class Strategies(Result):
+class Strategies(OfSeries):
     FILE = "control.json"
 
     labels: dict[str, str]

@@ -2,17 +2,17 @@
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Container, Mapping, Sequence
 from datetime import date
 from pathlib import Path
 from typing import Any, TypeVar, cast, get_args, get_origin
 
 from pydantic import ValidationError
 
-from malariafit.atomic import write_text
+from malariafit.atomic import replacing, write_text
 from malariafit.errors import MalariafitError
 from malariafit.results.records import Failure, Record, Result, Tables
-from malariafit.results.tables import read_draws, read_records, table_text
+from malariafit.results.tables import join_csv, read_draws, read_records, table_text
 from malariafit.results.version import FORMAT_VERSION, damaged, require_known_version
 
 R = TypeVar("R", bound=Result)
@@ -63,6 +63,17 @@ def save_failure(kind: type[Result], reason: str, folder: Path) -> list[Path]:
     return _save(kind, Failure(failure=reason), folder, "")
 
 
+def join_tables(name: str, folders: Sequence[Path], destination: Path) -> list[Path]:
+    """That table of each folder, one under the other. Nothing is parsed: a country's can be long."""
+    path = table_path(destination, name)
+    if not folders:
+        path.unlink(missing_ok=True)
+        return []
+    with replacing(path) as scratch:
+        join_csv([table_path(folder, name) for folder in folders], scratch)
+    return [path]
+
+
 def remove(kind: type[Result], folder: Path) -> None:
     for path in [folder / kind.FILE, *(table_path(folder, name) for name in _tables_of(kind).model_fields)]:
         path.unlink(missing_ok=True)
@@ -95,12 +106,13 @@ def read_json(path: str | Path) -> dict[str, Any]:
     return content
 
 
-def load_or_failure(kind: type[R], folder: Path) -> R | Failure:
+def load_or_failure(kind: type[R], folder: Path, tables: Container[str] | None = None) -> R | Failure:
+    """With all its tables, or only those named."""
     content = read_json(folder / kind.FILE)
     if "failure" in content:
         return Failure(failure=content["failure"])
     content.pop("format_version", None)
-    names = content.pop("tables", [])
+    names = [name for name in content.pop("tables", []) if tables is None or name in tables]
     if "tables" in kind.model_fields:
         content["tables"] = {name: _read_table(_tables_of(kind), name, folder) for name in names}
     try:
@@ -109,9 +121,9 @@ def load_or_failure(kind: type[R], folder: Path) -> R | Failure:
         raise damaged(folder / kind.FILE, "result", _first_cause(error)) from None
 
 
-def load(kind: type[R], folder: Path) -> R:
+def load(kind: type[R], folder: Path, tables: Container[str] | None = None) -> R:
     """Raises the reason, if the result is a failure."""
-    found = load_or_failure(kind, folder)
+    found = load_or_failure(kind, folder, tables)
     if isinstance(found, Failure):
         raise MalariafitError(found.failure)
     return found

@@ -7,7 +7,7 @@ from typing import Self
 from malariafit.arrays import Values
 from malariafit.results import files
 from malariafit.results.posterior import POSTERIOR_FILE, Posterior, read_posterior, write_posterior
-from malariafit.results.records import Number, Record, Result, Tables
+from malariafit.results.records import Number, OfSeries, Record, Tables
 
 
 class Sampling(Record):
@@ -66,7 +66,7 @@ class FitTables(Tables):
     trace: Values = {}  # `ensemble`, `step` and the parameters, for one walker of each ensemble
 
 
-class FitRecord(Result):
+class FitRecord(OfSeries):
     FILE = "fit.json"
 
     converged: bool

@@ -50,10 +50,10 @@ class Interval(Record):
     lower: Number
     upper: Number
 
-    @property
-    def interval(self) -> "Interval":
-        """Without the further fields of a subclass."""
-        return Interval(median=self.median, lower=self.lower, upper=self.upper)
+    @staticmethod
+    def like(other: Estimate) -> "Interval":
+        """Without its further fields."""
+        return Interval(median=other.median, lower=other.lower, upper=other.upper)
 
     def summarises(self, draws: Array) -> bool:
         return bool(
@@ -76,7 +76,7 @@ def intervals(draws: Array) -> list[Interval]:
 
 
 def _quantiles(draws: Array) -> Array:
-    finite = draws[np.isfinite(draws).reshape(len(draws), -1).all(axis=1)]
+    finite = draws[np.isfinite(draws).all(axis=tuple(range(1, draws.ndim)))]
     if not len(finite):
         return np.full((3, *draws.shape[1:]), np.nan)
     return np.quantile(finite, [0.5, 0.025, 0.975], axis=0)
@@ -90,6 +90,10 @@ class Result(Record):
     """One JSON file. A field `tables` is stored apart, and the JSON file lists their names."""
 
     FILE: ClassVar[str]
+
+
+class OfSeries(Result):
+    made_from: str = ""  # a hash of the counts, the model and its settings; empty in files of the first release
 
 
 class Failure(Record):

@@ -1,8 +1,9 @@
 """What a report is about, and report.json: how a whole run went."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Self
+from typing import Self, TypeVar
 
 from pydantic import JsonValue
 
@@ -10,9 +11,12 @@ from malariafit.results import files
 from malariafit.results.backtest import Backtests
 from malariafit.results.control import Strategies
 from malariafit.results.fit import FitRecord
-from malariafit.results.records import Failure, Interval, Number, Record, Result, Tables
+from malariafit.results.futures import Futures
+from malariafit.results.plans import Plans
+from malariafit.results.records import Failure, Interval, Number, OfSeries, Record, Result, Tables
 from malariafit.results.summary import Summary
 
+R = TypeVar("R", bound=OfSeries)
 PAGE_FILE, WORKBOOK_FILE = "report.html", "tables.xlsx"
 
 
@@ -49,6 +53,10 @@ class Contents(Record):
     preview: bool
 
 
+OPTIONAL: dict[str, type[OfSeries]] = {"control": Strategies, "backtest": Backtests, "futures": Futures, "plans": Plans}
+"""The results that only some analyses have, by stage."""
+
+
 @dataclass(frozen=True)
 class Findings:
     """All the results of one analysis that was fitted."""
@@ -56,26 +64,39 @@ class Findings:
     fit: FitRecord
     summary: Summary
     control: Strategies | None = None
-    control_failure: str | None = None
+    control_failure: str | None = None  # of the controls or of the plans
     backtest: Backtests | None = None
+    futures: Futures | None = None
+    plans: Plans | None = None
 
     @classmethod
-    def load(cls, folder: Path, stages: list[str]) -> Self | Failure:
+    def load(cls, folder: Path, stages: Sequence[str]) -> Self | Failure:
         summary = files.load_or_failure(Summary, folder)
         if isinstance(summary, Failure):
             return summary
-        control = files.load_or_failure(Strategies, folder) if "control" in stages else None
+        failures: list[str] = []
+
+        def part(stage: str, kind: type[R]) -> R | None:
+            found = files.load_or_failure(kind, folder) if stage in stages else None
+            if isinstance(found, Failure):
+                failures.append(found.failure)
+                return None
+            return found
+
         return cls(
             fit=files.load(FitRecord, folder),
             summary=summary,
-            control=control if isinstance(control, Strategies) else None,
-            control_failure=control.failure if isinstance(control, Failure) else None,
-            backtest=files.load(Backtests, folder) if "backtest" in stages else None,
+            control=part("control", Strategies),
+            backtest=part("backtest", Backtests),
+            futures=part("futures", Futures),
+            plans=part("plans", Plans),
+            control_failure=failures[0] if failures else None,
         )
 
     @property
-    def parts(self) -> list[Result]:
-        return [part for part in (self.summary, self.control, self.backtest, self.fit) if part]
+    def parts(self) -> list[OfSeries]:
+        every = self.plans, self.futures, self.summary, self.control, self.backtest, self.fit
+        return [part for part in every if part]
 
     @property
     def table_names(self) -> list[str]:

@@ -6,7 +6,7 @@ from typing import Literal
 from malariafit.arrays import Values
 from malariafit.results.files import warning_for
 from malariafit.results.fit import LeastSquares, Loo, Sampling, Solves
-from malariafit.results.records import Interval, Number, Record, Result, Tables
+from malariafit.results.records import Interval, Number, OfSeries, Record, Tables
 from malariafit.results.tables import BareInterval
 
 Role = Literal["main", "scale", "forcing"]
@@ -30,6 +30,7 @@ class R0(Interval):
     assumed_above_1_at_start: bool  # by a prior
     imports: bool  # whether the model has imported infections
     present_population: PresentPopulation | None
+    without_control: Interval | None = None  # of a programme: with no campaign and no treatment
     undefined: str = ""  # why the model has none, if so
 
 
@@ -205,7 +206,7 @@ class SummaryTables(Tables):
     prcc: list[PrccRow] = []
 
 
-class Summary(Result):
+class Summary(OfSeries):
     FILE = "summary.json"
 
     analysis: str

@@ -5,6 +5,7 @@ import io
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
+from itertools import islice
 from pathlib import Path
 from typing import Annotated, TypeVar
 
@@ -82,6 +83,21 @@ def flattened(record: Record) -> Row:
         else:
             row[name] = value
     return row
+
+
+def join_csv(sources: Sequence[Path], target: Path) -> None:
+    """The sources have the same columns, but that only some may have the last, of warnings."""
+    headers = []
+    for source in sources:
+        with source.open(encoding="utf-8", newline="") as stream:
+            headers.append(next(csv.reader(stream)))
+    header = max(headers, key=len)
+    with target.open("w", encoding="utf-8", newline="") as out:
+        writer = csv.writer(out, lineterminator="\n")
+        writer.writerow(header)
+        for source, own in zip(sources, headers, strict=True):
+            with source.open(encoding="utf-8", newline="") as stream:
+                writer.writerows(row + [""] * (len(header) - len(own)) for row in islice(csv.reader(stream), 1, None))
 
 
 def read_records(path: Path, kind: type[R]) -> list[R]:

@@ -7,10 +7,14 @@ from malariafit.errors import MalariafitError
 FORMAT_VERSION = 1
 
 
+class DamagedResult(MalariafitError):
+    """A fault of the file or of its disk, and so never a result in itself."""
+
+
 def require_known_version(path: str | Path, version: int) -> None:
     if version > FORMAT_VERSION:
         raise MalariafitError(f"{path} was written by a later malariafit. Upgrade to read it.")
 
 
-def damaged(path: str | Path, kind: str, cause: object) -> MalariafitError:
-    return MalariafitError(f"{path} is not a whole {kind} file ({cause}). Repeat the run or the fit that made it.")
+def damaged(path: str | Path, kind: str, cause: object) -> DamagedResult:
+    return DamagedResult(f"{path} is not a whole {kind} file ({cause}). Repeat the run or the fit that made it.")

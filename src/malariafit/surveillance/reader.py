@@ -87,6 +87,7 @@ def _with_covariates(all_series: list[Series], covariates: Covariates, given_pop
             unused = [role for role in unused if role != "population"]
         changes = {
             "population": population.size,
+            "populations": by_role["population"] if population.changes else (),
             "climate": {role: values for role, values in by_role.items() if role != "population"},
             "notes": (*series.notes, *population.notes),
             "warnings": (*series.warnings, *population.warnings, *map(_unused_warning, unused)),

@@ -11,6 +11,7 @@ from malariafit.documents import Schema
 Cadence = Literal["day", "week", "fortnight", "month", "two months", "quarter", "half year", "year"]
 MONTHS_IN = {"month": 1, "two months": 2, "quarter": 3, "half year": 6, "year": 12}
 DAYS_IN = {"day": 1, "week": 7, "fortnight": 14}
+FASTEST_GROWTH = 0.05 / 365  # a day; more is a new census or a new boundary, and will not go on
 
 
 class Series(Schema):
@@ -22,6 +23,7 @@ class Series(Schema):
     ends: tuple[date, ...]  # the last day of each period
     cases: tuple[float | None, ...]
     population: float | None = None
+    populations: tuple[float | None, ...] = ()  # by period, where it changes; `population` is then their mean
     climate: dict[str, tuple[float | None, ...]] = {}  # "rainfall" and "temperature"
     notes: tuple[str, ...] = ()  # what the reader assumed
     warnings: tuple[str, ...] = ()
@@ -55,8 +57,19 @@ class Series(Schema):
             return first.toordinal() + DAYS_IN[self.cadence] * np.arange(count + 1.0)
         return np.array([months_after(first, n * MONTHS_IN[self.cadence]).toordinal() for n in range(count + 1)], float)
 
+    def people_in(self, edges: Array) -> Array:
+        """The population in each period between day numbers. Beyond what is known, it keeps its mean rate of growth."""
+        sizes, middles = np.array(self.populations, float), (edges[:-1] + edges[1:]) / 2
+        known = np.flatnonzero(sizes > 0)
+        if len(known) < 2:
+            return np.full(len(middles), sizes[known[0]] if len(known) else self.population, float)
+        days, logs = (self.edges[known] + self.edges[known + 1]) / 2, np.log(sizes[known])
+        growth = np.clip((logs[-1] - logs[0]) / (days[-1] - days[0]), -FASTEST_GROWTH, FASTEST_GROWTH)
+        return np.exp(np.interp(middles, days, logs) + growth * (middles - np.clip(middles, days[0], days[-1])))
+
     def part(self, rows: slice) -> Self:
         columns = {"starts": self.starts[rows], "ends": self.ends[rows], "cases": self.cases[rows]}
+        columns["populations"] = self.populations[rows]
         return self.model_copy(update=columns | {"climate": {name: v[rows] for name, v in self.climate.items()}})
 
     def trimmed(self) -> Self:

@@ -8,9 +8,13 @@ from malariafit.hashing import digest
 PACKAGE = Path(__file__).parents[1]
 NEVER = ("cli", "study")  # the second is the shipped study, inside a wheel
 
-# The subpackages that a stage leaves out. Imports run one way, so it cannot reach them. Anything new counts.
-NUMERICS = ("report", "papers")
-LEFT_OUT = {"papers": (), "figures": ("papers",), "page": ("papers",), "report": ("papers",)}
+# The subpackages that a stage leaves out, as it calls nothing in them. Anything new counts.
+NUMERICS = ("report", "papers", "planning")
+LEFT_OUT = {
+    "papers": (),
+    **dict.fromkeys(["futures", "plans"], ("report", "papers")),
+    **dict.fromkeys(["figures", "page", "report"], ("papers",)),
+}
 
 
 @cache

@@ -1,6 +1,8 @@
 """A job is one stage of one analysis. Its key is a hash of its orders: all that its results depend on."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Self
 
@@ -98,4 +100,18 @@ class Plan:
     analyses: list[str]  # of this run, with those that have no jobs because they cannot be fitted
 
     def of(self, analysis: str) -> dict[str, Job]:
-        return {job.stage: job for job in self.jobs if job.analysis == analysis}
+        return self._by_analysis.get(analysis, {})
+
+    @cached_property
+    def _by_analysis(self) -> dict[str, dict[str, Job]]:
+        found: dict[str, dict[str, Job]] = {}
+        for job in self.jobs:
+            found.setdefault(job.analysis, {})[job.stage] = job
+        return found
+
+    def as_json(self) -> dict[str, list[str]]:
+        return {"jobs": [job.name for job in self.jobs], "analyses": self.analyses}
+
+    @classmethod
+    def from_json(cls, content: Mapping[str, list[str]], results: Path) -> Self:
+        return cls(results, [Job.named(name, results) for name in content["jobs"]], content["analyses"])

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from pydantic import BaseModel, JsonValue
 
-from malariafit.config import Config, checked_config
+from malariafit.config import FILE_KEYS, Config, checked_config
 from malariafit.documents import Document
 from malariafit.results.papers import PAPERS_FOLDER
 from malariafit.results.study import About, Contents, ModelCredits
@@ -57,6 +57,9 @@ def _numerics(subject: Subject, config: Config) -> list[Job]:
     jobs = [fit, job("assess", setup.for_assessment(), [fit])]
     if subject.has_controls and not subject.is_twin:
         jobs.append(job("control", setup.for_control(), [fit]))
+    if subject.terms and not subject.is_twin:
+        futures = job("futures", setup.for_futures(), [fit])
+        jobs += [futures, job("plans", subject.terms, [futures])]
     if setup.backtests and not subject.is_twin:
         jobs.append(job("backtest", setup.for_backtests(), [], may_fail=False))  # it lists the origins that failed
     return jobs
@@ -96,7 +99,7 @@ def _stated(subject: Subject) -> dict[str, JsonValue]:
     settings = analysis.model_dump(mode="json", exclude_defaults=True)
     settings |= subject.setup.fit.model_dump(mode="json", exclude_defaults=True)
     settings["data"] = [Path(path).name for path in analysis.data]
-    for key in ("covariates", "model"):
+    for key in ("model", *FILE_KEYS):
         if key in settings:
             settings[key] = Path(settings[key]).name
     return settings

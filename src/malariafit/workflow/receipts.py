@@ -12,9 +12,10 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from malariafit.atomic import write_text
+from malariafit.errors import MalariafitError
 from malariafit.workflow.jobs import JOBS, LOGS, RECEIPTS, Job, Plan
 
-PLAN_FILE = "plan.json"
+PLAN_FILE, RUNNING_FILE = "plan.json", "running.json"  # the last plan that was made, and the last that was started
 
 
 def checksum(path: Path) -> str | None:
@@ -43,6 +44,8 @@ def issue(job: Job, written: Iterable[Path]) -> None:
     """The job's receipt. It replaces any for other orders, and files that only those made are removed."""
     paths = [*written, *(each.receipt for each in job.upstream())]
     listed = {path.relative_to(job.results).as_posix(): checksum(path) for path in paths}
+    for name in (name for name, found in listed.items() if found is None):
+        raise MalariafitError(f"{job.results / name} was removed while its job ran. Run the workflow again.")
     for earlier in job.receipt.parent.glob(f"{job.stage}-*.json"):
         _withdraw(earlier, job.results, keep=listed.keys())
     write_text(job.receipt, json.dumps(listed, indent=1))
@@ -71,8 +74,14 @@ def audit(plan: Plan) -> None:
 
 
 def sweep(plan: Plan) -> None:
-    """Remove other plans' orders, and what this plan's analyses have from stages that they no longer run."""
-    wanted = {job.orders_file.name for job in plan.jobs} | {PLAN_FILE}
+    """As a run starts, remove other plans' orders, and the results of stages that its analyses no longer run."""
+    from malariafit.results import files, study
+
+    write_text(plan.results / JOBS / RUNNING_FILE, json.dumps(plan.as_json()))
+    for analysis in plan.analyses:
+        for stage in study.OPTIONAL.keys() - plan.of(analysis).keys():
+            files.remove(study.OPTIONAL[stage], plan.results / analysis)  # the first release left no receipts
+    wanted = {job.orders_file.name for job in plan.jobs} | {PLAN_FILE, RUNNING_FILE}
     for path in (plan.results / JOBS).glob("*.json"):
         if path.name not in wanted:
             path.unlink()

@@ -12,6 +12,7 @@ from numpy.linalg import LinAlgError
 
 from malariafit.errors import MalariafitError
 from malariafit.results.files import save_failure
+from malariafit.results.version import DamagedResult
 from malariafit.workflow import receipts
 from malariafit.workflow.code import code_hash
 from malariafit.workflow.jobs import Job, Orders
@@ -44,6 +45,8 @@ def _run_stage(job: Job, orders: Orders) -> list[Path]:
     stage = import_module(f"malariafit.workflow.stages.{job.stage}")
     try:
         return stage.run(job, orders)
+    except DamagedResult:
+        raise
     except MalariafitError as error:
         reason = str(error)
     except LinAlgError as error:

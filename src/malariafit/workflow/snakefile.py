@@ -17,13 +17,12 @@ from malariafit.workflow.jobs import JOBS, WHOLE_RUN, Job, Plan
 
 P = ParamSpec("P")
 T = TypeVar("T")
-WHOLE_RUN_FILES = ("report.html", "tables.xlsx", "tables/overview.csv")
 WRITERS = {
-    "fit.json": "fit",
-    "posterior.nc": "fit",
-    "summary.json": "assess",
-    "control.json": "control",
-    "backtest.json": "backtest",
+    **dict.fromkeys(["fit.json", "posterior.nc"], ["fit"]),
+    "summary.json": ["assess"],
+    **{f"{stage}.json": [stage] for stage in ("control", "backtest", "futures", "plans", "figures", "papers")},
+    "claims.csv": ["papers"],
+    **dict.fromkeys(["report.html", "tables.xlsx"], ["page", "report"]),
 }
 
 
@@ -51,7 +50,7 @@ def plan_for(config: Mapping[str, object], files: Sequence[str | Path] = (), nam
     places = {keys: place for file in files for keys, place in read_document(Path(file)).places.items()}
     plan = planned(Document(str(files[-1]) if files else name, dict(config), places))
     if _made_from(config) == made_from:  # else a file was saved while it was being read
-        content = {"made_from": made_from, "jobs": [job.name for job in plan.jobs], "analyses": plan.analyses}
+        content = {"made_from": made_from, **plan.as_json()}
         write_text(results / JOBS / receipts.PLAN_FILE, json.dumps(content))
     return plan
 
@@ -72,10 +71,16 @@ def _named_files(value: object) -> Iterator[str]:
 def _remembered(results: Path, made_from: str) -> Plan | None:
     try:
         content = json.loads((results / JOBS / receipts.PLAN_FILE).read_bytes())
-        plan = Plan(results, [Job.named(name, results) for name in content["jobs"]], content["analyses"])
+        plan = Plan.from_json(content, results)
         return plan if content["made_from"] == made_from and all(job.orders() for job in plan.jobs) else None
     except (OSError, ValueError, LookupError, TypeError):
         return None
+
+
+def running_plan(config: Mapping[str, object]) -> Plan:
+    """The plan of the run that is under way, for its jobs on a cluster."""
+    results = results_folder(config)
+    return Plan.from_json(json.loads((results / JOBS / receipts.RUNNING_FILE).read_bytes()), results)
 
 
 def jobs_behind(plan: Plan, file: str) -> list[Job]:
@@ -83,13 +88,9 @@ def jobs_behind(plan: Plan, file: str) -> list[Job]:
     path, results = Path(file).absolute(), plan.results.absolute()
     if not path.is_relative_to(results):
         return []
-    inside = path.relative_to(results)
-    if inside.as_posix() in WHOLE_RUN_FILES:
-        return list(plan.of(WHOLE_RUN).values())
-    own = plan.of(inside.parts[0]) if len(inside.parts) > 1 else {}
-    if stage := WRITERS.get(inside.name):
-        return [own[stage]] if stage in own else []
-    return list(own.values())
+    *folders, name = path.relative_to(results).parts or ("",)
+    own = plan.of(folders[0] if folders else WHOLE_RUN) if len(folders) < 2 else {}
+    return [own[stage] for stage in WRITERS.get(name, ()) if stage in own]
 
 
 def or_stop(function: Callable[P, T], *arguments: P.args, **keywords: P.kwargs) -> T:

@@ -62,14 +62,13 @@ def run_files(
     flags: Sequence[str],
 ) -> int:
     """One data set, with its config written to a hidden working folder inside `out`."""
-    from malariafit.config import analysis_name
+    from malariafit.config import FILE_KEYS, analysis_name
     from malariafit.results.files import load
     from malariafit.results.study import PAGE_FILE, Outcome
 
     name, work = analysis_name(files[0].stem), out / ".workflow"
     analysis = {**options, "data": [str(file.absolute()) for file in files], "prefix": ""}
-    if covariates := options.get("covariates"):
-        analysis["covariates"] = str(Path(str(covariates)).absolute())
+    analysis |= {key: str(Path(str(options[key])).absolute()) for key in FILE_KEYS if key in options}
     config = {**settings, "results": "..", "keep_going": True, "analyses": {name: analysis}}
     work.mkdir(parents=True, exist_ok=True)
     with chdir(work):

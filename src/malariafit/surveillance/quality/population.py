@@ -13,6 +13,7 @@ class Population(NamedTuple):
     size: float | None
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    changes: bool = False  # from period to period; the size is then the mean
 
 
 def population_of(in_file: Sequence[float], given: float | None, places: int, distinct_sizes: int) -> Population:
@@ -29,8 +30,10 @@ def population_of(in_file: Sequence[float], given: float | None, places: int, di
         warning = f"The population of {least:,.0f} looks like a placeholder, and is not used."
         return Population(None, warnings=(warning,))
     if least < most:
-        note = f"The population runs from {least:,.0f} to {most:,.0f}; its mean is used."
-        return Population(fmean(in_file), notes=(note,))
+        note = (
+            f"The population runs from {least:,.0f} to {most:,.0f}; a plan follows it, and other analyses use its mean."
+        )
+        return Population(fmean(in_file), notes=(note,), changes=True)
     return Population(fmean(in_file))
 
 

@@ -1,0 +1,157 @@
+"""A programme's posterior carried through every plan."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from malariafit.analysis import record
+from malariafit.analysis.setup import Setup, spans
+from malariafit.arrays import Array, Values
+from malariafit.calibration.problem import Problem
+from malariafit.campaigns.effects import potency_name
+from malariafit.campaigns.products import Products, quantities
+from malariafit.campaigns.rhythm import carrying_on
+from malariafit.errors import MalariafitError
+from malariafit.planning import draws, model_error
+from malariafit.planning.packages import Packages, Part
+from malariafit.planning.purchases import purchases
+from malariafit.planning.settings import YEARS, Request
+from malariafit.planning.simulation import Future
+from malariafit.results.files import warning_for
+from malariafit.results.fit import Calibration
+from malariafit.results.futures import (
+    CARRY_ON,
+    STOP,
+    CampaignRow,
+    Futures,
+    FuturesTables,
+    PeriodRow,
+    PlanDraws,
+    PlanOutline,
+    Simulation,
+)
+from malariafit.results.records import intervals
+
+
+def simulate_plans(setup: Setup, calibration: Calibration) -> Simulation:
+    problem, request, programme, seed = setup.problem(), setup.request, setup.programme, setup.seed
+    assert request and programme
+    named = draws.paired_draws(problem, calibration.posterior, request.draws, seed, not request.effects_are_fixed)
+    rng = draws.generator(seed, f"future of {setup.series.location}")
+    future = Future.of(problem, named, request.start, rng)
+    packages = Packages(future, request) if request.plans is None else None
+    plans = _candidates(problem, request, packages)
+
+    episodes, failed = _solved(np.array([future.episodes(plan.campaigns) for plan in plans]))
+    uncertainties, scale = _uncertainties(problem, named), np.ones(episodes.shape[1])
+    if request.model_error:
+        errors = model_error.error_scores(seed, "effects", setup.series.location, episodes.shape[1])
+        scale = model_error.true_over_modelled(problem, named, seed)
+        uncertainties |= {"The model's error in effects": errors, "The model's error in episodes": scale}
+        ratios = episodes.sum(axis=2) / episodes[0].sum(axis=1)
+        episodes *= (model_error.stretched(ratios, errors) / ratios)[..., None]
+    shares, usual_share = np.array([future.treated(plan.campaigns) for plan in plans]), future.treated([])
+    location, past = setup.series.location or setup.name, record.past_campaigns(problem, named, scale)
+    futures = Futures(
+        made_from=setup.fingerprint,
+        location=location,
+        warning=warning_for(calibration.record.converged, setup.preview),
+        start=spans(future.edges)[0][0],
+        end=spans(future.edges)[-1][1],
+        population=setup.series.people_in(future.edges[:2])[0],
+        draws=episodes.shape[1],
+        failed_draws=failed,
+        model_error=request.model_error,
+        history=record.events(programme.history, programme.products),
+        past=past[0] if past else None,
+        timings=packages.timings if packages else [],
+        seasonal_share=packages.seasonal_share if packages else None,
+        plans=[_outline(plan, setup, request, programme.products) for plan in plans],
+        product_sources=record.product_sources(programme.products),
+        tables=FuturesTables(
+            plan_periods=list(_period_rows(location, future, plans, episodes, rng)),
+            plan_campaigns=[row for plan in plans for row in _campaign_rows(location, plan)],
+            past_campaigns=past[1] if past else [],
+            assumptions=record.assumptions(problem, calibration.posterior),
+            surveys=record.surveys(problem, named),
+        ),
+    )
+    episodes *= scale[:, None]
+    paired = PlanDraws(
+        episodes=_by_year(episodes),
+        treated=_by_year(episodes * shares),
+        more_treated=_by_year(episodes * np.maximum(shares - usual_share, 0)),
+        treated_now=problem.treated_now(named),
+        uncertainties=uncertainties,
+    )
+    return Simulation(futures, paired)
+
+
+def _candidates(problem: Problem, request: Request, packages: Packages | None) -> list[Part]:
+    """Carrying on and stopping always come first. A package that is just carrying on is not listed twice."""
+    assert problem.programme
+    given = request.plans or {}
+    usual = given.get(CARRY_ON, carrying_on(problem.programme.history, request.start, request.end))
+    first = [Part(CARRY_ON, "Carry on", usual), Part(STOP, "Stop", given.get(STOP, []))]
+    if packages:
+        return first + [package for package in packages.all() if package.campaigns != usual]
+    return first + [Part(name, name, campaigns) for name, campaigns in given.items() if name not in (CARRY_ON, STOP)]
+
+
+def _solved(episodes: Array) -> tuple[Array, int]:
+    """Draws stay paired across places, so one that failed is filled from the nearest that did not."""
+    good = np.flatnonzero(np.isfinite(episodes).all(axis=(0, 2)))
+    if not good.size:
+        raise MalariafitError("the plans cannot be solved for any draw. Check the products and the priors.")
+    nearest = np.abs(np.arange(episodes.shape[1])[:, None] - good).argmin(axis=1)
+    return episodes[:, good[nearest]], episodes.shape[1] - good.size
+
+
+def _by_year(periods: Array) -> Array:
+    return periods.reshape(*periods.shape[:2], YEARS, -1).sum(axis=3)
+
+
+def _uncertainties(problem: Problem, named: Values) -> Values:
+    assert problem.programme
+    labels = {name: problem.label(name).removesuffix(f" ({name})") for name in [*problem.main_names, *quantities()]}
+    labels |= dict.fromkeys(problem.forcing.trend_names[-1:], "The latest trend")
+    for intervention, own in problem.programme.products:
+        labels |= {potency_name(intervention, name): f"Potency of {each.label or name}" for name, each in own.items()}
+    return {label: named[name] for name, label in labels.items() if name in named and np.ptp(named[name]) > 0}
+
+
+def _outline(plan: Part, setup: Setup, request: Request, products: Products) -> PlanOutline:
+    bought = list(purchases(plan.campaigns, setup.series, request))
+    return PlanOutline(
+        name=plan.name, label=plan.label, events=record.events(plan.campaigns, products), purchases=bought
+    )
+
+
+def _campaign_rows(location: str, plan: Part) -> list[CampaignRow]:
+    rows = [
+        CampaignRow(
+            location=location,
+            plan=plan.name,
+            date=each.day,
+            intervention=each.intervention,
+            product=each.product,
+            coverage=each.coverage,
+        )
+        for each in plan.campaigns
+    ]
+    return rows or [
+        CampaignRow(location=location, plan=plan.name, date=None, intervention="", product="", coverage=None)
+    ]
+
+
+def _period_rows(
+    location: str, future: Future, plans: list[Part], episodes: Array, rng: np.random.Generator
+) -> Iterator[PeriodRow]:
+    noise, scale = future.problem.noise, future.problem.noise_scale(future.named)
+    periods, as_today = spans(future.edges), future.reporting([])
+    for plan, own in zip(plans, episodes, strict=True):
+        counts = np.maximum(noise.draw(rng, np.maximum(own * future.reporting(plan.campaigns), 1e-12), scale), 0)
+        for (start, end), reported, expected in zip(periods, intervals(counts), intervals(own * as_today), strict=True):
+            yield PeriodRow(
+                location=location, plan=plan.name, start=start, end=end, reported=reported, expected=expected
+            )

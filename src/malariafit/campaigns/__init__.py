@@ -1,0 +1,1 @@
+"""Real campaigns: their products, their files, and what they do to mosquitoes and to children over time."""

@@ -1,0 +1,1 @@
+"""The history, places and plans files, read as tolerantly as counts are."""

@@ -1,0 +1,29 @@
+# For planning campaigns. docs/programme.md gives the source or reason for each prior. Those of the campaigns' effects,
+# of the place and of the share reported are in campaigns/data/quantities.yaml.
+defaults:
+  model: programme
+  observe: new_cases
+  noise: negative_binomial
+  harmonics: 3
+  knots: 10
+  lead_years: 1
+  climate: {rainfall: 1, temperature: 1}
+  priors:
+    eir0: lognormal(2, 2.5)
+    imported: logitnormal(0.002, 1.5)
+    trend_memory: lognormal(0.8, 0.9)
+    season_cos1: normal(0, 0.7)
+    season_sin1: normal(0, 0.7)
+    season_cos2: normal(0, 0.35)
+    season_sin2: normal(0, 0.35)
+    season_cos3: normal(0, 0.233)
+    season_sin3: normal(0, 0.233)
+variants:
+  falciparum: {}
+  imports:
+    priors:
+      imported: logitnormal(0.1, 1.5)
+refuses:
+  vivax: >-
+    plans are for falciparum. Vivax relapses, which this model lacks, so it would overstate what campaigns do.
+    Use `malariafit run --species vivax` for a fit and a forecast.

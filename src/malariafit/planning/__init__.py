@@ -1,0 +1,1 @@
+"""Plans: which to try, what each would do, what it costs, and which to choose."""

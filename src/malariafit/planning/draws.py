@@ -1,0 +1,61 @@
+"""The draws that plans are compared on: the posterior, joined by all that the counts could not speak to.
+
+What a country's places share is drawn alike for each, so that a national interval is as wide as it should be.
+"""
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+from scipy.special import ndtri
+
+from malariafit.arrays import Array, Values
+from malariafit.calibration.priors import Prior, parse_prior
+from malariafit.calibration.problem import Problem
+from malariafit.campaigns.effects import potency_name
+from malariafit.campaigns.products import quantities
+from malariafit.hashing import digest
+from malariafit.models.expressions import parse
+from malariafit.models.model import batch_size, selected
+from malariafit.results.posterior import Posterior
+
+
+def generator(seed: int, purpose: str) -> np.random.Generator:
+    return np.random.default_rng([seed, int(digest([purpose]), 16)])
+
+
+def scores(seed: int, purpose: str, count: int) -> Array:
+    """Evenly spread standard normal scores, in an order that depends only on the seed and the purpose."""
+    return generator(seed, purpose).permutation(ndtri((np.arange(count) + 0.5) / count))
+
+
+def assumption(problem: Problem, name: str) -> Prior | float:
+    """What the settings say of a quantity of the campaigns."""
+    if name in problem.settings.set:
+        return float(parse(problem.settings.set[name], {}))
+    return parse_prior(problem.settings.priors.get(name, quantities()[name].prior), {})
+
+
+def paired_draws(problem: Problem, posterior: Posterior, count: int, seed: int, vary_products: bool) -> Values:
+    assert problem.programme
+    rows = generator(seed, f"rows of {problem.series.location}").permutation(posterior.points[..., 0].size)[:count]
+    named = problem.completed(_in_step(posterior.at(rows)[0], seed))
+    count = batch_size(named)
+    for name in quantities().keys() - named.keys():
+        stated = assumption(problem, name)
+        named[name] = stated.value(scores(seed, name, count)) if isinstance(stated, Prior) else np.full(count, stated)
+    if vary_products:
+        used = {campaign.product for campaign in problem.programme.history}  # the field effect was learned for those
+        for intervention, own in problem.programme.products:
+            for product in own.keys() - used:
+                name = potency_name(intervention, product)
+                named[name] = own[product].uncertainty * scores(seed, name, count)
+    return named
+
+
+def _in_step(named: Values, seed: int) -> Values:
+    """The same draws, ordered so that a field effect which this place learned rises and falls with the country's."""
+    learned, count = [name for name in quantities() if name.startswith("field_") and name in named], batch_size(named)
+    if not learned:
+        return named
+    ours = np.column_stack([ndtri((named[name].argsort().argsort() + 0.5) / count) for name in learned])
+    shared = np.column_stack([scores(seed, name, count) for name in learned])
+    return selected(named, linear_sum_assignment(shared @ ours.T, maximize=True)[1])

@@ -1,0 +1,119 @@
+"""The keys of config.yaml that concern plans, and what the planning stages are told."""
+
+from datetime import date
+from functools import cache
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import BeforeValidator, Field, JsonValue, NonNegativeFloat, PositiveFloat
+
+from malariafit.campaigns.files.places_file import Facts
+from malariafit.campaigns.products import Products, Share
+from malariafit.campaigns.programme import Campaign
+from malariafit.documents import Document, Schema, read_document
+from malariafit.errors import nearest
+
+YEARS = 3  # of a plan, as of a grant
+DOLLARS = "USD"
+USUAL_WILLINGNESS = 250.0  # dollars for a DALY; docs/programme.md gives the reason
+
+
+class Price(Schema):
+    price: NonNegativeFloat
+    uncertainty: NonNegativeFloat = 0.1  # the standard deviation of the log
+    source: str = "Given in the config"
+    year: int | None = None
+
+
+class Burden(Schema):
+    """docs/programme.md gives the sources. An `_uncertainty` is the standard deviation of the log."""
+
+    deaths_per_case: Share = 0.0025  # at today's treatment
+    deaths_uncertainty: NonNegativeFloat = 0.6
+    prevented_by_treatment: Annotated[float, Field(ge=0, lt=1)] = 0.42  # of the deaths among those treated
+    dalys_per_death: NonNegativeFloat = 33.0
+    dalys_per_case: NonNegativeFloat = 0.0007
+
+
+class Coverage(Schema):
+    """Of the candidate packages. Without one, the usual, or that of carrying on if it is higher."""
+
+    nets: Share | None = None
+    spraying: Share | None = None
+    treatment: Share | None = None
+    smc: Share | None = None
+    vaccine: Share | None = None
+
+
+def _as_price(entry: object) -> object:
+    return entry if isinstance(entry, dict | Price) else {"price": entry}
+
+
+class PlanningOptions(Schema):
+    history: str | None = Field(None, description="The file of past campaigns.")
+    places: str | None = Field(None, description="The file of what is known of each place.")
+    plans: str | None = Field(None, description="The file of plans to compare. Default: the sensible packages.")
+    place: Facts = Field(Facts(), description="What holds for every place, unless the places file says otherwise.")
+    field_effect: Annotated[float, Field(ge=0, le=3)] | None = Field(None, description="Fixes the field effects.")
+    products: dict[str, JsonValue] = Field({}, description="Changes to the products' effects, and new products.")
+    coverage: Coverage = Field(Coverage(), description="Of the packages.")
+    model_error: bool = Field(True, description="Carry the compact model's own error.")
+    prices: dict[str, Annotated[Price, BeforeValidator(_as_price)]] = Field({}, description="By product.")
+    currency: str = Field(DOLLARS, min_length=1, description="Of prices, budget, willingness to pay and results.")
+    exchange_rate: PositiveFloat | None = Field(None, description="Units of that currency to a US dollar.")
+    willingness_to_pay: PositiveFloat | None = Field(None, description="For one DALY averted.")
+    burden: Burden = Field(Burden(), description="Deaths and DALYs.")
+
+
+class Request(Schema):
+    """Which futures to simulate. No price is here, so a new one repeats no simulation."""
+
+    start: date
+    end: date
+    plans: dict[str, list[Campaign]] | None  # None for the packages
+    coverage: Coverage
+    draws: int
+    effects_are_fixed: bool  # so the products are taken at their word
+    model_error: bool
+
+
+class Terms(Schema):
+    """How futures are valued. Money is in the `currency`."""
+
+    seed: int
+    currency: str
+    prices: dict[str, Price]
+    willingness_to_pay: float
+    willingness_is_stated: bool
+    burden: Burden
+
+
+@cache
+def _shipped_prices() -> dict[str, Price]:
+    document = read_document(Path(__file__).parent / "data" / "prices.yaml")
+    return {name: Price(**entry) for name, entry in document.data.items()}
+
+
+def terms_of(options: PlanningOptions, products: Products, seed: int, where: Document) -> Terms:
+    if options.currency.upper() != DOLLARS and not options.exchange_rate:
+        message = f"the shipped prices are in US dollars. Add `exchange_rate`: the {options.currency} in one dollar."
+        raise where.error(["currency"], message)
+    if options.currency.upper() == DOLLARS and options.exchange_rate not in (None, 1):
+        raise where.error(["exchange_rate"], "it is to no currency. Add `currency`, such as ETB.")
+    rate, priced = options.exchange_rate or 1.0, [name for _, own in products for name in own] + ["treatment"]
+    for name in options.prices.keys() - set(priced):
+        raise where.error(["prices", name], f'there is no product "{name}". {nearest(name, priced)}')
+    converted = {name: each.model_copy(update={"price": each.price * rate}) for name, each in _shipped_prices().items()}
+    for name in priced:
+        if priced.count(name) > 1:
+            raise where.error(["products"], f'"{name}" names two products. Rename one.')
+        if name not in converted | options.prices:
+            raise where.error(["products"], f"{name} has no price. Add it under `prices`.")
+    return Terms(
+        seed=seed,
+        currency=options.currency,
+        prices=converted | options.prices,
+        willingness_to_pay=options.willingness_to_pay or USUAL_WILLINGNESS * rate,
+        willingness_is_stated=options.willingness_to_pay is not None,
+        burden=options.burden,
+    )

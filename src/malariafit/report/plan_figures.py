@@ -1,0 +1,138 @@
+"""Figures of a programme: its past, and its plans."""
+
+from collections.abc import Iterator
+from datetime import date
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.dates import date2num
+from matplotlib.figure import Figure
+
+from malariafit.report import judgement, style
+from malariafit.report.style import BLACK, BLUE, COLOURS, DASHES, GREEN, GREY, ORANGE, PINK, RED, Picture, band, middles
+from malariafit.results.futures import CARRY_ON, STOP, Event, Futures
+from malariafit.results.plans import Plans
+from malariafit.results.study import Findings
+from malariafit.results.summary import Summary
+
+YEARS_SHOWN = 5  # of the past, beside the plans
+MARKS = {"nets": "v", "spraying": "D", "treatment": "P", "smc": "|", "vaccine": "*"}
+NAMES = {
+    "nets": "Nets",
+    "spraying": "Spraying",
+    "treatment": "Treatment",
+    "smc": "Seasonal drugs",
+    "vaccine": "Vaccine",
+}
+MOST_CURVES = 7
+
+
+def pictures(findings: Findings) -> Iterator[Picture]:
+    futures, plans = findings.futures, findings.plans
+    if not futures or not plans:
+        return
+    yield "plan_outlook", _outlook(findings.summary, futures, plans)
+    yield "plan_frontier", _frontier(plans)
+    yield "plan_acceptability", _acceptability(plans)
+    if futures.past:
+        yield "past_campaigns", _past(findings.summary, futures)
+    if futures.timings:
+        yield "plan_timing", _timing(futures)
+
+
+def _outlook(summary: Summary, futures: Futures, plans: Plans) -> Figure:
+    figure, (axes,) = style.panels(height=3.5)
+    since = date(futures.start.year - YEARS_SHOWN * (2 if summary.data.cadence == "year" else 1), 1, 1)
+    past = [row for row in summary.tables.fit if row.end >= since] or summary.tables.fit
+    fitted = [row for row in past if row.fitted]
+    axes.plot(middles(past), [row.expected.median for row in past], color=BLACK, lw=1)
+    axes.plot(middles(fitted), [row.cases for row in fitted], "o", color=BLACK, ms=2.5, label="Reported, and the fit")
+
+    periods, others = style.grouped(futures.tables.plan_periods, lambda row: row.plan), iter((GREEN, PINK))
+    highest = max(max(row.cases for row in fitted or past), 1)
+    for name in judgement.leading_plans(plans):
+        chosen = name == plans.recommended
+        colour = BLUE if chosen else {CARRY_ON: ORANGE, STOP: RED}.get(name) or next(others)
+        x, expected = middles(periods[name]), [row.expected for row in periods[name]]
+        label = style.wrapped(plans.row(name).label + (" (recommended)" if chosen else ""), 48)
+        line, width = ("-", 2.2) if chosen else ("--" if name == STOP else "-", 1.3)
+        axes.plot(x, [each.median for each in expected], line, color=colour, lw=width, label=label)
+        if chosen:
+            style.shade(axes, x, expected, colour)
+        highest = max(highest, *(min(each.upper, 2 * each.median) if chosen else each.median for each in expected))
+    axes.axvline(date2num(futures.start), color=GREY, lw=0.8)
+    _mark_campaigns(axes, [event for event in futures.history if event.date >= past[0].start])
+    axes.set(ylabel=f"Cases a {summary.data.cadence}, as reported today", ylim=(0, 1.12 * highest))
+    style.dated(axes, 9)
+    style.legend_above(figure, 2)
+    return figure
+
+
+def _mark_campaigns(axes: Axes, events: list[Event]) -> None:
+    for kind, own in style.grouped(events, lambda event: event.intervention).items():
+        x, along_the_top = date2num([event.date for event in own]), axes.get_xaxis_transform()
+        axes.plot(x, [0.98] * len(own), MARKS[kind], color=GREY, ms=5, transform=along_the_top, label=NAMES[kind])
+
+
+def _past(summary: Summary, futures: Futures) -> Figure:
+    rows, fitted = futures.tables.past_campaigns, [row for row in summary.tables.fit if row.fitted]
+    figure, (axes,) = style.panels(height=3.0)
+    band(axes, middles(rows), [row.without_campaigns for row in rows], RED, "Had there been no campaign", "--")
+    band(axes, middles(rows), [row.expected for row in rows], BLUE, "With them")
+    axes.plot(middles(fitted), [row.cases for row in fitted], "o", color=BLACK, ms=2.5, label="Reported")
+    _mark_campaigns(axes, [event for event in futures.history if event.date >= rows[0].start])
+    axes.set(ylabel=f"Reported cases a {summary.data.cadence}", ylim=(0, 1.08 * axes.get_ylim()[1]))
+    style.dated(axes, 8)
+    style.legend_above(figure, 3)
+    return figure
+
+
+def _frontier(plans: Plans) -> Figure:
+    """The plans on it are numbered, as in the page's table."""
+    figure, (axes,) = style.panels(height=3.3)
+    on, off = (
+        [plans.row(name) for name in plans.frontier],
+        [row for row in plans.tables.plans if row.status != "frontier"],
+    )
+    x, y = [row.mean_dalys_averted for row in off], [row.cost_used for row in off]
+    axes.plot(x, y, "o", mfc="white", color=GREY, ms=4, label="Beaten by another plan, or by a mix")
+    axes.plot(
+        [row.mean_dalys_averted for row in on], [row.cost_used for row in on], "o-", color=BLUE, ms=4, label="Frontier"
+    )
+    for number, row in enumerate(judgement.steps(plans), 1):
+        place = row.mean_dalys_averted, row.cost_used
+        axes.annotate(str(number), place, (5, -8), textcoords="offset points", color=BLUE, size=8.5)
+    usual, best = plans.row(CARRY_ON), plans.row(plans.recommended)
+    axes.plot(usual.mean_dalys_averted, usual.cost_used, "s", color=ORANGE, ms=7, label="Carry on")
+    axes.plot(best.mean_dalys_averted, best.cost_used, "*", color=BLACK, ms=11, label="Recommended")
+    axes.set(xlabel="Mean DALYs averted, against stopping", ylabel=f"Cost used within the plan ({plans.currency})")
+    style.legend_above(figure)
+    return figure
+
+
+def _acceptability(plans: Plans) -> Figure:
+    curves = style.grouped(plans.tables.plan_acceptability, lambda row: row.plan)
+    names = sorted(curves, key=lambda name: -max(row.p_best for row in curves[name]) - (name == plans.recommended))
+    figure, (axes,) = style.panels(height=2.9 + 0.12 * min(len(names), MOST_CURVES))
+    shown = sorted(names[:MOST_CURVES], key=lambda name: plans.row(name).mean_dalys_averted)
+    for index, name in enumerate(shown):
+        x, y = [row.willingness_to_pay for row in curves[name]], [100 * row.p_best for row in curves[name]]
+        axes.plot(x, y, DASHES[index % 4], color=COLOURS[index], label=style.wrapped(plans.row(name).label, 52))
+    axes.axvline(plans.willingness_to_pay, color=GREY, lw=0.8)
+    axes.set(
+        xlabel=f"Willingness to pay for a DALY ({plans.currency})", ylabel="Chance of being best (%)", ylim=(-3, 103)
+    )
+    style.logarithmic(axes)
+    style.legend_above(figure, 2)
+    return figure
+
+
+def _timing(futures: Futures) -> Figure:
+    figure, axes = style.panels(len(futures.timings), 2, 2.2, sharey=True)
+    for panel, timing in zip(axes, futures.timings, strict=True):
+        colours = [BLUE if month == timing.month else GREY for month in range(1, 13)]
+        panel.bar(range(12), 100 * np.array(timing.share_averted), 0.7, color=colours)
+        panel.set_xticks(range(12), list("JFMAMJJASOND"))
+        panel.set(title=style.wrapped(timing.label[0].upper() + timing.label[1:], 45), xlabel="Month of starting")
+    axes[0].set_ylabel("Cases averted (%)")
+    return figure

@@ -1,0 +1,15 @@
+"""The posterior through every plan, to futures.json, its draws and its tables."""
+
+from pathlib import Path
+
+from malariafit.analysis.futures import simulate_plans
+from malariafit.analysis.setup import Setup
+from malariafit.results.fit import Calibration
+from malariafit.results.futures import Futures
+from malariafit.workflow.jobs import Job, Orders
+
+RESULT = Futures
+
+
+def run(job: Job, orders: Orders) -> list[Path]:
+    return simulate_plans(Setup.model_validate(orders.settings), Calibration.load(job.folder)).save(job.folder)

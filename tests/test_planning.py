@@ -1,0 +1,157 @@
+"""Plans from a fitted programme, against an individual-based simulator and against arithmetic."""
+
+from dataclasses import replace
+from datetime import date, timedelta
+
+import numpy as np
+import pandas as pd
+import pytest
+from conftest import SIMULATED, monthly
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from malariafit.analysis.calibrate import calibrate
+from malariafit.analysis.futures import simulate_plans
+from malariafit.analysis.plans import appraise_plans
+from malariafit.campaigns.programme import Campaign
+from malariafit.config import Analysis, Config
+from malariafit.documents import Document
+from malariafit.planning import draws, model_error
+from malariafit.planning.settings import Price
+from malariafit.planning.simulation import Future
+from malariafit.results.futures import Simulation
+from malariafit.subjects import subjects
+from malariafit.surveillance.reader import read_files
+
+pytestmark = pytest.mark.xdist_group("planning")
+START = date(2026, 1, 1)
+
+
+def subject_of(found=None, **keys):
+    analysis = Analysis(data=str(SIMULATED / "counts.csv"), recipe="programme", **keys)
+    found = found or read_files([SIMULATED / "counts.csv"], analysis)
+    return subjects("a", analysis, found, Config(), Document("test", None))[0]
+
+
+@pytest.fixture(scope="module")
+def d07():
+    files = {name: str(SIMULATED / f"{name}.csv") for name in ("history", "places", "plans")}
+    subject = subject_of(location="d07", field_effect=1, sampler={"max_steps": 300, "starts": 1}, **files)
+    return subject, calibrate(subject.setup.for_sampling())
+
+
+@pytest.fixture(scope="module")
+def simulation(d07):
+    return simulate_plans(d07[0].setup.for_futures(), d07[1])
+
+
+def test_plans_do_what_the_simulator_found(d07, simulation):
+    truth = pd.read_csv(SIMULATED / "truth.csv").query("location == 'd07'").set_index("plan")
+    for row in appraise_plans(simulation, d07[0].terms).tables.plans:
+        assert row.ratio.median == pytest.approx(truth.true_ratio[row.plan], abs=0.07, rel=0.07)
+        assert row.cases.lower < truth.true_cases[row.plan] < row.cases.upper
+    (survey,) = simulation.futures.tables.surveys
+    assert (
+        survey.fitted.lower < 0.104 < survey.fitted.upper and 0.3 < simulation.futures.past.share_averted.median < 0.7
+    )
+
+
+def test_more_treatment_raises_the_counts_and_lowers_the_cases(simulation):
+    totals = pd.DataFrame(
+        (row.plan, row.reported.median, row.expected.median) for row in simulation.futures.tables.plan_periods
+    )
+    reported, cases = (totals.groupby(0)[column].sum() for column in (1, 2))
+    assert cases["treat80"] < cases["carry_on"]
+    assert reported["treat80"] / cases["treat80"] == pytest.approx(0.8 / 0.43, rel=0.05)
+
+
+def test_costs_deaths_and_the_choice_by_hand(d07, simulation, tmp_path):
+    simulation.save(tmp_path)
+    terms = d07[0].terms
+    plans = appraise_plans(Simulation.load(tmp_path), terms)
+    nets = 20_000 * 0.54 * 1.07 / 1.8 / 0.84 * 3.52
+    assert [plans.row(name).cost for name in ("stop", "carry_on", "spray80")] == pytest.approx(
+        [0, nets, nets + 3 * 0.8 * 20_000 * 7.44]
+    )
+    row = plans.row("pbo80")
+    assert row.cost_per_death / row.cost_per_case == pytest.approx(1 / 0.0025, rel=0.05)
+    assert sum(order.cost for order in plans.tables.plan_orders if order.plan == "treat80") == pytest.approx(
+        plans.row("treat80").cost
+    )
+    benefits = {each.plan: 250 * each.mean_dalys_averted - each.cost_used for each in plans.tables.plans}
+    assert plans.recommended == max(benefits, key=benefits.get) and plans.recommended in plans.frontier
+    assert sum(each.p_best for each in plans.tables.plans) == pytest.approx(1)
+    free = terms.model_copy(update={"prices": terms.prices | {"actellic": Price(price=0)}})
+    assert appraise_plans(simulation, free).recommended == "spray80"
+    assert appraise_plans(simulation, terms.model_copy(update={"willingness_to_pay": 0.01})).recommended == "stop"
+
+
+def test_packages_are_timed_for_the_season(d07):
+    subject, calibration = d07
+    peak_in_august = {"season_cos1": -1.5, "season_sin1": -1.5}
+    sharp = {name: np.full_like(calibration.posterior.draws[name], value) for name, value in peak_in_august.items()}
+    posterior = replace(calibration.posterior, draws=calibration.posterior.draws | sharp)
+    request = subject.setup.request.model_copy(update={"plans": None, "draws": 48})
+    setup = subject.setup.model_copy(update={"request": request}).for_futures()
+    futures = simulate_plans(setup, replace(calibration, posterior=posterior)).futures
+    months = {timing.intervention: timing.month for timing in futures.timings}
+    assert 4 <= months["spraying"] <= 8 and 7 <= months["smc"] <= 9
+    assert [plan.name for plan in futures.plans[:2]] == ["carry_on", "stop"] and len(futures.plans) == 65
+
+
+CAMPAIGNS = st.builds(
+    lambda kind, day, coverage: Campaign(
+        day=START + timedelta(day), intervention=kind[0], product=kind[1], coverage=coverage, at_least=True
+    ),
+    st.sampled_from(
+        [("nets", "pbo"), ("spraying", "bendiocarb"), ("smc", "spaq"), ("vaccine", "r21"), ("treatment", "")]
+    ),
+    st.integers(0, 300),
+    st.floats(0.1, 1),
+)
+
+
+@pytest.fixture(scope="module")
+def unknown_place():
+    """Draws from the prior, from near elimination to saturation."""
+    problem = subject_of([monthly([100] * 96)]).setup.problem()
+    rng = np.random.default_rng(0)
+    named = problem.evaluate(problem.points_from(rng.standard_normal((32, len(problem.names))))).named
+    for name in ("field_nets", "field_spraying", "field_smc", "field_vaccine", "resistance", "net_life"):
+        named[name] = draws.assumption(problem, name).value(rng.standard_normal(32))
+    return Future.of(problem, named, START, rng)
+
+
+@settings(max_examples=40)
+@given(st.lists(CAMPAIGNS, min_size=1, max_size=5, unique_by=lambda campaign: campaign.intervention))
+def test_no_plan_with_more_control_has_more_cases_in_its_first_year(unknown_place, plan):
+    weaker = plan[0].model_copy(update={"coverage": plan[0].coverage / 2})
+    most, some, least = (
+        unknown_place.episodes(each)[:, :12].sum(axis=1) for each in (plan, [weaker, *plan[1:]], plan[1:])
+    )
+    assert (most <= some * (1 + 1e-4)).all() and (some <= least * (1 + 1e-4)).all()
+
+
+def test_the_models_error_never_reorders_plans():
+    ratios = np.array([0.01, 0.5, 0.99, 1, 1.3, 40])[:, None]
+    stretched = model_error.stretched(ratios, np.linspace(-3, 3, 7))
+    assert (np.diff(stretched, axis=0) > 0).all() and (stretched[3] == 1).all()
+
+
+def test_places_that_learned_a_field_effect_still_share_the_countrys():
+    learned = {"field_nets": np.random.default_rng(0).lognormal(size=200)}
+    ordered = draws._in_step(learned, seed=1)["field_nets"]
+    assert sorted(ordered) == sorted(learned["field_nets"])
+    assert np.array_equal(ordered.argsort(), draws.scores(1, "field_nets", 200).argsort())
+
+
+def test_a_growing_population_scales_the_counts_and_goes_on_growing():
+    sizes = 100_000 * 1.03 ** (np.arange(24) / 12)
+    steady, growing = (
+        subject_of([monthly([100] * 24, populations=people)]).setup.for_sampling().problem() for people in ((), sizes)
+    )
+    named = steady.evaluate(np.zeros((1, len(steady.names)))).named
+    ahead = [
+        Future.of(each, named, date(2020, 1, 1), np.random.default_rng(0)).episodes([])[0] for each in (growing, steady)
+    ]
+    assert ahead[0] / ahead[1] == pytest.approx(1.03 ** (np.arange(24, 60) / 12), rel=1e-3)
