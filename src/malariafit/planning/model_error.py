@@ -13,9 +13,8 @@ IN_EPISODES = 0.25  # and of the log of all episodes
 
 def error_scores(seed: int, kind: str, location: str, count: int) -> Array:
     """Half of the variance is the same everywhere, and half the place's own."""
-    return (scores(seed, f"error in {kind}", count) + scores(seed, f"error in {kind} at {location}", count)) / np.sqrt(
-        2
-    )
+    shared, own = scores(seed, f"error in {kind}", count), scores(seed, f"error in {kind} at {location}", count)
+    return (shared + own) / np.sqrt(2)
 
 
 def stretched(ratios: Array, errors: Array) -> Array:

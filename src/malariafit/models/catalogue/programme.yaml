@@ -13,6 +13,7 @@ strata:
       biting: 0.36      # relative to an adult
       inflow: 0.225     # births, a head
       half_immune: 28.4   # the immunity that halves illness
+      renewal: 1.6      # those who fall ill are the youngest of a group, whose immunity changes faster than its mean
       unprotected: (1 - shielded) * (1 - vaccinated)
       cleared: clearance
       I_before: 0       # what those who flow in bring with them
@@ -24,6 +25,7 @@ strata:
       biting: 0.88
       inflow: 0.0476    # ageing
       half_immune: 17.3
+      renewal: 2.2
       unprotected: 1
       cleared: 0
       I_before: I[young]
@@ -85,8 +87,8 @@ flows:
   - {to: I, rate: caught * (1 - phi * cured - I), new_infection: true}
   - {to: I, rate: inflow * I_before}
   - {from: I, rate: (inflow + r + cleared) * I}
-  - {to: C, rate: L + inflow * C_before}
-  - {from: C, rate: (inflow + waning) * C}
+  - {to: C, rate: renewal * (L + inflow * C_before)}
+  - {from: C, rate: renewal * (inflow + waning) * C}
   - {to: E, rate: delay * eir_local * bite * V, new_infection: true}
   - {from: E, rate: delay * E}
 incidence: sum(people * share * caught * phi)   # the infected can fall ill again
