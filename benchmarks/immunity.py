@@ -1,6 +1,6 @@
 """How fast should immunity follow transmission? python benchmarks/immunity.py
 
-An equilibrium cannot tell. This fits the programme model's `renewal` of each age group to the same course of events on a
+An equilibrium cannot tell. This fits the programme model's `renewal` at each age to the same course of events on a
 fine grid of ages: the EIR falls, stays low for twelve years, and comes back. The full model is the clinical and
 pre-erythrocytic immunity of Griffin, Ferguson and Ghani (2014), with the values listed in the R package MGDrivE2.
 """

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
+from malariafit.analysis.quality import unfinished_rows
 from malariafit.analysis.setup import Setup
 from malariafit.calibration.forcing import is_usable
 from malariafit.calibration.problem import Problem
@@ -17,6 +18,9 @@ from malariafit.models.loading import load_model
 from malariafit.models.model import Model
 from malariafit.planning.settings import PlanningOptions, Terms
 from malariafit.programmes import Programmes
+from malariafit.results.quality import QualityRow
+from malariafit.surveillance.quality.oddities import doubts_about
+from malariafit.surveillance.quality.partial import Partial, partial_periods
 from malariafit.surveillance.series import Series
 
 PREVIEW_SAMPLER = {"max_steps": 240, "starts": 4}
@@ -57,6 +61,7 @@ class _Shared:
     model: Model
     fit: FitSettings
     programmes: Programmes | None
+    partial: dict[str, list[Partial]]  # by place
 
     @property
     def title(self) -> str:
@@ -68,6 +73,7 @@ class _Shared:
         series, fit = _suited(series, fit, analysis)
         joined = self.programmes and self.programmes.join(series, fit)
         series, fit = (joined.series, joined.fit) if joined else (series, fit)
+        series, fit, unfinished = _finished(series, fit, self.partial[series.location])
         return Setup(
             programme=joined.programme if joined else None,
             request=joined.request if joined else None,
@@ -80,6 +86,7 @@ class _Shared:
             sampler=analysis.sampler.model_copy(update=PREVIEW_SAMPLER if preview else {}),
             control=analysis.control.model_copy(update=PREVIEW_CONTROL if preview else {}),
             ranges=analysis.ranges,
+            unfinished=unfinished,
             backtests=0 if preview else backtests,
         )
 
@@ -98,7 +105,8 @@ def subjects(name: str, analysis: Analysis, found: list[Series], config: Config,
     programmes = Programmes(analysis, found, config, where) if model.takes_campaigns else None
     if not programmes and (misplaced := analysis.model_fields_set & PlanningOptions.model_fields.keys()):
         raise where.error([min(misplaced)], "this is for plans. Add `recipe: programme`, or use `malariafit plan`.")
-    shared = _Shared(name, analysis, config, where, model, fit, programmes)
+    partial = dict(zip((series.location for series in found), partial_periods(found), strict=True))
+    shared = _Shared(name, analysis, config, where, model, fit, programmes, partial)
     return _single(shared, found[0]) if len(found) == 1 else _places(shared, found)
 
 
@@ -180,6 +188,19 @@ def _folders(shared: _Shared, found: list[Series]) -> list[str]:
         prefix + own + (f"_{digest([series.location])[:6]}" if uses[own] > 1 else "")
         for own, series in zip(slugs, found, strict=True)
     ]
+
+
+def _finished(series: Series, fit: FitSettings, partial: list[Partial]) -> tuple[Series, FitSettings, list[QualityRow]]:
+    """Without its partial newest periods, and without the reader's warnings that the fit will give in its own terms."""
+    if not fit.doubts_counts:
+        return series, fit, []
+    said_again = set(doubts_about(series, partial))
+    series = series.model_copy(update={"warnings": tuple(text for text in series.warnings if text not in said_again)})
+    if not partial:
+        return series, fit, []
+    cut = {series.label(index) for index in range(partial[0].index, len(series.cases))}
+    fit = fit.model_copy(update={"exclude": [period for period in fit.exclude if period not in cut]})
+    return series.part(slice(partial[0].index)).trimmed(), fit, unfinished_rows(series, partial)
 
 
 def _suited(series: Series, fit: FitSettings, analysis: Analysis) -> tuple[Series, FitSettings]:

@@ -5,7 +5,7 @@ from importlib.metadata import version
 
 import numpy as np
 
-from malariafit.analysis import drivers, parameters, reproduction
+from malariafit.analysis import drivers, parameters, quality, reproduction
 from malariafit.analysis.setup import Setup, spans
 from malariafit.arrays import Array
 from malariafit.calibration import checks, identifiability
@@ -32,7 +32,7 @@ from malariafit.results.summary import (
 )
 from malariafit.surveillance.series import Series
 
-LATER_FIELDS = ("populations",)  # of a series
+LATER_FIELDS = ("populations", "completeness", "tested", "is_total")  # of a series
 DRAWS, PREVIEW_DRAWS = 2000, 400
 FEWER = slice(1000)  # for what is costly, and for the tables of draws
 LIBRARIES = ("malariafit", "numpy", "scipy", "sympy", "llvmlite", "lmfit", "emcee", "arviz", "snakemake")
@@ -48,7 +48,10 @@ def assess(setup: Setup, calibration: Calibration) -> Summary:
     replicated = checks.replicates(problem, draws, rng)
     ahead = forecast(problem, draws.named, rng)
     prior = identifiability.prior_draws(problem, len(points), rng)
-    fit_checks = checks.predictive_checks(problem, draws, replicated)
+    slip_chances = problem.slips.probabilities(problem.log_densities(draws))
+    slips = problem.observed[problem.slips.columns[slip_chances > quality.LIKELY]]
+    quality_rows = list(quality.quality_rows(problem, slip_chances))
+    fit_checks = checks.predictive_checks(problem, draws, replicated, slips)
     learned = parameters.described(problem, calibration, prior, draws)
     numbers = reproduction.numbers(problem, calibration, draws.named, selected(draws.named, FEWER))
     stored_order = np.argsort(rows[FEWER])  # a walker's draws side by side, as PRCC's intervals need
@@ -69,6 +72,7 @@ def assess(setup: Setup, calibration: Calibration) -> Summary:
         loo=_comparable(problem, fit.loo),
         forecast=_outlook(ahead, setup.series.per_year),
         recent=_recent(problem, draws),
+        quality=quality.counted(problem, quality_rows, setup.unfinished),
         data=_data(problem),
         observation=_observation(problem),
         seed=setup.seed,
@@ -87,6 +91,8 @@ def assess(setup: Setup, calibration: Calibration) -> Summary:
             prior_sensitivity=parameters.prior_shifts(problem, posterior),
             profiles=[] if setup.preview else parameters.profile_rows(problem, best, points),
             prcc=prcc,
+            data_quality=quality_rows + setup.unfinished,
+            testing=quality.testing_rows(setup.series),
         ),
     )
 
@@ -160,7 +166,8 @@ def _recent(problem: Problem, draws: Evaluation) -> Recent:
     series, year = problem.series, problem.series.per_year
     if len(series.cases) < year:
         return Recent(reported=None, per_1000=None, change=None)
-    latest, before = draws.expected[:, -year:].sum(axis=1), draws.expected[:, -2 * year : -year].sum(axis=1)
+    complete = draws.expected / problem.completeness
+    latest, before = complete[:, -year:].sum(axis=1), complete[:, -2 * year : -year].sum(axis=1)
     reported = series.counts[-year:].sum()
     return Recent(
         reported=reported if np.isfinite(reported) else None,

@@ -16,6 +16,7 @@ from malariafit.models.loading import build_model
 from malariafit.models.model import Model
 from malariafit.models.schema import Control, ModelFile
 from malariafit.planning.settings import Request
+from malariafit.results.quality import QualityRow
 from malariafit.surveillance.series import Series
 
 
@@ -34,6 +35,7 @@ class Setup(Schema):
     backtests: int = 0
     programme: Programme | None = None
     request: Request | None = None  # for plans
+    unfinished: list[QualityRow] = []  # the newest periods, which were cut from the series
 
     def built_model(self) -> Model:
         return _built(self.model.model_dump_json(by_alias=True))
@@ -61,7 +63,7 @@ class Setup(Schema):
         """PRCC tries each control at half its limit, so it needs the horizon, limits and effects, but no cost."""
         horizon = self.control.horizon or (self.model.objective.horizon if self.model.objective else None)
         scenario = ControlSettings(horizon=horizon, max=self.limits, effects=self.control.effects)
-        return self._reduced(control=scenario, ranges=self.ranges)
+        return self._reduced(control=scenario, ranges=self.ranges, unfinished=self.unfinished)
 
     def for_control(self) -> Self:
         return self._reduced(model=self.model, control=self.control)
@@ -75,7 +77,8 @@ class Setup(Schema):
             update={"objective": None, "strategies": {}, "notes": [], "controls": controls}
         )
         populations = self.series.populations if self.model.per_head else ()
-        counts = self.series.model_copy(update={"notes": (), "warnings": (), "populations": populations})
+        unused = {"notes": (), "warnings": (), "is_total": False, "populations": populations}
+        counts = self.series.model_copy(update=unused)
         bare = type(self)(
             name=self.name, seed=self.seed, preview=self.preview, series=counts, model=equations, fit=self.fit
         )

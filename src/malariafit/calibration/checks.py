@@ -31,9 +31,12 @@ def variance_explained(counts: Array, expected: Array) -> float:
     return float(1 - ((counts - expected) ** 2).sum() / spread) if spread else 0.0
 
 
-def predictive_checks(problem: Problem, draws: Evaluation, replicated: Array) -> Checks:
-    seen, counts = problem.observed, problem.counts
+def predictive_checks(problem: Problem, draws: Evaluation, replicated: Array, slips: Array) -> Checks:
+    """Without the periods that were taken for `slips`."""
+    seen = np.setdiff1d(problem.observed, slips)
+    counts = problem.series.counts[seen]
     real, fake = (residuals_of(problem, draws, each) for each in (problem.series.counts, replicated))
+    real[:, slips] = fake[:, slips] = np.nan
     squares, fake_squares = (np.nanmean(each**2, axis=1) for each in (real, fake))
 
     def coverage(level: float) -> float:

@@ -17,8 +17,15 @@ from scipy.special import expit
 from malariafit.arrays import Array, Values
 from malariafit.calibration.forcing import YEAR, Forcing
 from malariafit.calibration.noise import NOISES
-from malariafit.calibration.preconditions import observed_periods, require_a_suitable_model, require_enough_people
+from malariafit.calibration.preconditions import (
+    completeness_in,
+    doubted_counts,
+    observed_periods,
+    require_a_suitable_model,
+    require_enough_people,
+)
 from malariafit.calibration.settings import FitSettings
+from malariafit.calibration.slips import Slips
 from malariafit.calibration.surveys import Surveys
 from malariafit.calibration.unknowns import own_quantities, unknowns
 from malariafit.campaigns.effects import Effects, mean_treated
@@ -65,12 +72,17 @@ class Problem:
         self.programme = programme
         self.observed = observed_periods(series, settings, where)
         self.counts = series.counts[self.observed]
+        self.completeness = completeness_in(series, settings)
+        self.slips = Slips(doubted_counts(series, settings, self.observed), self.observed, self.counts)
+        self.trusted = self.observed[self.slips.trusted]
         self.forcing = Forcing(series, settings)
         require_a_suitable_model(model, settings, self.forcing, where)
-        found = unknowns(model, series, settings, self.forcing, programme.bearing if programme else [], where)
+        found = unknowns(
+            model, self._without_doubted(), settings, self.forcing, programme.bearing if programme else [], where
+        )
         self.model, self.priors, self.fixed, self._margins = found.model, found.priors, found.fixed, found.margins
         if settings.observe == "new_cases" and ("population" in self.model.parameters or model.file.per_head):
-            require_enough_people(series, self.observed, where)
+            require_enough_people(series, self.trusted, where)
 
         self.names = [*self.priors, *self.forcing.trend_names]
         scales = self.noise.scale, "trend_sd", "trend_memory"
@@ -88,10 +100,15 @@ class Problem:
         self._effects = programme and Effects(programme, programme.history, self.days)
         self.surveys = Surveys(programme.surveys if programme else [], self.days, self._times)
         self._people = series.people_in(series.edges) if model.file.per_head else None
-        weights = self.counts / (self.counts + HALF_WEIGHT)
+        weights = self.slips.trusted * self.counts / (self.counts + HALF_WEIGHT)
         self._weights = weights / weights.sum()
         self._level = self._weights @ np.log(self.counts + 0.5)
         self.solves = self.stiff_solves = self.failed_solves = 0
+
+    def _without_doubted(self) -> Series:
+        doubted = {slip.index for slip in self.slips.doubted}
+        cases = tuple(None if index in doubted else count for index, count in enumerate(self.series.cases))
+        return self.series.model_copy(update={"cases": cases})
 
     @cached_property
     def _prevalence(self) -> Callable[[Values], Array]:
@@ -237,7 +254,7 @@ class Problem:
         states = self.solved(values, self._times, inputs)
         counts = self.true_counts(values, self.days, self.edges, inputs, states)
         surveys = self.surveys.residuals(self.surveyed(states))
-        return counts * self.reporting_curve(named, self.days[self.edges]), surveys, violation
+        return counts * self.reporting_curve(named, self.days[self.edges]) * self.completeness, surveys, violation
 
     def _before_solving(self, points: Array) -> tuple[Values, Array, Array]:
         """Values by name, prior scores, and the log Jacobian of the trend; reporting is yet to be derived."""
@@ -280,6 +297,11 @@ class Problem:
     def log_likelihoods(self, evaluation: Evaluation) -> Array:
         """(batch, observed period)."""
         with np.errstate(all="ignore"):
+            return self.slips.mixed_in(self.log_densities(evaluation))
+
+    def log_densities(self, evaluation: Evaluation) -> Array:
+        """The same, if no count is a slip."""
+        with np.errstate(all="ignore"):
             expected = evaluation.expected[:, self.observed]
             return self.noise.log_density(self.counts, expected, self.noise_scale(evaluation.named))
 
@@ -296,6 +318,7 @@ class Problem:
         with np.errstate(all="ignore"):
             expected = evaluation.expected[:, self.observed]
             data = self.noise.residuals(self.counts, expected, self.noise_scale(evaluation.named))
+            data[:, self.slips.columns] = 0  # one slip would rule a sum of squares
             scores = evaluation.scores if pulled is None else evaluation.scores * pulled
             together = np.column_stack([data, evaluation.surveys, scores, PENALTY * evaluation.violation])
         return np.nan_to_num(together, nan=UNSOLVED, posinf=UNSOLVED, neginf=-UNSOLVED)

@@ -17,6 +17,7 @@ class FitSettings(Schema):
     priors: dict[str, str] = Field({}, description="Parameters to fit, each with its prior.")
     constraints: list[str] = Field([], description="Orderings to impose, such as `alpha_s > alpha_l`.")
     exclude: list[str] = Field([], description="Periods to leave out of the fit, as `malariafit read` labels them.")
+    trust_counts: bool = Field(False, description="Take no count for a slip, and keep a partial newest period.")
     reporting_rises: bool = Field(False, description="Reporting rises along a logistic curve.")
     harmonics: int = Field(0, ge=0, le=6, description="Yearly harmonics in mosquito abundance.")
     knots: int = Field(0, ge=0, le=30, description="The most knots of the trend in abundance; 0 for no trend.")
@@ -24,6 +25,11 @@ class FitSettings(Schema):
         {}, description="Climate terms, each with its lag in months. Used where the data have that column."
     )
     lead_years: float = Field(0, ge=0, le=50, description="Years that the model runs before the first count.")
+
+    @property
+    def doubts_counts(self) -> bool:
+        """The published fits of the number infected take every count as the papers do."""
+        return self.observe == "new_cases" and not self.trust_counts
 
     def within(self, series: Series) -> Self:
         """Without the exclusions that fall outside the series."""

@@ -31,6 +31,10 @@ _READING = [
     click.option("--population-column", metavar="COLUMN"),
     click.option("--rainfall-column", metavar="COLUMN"),
     click.option("--temperature-column", metavar="COLUMN"),
+    click.option("--completeness-column", metavar="COLUMN", help="The reporting rate, as 0.8, 80 or 80%."),
+    click.option("--tested-column", metavar="COLUMN", help="Tests done."),
+    click.option("--blank", type=click.Choice(["zero", "missing"]), help="What an empty cell or absent period means."),
+    click.option("--line-list", metavar="[week|month]", help="Each row is one case: count them.  [default: month]"),
     click.option("--locations-as-columns", is_flag=True, default=None, help="Each count column is a place."),
     click.option("--sum-rows", is_flag=True, default=None, help="Add up rows with the same place and period."),
     click.option("--since", metavar="DATE", help="Drop periods before this year, month or date."),
@@ -57,32 +61,45 @@ def _given(options: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-@click.command()
+class _Reading(click.Command):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        """A bare --line-list must not take the file that follows it for its value."""
+        following = [*args[1:], ""]
+        bare = [
+            arg == "--line-list" and after not in ("week", "month") for arg, after in zip(args, following, strict=False)
+        ]
+        return super().parse_args(
+            ctx, [f"{arg}=true" if is_bare else arg for arg, is_bare in zip(args, bare, strict=True)]
+        )
+
+
+@click.command(cls=_Reading)
 @click.argument("files", nargs=-1, required=True)
 @_with(_READING)
 def read(files: tuple[str, ...], **options: Any) -> None:
     """Print the series in FILES as understood, as CSV. Notes go to standard error."""
     from malariafit.results.tables import csv_text
     from malariafit.surveillance.reader import read_series
+    from malariafit.surveillance.remarks import said_once
 
     found = read_series(*files, **_given(options))
     rows = (
         {"location": series.location, "start": start, "end": end, "cases": cases}
         | ({"population": round(series.population)} if series.population else {})
         | {name: values[index] for name, values in series.climate.items()}
+        | ({"completeness": series.completeness[index]} if series.completeness else {})
+        | ({"tested": series.tested[index]} if series.tested else {})
         for series in found
         for index, (start, end, cases) in enumerate(zip(series.starts, series.ends, series.cases, strict=True))
     )
     sys.stdout.write(csv_text(rows))
-    shared = [note for note in found[0].notes if note in found[-1].notes]
-    for note in shared:
+    for note in said_once({series.location: series.notes for series in found}):
         click.echo(f"note: {note}", err=True)
-    for series in found:
-        for warning in series.warnings:
-            click.echo(f"warning: {series.location + ': ' if series.location else ''}{warning}", err=True)
+    for warning in said_once({series.location: series.warnings for series in found}):
+        click.echo(f"warning: {warning}", err=True)
 
 
-class _WithSnakemakeFlags(click.Command):
+class _WithSnakemakeFlags(_Reading):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         split = args.index("--") if "--" in args else len(args)
         ctx.meta["flags"] = args[split + 1 :]
@@ -100,6 +117,9 @@ _RUNNING = [
     click.option("--imports", is_flag=True, default=None, help="Allow for imported infections."),
     click.option("--reporting-rises", is_flag=True, default=None, help="Testing or reporting rose over the series."),
     click.option("--exclude", multiple=True, metavar="PERIOD", help="Leave this period out of the fit. Repeatable."),
+    click.option(
+        "--trust-counts", is_flag=True, default=None, help="Doubt no count, and keep a partial newest period."
+    ),
     click.option(
         "--backtests",
         type=click.IntRange(0, 20),

@@ -56,11 +56,13 @@ def backtest(model: Model, full: Problem, origin: int, sampler: SamplerSettings,
     problem = Problem(model, past, full.settings.within(past), programme=programme)
     points, verdict = _refitted(problem, sampler, seed)
     ahead = min(horizon(problem), len(series.cases) - origin)
-    counts = np.where(np.isin(np.arange(len(series.cases)), full.observed), series.counts, np.nan)
+    counts = np.where(np.isin(np.arange(len(series.cases)), full.trusted), series.counts, np.nan)
+    shares = full.completeness[origin : origin + ahead]  # forecasts are of complete reports
 
     named = problem.evaluate(rng.permutation(points)[:DRAWS]).named
-    ours = np.log1p(forecast(problem, named, rng).counts[:, :ahead])
-    simple = baseline(counts[:origin], series.per_year, ahead, rng)
+    ours = np.log1p(forecast(problem, named, rng).counts[:, :ahead] * shares)
+    simple = baseline((counts / full.completeness)[:origin], series.per_year, ahead, rng)
+    simple = np.where(shares < 1, np.log1p(np.expm1(simple) * shares), simple)
     truth = np.log1p(counts[origin : origin + ahead])
     scored = np.isfinite(truth) & np.isfinite(simple[0])
     ours, simple, truth = ours[:, scored], simple[:, scored], truth[scored]

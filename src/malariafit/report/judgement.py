@@ -9,8 +9,9 @@ from malariafit.results.backtest import Backtests
 from malariafit.results.fit import Loo
 from malariafit.results.futures import CARRY_ON, STOP, SurveyRow
 from malariafit.results.plans import PlanRow, Plans, WorthRow
+from malariafit.results.quality import QualityRow
 from malariafit.results.study import Findings
-from malariafit.results.summary import PriorShiftRow, Summary
+from malariafit.results.summary import FitRow, PriorShiftRow, Summary
 
 POOR_FIT = 0.5  # of the variance explained
 SURPRISING = 0.01  # a predictive check's tail probability
@@ -25,6 +26,7 @@ FEW_CASES = 0.03  # episodes a person a year, below which imported ones matter
 SURVEY_MISS = 0.1  # in prevalence, beyond the fit's interval
 TAUGHT = 0.25  # of the variance of a field effect's prior
 MOST_TABLED = 12  # plans; of more, only the frontier is shown at first
+WELL_REPORTED = 0.8  # of a period's reports
 MOST_DRIVERS = 6
 MOSTLY_AT_LIMIT = 0.75  # of all scheduled coverage
 
@@ -42,6 +44,9 @@ def concerns(findings: Findings) -> list[str]:
         "not_converged": not summary.converged and not summary.preview,
         "several_modes": summary.converged and len(sizeable_modes(summary)) > 1,
         "no_r0": summary.r0.undefined,
+        "partial_period": summary.quality.newest_left_out,
+        "slips": summary.quality.slips,
+        "incomplete": is_incomplete(summary),
         "poor_fit": checks.variance_explained < POOR_FIT,
         "streaks": checks.autocorrelation_p < SURPRISING,
         "scatter": checks.dispersion_p < SURPRISING or checks.coverage_95 < LOW_COVERAGE,
@@ -56,6 +61,26 @@ def concerns(findings: Findings) -> list[str]:
         "failed_controls": control and control.failed,
     }
     return [name for name, found in applies.items() if found]
+
+
+def slips(summary: Summary) -> list[QualityRow]:
+    return [row for row in summary.tables.data_quality if row.action == "taken for a slip"]
+
+
+def believed(summary: Summary, rows: list[FitRow]) -> list[FitRow]:
+    """Those that were fitted, and not taken for slips."""
+    doubted = {row.start for row in slips(summary)}
+    return [row for row in rows if row.fitted and row.start not in doubted]
+
+
+def is_incomplete(summary: Summary) -> bool:
+    """Whether some period had far fewer reports than it should."""
+    rows = summary.tables.data_quality
+    return any(
+        row.completeness is not None and row.completeness < WELL_REPORTED
+        for row in rows
+        if row.start <= summary.data.end
+    )
 
 
 def has_few_cases(findings: Findings) -> bool:

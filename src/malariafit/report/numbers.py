@@ -3,7 +3,7 @@
 import math
 from datetime import date
 
-from malariafit.results.records import Cell, Estimate
+from malariafit.results.records import Cell, Estimate, Period
 
 
 def _missing(value: float | None) -> bool:
@@ -72,6 +72,16 @@ def chance(probability: float) -> str:
 
 def month(day: date) -> str:
     return f"{day:%B %Y}"
+
+
+def period(span: Period) -> str:
+    """March 2024, 2024, or "the period from 4 March 2024"."""
+    days = (span.end - span.start).days + 1
+    if span.start.day == 1 and 28 <= days <= 31:
+        return month(span.start)
+    if (span.start.month, span.start.day) == (1, 1) and days >= 365:
+        return str(span.start.year)
+    return f"the {'week' if days == 7 else 'period'} from {span.start.day} {month(span.start)}"
 
 
 def cell(value: Cell) -> str:

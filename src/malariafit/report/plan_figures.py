@@ -44,7 +44,7 @@ def _outlook(summary: Summary, futures: Futures, plans: Plans) -> Figure:
     figure, (axes,) = style.panels(height=3.5)
     since = date(futures.start.year - YEARS_SHOWN * (2 if summary.data.cadence == "year" else 1), 1, 1)
     past = [row for row in summary.tables.fit if row.end >= since] or summary.tables.fit
-    fitted = [row for row in past if row.fitted]
+    fitted = judgement.believed(summary, past)
     axes.plot(middles(past), [row.expected.median for row in past], color=BLACK, lw=1)
     axes.plot(middles(fitted), [row.cases for row in fitted], "o", color=BLACK, ms=2.5, label="Reported, and the fit")
 
@@ -75,7 +75,7 @@ def _mark_campaigns(axes: Axes, events: list[Event]) -> None:
 
 
 def _past(summary: Summary, futures: Futures) -> Figure:
-    rows, fitted = futures.tables.past_campaigns, [row for row in summary.tables.fit if row.fitted]
+    rows, fitted = futures.tables.past_campaigns, judgement.believed(summary, summary.tables.fit)
     figure, (axes,) = style.panels(height=3.0)
     band(axes, middles(rows), [row.without_campaigns for row in rows], RED, "Had there been no campaign", "--")
     band(axes, middles(rows), [row.expected for row in rows], BLUE, "With them")

@@ -9,7 +9,7 @@ from markupsafe import Markup
 from malariafit.report import judgement, numbers
 from malariafit.results.study import Findings
 
-FILTERS = ("number", "count", "estimate", "percent", "percents", "chance", "month", "cell")
+FILTERS = ("number", "count", "estimate", "percent", "percents", "chance", "month", "period", "cell")
 
 
 @cache

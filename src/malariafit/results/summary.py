@@ -6,6 +6,7 @@ from typing import Literal
 from malariafit.arrays import Values
 from malariafit.results.files import warning_for
 from malariafit.results.fit import LeastSquares, Loo, Sampling, Solves
+from malariafit.results.quality import Quality, QualityRow, TestingRow
 from malariafit.results.records import Interval, Number, OfSeries, Record, Tables
 from malariafit.results.tables import BareInterval
 
@@ -204,6 +205,8 @@ class SummaryTables(Tables):
     prior_sensitivity: list[PriorShiftRow] = []
     profiles: list[ProfileRow] = []
     prcc: list[PrccRow] = []
+    data_quality: list[QualityRow] = []
+    testing: list[TestingRow] = []
 
 
 class Summary(OfSeries):
@@ -229,6 +232,7 @@ class Summary(OfSeries):
     data_hash: str
     versions: dict[str, str]
     prcc: PrccTerms
+    quality: Quality = Quality()
     tables: SummaryTables
 
     @property

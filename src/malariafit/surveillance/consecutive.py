@@ -1,11 +1,14 @@
-"""Each place's entries to a series of consecutive periods, in which one without an entry is not reported."""
+"""Each place's sums to a series of consecutive periods, in which one without a count is not reported, or is zero."""
 
+from collections.abc import Collection
 from datetime import date
 from functools import cache
+from math import isnan
 
 from malariafit.errors import MalariafitError
+from malariafit.surveillance.adding.sums import Sums
 from malariafit.surveillance.calendar.period import Period
-from malariafit.surveillance.merging import Entries
+from malariafit.surveillance.layout.line_lists import ADVICE
 from malariafit.surveillance.series import Series
 
 MOST_PERIODS = 20_000  # for one place
@@ -13,35 +16,63 @@ MOST_IN_ALL = 10_000_000
 _MOST_DAYS_PER_DATE = 3  # sparser dates are not daily counts, but mistyped or misread weeks or months
 
 
-def consecutive_series(places: dict[str, Entries], notes: tuple[str, ...], source: str) -> list[Series]:
-    if sum(map(_steps, places.values())) > MOST_IN_ALL:
+def consecutive_series(
+    places: dict[str, Sums], notes: tuple[str, ...], source: str, blank_is_zero: bool, ragged: bool
+) -> list[Series]:
+    """Where blanks are zeros, every place runs over the whole file's periods, less a ragged grid's empty ends."""
+    everyones = {
+        period for own in places.values() for period, count in own.cases.items() if count is not None or not ragged
+    }
+    ends = [min(everyones), max(everyones)]
+    spans = {name: ends if blank_is_zero else own.cases.keys() for name, own in places.items()}
+    if sum(map(_steps, spans.values())) > MOST_IN_ALL:
         raise MalariafitError(
             f"{source}: spans over {MOST_IN_ALL:,} periods in all. Check the dates, or split the file."
         )
-    return [_series(name, entries, notes, source) for name, entries in places.items()]
+    shared = _all_periods([*ends, *everyones], source, sparse=True) if blank_is_zero else None
+    return [
+        _series(name, own, shared or _all_periods(own.cases, source), notes, blank_is_zero)
+        for name, own in places.items()
+    ]
 
 
-def _steps(entries: Entries) -> int:
+def _steps(periods: Collection[Period]) -> int:
     """From the first period to the last."""
-    first, last = min(entries), max(entries)
+    first, last = min(periods), max(periods)
     return (last.first - first.first) // first.length
 
 
-def _series(name: str, entries: Entries, notes: tuple[str, ...], source: str) -> Series:
-    periods = _all_periods(entries, source)
+def _series(name: str, sums: Sums, periods: list[Period], notes: tuple[str, ...], blank_is_zero: bool) -> Series:
     starts, ends = zip(*map(_span, periods), strict=True)
-    cases = tuple(_count(entries, period) for period in periods)
-    return Series(location=name, cadence=periods[0].cadence, starts=starts, ends=ends, cases=cases, notes=notes)
+    counts, today = [sums.cases.get(period) for period in periods], date.today()
+    if blank_is_zero:
+        counts = [
+            0.0 if count is None and start <= today else count for count, start in zip(counts, starts, strict=True)
+        ]
+    return Series(
+        location=name,
+        cadence=periods[0].cadence,
+        starts=starts,
+        ends=ends,
+        cases=tuple(map(_known, counts)),
+        completeness=tuple(_known(sums.completeness.get(period)) for period in periods) if sums.completeness else (),
+        notes=(*notes, *sums.notes),
+        warnings=tuple(sums.warnings),
+    )
 
 
-def _all_periods(entries: Entries, source: str) -> list[Period]:
-    first, last = min(entries), max(entries)
+def _known(value: float | None) -> float | None:
+    return None if value is None or isnan(value) else value
+
+
+def _all_periods(given: Collection[Period], source: str, sparse: bool = False) -> list[Period]:
+    first, last = min(given), max(given)
     numbers = range(first.first, last.first + 1, first.length)
-    too_sparse = first.cadence == "day" and len(numbers) > _MOST_DAYS_PER_DATE * len(entries)
+    too_sparse = not sparse and first.cadence == "day" and len(numbers) > _MOST_DAYS_PER_DATE * len(given)
     if too_sparse or len(numbers) > MOST_PERIODS:
         raise MalariafitError(
-            f"{source}: {len(entries):,} dates from {first.start} to {last.start} make no regular series of at most "
-            f"{MOST_PERIODS:,} periods. Check for a mistyped date, and --dayfirst or --monthfirst."
+            f"{source}: {len(given):,} dates from {first.start} to {last.start} make no regular series of at most "
+            f"{MOST_PERIODS:,} periods. Check for a mistyped date, and --dayfirst or --monthfirst. {ADVICE}"
         )
     return [Period(number, first.length, first.unit) for number in numbers]
 
@@ -50,8 +81,3 @@ def _all_periods(entries: Entries, source: str) -> list[Period]:
 def _span(period: Period) -> tuple[date, date]:
     """Cached, because every place has the same periods."""
     return period.start, period.end
-
-
-def _count(entries: Entries, period: Period) -> float | None:
-    entry = entries.get(period)
-    return entry.record.cases if entry else None

@@ -1,16 +1,19 @@
 """The second file that --covariates names, to records by place, by period or by both."""
 
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
 from malariafit.errors import MalariafitError, quoted
 from malariafit.surveillance.calendar.period import Period
 from malariafit.surveillance.files.opening import read_sheet
+from malariafit.surveillance.files.sheet import Sheet
 from malariafit.surveillance.layout.any_table import interpret
 from malariafit.surveillance.layout.covariate_columns import covariate_columns
 from malariafit.surveillance.layout.interpretation import Interpretation, Record
 from malariafit.surveillance.layout.period_choice import period_columns
 from malariafit.surveillance.layout.place_columns import place_columns
+from malariafit.surveillance.layout.reshaping import as_long, has_coordinates
 from malariafit.surveillance.layout.table import Table
 from malariafit.surveillance.layout.table_finding import find_table
 from malariafit.surveillance.options import ReadingOptions
@@ -21,10 +24,11 @@ _ALWAYS = Period(date(1800, 1, 1).toordinal(), 200_000, "day")  # five centuries
 def read_covariate_file(path: Path, options: ReadingOptions) -> Interpretation:
     """The file's records, which have no counts."""
     sheet = read_sheet(path, options.model_copy(update={"sheet": None}))
-    table = find_table(sheet)
+    table, notes = as_long(find_table(_without_preamble(sheet)))
     options = _applying_to(table, options)
     dating, _ = period_columns(table, options)
     understood = interpret(table, options, with_counts=False) if dating else _one_row_per_place(table, options)
+    understood.note(*notes)
 
     if not understood.covariate_columns:
         raise MalariafitError(
@@ -32,11 +36,19 @@ def read_covariate_file(path: Path, options: ReadingOptions) -> Interpretation:
             "Name one with --population-column, --rainfall-column or --temperature-column."
         )
     distinct = {(record.location.casefold(), record.period) for record in understood.records}
-    if len(distinct) < len(understood.records):
+    if len(distinct) < len(understood.records) and has_coordinates(table):
+        understood.note("Its points were averaged.")
+    elif len(distinct) < len(understood.records):
         raise MalariafitError(
             f"{path}: a place and period occur twice. Keep one row for each, or give --location-column."
         )
     return understood
+
+
+def _without_preamble(sheet: Sheet) -> Sheet:
+    """NASA POWER's lines down to "-END HEADER-" are emptied, so that the rows keep their numbers."""
+    end = next((number for number, row in enumerate(sheet.rows, 1) if row[:1] == ["-END HEADER-"]), 0)
+    return replace(sheet, rows=[[] for _ in range(end)] + sheet.rows[end:])
 
 
 def _applying_to(table: Table, options: ReadingOptions) -> ReadingOptions:
@@ -47,6 +59,7 @@ def _applying_to(table: Table, options: ReadingOptions) -> ReadingOptions:
             "location_column": [name for name in options.location_column if table.named(name)],
             "where": [],
             "locations_as_columns": False,
+            "line_list": False,
         }
     )
 

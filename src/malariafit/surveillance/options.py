@@ -43,6 +43,14 @@ class ReadingOptions(Schema):
     population_column: str | None = Field(None, description="The population column.")
     rainfall_column: str | None = Field(None, description="The rainfall column.")
     temperature_column: str | None = Field(None, description="The temperature column.")
+    completeness_column: str | None = Field(None, description="The column of reporting rates, as 0.8, 80 or 80%.")
+    tested_column: str | None = Field(None, description="The column of tests done.")
+    blank: Literal["zero", "missing"] | None = Field(
+        None, description="What an empty cell or an absent period means. Default: missing."
+    )
+    line_list: Literal["week", "month"] | bool = Field(
+        False, description="Each row is one case: count them by `week` or `month`."
+    )
     locations_as_columns: bool = Field(False, description="Each count column is a place.")
     sum_rows: bool = Field(False, description="Add up rows with the same place and period.")
     since: DateText = Field(None, description="Drop periods before this Gregorian year, month or date.")

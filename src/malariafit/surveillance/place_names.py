@@ -28,6 +28,7 @@ class PlaceNames:
             (folded, folded),
             (_without_kind, _without_kind),
             (_last_part, _without_kind),
+            (_without_kind, _last_part),
         ]
         self._indexes = [(self._index(ours), theirs) for ours, theirs in spellings]
 

@@ -5,21 +5,24 @@ from pathlib import Path
 
 from malariafit.documents import Document
 from malariafit.errors import MalariafitError, nearest
+from malariafit.surveillance.adding.places import entries_by_place
+from malariafit.surveillance.adding.sums import added_up
 from malariafit.surveillance.consecutive import consecutive_series
 from malariafit.surveillance.covariate_file import read_covariate_file
 from malariafit.surveillance.covariates import Covariates
 from malariafit.surveillance.files.opening import read_sheet
 from malariafit.surveillance.files.sheet import Sheet
 from malariafit.surveillance.layout.any_table import interpret
-from malariafit.surveillance.layout.covariate_columns import COVARIATES, chosen_name
+from malariafit.surveillance.layout.covariate_columns import CLIMATE, COVARIATES, chosen_name
 from malariafit.surveillance.layout.interpretation import Interpretation
 from malariafit.surveillance.layout.table_finding import find_table
-from malariafit.surveillance.merging import entries_by_place
 from malariafit.surveillance.options import ReadingOptions
 from malariafit.surveillance.quality.oddities import warnings_for
+from malariafit.surveillance.quality.partial import partial_periods
 from malariafit.surveillance.quality.place_totals import total_places
 from malariafit.surveillance.quality.population import population_of
 from malariafit.surveillance.quality.running_totals import as_new_cases
+from malariafit.surveillance.resampling import Values
 from malariafit.surveillance.series import Series
 from malariafit.surveillance.window import windowed
 
@@ -35,20 +38,30 @@ def read_files(files: Sequence[Path | Sheet], options: ReadingOptions) -> list[S
     source = ", ".join(file.name if isinstance(file, Sheet) else str(file) for file in files)
     sheets = [file if isinstance(file, Sheet) else read_sheet(file, options) for file in files]
     tables = [interpret(find_table(sheet), options) for sheet in sheets]
+    sums = added_up(entries_by_place(tables, options, source), options)
     covariates = _covariates(tables, options, source)
 
-    places = entries_by_place(tables, options, source)
-    all_series = consecutive_series(places, _notes([*sheets, *tables, covariates]), source)
-    if all(understood.ragged for understood in tables):
+    ragged, blank_is_zero = all(understood.ragged for understood in tables), _blank_is_zero(tables[0], options)
+    all_series = consecutive_series(sums, _notes([*sheets, *tables, covariates]), source, blank_is_zero, ragged)
+    if ragged:
         all_series = [series.trimmed() for series in all_series]
     named_cumulative = any(understood.said_cumulative for understood in tables)
-    all_series = as_new_cases(all_series, options.cumulative, named_cumulative, source)
-    all_series = windowed(all_series, options, source)
-
-    totals = total_places(all_series, tables)
-    all_series = [_warned(series, warnings_for(series)) for series in all_series]
+    cumulative = False if options.line_list and options.cumulative is None else options.cumulative
+    all_series = windowed(as_new_cases(all_series, cumulative, named_cumulative, source), options, source)
     all_series = _with_covariates(all_series, covariates, options.population)
-    return [_warned_if_total(series, totals) for series in all_series]
+
+    totals, of_the_files = total_places(all_series, tables), [text for each in tables for text in each.warnings]
+    all_series = [series.model_copy(update={"is_total": series.location in totals}) for series in all_series]
+    return [
+        _warned(series, [*of_the_files, *warnings_for(series, partial, options.blank is not None)])
+        for series, partial in zip(all_series, partial_periods(all_series), strict=True)
+    ]
+
+
+def _blank_is_zero(understood: Interpretation, options: ReadingOptions) -> bool:
+    if options.blank == "zero":
+        understood.note("Empty cells and absent periods were read as zero.")
+    return options.blank == "zero" or (bool(options.line_list) and options.blank is None)
 
 
 def _covariates(tables: list[Interpretation], options: ReadingOptions, source: str) -> Covariates:
@@ -79,7 +92,7 @@ def _with_covariates(all_series: list[Series], covariates: Covariates, given_pop
     distinct_sizes = len(covariates.distinct_values("population"))
     completed = []
     for series in all_series:
-        by_role = covariates.over(series)
+        by_role, notes = covariates.over(series)
         sizes = [size for size in by_role.get("population", ()) if size is not None]
         population = population_of(sizes, given_population, len(all_series), distinct_sizes)
         unused = [role for role in covariates.values if role not in by_role]
@@ -88,23 +101,30 @@ def _with_covariates(all_series: list[Series], covariates: Covariates, given_pop
         changes = {
             "population": population.size,
             "populations": by_role["population"] if population.changes else (),
-            "climate": {role: values for role, values in by_role.items() if role != "population"},
-            "notes": (*series.notes, *population.notes),
+            "climate": {role: values for role, values in by_role.items() if role in CLIMATE},
+            "completeness": _completeness(series, by_role.get("completeness")),
+            "tested": by_role.get("tested", ()),
+            "notes": (*series.notes, *notes, *population.notes),
             "warnings": (*series.warnings, *population.warnings, *map(_unused_warning, unused)),
         }
         completed.append(series.model_copy(update=changes))
     return completed
 
 
+def _completeness(series: Series, stated: Values | None) -> Values:
+    """The lesser of the stated rate and what the parts show. A rate of zero beside cases was not kept up."""
+    if not stated:
+        return series.completeness
+    shares = []
+    for rate, of_parts, count in zip(stated, series.completeness or [None] * len(stated), series.cases, strict=True):
+        known = [share for share in (None if count and not rate else rate, of_parts) if share is not None]
+        shares.append(round(min(*known, 1.0), 4) if known else None)
+    return tuple(shares)
+
+
 def _unused_warning(role: str) -> str:
     return f"The {role} that was given has nothing for this place and these periods, and is not used."
 
 
-def _warned_if_total(series: Series, totals: set[str]) -> Series:
-    if series.location not in totals:
-        return series
-    return _warned(series, ["This place seems to be a total of other places in the file. Do not add it to them."])
-
-
 def _warned(series: Series, warnings: list[str]) -> Series:
-    return series.model_copy(update={"warnings": (*series.warnings, *warnings)})
+    return series.model_copy(update={"warnings": tuple(dict.fromkeys([*series.warnings, *warnings]))})

@@ -7,11 +7,13 @@ import numpy as np
 
 from malariafit.arrays import Array
 from malariafit.documents import Schema
+from malariafit.surveillance.calendar.ethiopian import PAGUME, ethiopian_date, ethiopian_day
 
 Cadence = Literal["day", "week", "fortnight", "month", "two months", "quarter", "half year", "year"]
 MONTHS_IN = {"month": 1, "two months": 2, "quarter": 3, "half year": 6, "year": 12}
 DAYS_IN = {"day": 1, "week": 7, "fortnight": 14}
 FASTEST_GROWTH = 0.05 / 365  # a day; more is a new census or a new boundary, and will not go on
+_BY_PERIOD = ("starts", "ends", "cases", "populations", "completeness", "tested")
 
 
 class Series(Schema):
@@ -25,6 +27,9 @@ class Series(Schema):
     population: float | None = None
     populations: tuple[float | None, ...] = ()  # by period, where it changes; `population` is then their mean
     climate: dict[str, tuple[float | None, ...]] = {}  # "rainfall" and "temperature"
+    completeness: tuple[float | None, ...] = ()  # the share of each period's reports that came in, where it is known
+    tested: tuple[float | None, ...] = ()
+    is_total: bool = False  # of other places in its file
     notes: tuple[str, ...] = ()  # what the reader assumed
     warnings: tuple[str, ...] = ()
 
@@ -37,6 +42,19 @@ class Series(Schema):
     def edges(self) -> Array:
         """The day numbers that bound the periods. Days between two periods (Pagume) count toward the later."""
         return np.array([self.starts[0].toordinal(), *(end.toordinal() + 1 for end in self.ends)], float)
+
+    @property
+    def shares_in(self) -> Array:
+        """The completeness of each period. Where it is not known, it is the usual one, or else 1."""
+        shares = np.array(self.completeness, float)
+        if not np.isfinite(shares).any():
+            return np.ones(len(self.cases))
+        return np.where(np.isfinite(shares), shares, np.nanmedian(shares))
+
+    @property
+    def is_ethiopian(self) -> bool:
+        """Whether its periods are made of Ethiopian months, which never start on a Gregorian first."""
+        return self.cadence in MONTHS_IN and all(ethiopian_date(start)[2] == 1 for start in self.starts[-2:])
 
     @property
     def per_year(self) -> int:
@@ -55,21 +73,29 @@ class Series(Schema):
         first = date.fromordinal(self.ends[-1].toordinal() + 1)
         if self.cadence in DAYS_IN:
             return first.toordinal() + DAYS_IN[self.cadence] * np.arange(count + 1.0)
+        if self.is_ethiopian:
+            return np.array([self._ethiopian_edge(ahead).toordinal() for ahead in range(count + 1)], float)
         return np.array([months_after(first, n * MONTHS_IN[self.cadence]).toordinal() for n in range(count + 1)], float)
+
+    def _ethiopian_edge(self, ahead: int) -> date:
+        """The day after the period that is so many after the last."""
+        year, month, _ = ethiopian_date(self.starts[-1])
+        months_in_year = PAGUME if self.per_year == PAGUME else 12
+        years_on, months_before = divmod(month - 1 + (ahead + 1) * MONTHS_IN[self.cadence], months_in_year)
+        if months_before == 0 and self.per_year == 12:  # Pagume counts toward Meskerem
+            return ethiopian_day(year + years_on - 1, PAGUME, 1)
+        return ethiopian_day(year + years_on, months_before + 1, 1)
 
     def people_in(self, edges: Array) -> Array:
         """The population in each period between day numbers. Beyond what is known, it keeps its mean rate of growth."""
-        sizes, middles = np.array(self.populations, float), (edges[:-1] + edges[1:]) / 2
+        sizes = np.array(self.populations, float)
         known = np.flatnonzero(sizes > 0)
         if len(known) < 2:
-            return np.full(len(middles), sizes[known[0]] if len(known) else self.population, float)
-        days, logs = (self.edges[known] + self.edges[known + 1]) / 2, np.log(sizes[known])
-        growth = np.clip((logs[-1] - logs[0]) / (days[-1] - days[0]), -FASTEST_GROWTH, FASTEST_GROWTH)
-        return np.exp(np.interp(middles, days, logs) + growth * (middles - np.clip(middles, days[0], days[-1])))
+            return np.full(len(edges) - 1, sizes[known[0]] if len(known) else self.population, float)
+        return steady_growth((self.edges[known] + self.edges[known + 1]) / 2, sizes[known], edges)
 
     def part(self, rows: slice) -> Self:
-        columns = {"starts": self.starts[rows], "ends": self.ends[rows], "cases": self.cases[rows]}
-        columns["populations"] = self.populations[rows]
+        columns = {name: getattr(self, name)[rows] for name in _BY_PERIOD}
         return self.model_copy(update=columns | {"climate": {name: v[rows] for name, v in self.climate.items()}})
 
     def trimmed(self) -> Self:
@@ -81,3 +107,10 @@ class Series(Schema):
 def months_after(day: date, months: int) -> date:
     year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
     return date(year, month + 1, min(day.day, 28))
+
+
+def steady_growth(days: Array, sizes: Array, edges: Array) -> Array:
+    """A population that is known on some days, in the middle of each period between the edges."""
+    middles, logs = (edges[:-1] + edges[1:]) / 2, np.log(sizes)
+    growth = np.clip((logs[-1] - logs[0]) / (days[-1] - days[0]), -FASTEST_GROWTH, FASTEST_GROWTH)
+    return np.exp(np.interp(middles, days, logs) + growth * (middles - np.clip(middles, days[0], days[-1])))

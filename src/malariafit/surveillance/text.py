@@ -10,10 +10,12 @@ from anyascii import anyascii
 Cell = str | float | date
 
 NOT_REPORTED = {"", "na", "n/a", "n.a.", "#n/a", "nd", "n.d.", "n/d", "null", "nan", "no data", "-", "--", "..", "..."}
+UNCOMPUTED = "#FORMULA!"  # stands for a formula that was saved without its result
+_BROKEN = re.compile(r"#[¡¿]?[^\W\d][\w/ ]{1,14}[!?]|Err:\d{3}|#{3,}")  # #REF!, #DIV/0!, #NAME?, #¡VALOR!
 _DASHES = "‐‑‒–—―−…"
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f\u200b-\u200f\u202a-\u202e\u2060\ufeff]")
 _APOSTROPHE_GUARD = re.compile(r"'[\d=+@-]")
-_CAMEL_CASE_JOINT = re.compile(r"(?<=[a-z])(?=[A-Z])")
+_CAMEL_CASE_JOINT = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
 _TOTAL = re.compile(r"(grand |sub ?|annual |yearly )?(totals?|totaux|totales?)( .*)?|.* total")
 _SUMMARIES = {"all", "sum", "suma", "somme", "soma", "mean", "average", "median", "moyenne", "promedio", "min", "max"}
 
@@ -60,7 +62,12 @@ def words(text: str) -> set[str]:
 
 def is_missing(cell: Cell) -> bool:
     """A cell that means not reported, such as an empty one, n/a or a dash."""
-    return isinstance(cell, str) and (cell.lower() in NOT_REPORTED or cell in _DASHES)
+    return isinstance(cell, str) and (cell.lower() in NOT_REPORTED or cell in _DASHES or is_broken(cell))
+
+
+def is_broken(cell: Cell) -> bool:
+    """A spreadsheet's error, such as #REF!."""
+    return isinstance(cell, str) and cell.startswith(("#", "Err:")) and _BROKEN.fullmatch(cell) is not None
 
 
 def is_total(cell: Cell, among_periods: bool = False) -> bool:
@@ -74,3 +81,8 @@ def is_total(cell: Cell, among_periods: bool = False) -> bool:
     if among_periods and label in _SUMMARIES:
         return True
     return _TOTAL.fullmatch(label) is not None
+
+
+def without_footnote(name: str) -> str:
+    """Alvoria for "Alvoria1,2" or "Alvoria*", as WHO's annexes write their countries."""
+    return re.sub(r"(?<=[^\W\d_]{3})(\d(, ?\d)*|[*†‡¹²³⁴⁵⁶⁷⁸⁹,]+)$|(?<=\))\d(, ?\d)*$", "", name)

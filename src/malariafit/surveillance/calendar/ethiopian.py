@@ -6,6 +6,7 @@ from datetime import date
 from convertdate import coptic
 
 PAGUME = 13  # its number among the months
+HAMLE = 11  # the month in which the fiscal year starts
 MOST_DAYS_IN_PAGUME = 6  # in a leap year
 DAYS_IN_MONTH = 30
 NEW_YEAR_MONTH = 9  # the year starts in September
@@ -35,6 +36,12 @@ def ethiopian_day(year: int, month: int, day: int) -> date:
     if not (1 <= month <= PAGUME and 1 <= day <= _days_in(year, month)):
         raise ValueError(f"{year}-{month}-{day} is not an Ethiopian date")
     return date(*coptic.to_gregorian(year - _AHEAD_OF_COPTIC, month, day))
+
+
+def ethiopian_date(day: date) -> tuple[int, int, int]:
+    """The year, month and day."""
+    year, month, number = coptic.from_gregorian(day.year, day.month, day.day)
+    return year + _AHEAD_OF_COPTIC, month, number
 
 
 def _days_in(year: int, month: int) -> int:

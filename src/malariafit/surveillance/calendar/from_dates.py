@@ -31,6 +31,11 @@ def from_dates(stamps: dict[Cell, Stamp], ethiopian: bool, ending: bool) -> tupl
     return _in_days(days, gaps, ending)
 
 
+def as_days(stamps: dict[Cell, Stamp], ethiopian: bool) -> dict[Cell, Period]:
+    """Each date as itself, whatever their spacing."""
+    return {cell: Period(_day_number(cell, found, ethiopian), 1, "day") for cell, found in stamps.items()}
+
+
 def _day_number(cell: Cell, found: Stamp, ethiopian: bool) -> int:
     to_date = ethiopian_day if ethiopian else date
     try:

@@ -3,6 +3,7 @@
 from datetime import date
 
 from malariafit.surveillance.calendar.ethiopian import BEHIND_GREGORIAN, NEW_YEAR_MONTH, PAGUME, without_ethiopian_mark
+from malariafit.surveillance.calendar.fortnights import fortnight_from
 from malariafit.surveillance.calendar.period import Period, Unit
 from malariafit.surveillance.calendar.spellings import stamp
 from malariafit.surveillance.calendar.stamp import Stamp
@@ -11,7 +12,7 @@ from malariafit.surveillance.text import Cell, CellError, shown
 
 def from_weeks_and_months(stamps: dict[Cell, Stamp], ethiopian: bool) -> tuple[dict[Cell, Period], list[str]]:
     """Each cell's period, and what was assumed."""
-    has_pagume = any(found.month == PAGUME for found in stamps.values())
+    has_pagume = any(found.month == PAGUME and found.length == 1 for found in stamps.values())
     periods = {}
     for cell, found in stamps.items():
         if found.kind == "date":
@@ -39,7 +40,8 @@ def _weeks(cell: Cell, found: Stamp) -> Period:
     if not 1 <= week <= weeks_in_year:
         problem = f"is not a week: {found.year} has {weeks_in_year}. Correct it, or try --calendar epiweek."
         raise CellError(cell, problem)
-    return Period(new_year + 7 * (week - 1), 7 * found.length, "day")
+    first_day = new_year + 7 * (week - 1)
+    return Period(fortnight_from(first_day), 1, "fortnight") if found.length == 2 else Period(first_day, 7, "day")
 
 
 def _start_of_week_one(year: int, weekday: int) -> int:

@@ -2,17 +2,21 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import replace
 from datetime import date
 
 from malariafit.surveillance.calendar.day_order import with_day_order
 from malariafit.surveillance.calendar.ethiopian import MOST_DAYS_IN_PAGUME, PAGUME, has_ethiopian_mark
-from malariafit.surveillance.calendar.from_dates import from_dates, says_end
+from malariafit.surveillance.calendar.from_dates import as_days, from_dates, says_end
 from malariafit.surveillance.calendar.from_decimal_years import from_decimal_years
 from malariafit.surveillance.calendar.from_weeks_and_months import from_weeks_and_months
 from malariafit.surveillance.calendar.period import Period
 from malariafit.surveillance.calendar.spellings import stamp
-from malariafit.surveillance.calendar.stamp import MONDAY, SUNDAY, Stamp
+from malariafit.surveillance.calendar.stamp import Stamp
+from malariafit.surveillance.calendar.whole_column import (
+    with_ethiopian_fiscal_years,
+    with_financial_years,
+    with_sunday_weeks,
+)
 from malariafit.surveillance.options import ReadingOptions
 from malariafit.surveillance.text import Cell, CellError, shown
 
@@ -21,17 +25,20 @@ def parse_periods(
     cells: Iterable[Cell], options: ReadingOptions, heading: str = "", title: str = ""
 ) -> tuple[dict[Cell, Period], list[str]]:
     """Each distinct cell's period, and what was assumed. The heading may say that dates end their periods."""
-    stamps = {cell: _required_stamp(cell) for cell in dict.fromkeys(cells)}
-    stamps = with_day_order(stamps, options)
-    if options.calendar == "epiweek":
-        stamps = {cell: _starting_on_sunday(found) for cell, found in stamps.items()}
+    stamps, year_notes = with_financial_years({cell: _required_stamp(cell) for cell in dict.fromkeys(cells)})
+    _check_none_refused(stamps)
+    stamps, week_notes = with_sunday_weeks(with_day_order(stamps, options), options.calendar, f"{heading} {title}")
 
     inferred_ethiopian = options.calendar is None and _looks_ethiopian(stamps, f"{heading} {title}")
     if inferred_ethiopian:
         _check_thirteenth_month(stamps)
     ethiopian = inferred_ethiopian or options.calendar == "ethiopian"
 
-    periods, notes = _converted(stamps, ethiopian, heading)
+    stamps, fiscal_notes = with_ethiopian_fiscal_years(stamps, heading) if ethiopian else (stamps, [])
+    periods, notes = _converted(stamps, ethiopian, heading, each_a_day=bool(options.line_list))
+    notes += year_notes + week_notes + fiscal_notes
+    if any(found.from_utc for found in stamps.values()):
+        notes.append("Times such as 21:00 UTC were taken as local midnight, and so as the next day.")
     if inferred_ethiopian:
         _check_not_in_future(periods, stamps)
     _check_one_grid(periods)
@@ -44,14 +51,13 @@ def _required_stamp(cell: Cell) -> Stamp:
     found = stamp(cell)
     if found is None:
         raise CellError(cell, "is not a period. Write it like 2024-03, 2024W10, 2024Q1, 2024 or 2024-03-31.")
-    if found.refusal:
-        raise CellError(cell, f"{found.refusal}. Export months or quarters instead.")
     return found
 
 
-def _starting_on_sunday(found: Stamp) -> Stamp:
-    is_iso_week = found.kind == "weeks" and found.day == MONDAY
-    return replace(found, day=SUNDAY) if is_iso_week else found
+def _check_none_refused(stamps: dict[Cell, Stamp]) -> None:
+    for cell, found in stamps.items():
+        if found.refusal:
+            raise CellError(cell, f"{found.refusal}.")
 
 
 def _looks_ethiopian(stamps: dict[Cell, Stamp], captions: str) -> bool:
@@ -74,12 +80,17 @@ def _check_thirteenth_month(stamps: dict[Cell, Stamp]) -> None:
             raise CellError(cell, "has a month 13. Correct it, or check the order of day and month.")
 
 
-def _converted(stamps: dict[Cell, Stamp], ethiopian: bool, heading: str) -> tuple[dict[Cell, Period], list[str]]:
+def _converted(
+    stamps: dict[Cell, Stamp], ethiopian: bool, heading: str, each_a_day: bool
+) -> tuple[dict[Cell, Period], list[str]]:
     kinds = {found.kind for found in stamps.values()}
     if "decimal" in kinds:
         return from_decimal_years(stamps)
+    if kinds == {"date"} and each_a_day:
+        return as_days(stamps, ethiopian), []
     if kinds == {"date"}:
-        return from_dates(stamps, ethiopian, ending=says_end(heading))
+        ending = says_end(heading) and not any(found.starts for found in stamps.values())
+        return from_dates(stamps, ethiopian, ending)
     return from_weeks_and_months(stamps, ethiopian)
 
 

@@ -5,15 +5,16 @@ from datetime import date, timedelta
 from typing import Literal, Self, cast
 
 from malariafit.surveillance.calendar.ethiopian import DAYS_IN_MONTH, ethiopian_day
+from malariafit.surveillance.calendar.fortnights import start_of_fortnight
 from malariafit.surveillance.series import DAYS_IN, MONTHS_IN, Cadence
 
 # Both of the last two are Ethiopian. Only "thirteen months" has Pagume as a month of its own.
-Unit = Literal["day", "month", "ethiopian month", "thirteen months"]
+Unit = Literal["day", "fortnight", "month", "ethiopian month", "thirteen months"]
 
 
 @dataclass(frozen=True, order=True)
 class Period:
-    """`length` units from unit number `first`. Units are days, or months counted from the year 0."""
+    """`length` units from unit number `first`. Units are days, DHIS2's fortnights, or months from the year 0."""
 
     first: int
     length: int
@@ -26,6 +27,8 @@ class Period:
 
     @property
     def cadence(self) -> Cadence:
+        if self.unit == "fortnight":
+            return "fortnight"
         lengths = DAYS_IN if self.unit == "day" else MONTHS_IN
         return cast(Cadence, next(name for name, length in lengths.items() if length == self.length))
 
@@ -52,6 +55,8 @@ class Period:
     def _first_day_of(self, number: int) -> date:
         if self.unit == "day":
             return date.fromordinal(number)
+        if self.unit == "fortnight":
+            return start_of_fortnight(number)
         year, months_before = divmod(number, _months_in_year(self.unit))
         if self.unit == "month":
             return date(year, months_before + 1, 1)

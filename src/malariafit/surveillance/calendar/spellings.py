@@ -8,6 +8,7 @@ from functools import lru_cache
 
 from anyascii import anyascii
 
+from malariafit.surveillance.calendar.date_ranges import date_range
 from malariafit.surveillance.calendar.ethiopian import PAGUME, has_ethiopian_mark, without_ethiopian_mark
 from malariafit.surveillance.calendar.month_names import Month, month_named
 from malariafit.surveillance.calendar.stamp import MONDAY, Stamp
@@ -25,6 +26,8 @@ _FINANCIAL_YEAR_STARTS = {"april": 4, "july": 7, "oct": 10}
 
 _FOOTNOTE_MARK = re.compile("[†‡¹²³]")
 _TIME_OF_DAY = re.compile(r"[t ]\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[ap]m)?( ?(z|utc|[+-]\d\d:?\d\d))?$")
+# Midnight from one to eleven hours east of Greenwich.
+_MIDNIGHT_IN_UTC = re.compile(r"[t ](1[3-9]|2[0-3]):(00|15|30)(:00(\.0+)?)? ?(z|utc|\+00(:?00)?)$", re.IGNORECASE)
 _FILLER = re.compile(
     r"^(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?\b"
     r"|(?<=\d)(st|nd|rd|th|er)\b"
@@ -44,7 +47,17 @@ def stamp(cell: Cell) -> Stamp | None:
     found = _first_match(_CODE_RULES, _as_code(text)) or _first_match(_NUMBER_RULES, text) or _worded(text)
     if found and has_ethiopian_mark(written):
         return replace(found, ethiopian=True)
+    if found and found.kind == "date" and _MIDNIGHT_IN_UTC.search(written):
+        return _day_after(found)
     return found
+
+
+def _day_after(found: Stamp) -> Stamp:
+    try:
+        day = date(found.year, found.month, found.day) + timedelta(1)
+    except ValueError:
+        return found
+    return replace(found, year=day.year, month=day.month, day=day.day, from_utc=True)
 
 
 def serial_date(cell: Cell) -> Cell:
@@ -87,15 +100,6 @@ def _as_code(text: str) -> str:
     return text
 
 
-def _week_with_dates(code: str) -> Stamp | None:
-    """DHIS2's name for a week, taken as its first day: w2 2024-01-08 - 2024-01-14."""
-    match = re.fullmatch(rf"w ?\d\d? {_YEAR}-(\d\d)-(\d\d) - [\d-]+", code)
-    if not match:
-        return None
-    year, month, day = map(int, match.groups())
-    return Stamp("date", year, month, day)
-
-
 def _week(code: str) -> Stamp | None:
     """2024w10; 2024wedw10, which starts on a Wednesday; or 2024biw5, the fifth fortnight."""
     match = re.fullmatch(rf"{_YEAR}[ /-]?(bi|mon|tue|wed|thu|fri|sat|sun|)w ?(\d\d?)", code)
@@ -109,7 +113,7 @@ def _week(code: str) -> Stamp | None:
 
 def _quarter_or_half_year(code: str) -> Stamp | None:
     """2024q1, 2024t1 or 2024s2; or 2024aprils1, which is counted from April."""
-    match = re.fullmatch(rf"{_YEAR}(april)?[ /-]?([qts]) ?0?(\d)", code)
+    match = re.fullmatch(rf"{_YEAR}(april|july|oct)?[ /-]?([qts]) ?0?(\d)", code)
     if not match:
         return None
     year, start, letter, number = match.groups()
@@ -133,7 +137,8 @@ def _november_year(code: str) -> Stamp | None:
     """2015nov or 2015novq1, which are refused."""
     if not re.fullmatch(rf"{_YEAR}nov([sq]\d)?", code):
         return None
-    refusal = "is a DHIS2 November year, and DHIS2's own sources disagree on which year that is"
+    refusal = "is a DHIS2 November year, and DHIS2's own sources disagree on which year that is. "
+    refusal += "Export months or quarters instead"
     return Stamp("months", 0, refusal=refusal)
 
 
@@ -184,7 +189,7 @@ def _numbers_matched(match: re.Match[str]) -> list[int]:
 
 
 _CODE_RULES: list[Rule] = [
-    _week_with_dates,
+    date_range,
     _week,
     _quarter_or_half_year,
     _two_months,
@@ -226,14 +231,14 @@ def _year_among(numbers: list[str]) -> int | None:
 
 def _month_range(first: Month, last: Month, year: int, numbers: list[str]) -> Stamp | None:
     """jan - mar 2024, nov - jan 2024 or nov 2023 - jan 2024. A single year is that of the last month."""
-    length = (last.number - first.number) % 12 + 1
+    length = (min(last.number, 12) - first.number) % 12 + 1  # Pagume goes with the month before it
     if length not in MONTHS_IN.values():
         return None
     if len(numbers) == 2:
         year = full_year(numbers[0])
     elif first.number + length - 1 > 12:
         year -= 1
-    return Stamp("months", year, first.number, length=length, named=True)
+    return Stamp("months", year, first.number, length=length, ethiopian=first.ethiopian, named=True)
 
 
 def _worded_date(month: Month, year: int, numbers: list[str]) -> Stamp | None:

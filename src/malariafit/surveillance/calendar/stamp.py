@@ -26,7 +26,9 @@ class Stamp:
     fraction: float = 0.0
     ethiopian: bool = False
     named: bool = False  # the month was a word, or the cell a spreadsheet date
-    refusal: str = ""  # why this spelling is known but not read
+    starts: bool = False  # the day is known to be the first of its period
+    from_utc: bool = False  # the day is the one after that written, which was a local midnight in UTC
+    refusal: str = ""  # why this spelling is known but not read, and the mend
 
     @property
     def is_year(self) -> bool:

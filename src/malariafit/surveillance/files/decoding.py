@@ -1,6 +1,7 @@
 """Bytes to text, in the encoding that the user names, the file marks, or its letters suggest."""
 
 import codecs
+import re
 from pathlib import Path
 
 from malariafit.errors import MalariafitError
@@ -23,6 +24,15 @@ _CODE_PAGE_SAMPLE = 2**20  # bytes: guessing is slow
 _WESTERN_HEAD_START = 0.05  # few accented letters leave the guess open, so another page must be clearly better
 _UNDECODABLE_CHAOS = 9.0  # worse than any page that decodes
 
+# For each, the first bytes of its everyday letters. Korean is first: its range lies within that of Chinese.
+_EAST_ASIAN = {
+    "cp949": {0xA1, *range(0xB0, 0xC9)},
+    "cp932": {*range(0x81, 0x84), *range(0x88, 0x99)},
+    "gb18030": {0xA1, 0xA3, *range(0xB0, 0xD8)},
+    "cp950": {0xA1, *range(0xA4, 0xC7)},
+}
+_EVERYDAY_SHARE = 0.9  # of the letters beyond ASCII
+
 _END_PADDING = "\0\x1a"  # zeros, and the end-of-file mark of DOS
 
 
@@ -35,7 +45,7 @@ def decoded(path: Path, content: bytes, encoding: str | None) -> tuple[str, tupl
     except (LookupError, UnicodeError):
         if encoding:
             raise MalariafitError(f"{path}: is not {encoding} text. Save it as UTF-8, or correct --encoding.") from None
-        code_page = _likeliest_code_page(content)
+        code_page = _east_asian_page(content) or _likeliest_code_page(content)
         text = content.decode(code_page, errors="replace")
         notes = (f"{path.name} is not UTF-8 and was read as {code_page}. If names look wrong, give --encoding.",)
     if _is_binary(text):
@@ -58,6 +68,21 @@ def _unmarked_utf16(content: bytes) -> str | None:
         return None
     zeros_come_second = start[1::2].count(0) > start[::2].count(0)
     return "utf-16-le" if zeros_come_second else "utf-16-be"
+
+
+def _east_asian_page(content: bytes) -> str | None:
+    """The first in which the text is words of everyday letters. An accent in a Western word makes a lone rare one."""
+    for page, first_bytes in _EAST_ASIAN.items():
+        try:
+            text = content.decode(page)[:_CODE_PAGE_SAMPLE]
+        except UnicodeError:
+            continue
+        in_words = "".join(re.findall(r"[^\0-\x7f]{2,}|(?<=\d)[^\0-\x7f](?![A-Za-z])", text))
+        codes = [letter.encode(page, errors="replace") for letter in in_words]
+        everyday = sum(len(code) == 2 and code[0] in first_bytes for code in codes)
+        if everyday > _EVERYDAY_SHARE * sum(not letter.isascii() for letter in text):
+            return page
+    return None
 
 
 def _likeliest_code_page(content: bytes) -> str:

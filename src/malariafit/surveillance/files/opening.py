@@ -6,6 +6,7 @@ from malariafit.errors import MalariafitError
 from malariafit.surveillance.files import limits
 from malariafit.surveillance.files.decoding import decoded
 from malariafit.surveillance.files.delimited import read_delimited
+from malariafit.surveillance.files.dhis2_json import is_json, read_json
 from malariafit.surveillance.files.sheet import Sheet
 from malariafit.surveillance.files.workbooks import is_workbook, read_workbook
 from malariafit.surveillance.options import ReadingOptions
@@ -16,7 +17,7 @@ def read_sheet(path: Path, options: ReadingOptions) -> Sheet:
     if is_workbook(content):
         return read_workbook(path, content, options.sheet)
     text, notes = decoded(path, content, options.encoding)
-    return read_delimited(path, text, notes)
+    return read_json(path, text, notes) if is_json(text) else read_delimited(path, text, notes)
 
 
 def _content(path: Path) -> bytes:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from malariafit.errors import MalariafitError, nearest, quoted
 from malariafit.surveillance.files import limits
+from malariafit.surveillance.files.broken_cells import broken_cells, column_number
 from malariafit.surveillance.files.sheet import Sheet, as_cell
 from malariafit.surveillance.text import folded
 
@@ -32,6 +33,9 @@ def read_workbook(path: Path, content: bytes, wanted: str | None) -> Sheet:
         raise MalariafitError(f"{path}: the sheets {quoted(tables)} all hold tables. Choose one with --sheet.")
     name = tables[0] if tables else next(iter(sheets))
     rows = [list(map(as_cell, row)) for row in sheets[name]]
+    for row, column, shown in broken_cells(content, name):
+        if row < len(rows) and column < len(rows[row]):
+            rows[row][column] = shown
     return Sheet(f'{path}, sheet "{name}"', rows)
 
 
@@ -66,12 +70,4 @@ def _check_unpacked_size(path: Path, content: bytes) -> None:
             with archive.open(name) as stream:
                 corner = _DIMENSION.search(stream.read(_DIMENSION_WITHIN))
             if corner:
-                limits.check_cells(path, int(corner["row"]) * _column_number(corner["column"]))
-
-
-def _column_number(letters: bytes) -> int:
-    """1 for A, and 27 for AA."""
-    number = 0
-    for letter in letters:
-        number = 26 * number + letter - ord("A") + 1
-    return number
+                limits.check_cells(path, int(corner["row"]) * column_number(corner["column"]))

@@ -1,5 +1,6 @@
 """Which columns of a long table hold the counts, and whether each is a place of its own."""
 
+import re
 from os.path import commonprefix
 
 from malariafit.errors import MalariafitError, nearest
@@ -11,6 +12,8 @@ from malariafit.surveillance.options import ReadingOptions
 from malariafit.surveillance.text import folded, is_total, words
 
 _MEASURE_WORDS = {*CASES, "malaria"}
+_OF_A_PERSON = {"age", "edad", "idade", "weight", "poids", "peso", "parasitaemia", "parasitemia", "sex", "phone"}
+_UNITS = {"in", "en", "years", "yrs", "year", "months", "ans", "anos", "kg", "patient", "group"}
 _MOST_SHARED_WORDS = 2  # that the names of places may start with, as "San Juan" does
 _PLACES_HINT = "; if each is a place, give --locations-as-columns or --location NAME"
 
@@ -23,9 +26,14 @@ def count_columns(understood: Interpretation, free: list[int]) -> dict[str, list
     else:
         columns = [column for column in free if _could_hold_counts(table, column, options)]
 
+    if options.line_list and not options.cases:
+        columns = [column for column in columns if folded(table.names[column]) in CASES | {"number of cases"}][:1]
+        if not columns:
+            return {"": []}
     if _are_places(understood, columns):
         by_place = _by_place(table, columns, options.location)
         understood.note("Each count column was read as a place.")
+        understood.said_cases = True
         return {place: [column] for place, column in by_place.items()}
 
     if not options.cases:
@@ -43,7 +51,7 @@ def _asked_for(table: Table, free: list[int], texts: list[str]) -> list[int]:
         named = table.named(text)
         if len(named) == 1:
             eligible.add(named[0])
-            wanted.append(table.names[named[0]])
+            wanted.append(table.name(named[0]))
         else:
             wanted.append(text)
     columns = sorted(eligible)
@@ -53,11 +61,17 @@ def _asked_for(table: Table, free: list[int], texts: list[str]) -> list[int]:
 def _could_hold_counts(table: Table, column: int, options: ReadingOptions) -> bool:
     """A named column, other than of codes, that holds numbers, says "cases", or is a place that never reported."""
     name = table.names[column]
-    if not name or words(name) & IDENTIFIERS:
+    if not name or words(name) & IDENTIFIERS or _describes_a_person(name):
         return False
     if words(name) & CASES or table.is_numeric(column):
         return True
-    return options.locations_as_columns and not table.is_filled(column)
+    return options.locations_as_columns and not table.is_filled(column) and "description" not in folded(name)
+
+
+def _describes_a_person(name: str) -> bool:
+    """ "Age" or "Age in years", but not "Age 5-14", which counts people."""
+    own = set(folded(name).split())
+    return bool(own & _OF_A_PERSON) and own <= _OF_A_PERSON | _UNITS
 
 
 def _are_places(understood: Interpretation, columns: list[int]) -> bool:
@@ -75,10 +89,10 @@ def _are_places(understood: Interpretation, columns: list[int]) -> bool:
 def _place_names(table: Table, columns: list[int]) -> dict[int, str]:
     """The columns' names, less a shared start that says what is counted: North for "RDT cases North"."""
     filled = [column for column in columns if table.is_filled(column)]
-    shared, _, _ = commonprefix(table.names_of(filled)).rpartition(" ")
+    shared = re.sub(r"[^ _]*$", "", commonprefix(table.names_of(filled)))
     is_measure = words(shared) & _MEASURE_WORDS or len(shared.split()) > _MOST_SHARED_WORDS
     prefix = shared if is_measure else ""
-    return {column: table.names[column].removeprefix(prefix).strip() for column in columns}
+    return {column: table.name(column).removeprefix(prefix).strip() for column in columns}
 
 
 def _columns_for(place: str, table: Table, names: dict[int, str]) -> set[int]:

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 
 from malariafit.errors import MalariafitError, nearest, quoted
+from malariafit.surveillance.layout.line_lists import ADVICE
+from malariafit.surveillance.layout.measures import is_malaria, kind_of
 from malariafit.surveillance.layout.vocabulary import CASES, RATES
 from malariafit.surveillance.text import folded, words
 
@@ -43,7 +45,7 @@ def the_count(source: str, names: Sequence[str], hint: str = "") -> int:
     """The one name like cases, else the one name there is. Deaths and tests are not taken for cases unasked."""
     candidates = _likeliest(names)
     if not candidates:
-        raise MalariafitError(f"{source}: no column of counts was found. Add one, or name it with --cases.")
+        raise MalariafitError(f"{source}: no column of counts was found. Add one, or name it with --cases. {ADVICE}")
     if len(candidates) > 1 or words(names[candidates[0]]) & _OTHER_COUNTS:
         offered = quoted((names[index] for index in candidates), _MOST_OFFERED)
         raise MalariafitError(f"{source}: the counts could be in {offered}. Choose with --cases{hint}.")
@@ -51,10 +53,17 @@ def the_count(source: str, names: Sequence[str], hint: str = "") -> int:
 
 
 def _likeliest(names: Sequence[str]) -> list[int]:
-    """Names such as "Cases"; failing those, such as "Confirmed cases"; then an export's "Value"; then all."""
+    """Names such as "Malaria" or "Cases"; failing those, such as "Confirmed cases"; then "Value"; then all."""
     like_cases = [index for index, name in enumerate(names) if _is_like_cases(name)]
-    if plain := [index for index in like_cases if folded(names[index]) in _PLAIN_NAMES]:
-        return plain
+    like_cases = [index for index in like_cases if kind_of(names[index]) != "another disease"]
+    plain = [index for index in like_cases if folded(names[index]) in _PLAIN_NAMES]
+    malaria = [index for index, name in enumerate(names) if is_malaria(name)]
+    plainly_malaria = [index for index in malaria if words(names[index]) <= {*CASES, "malaria", "paludisme", "de"}]
+    if plainly_malaria or plain:
+        return plainly_malaria or plain
+    if malaria and not _only_running_totals(malaria, names):
+        confirmed = [index for index in like_cases if "confirm" in folded(names[index])]
+        return sorted({*malaria, *confirmed})
     if like_cases and not _only_running_totals(like_cases, names):
         return like_cases
     keys = [folded(name) for name in names]
@@ -62,6 +71,11 @@ def _likeliest(names: Sequence[str]) -> list[int]:
         if value in keys:
             return [keys.index(value)]
     return list(range(len(names)))
+
+
+def says_cases(name: str) -> bool:
+    """A name that leaves no doubt that its figures are counts."""
+    return _is_like_cases(name) or is_malaria(name) or folded(name) in {*_VALUE_NAMES, "count", "n", "total"}
 
 
 def _is_like_cases(name: str) -> bool:
@@ -76,8 +90,13 @@ def _only_running_totals(like_cases: list[int], names: Sequence[str]) -> bool:
     return running.issuperset(like_cases) and len(running) < len(names)
 
 
-def check_plain_counts(source: str, names: Sequence[str]) -> None:
-    """Refuse to add "Total cases" to "Female cases", or to read "Cases (thousands)" as cases."""
+def check_plain_counts(source: str, names: Sequence[str], asked: Sequence[str]) -> None:
+    """Refuse to add "Total cases" to "Female cases", or tests to positives, or to read "Cases (thousands)" as cases."""
+    each_was_named = {folded(name) for name in names} <= {folded(text) for text in asked}
+    if len({kind_of(name) for name in names}) > 1 and not each_was_named:
+        raise MalariafitError(
+            f"{source}: {quoted(names, _MOST_OFFERED)} count different things, which must not be added. Narrow --cases."
+        )
     totals = [name for name in names if _TOTALS.intersection(folded(name).split())]
     if 0 < len(totals) < len(names):
         raise MalariafitError(f"{source}: {quoted(totals)} would be added to its own parts. Narrow --cases.")

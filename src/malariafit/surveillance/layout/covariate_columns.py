@@ -1,18 +1,30 @@
-"""Which columns hold the population, the rainfall and the temperature."""
+"""Which columns hold the population, the weather, the reporting rate and the tests done."""
+
+import re
 
 from malariafit.errors import quoted
-from malariafit.surveillance.layout.table import Table
+from malariafit.surveillance.layout.measures import kind_of
+from malariafit.surveillance.layout.table import Table, mostly
 from malariafit.surveillance.layout.vocabulary import CASES, RATES
+from malariafit.surveillance.numbers import is_number
 from malariafit.surveillance.options import ReadingOptions
-from malariafit.surveillance.text import folded, words
+from malariafit.surveillance.text import folded, shown, words
 
-COVARIATES = {
+_KNOWN_BY_A_WORD = {
     "population": {"population", "pop", "poblacion", "populacao", "habitantes", "habitants"},
-    "rainfall": {"rainfall", "rain", "precipitation", "precip", "pluie", "lluvia", "chuva", "precipitacion"},
-    "temperature": {"mean temperature", "temperature", "temp", "tmean", "temperatura"},
+    "rainfall": {
+        *("rainfall", "rain", "precipitation", "precip", "pluie", "lluvia", "chuva", "precipitacion"),
+        *("prectot", "prectotcorr"),  # NASA POWER's
+    },
+    "temperature": {"mean temperature", "temperature", "temp", "tmean", "temperatura", "t2m"},
 }
+CLIMATE = ("rainfall", "temperature")
+OF_REPORTING = ("completeness", "tested")
+COVARIATES = (*_KNOWN_BY_A_WORD, *OF_REPORTING)
 _NOT_WHOLE = {"thousands", "millions", "000", "000s", "tested", "under", "<", ">", "density", "growth", "children"}
 _OTHER_QUANTITIES = RATES | CASES | _NOT_WHOLE
+_COMPLETENESS = re.compile(r"completeness|completude|completitud|report(ing)? ?rate|taux de rapportage")
+_TIMELINESS = re.compile(r"on time|timel|promptitude")
 
 
 def chosen_name(options: ReadingOptions, role: str) -> str | None:
@@ -29,19 +41,36 @@ def covariate_columns(table: Table, options: ReadingOptions, taken: set[int]) ->
             if table.named(name):  # otherwise it may be in another file
                 found[role] = table.find(name)
             continue
-        alike = [column for column in table.columns_except(taken) if _could_hold(table, column, role)]
-        exact = [column for column in alike if folded(table.names[column]) in COVARIATES[role]]
+        named = [column for column in table.columns_except(taken) if _could_name(table.names[column], role)]
+        alike = [column for column in named if _holds_figures(table, column)]
+        exact = [column for column in alike if folded(table.names[column]) in _KNOWN_BY_A_WORD.get(role, ())]
         best = exact or alike
         if len(best) == 1:
             found[role] = best[0]
         elif best:
-            notes.append(f"The {role} could be {quoted(table.names_of(alike))}: none was used. Give --{role}-column.")
+            names = quoted(table.names_of(alike), 4)
+            notes.append(f"The {role} could be {names}: none was used. Give --{role}-column.")
     return found, notes
 
 
-def _could_hold(table: Table, column: int, role: str) -> bool:
-    """Numbers under a name such as "Total population", but not "Population under 5" or "Cases per 1000 pop"."""
-    name = words(table.names[column])
-    if not name & COVARIATES[role] or name & _OTHER_QUANTITIES:
-        return False
-    return table.is_numeric(column)
+def roles_named(text: str) -> list[str]:
+    return [role for role in COVARIATES if _could_name(text, role)]
+
+
+def role_of_label(label: str) -> str | None:
+    roles = roles_named(label)
+    return roles[0] if len(roles) == 1 else None
+
+
+def _could_name(name: str, role: str) -> bool:
+    """ "Total population", but not "Population under 5" or "Cases per 1000 pop"."""
+    if role == "completeness":
+        return bool(_COMPLETENESS.search(folded(name))) and not _TIMELINESS.search(folded(name))
+    if role == "tested":
+        return kind_of(name) == "tests"
+    own = words(name)
+    return bool(own & _KNOWN_BY_A_WORD[role]) and not own & _OTHER_QUANTITIES
+
+
+def _holds_figures(table: Table, column: int) -> bool:
+    return mostly(lambda cell: is_number(shown(cell).rstrip(" %")), table.sample(column))

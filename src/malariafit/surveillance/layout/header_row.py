@@ -10,11 +10,12 @@ from malariafit.surveillance.calendar.part_labels import is_split_year, year_tex
 from malariafit.surveillance.calendar.spellings import stamp
 from malariafit.surveillance.calendar.stamp import Stamp
 from malariafit.surveillance.numbers import is_number
-from malariafit.surveillance.text import Cell, is_missing, shown
+from malariafit.surveillance.text import Cell, is_missing, shown, words
 
 Row = list[Cell]
 
 PART_BY_COUNT = {12: "month", 52: "week", 53: "week"}  # what columns that are numbered from 1 stand for
+_CAPTIONS = {"year", "period", "date", "month", "annee", "ano", "exported", "generated", "from", "to"}
 _HEADER_WITHIN = 100  # filled rows from the top
 _ROWS_COMPARED = 39  # below a candidate: enough to show how wide the data is
 _RIVAL_WITHIN = 4  # rows, after a candidate's first row of data, in which the real header is looked for
@@ -69,7 +70,8 @@ def _is_caption(text: str) -> bool:
 
 
 def _is_header(row: Row, above: Row, below: list[Row]) -> bool:
-    if _is_data_row(row, below[0]) or not _data_follows(row, below):
+    is_data = _is_data_row(row, below[0]) and not _ends_in_one_period(row, below)
+    if is_data or not _data_follows(row, below):
         return False
     if _has_rival(row, below):
         return False
@@ -77,6 +79,15 @@ def _is_header(row: Row, above: Row, below: list[Row]) -> bool:
         return False
     data_width = median_low(extent(other) for other in below if holds_data(other))
     return max(extent(row), extent(above)) >= min(data_width, _WIDE_ENOUGH)
+
+
+def _ends_in_one_period(row: Row, below: list[Row]) -> bool:
+    """Names and then a period over counts, as in `district,2021`; but not the caption `Year,2021`."""
+    *names, last = row[: extent(row)]
+    if not names or holds_data(names) or not stamp(last) or words(shown(names[-1])) & _CAPTIONS:
+        return False
+    under = [other[len(names)] for other in below if len(other) > len(names) and other[len(names)] != ""]
+    return bool(under) and all(map(is_number, under[:_RIVAL_WITHIN])) and not all(map(stamp, under))
 
 
 def _is_data_row(row: Row, below: Row) -> bool:

@@ -1,17 +1,20 @@
 """A table as understood so far, and the steps that long and wide tables share."""
 
 from dataclasses import dataclass, field
+from math import isnan, nan
 from typing import NamedTuple
 
 from malariafit.errors import MalariafitError, quoted
 from malariafit.surveillance.calendar.parsing import parse_periods
 from malariafit.surveillance.calendar.period import Period
-from malariafit.surveillance.layout.count_names import check_plain_counts, says_cumulative
+from malariafit.surveillance.layout.count_names import check_plain_counts, says_cases, says_cumulative
+from malariafit.surveillance.layout.measures import kind_of
 from malariafit.surveillance.layout.table import Table
 from malariafit.surveillance.options import ReadingOptions
-from malariafit.surveillance.text import Cell, CellError, shown
+from malariafit.surveillance.text import UNCOMPUTED, Cell, CellError, is_broken, shown
 
 _LEVEL_SEPARATOR = " / "  # in the name of a place that several columns give
+_MOST_CELLS_NAMED = 8
 _COUNT_LIMIT = 1e12  # beyond any count of people
 _ROUNDING_ERROR = 1e-6  # that a spreadsheet's formula may leave on a whole number
 
@@ -19,8 +22,13 @@ _ROUNDING_ERROR = 1e-6  # that a spreadsheet's formula may leave on a whole numb
 class Record(NamedTuple):
     location: str
     period: Period
-    cases: float | None
+    cases: float | None  # NaN for a cell that says "not reported", where empty ones are zeros
     row: int  # of the table
+    parts: tuple[float | None, ...] = ()  # of the count, where columns are added up
+
+    @property
+    def is_counted(self) -> bool:
+        return self.cases is not None and not isnan(self.cases)
 
 
 def finest_level(location: str) -> str:
@@ -36,6 +44,13 @@ class Interpretation:
     place_columns: list[int] = field(default_factory=list)
     covariate_columns: dict[str, int] = field(default_factory=dict)
     records: list[Record] = field(default_factory=list)
+    covariate_records: dict[str, list[Record]] = field(default_factory=dict)  # from rows of their own
+    used: set[int] = field(default_factory=set)  # the columns of periods and counts
+    part_names: list[str] = field(default_factory=list)
+    left_out: set[tuple[int, Period]] = field(default_factory=set)  # rows that were totals or copies
+    warnings: list[str] = field(default_factory=list)
+    are_cases: bool = True  # and so are whole numbers
+    said_cases: bool = False  # by the count's name, or by --cases
     said_cumulative: bool = False  # by the count's name
     ragged: bool = False  # a grid of whole years, whose first and last may be partly outside the series
 
@@ -53,7 +68,7 @@ class Interpretation:
         self, cells: list[Cell], counts: list[float | None], columns: list[int], cell_per_row: bool
     ) -> dict[Cell, Period]:
         """The period of each cell. A week 53 that the year lacks is passed over where nothing is counted in it."""
-        counted = {cell for cell, count in zip(cells, counts, strict=True) if count is not None}
+        counted = {cell for cell, count in zip(cells, counts, strict=True) if count is not None and not isnan(count)}
         heading = " ".join(self.table.names_of(columns))
         distinct = dict.fromkeys(cells)
         while True:
@@ -72,30 +87,61 @@ class Interpretation:
 
     def counts(self, columns: list[int]) -> dict[Cell, float | None]:
         """The count in each distinct cell of the columns."""
-        counts = self.table.numbers(columns, whole=True, decimal=self.options.decimal)
+        counts = self.table.numbers(columns, whole=self.are_cases, decimal=self.options.decimal)
         problem = "is not a count of cases. Correct it, leave it empty if it was not reported, or check --cases."
         for cell, value in counts.items():
             if value is None:
-                continue
-            if not _is_count(value):
-                raise self.table.error_in(columns, CellError(cell, problem))
-            counts[cell] = float(round(value))
+                counts[cell] = nan if self.options.blank == "zero" and cell != "" else None
+            elif self.are_cases:
+                if not _is_count(value):
+                    raise self.table.error_in(columns, CellError(cell, problem))
+                counts[cell] = float(round(value))
+        if any(map(is_broken, counts)):
+            self._warn_of_broken_cells(columns)
         return counts
 
-    def summed(self, parts: list[float | None]) -> float | None:
-        if len(parts) == 1:
-            return parts[0]
-        known = [part for part in parts if part is not None]
+    def _warn_of_broken_cells(self, columns: list[int]) -> None:
+        table = self.table
+        rows = zip(table.rows, table.row_labels, strict=True)
+        broken = [(row[column], column, label) for row, label in rows for column in columns if is_broken(row[column])]
+        cells = [f"{_letters(column)}{label}" if label.isdecimal() else f"row {label}" for _, column, label in broken]
+        more = f" and {len(cells) - _MOST_CELLS_NAMED} more" if len(cells) > _MOST_CELLS_NAMED else ""
+        first, column, label = broken[0]
+        if first == UNCOMPUTED:
+            fault, mend = "formulas that were saved without results", "Open the file in a spreadsheet, and save it."
+        else:
+            fault, mend = f"errors such as {first}", "Mend them in the file."
+        self.warnings.append(
+            f"Read as not reported, as they hold {fault}: {', '.join(cells[:_MOST_CELLS_NAMED])}{more} "
+            f'(from row {label}, column "{table.name(column)}"). {mend}'
+        )
+
+    def record(self, location: str, period: Period, parts: list[float | None], row: int) -> None:
+        if len(parts) < 2:
+            self.records.append(Record(location, period, parts[0] if parts else None, row))
+            return
+        known = [part for part in parts if part is not None and not isnan(part)]
         if 0 < len(known) < len(parts):
             self.note("Where only some of the summed columns are empty, the others were added up.")
-        return sum(known) if known else None
+        unknown = nan if any(part is not None for part in parts) else None
+        self.records.append(Record(location, period, sum(known) if known else unknown, row, tuple(parts)))
 
     def take_as_counts(self, names: list[str]) -> None:
         """Say which columns are counted, and refuse those whose names show that they are not plain counts."""
-        check_plain_counts(self.table.source, names)
+        check_plain_counts(self.table.source, names, self.options.cases)
+        self.part_names = names
+        self.said_cases = bool(self.options.cases) or all(map(says_cases, names))
         self.said_cumulative = any(map(says_cumulative, names))
         relation = "the sum of" if len(names) > 1 else "from"
         self.note(f"Counts are {relation} {quoted(names)}.")
+        if kind_of(names[0]) == "another disease" and not self.options.cases:
+            self.warnings.append(f'"{names[0]}" seems to count another disease than malaria. Check --cases.')
+
+
+def _letters(column: int) -> str:
+    """A for 0, and AA for 26."""
+    before, last = divmod(column, 26)
+    return (_letters(before - 1) if before else "") + chr(ord("A") + last)
 
 
 def _location(levels: tuple[Cell, ...]) -> str:

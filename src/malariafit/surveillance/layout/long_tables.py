@@ -1,15 +1,19 @@
 """A table whose periods run down its rows, to records."""
 
+from collections.abc import Iterable
+
 from malariafit.errors import MalariafitError, quoted
+from malariafit.surveillance.calendar.period import Period
 from malariafit.surveillance.layout.count_columns import count_columns
 from malariafit.surveillance.layout.covariate_columns import covariate_columns
-from malariafit.surveillance.layout.interpretation import Interpretation, Record
+from malariafit.surveillance.layout.interpretation import Interpretation
+from malariafit.surveillance.layout.line_lists import ADVICE, counted_in, counts_only_ones, dated_rows
 from malariafit.surveillance.layout.period_cells import period_cells
-from malariafit.surveillance.layout.period_choice import period_columns
+from malariafit.surveillance.layout.period_choice import has_ethiopian_twin, period_columns
 from malariafit.surveillance.layout.place_columns import place_columns
 from malariafit.surveillance.layout.row_selection import check_rows_do_not_mix, keep_wanted_places
-
-Counts = list[float | None]  # one for each row
+from malariafit.surveillance.options import ReadingOptions
+from malariafit.surveillance.text import Cell
 
 
 def read_long(understood: Interpretation, with_counts: bool) -> None:
@@ -21,45 +25,66 @@ def read_long(understood: Interpretation, with_counts: bool) -> None:
             f"{table.source}: none of {quoted(filter(None, table.names))} holds periods such as 2024-03. "
             "Name the column with --period, twice if year and month stand apart."
         )
+    if options.calendar is None and has_ethiopian_twin(table, dating, timely):
+        understood.options = options = options.model_copy(update={"calendar": "ethiopian"})
     if not options.locations_as_columns:
         understood.place_columns = place_columns(table, options, timely)
-    understood.covariate_columns, covariate_notes = covariate_columns(table, options, timely)
-    free = table.columns_except(timely.union(understood.place_columns, understood.covariate_columns.values()))
+    covariates, covariate_notes = covariate_columns(table, options, timely)
+    never_counts = [column for role, column in covariates.items() if role != "tested"]
+    free = table.columns_except(timely.union(understood.place_columns, never_counts))
     columns_by_place = count_columns(understood, free) if with_counts else {"": []}
+    counted = [column for columns in columns_by_place.values() for column in columns]
+    understood.used = timely.union(counted)
+    understood.covariate_columns = _beside_the_counts(covariates, counted, options)
 
     keep_wanted_places(understood)
-    check_rows_do_not_mix(understood, used=timely.union(*columns_by_place.values()))
+    check_rows_do_not_mix(understood, understood.used)
+    if options.line_list:
+        understood.table, undated = dated_rows(understood.table, dating)
+        understood.warnings += undated
 
     cells, period_notes = period_cells(understood.table, dating, options)
-    counts_by_place = _counts(understood, columns_by_place)
-    periods = understood.periods(cells, _any_count(counts_by_place), dating, cell_per_row=True)
+    if (
+        counted
+        and not options.line_list
+        and not options.sum_rows
+        and counts_only_ones(understood.table, counted, cells)
+    ):
+        raise MalariafitError(f'{table.source}: "{table.name(counted[0])}" is 1 in every row. {ADVICE}')
+    count_in = understood.counts(counted)
+    any_counts = [_first_reported(count_in[row[column]] for column in counted) for row in understood.table.rows]
+    periods = understood.periods(
+        cells, [1.0] * len(cells) if options.line_list else any_counts, dating, cell_per_row=True
+    )
     understood.note(*covariate_notes, *period_notes, f"Periods are from {quoted(table.names_of(dating))}.")
+    if options.line_list:
+        periods = _counted_periods(understood, periods)
 
     locations = understood.locations()
-    for place, counts in counts_by_place.items():
-        for row, cell in enumerate(cells):
-            if cell in periods:
-                understood.records.append(Record(place or locations[row], periods[cell], counts[row], row))
-
-
-def _counts(understood: Interpretation, columns_by_place: dict[str, list[int]]) -> dict[str, Counts]:
-    """For each place, the sum of its columns in every row."""
-    all_columns = [column for columns in columns_by_place.values() for column in columns]
-    count_in = understood.counts(all_columns)
-    counts_by_place = {}
     for place, columns in columns_by_place.items():
-        parts_by_row = ([count_in[row[column]] for column in columns] for row in understood.table.rows)
-        counts_by_place[place] = [understood.summed(parts) for parts in parts_by_row]
-    return counts_by_place
+        for row, (cell, figures) in enumerate(zip(cells, understood.table.rows, strict=True)):
+            parts = [count_in[figures[column]] for column in columns] or ([1.0] if options.line_list else [])
+            if cell in periods:
+                understood.record(place or locations[row], periods[cell], parts, row)
 
 
-def _any_count(counts_by_place: dict[str, Counts]) -> Counts:
-    """For each row, the count of the first place that reported."""
-    return [_first_reported(counts) for counts in zip(*counts_by_place.values(), strict=True)]
+def _beside_the_counts(covariates: dict[str, int], counted: list[int], options: ReadingOptions) -> dict[str, int]:
+    """In a line list, a temperature is the patient's, and a row's population or tests cannot be added up."""
+    if options.line_list:
+        return {role: column for role, column in covariates.items() if role == "population"}
+    return {role: column for role, column in covariates.items() if column not in counted}
 
 
-def _first_reported(counts: tuple[float | None, ...]) -> float | None:
-    for count in counts:
-        if count is not None:
-            return count
-    return None
+def _counted_periods(understood: Interpretation, dated: dict[Cell, Period]) -> dict[Cell, Period]:
+    options, source = understood.options, understood.table.source
+    periods = {
+        cell: counted_in(period, options.line_list, options.calendar == "epiweek", source)
+        for cell, period in dated.items()
+    }
+    cadence = next(iter(periods.values())).cadence
+    understood.note(f"Rows were counted by the {cadence}, and a {cadence} with no row has no case.")
+    return periods
+
+
+def _first_reported(counts: Iterable[float | None]) -> float | None:
+    return next((count for count in counts if count is not None), None)

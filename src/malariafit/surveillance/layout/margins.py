@@ -11,6 +11,7 @@ from malariafit.surveillance.layout.place_columns import names_places
 from malariafit.surveillance.layout.table import Table
 from malariafit.surveillance.layout.time_columns import time_columns
 from malariafit.surveillance.numbers import is_number, readings
+from malariafit.surveillance.options import ReadingOptions
 from malariafit.surveillance.text import Cell, is_total, shown
 
 # An unlabelled total is found by adding up what stands above it, and these two bound that work.
@@ -33,20 +34,26 @@ class _Columns:
     may_say_total: set[int]
 
 
-def tidied(table: Table, sum_rows: bool, count_columns: set[int]) -> tuple[Table, list[str]]:
+def tidied(table: Table, options: ReadingOptions, count_columns: set[int]) -> tuple[Table, list[str]]:
     """The table without totals and notes, and with merged cells repeated; and what was done."""
-    columns = _survey(table, sum_rows, count_columns)
+    columns = _survey(table, options.sum_rows, count_columns)
+    if options.line_list:  # an empty cell is then something unknown of that case
+        columns = replace(columns, merged=[])
     rows: list[Row] = []
     row_labels: list[str] = []
     totals: list[str] = []
     remarks: list[str] = []
     repeated: set[int] = set()
     block_start = 0  # the first row kept since the last total
+    merged_total: list[int] = []  # the columns in which "Total" heads a block, as a merged cell
     for row_label, row in zip(table.row_labels, table.rows, strict=True):
-        if _is_labelled_total(row, columns) or _is_unlabelled_total(row, rows, block_start, columns):
+        in_block = bool(merged_total) and all(row[column] == "" for column in merged_total)
+        if not in_block:
+            merged_total = _heading_a_block(row, columns)
+        if in_block or _is_labelled_total(row, columns) or _is_unlabelled_total(row, rows, block_start, columns):
             totals.append(row_label)
             block_start = len(rows)
-        elif _is_note(row, columns):
+        elif _is_note(row, columns) and not (options.line_list and _filled_cells(row) > 1):
             remarks.append(row_label)
         else:
             blanks = [column for column in columns.merged if row[column] == ""]
@@ -84,6 +91,17 @@ def _survey(table: Table, sum_rows: bool, count_columns: set[int]) -> _Columns:
 def _is_labelled_total(row: Row, columns: _Columns) -> bool:
     """A row such as `Total,1207`."""
     return any(is_total(row[column], among_periods=column in columns.times) for column in columns.may_say_total)
+
+
+def _heading_a_block(row: Row, columns: _Columns) -> list[int]:
+    """The merged columns of places that say "Total" in a row which has a period, such as `Total,2015,1207`."""
+    if not any(_speaks_of_time(row[column]) for column in columns.times):
+        return []
+    return [column for column in columns.merged if column not in columns.times and is_total(row[column])]
+
+
+def _filled_cells(row: Row) -> int:
+    return len(row) - row.count("")
 
 
 def _is_unlabelled_total(row: Row, above: list[Row], block_start: int, columns: _Columns) -> bool:

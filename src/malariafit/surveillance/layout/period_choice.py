@@ -33,7 +33,27 @@ def period_columns(table: Table, options: ReadingOptions) -> tuple[list[int], se
     candidates = _candidates(table, times)
     if not candidates:
         return [], times.all
+    named = [each for each in candidates if len(each) == 1 and _has_ethiopian_names(table, each[0])]
+    if len(named) == 1 and all(
+        each in named or has_ethiopian_twin(table, list(each), set(named[0])) for each in candidates
+    ):
+        return list(named[0]), times.all
     return list(_best(table, candidates, options)), times.all
+
+
+def _has_ethiopian_names(table: Table, column: int) -> bool:
+    stamps = map(stamp, table.sample(column))
+    return any(found and found.ethiopian and found.named for found in stamps)
+
+
+def has_ethiopian_twin(table: Table, dating: list[int], timely: set[int]) -> bool:
+    """Whether another column names the same years with Ethiopian months, as "Meskerem 2014" does beside 201401."""
+    for other in timely - set(dating):
+        if _has_ethiopian_names(table, other):
+            pairs = ((stamp(row[dating[0]]), stamp(row[other])) for row in table.rows)
+            if all(own.refusal or abs(own.year - twin.year) <= 1 for own, twin in pairs if own and twin):
+                return True
+    return False
 
 
 def _candidates(table: Table, times: TimeColumns) -> list[Candidate]:

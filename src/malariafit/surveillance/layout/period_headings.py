@@ -31,8 +31,11 @@ class Heading:
     part: str | None = None
 
 
-def period_headings(table: Table) -> list[Heading]:
-    """The columns that are periods; failing that, those that are months, quarters or weeks; else none."""
+def period_headings(table: Table, alone: bool = False) -> list[Heading]:
+    """The columns that are periods; failing that, those that are months, quarters or weeks; else none.
+
+    One period is not enough, unless it may stand `alone`.
+    """
     dated = [heading for column in table.columns if (heading := _dated_heading(table, column))]
     split_years = [column for column in table.columns if is_split_year(table.headers[column])]
     if len(split_years) > 1 and all(heading.column in split_years for heading in dated):
@@ -43,7 +46,7 @@ def period_headings(table: Table) -> list[Heading]:
     for part, columns in _columns_by_part(table):
         if len(columns) >= _FEWEST_PARTS:
             return _headings_of_part(table, columns, part)
-    return []
+    return usual if alone else []
 
 
 def _dated_heading(table: Table, column: int) -> Heading | None:

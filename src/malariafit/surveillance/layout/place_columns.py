@@ -12,18 +12,21 @@ PLACES = {
     *("localidad", "regiao", "orgunit", "organisationunitname", "organisation", "organization", "admin1", "admin2"),
     *("spatialdimensionvaluecode", "spatialdim", "spatialdimvaluecode", "sector", "org", "centre", "center", "clinic"),
 }
-_ABOUT_PLACES = {"parent", "type", "level", "category", "kind", "ownership", "status"}
+_ABOUT_PLACES = {"parent", "type", "level", "category", "kind", "ownership", "status", "description"}
 
 
 def place_columns(table: Table, options: ReadingOptions, taken: set[int], row_per_place: bool = False) -> list[int]:
     """Those that the options name, else the finest level that the table has.
 
-    Where each row is a place, the only column of text names it, whatever its heading.
+    Where each row is a place, columns of text with no heading name it, or else the only one, whatever its heading.
     """
     if options.location_column:
         return [table.find(name) for name in options.location_column]
     free = [column for column in table.columns_except(taken) if table.is_filled(column)]
     candidates = [column for column in free if names_places(table, column)]
+    unnamed = [column for column in free if not table.names[column] and _holds_labels(table, column)]
+    if row_per_place and unnamed and all(words(table.names[column]) & IDENTIFIERS for column in candidates):
+        return unnamed
     if candidates:
         return [max(candidates, key=lambda column: _fitness(table, column))]
     if row_per_place:

@@ -36,8 +36,12 @@ class Table:
     def columns_except(self, taken: Iterable[int]) -> list[int]:
         return sorted(set(self.columns).difference(taken))
 
+    def name(self, column: int) -> str:
+        """What messages and options call it: "column 2", if it has no heading."""
+        return self.names[column] or f"column {column + 1}"
+
     def names_of(self, columns: Iterable[int]) -> list[str]:
-        return [self.names[column] for column in columns]
+        return [self.name(column) for column in columns]
 
     def cells(self, column: int) -> list[Cell]:
         return [row[column] for row in self.rows]
@@ -76,7 +80,7 @@ class Table:
         return [column for column in self.columns if wanted in map(spelling, self._full_and_lower_name(column))]
 
     def _full_and_lower_name(self, column: int) -> tuple[str, str]:
-        return self.names[column], shown(self.headers[column])
+        return self.name(column), shown(self.headers[column])
 
     def find(self, name: str) -> int:
         """The one column of that name."""

@@ -12,10 +12,10 @@ from malariafit.surveillance.text import Cell, is_total, shown, words
 
 PART_NAMES = {
     "year": {"year", "yr", "annee", "ano", "anio", "efy", "fy"},
-    "month": {"month", "mois", "mes"},
+    "month": {"month", "mois", "mes", "mo"},
     "week": {"week", "wk", "epiweek", "isoweek", "semaine", "semana", "se"},
     "quarter": {"quarter", "qtr", "trimestre"},
-    "day": {"day", "jour", "dia"},
+    "day": {"day", "jour", "dia", "dy"},
 }
 PERIOD_NAMES = {"period", "periodid", "periodcode", "periodname", "periode", "periodo", "time period", "timedim"}
 _DATE_NAMES = {"date", "fecha", "data", "time", "start", "end", "begin", "yearmonth", "ym"}

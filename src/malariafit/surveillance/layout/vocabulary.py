@@ -9,3 +9,7 @@ RATES = {
 IDENTIFIERS = {"id", "uid", "code", "codigo", "periodid", "periodcode", "organisationunitid", "organisationunitcode"}
 # Whole names, of the column that says what each row of a long export counts.
 INDICATORS = {"data", "dataelement", "data element", "dataname", "indicator", "indicatorcode"}
+STRATA = {
+    *("age", "ageband", "agegroup", "ages", "edad", "idade", "sex", "gender", "sexe", "sexo", "species", "espece"),
+    *("especie", "categoryoptioncombo", "catoptcombo"),
+}

@@ -6,7 +6,7 @@ from malariafit.surveillance.calendar.period import Period
 from malariafit.surveillance.calendar.spellings import stamp
 from malariafit.surveillance.layout.count_names import matching, the_count
 from malariafit.surveillance.layout.covariate_columns import covariate_columns
-from malariafit.surveillance.layout.interpretation import Interpretation, Record
+from malariafit.surveillance.layout.interpretation import Interpretation
 from malariafit.surveillance.layout.period_cells import WITHIN_YEAR, joined_cells
 from malariafit.surveillance.layout.period_headings import Heading
 from malariafit.surveillance.layout.place_columns import place_columns
@@ -37,16 +37,19 @@ def read_wide(understood: Interpretation, headings: list[Heading]) -> None:
     understood.note(*notes)
 
     keep_wanted_places(understood)
-    check_rows_do_not_mix(understood, used=taken)
+    understood.used, understood.said_cases = taken, True
+    check_rows_do_not_mix(understood, taken)
 
     count_in = understood.counts(counted)
     counts = [count_in[row[column]] for row in understood.table.rows for column in counted]
     cells = _header_cells(understood, headings) if side is None else _grid_cells(understood, headings, side)
     periods = understood.periods(cells, counts, dating, cell_per_row=False)
+    measures = list(dict.fromkeys(heading.measure for heading in headings))
+    understood.part_names, positions = measures, [measures.index(heading.measure) for heading in headings]
     for row, location in enumerate(understood.locations()):
         own = slice(row * len(headings), (row + 1) * len(headings))
-        for period, parts in _by_period(cells[own], counts[own], periods).items():
-            understood.records.append(Record(location, period, understood.summed(parts), row))
+        for period, parts in _by_period(cells[own], counts[own], positions, periods).items():
+            understood.record(location, period, parts, row)
 
 
 def _counted_headings(understood: Interpretation, headings: list[Heading]) -> list[Heading]:
@@ -114,11 +117,12 @@ def _grid_cells(understood: Interpretation, headings: list[Heading], side: int) 
 
 
 def _by_period(
-    cells: list[Cell], counts: list[float | None], periods: dict[Cell, Period]
+    cells: list[Cell], counts: list[float | None], positions: list[int], periods: dict[Cell, Period]
 ) -> dict[Period, list[float | None]]:
     """One row's counts for each period. There are several where measures, such as age groups, are added up."""
     parts: dict[Period, list[float | None]] = {}
-    for cell, count in zip(cells, counts, strict=True):
+    measures = max(positions) + 1
+    for cell, count, position in zip(cells, counts, positions, strict=True):
         if cell in periods:
-            parts.setdefault(periods[cell], []).append(count)
+            parts.setdefault(periods[cell], [None] * measures)[position] = count
     return parts

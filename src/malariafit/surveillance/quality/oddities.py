@@ -4,95 +4,130 @@ from collections.abc import Iterator
 from datetime import date
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from malariafit.arrays import Array
+from malariafit.surveillance.quality.partial import Partial
+from malariafit.surveillance.quality.slips import slips_in
+from malariafit.surveillance.quality.testing import testing_in
+from malariafit.surveillance.quality.usual import LEAST_COMPLETE, Levels
 from malariafit.surveillance.series import Series
 
 _FEWEST_COUNTS = 4  # fewer do not show what is usual
-_MOST_WARNINGS = 10
-_MOST_OUTLIERS = 5
+_MOST_LISTED = 4  # periods in one warning
 
-_NEIGHBOURS = 3  # reported counts on each side, against which a count is judged
-_SPIKE_RATIO = 8.0  # to the neighbours' median: an extra digit passes it, a season's rise seldom does
-_SPIKE_ALLOWANCE = 2  # cases added to that median, so that a handful among zeros is no spike
-_PEAK_RATIO = 3  # to the series' own peaks, so that a sharp season is no spike
-_PEAK_ONE_IN = 20  # the highest twentieth of the counts may be spikes; the next one measures the peaks
-_DIP_RATIO = 50  # of the smallest neighbour to the count: about two lost digits
-
-_FEWEST_ZEROS = 2  # in a row
+_NEIGHBOURS = 2  # counts on each side, against which a run of zeros is judged
 _LEAST_TYPICAL = 10  # cases a period; below that, zeros are ordinary
 _LEAST_EXPECTED = 60  # cases that the run of zeros would have held at the typical count
 _SHORTEST_GAP = 2  # periods, so that one missing year is no long gap
+_SMALL_COUNT = 3  # beside a gap: a zero there would be no surprise
+_FEWEST_GAPS = 2
 
 
-def warnings_for(series: Series) -> list[str]:
+def warnings_for(series: Series, partial: list[Partial], blanks_are_settled: bool) -> list[str]:
+    """Each kind at most once."""
     counts = series.counts
     reported = np.flatnonzero(np.isfinite(counts))
+    total = ["This place seems to be a total of other places in the file. Do not add it to them."] * series.is_total
     if reported.size < _FEWEST_COUNTS:
-        return []
-    warnings = [
-        *_outliers(series, counts, reported),
-        *_unlikely_zeros(series, counts),
-        *_long_gaps(series, counts, reported),
+        return total
+    whole = series.part(slice(partial[0].index)) if partial else series
+    dropped_zeros = [] if blanks_are_settled else list(_dropped_zeros(counts))
+    return [
+        *doubts_about(series, partial),
+        *_unlikely_zeros(whole),
+        *(dropped_zeros or _long_gaps(series, counts, reported)),
+        *_testing(whole),
         *_future_count(series, reported[-1]),
+        *total,
     ]
-    return warnings[-_MOST_WARNINGS:]
 
 
-def _outliers(series: Series, counts: Array, reported: Array) -> Iterator[str]:
-    values = counts[reported]
-    neighbours = _neighbours(values)
-    usual = np.median(neighbours, axis=1)
-    odd = np.flatnonzero(_are_spikes(values, usual) | _are_dips(values, neighbours))
-    for index in odd[:_MOST_OUTLIERS]:
-        label = series.label(reported[index])
+def doubts_about(series: Series, partial: list[Partial]) -> Iterator[str]:
+    """The warnings that a fit acts on, and then gives in its own terms."""
+    if partial:
+        yield _partial(series, partial)
+    slips = slips_in(series.part(slice(partial[0].index)) if partial else series)
+    if gross := [slip for slip in slips if slip.kind == "gross"]:
+        listed = _listed([f"{_count_in(series, slip.index)} (about {slip.usual:,.0f} is usual)" for slip in gross])
         yield (
-            f"The count of {values[index]:,.0f} in {label} is far from those around it (about {usual[index]:,.0f}). "
-            f"It is kept: correct it if it is a slip, or leave it out with `--exclude {label}`."
+            f"Far from the counts on both sides: {listed}. Correct any slip. A fit judges each by itself, or leaves it "
+            f"out with `--exclude {series.label(gross[0].index)}`."
         )
+    if held := [slip.index for slip in slips if slip.kind == "held back"]:
+        listed = _listed([f"{_count_in(series, index)} and then {_count_in(series, index + 1)}" for index in held])
+        yield f"One period's cases seem to have been reported with the next one's: {listed}. A fit doubts both."
 
 
-def _neighbours(values: Array) -> Array:
-    """A row for each value, of those before and after it. The series is mirrored at its ends."""
-    mirrored = np.pad(values, _NEIGHBOURS, mode="reflect")
-    windows = sliding_window_view(mirrored, 2 * _NEIGHBOURS + 1)
-    return np.delete(windows, _NEIGHBOURS, axis=1)
+def _count_in(series: Series, index: int) -> str:
+    return f"{series.cases[index]:,.0f} in {series.label(index)}"
 
 
-def _are_spikes(values: Array, usual: Array) -> Array:
-    """Counts far above both their neighbours and the series' peaks, as the 5,200 in 60, 55, 5,200, 48."""
-    possible_spikes = max(len(values) // _PEAK_ONE_IN, 1)
-    peak = np.sort(values)[-1 - possible_spikes]
-    above_neighbours = values > _SPIKE_RATIO * (usual + _SPIKE_ALLOWANCE)
-    return above_neighbours & (values > _PEAK_RATIO * peak)
+def _listed(items: list[str]) -> str:
+    more = len(items) - _MOST_LISTED
+    return "; ".join(items[:_MOST_LISTED]) + (f"; and {more} more" if more > 0 else "")
 
 
-def _are_dips(values: Array, neighbours: Array) -> Array:
-    """Counts, other than zero, far below all their neighbours, as the 5 in 6,000, 5,500, 5, 4,800."""
-    return (values > 0) & (_DIP_RATIO * values < neighbours.min(axis=1))
+def _partial(series: Series, partial: list[Partial]) -> str:
+    last = partial[-1]
+    why = {
+        "low": f"where about {last.usual:,.0f} is usual",
+        "few reports": f"from under {LEAST_COMPLETE:.0%} of the reports",
+        "not over": "which is not over",
+    }[last.reason]
+    earlier = f" So do those from {series.label(partial[0].index)}." if len(partial) > 1 else ""
+    return (
+        f"The newest period looks partial: {_count_in(series, last.index)}, {why}.{earlier} "
+        "A fit leaves it out and forecasts it, unless you give --trust-counts."
+    )
 
 
-def _unlikely_zeros(series: Series, counts: Array) -> Iterator[str]:
-    """Runs such as 61, 0, 0, 0, 52, where zero was probably written for not reported."""
-    positive = counts[counts > 0]
-    typical = np.median(positive) if positive.size else 0
-    if typical < _LEAST_TYPICAL:
-        return
+def _unlikely_zeros(series: Series) -> Iterator[str]:
+    """Runs such as 61, 0, 0, 0, 52. An off-season or elimination is reached by small counts, or comes every year."""
+    counts = series.counts
+    positive, runs = np.flatnonzero(counts > 0), []
+    in_other_years = Levels(series).in_other_years(counts) if (counts == 0).any() else counts
     for first, length in _runs(counts == 0):
-        if length >= _FEWEST_ZEROS and typical * length >= _LEAST_EXPECTED:
-            yield (
-                f"{length} zeros in a row from {series.label(first)} are unlikely where {typical:,.0f} is typical. "
-                "They are read as no cases: empty them if they mean not reported."
-            )
+        at = int(np.searchsorted(positive, first))
+        sides = [counts[own] for own in (positive[max(at - _NEIGHBOURS, 0) : at], positive[at : at + _NEIGHBOURS])]
+        typical = min((side.min() for side in sides if side.size), default=0)
+        every_year = length < series.per_year and (in_other_years[first : first + length] < _LEAST_TYPICAL / 2).all()
+        if length > 1 and typical >= _LEAST_TYPICAL and typical * length >= _LEAST_EXPECTED and not every_year:
+            runs.append(f"{length} zeros in a row from {series.label(first)}, beside {typical:,.0f} or more")
+    if runs:
+        yield f"Unlikely zeros: {_listed(runs)}. They are read as no cases: empty them if they mean not reported."
+
+
+def _dropped_zeros(counts: Array) -> Iterator[str]:
+    """Small counts with gaps and not one zero."""
+    gaps = _runs(np.isnan(counts))
+    beside = [np.nanmin(counts[max(first - 1, 0) : first + length + 1]) for first, length in gaps]
+    if len(gaps) >= _FEWEST_GAPS and np.median(beside) <= _SMALL_COUNT and not (counts == 0).any():
+        yield (
+            f"Counts are small, {np.isnan(counts).sum()} periods are empty and none is zero. DHIS2 stores no zeros by "
+            "default: give --blank zero if they mean no cases, or --blank missing if they were not reported."
+        )
 
 
 def _long_gaps(series: Series, counts: Array, reported: Array) -> Iterator[str]:
     """Half a year or more without a report, between two that were made."""
-    for first, length in _runs(np.isnan(counts)):
-        is_within = reported[0] < first < reported[-1]
-        if is_within and length >= max(series.per_year / 2, _SHORTEST_GAP):
-            yield f"Nothing was reported for {length} periods from {series.label(first)}; they are skipped."
+    gaps = [
+        f"{length} periods from {series.label(first)}"
+        for first, length in _runs(np.isnan(counts))
+        if reported[0] < first < reported[-1] and length >= max(series.per_year / 2, _SHORTEST_GAP)
+    ]
+    if gaps:
+        yield f"Nothing was reported for a long time: {_listed(gaps)}. They are skipped."
+
+
+def _testing(series: Series) -> Iterator[str]:
+    testing = testing_in(series)
+    if testing and testing.explains_trend:
+        yield (
+            f"Testing may explain the trend. From the first year to the last, cases changed by "
+            f"{testing.cases - 1:+.0%} and negative tests by {testing.negative_tests - 1:+.0%}; positivity went from "
+            f"{testing.first_positivity:.0%} to {testing.last_positivity:.0%}."
+            + (" Consider --reporting-rises." if testing.cases > 1 else "")
+        )
 
 
 def _future_count(series: Series, last_reported: int) -> Iterator[str]:

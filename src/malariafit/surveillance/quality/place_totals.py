@@ -5,13 +5,14 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from malariafit.surveillance.adding.hidden_totals import hidden_totals
 from malariafit.surveillance.layout.interpretation import Interpretation
 from malariafit.surveillance.layout.place_columns import PLACES
 from malariafit.surveillance.series import Series
 from malariafit.surveillance.text import folded, shown, words
 
 _FEWEST_PLACES = 3  # a total and two parts
-_LARGE_AREA = re.compile(r"(all|national|global|world|overall)\b.*|.*\b(zone|region|province)")
+_LARGE_AREA = re.compile(r"all\b.*|national|global|world|overall|.*\b(zone|region|province)")
 _PLACES_PER_TOTAL = 3  # where a third of the places are called "region", regions are what the file lists
 
 
@@ -19,17 +20,26 @@ def total_places(all_series: Sequence[Series], tables: Iterable[Interpretation])
     """Those that the counts, the names or the tables' other columns show to be totals."""
     if len(all_series) < _FEWEST_PLACES:
         return set()
-    cases = {series.location: float(np.nansum(series.counts)) for series in all_series}
-    totals = _sums_of_the_rest(cases) | _named_as_large_areas(list(cases))
+    names = [series.location for series in all_series]
+    totals = _sums_of_others(all_series) | _named_as_large_areas(names)
     for understood in tables:
-        totals |= _marked_as_higher(understood) & cases.keys()
+        totals |= _marked_as_higher(understood) & set(names)
     return totals
 
 
-def _sums_of_the_rest(cases: dict[str, float]) -> set[str]:
-    """A place with as many cases as all the others together."""
-    whole = sum(cases.values())
-    return {place for place, own in cases.items() if own and 2 * own == whole}
+def _sums_of_others(all_series: Sequence[Series]) -> set[str]:
+    """At any level, as far as the counts show it."""
+    starts = sorted({start for series in all_series for start in series.starts})
+    position, counts = (
+        {start: index for index, start in enumerate(starts)},
+        np.full((len(all_series), len(starts)), np.nan),
+    )
+    for row, series in zip(counts, all_series, strict=True):
+        row[position[series.starts[0]] :][: len(series.cases)] = series.counts
+    sums = [total for total in hidden_totals(counts) if len(total.parts) > 1]
+    cases = np.nansum(counts, axis=1)
+    of_all_the_rest = np.flatnonzero((cases > 0) & (2 * cases == cases.sum())).tolist()
+    return {all_series[member].location for member in [*of_all_the_rest, *(m for total in sums for m in total.members)]}
 
 
 def _named_as_large_areas(places: list[str]) -> set[str]:

@@ -1,0 +1,75 @@
+"""The account of what a fit did with each count that it did not take as it stood."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from malariafit.arrays import Array
+from malariafit.calibration.problem import Problem
+from malariafit.results.quality import Quality, QualityRow, Reason, TestingRow
+from malariafit.surveillance.quality.partial import Partial
+from malariafit.surveillance.series import Series
+
+LIKELY = 0.5  # above this probability, a count is called a slip
+_SLIP_REASONS: dict[str, Reason] = {"held back": "held back", "catch-up": "catch-up"}
+
+
+def unfinished_rows(series: Series, partial: list[Partial]) -> list[QualityRow]:
+    return [
+        _row(
+            series,
+            each.index,
+            action="left out",
+            reason="partial" if each.reason == "low" else each.reason,
+            usual=each.usual,
+        )
+        for each in partial
+    ]
+
+
+def quality_rows(problem: Problem, slip_chances: Array) -> Iterator[QualityRow]:
+    series, fitted = problem.series, set(problem.observed)
+    doubted = {slip.index: (slip, chance) for slip, chance in zip(problem.slips.doubted, slip_chances, strict=True)}
+    for index in np.flatnonzero(np.isfinite(series.counts)).tolist():
+        if index not in fitted:
+            reason = "excluded" if series.label(index) in problem.settings.exclude else "few reports"
+            yield _row(series, index, action="left out", reason=reason)
+        elif index in doubted:
+            slip, chance = doubted[index]
+            action = "taken for a slip" if chance > LIKELY else "doubted but kept"
+            reason = _SLIP_REASONS.get(slip.kind, "far from its neighbours")
+            yield _row(series, index, action=action, reason=reason, usual=slip.usual, slip_probability=chance)
+        elif problem.completeness[index] < 1:
+            yield _row(series, index, action="scaled", reason="incomplete")
+
+
+def _row(series: Series, index: int, usual: float = np.nan, **fields: object) -> QualityRow:
+    return QualityRow(
+        start=series.starts[index],
+        end=series.ends[index],
+        cases=series.counts[index],
+        usual=round(usual) if np.isfinite(usual) else None,
+        completeness=series.shares_in[index] if series.completeness else None,
+        **fields,
+    )
+
+
+def counted(problem: Problem, rows: list[QualityRow], unfinished: list[QualityRow]) -> Quality:
+    actions = [row.action for row in rows]
+    return Quality(
+        not_reported=problem.series.cases.count(None),
+        newest_left_out=len(unfinished),
+        left_out=actions.count("left out"),
+        scaled=int((problem.completeness[problem.observed] < 1).sum()),
+        slips=actions.count("taken for a slip"),
+        usual_completeness=np.median(problem.completeness[problem.observed]) if problem.series.completeness else None,
+    )
+
+
+def testing_rows(series: Series) -> list[TestingRow]:
+    periods = zip(series.starts, series.ends, series.counts, series.tested, strict=False)
+    return [
+        TestingRow(start=start, end=end, cases=cases, tested=tested, positivity=cases / tested)
+        for start, end, cases, tested in periods
+        if tested
+    ]

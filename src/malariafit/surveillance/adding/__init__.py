@@ -1,0 +1,1 @@
+"""Several rows or columns for one place and period, to one count: never a total with its parts, nor unlike things."""

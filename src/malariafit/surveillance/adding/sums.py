@@ -1,0 +1,147 @@
+"""One count for each period of a place, with what was added and left out on the way."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from malariafit.arrays import Array
+from malariafit.errors import quoted
+from malariafit.surveillance.adding.completeness import completeness_of
+from malariafit.surveillance.adding.hidden_totals import Total, hidden_totals
+from malariafit.surveillance.adding.labels import Label, labels_by_table
+from malariafit.surveillance.adding.parts import Key, Parts, parts_of
+from malariafit.surveillance.adding.places import Entries, Entry
+from malariafit.surveillance.calendar.period import Period
+from malariafit.surveillance.options import ReadingOptions
+
+_MOST_NAMED = 6
+
+
+@dataclass
+class Sums:
+    cases: dict[Period, float | None]  # NaN where a cell says "not reported" though blanks are zeros
+    completeness: dict[Period, float] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class _Grid:
+    """The parts of one place: kinds of row, by the columns that are summed."""
+
+    rows: list[Key]
+    columns: list[str]
+    counts: Array  # (row, column, period); NaN where not reported
+
+    @classmethod
+    def of(cls, parts: Parts, periods: list[Period]) -> "_Grid":
+        entries = [(row, entry) for row, own in enumerate(parts.entries.values()) for entry in own.values()]
+        origins = {id(origin): origin.part_names if record.parts else [""] for _, (record, origin) in entries}
+        columns = list(dict.fromkeys(name for names in origins.values() for name in names))
+        column_of, period_of = ({each: index for index, each in enumerate(own)} for own in (columns, periods))
+        places = {origin: [column_of[name] for name in names] for origin, names in origins.items()}
+        counts = np.full((len(parts.entries), len(columns), len(periods)), np.nan)
+        for row, (record, origin) in entries:
+            counts[row, places[id(origin)], period_of[record.period]] = record.parts or (record.cases,)
+        return cls(list(parts.entries), columns, counts)
+
+
+def added_up(places: dict[str, Entries], options: ReadingOptions) -> dict[str, Sums]:
+    """Rows that are left out are marked so in their tables, so that their populations are left out too."""
+    labels = labels_by_table(places.values())
+    for own in labels.values():
+        _note_labels(own, places, options)
+    return {name: _sums(entries, labels, options) for name, entries in places.items()}
+
+
+def _note_labels(labels: list[Label], places: dict[str, Entries], options: ReadingOptions) -> None:
+    if labels and options.sum_rows and not options.line_list:
+        over = "; ".join(f'"{label.name}" ({quoted(label.values, _MOST_NAMED)})' for label in labels)
+        first = next(iter(next(iter(places.values())).values()))[0]
+        first.origin.note(f"Rows with the same place and period were added up, over {over}.")
+
+
+def _sums(entries: Entries, labels: dict[int, list[Label]], options: ReadingOptions) -> Sums:
+    if all(len(together) == 1 and not together[0].record.parts for together in entries.values()):
+        return Sums({period: together[0].record.cases for period, together in entries.items()})
+    parts, periods = parts_of(entries, labels, options), sorted(entries)
+    if parts.are_events:
+        return _of_events(entries, options)
+    grid = _Grid.of(parts, periods)
+    row_totals = hidden_totals(grid.counts.reshape(len(grid.rows), -1), grid.rows)
+    rows = _without(row_totals, len(grid.rows))
+    column_totals = hidden_totals(grid.counts[rows].swapaxes(0, 1).reshape(len(grid.columns), -1))
+    kept = grid.counts[rows][:, _without(column_totals, len(grid.columns))].reshape(-1, len(periods))
+    _mark_left_out(parts, {grid.rows[row] for row in rows})
+
+    sums = Sums(_by_period(kept, periods, entries))
+    sums.notes += _copies_left_out(parts)
+    sums.notes += _totals_left_out(row_totals, [_name(key) for key in grid.rows])
+    sums.notes += _totals_left_out(column_totals, grid.columns)
+    sums.warnings += _totals_without_parts(grid, row_totals, periods)
+    if len(rows) > 1 and not any(labels.values()):
+        sums.notes.append("Rows with the same place and period were added up.")
+    if options.blank != "zero" and len(kept) > 1:
+        shares = completeness_of(kept, 365 / ((periods[0].end - periods[0].start).days + 1))
+        if (shares < 1).any():
+            sums.completeness = dict(zip(periods, shares.round(4).tolist(), strict=True))
+            sums.notes.append("Completeness is from which of the added parts reported, each by its usual size.")
+    return sums
+
+
+def _without(totals: list[Total], count: int) -> list[int]:
+    return sorted(set(range(count)).difference(*(total.members for total in totals)))
+
+
+def _of_events(entries: Entries, options: ReadingOptions) -> Sums:
+    sums = Sums({})
+    for period, together in entries.items():
+        counted = [entry.record.cases or 0 for entry in together if entry.record.is_counted]
+        sums.cases[period] = sum(counted) if counted else np.nan
+    if not options.line_list:
+        sums.notes.append("Rows with the same place and period were added up, as separate reports, even if alike.")
+    return sums
+
+
+def _by_period(counts: Array, periods: list[Period], entries: Entries) -> dict[Period, float | None]:
+    sums, reported = np.nansum(counts, axis=0).tolist(), np.isfinite(counts).sum(axis=0)
+    return {
+        period: total if is_reported else _unreported(entries[period])
+        for period, total, is_reported in zip(periods, sums, reported, strict=True)
+    }
+
+
+def _unreported(together: list[Entry]) -> float | None:
+    return None if all(entry.record.cases is None for entry in together) else np.nan
+
+
+def _mark_left_out(parts: Parts, kept: set[Key]) -> None:
+    totals = [entry for key, own in parts.entries.items() if key not in kept for entry in own.values()]
+    for record, origin in [*totals, *parts.repeats]:
+        origin.left_out.add((record.row, record.period))
+
+
+def _name(key: Key) -> str:
+    return ", ".join(dict.fromkeys(filter(None, key))) or "row 1 of each period"
+
+
+def _copies_left_out(parts: Parts) -> Iterator[str]:
+    if rows := list(dict.fromkeys(entry.row for entry in parts.repeats)):
+        yield f"Left out as copies of other rows: {rows[0]}" + (f" and {len(rows) - 1} more." if rows[1:] else ".")
+
+
+def _totals_left_out(totals: list[Total], names: list[str]) -> Iterator[str]:
+    if totals:
+        listed = quoted((names[member] for total in totals for member in total.members), _MOST_NAMED)
+        miss = max(total.miss for total in totals)
+        nearly = f", to within {max(miss, 0.001):.1%}" if miss else ""
+        yield f"Left out as totals of what stands beside them{nearly}: {listed}."
+
+
+def _totals_without_parts(grid: _Grid, totals: list[Total], periods: list[Period]) -> Iterator[str]:
+    for total in totals:
+        alone = (grid.counts[total.members] > 0).any(axis=(0, 1)) & np.isnan(grid.counts[total.parts]).all(axis=(0, 1))
+        if alone.any():
+            name, start = _name(grid.rows[total.members[0]]), periods[alone.argmax()].start
+            yield f'A total has a count where its parts have none, and was not used: "{name}", from {start}.'

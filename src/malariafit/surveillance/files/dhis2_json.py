@@ -1,0 +1,71 @@
+"""A response of DHIS2's web API, from `analytics` or `dataValueSets`, to the sheet that its CSV export would give."""
+
+import json
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+from malariafit.errors import MalariafitError
+from malariafit.surveillance.files import limits
+from malariafit.surveillance.files.sheet import Sheet, as_cell
+
+_HEADINGS = {"dx": "Data", "pe": "Period", "ou": "Organisation unit", "value": "Value"}
+_WORKINGS = {"numerator", "denominator", "factor", "multiplier", "divisor"}  # of an indicator's value
+
+_Rows = list[list[Any]]
+
+
+def is_json(text: str) -> bool:
+    return text.lstrip().startswith(("{", "[{", "[\n", "[\r"))
+
+
+def read_json(path: Path, text: str, notes: tuple[str, ...]) -> Sheet:
+    try:
+        response = json.loads(text)
+    except json.JSONDecodeError as error:
+        raise MalariafitError(f"{path}, line {error.lineno}: not valid JSON ({error.msg}). Export it again.") from None
+    except (RecursionError, ValueError):
+        response = None
+    try:
+        rows = _analytics(response) if "headers" in response else _data_values(response["dataValues"])
+    except (KeyError, TypeError, AttributeError, IndexError):
+        raise MalariafitError(
+            f"{path}: is JSON, but not from DHIS2's analytics or dataValueSets. Export one of those, or CSV."
+        ) from None
+    limits.check_rows(path, len(rows))
+    cells = [[as_cell("" if value is None else value) for value in row] for row in rows]
+    return Sheet(str(path), cells, notes=notes, row_labels=["of headers", *map(str, range(1, len(rows)))])
+
+
+def _analytics(response: dict[str, Any]) -> _Rows:
+    """Ids become names. A period keeps its id, with its name beside it, as only that can show its calendar."""
+    about = response.get("metaData") or {}
+    names = _names(about)
+    columns: dict[str, list[Any]] = {}
+    for position, header in enumerate(response["headers"]):
+        key, values = header["name"], [row[position] for row in response["rows"]]
+        heading = _HEADINGS.get(key) or header.get("column") or key
+        if key == "pe":
+            columns[heading] = values
+            if all(value in names for value in values):
+                columns["periodname"] = [names[value] for value in values]
+        elif key not in _WORKINGS:
+            columns[heading] = values if key == "value" else [names.get(value, value) for value in values]
+    for key in ("pe", "ou"):  # one that was a filter is not among the headers
+        members = about.get("dimensions", {}).get(key, [])
+        if _HEADINGS[key] not in columns and len(members) == 1:
+            label = members[0] if key == "pe" else names.get(members[0], members[0])
+            columns[_HEADINGS[key]] = [label] * len(response["rows"])
+    return [list(columns), *map(list, zip(*columns.values(), strict=True))]
+
+
+def _names(about: dict[str, Any]) -> dict[str, str]:
+    """By id. Two places of one name are told apart by their ids."""
+    names = about.get("names") or {key: item.get("name", key) for key, item in about.get("items", {}).items()}
+    uses = Counter(names.values())
+    return {key: name if uses[name] == 1 else f"{name} ({key})" for key, name in names.items()}
+
+
+def _data_values(values: list[dict[str, Any]]) -> _Rows:
+    keys = list(dict.fromkeys(key for value in values for key in value))
+    return [[key.lower() for key in keys], *([value.get(key) for key in keys] for value in values)]

@@ -1,0 +1,73 @@
+"""What a column's name, or a label in a column, says is counted."""
+
+from collections.abc import Collection
+from functools import lru_cache
+
+from malariafit.surveillance.layout.vocabulary import RATES
+from malariafit.surveillance.text import folded, words
+
+MALARIA = {"malaria", "paludisme", "palu", "paludismo", "falciparum", "vivax", "ovale", "malariae", "pf", "pv"}
+_OTHER_DISEASES = {
+    *("diarrhoea", "diarrhea", "diarrhee", "diarrhees", "diarrea", "diarreia", "dysentery", "cholera", "colera", "awd"),
+    *("measles", "rougeole", "sarampion", "sarampo", "rabies", "rage", "dengue", "chikungunya", "zika", "typhoid"),
+    *("typhoide", "typhus", "pneumonia", "pneumonie", "cough", "ari", "sari", "ili", "influenza", "covid", "covid19"),
+    *("meningitis", "meningite", "tuberculosis", "tb", "hiv", "vih", "hepatitis", "jaundice", "tetanus", "polio"),
+    *("afp", "anthrax", "plague", "ebola", "lassa", "mpox", "yellow", "malnutrition", "anaemia", "anemia", "scabies"),
+    *("leishmaniasis", "schistosomiasis", "leprosy", "snakebite", "bites", "injuries", "hypertension", "diabetes"),
+}
+_POSITIVE = {"positive", "positives", "positif", "positifs", "positivos", "positivas", "pos"}
+_CONFIRMED = {"confirmed", "confirmes", "confirme", "confirmados", *_POSITIVE}
+TESTS = {"tested", "tests", "testes", "examined", "examines", "examinados", "testados", "performed", "done"}
+_KINDS = {
+    "another disease": _OTHER_DISEASES,
+    "deaths": {"deaths", "death", "died", "deces", "muertes", "obitos", "defunciones", "mortality"},
+    "a rate": (RATES - {"000"}) | {"positivity", "tpr", "completeness"},
+    "people": {"population", "pop", "poblacion", "populacao"},
+    "negative tests": {"negative", "negatives", "negatif", "negatifs", "negativos", "neg"},
+    "a bound": {"lower", "upper"},
+    "supplies": {"stock", "nets", "llin", "llins", "itn", "doses", "dispensed", "distributed"},
+    "cases": _CONFIRMED,  # before the rest, for "tested positive"
+    "tests": TESTS,
+    "suspected cases": {"suspected", "suspect", "suspects", "sospechosos", "suspeitos", "attendance", "consultations"},
+    "treatments": {"treated", "traites", "tratados"},
+}
+_NAMES_DISEASES = {"disease", "diseases", "maladie", "enfermedad", "doenca", "diagnosis", "condition", "pathologie"}
+
+
+@lru_cache(maxsize=2**14)
+def kind_of(name: str) -> str:
+    """ "tests" for "Malaria tested". It is "cases" for "Tested positive", and for a name that does not say."""
+    own = words(name)
+    if own & _CONFIRMED and own & _KINDS["treatments"]:
+        return "treatments"
+    return next((kind for kind, signs in _KINDS.items() if own & signs), "cases")
+
+
+def is_malaria(name: str) -> bool:
+    """A name such as "Malaria positive" or "TMalariaOutPCases", but not "Malaria deaths" or "Non-malaria fever"."""
+    own = words(name)
+    return bool(own & MALARIA) and "non" not in own and kind_of(name) == "cases"
+
+
+def are_unlike(labels: Collection[str], heading: str = "") -> bool:
+    """Whether their sum means nothing: "Cough" and "Malaria", or "Tested" and "Positive"; not "<5" and "5+"."""
+    if len(labels) < 2:
+        return False
+    if len({kind_of(label) for label in labels}) > 1 or kind_of(min(labels)) == "another disease":
+        return True
+    malaria = [label for label in labels if is_malaria(label)]
+    if words(heading) & _NAMES_DISEASES:
+        return len(malaria) < len(labels)
+    names_malaria = any(words(label) & {"malaria", "paludisme", "paludismo"} for label in malaria)
+    return names_malaria and any(label not in malaria and not _is_a_species(label) for label in labels)
+
+
+def _is_a_species(label: str) -> bool:
+    return bool(words(label) & {"mixed", "mixte", "mixta", "mix", "other", "unknown"}) or not folded(label)
+
+
+def likeliest_cases(labels: Collection[str]) -> list[str]:
+    """The labels that are of malaria cases; failing those, of confirmed ones; or of cases by that word."""
+    cases = [label for label in labels if kind_of(label) == "cases"]
+    malaria = [label for label in cases if is_malaria(label)]
+    return malaria or [label for label in cases if words(label) & {*_CONFIRMED, "cases"}]
