@@ -3,6 +3,7 @@ import os
 import shutil
 import subprocess
 import sys
+from contextlib import contextmanager
 from datetime import date, timedelta
 from pathlib import Path
 
@@ -54,6 +55,31 @@ def sis_study(folder):
     for name in ("config.yaml", "sis.yaml", "weekly.csv"):
         shutil.copy(FORMAT_1 / name, folder)
     return folder
+
+
+def geojson(names):
+    """Squares in a row."""
+    rings = [[[[n, 0], [n + 1, 0], [n + 1, 1], [n, 1], [n, 0]]] for n in range(len(names))]
+    features = [
+        {
+            "type": "Feature",
+            "properties": {"id": n, "NAME_2": name},
+            "geometry": {"type": "Polygon", "coordinates": ring},
+        }
+        for n, (name, ring) in enumerate(zip(names, rings, strict=True))
+    ]
+    return json.dumps({"type": "FeatureCollection", "features": features})
+
+
+@contextmanager
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    chromium = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if chromium is None:
+        pytest.skip("no Chromium on the PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium)
 
 
 def edit(path, old, new):

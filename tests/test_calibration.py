@@ -235,7 +235,8 @@ def test_predictive_checks_pass_a_right_model_and_catch_a_wrong_one():
     def verdict(**keys):
         problem = district(SEASONAL_COUNTS, knots=0, **keys)
         draws = problem.evaluate(np.tile(optimum(problem).point, (500, 1)))
-        return checks.predictive_checks(problem, draws, checks.replicates(problem, draws, np.random.default_rng(0)))
+        replicated = checks.replicates(problem, draws, np.random.default_rng(0))
+        return checks.predictive_checks(problem, draws, replicated, slips=np.array([], int))
 
     right, seasonless, too_tight = verdict(), verdict(harmonics=0), verdict(noise="poisson")
     assert right.variance_explained > 0.6 and min(right.autocorrelation_p, right.dispersion_p) > 0.05

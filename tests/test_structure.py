@@ -24,6 +24,7 @@ LAYERS = [
     {"analysis", "config"},
     {"programmes"},
     {"subjects"},
+    {"countries"},
     {"papers", "report"},
     {"api", "notebook", "workflow"},
     {"cli", "stages"},

@@ -5,7 +5,7 @@ from datetime import date
 
 import numpy as np
 import pytest
-from conftest import FIELD, monthly, monthly_csv
+from conftest import FIELD, ROOT, monthly, monthly_csv
 from scipy import integrate, stats
 
 import malariafit
@@ -143,3 +143,8 @@ def test_more_testing_is_told_from_more_malaria(written):
     text = "\n".join(f"{line},{tests}" for line, tests in zip(lines, ["RDTs", *4 * cases], strict=True))
     (warning,) = malariafit.read_series(written(text), tested_column="RDTs")[0].warnings
     assert "Testing may explain" in warning and "25% to 25%" in warning
+
+
+def test_a_low_count_in_an_erratic_stretch_is_believed():
+    (series,) = malariafit.read_series(ROOT / "data" / "kabridahar.csv")
+    assert series.cases[-5:] == (21, 2, 20, 87, 5) and not slips_in(series) and partial_periods([series]) == [[]]

@@ -2,12 +2,11 @@
 
 import csv
 import os
-import shutil
 import zipfile
 
 import openpyxl
 import pytest
-from conftest import ROOT, command, monthly_csv
+from conftest import ROOT, browser, command, monthly_csv
 
 from malariafit import read_summary
 
@@ -139,15 +138,9 @@ def test_init_overwrites_nothing(tmp_path):
 
 
 def test_the_pages_work_offline_at_phone_width(shipped, places):
-    from playwright.sync_api import sync_playwright
-
-    chromium = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if chromium is None:
-        pytest.skip("no Chromium on the PATH")
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium)
+    with browser() as chromium:
         for path in (shipped / "report.html", places / "report.html", *places.glob("*/report.html")):
-            page, events = browser.new_page(viewport={"width": 400, "height": 800}, offline=True), []
+            page, events = chromium.new_page(viewport={"width": 400, "height": 800}, offline=True), []
             for kind in ("request", "pageerror", "dialog"):
                 page.on(kind, lambda event, events=events: events.append(event))
             page.goto(path.as_uri())

@@ -18,7 +18,7 @@ from malariafit.surveillance.options import ReadingOptions, Several
 from malariafit.surveillance.text import folded
 
 NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,99}")
-FILE_KEYS = ("covariates", "history", "places", "plans")  # of an analysis, beside `data` and `model`
+FILE_KEYS = ("covariates", "history", "places", "plans", "map")  # of an analysis, beside `data` and `model`
 RESERVED = ("papers", "tables", "report")
 
 
@@ -36,6 +36,7 @@ class Analysis(ReadingOptions, FitSettings, PlanningOptions):
     control: ControlSettings = Field(ControlSettings(), description="See below.")
     ranges: dict[str, tuple[float, float]] = Field({}, description="PRCC ranges. Default: 0.8 to 1.25 of the estimate.")
     backtests: int | None = Field(None, ge=0, le=20, description="Forecast origins. Default: 2, or 0 for many places.")
+    map: str | None = Field(None, description="The places' boundaries: GeoJSON, TopoJSON or a zipped shapefile.")
     corrects: str | None = Field(None, description="Another analysis to set this one beside.")
     prefix: str | None = Field(None, pattern=r"^[\w-]*$", description="Starts each place's folder. Default: `NAME-`.")
 

@@ -6,7 +6,8 @@ COMMAND = "{PYTHON:q} -m malariafit stage -- {FOLDER:q} {params.job}"
 
 
 def receipts_read(wildcards):
-    return [str(job.receipt) for job in Job(RESULTS, **wildcards).upstream()]
+    job = Job(RESULTS, **wildcards)
+    return [] if job.stage == "batch" else [str(each.receipt) for each in PLAN.scheduled(job.upstream())]
 
 
 wildcard_constraints:
@@ -72,9 +73,21 @@ use rule assess as figures with:
     priority: 0
 
 
-use rule figures as page with:
+# Every stage of a few places among many, one after the other.
+use rule fit as places with:
     wildcard_constraints:
-        stage="page",
+        stage="batch",
+    resources:
+        mem_mb=2000,
+        runtime=120,
+
+
+use rule figures as country with:
+    wildcard_constraints:
+        stage="country",
+    resources:
+        mem_mb=4000,
+        runtime=30,
 
 
 # These happen once in a run. Without wildcards they can be asked for by name, as in `snakemake papers`.
@@ -84,7 +97,7 @@ for job in [*PLAN.of("papers").values(), PLAN.jobs[-1]]:
         name:
             job.stage
         input:
-            [str(each.receipt) for each in or_stop(job.upstream)],
+            [str(each.receipt) for each in PLAN.scheduled(or_stop(job.upstream))],
         output:
             str(job.receipt),
         log:

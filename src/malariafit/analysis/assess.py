@@ -5,9 +5,9 @@ from importlib.metadata import version
 
 import numpy as np
 
-from malariafit.analysis import drivers, parameters, quality, reproduction
+from malariafit.analysis import alerts, drivers, parameters, quality, reproduction
 from malariafit.analysis.setup import Setup, spans
-from malariafit.arrays import Array
+from malariafit.arrays import Array, Values
 from malariafit.calibration import checks, identifiability
 from malariafit.calibration.problem import Evaluation, Problem
 from malariafit.forecasting.forecast import Forecast, forecast
@@ -34,6 +34,7 @@ from malariafit.surveillance.series import Series
 
 LATER_FIELDS = ("populations", "completeness", "tested", "is_total")  # of a series
 DRAWS, PREVIEW_DRAWS = 2000, 400
+QUANTILES = 200
 FEWER = slice(1000)  # for what is costly, and for the tables of draws
 LIBRARIES = ("malariafit", "numpy", "scipy", "sympy", "llvmlite", "lmfit", "emcee", "arviz", "snakemake")
 
@@ -73,6 +74,7 @@ def assess(setup: Setup, calibration: Calibration) -> Summary:
         forecast=_outlook(ahead, setup.series.per_year),
         recent=_recent(problem, draws),
         quality=quality.counted(problem, quality_rows, setup.unfinished),
+        alert=alerts.alert(problem, slips, ahead),
         data=_data(problem),
         observation=_observation(problem),
         seed=setup.seed,
@@ -91,6 +93,7 @@ def assess(setup: Setup, calibration: Calibration) -> Summary:
             prior_sensitivity=parameters.prior_shifts(problem, posterior),
             profiles=[] if setup.preview else parameters.profile_rows(problem, best, points),
             prcc=prcc,
+            year_totals=_year_totals(problem, draws, ahead),
             data_quality=quality_rows + setup.unfinished,
             testing=quality.testing_rows(setup.series),
         ),
@@ -174,6 +177,14 @@ def _recent(problem: Problem, draws: Evaluation) -> Recent:
         per_1000=Interval.of(1000 * latest / series.population) if series.population else None,
         change=Interval.of(latest / before - 1) if len(series.cases) >= 2 * year else None,
     )
+
+
+def _year_totals(problem: Problem, draws: Evaluation, ahead: Forecast) -> Values:
+    """For adding places up."""
+    year, complete = problem.series.per_year, draws.expected / problem.completeness
+    parts = {"next": ahead.counts[:, :year], "last": complete[:, -year:], "before": complete[:, -2 * year : -year]}
+    shares = (np.arange(QUANTILES) + 0.5) / QUANTILES
+    return {name: np.nanquantile(own.sum(axis=1), shares) for name, own in parts.items() if own.shape[1] == year}
 
 
 def _fit_rows(problem: Problem, draws: Evaluation, replicated: Array, best: Array) -> list[FitRow]:

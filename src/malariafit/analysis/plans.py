@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from malariafit.analysis.menu import CARRYING_ON, STOPPING
 from malariafit.arrays import Array
 from malariafit.control import economics
 from malariafit.planning.draws import generator
@@ -16,7 +17,6 @@ from malariafit.results.plans import ChanceRow, OrderRow, PlanRow, Plans, PlansT
 from malariafit.results.records import UNKNOWN, Interval, intervals
 from malariafit.sensitivity.prcc import prcc
 
-CARRYING_ON, STOPPING = 0, 1  # their places among the plans
 CONTENDER = 0.02  # a plan whose chance of being best never reaches this has no curve
 WILLINGNESS_SPAN = np.geomspace(1 / 16, 64, 41)  # as multiples of the one that is used
 
@@ -45,7 +45,7 @@ def appraise_plans(simulation: Simulation, terms: Terms) -> Plans:
         dalys_per_death=terms.burden.dalys_per_death,
         tables=PlansTables(
             plans=list(_plan_rows(simulation, value, standings, economics.acceptability(benefit))),
-            plan_orders=list(_order_rows(simulation, terms)),
+            plan_orders=[row for index in range(len(names)) for row in order_rows(simulation, terms, index)],
             plan_acceptability=_chance_rows(names, effects, costs, terms),
             plan_information=_worth_rows(value, benefit, effects[:, leading], terms),
             prices=_price_rows(simulation, terms),
@@ -97,24 +97,25 @@ def _plan_rows(
         )
 
 
-def _order_rows(simulation: Simulation, terms: Terms) -> Iterator[OrderRow]:
-    for plan, more_treated in zip(simulation.futures.plans, simulation.draws.more_treated.mean(axis=1), strict=True):
-        amounts: dict[tuple[int, str, str], float] = defaultdict(float)
-        for purchase in plan.purchases:
-            amounts[purchase.year, purchase.intervention, purchase.product] += purchase.quantity
-        amounts |= {(year, "treatment", "treatment"): episodes for year, episodes in enumerate(more_treated, 1)}
-        for (year, intervention, product), quantity in sorted(amounts.items()):
-            if quantity:
-                yield OrderRow(
-                    location=simulation.futures.location,
-                    plan=plan.name,
-                    year=year,
-                    intervention=intervention,
-                    product=product,
-                    quantity=round(quantity),
-                    unit=UNITS[intervention],
-                    cost=quantity * terms.prices[product].price,
-                )
+def order_rows(simulation: Simulation, terms: Terms, index: int) -> Iterator[OrderRow]:
+    """What one of the plans buys."""
+    plan, more_treated = simulation.futures.plans[index], simulation.draws.more_treated[index].mean(axis=0)
+    amounts: dict[tuple[int, str, str], float] = defaultdict(float)
+    for purchase in plan.purchases:
+        amounts[purchase.year, purchase.intervention, purchase.product] += purchase.quantity
+    amounts |= {(year, "treatment", "treatment"): episodes for year, episodes in enumerate(more_treated, 1)}
+    for (year, intervention, product), quantity in sorted(amounts.items()):
+        if quantity:
+            yield OrderRow(
+                location=simulation.futures.location,
+                plan=plan.name,
+                year=year,
+                intervention=intervention,
+                product=product,
+                quantity=round(quantity),
+                unit=UNITS[intervention],
+                cost=quantity * terms.prices[product].price,
+            )
 
 
 def _chance_rows(names: list[str], effects: Array, costs: Array, terms: Terms) -> list[ChanceRow]:

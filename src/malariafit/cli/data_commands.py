@@ -111,6 +111,7 @@ _RUNNING = [
         "--out", type=click.Path(path_type=Path), metavar="DIR", help="Where the results go.  [default: results]"
     ),
     click.option("--preview", "--quick", is_flag=True, help="A quick first look, marked as such."),
+    click.option("--map", metavar="FILE", help="The places' boundaries: GeoJSON, TopoJSON or a zipped shapefile."),
     click.option("--seed", type=click.IntRange(0), metavar="N"),
     click.option("--cores", type=click.IntRange(1), metavar="N", help="[default: all]"),
     click.option("--species", type=click.Choice(["falciparum", "vivax"]), help="[default: falciparum]"),
@@ -134,6 +135,13 @@ _PLANNING = [
     click.option(
         "--field-effect", type=float, metavar="X", help="Fix the field effects; 1 takes hut trials at their word."
     ),
+    click.option("--budget", metavar="N", help="For all places over three years.  [default: the cost of carrying on]"),
+    click.option("--maximise", type=click.Choice(["cases", "dalys"]), help="What it is to avert.  [default: cases]"),
+    click.option("--fix", multiple=True, metavar="PLACE=PLAN", help="That place gets that plan. Repeatable."),
+    click.option(
+        "--forbid", multiple=True, metavar="[PLACE=]NAME", help="A plan, intervention or product. Repeatable."
+    ),
+    click.option("--no-worse", is_flag=True, default=None, help="No place may have more cases than by carrying on."),
     click.option("--willingness-to-pay", type=float, metavar="N", help="For a DALY averted.  [default: 250 USD]"),
     click.option("--currency", metavar="NAME", help="[default: USD]"),
     click.option("--exchange-rate", type=float, metavar="N", help="Units of that currency to a US dollar."),

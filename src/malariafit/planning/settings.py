@@ -3,7 +3,7 @@
 from datetime import date
 from functools import cache
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field, JsonValue, NonNegativeFloat, PositiveFloat
 
@@ -12,6 +12,7 @@ from malariafit.campaigns.products import Products, Share
 from malariafit.campaigns.programme import Campaign
 from malariafit.documents import Document, Schema, read_document
 from malariafit.errors import nearest
+from malariafit.surveillance.options import Several, ungrouped
 
 YEARS = 3  # of a plan, as of a grant
 DOLLARS = "USD"
@@ -63,6 +64,13 @@ class PlanningOptions(Schema):
     exchange_rate: PositiveFloat | None = Field(None, description="Units of that currency to a US dollar.")
     willingness_to_pay: PositiveFloat | None = Field(None, description="For one DALY averted.")
     burden: Burden = Field(Burden(), description="Deaths and DALYs.")
+    budget: Annotated[float | None, Field(ge=0, allow_inf_nan=False), BeforeValidator(ungrouped)] = Field(
+        None, description="For all places over three years. Default: the cost of carrying on."
+    )
+    maximise: Literal["cases", "dalys"] = Field("cases", description="What the budget is to avert.")
+    fix: Several = Field([], description="PLACE=PLAN: that place gets that plan.")
+    forbid: Several = Field([], description="PLACE=NAME, or NAME for all: a plan, an intervention or a product.")
+    no_worse: bool = Field(False, description="No place may have more cases than by carrying on.")
 
 
 class Request(Schema):

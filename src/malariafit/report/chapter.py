@@ -1,6 +1,7 @@
 """One analysis, as a page shows it."""
 
 import base64
+from collections.abc import Container
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -24,9 +25,9 @@ class Chapter:
     failure: str | None  # if there are no findings
 
     @classmethod
-    def load(cls, about: About, results: Path) -> "Chapter":
+    def load(cls, about: About, results: Path, tables: Container[str] | None = None) -> "Chapter":
         folder = results / about.name
-        found = Failure(failure=about.failure) if about.failure else Findings.load(folder, about.stages)
+        found = Failure(failure=about.failure) if about.failure else Findings.load(folder, about.stages, tables)
         if isinstance(found, Failure):
             return cls(about, folder, None, found.failure)
         return cls(about, folder, found, None)

@@ -5,8 +5,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from malariafit.report.chapter import Chapter
-from malariafit.report.judgement import LIKELIHOODS
-from malariafit.results.plans import Plans
 from malariafit.results.records import UNKNOWN, Interval
 from malariafit.results.study import OverviewRow
 
@@ -31,7 +29,6 @@ class Axis:
 class Overview:
     title: str
     rows: list[OverviewRow]  # highest incidence first
-    planned: list[tuple[str, Plans]]  # with each place's label
 
     @property
     def fitted(self) -> list[OverviewRow]:
@@ -44,18 +41,6 @@ class Overview:
     @property
     def unconverged(self) -> int:
         return sum(not row.converged for row in self.fitted)
-
-    @property
-    def rising(self) -> int:
-        return sum(row.trend.lower > 0 for row in self.rows)
-
-    @property
-    def falling(self) -> int:
-        return sum(row.trend.upper < 0 for row in self.rows)
-
-    @property
-    def self_sustaining(self) -> int:
-        return sum(row.p_r0_above_1 >= LIKELIHOODS["very likely"] for row in self.rows)
 
     @property
     def axes(self) -> tuple[Axis, Axis, Axis]:
@@ -92,8 +77,7 @@ def overview(title: str, places: Sequence[Chapter]) -> Overview:
         )
         for index, (place, summary) in enumerate(zip(places, summaries, strict=True))
     ]
-    planned = [(each.about.label, each.findings.plans) for each in places if each.findings and each.findings.plans]
-    return Overview(title, sorted(rows, key=lambda row: row.incidence_rank or math.inf), planned)
+    return Overview(title, sorted(rows, key=lambda row: row.incidence_rank or math.inf))
 
 
 def _ranks(estimates: Sequence[Interval]) -> dict[int, int]:

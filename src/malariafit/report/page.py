@@ -5,15 +5,19 @@ from pathlib import Path
 
 from malariafit.atomic import write_text
 from malariafit.report.chapter import Chapter, embedded
-from malariafit.report.overview import Overview, overview
+from malariafit.report.country import CountryPage
+from malariafit.report.overview import overview
 from malariafit.report.wording import environment
 from malariafit.report.workbook import write_workbook
 from malariafit.results import files
+from malariafit.results.country import Country
 from malariafit.results.figures import figure_path
 from malariafit.results.papers import CLAIMS_FILE, PAPERS_FOLDER, Audits
-from malariafit.results.study import PAGE_FILE, WORKBOOK_FILE, Contents, Outcome, OutcomeTables
+from malariafit.results.study import PAGE_FILE, WORKBOOK_FILE, Contents, Group, Outcome, OutcomeTables
 
 JOINED_TABLES = ("plans", "plan_periods")  # of all places, at the top of the results
+LARGEST_SHEET = 5e6  # bytes; a longer joined table is left to its CSV file
+BRIEFLY = ("fit", "forecast", "data_quality", "surveys", "plans")  # the tables that a place's row and warnings need
 
 
 def write_place_page(contents: Contents, results: Path) -> list[Path]:
@@ -23,29 +27,39 @@ def write_place_page(contents: Contents, results: Path) -> list[Path]:
 
 
 def write_report(contents: Contents, results: Path) -> list[Path]:
-    chapters = [Chapter.load(about, results) for about in contents.chapters]
+    chapters = [Chapter.load(about, results, BRIEFLY if about.group else None) for about in contents.chapters]
     singles = [chapter for chapter in chapters if not chapter.about.group]
-    groups = dict.fromkeys(chapter.about.group for chapter in chapters if chapter.about.group)
-    overviews = [overview(group, [each for each in chapters if each.about.group == group]) for group in groups]
+    countries = [_country_page(group, chapters, results) for group in contents.groups]
     papers = results / PAPERS_FOLDER if contents.papers else None
-    page = render(singles, overviews, papers, contents.preview)
+    page = render(singles, countries, papers, contents.preview)
 
     outcome = Outcome(
         analyses=[chapter.about.name for chapter in chapters],
         failures={chapter.about.label: chapter.failure for chapter in chapters if chapter.failure},
-        tables=OutcomeTables(overview=[row for each in overviews for row in each.rows]),
+        budget_failures=[each.country.budget_failure for each in countries if each.country.budget_failure],
+        tables=OutcomeTables(overview=[row for each in countries for row in each.overview.rows]),
     )
     written = files.save(outcome, results, files.warning_for(converged=True, preview=contents.preview))
     planned = [chapter.folder for chapter in chapters if not _lacks_plans(chapter)]
     joined = [path for name in JOINED_TABLES for path in files.join_tables(name, planned, results)]
-    written += joined
+    budgeted = {results / group.folder: each for group, each in zip(contents.groups, countries, strict=True)}
+    budgeted = {folder: each for folder, each in budgeted.items() if each.country.budget}
+    written += joined + files.join_tables("allocation", list(budgeted), results)
     tables = [table for chapter in singles for table in chapter.table_files]
     tables += [("all places", files.table_path(results, name)) for name in files.table_names(outcome)]
-    tables += [("all places", path) for path in joined if groups]
+    for folder, each in budgeted.items():
+        tables += [(each.overview.title, files.table_path(folder, name)) for name in files.table_names(each.country)]
+    tables += [("all places", path) for path in joined if countries and path.stat().st_size < LARGEST_SHEET]
     if papers:
         tables.append(("papers", papers / CLAIMS_FILE))
         tables += [("papers", files.table_path(papers, name)) for name in files.load(Audits, papers).table_names]
     return written + _write(results, page, tables)
+
+
+def _country_page(group: Group, chapters: list[Chapter], results: Path) -> CountryPage:
+    members = set(group.analyses)
+    places = [chapter for chapter in chapters if chapter.about.name in members]
+    return CountryPage(overview(group.title, places), places, files.load(Country, results / group.folder), group.map)
 
 
 def _write(folder: Path, page: str, tables: list[tuple[str, Path]]) -> list[Path]:
@@ -60,7 +74,7 @@ def _lacks_plans(chapter: Chapter) -> bool:
 
 def render(
     chapters: Sequence[Chapter],
-    overviews: Sequence[Overview] = (),
+    countries: Sequence[CountryPage] = (),
     papers: Path | None = None,
     preview: bool = False,
     back: bool = False,
@@ -77,7 +91,7 @@ def render(
         leading=sorted((chapter for chapter in shown if chapter.about.name not in corrected), key=_lacks_plans),
         published=[chapter for chapter in shown if chapter.about.name in corrected],
         fitted={chapter.about.name: chapter for chapter in chapters if chapter.findings},
-        overviews=overviews,
+        countries=countries,
         audits=audits,
         audit_images=images,
         preview=preview,

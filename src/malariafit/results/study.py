@@ -1,6 +1,6 @@
 """What a report is about, and report.json: how a whole run went."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self, TypeVar
@@ -12,6 +12,7 @@ from malariafit.results.backtest import Backtests
 from malariafit.results.control import Strategies
 from malariafit.results.fit import FitRecord
 from malariafit.results.futures import Futures
+from malariafit.results.maps import Map
 from malariafit.results.plans import Plans
 from malariafit.results.records import Failure, Interval, Number, OfSeries, Record, Result, Tables
 from malariafit.results.summary import Summary
@@ -36,6 +37,7 @@ class About(Record):
     corrects: str | None
     without_climate: str | None  # its twin
     is_twin: bool
+    is_total: bool = False  # of other places
     failure: str | None  # found before any sampling
     stages: list[str]  # of this run: a file left by an earlier one is never shown
     caveats: list[str]
@@ -45,10 +47,20 @@ class About(Record):
     settings: dict[str, JsonValue]  # for the record
 
 
+class Group(Record):
+    """The places of one data set."""
+
+    title: str
+    folder: str  # of its country.json
+    analyses: list[str]
+    map: Map | None
+
+
 class Contents(Record):
     """What a page is to show."""
 
     chapters: list[About]
+    groups: list[Group] = []
     papers: bool
     preview: bool
 
@@ -70,21 +82,22 @@ class Findings:
     plans: Plans | None = None
 
     @classmethod
-    def load(cls, folder: Path, stages: Sequence[str]) -> Self | Failure:
-        summary = files.load_or_failure(Summary, folder)
+    def load(cls, folder: Path, stages: Sequence[str], tables: Container[str] | None = None) -> Self | Failure:
+        """With all their tables, or only those named."""
+        summary = files.load_or_failure(Summary, folder, tables)
         if isinstance(summary, Failure):
             return summary
         failures: list[str] = []
 
         def part(stage: str, kind: type[R]) -> R | None:
-            found = files.load_or_failure(kind, folder) if stage in stages else None
+            found = files.load_or_failure(kind, folder, tables) if stage in stages else None
             if isinstance(found, Failure):
                 failures.append(found.failure)
                 return None
             return found
 
         return cls(
-            fit=files.load(FitRecord, folder),
+            fit=files.load(FitRecord, folder, tables),
             summary=summary,
             control=part("control", Strategies),
             backtest=part("backtest", Backtests),
@@ -131,4 +144,5 @@ class Outcome(Result):
 
     analyses: list[str]
     failures: dict[str, str]  # by label
+    budget_failures: list[str] = []
     tables: OutcomeTables

@@ -86,6 +86,18 @@ class Recent(Record):
     change: Interval | None  # on the year before
 
 
+class Alert(Record):
+    """The latest period that has an epidemic threshold."""
+
+    start: date
+    end: date
+    cases: float  # as if its reports were complete
+    threshold: float
+    periods: int  # that have one, in the last three months
+    periods_above: int
+    p_next: float  # that some period of the next three months passes its own
+
+
 class Data(Record):
     cadence: str
     start: date
@@ -207,6 +219,7 @@ class SummaryTables(Tables):
     prcc: list[PrccRow] = []
     data_quality: list[QualityRow] = []
     testing: list[TestingRow] = []
+    year_totals: Values = {}  # evenly spaced quantiles of the `next` year's cases, the `last`, and the one `before`
 
 
 class Summary(OfSeries):
@@ -233,6 +246,7 @@ class Summary(OfSeries):
     versions: dict[str, str]
     prcc: PrccTerms
     quality: Quality = Quality()
+    alert: Alert | None = None
     tables: SummaryTables
 
     @property

@@ -10,11 +10,11 @@ from malariafit.documents import Schema
 
 def _listed(value: Any) -> Any:
     if isinstance(value, dict):
-        return [f"{column}={wanted}" for column, wanted in value.items()]
+        return [f"{column}={wanted}" for column, own in value.items() for wanted in _listed(own)]
     return value if isinstance(value, list | tuple) else [value]
 
 
-def _ungrouped(value: Any) -> Any:
+def ungrouped(value: Any) -> Any:
     grouped = isinstance(value, str) and re.fullmatch(r"\d{1,3}([,. ]\d{3})+", value)
     return re.sub(r"\D", "", value) if grouped else value
 
@@ -37,7 +37,7 @@ class ReadingOptions(Schema):
     monthfirst: bool = Field(False, description="01/02/2024 is 2 January.")
     cumulative: bool | None = Field(None, description="Whether the counts are running totals.")
     covariates: str | None = Field(None, description="A second file with population, rainfall or temperature.")
-    population: Annotated[PositiveFloat | None, BeforeValidator(_ungrouped)] = Field(
+    population: Annotated[PositiveFloat | None, BeforeValidator(ungrouped)] = Field(
         None, description="People in the place; overrides the file."
     )
     population_column: str | None = Field(None, description="The population column.")

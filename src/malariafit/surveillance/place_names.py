@@ -8,14 +8,14 @@ from malariafit.surveillance.text import folded
 KINDS_OF_PLACE = {"district", "distrito", "county", "woreda", "lga", "dho", "upazila"}
 
 
-def _without_kind(name: str) -> str:
+def without_kind(name: str) -> str:
     """masaka for "Masaka District"; ntcheu for "Ntcheu-DHO". Spacing is dropped too."""
     return "".join(word for word in folded(name).split() if word not in KINDS_OF_PLACE)
 
 
 def _last_part(name: str) -> str:
     """alikadam for "Bandarban / Alikadam"."""
-    return _without_kind(name.rpartition(" / ")[2])
+    return without_kind(name.rpartition(" / ")[2])
 
 
 class PlaceNames:
@@ -26,9 +26,9 @@ class PlaceNames:
         spellings: list[tuple[Callable[[str], str], Callable[[str], str]]] = [
             (str, str),
             (folded, folded),
-            (_without_kind, _without_kind),
-            (_last_part, _without_kind),
-            (_without_kind, _last_part),
+            (without_kind, without_kind),
+            (_last_part, without_kind),
+            (without_kind, _last_part),
         ]
         self._indexes = [(self._index(ours), theirs) for ours, theirs in spellings]
 

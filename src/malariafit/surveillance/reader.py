@@ -1,6 +1,8 @@
 """Users' files to one checked series for each place."""
 
-from collections.abc import Sequence
+import gc
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from malariafit.documents import Document
@@ -33,6 +35,19 @@ def read_series(*files: str | Path, **options: object) -> list[Series]:
     return read_files([Path(file) for file in files], checked)
 
 
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Reading makes millions of small objects that all last. Searching them for garbage grows faster than they do."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_without_collection()
 def read_files(files: Sequence[Path | Sheet], options: ReadingOptions) -> list[Series]:
     """One series for each place. A sheet, such as `sheet_of` makes of a pandas table, is read as its file would be."""
     source = ", ".join(file.name if isinstance(file, Sheet) else str(file) for file in files)

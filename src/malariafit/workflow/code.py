@@ -12,7 +12,7 @@ NEVER = ("cli", "study")  # the second is the shipped study, inside a wheel
 NUMERICS = ("report", "papers", "planning")
 LEFT_OUT = {
     "papers": (),
-    **dict.fromkeys(["futures", "plans"], ("report", "papers")),
+    **dict.fromkeys(["futures", "plans", "country"], ("report", "papers")),
     **dict.fromkeys(["figures", "page", "report"], ("papers",)),
 }
 

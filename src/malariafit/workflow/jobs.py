@@ -15,6 +15,7 @@ from malariafit.workflow.code import code_hash
 
 JOBS, RECEIPTS, LOGS = ".jobs", ".receipts", "logs"
 WHOLE_RUN = "report"  # stands for the analysis, in the job that writes at the top of the results
+BATCH = "batch"  # the stage of a job that runs the jobs it reads
 
 
 class Orders(BaseModel):
@@ -108,6 +109,14 @@ class Plan:
         for job in self.jobs:
             found.setdefault(job.analysis, {})[job.stage] = job
         return found
+
+    def scheduled(self, jobs: list[Job]) -> list[Job]:
+        """What Snakemake is to run for these jobs: a member of a batch stands for its batch."""
+        return list(dict.fromkeys(self._batches.get(job, job) for job in jobs))
+
+    @cached_property
+    def _batches(self) -> dict[Job, Job]:
+        return {member: job for job in self.jobs if job.stage == BATCH for member in job.upstream()}
 
     def as_json(self) -> dict[str, list[str]]:
         return {"jobs": [job.name for job in self.jobs], "analyses": self.analyses}

@@ -1,5 +1,6 @@
 """Running one job: check what it reads, run its stage, and issue its receipt."""
 
+import gc
 import logging
 import sys
 import time
@@ -15,18 +16,22 @@ from malariafit.results.files import save_failure
 from malariafit.results.version import DamagedResult
 from malariafit.workflow import receipts
 from malariafit.workflow.code import code_hash
-from malariafit.workflow.jobs import Job, Orders
+from malariafit.workflow.jobs import BATCH, Job, Orders
 
 log = logging.getLogger("malariafit")
 
 
 def run_job(job: Job) -> None:
+    for member in job.upstream() if job.stage == BATCH else ():
+        if not receipts.is_done(member):
+            run_job(member)
+            gc.collect()
     with _logged(job):
         orders, began = job.required_orders(), time.monotonic()
         if orders.code != code_hash(job.stage):
             raise MalariafitError("its code has changed since this run was planned. Run the workflow again.")
         _require_inputs(job)
-        written = _run_stage(job, orders)
+        written = [] if job.stage == BATCH else _run_stage(job, orders)
         _require_inputs(job)
         receipts.issue(job, written)
         log.debug("%s wrote %d files in %.1f s", job.name, len(written), time.monotonic() - began)

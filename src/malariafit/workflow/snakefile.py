@@ -90,7 +90,7 @@ def jobs_behind(plan: Plan, file: str) -> list[Job]:
         return []
     *folders, name = path.relative_to(results).parts or ("",)
     own = plan.of(folders[0] if folders else WHOLE_RUN) if len(folders) < 2 else {}
-    return [own[stage] for stage in WRITERS.get(name, ()) if stage in own]
+    return plan.scheduled([own[stage] for stage in WRITERS.get(name, ()) if stage in own])
 
 
 def or_stop(function: Callable[P, T], *arguments: P.args, **keywords: P.kwargs) -> T:

@@ -85,6 +85,8 @@ def run_files(
         if len(outcome.failures) == len(outcome.analyses):
             label, reason = next(iter(outcome.failures.items()))
             raise MalariafitError(f"{label}: {reason}")
+        if outcome.budget_failures:
+            raise MalariafitError(outcome.budget_failures[0])
         print(f"The report is {out / PAGE_FILE}", file=sys.stderr)
     return 0
 

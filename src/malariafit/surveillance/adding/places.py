@@ -1,5 +1,7 @@
 """The records of all files, by place and period."""
 
+import unicodedata
+from functools import lru_cache
 from typing import NamedTuple
 
 from malariafit.errors import MalariafitError, nearest
@@ -33,7 +35,7 @@ def entries_by_place(tables: list[Interpretation], options: ReadingOptions, sour
     first_spellings: dict[str, str] = {}
     for understood in tables:
         for record in understood.records:
-            name = first_spellings.setdefault(record.location.casefold(), record.location)
+            name = first_spellings.setdefault(_one_spelling(record.location), record.location)
             places.setdefault(name, {}).setdefault(record.period, []).append(Entry(record, understood))
         if len(places) > MOST_PLACES:
             raise MalariafitError(
@@ -52,6 +54,12 @@ def entries_by_place(tables: list[Interpretation], options: ReadingOptions, sour
         tables[0].note("The file names no place, so all of it is taken to be the one given.")
         return {options.location[0]: places[""]}
     return places  # they were columns, and only the wanted ones were read
+
+
+@lru_cache(maxsize=2**16)
+def _one_spelling(name: str) -> str:
+    """The same whatever its case, the width of its letters, or a full stop after it."""
+    return unicodedata.normalize("NFKC", name).casefold().rstrip(".")
 
 
 def _check_one_grid(places: dict[str, Entries], source: str) -> None:

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections.abc import Iterator
 from pathlib import Path
 
 from malariafit.errors import MalariafitError
@@ -33,6 +34,11 @@ _EAST_ASIAN = {
 }
 _EVERYDAY_SHARE = 0.9  # of the letters beyond ASCII
 
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
+_FEW_STRAYS = 0.2  # of the characters beyond ASCII
+# What the wrong page makes of an accent: a sign, or a Cyrillic or Arabic letter, within a Latin word.
+_SIGN_IN_A_WORD = re.compile(r"[a-z]([^\w\s\0-\x7f’‘´–—·]|[\u0400-\u06ff])+[a-z]")
+
 _END_PADDING = "\0\x1a"  # zeros, and the end-of-file mark of DOS
 
 
@@ -45,12 +51,24 @@ def decoded(path: Path, content: bytes, encoding: str | None) -> tuple[str, tupl
     except (LookupError, UnicodeError):
         if encoding:
             raise MalariafitError(f"{path}: is not {encoding} text. Save it as UTF-8, or correct --encoding.") from None
-        code_page = _east_asian_page(content) or _likeliest_code_page(content)
-        text = content.decode(code_page, errors="replace")
+        text, code_page = _guessed(content)
         notes = (f"{path.name} is not UTF-8 and was read as {code_page}. If names look wrong, give --encoding.",)
     if _is_binary(text):
         raise MalariafitError(f"{path}: is neither text nor a spreadsheet. Save it as CSV, xlsx, xls or ods.")
     return text.lstrip("\ufeff").rstrip(_END_PADDING), notes
+
+
+def _guessed(content: bytes) -> tuple[str, str]:
+    """The text, and its encoding. A file that is UTF-8 but for a few pasted bytes stays so."""
+    escaped = content.decode(errors="surrogateescape")
+    strays = len(_STRAY_BYTE.findall(escaped))
+    if strays < _FEW_STRAYS * len(re.findall(r"[^\0-\x7f]", escaped)):
+        mended = _STRAY_BYTE.sub(
+            lambda found: bytes([ord(found[0]) & 0xFF]).decode(_WESTERN_WINDOWS, "replace"), escaped
+        )
+        return mended, f"UTF-8 with {strays} stray byte(s) of {_WESTERN_WINDOWS}"
+    page, *rivals = list(_east_asian_pages(content)) or [_likeliest_code_page(content)]
+    return content.decode(page, errors="replace"), page + (f", though it could be {rivals[0]}" if rivals else "")
 
 
 def _marked_encoding(content: bytes) -> str | None:
@@ -70,8 +88,8 @@ def _unmarked_utf16(content: bytes) -> str | None:
     return "utf-16-le" if zeros_come_second else "utf-16-be"
 
 
-def _east_asian_page(content: bytes) -> str | None:
-    """The first in which the text is words of everyday letters. An accent in a Western word makes a lone rare one."""
+def _east_asian_pages(content: bytes) -> Iterator[str]:
+    """Those in which the text is words of everyday letters. An accent in a Western word makes a lone rare one."""
     for page, first_bytes in _EAST_ASIAN.items():
         try:
             text = content.decode(page)[:_CODE_PAGE_SAMPLE]
@@ -81,8 +99,7 @@ def _east_asian_page(content: bytes) -> str | None:
         codes = [letter.encode(page, errors="replace") for letter in in_words]
         everyday = sum(len(code) == 2 and code[0] in first_bytes for code in codes)
         if everyday > _EVERYDAY_SHARE * sum(not letter.isascii() for letter in text):
-            return page
-    return None
+            yield page
 
 
 def _likeliest_code_page(content: bytes) -> str:
@@ -91,7 +108,7 @@ def _likeliest_code_page(content: bytes) -> str:
     chaos = dict.fromkeys(_CODE_PAGES, _UNDECODABLE_CHAOS)
     for match in from_bytes(content[:_CODE_PAGE_SAMPLE], cp_isolation=_CODE_PAGES, threshold=1.0):
         for page in match.could_be_from_charset:
-            chaos[page] = match.chaos
+            chaos[page] = match.chaos + bool(_SIGN_IN_A_WORD.search(str(match)))
     chaos[_WESTERN_WINDOWS] -= _WESTERN_HEAD_START
     return min(_CODE_PAGES, key=lambda page: chaos[page])
 

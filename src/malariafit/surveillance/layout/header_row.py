@@ -9,6 +9,7 @@ from malariafit.surveillance.calendar.month_names import month_named
 from malariafit.surveillance.calendar.part_labels import is_split_year, year_text
 from malariafit.surveillance.calendar.spellings import stamp
 from malariafit.surveillance.calendar.stamp import Stamp
+from malariafit.surveillance.layout.table import mostly
 from malariafit.surveillance.numbers import is_number
 from malariafit.surveillance.text import Cell, is_missing, shown, words
 
@@ -70,7 +71,7 @@ def _is_caption(text: str) -> bool:
 
 
 def _is_header(row: Row, above: Row, below: list[Row]) -> bool:
-    is_data = _is_data_row(row, below[0]) and not _ends_in_one_period(row, below)
+    is_data = _is_data_row(row, below[0]) and not _names_one_period(row, below)
     if is_data or not _data_follows(row, below):
         return False
     if _has_rival(row, below):
@@ -81,13 +82,17 @@ def _is_header(row: Row, above: Row, below: list[Row]) -> bool:
     return max(extent(row), extent(above)) >= min(data_width, _WIDE_ENOUGH)
 
 
-def _ends_in_one_period(row: Row, below: list[Row]) -> bool:
-    """Names and then a period over counts, as in `district,2021`; but not the caption `Year,2021`."""
-    *names, last = row[: extent(row)]
-    if not names or holds_data(names) or not stamp(last) or words(shown(names[-1])) & _CAPTIONS:
+def _names_one_period(row: Row, below: list[Row]) -> bool:
+    """Names, and one period over counts, as in `district,2021`; but not the caption `Year,2021`."""
+    figures = [column for column, cell in enumerate(row) if _is_number_or_period(cell)]
+    if (
+        len(figures) != 1
+        or not stamp(row[column := figures[0]])
+        or (column and words(shown(row[column - 1])) & _CAPTIONS)
+    ):
         return False
-    under = [other[len(names)] for other in below if len(other) > len(names) and other[len(names)] != ""]
-    return bool(under) and all(map(is_number, under[:_RIVAL_WITHIN])) and not all(map(stamp, under))
+    under = [other[column] for other in below if len(other) > column and other[column] != ""]
+    return bool(under) and all(map(is_number, under[:_RIVAL_WITHIN])) and not mostly(stamp, under)
 
 
 def _is_data_row(row: Row, below: Row) -> bool:

@@ -27,7 +27,7 @@ def as_long(table: Table) -> tuple[Table, list[str]]:
     for row, label in zip(table.rows, table.row_labels, strict=True):
         for heading in headings:
             key = (*(row[column] for column in kept), heading.time)
-            measure = (heading.measure or unnamed) if parameter is None else shown(row[parameter])
+            measure = (heading.measure or unnamed) if parameter is None else folded(shown(row[parameter])).upper()
             if measure in values.setdefault(key, {}):
                 raise MalariafitError(f"{table.source}, row {label}: repeats row {row_labels[key]}. Remove one.")
             values[key][measure] = row[heading.column]

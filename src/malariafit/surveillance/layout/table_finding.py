@@ -28,6 +28,8 @@ def find_table(sheet: Sheet) -> Table:
 
     below = list(filled)[at + 1 :]
     row_numbers = [number for number in below if filled[number] not in (header, upper)]  # each page may repeat those
+    if all(extent(filled[number]) == len(header) for number in row_numbers):  # a last column with no name
+        width = max(width, len(header))
     if sheet.delimiter:
         for number in row_numbers:
             _check_no_split_cell(sheet, number, filled[number], width)

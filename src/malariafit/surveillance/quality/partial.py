@@ -63,7 +63,8 @@ def _newest(series: Series) -> _Newest | None:
     index, levels = int(reported[-1]), Levels(series)
     before = np.array([shifted(levels.logs, back) for back in (1, 2, 3)])
     latest = np.where(np.isfinite(before[0]), before[0], median(before))
-    guess, spread = levels.best_of([latest, median(before)])
+    guess, spreads = levels.best_of([latest, median(before)])
+    spread = spreads[index]
     usual, count = float(levels.counts_at(guess)[index]), series.counts[index]
     if series.shares_in[index] < LEAST_COMPLETE:
         return _Newest(index, np.nan, 1.0, "few reports")

@@ -6,7 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from malariafit.surveillance.quality.usual import Levels, median, shifted
+from malariafit.arrays import Array
+from malariafit.surveillance.quality.usual import NEARBY, Levels, median, shifted
 from malariafit.surveillance.series import Series
 
 FEWEST_COUNTS = 6
@@ -55,10 +56,18 @@ def _worst(series: Series) -> list[Slip]:
     near_a_neighbour = np.fmin(side * (logs - before), side * (logs - after)) < np.log(APART)
     beside_a_zero = np.fmin(shifted(counts, 1), shifted(counts, -1)) == 0
     only_its_zeros_are_odd = (miss > 0) & beside_a_zero & (counts < APART * np.median(counts[counts > 0]))
-    oddness = np.nan_to_num(side * (logs - around)) * (is_far & ~near_a_neighbour & ~only_its_zeros_are_odd)
+    is_believed = near_a_neighbour | only_its_zeros_are_odd | _is_ordinary(levels, side)
+    oddness = np.nan_to_num(side * (logs - around)) * (is_far & ~is_believed)
     worst = (oddness > np.log(APART)) & ~(oddness < shifted(oddness, 1)) & ~(oddness <= shifted(oddness, -1))
     gross = (np.abs(miss) > np.log(GROSS_FACTOR)) & (surprise > GROSS_SURPRISE)
     return [Slip(index, usual[index], "gross" if gross[index] else "odd") for index in np.flatnonzero(worst).tolist()]
+
+
+def _is_ordinary(levels: Levels, side: Array) -> Array:
+    """Like its time of year in other years, and outdone by a count not far off. Then its neighbours are the odd ones."""
+    logs = levels.logs
+    nearby = np.array([shifted(logs, by) for by in range(-NEARBY, NEARBY + 1) if by])
+    return (np.abs(logs - levels.in_other_years(logs)) < np.log(APART)) & (side * (nearby - logs) >= 0).any(axis=0)
 
 
 def _catching_up(series: Series, doubted: list[int]) -> Iterator[Slip]:

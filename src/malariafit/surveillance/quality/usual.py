@@ -10,6 +10,7 @@ from malariafit.surveillance.series import Series
 
 NORMAL_MAD = 1.4826  # the standard deviation over the median absolute deviation
 LEAST_SPREAD = 0.1  # of the log of a count: real reports are never steadier for long
+NEARBY = 6  # periods on each side
 LEAST_COMPLETE = 0.25  # with less, the few reports that came say too little of the rest
 
 
@@ -59,13 +60,19 @@ class Levels:
             return np.full(len(values), np.nan)
         return median(np.array([shifted(values, years * year) for years in (-3, -2, -1, 1, 2, 3)]))
 
-    def best_of(self, guesses: list[Array]) -> tuple[Array, float]:
-        """Of guesses at the logs, and each corrected by how it missed in other years, the one that misses least."""
+    def best_of(self, guesses: list[Array]) -> tuple[Array, Array]:
+        """Of guesses at the logs, and each corrected by how it missed in other years, the one that misses least.
+
+        With the spread of its misses about each period, which is wider in a stretch where counts are erratic.
+        """
         seasonal = [guess + np.nan_to_num(self.in_other_years(self.logs - guess)) for guess in guesses]
         busy = self.series.counts > 0
         misses = [np.abs(self.logs - guess)[busy] for guess in guesses + seasonal]
         best = int(np.argmin([_trimmed_mean(own) for own in misses]))
-        return (guesses + seasonal)[best], spread(misses[best])
+        guess = (guesses + seasonal)[best]
+        own = np.abs(self.logs - guess)
+        nearby = np.array([shifted(own, by) for by in range(-NEARBY, NEARBY + 1) if by])
+        return guess, np.fmax(spread(misses[best]), median(nearby))
 
 
 def _trimmed_mean(misses: Array) -> float:

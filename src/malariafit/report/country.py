@@ -1,0 +1,174 @@
+"""Many places on one page: their totals, their table, their maps and their budget."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from malariafit.report.chapter import Chapter
+from malariafit.report.drawings import Curve, Sparkline
+from malariafit.report.judgement import LIKELIHOODS
+from malariafit.report.overview import Overview
+from malariafit.results.country import AllocationRow, Country, OrderRow
+from malariafit.results.maps import Map
+from malariafit.results.study import OverviewRow
+from malariafit.results.summary import Summary
+
+LIKELY_TO_PASS = 0.5  # the epidemic threshold
+CLOSE_CALL = 0.5  # of the draws choose the plan, at most
+NO_DATA = "No data", "#e3e6e9"
+# WHO's bands of cases per 1,000 a year, by their upper ends.
+BANDS = {
+    100: ("Very low: under 100", "#fef0d9"),
+    250: ("Low: 100 to 250", "#fdcc8a"),
+    450: ("Moderate: 250 to 450", "#fc8d59"),
+    math.inf: ("High: 450 or more", "#b30000"),
+}
+FELL, LEVEL, ROSE = ("Clearly fell", "#2c7bb6"), ("No clear change", "#ffffbf"), ("Clearly rose", "#d7191c")
+PLAN_COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442", "#332288", "#882255")
+STOPPED, OTHER_PLANS = "#ffffff", ("Another plan: see the table", "#777777")
+
+Class = tuple[str, str]  # a label and its colour
+
+
+@dataclass(frozen=True)
+class Place:
+    row: OverviewRow
+    summary: Summary
+    is_total: bool
+    allocated: AllocationRow | None
+
+    @cached_property
+    def sparkline(self) -> Sparkline:
+        return Sparkline.of(self.summary)
+
+    @property
+    def is_above(self) -> bool:
+        return bool(self.summary.alert and self.summary.alert.cases > self.summary.alert.threshold)
+
+
+@dataclass(frozen=True)
+class Layer:
+    title: str
+    classes: dict[str, Class]  # by place
+    legend: list[Class]
+
+    def class_of(self, place: str | None) -> Class:
+        return self.classes.get(place or "", NO_DATA)
+
+
+@dataclass(frozen=True)
+class CountryPage:
+    overview: Overview
+    chapters: Sequence[Chapter]
+    country: Country
+    map: Map | None
+
+    @cached_property
+    def places(self) -> list[Place]:
+        """Those that were fitted, highest incidence first. Totals of others come last."""
+        chapters = {chapter.about.name: chapter for chapter in self.chapters}
+        allocated = {row.analysis: row for row in self.country.tables.allocation}
+        found = [
+            Place(row, chapter.findings.summary, chapter.about.is_total, allocated.get(row.analysis))
+            for row in self.overview.rows
+            if (chapter := chapters[row.analysis]).findings
+        ]
+        return sorted(found, key=lambda place: place.is_total)
+
+    @property
+    def rising(self) -> int:
+        return sum(place.row.trend.lower > 0 for place in self.places if not place.is_total)
+
+    @property
+    def falling(self) -> int:
+        return sum(place.row.trend.upper < 0 for place in self.places if not place.is_total)
+
+    @property
+    def self_sustaining(self) -> int:
+        return sum(place.row.p_r0_above_1 >= LIKELIHOODS["very likely"] for place in self.places if not place.is_total)
+
+    @property
+    def regional_totals(self) -> list[str]:
+        return [chapter.about.label for chapter in self.chapters if chapter.about.is_total]
+
+    @property
+    def with_partial_period(self) -> int:
+        return sum(bool(place.summary.quality.newest_left_out) for place in self.places)
+
+    @property
+    def with_slips(self) -> int:
+        return sum(bool(place.summary.quality.slips) for place in self.places)
+
+    @property
+    def judged(self) -> list[Place]:
+        """Those with enough years for an epidemic threshold."""
+        return [place for place in self.places if place.summary.alert and not place.is_total]
+
+    @property
+    def alerts(self) -> list[Place]:
+        """Above the threshold now, or likely to pass it. The furthest above come first."""
+        scored = [(place, alert) for place in self.judged if (alert := place.summary.alert)]
+        scored.sort(key=lambda pair: -pair[1].cases / max(pair[1].threshold, 1))
+        return [place for place, alert in scored if place.is_above or alert.p_next >= LIKELY_TO_PASS]
+
+    @property
+    def close_calls(self) -> list[AllocationRow]:
+        return sorted(
+            (row for row in self.country.tables.allocation if row.p_chosen < CLOSE_CALL), key=lambda row: -row.cost
+        )
+
+    @property
+    def plan_counts(self) -> list[tuple[str, int]]:
+        return Counter(row.label for row in self.country.tables.allocation).most_common()
+
+    @property
+    def order_by_year(self) -> list[tuple[OrderRow, list[float], float]]:
+        """For each product: one of its rows, the quantity in each year, and its cost."""
+        by_product: dict[str, list[OrderRow]] = {}
+        for row in self.country.tables.order:
+            by_product.setdefault(row.product, []).append(row)
+        return [
+            (
+                rows[0],
+                [sum(row.quantity for row in rows if row.year == year) for year in (1, 2, 3)],
+                sum(row.cost for row in rows),
+            )
+            for _, rows in sorted(by_product.items(), key=lambda pair: pair[1][0].intervention)
+        ]
+
+    @property
+    def curve(self) -> Curve | None:
+        return Curve(self.country) if len(self.country.tables.budget_curve) > 1 else None
+
+    @property
+    def layers(self) -> list[Layer]:
+        rows = self.overview.fitted
+        bands = {row.location: _band(row.incidence.median) for row in rows if row.incidence_rank}
+        trends = {
+            row.location: ROSE if row.trend.lower > 0 else FELL if row.trend.upper < 0 else LEVEL
+            for row in rows
+            if row.trend_rank
+        }
+        layers = [
+            Layer("Reported cases per 1,000 a year", bands, list(BANDS.values())),
+            Layer("Change on the year before", trends, [FELL, LEVEL, ROSE]),
+            self._plans_layer(),
+        ]
+        return [layer for layer in layers if layer.classes]
+
+    def _plans_layer(self) -> Layer:
+        rows = self.country.tables.allocation
+        stopped = {row.label for row in rows} - {row.label for row in rows if row.cost}
+        commonest = [label for label, _ in self.plan_counts if label not in stopped]
+        colours = dict(zip(commonest, PLAN_COLOURS, strict=False)) | dict.fromkeys(sorted(stopped), STOPPED)
+        classes = {
+            row.location: (row.label, colours[row.label]) if row.label in colours else OTHER_PLANS
+            for row in self.country.tables.allocation
+        }
+        return Layer("The chosen plan", classes, [*colours.items(), *[OTHER_PLANS] * (OTHER_PLANS in classes.values())])
+
+
+def _band(incidence: float) -> Class:
+    return next(band for below, band in BANDS.items() if incidence < below)

@@ -1,0 +1,100 @@
+"""Coordinates for the drawings that a page holds as SVG. Hundreds of them weigh less than one picture."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from malariafit.results.country import Country
+from malariafit.results.summary import Summary
+
+YEARS_SHOWN = 5
+MOST_POINTS = 150
+
+
+def _points(xs: Iterable[float], ys: Iterable[float]) -> str:
+    return " ".join(f"{x:.0f},{y:.0f}" for x, y in zip(xs, ys, strict=True))
+
+
+@dataclass(frozen=True)
+class Sparkline:
+    """The last years' counts, and the forecast with its band, from zero up."""
+
+    WIDTH: ClassVar[int] = 600
+    HEIGHT: ClassVar[int] = 150
+    past: str  # a path, broken where there is no count
+    forecast: str  # points
+    band: str
+
+    @classmethod
+    def of(cls, summary: Summary) -> "Sparkline":
+        ahead, slips = (
+            summary.tables.forecast,
+            {row.start for row in summary.tables.data_quality if row.action == "taken for a slip"},
+        )
+        years = YEARS_SHOWN * (3 if summary.data.cadence == "year" else 1)
+        rows = [row for row in summary.tables.fit if (summary.data.end - row.start).days < 366 * years]
+        counts = np.array([row.cases if row.fitted and row.start not in slips else np.nan for row in rows])
+        median, lower, upper = np.array([[row.cases.median, row.cases.lower, row.cases.upper] for row in ahead]).T
+        top = max(np.nanmax([*counts, 1]), np.minimum(upper, 2 * median).max())
+        xs = np.linspace(3, cls.WIDTH - 3, len(rows) + len(ahead))
+
+        def y(values: np.ndarray) -> np.ndarray:
+            return (cls.HEIGHT - 6) * (1 - np.minimum(values / top, 1)) + 3
+
+        pen_is_up = np.isnan(np.append(np.nan, counts[:-1]))
+        moves = zip(pen_is_up, xs, y(counts), strict=False)
+        future = xs[len(rows) :]
+        return cls(
+            past="".join(
+                f"{'M' if up else 'L'}{x:.0f},{at:.0f}{'h1' * int(up)}" for up, x, at in moves if np.isfinite(at)
+            ),
+            forecast=_points(future, y(median)),
+            band=_points([*future, *future[::-1]], [*y(upper), *y(lower)[::-1]]),
+        )
+
+
+class Curve:
+    """Cases averted against what is spent."""
+
+    LEFT, RIGHT, TOP, BOTTOM = 64, 545, 28, 280
+
+    def __init__(self, country: Country) -> None:
+        rows = country.tables.budget_curve
+        self._rows = [rows[index] for index in np.unique(np.linspace(0, len(rows) - 1, MOST_POINTS).astype(int))]
+        self._most_cost = max(rows[-1].cost, *(row.cost for row in country.tables.budget_strategies)) or 1
+        self._most_cases = max(row.upper for row in rows) or 1
+
+    def x(self, cost: float) -> float:
+        return round(self.LEFT + (self.RIGHT - self.LEFT) * min(cost / self._most_cost, 1), 1)
+
+    def y(self, cases: float) -> float:
+        return round(self.BOTTOM - (self.BOTTOM - self.TOP) * max(cases / self._most_cases, 0), 1)
+
+    @property
+    def line(self) -> str:
+        return _points((self.x(row.cost) for row in self._rows), (self.y(row.cases_averted) for row in self._rows))
+
+    @property
+    def band(self) -> str:
+        edge = [(row.cost, row.upper) for row in self._rows] + [(row.cost, row.lower) for row in self._rows[::-1]]
+        return _points((self.x(cost) for cost, _ in edge), (self.y(cases) for _, cases in edge))
+
+    @property
+    def cost_ticks(self) -> list[tuple[float, str]]:
+        return _ticks(self._most_cost)
+
+    @property
+    def case_ticks(self) -> list[tuple[float, str]]:
+        return _ticks(self._most_cases)
+
+
+def _ticks(most: float) -> list[tuple[float, str]]:
+    """At most six round numbers from zero, each with its label."""
+    power = 10 ** np.floor(np.log10(most / 5))
+    step = next(power * multiple for multiple in (1, 2, 5, 10) if most / (power * multiple) < 6)
+    size, letter = next(
+        each for each in ((1e9, "bn"), (1e6, "m"), (1e3, "k"), (1, "")) if most >= each[0] or each[0] == 1
+    )
+    return [(value, f"{value / size:g}{letter}" if value else "0") for value in np.arange(0, most * 1.0001, step)]

@@ -1,0 +1,124 @@
+"""country.json: what the places of one data set come to together, and how one budget is best spent among them."""
+
+from typing import Literal
+
+from malariafit.results.records import Interval, Number, Record, Result, Tables
+
+
+class Totals(Record):
+    """Of reported cases, over the places that were fitted and are not totals of others."""
+
+    places: int
+    population: float | None
+    last_year: Interval | None  # by the fits, so that missing periods do not count as zero
+    change: Interval | None  # on the year before
+    next_year: Interval
+    correlation: float  # of the places' yearly changes, which the intervals allow for
+
+
+class AllocationRow(Record):
+    """What is averted is a mean, counted from stopping. It is unknown for a place that was not fitted."""
+
+    location: str
+    plan: str
+    cost: Number
+    cases_averted: Number
+    p_chosen: Number  # the share of draws whose own optimum has this plan
+    label: str
+    deaths_averted: Number
+    dalys_averted: Number
+    carrying_on_cost: Number
+    runner_up: str  # the label of the other plan that draws chose most
+    p_runner_up: Number
+    held: Literal["fixed", "not fitted"] | None
+    analysis: str
+
+
+class StrategyRow(Record):
+    """A choice for every place. What is averted is counted from stopping."""
+
+    strategy: Literal["best", "carry on", "highest burden first", "stop"]
+    cost: Number
+    cost_lower: Number
+    cost_upper: Number
+    cases: Interval
+    cases_averted: Interval
+    deaths_averted: Interval
+    mean_cases_averted: Number
+    beyond_carrying_on: Interval  # cases averted
+
+
+class CurveRow(Record):
+    """The best choice at one cost, and the step that led to it."""
+
+    cost: Number
+    cases_averted: Number  # the mean
+    lower: Number
+    upper: Number
+    deaths_averted: Number
+    location: str
+    label: str
+    cost_per_unit: Number  # of that step, for a case or a DALY, whichever is maximised
+
+
+class CutRow(Record):
+    cut: float
+    budget: Number
+    possible: bool
+    more_cases: Interval
+    more_deaths: Interval
+    places_changed: int
+
+
+class CutChangeRow(Record):
+    cut: float
+    location: str
+    before: str
+    after: str
+    saving: Number
+    more_cases: Number
+
+
+class OrderRow(Record):
+    location: str
+    year: int
+    intervention: str
+    product: str
+    quantity: Number
+    unit: str
+    cost: Number
+
+
+class Budget(Record):
+    amount: float
+    is_stated: bool
+    currency: str
+    maximised: Literal["cases", "dalys"]
+    no_worse: bool
+    rules: int  # of fixing and forbidding
+    draws: int  # behind `p_chosen`
+    next_step_cost: float | None  # for a case or a DALY more; None if nothing more can be bought
+    unpriced: list[str]  # places that were not fitted, and whose carrying on has no known cost
+    without_history: int  # places
+
+
+class CountryTables(Tables):
+    allocation: list[AllocationRow] = []
+    order: list[OrderRow] = []
+    budget_strategies: list[StrategyRow] = []
+    budget_curve: list[CurveRow] = []
+    budget_cuts: list[CutRow] = []
+    budget_cut_changes: list[CutChangeRow] = []
+
+
+class Country(Result):
+    FILE = "country.json"
+
+    totals: Totals | None  # None if no place was fitted
+    budget: Budget | None = None
+    budget_failure: str | None = None
+    warning: str = ""
+    tables: CountryTables = CountryTables()
+
+    def strategy(self, name: str) -> StrategyRow:
+        return next(row for row in self.tables.budget_strategies if row.strategy == name)

@@ -1,0 +1,92 @@
+"""`malariafit plan` for a small country, from its files to its page."""
+
+import shutil
+
+import openpyxl
+import pandas as pd
+import pytest
+from conftest import SIMULATED, browser, command, geojson
+
+pytestmark = pytest.mark.xdist_group("country")
+ODD = "<b>Odd & Co"
+
+
+def plan(folder, *options, status=0):
+    files = [f"--{name}={name}.csv" for name in ("history", "places", "plans")]
+    return command(
+        "malariafit", "plan", "counts.csv", *files, "--map=map.json", "--preview", *options, cwd=folder, status=status
+    )
+
+
+def table(folder, name):
+    return pd.read_csv(folder / "results" / name)
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    """Two districts, their total, and one that reports only zeros but has had campaigns."""
+    folder = tmp_path_factory.mktemp("country")
+    counts, history = (pd.read_csv(SIMULATED / name) for name in ("counts.csv", "history.csv"))
+    total = counts.groupby("month", as_index=False)[["population", "cases"]].sum().assign(location="Province")
+    empty = counts[counts.location == "d07"].assign(location=ODD, cases=0, population=10_500)
+    pd.concat([counts, total, empty]).to_csv(folder / "counts.csv", index=False)
+    pd.concat([history, history.assign(location=ODD).drop_duplicates("date")]).to_csv(
+        folder / "history.csv", index=False
+    )
+    for name in ("places.csv", "plans.csv"):
+        shutil.copy(SIMULATED / name, folder)
+    (folder / "map.json").write_text(geojson(["D07", "D09", ODD, "Elsewhere"]))
+    plan(folder, "--budget", "150000")
+    return folder
+
+
+def test_the_budget_is_kept_and_no_other_choice_averts_more(folder):
+    chosen, plans = table(folder, "tables/allocation.csv"), table(folder, "tables/plans.csv")
+    assert list(chosen.columns[:5]) == ["location", "plan", "cost", "cases_averted", "p_chosen"]
+    assert "Province" not in set(chosen.location) and chosen.cost.sum() <= 150_000
+    held = chosen.set_index("location").loc[ODD]
+    assert (held.plan, held.held) == ("carry_on", "not fitted") and held.cost > 0
+
+    one, other = (plans[plans.location == name] for name in chosen.location[:2])
+    pairs = one.merge(other, how="cross").query(f"cost_x + cost_y <= {150_000 - held.cost}")
+    averted = (pairs.cases_averted_median_x + pairs.cases_averted_median_y).max()
+    ours = plans.merge(chosen[["location", "plan"]]).cases_averted_median.sum()
+    assert ours == pytest.approx(averted, rel=0.03)
+    assert table(folder, "_counts/tables/order.csv").cost.sum() == pytest.approx(chosen.cost.sum())
+    assert any(name.endswith(" order") for name in openpyxl.load_workbook(folder / "results/tables.xlsx").sheetnames)
+
+
+def test_the_page_has_maps_sorts_and_links_at_two_widths(folder):
+    with browser() as chromium:
+        for width in (390, 1100):
+            page = chromium.new_page(viewport={"width": width, "height": 800}, offline=True)
+            page.goto((folder / "results/report.html").as_uri())
+            assert page.evaluate("document.documentElement.scrollWidth") <= width
+            assert (
+                page.locator("svg.map").count() == 3 and page.locator("svg.map use").first.bounding_box()["width"] > 20
+            )
+            assert ODD in page.inner_text("body") and page.locator("body b:has-text('Odd')").count() == 0
+
+            def names(page=page):
+                return page.locator("table.places tbody th a").all_inner_texts()
+
+            page.get_by_role("button", name="Place").click()
+            assert names() == sorted(names(), key=str.lower)
+            page.get_by_role("button", name="Cases next year").click()
+            assert names()[0] == "Province"
+            last = names()[-1]
+            page.locator("table.places tbody th a").last.click()
+            assert last in page.title()
+
+
+def test_a_new_budget_touches_no_place_and_one_too_small_says_what_would_do(folder):
+    def stamps():
+        return {path: path.stat().st_mtime_ns for path in (folder / "results").glob("d*/**/*.*")}
+
+    before = stamps()
+    message = plan(folder, "--budget", "10", "--no-worse", status=2).stderr.splitlines()[-1]
+    least = message.partition("--budget ")[2].partition(",")[0]
+    plan(folder, "--budget", least, "--no-worse")
+    chosen = table(folder, "tables/allocation.csv")
+    assert chosen.cost.sum() == pytest.approx(int(least), abs=1) and stamps() == before and before
+    assert (table(folder, "tables/plans.csv").merge(chosen[["location", "plan"]]).ratio_median <= 1.01).all()
