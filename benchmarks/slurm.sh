@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Runs a small study through a private one-node Slurm on loopback. Needs root, Debian's slurmctld, slurmd,
+# Runs a small study, with a country's plan, through a private one-node Slurm on loopback. Needs root, Debian's slurmctld, slurmd,
 # slurm-client and munge, and an active environment with the `slurm` extra.
 set -euo pipefail
 
@@ -48,9 +48,20 @@ timeout 2 sinfo | grep idle || { tail "$work"/*.log; exit 1; }
 
 malariafit init "$work/study"
 cp "$root"/tests/fixtures/format_1/{config.yaml,sis.yaml,weekly.csv} "$work/study"
+cp "$root"/tests/fixtures/simulated/{counts,history,places,plans}.csv "$work/study"
 cd "$work/study"
+cat >>config.yaml <<CONF
+  country:
+    data: counts.csv
+    recipe: programme
+    history: history.csv
+    places: places.csv
+    plans: plans.csv
+    budget: 100000
+CONF
 # This cluster keeps no accounts, so job states come from squeue.
 timeout 600 snakemake --workflow-profile profiles/slurm --slurm-no-account --slurm-status-command squeue \
   --slurm-init-seconds-before-status-checks 5 --seconds-between-status-checks 5
 squeue --states=all --format='%i %T %m %l %M'
+cat results/tables/allocation.csv
 test -s results/report.html && echo "The report was made through Slurm."

@@ -56,7 +56,8 @@ def backtest(model: Model, full: Problem, origin: int, sampler: SamplerSettings,
     problem = Problem(model, past, full.settings.within(past), programme=programme)
     points, verdict = _refitted(problem, sampler, seed)
     ahead = min(horizon(problem), len(series.cases) - origin)
-    counts = np.where(np.isin(np.arange(len(series.cases)), full.trusted), series.counts, np.nan)
+    counts = np.where(np.isin(np.arange(len(series.cases)), full.observed), series.counts, np.nan)
+    counts[[slip.index for slip in full.slips.doubted if slip.kind != "odd"]] = np.nan  # they would decide the score
     shares = full.completeness[origin : origin + ahead]  # forecasts are of complete reports
 
     named = problem.evaluate(rng.permutation(points)[:DRAWS]).named

@@ -64,10 +64,12 @@ def _worst(series: Series) -> list[Slip]:
 
 
 def _is_ordinary(levels: Levels, side: Array) -> Array:
-    """Like its time of year in other years, and outdone by a count not far off. Then its neighbours are the odd ones."""
+    """Like its time of year in other years, and outdone by a count not far off."""
     logs = levels.logs
     nearby = np.array([shifted(logs, by) for by in range(-NEARBY, NEARBY + 1) if by])
-    return (np.abs(logs - levels.in_other_years(logs)) < np.log(APART)) & (side * (nearby - logs) >= 0).any(axis=0)
+    return (np.abs(logs - levels.in_other_years(logs)) < np.log(LEAST_FACTOR)) & (side * (nearby - logs) >= 0).any(
+        axis=0
+    )
 
 
 def _catching_up(series: Series, doubted: list[int]) -> Iterator[Slip]:
