@@ -58,3 +58,23 @@ def test_names_are_matched_but_never_guessed(tmp_path, write):
 def test_what_is_not_their_map_is_refused(written, text, message):
     with pytest.raises(MalariafitError, match=message):
         read_map(written(text), PLACES)
+
+
+@pytest.mark.parametrize("in_order", [True, False])
+def test_a_collapsed_layer_lends_its_names_only_to_its_twin(tmp_path, in_order):
+    corners = [(n % 4, n // 4) for n in range(16)]
+    squares = [[[9000 * x, 9000 * y], [9000, 0], [0, 9000], [-9000, 0], [0, -9000]] for x, y in corners]
+    collapsed = [[[x, y], [1, 0], [0, 0], [-1, 0]] for x, y in corners]
+    order = range(16) if in_order else np.random.default_rng(0).permutation(16).tolist()
+    layers = {
+        "metres": [{"type": "Polygon", "arcs": [[n]]} for n in order],
+        "degrees": [{"type": "Polygon", "arcs": [[16 + n]], "properties": {"name": f"P{n}"}} for n in range(16)],
+    }
+    objects = {name: {"type": "GeometryCollection", "geometries": own} for name, own in layers.items()}
+    content = {"type": "Topology", "transform": {"scale": [1, 1], "translate": [0, 0]}, "objects": objects}
+    (tmp_path / "map").write_text(json.dumps(content | {"arcs": squares + collapsed}))
+    if in_order:
+        assert [shape.place for shape in read_map(tmp_path / "map", ["P0", "P1"]).shapes][:3] == ["P0", "P1", None]
+    else:
+        with pytest.raises(MalariafitError):
+            read_map(tmp_path / "map", ["P0", "P1"])

@@ -93,7 +93,7 @@ def assess(setup: Setup, calibration: Calibration) -> Summary:
             prior_sensitivity=parameters.prior_shifts(problem, posterior),
             profiles=[] if setup.preview else parameters.profile_rows(problem, best, points),
             prcc=prcc,
-            year_totals=_year_totals(problem, draws, ahead),
+            year_totals=_year_totals(problem, draws, slips, ahead),
             data_quality=quality_rows + setup.unfinished,
             testing=quality.testing_rows(setup.series),
         ),
@@ -179,9 +179,11 @@ def _recent(problem: Problem, draws: Evaluation) -> Recent:
     )
 
 
-def _year_totals(problem: Problem, draws: Evaluation, ahead: Forecast) -> Values:
-    """For adding places up."""
-    year, complete = problem.series.per_year, draws.expected / problem.completeness
+def _year_totals(problem: Problem, draws: Evaluation, slips: Array, ahead: Forecast) -> Values:
+    """For adding places up. The past is the counts, with the fit only where one is missing or not believed."""
+    is_believed = np.isin(np.arange(len(problem.completeness)), np.setdiff1d(problem.observed, slips))
+    year = problem.series.per_year
+    complete = np.where(is_believed, problem.series.counts, draws.expected) / problem.completeness
     parts = {"next": ahead.counts[:, :year], "last": complete[:, -year:], "before": complete[:, -2 * year : -year]}
     shares = (np.arange(QUANTILES) + 0.5) / QUANTILES
     return {name: np.nanquantile(own.sum(axis=1), shares) for name, own in parts.items() if own.shape[1] == year}

@@ -23,6 +23,7 @@ class Chapter:
     folder: Path
     findings: Findings | None
     failure: str | None  # if there are no findings
+    more_figures: tuple[str, ...] = ()  # beyond those that figures.json lists
 
     @classmethod
     def load(cls, about: About, results: Path, tables: Container[str] | None = None) -> "Chapter":
@@ -44,7 +45,8 @@ class Chapter:
 
     @cached_property
     def images(self) -> dict[str, str]:
-        return {name: embedded(figure_path(self.folder, name)) for name in files.load(Figures, self.folder).names}
+        names = [*files.load(Figures, self.folder).names, *self.more_figures]
+        return {name: embedded(figure_path(self.folder, name)) for name in names}
 
     @property
     def table_files(self) -> list[tuple[str, Path]]:

@@ -1,6 +1,6 @@
 """Results to PNG and PDF files."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from malariafit.report import (
@@ -18,19 +18,30 @@ from malariafit.results.papers import Chart
 from malariafit.results.records import Failure
 from malariafit.results.study import Findings
 
-PAINTERS = (plan_figures, fit_figures, transmission_figures, control_figures, posterior_figures)
+Painter = Callable[[Findings], Iterable[style.Picture]]
+PAINTERS = [
+    each.pictures for each in (plan_figures, fit_figures, transmission_figures, control_figures, posterior_figures)
+]
 
 
 def draw_findings(findings: Findings | Failure, folder: Path) -> list[Path]:
     """Every figure of one analysis, and figures.json. Returns what was written."""
-    written, names = [], []
-    if isinstance(findings, Findings):
-        with style.look():
-            for name, figure in (picture for painter in PAINTERS for picture in painter.pictures(findings)):
-                style.stamp(figure, findings.summary.warning)
-                written += style.save(figure, figure_path(folder, name), pdf=not findings.summary.preview)
-                names.append(name)
-    return written + files.save(Figures(names=names), folder)
+    drawn = _saved(findings, PAINTERS, folder) if isinstance(findings, Findings) else {}
+    return [path for paths in drawn.values() for path in paths] + files.save(Figures(names=list(drawn)), folder)
+
+
+def draw_priced(findings: Findings, folder: Path) -> dict[str, list[Path]]:
+    return _saved(findings, [plan_figures.priced_pictures], folder)
+
+
+def _saved(findings: Findings, painters: Iterable[Painter], folder: Path) -> dict[str, list[Path]]:
+    """What was written, by the figure's name."""
+    written = {}
+    with style.look():
+        for name, figure in (picture for painter in painters for picture in painter(findings)):
+            style.stamp(figure, findings.summary.warning)
+            written[name] = style.save(figure, figure_path(folder, name), pdf=not findings.summary.preview)
+    return written
 
 
 def draw_chart(chart: Chart, png: Path) -> list[Path]:

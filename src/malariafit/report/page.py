@@ -1,11 +1,13 @@
 """The self-contained pages, each with its workbook."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from malariafit.atomic import write_text
 from malariafit.report.chapter import Chapter, embedded
 from malariafit.report.country import CountryPage
+from malariafit.report.figures import draw_priced
 from malariafit.report.overview import overview
 from malariafit.report.wording import environment
 from malariafit.report.workbook import write_workbook
@@ -21,9 +23,11 @@ BRIEFLY = ("fit", "forecast", "data_quality", "surveys", "plans")  # the tables 
 
 
 def write_place_page(contents: Contents, results: Path) -> list[Path]:
-    """For one place among many, in its own folder. Returns what was written."""
+    """For one place among many, in its own folder, with the figures that hang on prices. Returns what was written."""
     (chapter,) = (Chapter.load(about, results) for about in contents.chapters)
-    return _write(chapter.folder, render([chapter], preview=contents.preview, back=True), chapter.table_files)
+    drawn = draw_priced(chapter.findings, chapter.folder) if chapter.findings else {}
+    page = render([replace(chapter, more_figures=tuple(drawn))], preview=contents.preview, back=True)
+    return [path for paths in drawn.values() for path in paths] + _write(chapter.folder, page, chapter.table_files)
 
 
 def write_report(contents: Contents, results: Path) -> list[Path]:

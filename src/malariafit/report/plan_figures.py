@@ -27,13 +27,19 @@ NAMES = {
 MOST_CURVES = 7
 
 
-def pictures(findings: Findings) -> Iterator[Picture]:
+def priced_pictures(findings: Findings) -> Iterator[Picture]:
+    """Those that a new price changes."""
     futures, plans = findings.futures, findings.plans
-    if not futures or not plans:
+    if futures and plans:
+        yield "plan_outlook", _outlook(findings.summary, futures, plans)
+        yield "plan_frontier", _frontier(plans)
+        yield "plan_acceptability", _acceptability(plans)
+
+
+def pictures(findings: Findings) -> Iterator[Picture]:
+    yield from priced_pictures(findings)
+    if not (futures := findings.futures):
         return
-    yield "plan_outlook", _outlook(findings.summary, futures, plans)
-    yield "plan_frontier", _frontier(plans)
-    yield "plan_acceptability", _acceptability(plans)
     if futures.past:
         yield "past_campaigns", _past(findings.summary, futures)
     if futures.timings:

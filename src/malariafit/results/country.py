@@ -10,7 +10,7 @@ class Totals(Record):
 
     places: int
     population: float | None
-    last_year: Interval | None  # by the fits, so that missing periods do not count as zero
+    last_year: Interval | None  # with the fits in place of missing periods
     change: Interval | None  # on the year before
     next_year: Interval
     correlation: float  # of the places' yearly changes, which the intervals allow for

@@ -20,6 +20,7 @@ from malariafit.surveillance.text import cleaned, shown
 
 SIZE = 2000  # of the drawing's longer side, in whole units
 DETAIL = 1.5  # in those units; finer bends are dropped
+_FEWEST_TO_COMPARE, _ALIKE = 10, 0.95  # shapes, and the correlation of their edges
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".cpg")
 
 
@@ -95,12 +96,37 @@ def _namings(path: Path, places: PlaceNames) -> Iterator[_Naming]:
             raise MalariafitError(
                 f"{path}: is not a map that can be read. Give GeoJSON, TopoJSON, or a zip with .shp, .shx and .dbf."
             ) from None
-    for about, _, geometry, fields in layers:
-        shapes = shapely.from_wkb(geometry, on_invalid="fix") if geometry is not None else np.array([])
-        if len(shapes) and (shapely.area(shapes) > 0).any():
+    layers = [layer for layer in layers if layer[2] is not None]
+    outlines = [shapely.from_wkb(geometry, on_invalid="fix") for _, _, geometry, _ in layers]
+    for (about, _, _, fields), own in zip(layers, outlines, strict=True):
+        shapes = max(
+            [own, *(other for other in outlines if _lie_alike(own, other))], key=lambda each: _with_area(each).sum()
+        )
+        if (has_area := _with_area(shapes)).any():
             for field, values in zip(about["fields"], fields, strict=True):
-                names = ["" if value is None else cleaned(shown(value)) for value in values.tolist()]
-                yield _Naming(field, names, shapes, [places.match(name) for name in names])
+                names = ["" if value is None else cleaned(shown(value)) for value in values[has_area].tolist()]
+                yield _Naming(field, names, shapes[has_area], [places.match(name) for name in names])
+
+
+def _with_area(shapes: Array) -> Array:
+    import shapely
+
+    return shapely.area(shapes) > 0
+
+
+def _lie_alike(shapes: Array, others: Array) -> bool:
+    """Whether two layers are the same areas in the same order.
+
+    A TopoJSON file rounds all its layers to one grid. One in degrees then collapses beside its twin in metres, though
+    it may be the one with the names.
+    """
+    import shapely
+
+    if len(shapes) != len(others) or len(shapes) < _FEWEST_TO_COMPARE:
+        return False
+    bounds = np.hstack([shapely.bounds(shapes), shapely.bounds(others)])
+    known = bounds[np.isfinite(bounds).all(axis=1)]
+    return len(known) >= _FEWEST_TO_COMPARE and bool((np.corrcoef(known.T).diagonal(4) > _ALIKE).all())
 
 
 def _plain_copies(path: Path, folder: Path) -> list[Path]:

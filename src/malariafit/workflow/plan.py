@@ -93,7 +93,8 @@ def _drawing(subject: Subject, about: About, numerics: list[Job], config: Config
     results = Path(config.results)
     if subject.group:
         contents = Contents(chapters=[about], papers=False, preview=config.preview)
-        return [ordered(results, subject.name, "page", _as_settings(contents), numerics)]
+        figures = ordered(results, subject.name, "figures", None, [job for job in numerics if job.stage != "plans"])
+        return [figures, ordered(results, subject.name, "page", _as_settings(contents), [*numerics, figures])]
     return [] if subject.is_twin else [ordered(results, subject.name, "figures", None, numerics)]
 
 
