@@ -105,7 +105,7 @@ def cost_of_reading(table, options):
     with tempfile.TemporaryDirectory() as folder:
         table.to_csv(path := Path(folder, "t.csv"), index=False)
         seconds = []
-        for _ in range(2):
+        for _ in range(5):
             began = time.process_time()
             read_series(path, **options)
             seconds.append(time.process_time() - began)

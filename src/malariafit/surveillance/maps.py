@@ -137,6 +137,9 @@ def _plain_copies(path: Path, folder: Path) -> list[Path]:
         content.pop("crs", None)
         if content.get("type") not in ("FeatureCollection", "Feature", "Topology"):
             raise ValueError("not a map")
+        for area in (area for layer in content.get("objects", {}).values() for area in layer.get("geometries", [])):
+            if area.get("type") is None:  # GDAL would drop it, and twin layers would fall out of step
+                area |= {"type": "MultiPolygon", "arcs": []}
         (folder / "map.json").write_text(json.dumps({"type": content["type"], **content}))
         return [folder / "map.json"]
     with zipfile.ZipFile(path) as archive:
