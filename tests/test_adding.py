@@ -128,3 +128,15 @@ def test_a_fault_of_many_places_takes_one_line():
     lines = said_once(faults)
     assert lines[0] == "For all." and lines[2] == "Q: Odd." and re.match(r"P0: Partial.* 29 other places", lines[1])
     assert len(lines) == 3
+
+
+def test_a_large_district_does_not_stand_in_for_small_regions():
+    rng = np.random.default_rng(4)
+    sizes = np.append([9000, *rng.uniform(2000, 5000, 139)], [1500] * 8)
+    districts = rng.poisson(sizes[:, None] * rng.lognormal(0, 0.3, (148, 12)))
+    regions = [districts[first:140:10].sum(axis=0) for first in range(10)] + [
+        districts[140:144].sum(axis=0),
+        districts[144:].sum(axis=0),
+    ]
+    found = hidden_totals(np.vstack([districts, regions]).astype(float))
+    assert all(member >= 148 for total in found for member in total.members)

@@ -75,7 +75,8 @@ def _mark_quality(axes: Axes, summary: Summary, size: float) -> None:
 
 
 def _testing(summary: Summary) -> Figure:
-    rows = summary.tables.testing
+    slips = {row.start for row in judgement.slips(summary)}
+    rows = [row for row in summary.tables.testing if row.start not in slips]
     figure, (counts, shares) = style.panels(2, 1, 1.7, sharex=True)
     counts.plot(middles(rows), [row.tested for row in rows], "--", color=GREY, label="Tests")
     counts.plot(middles(rows), [row.cases for row in rows], color=BLUE, label="Cases")

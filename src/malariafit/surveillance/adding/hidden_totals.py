@@ -13,6 +13,7 @@ import numpy as np
 from malariafit.arrays import Array
 
 MOST_MISS = 0.03  # of a total's cases: a few facilities may be in it and not in the file
+MOST_MISS_OF_A_LEVEL = 0.002  # any more, and a large district could stand in for two small regions
 LONG_ODDS = np.log(1e4)  # against a chance agreement
 MOST_SOLVED = 60  # of the largest series, for which any subset of the others is tried
 MOST_LABELS, MOST_SHARED = 8, 3  # in grouping series
@@ -61,10 +62,10 @@ def _verified(counts: Array, values: Array, totals: Members, parts: Members, way
     if not whole.any():
         return None
     miss = np.abs(whole - summed).sum() / whole.sum()
-    if miss > (MOST_MISS if len(parts) > 1 else 0):
+    if miss > (0 if len(parts) == 1 else MOST_MISS if len(totals) == 1 else MOST_MISS_OF_A_LEVEL):
         return None
     # Unrelated counts of like size differ as Poisson ones do, and by their own ups and downs.
-    own_way = _own_scatter(values[parts][:, reported])
+    own_way = _own_scatter(values[parts][:, reported]) / np.sqrt(len(totals))
     whole, summed = np.unique([whole, summed], axis=1)  # a figure that repeats is no new evidence
     scatter = np.sqrt(2 * np.pi * (whole + summed + 1 + (own_way * whole) ** 2))
     chance = np.minimum((2 * np.abs(whole - summed) + 1) / scatter, 1)[whole + summed > 0]
