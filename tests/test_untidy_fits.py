@@ -9,6 +9,7 @@ from conftest import FIELD, ROOT, monthly, monthly_csv
 from scipy import integrate, stats
 
 import malariafit
+from malariafit.analysis.backtest import backtests
 from malariafit.calibration.slips import CHANCE, SPREAD, Slips
 from malariafit.config import Analysis, Config
 from malariafit.documents import Document
@@ -123,6 +124,18 @@ def test_the_fit_accounts_for_what_it_did_and_the_figure_shows_it():
     assert [sum(text in warning for warning in fit.warnings) for text in ("150,027", " 170 ")] == [1, 1]
     (axes,) = fit.plot().axes
     assert {"Taken for a slip", "Not fitted"} <= {line.get_label() for line in axes.lines} and axes.get_ylim()[1] < 1e5
+
+
+def test_late_months_give_the_answers_of_complete_ones():
+    late, whole = (fitted(from_file(f"late_months{end}.csv", 100_000)).summary for end in ("", "_complete"))
+    assert late["forecast"]["total"]["median"] == pytest.approx(whole["forecast"]["total"]["median"], rel=0.1)
+    assert late["r0"]["median"] == pytest.approx(whole["r0"]["median"], rel=0.15) and late["quality"]["scaled"] == 2
+
+
+def test_a_backtest_scores_pagume_as_its_own_short_period():
+    setup = setup_of(from_file("pagume.csv", 100_000), backtests=1, sampler={"walkers": 8})
+    rows = backtests(setup).tables.backtest
+    assert len(rows) == 13 and (rows[-1].end - rows[-1].start).days < 6 and rows[-1].median < rows[-2].median / 3
 
 
 def test_a_year_with_pagume_is_forecast_as_thirteen_periods():

@@ -20,10 +20,10 @@ from malariafit.results.country import (
     CurveRow,
     CutChangeRow,
     CutRow,
-    OrderRow,
     StrategyRow,
 )
 from malariafit.results.futures import CARRY_ON, Purchase, Simulation
+from malariafit.results.plans import OrderRow
 from malariafit.results.records import UNKNOWN, Interval
 
 CUTS = (0.1, 0.25, 0.5)
@@ -146,12 +146,12 @@ def _held_row(member: Member, terms: Terms) -> AllocationRow:
 
 def _order(menu: Menu, best: Array, unfitted: Sequence[Member], terms: Terms) -> Iterator[OrderRow]:
     for place, simulation in enumerate(menu.simulations):
-        for row in order_rows(simulation, terms, best[place]):
-            yield OrderRow(**row.model_dump(exclude={"plan"}))
+        yield from order_rows(simulation, terms, best[place])
     for member in unfitted:
         for each in member.carrying_on or ():
             yield OrderRow(
                 location=member.location,
+                plan=CARRY_ON,
                 **each.model_dump(include={"year", "intervention", "product"}),
                 quantity=round(each.quantity),
                 unit=UNITS[each.intervention],

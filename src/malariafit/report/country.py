@@ -10,8 +10,9 @@ from malariafit.report.chapter import Chapter
 from malariafit.report.drawings import Curve, Sparkline
 from malariafit.report.judgement import LIKELIHOODS
 from malariafit.report.overview import Overview
-from malariafit.results.country import AllocationRow, Country, OrderRow
+from malariafit.results.country import AllocationRow, Country
 from malariafit.results.maps import Map
+from malariafit.results.plans import OrderRow
 from malariafit.results.study import OverviewRow
 from malariafit.results.summary import Summary
 

@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+from malariafit.results.plans import OrderRow
 from malariafit.results.records import Interval, Number, Record, Result, Tables
 
 
@@ -77,16 +78,6 @@ class CutChangeRow(Record):
     after: str
     saving: Number
     more_cases: Number
-
-
-class OrderRow(Record):
-    location: str
-    year: int
-    intervention: str
-    product: str
-    quantity: Number
-    unit: str
-    cost: Number
 
 
 class Budget(Record):
