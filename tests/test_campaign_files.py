@@ -96,15 +96,18 @@ def test_rows_without_a_place_are_for_every_place_and_other_places_may_be_left_o
     assert date.fromisoformat(told(study, "a")["programme"]["surveys"][0]["end"]) == date(2024, 12, 31)
 
 
+FROM_FUTURES = {"futures", "plans", "figures"}
+
+
 @pytest.mark.parametrize(
     ("file", "old", "new", "stages"),
     [
         ("config.yaml", "prefix", "prices: {pbo: 9}\n    prefix", {"plans"}),
         ("config.yaml", "prefix", "currency: ETB\n    exchange_rate: 150\n    prefix", {"plans"}),
-        ("config.yaml", "prefix", "products: {nets: {pbo: {uncertainty: 1}}}\n    prefix", {"futures", "plans"}),
-        ("plans.csv", "d07,pbo80,2026-01-01", "d07,pbo80,2026-02-01", {"futures", "plans"}),
+        ("config.yaml", "prefix", "products: {nets: {pbo: {uncertainty: 1}}}\n    prefix", FROM_FUTURES),
+        ("plans.csv", "d07,pbo80,2026-01-01", "d07,pbo80,2026-02-01", FROM_FUTURES),
         ("plans.csv", "d09,pbo80,2026-01-01", "d09,pbo80,2026-02-01", set()),
-        ("history.csv", "2020-01-01", "2020-02-01", {"fit", "assess", "futures", "plans"}),
+        ("history.csv", "2020-01-01", "2020-02-01", {"fit", "assess", *FROM_FUTURES}),
     ],
 )
 def test_a_price_or_a_plan_repeats_no_sampling(study, file, old, new, stages):
