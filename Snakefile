@@ -8,7 +8,7 @@ import os
 import sys
 
 from malariafit.documents import read_document
-from malariafit.workflow import receipts
+from malariafit.workflow import locking, receipts
 from malariafit.workflow.jobs import LOGS, RECEIPTS, Job
 from malariafit.workflow.snakefile import jobs_behind, or_stop, plan_for, results_folder, running_plan
 
@@ -21,6 +21,7 @@ if os.path.exists("config.yaml"):
 RESULTS = results_folder(config)
 if workflow.is_main_process:
     PLAN = or_stop(plan_for, config, sorted(workflow.configfiles, key=lambda file: str(file) != "config.yaml"))
+    CLAIM = locking.claimed(RESULTS)
     or_stop(receipts.audit, PLAN)
 else:  # on a cluster's node: the job has its orders, and the user's files may have changed since
     PLAN = or_stop(running_plan, config)

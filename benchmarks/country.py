@@ -2,19 +2,24 @@
 
 python benchmarks/country.py SHARED allocation
 python benchmarks/country.py SHARED speed OLD_PYTHON [PLACES]    # OLD_PYTHON has release 0.1 installed
+python benchmarks/country.py scale [--preview]
 """
 
+import json
 import re
 import subprocess
 import sys
 import tempfile
 import time
+from contextlib import suppress
 from pathlib import Path
+from subprocess import DEVNULL
 
 from fitting import in_parallel, subjects_of  # isort: skip  (it must set the threads before NumPy loads)
 
 import numpy as np
 import pandas as pd
+import psutil
 from programme import planned
 
 from malariafit.analysis.menu import CARRYING_ON, Menu
@@ -76,5 +81,65 @@ def speed(shared, old_python, places=30):
             print(f"  {' '.join(change)}: {again / first:.0%} of the first plan.")
 
 
+def made_up_country(folder, places):
+    """Two years of seasonal counts, a campaign of nets in each place, and a map of round districts."""
+    rng, months = np.random.default_rng(1), pd.period_range("2023-01", periods=24, freq="M")
+    counts, features = [], []
+    for number in range(places):
+        name, people = f"Place {number + 1}", int(rng.uniform(1e5, 5e5))
+        season = rng.uniform(0.2, 0.7) * np.sin(2 * np.pi * (np.arange(24) + rng.normal()) / 12)
+        expected = people * rng.lognormal(np.log(0.008), 0.7) * np.exp(season + rng.normal(0, 0.15, 24))
+        counts.append(pd.DataFrame({"location": name, "month": months, "cases": rng.poisson(expected)}))
+        counts[-1]["population"] = people
+        turn = np.linspace(0, 2 * np.pi, 200)
+        ring = np.array(divmod(number, 20)) + 0.5 * np.column_stack([np.cos(turn), np.sin(turn)])
+        shape = {"type": "Polygon", "coordinates": [[*ring[:-1].tolist(), ring[0].tolist()]]}
+        features.append({"type": "Feature", "properties": {"name": name}, "geometry": shape})
+    folder.mkdir()
+    pd.concat(counts).to_csv(folder / "counts.csv", index=False)
+    (folder / "history.csv").write_text("date,intervention,product,coverage\n2022-06-01,nets,pbo,0.6\n")
+    (folder / "map.json").write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+
+
+def watched_plan(folder, options, fits_before_killing=np.inf):
+    """The seconds that it ran, and the most memory that all its processes held together."""
+    command = ["malariafit", "plan", "counts.csv", "--history", "history.csv", "--map", "map.json", *options]
+    began, memory = time.monotonic(), 0
+    run = psutil.Popen([sys.executable, "-m", *command], cwd=folder, stdout=DEVNULL, stderr=DEVNULL)
+    while run.poll() is None:
+        with suppress(psutil.NoSuchProcess):
+            processes = [run, *run.children(recursive=True)]
+            memory = max(memory, sum(process.memory_info().rss for process in processes))
+            if len(fitted_when(folder)) >= fits_before_killing:
+                for process in processes:
+                    process.kill()
+        time.sleep(1)
+    return time.monotonic() - began, memory
+
+
+def fitted_when(folder):
+    return {path: path.stat().st_mtime_ns for path in (folder / "results").glob("*/fit.json")}
+
+
+def scale(*options):
+    with tempfile.TemporaryDirectory() as top:
+        few, many = Path(top, "30"), Path(top, "300")
+        made_up_country(few, 30)
+        made_up_country(many, 300)
+        seconds, memory = watched_plan(few, options)
+        print(f"30 places: {seconds:.0f} s, {memory / 1e6:.0f} MB.", flush=True)
+        first = watched_plan(many, options, fits_before_killing=150)
+        before = fitted_when(many)
+        second = watched_plan(many, options)
+        repeated = len(before.items() - fitted_when(many).items())
+        size = (many / "results" / "report.html").stat().st_size
+        print(f"300 places: killed after {len(before)} fits, of which {repeated} were repeated.")
+        print(f"  Time for each place: {(first[0] + second[0]) / 10 / seconds:.2f} times that of 30.")
+        print(f"  Memory in all: {max(first[1], second[1]) / memory:.2f} times. The page has {size / 1e6:.1f} MB.")
+
+
 if __name__ == "__main__":
-    {"allocation": allocation, "speed": speed}[sys.argv[2]](Path(sys.argv[1]), *sys.argv[3:])
+    if sys.argv[1] == "scale":
+        scale(*sys.argv[2:])
+    else:
+        {"allocation": allocation, "speed": speed}[sys.argv[2]](Path(sys.argv[1]), *sys.argv[3:])

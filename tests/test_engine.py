@@ -6,6 +6,7 @@ from scipy.integrate import solve_ivp
 
 from malariafit import load_model
 from malariafit.dynamics.simulation import solve
+from malariafit.dynamics.values import values_with
 from malariafit.engine.adjoint import Adjoint
 from malariafit.engine.solver import Solver
 from malariafit.engine.system import System
@@ -124,3 +125,13 @@ def test_the_adjoint_handles_inputs_time_and_kinks():
     gradient = adjoint.run(*fixed, controls, 2.0, 3, [1, 0])[1]
     above, below = (adjoint.run(*fixed, controls + sign * direction, 2.0, 3, [])[0][:, -1, ::-1] for sign in (1, -1))
     assert (gradient * direction[:, None]).sum(axis=(2, 3)) == pytest.approx((above - below) / 2, rel=1e-5, abs=1e-14)
+
+
+@pytest.mark.parametrize("name", [*PAPERS, "district", "programme"])
+def test_compiled_values_are_those_of_numpy(name):
+    model, rng = load_model(name), np.random.default_rng(0)
+    usual = model.values()
+    changes = {each: usual[each] * rng.uniform(0.9, 1, 11) for each in [*model.parameters][::3]}
+    ours, theirs = values_with(model, changes), model.values(changes)
+    assert ours.keys() == theirs.keys()
+    assert all(ours[each] == pytest.approx(theirs[each], rel=1e-10) for each in theirs)

@@ -220,12 +220,12 @@ def test_a_killed_run_resumes_on_one_core_to_the_same_draws_and_tables(finished,
     run = subprocess.Popen(
         [sys.executable, "-m", "snakemake"], cwd=study, stderr=subprocess.PIPE, text=True, start_new_session=True
     )
-    assert any("step 120" in line for line in run.stderr)
+    assert any("step 90" in line for line in run.stderr)
+    os.killpg(run.pid, signal.SIGSTOP)
+    assert "another run" in command("malariafit", "run", cwd=study, status=2).stderr.splitlines()[-1]
     os.killpg(run.pid, signal.SIGKILL)
     run.wait()
     assert not (study / "results" / "outbreak" / "posterior.nc").exists()
-    assert "--unlock" in command("malariafit", "run", "--seed", 4, cwd=study, status=2).stderr.splitlines()[-1]
-    command("malariafit", "run", "--", "--unlock", cwd=study)
     assert "resuming at step" in command("malariafit", "run", "--cores", 1, cwd=study).stderr
     ours, theirs = (malariafit.read_posterior(each / "results/outbreak/posterior.nc") for each in (study, finished))
     assert np.array_equal(ours.points, theirs.points)

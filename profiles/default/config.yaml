@@ -1,3 +1,4 @@
 cores: all
 rerun-incomplete: true
+rerun-triggers: [mtime]  # receipts decide the rest
 scheduler: greedy

@@ -3,6 +3,7 @@
 executor: slurm
 jobs: 200
 rerun-incomplete: true
+rerun-triggers: [mtime]  # receipts decide the rest
 scheduler: greedy
 latency-wait: 60
 retries: 1

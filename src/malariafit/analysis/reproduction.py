@@ -9,6 +9,7 @@ from malariafit.arrays import Values
 from malariafit.calibration.problem import Problem
 from malariafit.calibration.transmission import last_year, over_time, r0_for_present_population, r0_without_control
 from malariafit.dynamics.reproduction import mean_r0
+from malariafit.models.model import selected
 from malariafit.results.fit import Calibration
 from malariafit.results.records import UNKNOWN, Interval, intervals
 from malariafit.results.summary import R0, PresentPopulation, R0Row, ReproductionRow
@@ -33,10 +34,10 @@ class Numbers:
 
 
 def numbers(problem: Problem, calibration: Calibration, named: Values, fewer: Values) -> Numbers:
-    """The course over time is costly, and takes the `fewer` draws."""
+    """The course over time is costly, and takes half of the `fewer` draws."""
     if reason := calibration.record.why_no_r0:
         return Numbers(_undefined(reason), UNKNOWN, UNKNOWN, [])
-    basic, effective = over_time(problem, fewer)
+    basic, effective = over_time(problem, selected(fewer, slice(None, None, 2)))
     course = zip(dates(problem.series.edges), intervals(basic), intervals(effective), strict=True)
     return Numbers(
         r0=_r0(problem, calibration, named, fewer),

@@ -32,6 +32,7 @@ from malariafit.campaigns.effects import Effects, mean_treated
 from malariafit.campaigns.programme import Campaign, Programme, of_kind
 from malariafit.documents import Document
 from malariafit.dynamics.simulation import along, solve
+from malariafit.dynamics.values import values_with
 from malariafit.models.model import Model, batch_size, evaluator, selected
 from malariafit.models.schema import DAYS_IN
 from malariafit.surveillance.series import MONTHS_IN, Series
@@ -163,7 +164,7 @@ class Problem:
     def model_values(self, named: Values) -> Values:
         inside = {name: v for name, v in named.items() if name in self.model.parameters or name in self.model.initial}
         # With none of the model's own parameters free, the batch still needs its length.
-        return self.model.values(inside) if inside else selected(self.model.values(), [0] * batch_size(named))
+        return values_with(self.model, inside) if inside else selected(self.model.values(), [0] * batch_size(named))
 
     @property
     def is_forced(self) -> bool:

@@ -12,7 +12,8 @@ from malariafit.inference.modes import Modes
 LARGEST_RHAT = 1.01
 FEWEST_TIMES = 50
 FEWEST_EFFECTIVE = 1000
-DRAWS_A_WALKER = 32
+DRAWS_AN_ENSEMBLE = 768  # that are stored
+FEWEST_A_WALKER = 32
 STUCK = 0.1  # of the typical walker's share of steps that moved
 
 
@@ -49,7 +50,8 @@ def walker_after_walker(chains: Array) -> Array:
 
     Flattened step by step instead, neighbouring draws would look independent and inflate the effective size.
     """
-    rows = np.linspace(0, chains.shape[1] - 1, min(DRAWS_A_WALKER, chains.shape[1])).round().astype(int)
+    wanted = max(DRAWS_AN_ENSEMBLE // chains.shape[2], FEWEST_A_WALKER)
+    rows = np.linspace(0, chains.shape[1] - 1, min(wanted, chains.shape[1])).round().astype(int)
     return chains[:, rows].swapaxes(1, 2).reshape(len(chains), -1, *chains.shape[3:])
 
 

@@ -11,6 +11,7 @@ from malariafit.inference.target import Target, unscaled
 DIFFERENCE = 1e-4
 STEEPEST = 1e5  # a failed solve looks like a cliff; slopes are cut off here
 DAMPING_TRIALS = np.array([1e-1, 1e1, 1e3])  # each step tries these multiples of the last damping
+ARRIVED = 0.02  # a descent ends when no trial, even a lightly damped one, changes its sum of squares by this
 RIDGE = 1e-3  # keeps a direction with no curvature solvable
 SCORE_LIMIT = 6.0  # a flat prior's ends lie at infinite scores
 SCALE_GRID = np.linspace(-SCORE_LIMIT, SCORE_LIMIT, 64)
@@ -28,32 +29,36 @@ class Descent:
 
 def descend(residuals: Residuals, points: Array, free: Array, steps: int, axes: Array | None = None) -> Descent:
     """Each point moves along those of the `axes` that are `free`. By default the axes are the coordinates."""
-    count, dimensions = points.shape
-    identity, each = np.eye(dimensions), np.arange(count)
+    (count, dimensions), points = points.shape, points.copy()
+    identity, going = np.eye(dimensions), np.arange(count)
     axes = identity if axes is None else axes
 
     def at(batch: Array) -> Array:
-        rows = residuals(batch.reshape(-1, dimensions), np.repeat(each, batch.shape[1]))
-        return rows.reshape(count, batch.shape[1], -1)
+        rows = residuals(batch.reshape(-1, dimensions), np.repeat(going, batch.shape[1]))
+        return rows.reshape(len(going), batch.shape[1], -1)
 
     current, damping = at(points[:, None])[:, 0], np.full(count, 1e-2)
+    precisions = np.zeros((count, dimensions, dimensions))
     for _ in range(steps):
-        slopes = np.zeros((count, dimensions, current.shape[1]))
-        nudged = at(points[:, None] + DIFFERENCE * axes[free])
-        slopes[:, free] = np.clip((nudged - current[:, None]) / DIFFERENCE, -STEEPEST, STEEPEST)
-        precisions, gradients = slopes @ slopes.transpose(0, 2, 1), slopes @ current[:, :, None]
+        here, misfit = points[going, None], current[going]
+        slopes = np.zeros((len(going), dimensions, current.shape[1]))
+        nudged = at(here + DIFFERENCE * axes[free])
+        slopes[:, free] = np.clip((nudged - misfit[:, None]) / DIFFERENCE, -STEEPEST, STEEPEST)
+        precisions[going], gradients = slopes @ slopes.transpose(0, 2, 1), slopes @ misfit[:, :, None]
 
-        dampings = damping[:, None] * DAMPING_TRIALS
-        systems = precisions[:, None] + (dampings[:, :, None, None] + RIDGE) * identity
-        trials = points[:, None] - np.linalg.solve(systems, gradients[:, None])[..., 0] @ axes
+        dampings = damping[going, None] * DAMPING_TRIALS
+        systems = precisions[going, None] + (dampings[:, :, None, None] + RIDGE) * identity
+        trials = here - np.linalg.solve(systems, gradients[:, None])[..., 0] @ axes
         found = at(trials)
-        squares = (found**2).sum(axis=2)
-        best = each, squares.argmin(axis=1)
-        better = squares[best] < (current**2).sum(axis=1)
+        gains = (misfit**2).sum(axis=1, keepdims=True) - (found**2).sum(axis=2)
+        best = np.arange(len(going)), gains.argmax(axis=1)
+        better = gains[best] > 0
 
-        points = np.where(better[:, None], trials[best], points)
-        current = np.where(better[:, None], found[best], current)
-        damping = np.where(better, dampings[best], damping * 1e4).clip(1e-4, 1e9)
+        points[going[better]], current[going[better]] = trials[best][better], found[best][better]
+        damping[going] = np.where(better, dampings[best], damping[going] * 1e4).clip(1e-4, 1e9)
+        has_arrived = (np.abs(gains).max(axis=1) < ARRIVED) & (dampings[:, 0] < 1)
+        if not (going := going[~has_arrived]).size:
+            break
     return Descent(points, (current**2).sum(axis=1), precisions)
 
 

@@ -1,8 +1,8 @@
 """MCMC with emcee: independent ensembles, run in rounds until the convergence rule holds.
 
-Each ensemble has its own seed and starting points, fits its own mixture during warm-up and then holds it fixed.
-Their walkers are evaluated as one batch. Every round is seeded by its number, so a run that resumes from the end of
-any round gives the same draws as one that never stopped.
+Each ensemble has its own starting points. Warm-up fits one proposal to all that any of them has found, and then holds
+it fixed. Their walkers are evaluated as one batch. Every round is seeded by its number, so a run that resumes from the
+end of any round gives the same draws as one that never stopped.
 """
 
 from collections.abc import Iterator, Sequence
@@ -13,19 +13,21 @@ import numpy as np
 from malariafit.arrays import Array
 from malariafit.inference.convergence import FEWEST_TIMES, Convergence, judged
 from malariafit.inference.modes import Modes
-from malariafit.inference.proposal import Mover, Proposal, fitted_proposal
+from malariafit.inference.proposal import Mover, Proposal, fitted_proposal, thinned
 from malariafit.inference.search import Search, walker_starts
 from malariafit.inference.settings import SamplerSettings
 from malariafit.inference.straightening import straightening
 from malariafit.inference.target import Target
 
-WARM_UP = (40, 80, 200, 400)  # steps in each round
-SITES = (48, 64, 96, 160, 240, 300)  # that straighten each round's proposal: an early one is soon replaced
-FIRST_RUN = 600
+WARM_UP = (30, 60, 100, 200)  # steps in each round
+SITES = (32, 48, 64, 128, 300, 400)  # that straighten each round's proposal: an early one is soon replaced
+FLATTENING = 0.7  # the power of the density in warm-up, so that the proposal learns the long tails too
+SETTLING = 30  # steps from there back to the posterior itself
+FIRST_RUN = 400
 LONGEST_ROUND = 1500
-SLOW = 1800  # steps still needed, beyond which a new proposal is the quicker way
+SLOW = 900  # steps still needed, beyond which a new proposal is the quicker way
 MOST_STORED = 800  # steps; beyond that, thinning doubles
-MOST_STRAIGHTENED = 4000  # draws that the change of coordinates is learned from
+MOST_STRAIGHTENED = 2000  # draws that the change of coordinates is learned from
 
 
 @dataclass(frozen=True)
@@ -93,7 +95,7 @@ def _steps_short(progress: Progress, verdict: Convergence) -> float:
 
 def _is_worth_retraining(progress: Progress, verdict: Convergence, left: int) -> bool:
     """Where mixing is slow, what has been drawn is worth more as warm-up for a better proposal."""
-    return _steps_short(progress, verdict) > max(SLOW, progress.steps) and left > progress.steps
+    return _steps_short(progress, verdict) > max(SLOW, progress.steps / 2) and left > progress.steps
 
 
 def _as_more_warm_up(progress: Progress) -> Progress:
@@ -110,11 +112,9 @@ def _round_length(progress: Progress, verdict: Convergence | None, settings: Sam
 
 
 def _proposal_for(target: Target, modes: Modes, progress: Progress) -> Proposal:
-    folded = modes.folded(progress.training)
+    draws = modes.folded(progress.training).reshape(-1, progress.training.shape[-1])
     sites = SITES[min(progress.rounds, len(SITES) - 1)]
-    pooled = folded.reshape(-1, folded.shape[-1])
-    stride = len(pooled) // MOST_STRAIGHTENED | 1  # odd, so that it does not keep meeting the same walkers
-    return fitted_proposal(folded, straightening(target, pooled[::stride], sites), modes)
+    return fitted_proposal(draws, straightening(target, thinned(draws, MOST_STRAIGHTENED), sites), modes)
 
 
 def _advanced(
@@ -129,12 +129,18 @@ def _advanced(
         rows = _without_stragglers(densities.reshape(shape[:2]), shape[2], generators)
         points, densities, moved = points[rows], densities[rows], int((rows != np.arange(len(rows))).sum())
 
-    move = emcee.moves.MHMove(Mover(proposal, points, generators))
-    sampler = emcee.EnsembleSampler(len(points), shape[2], target.log_posterior, moves=move, vectorize=True)
+    power = FLATTENING if _is_warming(progress) else 1.0
+    unsettled = 0 if _is_warming(progress) or progress.kept else SETTLING // progress.thin
+
+    def log_density(points: Array) -> Array:
+        return power * target.log_posterior(points)
+
+    move = emcee.moves.MHMove(Mover(proposal, points, generators[0], power))
+    sampler = emcee.EnsembleSampler(len(points), shape[2], log_density, moves=move, vectorize=True)
     acceptance = np.random.RandomState(generators[0].integers(2**32)).get_state()
     states = sampler.sample(
-        emcee.State(points, log_prob=densities, random_state=acceptance),
-        iterations=max(steps // progress.thin, 2),
+        emcee.State(points, log_prob=power * densities, random_state=acceptance),
+        iterations=max(steps // progress.thin, unsettled + 2),
         thin_by=progress.thin,
         store=False,
         skip_initial_state_check=True,
@@ -142,7 +148,7 @@ def _advanced(
     with np.errstate(all="ignore"):
         runs = np.stack([state.coords.reshape(shape).copy() for state in states], axis=1)
     return replace(
-        _with_steps(progress, runs),
+        _with_steps(progress, runs[:, unsettled:]),
         rounds=progress.rounds + 1,
         steps=progress.steps + runs.shape[1] * progress.thin,
         moved=progress.moved + moved,

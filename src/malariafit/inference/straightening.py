@@ -42,8 +42,15 @@ def _flattened(scaled: Array) -> Array:
 def _kernel(a: Array, b: Array) -> Array:
     """A Matern 5/2 kernel plus a linear one, which carries the trend beyond the last site."""
     products = a @ b.T
-    distances = np.sqrt(np.maximum((a * a).sum(axis=1)[:, None] + (b * b).sum(axis=1) - 2 * products, 0))
-    return (1 + distances + distances * distances / 3) * np.exp(-distances) + 1 + products
+    distances = (a * a).sum(axis=1)[:, None] + (b * b).sum(axis=1)
+    distances -= 2 * products
+    np.sqrt(np.abs(distances, out=distances), out=distances)
+    kernel = distances / 3 + 1  # in place from here, as this runs at every step
+    kernel *= distances
+    kernel += 1
+    kernel *= np.exp(-distances)
+    kernel += products
+    return kernel + 1
 
 
 def _quadratics(scaled: Array) -> Array:
@@ -114,7 +121,7 @@ def _interpolant(centre: Array, size: Array, scaled: Array, means: Array, roots:
 def _normal_last(target: Target, draws: Array) -> tuple[Array, int]:
     """Axes that put the nearly normal dimensions after the drivers, and the number of drivers."""
     standard = (draws - draws.mean(axis=0)) / (draws.std(axis=0) + 1e-12)
-    skews = np.abs((standard**3).mean(axis=0)) * target.may_skew
+    skews = (standard**3).mean(axis=0) * target.may_skew  # a long lower tail comes from the drivers
     most_skewed = np.argsort(skews)[-MOST_SKEWED:]
     last = target.nearly_normal.copy()
     last[most_skewed[skews[most_skewed] > SKEWED]] = False

@@ -1,6 +1,5 @@
 """One look for every figure, in the colour-blind-safe palette of Okabe and Ito, and saving them."""
 
-import io
 import math
 import textwrap
 import warnings
@@ -20,6 +19,7 @@ from PIL import Image
 
 from malariafit.arrays import Array
 from malariafit.atomic import replacing
+from malariafit.report.layout import Panel, settle
 from malariafit.results.records import Estimate, Period
 
 T = TypeVar("T")
@@ -42,6 +42,9 @@ def look() -> AbstractContextManager[None]:
             "font.size": 9.5,
             "axes.titlesize": 9.5,
             "axes.titlelocation": "left",
+            "axes.titley": 1.0,  # stated, so that it need not be searched for
+            "figure.constrained_layout.use": False,
+            "figure.autolayout": False,
             "axes.spines.top": False,
             "axes.spines.right": False,
             "axes.prop_cycle": cycler(color=COLOURS),
@@ -66,8 +69,8 @@ def panels(count: int = 1, columns: int = 1, height: float = 3.0, **shared: Any)
     """`height` is that of one row, in inches."""
     columns = min(columns, count)
     rows = math.ceil(count / columns)
-    figure = Figure(figsize=(WIDTH, rows * height + 0.3), layout="constrained")
-    axes = list(figure.subplots(rows, columns, squeeze=False, **shared).flat)
+    figure = Figure(figsize=(WIDTH, rows * height + 0.3), dpi=DOTS_AN_INCH, layout="constrained")
+    axes = list(figure.subplots(rows, columns, squeeze=False, subplot_kw={"axes_class": Panel}, **shared).flat)
     for spare in range(count, len(axes)):
         axes[spare].remove()
         axes[spare - columns].tick_params(labelbottom=True)
@@ -150,17 +153,17 @@ def stamp(canvas: Figure | Axes, warning: str) -> None:
 
 def save(figure: Figure, png: Path, pdf: bool = True) -> list[Path]:
     """As PNG, and as PDF beside it. Returns what was written."""
-    raster, vector = io.BytesIO(), png.with_suffix(".pdf")
+    vector = png.with_suffix(".pdf")
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(raster, format="png", dpi=DOTS_AN_INCH, pil_kwargs={"compress_level": 0})
-        figure.set_layout_engine("none")
+        canvas = settle(figure)
+        canvas.draw()
+        image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
         if pdf:
             with replacing(vector) as scratch:
                 figure.savefig(scratch, metadata={"CreationDate": None})
         else:
             vector.unlink(missing_ok=True)
     with replacing(png) as scratch:
-        image = Image.open(raster).convert("RGB")
         image.quantize(PALETTE_SIZE, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(scratch)
     return [png, vector] if pdf else [png]

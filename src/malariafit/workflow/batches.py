@@ -4,15 +4,19 @@ A batch is a job that reads its members, and runs those that are not done. Each 
 receipt, so a batch that is stopped or made up anew repeats nothing.
 """
 
+import os
+from itertools import pairwise
 from pathlib import Path
 
 from malariafit.workflow.jobs import BATCH, Job, ordered
 
-FEWEST_BATCHES = 8  # so that cores finish at about the same time
-MOST_PLACES = 8  # so that a cluster has many jobs
+MOST_PLACES = 16  # in a batch: a process grows with each, and a cluster wants many jobs
 
 
 def batched(results: Path, folder: str, places: list[list[Job]]) -> list[Job]:
-    size = min(max(len(places) // FEWEST_BATCHES, 1), MOST_PLACES)
-    groups = [[job for own in places[first : first + size] for job in own] for first in range(0, len(places), size)]
+    """As few as will do, of even size, and as many for each of this machine's cores."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    count = min(cores * -(-len(places) // (cores * MOST_PLACES)), len(places))
+    edges = [len(places) * number // count for number in range(count + 1)] if places else []
+    groups = [[job for own in places[first:last] for job in own] for first, last in pairwise(edges)]
     return [ordered(results, f"{folder}-{number}", BATCH, None, jobs) for number, jobs in enumerate(groups, 1)]

@@ -114,6 +114,11 @@ class Plan:
         """What Snakemake is to run for these jobs: a member of a batch stands for its batch."""
         return list(dict.fromkeys(self._batches.get(job, job) for job in jobs))
 
+    def batches_read_by(self, job: Job) -> list[Job]:
+        if job.stage == BATCH or job in self._batches:
+            return []
+        return [each for each in self.scheduled(job.upstream()) if each.stage == BATCH]
+
     @cached_property
     def _batches(self) -> dict[Job, Job]:
         return {member: job for job in self.jobs if job.stage == BATCH for member in job.upstream()}

@@ -14,7 +14,7 @@ from malariafit.results.study import About, Contents, Group, ModelCredits
 from malariafit.subjects import Subject, subjects
 from malariafit.surveillance.reader import read_files
 from malariafit.workflow.batches import batched
-from malariafit.workflow.jobs import WHOLE_RUN, Job, Plan, ordered
+from malariafit.workflow.jobs import BATCH, WHOLE_RUN, Job, Plan, ordered
 
 OF_THE_COUNTRY = {"budget", "maximise", "fix", "forbid", "no_worse", "map"}  # no place's own page depends on these
 
@@ -37,7 +37,7 @@ def planned(document: Document) -> Plan:
     if config.audits_papers:
         jobs.append(ordered(results, PAPERS_FOLDER, "papers", config.seed, reads=[]))
     contents = Contents(chapters=chapters, groups=groups, papers=config.audits_papers, preview=config.preview)
-    report = ordered(results, WHOLE_RUN, "report", _as_settings(contents), reads=jobs)
+    report = ordered(results, WHOLE_RUN, "report", _as_settings(contents), [job for job in jobs if job.stage != BATCH])
     return Plan(results, [*jobs, report], [about.name for about in chapters])
 
 

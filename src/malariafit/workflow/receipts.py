@@ -13,7 +13,7 @@ from pathlib import Path
 
 from malariafit.atomic import write_text
 from malariafit.errors import MalariafitError
-from malariafit.workflow.jobs import JOBS, LOGS, RECEIPTS, Job, Plan
+from malariafit.workflow.jobs import BATCH, JOBS, LOGS, RECEIPTS, Job, Plan
 
 PLAN_FILE, RUNNING_FILE = "plan.json", "running.json"  # the last plan that was made, and the last that was started
 
@@ -63,11 +63,15 @@ def _withdraw(receipt: Path, results: Path, keep: Iterable[str] = ()) -> None:
 def audit(plan: Plan) -> None:
     """Tear up the untrue receipts. A job's own is untrue once one that it relied on is gone."""
     for job in plan.jobs:
+        if job.stage == BATCH and not is_done(job) and all(member.receipt.exists() for member in job.upstream()):
+            issue(job, [])  # the same places, grouped for other cores
+            os.utime(job.receipt, ns=(0, 0))
         if not is_done(job):
             job.receipt.unlink(missing_ok=True)
             continue
         # Snakemake also compares times, and those of a copied folder are in no order.
         relied_on = [job.results / name for name in _listed(job.receipt) if name.startswith(RECEIPTS)]
+        relied_on += [each.receipt for each in plan.batches_read_by(job) if each.receipt.exists()]
         latest = max((path.stat().st_mtime_ns for path in relied_on), default=0)
         if job.receipt.stat().st_mtime_ns < latest:
             os.utime(job.receipt, ns=(latest, latest))

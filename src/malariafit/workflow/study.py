@@ -11,6 +11,7 @@ import yaml
 
 from malariafit.atomic import write_text
 from malariafit.errors import MalariafitError
+from malariafit.workflow.locking import require_no_other_run
 from malariafit.workflow.snakefile import plan_for, study_folder
 
 _SNAKEFILE = '''"""The workflow comes with the installed package. Edit config.yaml, not this file."""
@@ -70,6 +71,7 @@ def run_files(
     analysis = {**options, "data": [str(file.absolute()) for file in files], "prefix": ""}
     analysis |= {key: str(Path(str(options[key])).absolute()) for key in FILE_KEYS if key in options}
     config = {**settings, "results": "..", "keep_going": True, "analyses": {name: analysis}}
+    require_no_other_run(out)
     work.mkdir(parents=True, exist_ok=True)
     with chdir(work):
         try:
@@ -99,7 +101,7 @@ def _snakemake(folder: Path, cores: int | None, flags: Sequence[str]) -> int:
     status = subprocess.run([*command, *flags], cwd=folder, check=False).returncode
     if status and any((folder / ".snakemake" / "locks").glob("*")):
         print(
-            "malariafit: this folder is locked by another run, or by one that was killed. If none is running, "
+            "malariafit: this folder is locked by another run. Wait for it, or stop it. If there is none, "
             "repeat the command with `-- --unlock` at its end, then once more without.",
             file=sys.stderr,
         )
