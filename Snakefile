@@ -40,5 +40,5 @@ rule all:
     default_target: True
     input:
         LOCK,
-        str(PLAN.jobs[-1].receipt),
+        PLAN.jobs[-1].receipt.as_posix(),
         shown_by_snakemakes_report(),

@@ -23,7 +23,7 @@ from malariafit.calibration.transmission import current_r0  # noqa: E402
 def trial(seed, months):
     rng, template = np.random.default_rng([7, seed]), district_problem(monthly(np.ones(months)))
     drawn = template.evaluate(template.points_from(rng.standard_normal((1, len(template.names)))))
-    series = monthly(template.noise.draw(rng, drawn.expected, template.noise_scale(drawn.named))[0])
+    series = monthly(template.scatter(drawn.named).draw(rng, drawn.expected)[0])
     truth = {name: drawn.named[name][0] for name in template.names} | {"r0": current_r0(template, drawn.named)[0]}
     setup = Setup(
         name="a", seed=seed, preview=False, series=series, model=model_named("district").file, fit=template.settings

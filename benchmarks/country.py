@@ -102,19 +102,20 @@ def made_up_country(folder, places):
 
 
 def watched_plan(folder, options, fits_before_killing=np.inf):
-    """The seconds that it ran, and the most memory that all its processes held together."""
+    """The processor time that it took, and the most memory that all its processes held together."""
     command = ["malariafit", "plan", "counts.csv", "--history", "history.csv", "--map", "map.json", *options]
-    began, memory = time.monotonic(), 0
+    seconds, memory = {}, 0
     run = psutil.Popen([sys.executable, "-m", *command], cwd=folder, stdout=DEVNULL, stderr=DEVNULL)
     while run.poll() is None:
         with suppress(psutil.NoSuchProcess):
             processes = [run, *run.children(recursive=True)]
             memory = max(memory, sum(process.memory_info().rss for process in processes))
+            seconds |= {process: sum(process.cpu_times()[:2]) for process in processes}
             if len(fitted_when(folder)) >= fits_before_killing:
                 for process in processes:
                     process.kill()
         time.sleep(1)
-    return time.monotonic() - began, memory
+    return sum(seconds.values()), memory
 
 
 def fitted_when(folder):
@@ -127,7 +128,7 @@ def scale(*options):
         made_up_country(few, 30)
         made_up_country(many, 300)
         seconds, memory = watched_plan(few, options)
-        print(f"30 places: {seconds:.0f} s, {memory / 1e6:.0f} MB.", flush=True)
+        print(f"30 places: {seconds:.0f} processor seconds, {memory / 1e6:.0f} MB.", flush=True)
         first = watched_plan(many, options, fits_before_killing=150)
         before = fitted_when(many)
         second = watched_plan(many, options)

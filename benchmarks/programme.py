@@ -156,7 +156,7 @@ def coverage_trial(seed):
     rng, template = np.random.default_rng([11, seed]), made_up_setup(np.ones(36), seed)
     problem = template.problem()
     drawn = problem.evaluate(problem.points_from(rng.standard_normal((1, len(problem.names)))))
-    counts = problem.noise.draw(rng, drawn.expected, problem.noise_scale(drawn.named))[0]
+    counts = problem.scatter(drawn.named).draw(rng, drawn.expected)[0]
     if not 0 < counts.sum() < 3 * 5 * 50_000:  # choosing on the counts alone does not bias coverage
         return None
     truth = drawn.named | {"field_spraying": assumption(problem, "field_spraying").value(rng.standard_normal(1))}

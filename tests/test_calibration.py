@@ -238,7 +238,7 @@ def test_predictive_checks_pass_a_right_model_and_catch_a_wrong_one():
         replicated = checks.replicates(problem, draws, np.random.default_rng(0))
         return checks.predictive_checks(problem, draws, replicated, slips=np.array([], int))
 
-    right, seasonless, too_tight = verdict(), verdict(harmonics=0), verdict(noise="poisson")
+    right, seasonless, too_tight = verdict(), verdict(harmonics=0, streaks=False), verdict(noise="poisson")
     assert right.variance_explained > 0.6 and min(right.autocorrelation_p, right.dispersion_p) > 0.05
     assert seasonless.variance_explained < 0.1 and seasonless.autocorrelation_p < 0.01 and too_tight.dispersion_p < 0.01
 

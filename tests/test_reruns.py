@@ -226,7 +226,7 @@ def test_a_killed_run_resumes_on_one_core_to_the_same_draws_and_tables(finished,
     os.killpg(run.pid, signal.SIGKILL)
     run.wait()
     assert not (study / "results" / "outbreak" / "posterior.nc").exists()
-    assert "resuming at step" in command("malariafit", "run", "--cores", 1, cwd=study).stderr
+    assert "resuming at step" in command("malariafit", "run", "--cores", 1, "--verbose", cwd=study).stderr
     ours, theirs = (malariafit.read_posterior(each / "results/outbreak/posterior.nc") for each in (study, finished))
     assert np.array_equal(ours.points, theirs.points)
     assert tables(study) == tables(finished) and len(tables(study)) > 15

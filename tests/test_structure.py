@@ -14,7 +14,8 @@ from malariafit.report import wording
 from malariafit.workflow.code import PACKAGE
 
 LAYERS = [
-    {"arrays", "atomic", "errors", "hashing"},
+    {"arrays", "cores", "errors", "hashing"},
+    {"atomic"},
     {"documents", "results"},
     {"engine", "inference", "models", "surveillance"},
     {"campaigns", "dynamics"},
@@ -24,7 +25,8 @@ LAYERS = [
     {"analysis", "config"},
     {"programmes"},
     {"subjects"},
-    {"countries"},
+    {"countries", "predictions"},
+    {"chap"},
     {"papers", "report"},
     {"api", "notebook", "workflow"},
     {"cli", "stages"},
@@ -58,7 +60,7 @@ def test_the_report_reads_only_results_and_sampling_stages_reach_no_report():
     for module in MODULES:
         used = {name.partition(".")[0] for name in imported_by(module)}
         if module.startswith("report."):
-            assert used <= {"report", "results", *LAYERS[0]}, module
+            assert used <= {"report", "results", *LAYERS[0], *LAYERS[1]}, module
         if module.startswith("workflow.") and module.split(".")[-1] not in ("figures", "page", "report", "papers"):
             assert not used & {"report", "papers"}, module
 

@@ -151,3 +151,13 @@ def test_the_pages_work_offline_at_phone_width(shipped, places):
             for link in page.evaluate("[...document.links].map(link => link.getAttribute('href'))"):
                 assert page.locator(link).count() == 1 if link.startswith("#") else (path.parent / link).is_file()
             assert path.stat().st_size < 10e6
+
+
+def test_the_example_country_is_planned_from_the_wheel(installed, tmp_path):
+    lines = command("malariafit", "example", "--preview", cwd=tmp_path, env=installed).stderr.splitlines()
+    assert "made up" in lines[0] and "Spent best" in lines[-3] and len(lines) < 25
+    assert sum("This is a preview" in line for line in lines) == 1
+    page = (tmp_path / "example" / "results" / "report.html").read_text(encoding="utf-8")
+    assert "A made-up country: 6 places" in page and page.count('<svg class="map"') == 3
+    command("malariafit", "chap", "init", "model", cwd=tmp_path, env=installed)
+    assert "chap predict" in (tmp_path / "model" / "MLproject").read_text()

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from malariafit.errors import InUse
+
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
@@ -14,9 +16,23 @@ def replacing(path: Path) -> Iterator[Path]:
     scratch = path.with_name(f".part-{uuid.uuid4().hex[:12]}{path.suffix}")
     try:
         yield scratch
-        os.replace(scratch, path)
+        with _if_not_in_use(path):
+            os.replace(scratch, path)
     finally:
         scratch.unlink(missing_ok=True)
+
+
+def delete(path: Path) -> None:
+    with _if_not_in_use(path):
+        path.unlink(missing_ok=True)
+
+
+@contextmanager
+def _if_not_in_use(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except PermissionError:
+        raise InUse(path.resolve()) from None
 
 
 def write_text(path: Path, text: str) -> None:

@@ -35,7 +35,9 @@ class Analysis(ReadingOptions, FitSettings, PlanningOptions):
     sampler: SamplerSettings = Field(SamplerSettings(), description="See below.")
     control: ControlSettings = Field(ControlSettings(), description="See below.")
     ranges: dict[str, tuple[float, float]] = Field({}, description="PRCC ranges. Default: 0.8 to 1.25 of the estimate.")
-    backtests: int | None = Field(None, ge=0, le=20, description="Forecast origins. Default: 2, or 0 for many places.")
+    backtests: int | None = Field(
+        None, ge=0, le=20, description="Forecast origins. Default: 2; for many places 1, or in a plan 0."
+    )
     map: str | None = Field(None, description="The places' boundaries: GeoJSON, TopoJSON or a zipped shapefile.")
     corrects: str | None = Field(None, description="Another analysis to set this one beside.")
     prefix: str | None = Field(None, pattern=r"^[\w-]*$", description="Starts each place's folder. Default: `NAME-`.")

@@ -1,4 +1,4 @@
-"""The one exception that a user's mistake raises, and the wording that its messages share."""
+"""The exceptions that a user can mend, and the wording that their messages share."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -6,6 +6,16 @@ from difflib import get_close_matches
 
 class MalariafitError(ValueError):
     """A problem that the user can mend. The message names the place, the cause and the mend."""
+
+
+class InUse(PermissionError):
+    """A result cannot be replaced. On Windows that is so of any file that another program has open."""
+
+    def __init__(self, path: object) -> None:
+        super().__init__(
+            f"{path} cannot be replaced. If it is open in Excel or another program, close it; else check its "
+            "permissions. Then repeat the command: it goes on from here."
+        )
 
 
 def quoted(names: Iterable[object], most: int = 12) -> str:

@@ -26,6 +26,7 @@ from malariafit.surveillance.series import Series
 PREVIEW_SAMPLER = {"max_steps": 240, "starts": 4}
 PREVIEW_CONTROL = {"draws": 40}
 BACKTESTS = 2  # by default, for a single series
+BACKTESTS_AMONG_MANY = 1  # a brief one; none in a plan, whose fits are slower
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,7 @@ class _Shared:
 
     def setup(self, name: str, series: Series, fit: FitSettings, backtests: int) -> Setup:
         analysis, preview = self.analysis, self.config.preview
+        is_brief = analysis.backtests is None and backtests < BACKTESTS
         backtests = backtests if analysis.backtests is None else analysis.backtests
         series, fit = _suited(series, fit, analysis)
         joined = self.programmes and self.programmes.join(series, fit)
@@ -88,6 +90,7 @@ class _Shared:
             ranges=analysis.ranges,
             unfinished=unfinished,
             backtests=0 if preview else backtests,
+            brief_backtests=is_brief,
         )
 
     def check(self, setup: Setup) -> Problem:
@@ -155,7 +158,9 @@ def _places(shared: _Shared, found: list[Series]) -> list[Subject]:
     _require_excluded_periods(shared, found)
     places, errors = [], []
     for series, folder in zip(found, _folders(shared, found), strict=True):
-        setup = shared.setup(folder, series, shared.fit.within(series), backtests=0)
+        setup = shared.setup(
+            folder, series, shared.fit.within(series), 0 if shared.programmes else BACKTESTS_AMONG_MANY
+        )
         subject = shared.subject(series.location or "unnamed", setup, shared.title)
         try:
             shared.check(setup)

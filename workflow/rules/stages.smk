@@ -1,13 +1,13 @@
 # Every stage is the same command on a job's orders. The rules differ only in what they ask of a cluster.
 
-PYTHON, FOLDER = sys.executable, str(RESULTS)
+PYTHON, FOLDER = sys.executable, RESULTS.as_posix()
 JOB = "{analysis}/{stage}-{key}"
 COMMAND = "{PYTHON:q} -m malariafit stage -- {FOLDER:q} {params.job}"
 
 
 def receipts_read(wildcards):
     job = Job(RESULTS, **wildcards)
-    return [] if job.stage == "batch" else [str(each.receipt) for each in PLAN.scheduled(job.upstream())]
+    return [] if job.stage == "batch" else [each.receipt.as_posix() for each in PLAN.scheduled(job.upstream())]
 
 
 wildcard_constraints:
@@ -19,9 +19,9 @@ rule fit:
     input:
         receipts_read,
     output:
-        f"{RESULTS / RECEIPTS}/{JOB}.json",
+        f"{FOLDER}/{RECEIPTS}/{JOB}.json",
     log:
-        f"{RESULTS / LOGS}/{JOB}.log",
+        f"{FOLDER}/{LOGS}/{JOB}.log",
     wildcard_constraints:
         stage="fit",
     priority: 3
@@ -97,11 +97,11 @@ for job in [*PLAN.of("papers").values(), PLAN.jobs[-1]]:
         name:
             job.stage
         input:
-            [str(each.receipt) for each in PLAN.scheduled(or_stop(job.upstream))],
+            [each.receipt.as_posix() for each in PLAN.scheduled(or_stop(job.upstream))],
         output:
-            str(job.receipt),
+            job.receipt.as_posix(),
         log:
-            str(job.log),
+            job.log.as_posix(),
         params:
             job=job.name,
         priority: 2

@@ -1,6 +1,6 @@
 from functools import partial
 
-LOCK = str(RESULTS / RECEIPTS / ".lock")
+LOCK = (RESULTS / RECEIPTS / ".lock").as_posix()
 SHOWN = {"report.html": "Report", "tables.xlsx": "Report", "papers/claims.csv": "Papers"}
 
 
@@ -17,7 +17,7 @@ rule lock:
 
 def receipts_for(target, jobs, wildcards):
     """Forcing a file forces the jobs behind it."""
-    paths, settings = [str(job.receipt) for job in jobs], workflow.dag_settings
+    paths, settings = [job.receipt.as_posix() for job in jobs], workflow.dag_settings
     if target in settings.forcerun or (settings.forcetargets and target in settings.targets):
         workflow.dag.forcefiles.update(paths)
     return paths

@@ -142,6 +142,7 @@ def _observation(problem: Problem) -> Observation:
         harmonics=problem.forcing.harmonics,
         knots=len(problem.forcing.trend_names),
         reporting_rises=problem.settings.reporting_rises,
+        streaks=problem.settings.has_streaks,
     )
 
 
@@ -169,7 +170,7 @@ def _recent(problem: Problem, draws: Evaluation) -> Recent:
     series, year = problem.series, problem.series.per_year
     if len(series.cases) < year:
         return Recent(reported=None, per_1000=None, change=None)
-    complete = draws.expected / problem.completeness
+    complete = problem.given_the_past(draws) / problem.completeness
     latest, before = complete[:, -year:].sum(axis=1), complete[:, -2 * year : -year].sum(axis=1)
     reported = series.counts[-year:].sum()
     return Recent(
@@ -183,7 +184,7 @@ def _year_totals(problem: Problem, draws: Evaluation, slips: Array, ahead: Forec
     """For adding places up. The past is the counts, with the fit only where one is missing or not believed."""
     is_believed = np.isin(np.arange(len(problem.completeness)), np.setdiff1d(problem.observed, slips))
     year = problem.series.per_year
-    complete = np.where(is_believed, problem.series.counts, draws.expected) / problem.completeness
+    complete = np.where(is_believed, problem.series.counts, problem.given_the_past(draws)) / problem.completeness
     parts = {"next": ahead.counts[:, :year], "last": complete[:, -year:], "before": complete[:, -2 * year : -year]}
     shares = (np.arange(QUANTILES) + 0.5) / QUANTILES
     return {name: np.nanquantile(own.sum(axis=1), shares) for name, own in parts.items() if own.shape[1] == year}

@@ -8,6 +8,7 @@ from malariafit.analysis.setup import Setup
 from malariafit.errors import MalariafitError
 from malariafit.forecasting.backtest import Backtest, backtest, origins
 from malariafit.forecasting.baseline import baseline_name
+from malariafit.forecasting.refit import BRIEF_STEPS, STEPS
 from malariafit.results.backtest import BacktestRow, Backtests, BacktestTables
 from malariafit.surveillance.series import Series
 
@@ -15,10 +16,10 @@ from malariafit.surveillance.series import Series
 def backtests(setup: Setup) -> Backtests:
     problem, series = setup.problem(), setup.series
     rows: list[BacktestRow] = []
-    skipped = []
+    skipped, steps = [], BRIEF_STEPS if setup.brief_backtests else STEPS
     for origin in origins(problem, setup.backtests):
         try:
-            rows += _rows(series, backtest(setup.built_model(), problem, origin, setup.sampler, setup.seed))
+            rows += _rows(series, backtest(setup.built_model(), problem, origin, setup.sampler, setup.seed, steps))
         except (MalariafitError, LinAlgError) as error:
             skipped.append(f"From {series.starts[origin]}: {error}")
     baseline, tables = baseline_name(series.per_year), BacktestTables(backtest=rows)

@@ -147,10 +147,10 @@ def _campaign_rows(location: str, plan: Part) -> list[CampaignRow]:
 def _period_rows(
     location: str, future: Future, plans: list[Part], episodes: Array, rng: np.random.Generator
 ) -> Iterator[PeriodRow]:
-    noise, scale = future.problem.noise, future.problem.noise_scale(future.named)
+    scatter, streak = future.problem.scatter(future.named), np.nan_to_num(future.problem.last_streak(future.named))
     periods, as_today = spans(future.edges), future.reporting([])
     for plan, own in zip(plans, episodes, strict=True):
-        counts = np.maximum(noise.draw(rng, np.maximum(own * future.reporting(plan.campaigns), 1e-12), scale), 0)
+        counts = np.maximum(scatter.draw(rng, np.maximum(own * future.reporting(plan.campaigns), 1e-12), streak), 0)
         for (start, end), reported, expected in zip(periods, intervals(counts), intervals(own * as_today), strict=True):
             yield PeriodRow(
                 location=location, plan=plan.name, start=start, end=end, reported=reported, expected=expected

@@ -33,6 +33,7 @@ class Setup(Schema):
     control: ControlSettings = ControlSettings()
     ranges: dict[str, tuple[float, float]] = {}  # for PRCC
     backtests: int = 0
+    brief_backtests: bool = False
     programme: Programme | None = None
     request: Request | None = None  # for plans
     unfinished: list[QualityRow] = []  # the newest periods, which were cut from the series
@@ -57,7 +58,7 @@ class Setup(Schema):
         return self._reduced(sampler=self.sampler)
 
     def for_backtests(self) -> Self:
-        return self._reduced(sampler=self.sampler, backtests=self.backtests)
+        return self._reduced(sampler=self.sampler, backtests=self.backtests, brief_backtests=self.brief_backtests)
 
     def for_assessment(self) -> Self:
         """PRCC tries each control at half its limit, so it needs the horizon, limits and effects, but no cost."""

@@ -8,15 +8,14 @@ from malariafit.results.summary import Checks
 
 
 def replicates(problem: Problem, draws: Evaluation, rng: np.random.Generator) -> Array:
-    return problem.noise.draw(rng, draws.expected, problem.noise_scale(draws.named))
+    return problem.scatter(draws.named).draw(rng, draws.expected, is_heeded=problem.is_trusted)
 
 
 def residuals_of(problem: Problem, draws: Evaluation, counts: Array) -> Array:
-    """(draw, period), NaN where a period is not fitted."""
+    """(draw, period): how far each count is from what those before it led one to expect. NaN where it is not fitted."""
     residuals, seen = np.full(draws.expected.shape, np.nan), problem.observed
-    residuals[:, seen] = problem.noise.residuals(
-        counts[..., seen], draws.expected[:, seen], problem.noise_scale(draws.named)
-    )
+    expected, scale = problem.given_the_past(draws, counts), problem.scatter(draws.named).scale
+    residuals[:, seen] = problem.noise.residuals(counts[..., seen], expected[:, seen], scale)
     return residuals
 
 

@@ -21,6 +21,7 @@ class Noise:
     residuals: Callable[[Array, Array, Array], Array]  # their squares sum to the deviance
     draw: Callable[[np.random.Generator, Array, Array], Array]
     measure: str  # likelihoods compare only between densities of the same measure
+    is_about_mean: bool = True
 
 
 def _negative_binomial(y: Array, mean: Array, spread: Array) -> Array:
@@ -67,6 +68,7 @@ NOISES = {
         lambda y, median, sd: np.log(y / median) / sd,
         lambda rng, median, sd: rng.lognormal(np.log(median), sd),
         "continuous",
+        is_about_mean=False,
     ),
     "gaussian": Noise(
         "Gaussian",

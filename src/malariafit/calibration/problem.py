@@ -24,6 +24,7 @@ from malariafit.calibration.preconditions import (
     require_a_suitable_model,
     require_enough_people,
 )
+from malariafit.calibration.scatter import Scatter
 from malariafit.calibration.settings import FitSettings
 from malariafit.calibration.slips import Slips
 from malariafit.calibration.surveys import Surveys
@@ -70,12 +71,14 @@ class Problem:
     ) -> None:
         where = where or Document("the analysis", None)
         self.series, self.settings, self.noise = series, settings, NOISES[settings.noise]
-        self.programme = programme
+        self.programme, self._per_year = programme, series.per_year
         self.observed = observed_periods(series, settings, where)
         self.counts = series.counts[self.observed]
         self.completeness = completeness_in(series, settings)
         self.slips = Slips(doubted_counts(series, settings, self.observed), self.observed, self.counts)
         self.trusted = self.observed[self.slips.trusted]
+        self.is_trusted = np.isin(np.arange(len(series.cases)), self.trusted)
+        self._trusted_counts = np.where(self.is_trusted, series.counts, np.nan)
         self.forcing = Forcing(series, settings)
         require_a_suitable_model(model, settings, self.forcing, where)
         found = unknowns(
@@ -133,7 +136,7 @@ class Problem:
     def role(self, name: str) -> Literal["main", "scale", "forcing"]:
         if name in self.forcing.season_names or name in self.forcing.trend_names:
             return "forcing"
-        return "scale" if self.names.index(name) in self.scales else "main"
+        return "scale" if self.names.index(name) in self.scales or name.startswith("streak_") else "main"
 
     def label(self, name: str) -> str:
         if name in self.forcing.trend_names:
@@ -238,8 +241,21 @@ class Problem:
         history, end = self.programme.history if self.programme else [], self.series.edges[-1]
         return mean_treated(history, named["treated"], np.array([end - 1, end]))[:, 0]
 
-    def noise_scale(self, named: Values) -> Array:
-        return named[self.noise.scale][:, None] if self.noise.scale else np.ones((batch_size(named), 1))
+    def scatter(self, named: Values) -> Scatter:
+        return Scatter.of(self.noise, named, self._per_year)
+
+    def given_the_past(self, evaluation: Evaluation, counts: Array | None = None) -> Array:
+        """(batch, period): what is expected of each count, knowing the trusted ones before it."""
+        counts = self._trusted_counts if counts is None else np.where(self.is_trusted, counts, np.nan)
+        return self.scatter(evaluation.named).given_the_past(counts, evaluation.expected)
+
+    def last_streak(self, named: Values) -> Array:
+        """(batch, 1), as the counts end."""
+        if not self.settings.has_streaks:
+            return np.zeros((batch_size(named), 1))
+        with np.errstate(all="ignore"):
+            expected = self._reportable(named)[0] * named["reporting"][:, None]
+            return self.scatter(named).last_streak(self._trusted_counts, expected)
 
     def _reportable(self, named: Values) -> tuple[Array, Array, Array]:
         """The expected counts at full final reporting, the surveys' residuals, and any excess over the possible."""
@@ -303,8 +319,8 @@ class Problem:
     def log_densities(self, evaluation: Evaluation) -> Array:
         """The same, if no count is a slip."""
         with np.errstate(all="ignore"):
-            expected = evaluation.expected[:, self.observed]
-            return self.noise.log_density(self.counts, expected, self.noise_scale(evaluation.named))
+            expected = self.given_the_past(evaluation)[:, self.observed]
+            return self.noise.log_density(self.counts, expected, self.scatter(evaluation.named).scale)
 
     def log_posterior(self, points: Array) -> Array:
         evaluation = self.evaluate(points)
@@ -317,8 +333,8 @@ class Problem:
     def residuals_of(self, evaluation: Evaluation, pulled: Array | None = None) -> Array:
         """Residuals of the counts and surveys, then prior scores where `pulled`, then a penalty for the impossible."""
         with np.errstate(all="ignore"):
-            expected = evaluation.expected[:, self.observed]
-            data = self.noise.residuals(self.counts, expected, self.noise_scale(evaluation.named))
+            expected = self.given_the_past(evaluation)[:, self.observed]
+            data = self.noise.residuals(self.counts, expected, self.scatter(evaluation.named).scale)
             data[:, self.slips.columns] = 0  # one slip would rule a sum of squares
             scores = evaluation.scores if pulled is None else evaluation.scores * pulled
             together = np.column_stack([data, evaluation.surveys, scores, PENALTY * evaluation.violation])

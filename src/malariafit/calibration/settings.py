@@ -13,6 +13,7 @@ class FitSettings(Schema):
     noise: Literal["negative_binomial", "poisson", "lognormal", "gaussian"] = Field(
         "negative_binomial", description="How counts scatter about the model."
     )
+    streaks: bool = Field(False, description="Negative binomial or log-normal scatter lasts into later periods.")
     set: dict[str, str] = Field({}, description="Fixed parameters and initial values: numbers or expressions.")
     priors: dict[str, str] = Field({}, description="Parameters to fit, each with its prior.")
     constraints: list[str] = Field([], description="Orderings to impose, such as `alpha_s > alpha_l`.")
@@ -30,6 +31,11 @@ class FitSettings(Schema):
     def doubts_counts(self) -> bool:
         """The published fits of the number infected take every count as the papers do."""
         return self.observe == "new_cases" and not self.trust_counts
+
+    @property
+    def has_streaks(self) -> bool:
+        """They are in proportion to the count, so the noise must be too."""
+        return self.streaks and self.noise in ("negative_binomial", "lognormal")
 
     def within(self, series: Series) -> Self:
         """Without the exclusions that fall outside the series."""

@@ -18,7 +18,7 @@ from malariafit.errors import MalariafitError, nearest
 from malariafit.models.expressions import names_in, parse
 from malariafit.models.loading import revised
 from malariafit.models.model import Model, evaluator
-from malariafit.surveillance.series import Series
+from malariafit.surveillance.series import DAYS_IN, Series
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,8 @@ OWN = {
     "reporting_rate": Own("Speed of reporting's rise", "lognormal(0.5, 0.6)"),
     "overdispersion": Own("Scatter beyond chance", "lognormal(0.25, 0.7)"),
     "noise_sd": Own("Scatter of the counts", "lognormal(0.1, 1)"),
+    "streak_persistence": Own("Persistence of streaks", "logitnormal(0.5, 1.2)", most=1.0, may_be_least=True),
+    "streak_share": Own("Share of a surprise that joins a streak", "1", most=1.0, may_be_least=True),
     "trend_sd": Own("Pace of the trend", "lognormal(0.65, 0.4)"),
     "trend_memory": Own("Years that a trend lasts", "0.3"),
     "rainfall_effect": _signed("Effect of rainfall", "normal(0, 0.3)"),
@@ -51,6 +53,7 @@ OWN = {
     for n in range(1, 7)
     for wave, word in (("cos", "cosine"), ("sin", "sine"))
 }
+SHORT_PERIODS = {"streak_share": "logitnormal(0.6, 1)"}  # much of a week's scatter is its own
 # Fevers with incidental parasites are counted too, so a programme can report more cases than there are episodes.
 OWN_WITH_CAMPAIGNS = (
     OWN
@@ -138,7 +141,10 @@ def _own_defaults(settings: FitSettings, forcing: Forcing, spread: float) -> dic
     names = ["reporting", NOISES[settings.noise].scale, *forcing.season_names, *forcing.climate_names]
     names += ["reporting_midpoint", "reporting_rate"] * settings.reporting_rises
     names += ["trend_sd", "trend_memory"] * bool(forcing.trend_names)
+    names += ["streak_persistence", "streak_share"] * settings.has_streaks
     defaults = {name: OWN[name].default for name in names if name}
+    if settings.has_streaks and forcing.series.cadence in DAYS_IN:
+        defaults |= SHORT_PERIODS
     return defaults | ({"noise_sd": f"lognormal({max(spread, 1) / 2}, 2)"} if settings.noise == "gaussian" else {})
 
 

@@ -6,30 +6,31 @@ import sys
 
 import click
 
-from malariafit.cli import data_commands, model_commands
-from malariafit.errors import MalariafitError
+from malariafit.cli import data_commands, forecast_commands, model_commands
+from malariafit.errors import InUse, MalariafitError
 
 
 @click.group(
-    commands=[*data_commands.COMMANDS, *model_commands.COMMANDS],
+    commands=[*data_commands.COMMANDS, *forecast_commands.COMMANDS, *model_commands.COMMANDS],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="malariafit")
 def malariafit() -> None:
     """Malaria surveillance counts to calibrated transmission models and decisions.
 
-    Start with: malariafit plan cases.xlsx --population 250000
+    Start with `malariafit example`, then: malariafit plan cases.xlsx --population 250000
     """
 
 
 def main() -> None:
     # The matrices are small, and one thread gives the same sums on any number of cores.
     os.environ.update(dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1"))
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
         malariafit(prog_name="malariafit")
-    except MalariafitError as error:
+    except (MalariafitError, InUse) as error:
         click.echo(f"malariafit: {error}", err=True)
         sys.exit(2)
     except OSError as error:

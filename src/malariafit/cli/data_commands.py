@@ -1,88 +1,25 @@
 """Commands that read counts and run the workflow."""
 
-import gc
 import sys
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import click
 
-_READING = [
-    click.option(
-        "--cases",
-        multiple=True,
-        metavar="TEXT",
-        help="The count column, or text in the names of columns to sum. Repeatable.",
-    ),
-    click.option("--period", multiple=True, metavar="COLUMN", help="The period column. Twice for year and month."),
-    click.option(
-        "--location-column", multiple=True, metavar="COLUMN", help="The column that names the place. Repeatable."
-    ),
-    click.option("--location", multiple=True, metavar="NAME", help="Keep only this place. Repeatable."),
-    click.option("--where", multiple=True, metavar="COLUMN=VALUE", help="Keep only such rows. Repeatable."),
-    click.option("--sheet", metavar="NAME", help="The sheet of a workbook."),
-    click.option("--calendar", type=click.Choice(["gregorian", "ethiopian", "epiweek"], case_sensitive=False)),
-    click.option("--dayfirst", is_flag=True, default=None, help="01/02/2024 is 1 February."),
-    click.option("--monthfirst", is_flag=True, default=None, help="01/02/2024 is 2 January."),
-    click.option("--cumulative/--no-cumulative", default=None, help="Whether the counts are running totals."),
-    click.option("--covariates", metavar="FILE", help="A second file with population, rainfall or temperature."),
-    click.option("--population", metavar="N", help="People in the place; overrides the file."),
-    click.option("--population-column", metavar="COLUMN"),
-    click.option("--rainfall-column", metavar="COLUMN"),
-    click.option("--temperature-column", metavar="COLUMN"),
-    click.option("--completeness-column", metavar="COLUMN", help="The reporting rate, as 0.8, 80 or 80%."),
-    click.option("--tested-column", metavar="COLUMN", help="Tests done."),
-    click.option("--blank", type=click.Choice(["zero", "missing"]), help="What an empty cell or absent period means."),
-    click.option("--line-list", metavar="[week|month]", help="Each row is one case: count them.  [default: month]"),
-    click.option("--locations-as-columns", is_flag=True, default=None, help="Each count column is a place."),
-    click.option("--sum-rows", is_flag=True, default=None, help="Add up rows with the same place and period."),
-    click.option("--since", metavar="DATE", help="Drop periods before this year, month or date."),
-    click.option("--until", metavar="DATE", help="Drop periods after this year, month or date."),
-    click.option("--decimal", type=click.Choice(["point", "comma"]), help="The decimal mark, where 1.234 is unclear."),
-    click.option("--encoding", metavar="NAME", help="The text encoding, such as cp1252."),
-]
+from malariafit.cli.options import CORES, MODELLING, READING, SEED, Reading, given, with_options
+from malariafit.cores import collect_rarely
 
 
-def _with(options: list[Callable]) -> Callable:
-    def decorate(command: Callable) -> Callable:
-        for option in reversed(options):
-            command = option(command)
-        return command
-
-    return decorate
-
-
-def _given(options: dict[str, Any]) -> dict[str, Any]:
-    return {
-        name: list(value) if isinstance(value, tuple) else value
-        for name, value in options.items()
-        if value not in (None, ())
-    }
-
-
-class _Reading(click.Command):
-    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        """A bare --line-list must not take the file that follows it for its value."""
-        following = [*args[1:], ""]
-        bare = [
-            arg == "--line-list" and after not in ("week", "month") for arg, after in zip(args, following, strict=False)
-        ]
-        return super().parse_args(
-            ctx, [f"{arg}=true" if is_bare else arg for arg, is_bare in zip(args, bare, strict=True)]
-        )
-
-
-@click.command(cls=_Reading)
+@click.command(cls=Reading)
 @click.argument("files", nargs=-1, required=True)
-@_with(_READING)
+@with_options(READING)
 def read(files: tuple[str, ...], **options: Any) -> None:
     """Print the series in FILES as understood, as CSV. Notes go to standard error."""
     from malariafit.results.tables import csv_text
     from malariafit.surveillance.reader import read_series
     from malariafit.surveillance.remarks import said_once
 
-    found = read_series(*files, **_given(options))
+    found = read_series(*files, **given(options))
     rows = (
         {"location": series.location, "start": start, "end": end, "cases": cases}
         | ({"population": round(series.population)} if series.population else {})
@@ -99,7 +36,7 @@ def read(files: tuple[str, ...], **options: Any) -> None:
         click.echo(f"warning: {warning}", err=True)
 
 
-class _WithSnakemakeFlags(_Reading):
+class _WithSnakemakeFlags(Reading):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         split = args.index("--") if "--" in args else len(args)
         ctx.meta["flags"] = args[split + 1 :]
@@ -111,21 +48,16 @@ _RUNNING = [
         "--out", type=click.Path(path_type=Path), metavar="DIR", help="Where the results go.  [default: results]"
     ),
     click.option("--preview", "--quick", is_flag=True, help="A quick first look, marked as such."),
+    click.option("--verbose", is_flag=True, help="Show Snakemake's own output, in place of the progress."),
     click.option("--map", metavar="FILE", help="The places' boundaries: GeoJSON, TopoJSON or a zipped shapefile."),
-    click.option("--seed", type=click.IntRange(0), metavar="N"),
-    click.option("--cores", type=click.IntRange(1), metavar="N", help="[default: all]"),
-    click.option("--species", type=click.Choice(["falciparum", "vivax"]), help="[default: falciparum]"),
-    click.option("--imports", is_flag=True, default=None, help="Allow for imported infections."),
-    click.option("--reporting-rises", is_flag=True, default=None, help="Testing or reporting rose over the series."),
-    click.option("--exclude", multiple=True, metavar="PERIOD", help="Leave this period out of the fit. Repeatable."),
-    click.option(
-        "--trust-counts", is_flag=True, default=None, help="Doubt no count, and keep a partial newest period."
-    ),
+    SEED,
+    CORES,
+    *MODELLING,
     click.option(
         "--backtests",
         type=click.IntRange(0, 20),
         metavar="N",
-        help="Forecast origins.  [default: 2; 0 for many places]",
+        help="Forecast origins.  [default: 2; for many places 1, or in a plan 0]",
     ),
 ]
 _PLANNING = [
@@ -150,7 +82,7 @@ _PLANNING = [
 
 @click.command(cls=_WithSnakemakeFlags)
 @click.argument("files", nargs=-1)
-@_with(_RUNNING + _READING)
+@with_options(_RUNNING + READING)
 def run(files: tuple[str, ...], **options: Any) -> None:
     """Fit FILES and write the report. Without files, run the study in this folder.
 
@@ -161,7 +93,7 @@ def run(files: tuple[str, ...], **options: Any) -> None:
 
 @click.command(cls=_WithSnakemakeFlags)
 @click.argument("files", nargs=-1, required=True)
-@_with(_PLANNING + _RUNNING + _READING)
+@with_options(_PLANNING + _RUNNING + READING)
 def plan(files: tuple[str, ...], **options: Any) -> None:
     """Fit FILES with their past campaigns, and compare plans for the next three years, in cases and money.
 
@@ -171,21 +103,18 @@ def plan(files: tuple[str, ...], **options: Any) -> None:
 
 
 def _run(
-    files: tuple[str, ...], out: Path | None, preview: bool, seed: int | None, cores: int | None, **options: Any
+    files: tuple[str, ...],
+    out: Path | None,
+    preview: bool,
+    seed: int | None,
+    cores: int | None,
+    verbose: bool,
+    **options: Any,
 ) -> None:
-    from malariafit.errors import MalariafitError
-    from malariafit.workflow import study
+    from malariafit.cli import running
 
-    flags, analysis = click.get_current_context().meta["flags"], _given(options)
-    settings = _given({"preview": preview or None, "seed": seed})
-    if files:
-        sys.exit(
-            study.run_files([Path(file) for file in files], analysis, out or Path("results"), settings, cores, flags)
-        )
-    if analysis:
-        option = min(analysis).replace("_", "-")
-        raise MalariafitError(f"--{option} needs a file of counts. For a study, put it in config.yaml.")
-    sys.exit(study.run_study(settings | ({"results": str(out)} if out else {}), cores, flags))
+    flags, settings = click.get_current_context().meta["flags"], given({"preview": preview or None, "seed": seed})
+    sys.exit(running.run([Path(file) for file in files], given(options), settings, out, cores, flags, verbose))
 
 
 @click.command()
@@ -198,16 +127,37 @@ def init(folder: Path) -> None:
     click.echo(f"Made {folder}. Edit config.yaml there, and run snakemake.", err=True)
 
 
+_EXAMPLE = {"history": "campaigns.csv", "places": "places.csv", "map": "districts.geojson"}
+
+
+@click.command()
+@click.argument("folder", type=click.Path(path_type=Path), default="example")
+@click.option("--preview", is_flag=True, help="A quick first look, marked as such.")
+def example(folder: Path, preview: bool) -> None:
+    """Copy a made-up country of six districts to FOLDER, and plan it."""
+    from malariafit.cli import running
+    from malariafit.workflow import study
+
+    study.copy_example(folder)
+    counts, options = "made_up_country.csv", " ".join(f"--{key} {file}" for key, file in _EXAMPLE.items())
+    click.echo(f"This country is made up. In {folder}, this is the same as:", err=True)
+    click.echo(f"  malariafit plan {counts} {options}\n", err=True)
+    analysis = {"recipe": "programme", "label": "A made-up country", "notes": ["These counts are simulated."]}
+    analysis |= {key: str(folder / file) for key, file in _EXAMPLE.items()}
+    settings = {"preview": True} if preview else {}
+    sys.exit(running.run([folder / counts], analysis, settings, folder / "results", None, (), verbose=False))
+
+
 @click.command(hidden=True)
 @click.argument("results", type=click.Path(path_type=Path))
 @click.argument("job")
 def stage(results: Path, job: str) -> None:
     """Run one job of the workflow, as its rules do."""
-    gc.set_threshold(200_000, 50, 100)  # SymPy and Matplotlib make many objects, and nearly all of them last
+    collect_rarely()
     from malariafit.workflow.jobs import Job
     from malariafit.workflow.runner import run_job
 
     run_job(Job.named(job, results))
 
 
-COMMANDS = [run, plan, read, init, stage]
+COMMANDS = [run, plan, read, init, example, stage]

@@ -5,22 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from malariafit.arrays import Array
-from malariafit.calibration.estimates import require_a_fit
 from malariafit.calibration.problem import Problem
 from malariafit.forecasting.baseline import baseline
-from malariafit.forecasting.forecast import forecast, horizon
+from malariafit.forecasting.forecast import forecast, usual_horizon
+from malariafit.forecasting.refit import STEPS, refit
 from malariafit.forecasting.scores import covered, crps
-from malariafit.inference.convergence import Convergence, walker_after_walker
-from malariafit.inference.sampler import sampled
-from malariafit.inference.search import search
+from malariafit.inference.convergence import Convergence
 from malariafit.inference.settings import SamplerSettings
 from malariafit.models.model import Model
-
-DRAWS = 1500
-# Scores need the bulk of the posterior, not its tails, so a refit stops sooner than a fit.
-LARGEST_RHAT = 1.05
-FEWEST_EFFECTIVE = 200
-STEPS = 600
 
 
 @dataclass(frozen=True)
@@ -35,10 +27,7 @@ class Backtest:
     covered: Array
     baseline_covered: Array
     convergence: Convergence
-
-    @property
-    def settled(self) -> bool:
-        return self.convergence.rhat < LARGEST_RHAT and self.convergence.ess >= FEWEST_EFFECTIVE
+    settled: bool
 
 
 def origins(problem: Problem, count: int) -> list[int]:
@@ -49,19 +38,20 @@ def origins(problem: Problem, count: int) -> list[int]:
     return [origin for origin in candidates if (problem.observed < origin).sum() >= fewest]
 
 
-def backtest(model: Model, full: Problem, origin: int, sampler: SamplerSettings, seed: int) -> Backtest:
+def backtest(
+    model: Model, full: Problem, origin: int, sampler: SamplerSettings, seed: int, steps: int = STEPS
+) -> Backtest:
     series, rng = full.series, np.random.default_rng([seed, 5, origin])
     past = series.part(slice(origin))
     programme = full.programme and full.programme.surveyed_by(past.ends[-1])  # campaigns are known in advance
     problem = Problem(model, past, full.settings.within(past), programme=programme)
-    points, verdict = _refitted(problem, sampler, seed)
-    ahead = min(horizon(problem), len(series.cases) - origin)
+    fitted = refit(problem, sampler, seed, steps)
+    ahead = min(usual_horizon(series), len(series.cases) - origin)
     counts = np.where(np.isin(np.arange(len(series.cases)), full.observed), series.counts, np.nan)
     counts[[slip.index for slip in full.slips.doubted if slip.kind != "odd"]] = np.nan  # they would decide the score
     shares = full.completeness[origin : origin + ahead]  # forecasts are of complete reports
 
-    named = problem.evaluate(rng.permutation(points)[:DRAWS]).named
-    ours = np.log1p(forecast(problem, named, rng).counts[:, :ahead] * shares)
+    ours = np.log1p(forecast(problem, fitted.named, rng).counts[:, :ahead] * shares)
     simple = baseline((counts / full.completeness)[:origin], series.per_year, ahead, rng)
     simple = np.where(shares < 1, np.log1p(np.expm1(simple) * shares), simple)
     truth = np.log1p(counts[origin : origin + ahead])
@@ -75,13 +65,6 @@ def backtest(model: Model, full: Problem, origin: int, sampler: SamplerSettings,
         baseline_crps=crps(simple, truth),
         covered=covered(ours, truth),
         baseline_covered=covered(simple, truth),
-        convergence=verdict,
+        convergence=fitted.convergence,
+        settled=fitted.settled,
     )
-
-
-def _refitted(problem: Problem, sampler: SamplerSettings, seed: int) -> tuple[Array, Convergence]:
-    quick = sampler.model_copy(update={"max_steps": STEPS, "starts": 1})
-    found = search(problem, quick, seed)
-    require_a_fit(problem, found.best)
-    progress, verdict = sampled(problem, found, quick, seed)
-    return walker_after_walker(progress.chains).reshape(-1, len(problem.names)), verdict

@@ -10,6 +10,8 @@ from malariafit.calibration.forcing import YEAR
 from malariafit.calibration.problem import Problem
 from malariafit.campaigns.programme import Campaign
 from malariafit.campaigns.rhythm import carrying_on, future_of
+from malariafit.models.model import selected
+from malariafit.surveillance.series import Series
 
 
 @dataclass(frozen=True)
@@ -18,9 +20,9 @@ class Forecast:
     counts: Array  # (draw, period): what would be reported
 
 
-def horizon(problem: Problem) -> int:
+def usual_horizon(series: Series) -> int:
     """Periods in a forecast: a year's worth, or five of annual data."""
-    return problem.series.per_year if problem.series.per_year > 1 else 5
+    return series.per_year if series.per_year > 1 else 5
 
 
 def future_season(problem: Problem, named: Values, days: Array, rng: np.random.Generator) -> Array | None:
@@ -45,16 +47,17 @@ def expected_ahead(problem: Problem, named: Values, edges: Array, rng: np.random
     return true * problem.reporting_curve(named, edges) * named["reporting"][:, None]
 
 
-def forecast(problem: Problem, named: Values, rng: np.random.Generator) -> Forecast:
-    edges = problem.series.edges_ahead(horizon(problem))
-    expected = expected_ahead(problem, named, edges, rng)
-    solved = np.isfinite(expected).all(axis=1)  # the problem counts the others
-    counts = problem.noise.draw(rng, expected[solved], problem.noise_scale(named)[solved])
+def forecast(problem: Problem, named: Values, rng: np.random.Generator, periods: int | None = None) -> Forecast:
+    """The streak that the counts end on carries into its first periods."""
+    edges = problem.series.edges_ahead(periods or usual_horizon(problem.series))
+    expected, streak = expected_ahead(problem, named, edges, rng), problem.last_streak(named)
+    solved = np.isfinite(expected + streak).all(axis=1)  # the problem counts the others
+    counts = problem.scatter(selected(named, solved)).draw(rng, expected[solved], streak[solved])
     return Forecast(edges, np.maximum(counts, 0))
 
 
 def horizon_days(problem: Problem, length: float | None) -> Array:
     """Equally spaced days from the end of the data over `length` of model time, or over a forecast."""
-    start = problem.series.edges[-1]
-    span = length * YEAR / problem.model.year if length else problem.series.edges_ahead(horizon(problem))[-1] - start
+    start, periods = problem.series.edges[-1], usual_horizon(problem.series)
+    span = length * YEAR / problem.model.year if length else problem.series.edges_ahead(periods)[-1] - start
     return start + np.linspace(0, span, int(np.clip(round(span / YEAR * 24), 2, 2400)) + 1)

@@ -15,6 +15,8 @@ SHORTEST_EVOLUTION = 0.05
 JUMP_SHARE = 0.25  # of proposals, where there are several modes
 LENGTHS = (0.3, 12.0)  # of a step: log-uniform, then capped at 1, which is a fresh draw from the mixture
 BROAD_SHARE = 0.2  # for two components wider than the posterior, which reach where the others do not
+PATCHES, PATCH_SHARE, PATCH_WIDENING = 6, 0.35, 1.4  # for a posterior that has proved hard
+HARD_EVOLUTION_SHARE = 0.2
 MOST_TRAINING = 5000  # draws
 MOST_COMPONENTS = 8
 DRAWS_A_DIMENSION = 30  # that each component needs
@@ -28,11 +30,12 @@ class Proposal:
     archive: Array  # warm-up draws, whose differences are steps of the right shape (ter Braak and Vrugt, 2008)
     straightening: Straightening | None
     modes: Modes
+    evolution_share: float
 
     def step(self, points: Array, rng: np.random.Generator) -> tuple[Array, Array]:
         """New (walker, dimension) points, and the log Hastings ratio."""
         moved, ratio = self._within_mixture(points, rng)
-        evolving = np.flatnonzero(rng.random(len(points)) < EVOLUTION_SHARE)
+        evolving = np.flatnonzero(rng.random(len(points)) < self.evolution_share)
         moved[evolving], ratio[evolving] = self._evolved(points[evolving], rng), 0
         return moved, ratio
 
@@ -101,7 +104,7 @@ class Mover:
         return proposed, np.where(reversible, modes.log_volumes[destinations] - modes.log_volumes[origins], -np.inf)
 
 
-def fitted_proposal(draws: Array, straightening: Straightening | None, modes: Modes) -> Proposal:
+def fitted_proposal(draws: Array, straightening: Straightening | None, modes: Modes, is_hard: bool) -> Proposal:
     """A proposal for (draw, dimension) `draws` that lie in the first mode."""
     points, dimensions = thinned(draws, MOST_TRAINING), draws.shape[1]
     drivers = straightening.drivers if straightening else dimensions
@@ -119,7 +122,21 @@ def fitted_proposal(draws: Array, straightening: Straightening | None, modes: Mo
     centres[:, :drivers] = np.vstack([inner.centres, whole.centres, whole.centres])
     covariances[:, :drivers, :drivers] = np.vstack([inner.covariances, 4 * whole.covariances, whole.covariances])
     covariances[-1] *= 2
-    return Proposal(Mixture(weights, centres, covariances), points, straightening, modes)
+    mixture = Mixture(weights, centres, covariances)
+    if is_hard:
+        return Proposal(_patched(mixture, points), points, straightening, modes, HARD_EVOLUTION_SHARE)
+    return Proposal(mixture, points, straightening, modes, EVOLUTION_SHARE)
+
+
+def _patched(mixture: Mixture, points: Array) -> Mixture:
+    """With components that are free in every dimension, for where straightening has not made the rest normal."""
+    free = fitted_mixture(points, PATCHES, rounds=8)
+    weights = np.sqrt(free.weights) / np.sqrt(free.weights).sum()
+    return Mixture(
+        np.append((1 - PATCH_SHARE) * mixture.weights, PATCH_SHARE * weights),
+        np.vstack([mixture.centres, free.centres]),
+        np.concatenate([mixture.covariances, PATCH_WIDENING * free.covariances]),
+    )
 
 
 def thinned(draws: Array, most: int) -> Array:

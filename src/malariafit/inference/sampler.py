@@ -20,7 +20,8 @@ from malariafit.inference.straightening import straightening
 from malariafit.inference.target import Target
 
 WARM_UP = (30, 60, 100, 200)  # steps in each round
-SITES = (32, 48, 64, 128, 300, 400)  # that straighten each round's proposal: an early one is soon replaced
+SITES = (32, 48, 64, 128, 300, 400)  # that straighten the proposal of each round, of sampling, and after retraining
+SHORT, SKIPPED_IF_SHORT = 700, 2  # a run of fewer steps has that many fewer rounds of warm-up
 FLATTENING = 0.7  # the power of the density in warm-up, so that the proposal learns the long tails too
 SETTLING = 30  # steps from there back to the posterior itself
 FIRST_RUN = 400
@@ -40,6 +41,7 @@ class Progress:
     moved: int  # the times that warm-up put a walker in another's place
     training: Array  # (ensemble, step, walker, dimension): the end of warm-up, which the proposal is fitted to
     chains: Array  # the same shape: what is kept; no steps during warm-up
+    retrained: bool = False  # because it mixed slowly
 
     @property
     def kept(self) -> int:
@@ -57,7 +59,8 @@ def sampling(
     """Progress after each round. The last has a verdict: converged, or stopped at `max_steps`."""
     if progress is None:
         starts, borrowed = walker_starts(target, found, settings.walkers, _generators(seed, settings, 0))
-        progress = Progress(0, 0, 2, borrowed, training=starts[:, None], chains=starts[:, None][:, :0])
+        first = SKIPPED_IF_SHORT if settings.max_steps < SHORT else 0
+        progress = Progress(first, 0, 2, borrowed, training=starts[:, None], chains=starts[:, None][:, :0])
     proposal = None
     while True:
         verdict = judged(progress.chains, progress.thin, found.modes) if progress.kept else None
@@ -68,7 +71,7 @@ def sampling(
         if verdict and _is_worth_retraining(progress, verdict, left):
             progress, verdict = _as_more_warm_up(progress), None
         if proposal is None or not progress.kept:
-            proposal = _proposal_for(target, found.modes, progress)
+            proposal = _proposal_for(target, found.modes, progress, settings)
         steps = min(_round_length(progress, verdict, settings), left)
         progress = _advanced(target, progress, proposal, steps, _generators(seed, settings, progress.rounds + 1))
 
@@ -95,26 +98,28 @@ def _steps_short(progress: Progress, verdict: Convergence) -> float:
 
 def _is_worth_retraining(progress: Progress, verdict: Convergence, left: int) -> bool:
     """Where mixing is slow, what has been drawn is worth more as warm-up for a better proposal."""
-    return _steps_short(progress, verdict) > max(SLOW, progress.steps / 2) and left > progress.steps
+    return _steps_short(progress, verdict) > max(SLOW, progress.steps) and left > progress.steps
 
 
 def _as_more_warm_up(progress: Progress) -> Progress:
     training = np.concatenate([progress.training[:, ::2], progress.chains], axis=1)
-    return replace(progress, training=training, chains=progress.chains[:, :0])
+    return replace(progress, training=training, chains=progress.chains[:, :0], retrained=True)
 
 
 def _round_length(progress: Progress, verdict: Convergence | None, settings: SamplerSettings) -> int:
     if _is_warming(progress):
         return min(WARM_UP[progress.rounds], settings.max_steps // 6)
     if verdict is None:
-        return FIRST_RUN
+        return min(max(FIRST_RUN, progress.steps // 2), LONGEST_ROUND)
     return int(np.clip(_steps_short(progress, verdict), progress.kept / 4, LONGEST_ROUND))
 
 
-def _proposal_for(target: Target, modes: Modes, progress: Progress) -> Proposal:
+def _proposal_for(target: Target, modes: Modes, progress: Progress, settings: SamplerSettings) -> Proposal:
     draws = modes.folded(progress.training).reshape(-1, progress.training.shape[-1])
-    sites = SITES[min(progress.rounds, len(SITES) - 1)]
-    return fitted_proposal(draws, straightening(target, thinned(draws, MOST_STRAIGHTENED), sites), modes)
+    sites = min(SITES[-1 if progress.retrained else min(progress.rounds, len(WARM_UP))], settings.max_steps // 3)
+    return fitted_proposal(
+        draws, straightening(target, thinned(draws, MOST_STRAIGHTENED), sites), modes, progress.retrained
+    )
 
 
 def _advanced(

@@ -29,10 +29,10 @@ class Search:
     modes: Modes
 
 
-def search(target: Target, settings: SamplerSettings, seed: int) -> Search:
+def search(target: Target, settings: SamplerSettings, seed: int, scouts_each: int = SCOUTS) -> Search:
     """Scouts descend the posterior as one batch. Then lmfit sets out from the best of each ensemble's."""
     descents = -(-settings.starts // settings.ensembles)
-    shape = max(SCOUTS, descents), dimensions_of(target)
+    shape = max(scouts_each, descents), dimensions_of(target)
     scores = [np.random.default_rng([seed, 1, number]).standard_normal(shape) for number in range(settings.ensembles)]
     drawn = scouts = target.starting_points(np.vstack(scores))
     for _ in range(2):

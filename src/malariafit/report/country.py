@@ -5,11 +5,13 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from statistics import fmean
 
 from malariafit.report.chapter import Chapter
 from malariafit.report.drawings import Curve, Sparkline
 from malariafit.report.judgement import LIKELIHOODS
 from malariafit.report.overview import Overview
+from malariafit.results.backtest import Backtests
 from malariafit.results.country import AllocationRow, Country
 from malariafit.results.maps import Map
 from malariafit.results.plans import OrderRow
@@ -113,6 +115,20 @@ class CountryPage:
         scored = [(place, alert) for place in self.judged if (alert := place.summary.alert)]
         scored.sort(key=lambda pair: -pair[1].cases / max(pair[1].threshold, 1))
         return [place for place, alert in scored if place.is_above or alert.p_next >= LIKELY_TO_PASS]
+
+    @cached_property
+    def backtests(self) -> list[Backtests]:
+        found = (each.findings.backtest for each in self.chapters if each.findings and not each.about.is_total)
+        return [each for each in found if each and each.periods]
+
+    @property
+    def error_over_baseline(self) -> float:
+        baseline = sum(each.baseline_crps * each.periods for each in self.backtests)
+        return sum(each.crps * each.periods for each in self.backtests) / baseline if baseline else math.nan
+
+    @property
+    def share_held(self) -> float:
+        return fmean([each.covered_90 for each in self.backtests], [each.periods for each in self.backtests])
 
     @property
     def close_calls(self) -> list[AllocationRow]:

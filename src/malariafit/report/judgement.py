@@ -137,6 +137,10 @@ def r0_is_assumed(summary: Summary) -> bool:
     return summary.r0.assumed_above_1_at_start and not summary.observation.knots
 
 
+def r0s_disagree(first: Summary, second: Summary) -> bool:
+    return first.r0.upper < second.r0.lower or second.r0.upper < first.r0.lower
+
+
 def winner(backtest: Backtests) -> Literal["baseline", "model", "neither"]:
     if backtest.crps >= backtest.baseline_crps:
         return "baseline"

@@ -8,8 +8,9 @@ from malariafit.atomic import write_text
 from malariafit.report.chapter import Chapter, embedded
 from malariafit.report.country import CountryPage
 from malariafit.report.figures import draw_priced
+from malariafit.report.judgement import r0s_disagree
 from malariafit.report.overview import overview
-from malariafit.report.wording import environment
+from malariafit.report.wording import environment, sentence
 from malariafit.report.workbook import write_workbook
 from malariafit.results import files
 from malariafit.results.country import Country
@@ -41,6 +42,8 @@ def write_report(contents: Contents, results: Path) -> list[Path]:
         analyses=[chapter.about.name for chapter in chapters],
         failures={chapter.about.label: chapter.failure for chapter in chapters if chapter.failure},
         budget_failures=[each.country.budget_failure for each in countries if each.country.budget_failure],
+        warnings={chapter.about.label: chapter.warnings for chapter in chapters if not chapter.about.is_twin},
+        headlines=_headlines(singles, countries),
         tables=OutcomeTables(overview=[row for each in countries for row in each.overview.rows]),
     )
     written = files.save(outcome, results, files.warning_for(converged=True, preview=contents.preview))
@@ -60,6 +63,15 @@ def write_report(contents: Contents, results: Path) -> list[Path]:
     return written + _write(results, page, tables)
 
 
+def _headlines(singles: list[Chapter], countries: list[CountryPage]) -> list[str]:
+    fitted = [chapter for chapter in singles if chapter.findings and not chapter.about.is_twin]
+    corrected = {chapter.about.corrects for chapter in fitted}
+    return [
+        *(sentence("headlines.html", "analysis", chapter) for chapter in fitted if chapter.about.name not in corrected),
+        *(sentence("headlines.html", "country", page) for page in countries),
+    ]
+
+
 def _country_page(group: Group, chapters: list[Chapter], results: Path) -> CountryPage:
     members = set(group.analyses)
     places = [chapter for chapter in chapters if chapter.about.name in members]
@@ -74,6 +86,11 @@ def _write(folder: Path, page: str, tables: list[tuple[str, Path]]) -> list[Path
 
 def _lacks_plans(chapter: Chapter) -> bool:
     return not (chapter.findings and chapter.findings.plans)
+
+
+def _disagrees_with_twin(chapter: Chapter, chapters: Sequence[Chapter]) -> bool:
+    twin = next((each.findings for each in chapters if each.about.name == chapter.about.without_climate), None)
+    return bool(chapter.findings and twin and r0s_disagree(chapter.findings.summary, twin.summary))
 
 
 def render(
@@ -95,6 +112,7 @@ def render(
         leading=sorted((chapter for chapter in shown if chapter.about.name not in corrected), key=_lacks_plans),
         published=[chapter for chapter in shown if chapter.about.name in corrected],
         fitted={chapter.about.name: chapter for chapter in chapters if chapter.findings},
+        disputed=[chapter for chapter in shown if _disagrees_with_twin(chapter, chapters)],
         countries=countries,
         audits=audits,
         audit_images=images,

@@ -9,7 +9,7 @@ from typing import Any, TypeVar, cast, get_args, get_origin
 
 from pydantic import ValidationError
 
-from malariafit.atomic import replacing, write_text
+from malariafit.atomic import delete, replacing, write_text
 from malariafit.errors import MalariafitError
 from malariafit.results.records import Failure, Record, Result, Tables
 from malariafit.results.tables import join_csv, read_draws, read_records, table_text
@@ -67,7 +67,7 @@ def join_tables(name: str, folders: Sequence[Path], destination: Path) -> list[P
     """That table of each folder, one under the other. Nothing is parsed: a country's can be long."""
     path = table_path(destination, name)
     if not folders:
-        path.unlink(missing_ok=True)
+        delete(path)
         return []
     with replacing(path) as scratch:
         join_csv([table_path(folder, name) for folder in folders], scratch)
@@ -76,7 +76,7 @@ def join_tables(name: str, folders: Sequence[Path], destination: Path) -> list[P
 
 def remove(kind: type[Result], folder: Path) -> None:
     for path in [folder / kind.FILE, *(table_path(folder, name) for name in _tables_of(kind).model_fields)]:
-        path.unlink(missing_ok=True)
+        delete(path)
 
 
 def _save(kind: type[Result], result: Result | Failure, folder: Path, warning: str) -> list[Path]:
@@ -86,7 +86,7 @@ def _save(kind: type[Result], result: Result | Failure, folder: Path, warning: s
     for path, text in texts.items():
         write_text(path, text)
     for name in _tables_of(kind).model_fields.keys() - tables.keys():
-        table_path(folder, name).unlink(missing_ok=True)
+        delete(table_path(folder, name))
     return list(texts)
 
 

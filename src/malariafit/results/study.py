@@ -145,4 +145,6 @@ class Outcome(Result):
     analyses: list[str]
     failures: dict[str, str]  # by label
     budget_failures: list[str] = []
+    warnings: dict[str, list[str]] = {}  # by label
+    headlines: list[str] = []
     tables: OutcomeTables

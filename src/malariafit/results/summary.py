@@ -116,6 +116,7 @@ class Observation(Record):
     harmonics: int
     knots: int
     reporting_rises: bool
+    streaks: bool = False
 
     @property
     def varies(self) -> bool:

@@ -4,10 +4,10 @@ A batch is a job that reads its members, and runs those that are not done. Each 
 receipt, so a batch that is stopped or made up anew repeats nothing.
 """
 
-import os
 from itertools import pairwise
 from pathlib import Path
 
+from malariafit.cores import usable_cores
 from malariafit.workflow.jobs import BATCH, Job, ordered
 
 MOST_PLACES = 16  # in a batch: a process grows with each, and a cluster wants many jobs
@@ -15,7 +15,7 @@ MOST_PLACES = 16  # in a batch: a process grows with each, and a cluster wants m
 
 def batched(results: Path, folder: str, places: list[list[Job]]) -> list[Job]:
     """As few as will do, of even size, and as many for each of this machine's cores."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    cores = usable_cores()
     count = min(cores * -(-len(places) // (cores * MOST_PLACES)), len(places))
     edges = [len(places) * number // count for number in range(count + 1)] if places else []
     groups = [[job for own in places[first:last] for job in own] for first, last in pairwise(edges)]

@@ -11,7 +11,7 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from malariafit.atomic import write_text
+from malariafit.atomic import delete, write_text
 from malariafit.errors import MalariafitError
 from malariafit.workflow.jobs import BATCH, JOBS, LOGS, RECEIPTS, Job, Plan
 
@@ -56,7 +56,7 @@ def _withdraw(receipt: Path, results: Path, keep: Iterable[str] = ()) -> None:
     listed = _listed(receipt)
     for name in listed.keys() - set(keep):
         if not name.startswith(RECEIPTS) and checksum(results / name) == listed[name]:
-            (results / name).unlink()
+            delete(results / name)
     receipt.unlink()
 
 

@@ -26,6 +26,7 @@ def run_job(job: Job) -> None:
         if not receipts.is_done(member):
             run_job(member)
             gc.collect()
+            gc.freeze()  # what is left is models and libraries, which the next collection need not search
     with _logged(job):
         orders, began = job.required_orders(), time.monotonic()
         if orders.code != code_hash(job.stage):

@@ -1,8 +1,6 @@
 """Making a study folder, and running the workflow from the command line."""
 
 import shutil
-import subprocess
-import sys
 from collections.abc import Mapping, Sequence
 from contextlib import chdir
 from pathlib import Path
@@ -10,9 +8,11 @@ from pathlib import Path
 import yaml
 
 from malariafit.atomic import write_text
+from malariafit.documents import read_document
 from malariafit.errors import MalariafitError
+from malariafit.workflow.launching import Launch, snakemake
 from malariafit.workflow.locking import require_no_other_run
-from malariafit.workflow.snakefile import plan_for, study_folder
+from malariafit.workflow.snakefile import plan_for, results_folder, study_folder
 
 _SNAKEFILE = '''"""The workflow comes with the installed package. Edit config.yaml, not this file."""
 
@@ -44,28 +44,37 @@ def init(folder: Path) -> None:
     write_text(folder / "Snakefile", _SNAKEFILE)
 
 
-def run_study(settings: Mapping[str, object], cores: int | None, flags: Sequence[str]) -> int:
-    """The workflow of the current folder."""
+def copy_example(folder: Path) -> None:
+    """Files that are there already stay as they are, so that they can be edited and planned again."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for file in (study_folder() / "data" / "example").iterdir():
+        if not (folder / file.name).exists():
+            shutil.copyfile(file, folder / file.name)
+
+
+def stated_results() -> Path:
+    """Where the study in the current folder writes."""
     if not Path("config.yaml").is_file():
         raise MalariafitError(
             "there is no config.yaml here. Give a file of counts, or make a study with `malariafit init DIR`."
         )
-    overrides = ["--config", *(f"{key}={value}" for key, value in settings.items())] if settings else []
-    return _snakemake(Path(), cores, [*flags, *overrides])
+    config = read_document(Path("config.yaml")).data
+    return results_folder(config if isinstance(config, Mapping) else {})
+
+
+def run_study(results: Path, settings: Mapping[str, object], launch: Launch) -> int:
+    """The workflow of the current folder."""
+    changes = dict(settings) | ({"results": results.as_posix()} if results != stated_results() else {})
+    if not launch.flags:
+        require_no_other_run(results)
+    return snakemake(Path(), results, launch, [f"{key}={value}" for key, value in changes.items()])
 
 
 def run_files(
-    files: Sequence[Path],
-    options: Mapping[str, object],
-    out: Path,
-    settings: Mapping[str, object],
-    cores: int | None,
-    flags: Sequence[str],
+    files: Sequence[Path], options: Mapping[str, object], out: Path, settings: Mapping[str, object], launch: Launch
 ) -> int:
     """One data set, with its config written to a hidden working folder inside `out`."""
     from malariafit.config import FILE_KEYS, analysis_name
-    from malariafit.results.files import load
-    from malariafit.results.study import PAGE_FILE, Outcome
 
     name, work = analysis_name(files[0].stem), out / ".workflow"
     analysis = {**options, "data": [str(file.absolute()) for file in files], "prefix": ""}
@@ -80,30 +89,4 @@ def run_files(
             message = str(error).replace(f", analyses.{name}.", ", ").replace(f", analyses.{name}", "")
             raise MalariafitError(message) from None
     write_text(work / "config.yaml", yaml.safe_dump(config, sort_keys=False))
-    if status := _snakemake(work, cores, ["--quiet", "rules", "host", "reason", *flags]):
-        return status
-    if not flags:
-        outcome = load(Outcome, out)
-        if len(outcome.failures) == len(outcome.analyses):
-            label, reason = next(iter(outcome.failures.items()))
-            raise MalariafitError(f"{label}: {reason}")
-        if outcome.budget_failures:
-            raise MalariafitError(outcome.budget_failures[0])
-        print(f"The report is {out / PAGE_FILE}", file=sys.stderr)
-    return 0
-
-
-def _snakemake(folder: Path, cores: int | None, flags: Sequence[str]) -> int:
-    source = study_folder()
-    command = [sys.executable, "-m", "snakemake", "--snakefile", str(source / "Snakefile")]
-    command += [] if (folder / "profiles").is_dir() else ["--workflow-profile", str(source / "profiles" / "default")]
-    command += ["--cores", str(cores)] if cores else []
-    status = subprocess.run([*command, *flags], cwd=folder, check=False).returncode
-    if status and any((folder / ".snakemake" / "locks").glob("*")):
-        print(
-            "malariafit: this folder is locked by another run. Wait for it, or stop it. If there is none, "
-            "repeat the command with `-- --unlock` at its end, then once more without.",
-            file=sys.stderr,
-        )
-        return 2
-    return status
+    return snakemake(work, out, launch)

@@ -4,6 +4,7 @@ defaults:
   model: district
   observe: new_cases
   noise: negative_binomial
+  streaks: true
   harmonics: 2
   knots: 10
   lead_years: 1

@@ -1,0 +1,105 @@
+"""Forecasts without a report: for a terminal, and for DHIS2's CHAP."""
+
+import sys
+from collections import Counter
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from malariafit.cli.options import CORES, MODELLING, READING, SEED, Reading, given, with_options
+from malariafit.cores import collect_rarely
+
+if TYPE_CHECKING:
+    from malariafit.analysis.prediction import Prediction
+
+MOST_SAMPLES = 10_000
+PATH = click.Path(path_type=Path)
+METHODS = {
+    "blend": "a blend of the transmission model and a seasonal smoother, half and half",
+    "model": "the transmission model's alone, as the smoother needs two years of quarterly or finer counts",
+}
+
+
+@click.command(cls=Reading)
+@click.argument("files", nargs=-1, required=True, type=PATH)
+@click.option(
+    "--horizon", type=click.IntRange(1), metavar="N", help="Periods after the file's last.  [default: a year]"
+)
+@click.option("--samples", type=click.IntRange(0, MOST_SAMPLES), default=0, metavar="N", help="Draws to print too.")
+@with_options([SEED, CORES, *MODELLING, *READING])
+def forecast(
+    files: tuple[Path, ...], horizon: int | None, samples: int, seed: int | None, cores: int | None, **options: Any
+) -> None:
+    """Print each place's forecast as CSV, with 95% intervals. Notes go to standard error."""
+    collect_rarely()
+    from malariafit import predictions
+    from malariafit.cli.progress import display, say
+    from malariafit.errors import MalariafitError
+    from malariafit.results.tables import csv_text
+    from malariafit.surveillance.remarks import said_once
+
+    with display() as shown:
+        found, analysis, where = predictions.read_for_forecasts(files, given(options))
+        until, seed = predictions.last_day(found, horizon), 1 if seed is None else seed
+        made = predictions.predictions(found, analysis, where, until, samples, seed, cores, shown.places)
+    say(said_once({each.series.location: each.series.notes for each in made}), "note: ")
+    _explain(made)
+    rows = [row for each in made for row in predictions.forecast_rows(each, samples)]
+    if not rows:
+        raise MalariafitError("no place could be forecast. The warnings above say why.")
+    sys.stdout.write(csv_text(rows))
+
+
+def _explain(made: list["Prediction"]) -> None:
+    from malariafit.cli.progress import say
+    from malariafit.surveillance.remarks import said_once
+
+    for method, count in Counter(each.method for each in made if each.method in METHODS).items():
+        whose = "The forecast" if count == len(made) else f"For {count} of the places, the forecast"
+        say([f"{whose} is {METHODS[method]}."], "note: ")
+    say(said_once({each.series.location: [*each.series.warnings, *each.warnings] for each in made}), "warning: ")
+
+
+@click.group()
+def chap() -> None:
+    """malariafit as a model for DHIS2's CHAP."""
+
+
+@chap.command()
+@click.argument("folder", type=PATH)
+def init(folder: Path) -> None:
+    """Write FOLDER/MLproject, for `chap eval FOLDER ...`."""
+    from malariafit.chap import write_project
+    from malariafit.workflow.snakefile import study_folder
+
+    click.echo(f"Made {write_project(study_folder() / 'chap' / 'MLproject', folder)}", err=True)
+
+
+@chap.command()
+@click.argument("train_data", type=PATH)
+@click.argument("model", type=PATH)
+@SEED
+def train(train_data: Path, model: Path, seed: int | None) -> None:
+    """Check TRAIN_DATA and write MODEL. The fitting is left to predict, which has the newest counts."""
+    from malariafit import chap
+
+    chap.train(train_data, model, 1 if seed is None else seed)
+
+
+@chap.command()
+@click.argument("model", type=PATH)
+@click.argument("historic_data", type=PATH)
+@click.argument("future_data", type=PATH)
+@click.argument("out_file", type=PATH)
+@click.option("--samples", type=click.IntRange(1, MOST_SAMPLES), default=1000, metavar="N", show_default=True)
+@CORES
+def predict(model: Path, historic_data: Path, future_data: Path, out_file: Path, samples: int, cores: int) -> None:
+    """Write draws for each row of FUTURE_DATA to OUT_FILE."""
+    collect_rarely()
+    from malariafit import chap
+
+    _explain(chap.predict(model, historic_data, future_data, out_file, samples, cores))
+
+
+COMMANDS = [forecast, chap]

@@ -1,0 +1,69 @@
+"""The course of `run` and `plan`: progress, then the warnings, the answers and where the report is."""
+
+import signal
+import sys
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
+from pathlib import Path
+
+import click
+
+from malariafit.cli.progress import display, say
+from malariafit.errors import MalariafitError
+from malariafit.results.files import load
+from malariafit.results.study import PAGE_FILE, Outcome
+from malariafit.surveillance.remarks import said_once
+from malariafit.workflow import study
+from malariafit.workflow.launching import Launch
+
+INTERRUPTED = 130  # the usual exit status
+
+
+def run(
+    files: Sequence[Path],
+    analysis: Mapping[str, object],
+    settings: Mapping[str, object],
+    out: Path | None,
+    cores: int | None,
+    flags: Sequence[str],
+    verbose: bool,
+) -> int:
+    """The exit status. Without files, the study in this folder is run."""
+    if analysis and not files:
+        option = min(analysis).replace("_", "-")
+        raise MalariafitError(f"--{option} needs a file of counts. For a study, put it in config.yaml.")
+    results = out or (Path("results") if files else study.stated_results())
+    with _stoppable(), nullcontext() if verbose or flags else display() as shown:
+        launch = Launch(cores, flags, shown.status if shown else None)
+        if files:
+            status = study.run_files(files, analysis, results, settings, launch)
+        else:
+            status = study.run_study(results, settings, launch)
+    if not status and not flags:
+        _conclude(load(Outcome, results), results)
+    return status
+
+
+@contextmanager
+def _stoppable() -> Iterator[None]:
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    except KeyboardInterrupt:
+        click.echo("\nStopped. Repeat the command to go on from here.", err=True)
+        sys.exit(INTERRUPTED)
+    finally:
+        signal.signal(signal.SIGTERM, before)
+
+
+def _conclude(outcome: Outcome, results: Path) -> None:
+    if outcome.analyses and len(outcome.failures) == len(outcome.analyses):
+        label, reason = next(iter(outcome.failures.items()))
+        raise MalariafitError(f"{label}: {reason}")
+    if outcome.budget_failures:
+        raise MalariafitError(outcome.budget_failures[0])
+    warnings = outcome.warnings if len(outcome.warnings) > 1 else {"": next(iter(outcome.warnings.values()), [])}
+    say(said_once(warnings), "warning: ")
+    for headline in outcome.headlines:
+        say(["", headline])
+    click.echo(f"\nThe report is {results / PAGE_FILE}", err=True)

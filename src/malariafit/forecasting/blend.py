@@ -1,0 +1,29 @@
+"""The model's forecast and the smoother's, averaged quantile by quantile on log(1 + cases)."""
+
+import numpy as np
+from scipy.special import ndtri
+
+from malariafit.arrays import Array
+from malariafit.forecasting.smoother import Smoothed
+
+MODELS_SHARE = 0.5
+LASTING = 0.5  # the correlation of the smoother's errors half a year apart, when it stands alone
+
+
+def blended(counts: Array, smoothed: Smoothed, rng: np.random.Generator) -> Array:
+    """Each of the model's (draw, period) `counts` keeps its rank, so a draw is still one course of events."""
+    ranks = (counts + rng.random(counts.shape) / 2).argsort(axis=0).argsort(axis=0)  # ties fall at random
+    theirs = _at(smoothed, ndtri((ranks + 0.5) / len(counts)))
+    return np.expm1(MODELS_SHARE * np.log1p(counts) + (1 - MODELS_SHARE) * theirs).round()
+
+
+def alone(smoothed: Smoothed, draws: int, per_year: int, rng: np.random.Generator) -> Array:
+    """Draws of counts from the smoother, for where the model cannot be fitted."""
+    scores, kept = rng.standard_normal((draws, len(smoothed.centre))), LASTING ** (2 / per_year)
+    for period in range(1, scores.shape[1]):
+        scores[:, period] = kept * scores[:, period - 1] + np.sqrt(1 - kept**2) * scores[:, period]
+    return np.expm1(_at(smoothed, scores)).round()
+
+
+def _at(smoothed: Smoothed, scores: Array) -> Array:
+    return np.maximum(smoothed.centre + smoothed.spread * scores, 0)

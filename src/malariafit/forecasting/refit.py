@@ -1,0 +1,40 @@
+"""A fit that is only for forecasting. That needs the bulk of the posterior, not its tails, so it stops sooner."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from malariafit.arrays import Array, Values
+from malariafit.calibration.estimates import require_a_fit
+from malariafit.calibration.problem import Problem
+from malariafit.inference.convergence import Convergence, walker_after_walker
+from malariafit.inference.sampler import sampled
+from malariafit.inference.search import search
+from malariafit.inference.settings import SamplerSettings
+
+DRAWS = 1500
+LARGEST_RHAT = 1.05
+FEWEST_EFFECTIVE = 200
+STEPS, BRIEF_STEPS = 600, 240
+SCOUTS = 4  # for each ensemble
+
+
+@dataclass(frozen=True)
+class Refit:
+    points: Array
+    named: Values
+    convergence: Convergence
+
+    @property
+    def settled(self) -> bool:
+        return self.convergence.rhat < LARGEST_RHAT and self.convergence.ess >= FEWEST_EFFECTIVE
+
+
+def refit(problem: Problem, sampler: SamplerSettings, seed: int, steps: int) -> Refit:
+    quick = sampler.model_copy(update={"max_steps": steps, "starts": 1})
+    found = search(problem, quick, seed, SCOUTS)
+    require_a_fit(problem, found.best)
+    progress, verdict = sampled(problem, found, quick, seed)
+    points = walker_after_walker(progress.chains).reshape(-1, len(problem.names))
+    chosen = np.random.default_rng([seed, 6]).permutation(points)[:DRAWS]
+    return Refit(chosen, problem.evaluate(chosen).named, verdict)
