@@ -70,11 +70,13 @@ def speed(shared, old_python, places=30):
         table[table.location.isin(table.location.unique()[: int(places)])].to_csv(data, index=False)
         old = timed(old_python, "run", data, "--out", out["old"])
         print(f"On {places} districts, release 0.1's run takes {old:.0f} s.", flush=True)
+        print(f"  forecast: {old / timed(sys.executable, 'forecast', data):.1f} times as fast.", flush=True)
         for command in ("run", "plan"):
             first = timed(sys.executable, command, data, "--out", out[command])
             slowest = slowest_over_median(out[command])
             print(
-                f"  {command}: {old / first:.2f} times as fast; the slowest place takes {slowest:.1f} times the median."
+                f"  {command}: {old / first:.2f} times as fast; the slowest place takes {slowest:.1f} times the median.",
+                flush=True,
             )
         for change in (["--budget", "5000000"], ["--currency", "RWF", "--exchange-rate", "1400"]):
             again = timed(sys.executable, "plan", data, "--out", out["plan"], *change)

@@ -56,7 +56,7 @@ class Progress:
 def sampling(
     target: Target, found: Search, settings: SamplerSettings, seed: int, progress: Progress | None = None
 ) -> Iterator[tuple[Progress, Convergence | None]]:
-    """Progress after each round. The last has a verdict: converged, or stopped at `max_steps`."""
+    """Progress after each round. The last has a verdict: converged, or unable to within `max_steps`."""
     if progress is None:
         starts, borrowed = walker_starts(target, found, settings.walkers, _generators(seed, settings, 0))
         first = SKIPPED_IF_SHORT if settings.max_steps < SHORT else 0
@@ -70,6 +70,8 @@ def sampling(
             return
         if verdict and _is_worth_retraining(progress, verdict, left):
             progress, verdict = _as_more_warm_up(progress), None
+        if verdict and _is_hopeless(progress, verdict, left):
+            return
         if proposal is None or not progress.kept:
             proposal = _proposal_for(target, found.modes, progress, settings)
         steps = min(_round_length(progress, verdict, settings), left)
@@ -99,6 +101,12 @@ def _steps_short(progress: Progress, verdict: Convergence) -> float:
 def _is_worth_retraining(progress: Progress, verdict: Convergence, left: int) -> bool:
     """Where mixing is slow, what has been drawn is worth more as warm-up for a better proposal."""
     return _steps_short(progress, verdict) > max(SLOW, progress.steps) and left > progress.steps
+
+
+def _is_hopeless(progress: Progress, verdict: Convergence, left: int) -> bool:
+    """The run cannot grow long enough, even if the slow mixing was one excursion, whose weight falls as it goes on."""
+    needed = np.sqrt(FEWEST_TIMES * verdict.autocorrelation_time * progress.kept)
+    return progress.retrained and needed > progress.kept + left
 
 
 def _as_more_warm_up(progress: Progress) -> Progress:

@@ -10,7 +10,7 @@ from pathlib import Path
 from malariafit.cores import usable_cores
 from malariafit.workflow.jobs import BATCH, Job, ordered
 
-MOST_PLACES = 16  # in a batch: a process grows with each, and a cluster wants many jobs
+MOST_PLACES = 8  # in a batch: with more, one slow place leaves the other cores idle
 
 
 def batched(results: Path, folder: str, places: list[list[Job]]) -> list[Job]:
