@@ -75,7 +75,7 @@ def speed(shared, old_python, places=30):
             first = timed(sys.executable, command, data, "--out", out[command])
             slowest = slowest_over_median(out[command])
             print(
-                f"  {command}: {old / first:.2f} times as fast; the slowest place takes {slowest:.1f} times the median.",
+                f"  {command}: {old / first:.2f} times as fast; the slowest place, {slowest:.1f} times the median.",
                 flush=True,
             )
         for change in (["--budget", "5000000"], ["--currency", "RWF", "--exchange-rate", "1400"]):
