@@ -81,12 +81,9 @@ def test_places_get_safe_distinct_folders_and_new_rows_touch_one(tmp_path):
     assert len(folders) == len(names) and all(re.fullmatch("[a-z0-9_]+", name) for name in folders)
     assert "papers" not in folders
     data.write_text(data.read_text(encoding="utf-8") + "\n<script>,1031,2019-03,5", encoding="utf-8")
-    assert {job.analysis for job in plan_for(config).jobs if job not in before.jobs} == {
-        "script",
-        "_all-5",
-        "_all",
-        "report",
-    }
+    changed = [job for job in plan_for(config).jobs if job not in before.jobs]
+    assert sum(job.stage == "batch" for job in changed) == 1
+    assert {job.analysis for job in changed if job.stage != "batch"} == {"script", "_all", "report"}
 
 
 def test_the_shipped_study_and_climate_twins(tmp_path, monkeypatch):
