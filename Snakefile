@@ -10,7 +10,7 @@ import sys
 from malariafit.documents import read_document
 from malariafit.workflow import locking, receipts
 from malariafit.workflow.jobs import LOGS, RECEIPTS, Job
-from malariafit.workflow.snakefile import jobs_behind, or_stop, plan_for, results_folder, running_plan
+from malariafit.workflow.snakefile import jobs_behind, or_stop, plan_for, results_folder
 
 if os.path.exists("config.yaml"):
     or_stop(read_document, Path("config.yaml"))
@@ -24,7 +24,7 @@ if workflow.is_main_process:
     CLAIM = locking.claimed(RESULTS)
     or_stop(receipts.audit, PLAN)
 else:  # on a cluster's node: the job has its orders, and the user's files may have changed since
-    PLAN = or_stop(running_plan, config)
+    PLAN = or_stop(receipts.running_plan, RESULTS)
 
 
 onstart:

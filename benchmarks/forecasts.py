@@ -16,7 +16,7 @@ from forecast_tasks import report, task_series
 from scipy.special import ndtri
 
 from malariafit import MalariafitError
-from malariafit.analysis.quality import LIKELY
+from malariafit.analysis.quality import likely_slips
 from malariafit.calibration import checks
 from malariafit.config import Analysis
 from malariafit.documents import Document
@@ -80,7 +80,7 @@ def is_warned(setup):
     except MalariafitError:
         return None
     replicated = checks.replicates(problem, draws, np.random.default_rng(1))
-    slips = problem.observed[problem.slips.columns[problem.slips.probabilities(problem.log_densities(draws)) > LIKELY]]
+    slips = likely_slips(problem.observed, problem.observed.slips.probabilities(problem.log_densities(draws)))
     return checks.predictive_checks(problem, draws, replicated, slips).autocorrelation_p < SURPRISING
 
 

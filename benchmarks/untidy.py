@@ -46,7 +46,8 @@ def answers(task):
     seconds, problem = time.process_time() - began, setup.problem()
     named = problem.evaluate(posterior.at(posterior.shuffled_rows(2000, 1))[1]).named
     total = forecast(problem, named, np.random.default_rng(1)).counts.sum(axis=1)
-    return np.nanmedian(posterior.draws["r0"]), np.median(total), seconds, len(problem.slips.doubted + setup.unfinished)
+    doubted = problem.observed.slips.doubted + setup.unfinished
+    return np.nanmedian(posterior.draws["r0"]), np.median(total), seconds, len(doubted)
 
 
 def faults(folder):
@@ -72,7 +73,7 @@ def clean(folder):
     chosen, touched = list(chosen_series(folder, np.random.default_rng(12))), []
     for series in chosen:
         setup = subjects_of("made up", 1, [series])[0].setup
-        touched += [series] if setup.unfinished or setup.problem().slips.doubted else []
+        touched += [series] if setup.unfinished or setup.problem().observed.slips.doubted else []
     print(f"As they are, {len(chosen) - len(touched)} of {len(chosen)} have no count in doubt.")
     variants = [{}, {"trust_counts": True}, {"trust_counts": True, "seed": 2}]
     found = np.array(in_parallel(answers, [(series, dict(keys)) for series in touched for keys in variants]))
@@ -84,7 +85,7 @@ def clean(folder):
             )
         )
     (kakuma,) = subjects_of(folder / "kakuma-weekly.csv", population=200_000)[:1]
-    doubted = [kakuma.setup.series.label(slip.index) for slip in kakuma.setup.problem().slips.doubted]
+    doubted = [kakuma.setup.series.label(slip.index) for slip in kakuma.setup.problem().observed.slips.doubted]
     print("  Kakuma's weeks in doubt:", *doubted)
 
 

@@ -76,7 +76,7 @@ def test_a_partial_month_is_cut_off_unless_counts_are_trusted():
         assert setup.series.cases == series.cases[:-1] and not setup.series.warnings
         assert [(row.cases, row.reason) for row in setup.unfinished] == [(170, "partial")]
     trusting = setup_of(series, trust_counts=True)
-    assert trusting.series.cases == series.cases and not trusting.problem().slips.doubted
+    assert trusting.series.cases == series.cases and not trusting.problem().observed.slips.doubted
 
 
 @pytest.mark.parametrize("seed", range(25))

@@ -68,10 +68,11 @@ class _Shared:
     def title(self) -> str:
         return self.analysis.label or self.name.replace("_", " ").capitalize()
 
-    def setup(self, name: str, series: Series, fit: FitSettings, backtests: int) -> Setup:
+    def setup(self, name: str, series: Series, fit: FitSettings, backtests: int, briefly: bool = False) -> Setup:
+        """It has so many `backtests`, made `briefly` or not, unless the user asks for a number."""
         analysis, preview = self.analysis, self.config.preview
-        is_brief = analysis.backtests is None and backtests < BACKTESTS
-        backtests = backtests if analysis.backtests is None else analysis.backtests
+        if analysis.backtests is not None:
+            backtests, briefly = analysis.backtests, False
         series, fit = _suited(series, fit, analysis)
         joined = self.programmes and self.programmes.join(series, fit)
         series, fit = (joined.series, joined.fit) if joined else (series, fit)
@@ -90,7 +91,7 @@ class _Shared:
             ranges=analysis.ranges,
             unfinished=unfinished,
             backtests=0 if preview else backtests,
-            brief_backtests=is_brief,
+            brief_backtests=briefly,
         )
 
     def check(self, setup: Setup) -> Problem:
@@ -158,9 +159,8 @@ def _places(shared: _Shared, found: list[Series]) -> list[Subject]:
     _require_excluded_periods(shared, found)
     places, errors = [], []
     for series, folder in zip(found, _folders(shared, found), strict=True):
-        setup = shared.setup(
-            folder, series, shared.fit.within(series), 0 if shared.programmes else BACKTESTS_AMONG_MANY
-        )
+        backtests = 0 if shared.programmes else BACKTESTS_AMONG_MANY
+        setup = shared.setup(folder, series, shared.fit.within(series), backtests, briefly=True)
         subject = shared.subject(series.location or "unnamed", setup, shared.title)
         try:
             shared.check(setup)

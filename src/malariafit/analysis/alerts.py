@@ -28,9 +28,8 @@ def alert(problem: Problem, slips: Array, ahead: Forecast) -> Alert | None:
         or problem.settings.observe != "new_cases"
     ):
         return None
-    counts, span = np.full(len(series.cases), np.nan), max(round(series.per_year * MONTHS / 12), 1)
-    counts[problem.observed] = problem.counts / problem.completeness[problem.observed]
-    limits = thresholds(np.where(np.isin(np.arange(len(counts)), slips), np.nan, counts), series.per_year, span)
+    counts, span = problem.observed.completed_without([]), max(round(series.per_year * MONTHS / 12), 1)
+    limits = thresholds(problem.observed.completed_without(slips), series.per_year, span)
     latest, coming = limits[len(counts) - span : len(counts)], limits[len(counts) :]
     judged = np.flatnonzero(np.isfinite(latest + counts[-span:]))
     if not judged.size or np.isnan(coming).all():

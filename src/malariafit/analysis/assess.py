@@ -49,8 +49,8 @@ def assess(setup: Setup, calibration: Calibration) -> Summary:
     replicated = checks.replicates(problem, draws, rng)
     ahead = forecast(problem, draws.named, rng)
     prior = identifiability.prior_draws(problem, len(points), rng)
-    slip_chances = problem.slips.probabilities(problem.log_densities(draws))
-    slips = problem.observed[problem.slips.columns[slip_chances > quality.LIKELY]]
+    slip_chances = problem.observed.slips.probabilities(problem.log_densities(draws))
+    slips = quality.likely_slips(problem.observed, slip_chances)
     quality_rows = list(quality.quality_rows(problem, slip_chances))
     fit_checks = checks.predictive_checks(problem, draws, replicated, slips)
     learned = parameters.described(problem, calibration, prior, draws)
@@ -107,7 +107,7 @@ def _data_hash(series: Series) -> str:
 
 
 def _comparable(problem: Problem, loo: Loo) -> ComparableLoo:
-    observations = digest([problem.counts.tobytes(), problem.series.edges[problem.observed].tobytes()])
+    observations = digest([problem.observed.counts.tobytes(), problem.series.edges[problem.observed.periods].tobytes()])
     return ComparableLoo(**dict(loo), scale=problem.noise.measure, observations=observations)
 
 
@@ -127,8 +127,8 @@ def _data(problem: Problem) -> Data:
         start=series.starts[0],
         end=series.ends[-1],
         periods=len(series.cases),
-        fitted=len(problem.counts),
-        total=problem.counts.sum(),
+        fitted=len(problem.observed.counts),
+        total=problem.observed.counts.sum(),
         population=series.population,
     )
 
@@ -170,7 +170,7 @@ def _recent(problem: Problem, draws: Evaluation) -> Recent:
     series, year = problem.series, problem.series.per_year
     if len(series.cases) < year:
         return Recent(reported=None, per_1000=None, change=None)
-    complete = problem.given_the_past(draws) / problem.completeness
+    complete = problem.given_the_past(draws) / problem.observed.completeness
     latest, before = complete[:, -year:].sum(axis=1), complete[:, -2 * year : -year].sum(axis=1)
     reported = series.counts[-year:].sum()
     return Recent(
@@ -182,16 +182,15 @@ def _recent(problem: Problem, draws: Evaluation) -> Recent:
 
 def _year_totals(problem: Problem, draws: Evaluation, slips: Array, ahead: Forecast) -> Values:
     """For adding places up. The past is the counts, with the fit only where one is missing or not believed."""
-    is_believed = np.isin(np.arange(len(problem.completeness)), np.setdiff1d(problem.observed, slips))
-    year = problem.series.per_year
-    complete = np.where(is_believed, problem.series.counts, problem.given_the_past(draws)) / problem.completeness
+    believed, year = problem.observed.without(slips), problem.series.per_year
+    complete = np.where(np.isfinite(believed), believed, problem.given_the_past(draws)) / problem.observed.completeness
     parts = {"next": ahead.counts[:, :year], "last": complete[:, -year:], "before": complete[:, -2 * year : -year]}
     shares = (np.arange(QUANTILES) + 0.5) / QUANTILES
     return {name: np.nanquantile(own.sum(axis=1), shares) for name, own in parts.items() if own.shape[1] == year}
 
 
 def _fit_rows(problem: Problem, draws: Evaluation, replicated: Array, best: Array) -> list[FitRow]:
-    series, counts, fitted = problem.series, problem.series.counts, set(problem.observed)
+    series, counts, fitted = problem.series, problem.series.counts, set(problem.observed.periods)
     at_optimum = problem.evaluate(best[None]).expected[0]
     residuals = np.median(checks.residuals_of(problem, draws, counts), axis=0)
     expected, predictive = intervals(draws.expected), intervals(np.maximum(replicated, 0))

@@ -79,7 +79,7 @@ def _posterior(problem: Problem, progress: Progress, converged: bool) -> tuple[P
         points=points,
         converged=converged,
         log_likelihood=problem.log_likelihoods(draws).reshape(*shape, -1),
-        counts=problem.counts,
+        counts=problem.observed.counts,
     )
     return posterior, why_no_r0
 

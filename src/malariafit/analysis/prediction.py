@@ -53,9 +53,9 @@ def _with_the_model(setup: Setup, periods: int, draws: int, rng: np.random.Gener
     if len(ahead.counts) < draws / 2:
         raise MalariafitError("it cannot be solved that far ahead. Shorten the horizon.")
     counts = ahead.counts[np.arange(draws) % len(ahead.counts)]
-    believed = _believed(problem)
+    believed = problem.observed.completed_without(problem.observed.plain_slips)
     simple = smoothed(believed, setup.series.per_year, periods)
-    warnings = _doubts(setup, problem, believed)
+    warnings = _doubts(setup, problem)
     if not fitted.settled:
         warnings += ("Sampling had not settled, so this forecast may change with the seed.",)
     if simple is None:
@@ -63,16 +63,8 @@ def _with_the_model(setup: Setup, periods: int, draws: int, rng: np.random.Gener
     return Prediction(setup.series, "blend", ahead.edges, blended(counts, simple, rng), warnings)
 
 
-def _believed(problem: Problem) -> Array:
-    """The counts as if reports were complete, and NaN where they are not fitted or are plainly slips."""
-    counts = np.full(len(problem.series.cases), np.nan)
-    counts[problem.observed] = problem.counts / problem.completeness[problem.observed]
-    counts[[slip.index for slip in problem.slips.doubted if slip.kind != "odd"]] = np.nan
-    return counts
-
-
-def _doubts(setup: Setup, problem: Problem, believed: Array) -> tuple[str, ...]:
-    slips = [setup.series.label(index) for index in problem.observed if np.isnan(believed[index])]
+def _doubts(setup: Setup, problem: Problem) -> tuple[str, ...]:
+    slips = [setup.series.label(index) for index in sorted(problem.observed.plain_slips)]
     partial = [row.start.isoformat() for row in setup.unfinished]
     kinds = {
         "These newest counts look partial, so they were left out and forecast": partial,

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from malariafit.arrays import Array
+from malariafit.calibration.observations import Observations
 from malariafit.calibration.problem import Problem
 from malariafit.results.quality import Quality, QualityRow, Reason, TestingRow
 from malariafit.surveillance.quality.partial import Partial
@@ -27,9 +28,13 @@ def unfinished_rows(series: Series, partial: list[Partial]) -> list[QualityRow]:
     ]
 
 
+def likely_slips(observed: Observations, slip_chances: Array) -> Array:
+    return observed.periods[observed.slips.columns[slip_chances > LIKELY]]
+
+
 def quality_rows(problem: Problem, slip_chances: Array) -> Iterator[QualityRow]:
-    series, fitted = problem.series, set(problem.observed)
-    doubted = {slip.index: (slip, chance) for slip, chance in zip(problem.slips.doubted, slip_chances, strict=True)}
+    series, observed, fitted = problem.series, problem.observed, set(problem.observed.periods)
+    doubted = {slip.index: (slip, chance) for slip, chance in zip(observed.slips.doubted, slip_chances, strict=True)}
     for index in np.flatnonzero(np.isfinite(series.counts)).tolist():
         if index not in fitted:
             reason = "excluded" if series.label(index) in problem.settings.exclude else "few reports"
@@ -39,7 +44,7 @@ def quality_rows(problem: Problem, slip_chances: Array) -> Iterator[QualityRow]:
             action = "taken for a slip" if chance > LIKELY else "doubted but kept"
             reason = _SLIP_REASONS.get(slip.kind, "far from its neighbours")
             yield _row(series, index, action=action, reason=reason, usual=slip.usual, slip_probability=chance)
-        elif problem.completeness[index] < 1:
+        elif observed.completeness[index] < 1:
             yield _row(series, index, action="scaled", reason="incomplete")
 
 
@@ -55,14 +60,14 @@ def _row(series: Series, index: int, usual: float = np.nan, **fields: object) ->
 
 
 def counted(problem: Problem, rows: list[QualityRow], unfinished: list[QualityRow]) -> Quality:
-    actions = [row.action for row in rows]
+    actions, completeness = [row.action for row in rows], problem.observed.completeness[problem.observed.periods]
     return Quality(
         not_reported=problem.series.cases.count(None),
         newest_left_out=len(unfinished),
         left_out=actions.count("left out"),
-        scaled=int((problem.completeness[problem.observed] < 1).sum()),
+        scaled=int((completeness < 1).sum()),
         slips=actions.count("taken for a slip"),
-        usual_completeness=np.median(problem.completeness[problem.observed]) if problem.series.completeness else None,
+        usual_completeness=np.median(completeness) if problem.series.completeness else None,
     )
 
 

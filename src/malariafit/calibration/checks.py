@@ -8,12 +8,12 @@ from malariafit.results.summary import Checks
 
 
 def replicates(problem: Problem, draws: Evaluation, rng: np.random.Generator) -> Array:
-    return problem.scatter(draws.named).draw(rng, draws.expected, is_heeded=problem.is_trusted)
+    return problem.scatter(draws.named).draw(rng, draws.expected, is_heeded=problem.observed.is_trusted)
 
 
 def residuals_of(problem: Problem, draws: Evaluation, counts: Array) -> Array:
     """(draw, period): how far each count is from what those before it led one to expect. NaN where it is not fitted."""
-    residuals, seen = np.full(draws.expected.shape, np.nan), problem.observed
+    residuals, seen = np.full(draws.expected.shape, np.nan), problem.observed.periods
     expected, scale = problem.given_the_past(draws, counts), problem.scatter(draws.named).scale
     residuals[:, seen] = problem.noise.residuals(counts[..., seen], expected[:, seen], scale)
     return residuals
@@ -32,7 +32,7 @@ def variance_explained(counts: Array, expected: Array) -> float:
 
 def predictive_checks(problem: Problem, draws: Evaluation, replicated: Array, slips: Array) -> Checks:
     """Without the periods that were taken for `slips`."""
-    seen = np.setdiff1d(problem.observed, slips)
+    seen = np.setdiff1d(problem.observed.periods, slips)
     counts = problem.series.counts[seen]
     real, fake = (residuals_of(problem, draws, each) for each in (problem.series.counts, replicated))
     real[:, slips] = fake[:, slips] = np.nan

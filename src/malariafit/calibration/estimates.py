@@ -40,14 +40,14 @@ def estimates_at(problem: Problem, best: Optimum) -> Estimates:
         values={name: float(evaluation.named[name][0]) for name in problem.names},
         standard_errors=errors,
         at_bound=at_bound,
-        sse=float(((evaluation.expected[0] - problem.series.counts)[problem.trusted] ** 2).sum()),
+        sse=float(((evaluation.expected[0] - problem.series.counts)[problem.observed.trusted] ** 2).sum()),
         note=note,
     )
 
 
 def require_a_fit(problem: Problem, best: Optimum) -> None:
-    produced = problem.evaluate(best.point[None]).expected[0, problem.trusted].sum()
-    reported = problem.series.counts[problem.trusted].sum()
+    produced = problem.evaluate(best.point[None]).expected[0, problem.observed.trusted].sum()
+    reported = problem.series.counts[problem.observed.trusted].sum()
     if not np.isfinite(produced):
         raise MalariafitError(f"model {problem.model.name} cannot be solved at any start. Check `set` and `priors`.")
     if problem.settings.observe == "new_cases" and produced < reported / 2:

@@ -17,16 +17,10 @@ from scipy.special import expit
 from malariafit.arrays import Array, Values
 from malariafit.calibration.forcing import YEAR, Forcing
 from malariafit.calibration.noise import NOISES
-from malariafit.calibration.preconditions import (
-    completeness_in,
-    doubted_counts,
-    observed_periods,
-    require_a_suitable_model,
-    require_enough_people,
-)
+from malariafit.calibration.observations import Observations
+from malariafit.calibration.preconditions import require_a_suitable_model, require_enough_people
 from malariafit.calibration.scatter import Scatter
 from malariafit.calibration.settings import FitSettings
-from malariafit.calibration.slips import Slips
 from malariafit.calibration.surveys import Surveys
 from malariafit.calibration.unknowns import own_quantities, unknowns
 from malariafit.campaigns.effects import Effects, mean_treated
@@ -41,7 +35,6 @@ from malariafit.surveillance.series import MONTHS_IN, Series
 FORCING_STEP = 16.0  # days between the nodes of a tabulated input, at most
 # Priors are cut off where the squared scores sum to this, plus 4 a dimension: under 1e-30 of their mass.
 HOPELESS = 150.0
-HALF_WEIGHT = 20  # cases; in the level of expected counts, smaller counts weigh less, as they are noisier
 LEAST_TREATED = 0.01  # to divide by
 PENALTY = 1e3  # the residual for a unit of violation
 UNSOLVED = 1e6  # the residual where there is no number
@@ -72,21 +65,14 @@ class Problem:
         where = where or Document("the analysis", None)
         self.series, self.settings, self.noise = series, settings, NOISES[settings.noise]
         self.programme, self._per_year = programme, series.per_year
-        self.observed = observed_periods(series, settings, where)
-        self.counts = series.counts[self.observed]
-        self.completeness = completeness_in(series, settings)
-        self.slips = Slips(doubted_counts(series, settings, self.observed), self.observed, self.counts)
-        self.trusted = self.observed[self.slips.trusted]
-        self.is_trusted = np.isin(np.arange(len(series.cases)), self.trusted)
-        self._trusted_counts = np.where(self.is_trusted, series.counts, np.nan)
+        self.observed = Observations(series, settings, where)
         self.forcing = Forcing(series, settings)
         require_a_suitable_model(model, settings, self.forcing, where)
-        found = unknowns(
-            model, self._without_doubted(), settings, self.forcing, programme.bearing if programme else [], where
-        )
+        bearing = programme.bearing if programme else []
+        found = unknowns(model, self.observed.undoubted_series(), settings, self.forcing, bearing, where)
         self.model, self.priors, self.fixed, self._margins = found.model, found.priors, found.fixed, found.margins
         if settings.observe == "new_cases" and ("population" in self.model.parameters or model.file.per_head):
-            require_enough_people(series, self.trusted, where)
+            require_enough_people(series, self.observed.trusted, where)
 
         self.names = [*self.priors, *self.forcing.trend_names]
         scales = self.noise.scale, "trend_sd", "trend_memory"
@@ -104,15 +90,7 @@ class Problem:
         self._effects = programme and Effects(programme, programme.history, self.days)
         self.surveys = Surveys(programme.surveys if programme else [], self.days, self._times)
         self._people = series.people_in(series.edges) if model.file.per_head else None
-        weights = self.slips.trusted * self.counts / (self.counts + HALF_WEIGHT)
-        self._weights = weights / weights.sum()
-        self._level = self._weights @ np.log(self.counts + 0.5)
         self.solves = self.stiff_solves = self.failed_solves = 0
-
-    def _without_doubted(self) -> Series:
-        doubted = {slip.index for slip in self.slips.doubted}
-        cases = tuple(None if index in doubted else count for index, count in enumerate(self.series.cases))
-        return self.series.model_copy(update={"cases": cases})
 
     @cached_property
     def _prevalence(self) -> Callable[[Values], Array]:
@@ -246,16 +224,17 @@ class Problem:
 
     def given_the_past(self, evaluation: Evaluation, counts: Array | None = None) -> Array:
         """(batch, period): what is expected of each count, knowing the trusted ones before it."""
-        counts = self._trusted_counts if counts is None else np.where(self.is_trusted, counts, np.nan)
+        counts = self.observed.trusted_counts if counts is None else np.where(self.observed.is_trusted, counts, np.nan)
         return self.scatter(evaluation.named).given_the_past(counts, evaluation.expected)
 
     def last_streak(self, named: Values) -> Array:
         """(batch, 1), as the counts end."""
-        if not self.settings.has_streaks:
+        streaks = self.scatter(named).streaks
+        if not streaks:
             return np.zeros((batch_size(named), 1))
         with np.errstate(all="ignore"):
             expected = self._reportable(named)[0] * named["reporting"][:, None]
-            return self.scatter(named).last_streak(self._trusted_counts, expected)
+            return streaks.through(self.observed.trusted_counts, expected)[:, -1:]
 
     def _reportable(self, named: Values) -> tuple[Array, Array, Array]:
         """The expected counts at full final reporting, the surveys' residuals, and any excess over the possible."""
@@ -271,7 +250,8 @@ class Problem:
         states = self.solved(values, self._times, inputs)
         counts = self.true_counts(values, self.days, self.edges, inputs, states)
         surveys = self.surveys.residuals(self.surveyed(states))
-        return counts * self.reporting_curve(named, self.days[self.edges]) * self.completeness, surveys, violation
+        share = self.reporting_curve(named, self.days[self.edges])
+        return counts * share * self.observed.completeness, surveys, violation
 
     def _before_solving(self, points: Array) -> tuple[Values, Array, Array]:
         """Values by name, prior scores, and the log Jacobian of the trend; reporting is yet to be derived."""
@@ -300,7 +280,7 @@ class Problem:
             violation += hopeless
             if prior := self.priors.get("reporting"):
                 column, (least, most) = self.names.index("reporting"), prior.support
-                wanted = np.exp(points[:, column] - self._log_level(reportable))
+                wanted = np.exp(points[:, column] - self.observed.log_level(reportable))
                 named["reporting"] = share = np.clip(wanted, least * (1 + 1e-9), most * (1 - 1e-9))
                 violation += np.abs(np.log(wanted / share))
                 scores[:, column] = score = prior.score(share)
@@ -308,19 +288,16 @@ class Problem:
             log_prior -= ((scores**2).sum(axis=1) + (surveys**2).sum(axis=1)) / 2
             return Evaluation(named, reportable * named["reporting"][:, None], scores, surveys, log_prior, violation)
 
-    def _log_level(self, reportable: Array) -> Array:
-        return np.log(reportable[:, self.observed]) @ self._weights - self._level
-
     def log_likelihoods(self, evaluation: Evaluation) -> Array:
         """(batch, observed period)."""
         with np.errstate(all="ignore"):
-            return self.slips.mixed_in(self.log_densities(evaluation))
+            return self.observed.slips.mixed_in(self.log_densities(evaluation))
 
     def log_densities(self, evaluation: Evaluation) -> Array:
         """The same, if no count is a slip."""
         with np.errstate(all="ignore"):
-            expected = self.given_the_past(evaluation)[:, self.observed]
-            return self.noise.log_density(self.counts, expected, self.scatter(evaluation.named).scale)
+            expected = self.given_the_past(evaluation)[:, self.observed.periods]
+            return self.noise.log_density(self.observed.counts, expected, self.scatter(evaluation.named).scale)
 
     def log_posterior(self, points: Array) -> Array:
         evaluation = self.evaluate(points)
@@ -333,9 +310,9 @@ class Problem:
     def residuals_of(self, evaluation: Evaluation, pulled: Array | None = None) -> Array:
         """Residuals of the counts and surveys, then prior scores where `pulled`, then a penalty for the impossible."""
         with np.errstate(all="ignore"):
-            expected = self.given_the_past(evaluation)[:, self.observed]
-            data = self.noise.residuals(self.counts, expected, self.scatter(evaluation.named).scale)
-            data[:, self.slips.columns] = 0  # one slip would rule a sum of squares
+            expected = self.given_the_past(evaluation)[:, self.observed.periods]
+            data = self.noise.residuals(self.observed.counts, expected, self.scatter(evaluation.named).scale)
+            data[:, self.observed.slips.columns] = 0  # one slip would rule a sum of squares
             scores = evaluation.scores if pulled is None else evaluation.scores * pulled
             together = np.column_stack([data, evaluation.surveys, scores, PENALTY * evaluation.violation])
         return np.nan_to_num(together, nan=UNSOLVED, posinf=UNSOLVED, neginf=-UNSOLVED)
@@ -364,7 +341,7 @@ class Problem:
                 points[:, len(self.priors) :] = np.column_stack(list(trend.values()))
                 named |= trend
             if "reporting" in self.priors:
-                level = np.log(named["reporting"]) + self._log_level(self._reportable(named)[0])
+                level = np.log(named["reporting"]) + self.observed.log_level(self._reportable(named)[0])
                 points[:, self.names.index("reporting")] = level
             return points
 

@@ -28,9 +28,6 @@ class Scatter:
         """(batch, period): what is expected of each count, knowing those before it. NaN stands for none."""
         return expected * np.exp(self.streaks.through(counts, expected)[:, :-1]) if self.streaks else expected
 
-    def last_streak(self, counts: Array, expected: Array) -> Array:
-        return self.streaks.through(counts, expected)[:, -1:] if self.streaks else np.zeros((len(expected), 1))
-
     def draw(
         self, rng: np.random.Generator, expected: Array, streak: Array | float = 0.0, is_heeded: Array | None = None
     ) -> Array:

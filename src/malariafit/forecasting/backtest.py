@@ -35,7 +35,7 @@ def origins(problem: Problem, count: int) -> list[int]:
     length, per_year = len(problem.series.cases), problem.series.per_year
     step, fewest = (per_year, 2 * per_year) if per_year > 1 else (2, 6)
     candidates = [length - back * step for back in range(count, 0, -1)]
-    return [origin for origin in candidates if (problem.observed < origin).sum() >= fewest]
+    return [origin for origin in candidates if (problem.observed.periods < origin).sum() >= fewest]
 
 
 def backtest(
@@ -47,12 +47,11 @@ def backtest(
     problem = Problem(model, past, full.settings.within(past), programme=programme)
     fitted = refit(problem, sampler, seed, steps)
     ahead = min(usual_horizon(series), len(series.cases) - origin)
-    counts = np.where(np.isin(np.arange(len(series.cases)), full.observed), series.counts, np.nan)
-    counts[[slip.index for slip in full.slips.doubted if slip.kind != "odd"]] = np.nan  # they would decide the score
-    shares = full.completeness[origin : origin + ahead]  # forecasts are of complete reports
+    counts = full.observed.without(full.observed.plain_slips)  # slips would decide the score
+    shares = full.observed.completeness[origin : origin + ahead]  # forecasts are of complete reports
 
     ours = np.log1p(forecast(problem, fitted.named, rng).counts[:, :ahead] * shares)
-    simple = baseline((counts / full.completeness)[:origin], series.per_year, ahead, rng)
+    simple = baseline((counts / full.observed.completeness)[:origin], series.per_year, ahead, rng)
     simple = np.where(shares < 1, np.log1p(np.expm1(simple) * shares), simple)
     truth = np.log1p(counts[origin : origin + ahead])
     scored = np.isfinite(truth) & np.isfinite(simple[0])

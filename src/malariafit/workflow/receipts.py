@@ -77,6 +77,11 @@ def audit(plan: Plan) -> None:
             os.utime(job.receipt, ns=(latest, latest))
 
 
+def running_plan(results: Path) -> Plan:
+    """The plan of the run that is under way."""
+    return Plan.from_json(json.loads((results / JOBS / RUNNING_FILE).read_bytes()), results)
+
+
 def sweep(plan: Plan) -> None:
     """As a run starts, remove other plans' orders, and the results of stages that its analyses no longer run."""
     from malariafit.results import files, study

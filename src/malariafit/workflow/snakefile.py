@@ -77,12 +77,6 @@ def _remembered(results: Path, made_from: str) -> Plan | None:
         return None
 
 
-def running_plan(config: Mapping[str, object]) -> Plan:
-    """The plan of the run that is under way, for its jobs on a cluster."""
-    results = results_folder(config)
-    return Plan.from_json(json.loads((results / JOBS / receipts.RUNNING_FILE).read_bytes()), results)
-
-
 def jobs_behind(plan: Plan, file: str) -> list[Job]:
     """The jobs to run for a result file that is asked for by name. None, if it is not one."""
     path, results = Path(file).absolute(), plan.results.absolute()

@@ -1,12 +1,11 @@
 """How far a run has got, read from its jobs' logs and receipts."""
 
-import json
 import time
 from dataclasses import dataclass
 from pathlib import Path
 
 from malariafit.workflow.jobs import BATCH, JOBS, Job, Plan
-from malariafit.workflow.receipts import RUNNING_FILE
+from malariafit.workflow.receipts import RUNNING_FILE, running_plan
 
 # Roughly the time that each stage takes, in any one unit. Any other takes 1.
 EFFORT = {"fit": 9, "backtest": 3, "figures": 4, "assess": 2, "papers": 25, "plans": 0.3}
@@ -55,7 +54,7 @@ class Watch:
         )
 
     def _begin(self) -> Plan:
-        self._plan = Plan.from_json(json.loads((self._results / JOBS / RUNNING_FILE).read_bytes()), self._results)
+        self._plan = running_plan(self._results)
         self._left = [job for job in self._plan.jobs if job.stage != BATCH and not job.receipt.exists()]
         self._effort, self._began = _effort(self._left), time.monotonic()
         return self._plan
