@@ -13,7 +13,7 @@ import numpy as np
 from malariafit.arrays import Array
 from malariafit.inference.convergence import FEWEST_TIMES, Convergence, judged
 from malariafit.inference.modes import Modes
-from malariafit.inference.proposal import Mover, Proposal, fitted_proposal, thinned
+from malariafit.inference.proposal import Proposal, fitted_proposal, thinned
 from malariafit.inference.search import Search, walker_starts
 from malariafit.inference.settings import SamplerSettings
 from malariafit.inference.straightening import straightening
@@ -135,6 +135,8 @@ def _advanced(
 ) -> Progress:
     import emcee
 
+    from malariafit.inference.move import Move
+
     shape = progress.positions.shape
     points = progress.positions.reshape(-1, shape[2]).copy()
     densities, moved = target.log_posterior(points), 0
@@ -148,11 +150,10 @@ def _advanced(
     def log_density(points: Array) -> Array:
         return power * target.log_posterior(points)
 
-    move = emcee.moves.MHMove(Mover(proposal, points, generators[0], power))
+    move = Move(target, proposal, points, generators[0], power)
     sampler = emcee.EnsembleSampler(len(points), shape[2], log_density, moves=move, vectorize=True)
-    acceptance = np.random.RandomState(generators[0].integers(2**32)).get_state()
     states = sampler.sample(
-        emcee.State(points, log_prob=power * densities, random_state=acceptance),
+        emcee.State(points, log_prob=power * densities),
         iterations=max(steps // progress.thin, unsettled + 2),
         thin_by=progress.thin,
         store=False,

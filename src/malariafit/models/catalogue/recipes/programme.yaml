@@ -4,6 +4,7 @@ defaults:
   model: programme
   observe: new_cases
   noise: negative_binomial
+  streaks: true
   harmonics: 3
   knots: 10
   lead_years: 1
