@@ -9,6 +9,7 @@ import sys
 
 from malariafit.documents import read_document
 from malariafit.workflow import locking, receipts
+from malariafit.workflow.batches import places_of
 from malariafit.workflow.jobs import LOGS, RECEIPTS, Job
 from malariafit.workflow.snakefile import jobs_behind, or_stop, plan_for, results_folder
 

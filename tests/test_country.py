@@ -1,16 +1,11 @@
 """`malariafit plan` for a small country, from its files to its page."""
 
-import os
 import shutil
-from pathlib import Path
 
 import openpyxl
 import pandas as pd
 import pytest
 from conftest import SIMULATED, browser, command, geojson
-
-from malariafit.documents import read_document
-from malariafit.workflow.snakefile import plan_for
 
 pytestmark = pytest.mark.xdist_group("country")
 ODD = "<b>Odd & Co"
@@ -97,12 +92,6 @@ def test_a_new_budget_touches_no_place_and_one_too_small_says_what_would_do(fold
     assert (table(folder, "tables/plans.csv").merge(chosen[["location", "plan"]]).ratio_median <= 1.01).all()
 
 
-def test_on_a_machine_with_other_cores_nothing_is_repeated(folder, monkeypatch):
+def test_with_other_cores_nothing_is_repeated(folder):
     plan(folder, "--budget", "150000")
-    monkeypatch.chdir(folder / "results" / ".workflow")
-    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(1 if os.cpu_count() > 1 else 2), raising=False)
-    before = set(Path("../.receipts").glob("*/batch-*"))
-    Path("../.jobs/plan.json").unlink()
-    regrouped = plan_for(read_document(Path("config.yaml")).data)
-    assert not before & {job.receipt for job in regrouped.jobs}
-    assert "Nothing to be done" in plan(folder, "--budget", "150000", "--", "--dry-run").stdout
+    assert "Nothing to be done" in plan(folder, "--budget", "150000", "--cores", "1", "--", "--dry-run").stdout

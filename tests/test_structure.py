@@ -14,8 +14,8 @@ from malariafit.report import wording
 from malariafit.workflow.code import PACKAGE
 
 LAYERS = [
-    {"arrays", "cores", "errors", "hashing"},
-    {"atomic"},
+    {"arrays", "errors", "hashing"},
+    {"atomic", "cores"},
     {"documents", "results"},
     {"engine", "inference", "models", "surveillance"},
     {"campaigns", "dynamics"},

@@ -1,8 +1,18 @@
 """This machine's cores, and the processes that work on them."""
 
 import gc
+import multiprocessing
 import os
 import signal
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
+from typing import TypeVar
+
+from malariafit.errors import MalariafitError
+
+Task = TypeVar("Task")
+Answer = TypeVar("Answer")
 
 
 def usable_cores() -> int:
@@ -14,7 +24,34 @@ def collect_rarely() -> None:
     gc.set_threshold(200_000, 50, 100)
 
 
-def work_quietly() -> None:
-    """For a pool's worker. Ctrl-C is for its parent to answer."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+def side_by_side(function: Callable[[Task], Answer], tasks: Sequence[Task], cores: int) -> Iterator[Answer]:
+    """The answers in order. Each core takes the next task as it comes free, and a failure stops them all."""
+    if min(cores, len(tasks)) <= 1:
+        yield from map(function, tasks)
+        return
+    others = set(multiprocessing.active_children())
+    with ProcessPoolExecutor(min(cores, len(tasks)), multiprocessing.get_context("spawn"), _start_working) as pool:
+        try:
+            for answer in [pool.submit(function, task) for task in tasks]:
+                yield answer.result()
+        except BrokenProcessPool:
+            raise MalariafitError(
+                "a process was killed, perhaps for lack of memory. Repeat the command with fewer --cores."
+            ) from None
+        except BaseException:
+            for worker in set(multiprocessing.active_children()) - others:
+                worker.kill()
+            raise
+
+
+def _start_working() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to answer
+    threading.Thread(target=_end_with_parent, daemon=True).start()
     collect_rarely()
+
+
+def _end_with_parent() -> None:
+    parent = multiprocessing.parent_process()
+    assert parent
+    parent.join()
+    os._exit(1)

@@ -9,11 +9,11 @@ class MalariafitError(ValueError):
 
 
 class InUse(PermissionError):
-    """A result cannot be replaced. On Windows that is so of any file that another program has open."""
+    """The result at this path cannot be replaced. On Windows that is so of any file that another program has open."""
 
-    def __init__(self, path: object) -> None:
-        super().__init__(
-            f"{path} cannot be replaced. If it is open in Excel or another program, close it; else check its "
+    def __str__(self) -> str:
+        return (
+            f"{self.args[0]} cannot be replaced. If it is open in Excel or another program, close it; else check its "
             "permissions. Then repeat the command: it goes on from here."
         )
 

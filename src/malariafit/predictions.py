@@ -1,6 +1,5 @@
 """Forecasts of every place in some files, side by side on this machine's cores."""
 
-import multiprocessing
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date
 from pathlib import Path
@@ -10,7 +9,7 @@ import numpy as np
 from malariafit.analysis.prediction import Prediction, predict
 from malariafit.analysis.setup import Setup, spans
 from malariafit.config import Analysis, Config
-from malariafit.cores import usable_cores, work_quietly
+from malariafit.cores import side_by_side, usable_cores
 from malariafit.documents import Document
 from malariafit.errors import MalariafitError
 from malariafit.forecasting.forecast import usual_horizon
@@ -59,7 +58,7 @@ def predictions(
     tasks = [(each.setup, _periods_until(each.setup.series, until), draws, each.failure) for each in places]
     done: list[Prediction] = []
     show(0, len(tasks))
-    for prediction in _in_parallel(tasks, min(cores or usable_cores(), len(tasks))):
+    for prediction in side_by_side(_predicted, tasks, cores or usable_cores()):
         done.append(prediction)
         show(len(done), len(tasks))
     return done
@@ -68,14 +67,6 @@ def predictions(
 def _periods_until(series: Series, until: date) -> int:
     more_than_enough = int((until - series.ends[-1]).days / 365 * series.per_year) + 3
     return max(int((series.edges_ahead(more_than_enough) <= until.toordinal()).sum()), 1)
-
-
-def _in_parallel(tasks: list[Task], processes: int) -> Iterator[Prediction]:
-    if processes == 1:
-        yield from map(_predicted, tasks)
-        return
-    with multiprocessing.get_context("spawn").Pool(processes, work_quietly) as pool:
-        yield from pool.imap(_predicted, tasks)
 
 
 def _predicted(task: Task) -> Prediction:

@@ -2,7 +2,7 @@
 
 PYTHON, FOLDER = sys.executable, RESULTS.as_posix()
 JOB = "{analysis}/{stage}-{key}"
-COMMAND = "{PYTHON:q} -m malariafit stage -- {FOLDER:q} {params.job}"
+COMMAND = "{PYTHON:q} -m malariafit stage --cores {threads} -- {FOLDER:q} {params.job}"
 
 
 def receipts_read(wildcards):
@@ -73,12 +73,19 @@ use rule assess as figures with:
     priority: 0
 
 
-# Every stage of a few places among many, one after the other.
+def cores_for(wildcards):
+    """On a cluster, few enough for any node. Here, Snakemake cuts them to what it was given."""
+    places = len(places_of(Job(RESULTS, **wildcards)))
+    return places if workflow.is_main_process and workflow.local_exec else min(places, 2)
+
+
+# Every stage of some places among many.
 use rule fit as places with:
     wildcard_constraints:
         stage="batch",
+    threads: cores_for
     resources:
-        mem_mb=2000,
+        mem_mb=lambda wildcards, threads: 1500 * threads,
         runtime=120,
 
 

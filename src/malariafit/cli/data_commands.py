@@ -151,13 +151,14 @@ def example(folder: Path, preview: bool) -> None:
 @click.command(hidden=True)
 @click.argument("results", type=click.Path(path_type=Path))
 @click.argument("job")
-def stage(results: Path, job: str) -> None:
+@click.option("--cores", default=1)
+def stage(results: Path, job: str, cores: int) -> None:
     """Run one job of the workflow, as its rules do."""
     collect_rarely()
     from malariafit.workflow.jobs import Job
     from malariafit.workflow.runner import run_job
 
-    run_job(Job.named(job, results))
+    run_job(Job.named(job, results), cores)
 
 
 COMMANDS = [run, plan, read, init, example, stage]

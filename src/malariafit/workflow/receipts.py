@@ -13,7 +13,7 @@ from pathlib import Path
 
 from malariafit.atomic import delete, write_text
 from malariafit.errors import MalariafitError
-from malariafit.workflow.jobs import BATCH, JOBS, LOGS, RECEIPTS, Job, Plan
+from malariafit.workflow.jobs import JOBS, LOGS, RECEIPTS, Job, Plan
 
 PLAN_FILE, RUNNING_FILE = "plan.json", "running.json"  # the last plan that was made, and the last that was started
 
@@ -63,9 +63,6 @@ def _withdraw(receipt: Path, results: Path, keep: Iterable[str] = ()) -> None:
 def audit(plan: Plan) -> None:
     """Tear up the untrue receipts. A job's own is untrue once one that it relied on is gone."""
     for job in plan.jobs:
-        if job.stage == BATCH and not is_done(job) and all(member.receipt.exists() for member in job.upstream()):
-            issue(job, [])  # the same places, grouped for other cores
-            os.utime(job.receipt, ns=(0, 0))
         if not is_done(job):
             job.receipt.unlink(missing_ok=True)
             continue

@@ -11,22 +11,22 @@ from pathlib import Path
 
 from numpy.linalg import LinAlgError
 
+from malariafit.cores import side_by_side
 from malariafit.errors import MalariafitError
 from malariafit.results.files import save_failure
 from malariafit.results.version import DamagedResult
 from malariafit.workflow import receipts
+from malariafit.workflow.batches import places_of
 from malariafit.workflow.code import code_hash
 from malariafit.workflow.jobs import BATCH, Job, Orders
 
 log = logging.getLogger("malariafit")
 
 
-def run_job(job: Job) -> None:
-    for member in job.upstream() if job.stage == BATCH else ():
-        if not receipts.is_done(member):
-            run_job(member)
-            gc.collect()
-            gc.freeze()  # what is left is models and libraries, which the next collection need not search
+def run_job(job: Job, cores: int = 1) -> None:
+    if job.stage == BATCH:
+        unfinished = [own for own in places_of(job) if not all(map(receipts.is_done, own))]
+        list(side_by_side(_run_place, unfinished, cores))
     with _logged(job):
         orders, began = job.required_orders(), time.monotonic()
         if orders.code != code_hash(job.stage):
@@ -36,6 +36,14 @@ def run_job(job: Job) -> None:
         _require_inputs(job)
         receipts.issue(job, written)
         log.debug("%s wrote %d files in %.1f s", job.name, len(written), time.monotonic() - began)
+
+
+def _run_place(jobs: list[Job]) -> None:
+    for job in jobs:
+        if not receipts.is_done(job):
+            run_job(job)
+            gc.collect()
+            gc.freeze()  # what is left is models and libraries, which the next collection need not search
 
 
 def _require_inputs(job: Job) -> None:
