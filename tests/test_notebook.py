@@ -67,6 +67,7 @@ def test_a_count_whose_likelihood_is_constant_is_cross_validated_exactly():
     [
         (WEEKLY, {"populaton": 5}, 'Did you mean "population"'),
         (WEEKLY, {"seed": -1}, "seed"),
+        (WEEKLY, {"recipe": "programme", "budget": 5}, "use `malariafit plan`"),
         (np.ones(9), {}, "cannot read a ndarray"),
         (pd.DataFrame({"district": list("abab"), "year": [2020, 2020, 2021, 2021], "cases": 5}), {}, "`location=`"),
         (pd.DataFrame({"year": [2020, 2021], "cases": [3, "12O"]}), {}, '"12O" is not a number'),

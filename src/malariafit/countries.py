@@ -14,6 +14,8 @@ from malariafit.results.maps import Map
 from malariafit.subjects import Subject
 from malariafit.surveillance.maps import read_map
 
+OF_THE_COUNTRY = {"budget", "maximise", "fix", "forbid", "no_worse", "map"}  # no place's own results depend on these
+
 
 def is_a_country(subjects: list[Subject]) -> bool:
     """Many places; or one, with a budget, a rule or a map."""

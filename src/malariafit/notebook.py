@@ -20,6 +20,7 @@ from malariafit.analysis.control import compare_controls
 from malariafit.analysis.futures import simulate_plans
 from malariafit.analysis.plans import appraise_plans
 from malariafit.config import Analysis, Config, analysis_name
+from malariafit.countries import OF_THE_COUNTRY
 from malariafit.documents import Document
 from malariafit.errors import MalariafitError, nearest, quoted
 from malariafit.inference.diagnostics import inference_data
@@ -172,6 +173,8 @@ def _subject(data: Any, run: Mapping[str, object], keys: Mapping[str, Any]) -> S
     if not isinstance(where.data.get("model", ""), str | None):
         raise MalariafitError("fit takes a model by its name or its path, not as load_model returns it.")
     analysis = where.validate(Analysis)
+    if unused := analysis.model_fields_set & OF_THE_COUNTRY:
+        raise MalariafitError(f"`{min(unused)}` is for a whole run. Leave it out, or use `malariafit plan` or `run`.")
     if config.preview and analysis.backtests:
         raise MalariafitError("a preview has no backtests. Leave out `preview` or `backtests`.")
     sources = list(data) if isinstance(data, list | tuple) else [data]

@@ -7,7 +7,7 @@ from pathlib import Path
 from pydantic import BaseModel, JsonValue
 
 from malariafit.config import FILE_KEYS, Config, checked_config
-from malariafit.countries import brief_for, is_a_country, map_for
+from malariafit.countries import OF_THE_COUNTRY, brief_for, is_a_country, map_for
 from malariafit.documents import Document
 from malariafit.results.papers import PAPERS_FOLDER
 from malariafit.results.study import About, Contents, Group, ModelCredits
@@ -16,7 +16,6 @@ from malariafit.surveillance.reader import read_files
 from malariafit.workflow.batches import batched
 from malariafit.workflow.jobs import BATCH, WHOLE_RUN, Job, Plan, ordered
 
-OF_THE_COUNTRY = {"budget", "maximise", "fix", "forbid", "no_worse", "map"}  # no place's own page depends on these
 
 
 def planned(document: Document) -> Plan:
