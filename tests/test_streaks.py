@@ -32,9 +32,9 @@ def test_it_fades_over_a_gap_and_a_few_cases_say_little():
     assert 0 < streaks(0.5, 1, 0.3).through(np.array([2.0]), np.ones((1, 1)))[0, 1] < 0.05
 
 
-@pytest.mark.parametrize("level", [3.0, 40.0, 5000.0])
-def test_draws_average_the_model_and_leave_no_pattern_once_the_past_is_known(level):
-    scatter = Scatter(NOISES["negative_binomial"], np.full((2000, 1), 0.3), streaks(0.75, 0.9, 0.3, 2000))
+@pytest.mark.parametrize(("level", "share"), [(3.0, 0.9), (40.0, 0.9), (5000.0, 0.9), (5000.0, 1.4)])
+def test_draws_average_the_model_and_leave_no_pattern_once_the_past_is_known(level, share):
+    scatter = Scatter(NOISES["negative_binomial"], np.full((2000, 1), 0.3), streaks(0.75, share, 0.3, 2000))
     expected = np.full((2000, 40), level)
     counts = scatter.draw(np.random.default_rng(0), expected)
     assert counts[:, 10:].mean() == pytest.approx(level, rel=0.03)

@@ -43,7 +43,7 @@ OWN = {
     "overdispersion": Own("Scatter beyond chance", "lognormal(0.25, 0.7)"),
     "noise_sd": Own("Scatter of the counts", "lognormal(0.1, 1)"),
     "streak_persistence": Own("Persistence of streaks", "logitnormal(0.5, 1.2)", most=1.0, may_be_least=True),
-    "streak_share": Own("Share of a surprise that joins a streak", "1", most=1.0, may_be_least=True),
+    "streak_share": Own("Share of a surprise that joins a streak", "1", may_be_least=True),
     "trend_sd": Own("Pace of the trend", "lognormal(0.65, 0.4)"),
     "trend_memory": Own("Years that a trend lasts", "0.3"),
     "rainfall_effect": _signed("Effect of rainfall", "normal(0, 0.3)"),
@@ -53,7 +53,8 @@ OWN = {
     for n in range(1, 7)
     for wave, word in (("cos", "cosine"), ("sin", "sine"))
 }
-SHORT_PERIODS = {"streak_share": "logitnormal(0.6, 1)"}  # much of a week's scatter is its own
+# Much of a week's scatter can be its own. But in an outbreak one rise foretells another, and the share passes 1.
+SHORT_PERIODS = {"streak_share": "lognormal(0.7, 0.5)"}
 # Fevers with incidental parasites are counted too, so a programme can report more cases than there are episodes.
 OWN_WITH_CAMPAIGNS = (
     OWN
