@@ -24,23 +24,23 @@ PAINTERS = [
 ]
 
 
-def draw_findings(findings: Findings | Failure, folder: Path) -> list[Path]:
+def draw_findings(findings: Findings | Failure, folder: Path, pdf: bool = True) -> list[Path]:
     """Every figure of one analysis, and figures.json. Returns what was written."""
-    drawn = _saved(findings, PAINTERS, folder) if isinstance(findings, Findings) else {}
+    drawn = _saved(findings, PAINTERS, folder, pdf) if isinstance(findings, Findings) else {}
     return [path for paths in drawn.values() for path in paths] + files.save(Figures(names=list(drawn)), folder)
 
 
 def draw_priced(findings: Findings, folder: Path) -> dict[str, list[Path]]:
-    return _saved(findings, [plan_figures.priced_pictures], folder)
+    return _saved(findings, [plan_figures.priced_pictures], folder, pdf=False)
 
 
-def _saved(findings: Findings, painters: Iterable[Painter], folder: Path) -> dict[str, list[Path]]:
+def _saved(findings: Findings, painters: Iterable[Painter], folder: Path, pdf: bool) -> dict[str, list[Path]]:
     """What was written, by the figure's name."""
     written = {}
     with style.look():
         for name, figure in (picture for painter in painters for picture in painter(findings)):
             style.stamp(figure, findings.summary.warning)
-            written[name] = style.save(figure, figure_path(folder, name), pdf=not findings.summary.preview)
+            written[name] = style.save(figure, figure_path(folder, name), pdf and not findings.summary.preview)
     return written
 
 

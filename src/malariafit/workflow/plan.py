@@ -9,13 +9,13 @@ from pydantic import BaseModel, JsonValue
 from malariafit.config import FILE_KEYS, Config, checked_config
 from malariafit.countries import OF_THE_COUNTRY, brief_for, is_a_country, map_for
 from malariafit.documents import Document
+from malariafit.results.figures import PNG_ONLY
 from malariafit.results.papers import PAPERS_FOLDER
 from malariafit.results.study import About, Contents, Group, ModelCredits
 from malariafit.subjects import Subject, subjects
 from malariafit.surveillance.reader import read_files
 from malariafit.workflow.batches import batched
 from malariafit.workflow.jobs import BATCH, WHOLE_RUN, Job, Plan, ordered
-
 
 
 def planned(document: Document) -> Plan:
@@ -92,7 +92,8 @@ def _drawing(subject: Subject, about: About, numerics: list[Job], config: Config
     results = Path(config.results)
     if subject.group:
         contents = Contents(chapters=[about], papers=False, preview=config.preview)
-        figures = ordered(results, subject.name, "figures", None, [job for job in numerics if job.stage != "plans"])
+        unpriced = [job for job in numerics if job.stage != "plans"]
+        figures = ordered(results, subject.name, "figures", PNG_ONLY if subject.terms else None, unpriced)
         return [figures, ordered(results, subject.name, "page", _as_settings(contents), [*numerics, figures])]
     return [] if subject.is_twin else [ordered(results, subject.name, "figures", None, numerics)]
 
