@@ -19,7 +19,7 @@ from malariafit.results.papers import CLAIMS_FILE, PAPERS_FOLDER, Audits
 from malariafit.results.study import PAGE_FILE, WORKBOOK_FILE, Contents, Group, Outcome, OutcomeTables
 
 JOINED_TABLES = ("plans", "plan_periods")  # of all places, at the top of the results
-LARGEST_SHEET = 5e6  # bytes; a longer joined table is left to its CSV file
+LARGEST_SHEET = 1e6  # bytes; a longer joined table is left to its CSV file
 BRIEFLY = ("fit", "forecast", "data_quality", "surveys", "plans")  # the tables that a place's row and warnings need
 
 
