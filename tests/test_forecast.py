@@ -43,10 +43,18 @@ def test_the_smoothers_intervals_hold_a_wandering_level():
 def test_a_blend_of_two_normals_is_the_normal_between_and_keeps_each_draws_rank():
     rng = np.random.default_rng(0)
     counts = np.expm1(rng.normal(10, 0.2, (4000, 1)) + np.zeros(2)).round()
-    logs = np.log1p(blended(counts, Smoothed(np.array([12.0, 10.0]), np.array([0.6, 0.2])), rng))
+    logs = np.log1p(blended(counts, Smoothed(np.array([12.0, 10.0]), np.array([0.6, 0.2])), 12, rng))
     assert logs.mean(axis=0) == pytest.approx([11, 10], abs=0.01)
     assert logs.std(axis=0) == pytest.approx([0.4, 0.2], rel=0.03)
     assert stats.spearmanr(logs[:, 0], counts[:, 0])[0] > 0.999
+
+
+@pytest.mark.parametrize(("per_year", "spread"), [(12, np.sqrt(0.6 * 1.35)), (52, 1.35)])
+def test_a_very_wide_blend_of_months_is_moderated(per_year, spread):
+    rng = np.random.default_rng(0)
+    counts = np.expm1(rng.normal(12, 1.35, (4000, 1))).round()
+    logs = np.log1p(blended(counts, Smoothed(np.array([12.0]), np.array([1.35])), per_year, rng))
+    assert (np.median(logs), logs.std()) == pytest.approx((12, spread), abs=0.04)
 
 
 def test_forecast_prints_each_place_and_says_what_it_did(tmp_path):

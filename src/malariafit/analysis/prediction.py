@@ -60,7 +60,7 @@ def _with_the_model(setup: Setup, periods: int, draws: int, rng: np.random.Gener
         warnings += ("Sampling had not settled, so this forecast may change with the seed.",)
     if simple is None:
         return Prediction(setup.series, "model", ahead.edges, counts, warnings)
-    return Prediction(setup.series, "blend", ahead.edges, blended(counts, simple, rng), warnings)
+    return Prediction(setup.series, "blend", ahead.edges, blended(counts, simple, setup.series.per_year, rng), warnings)
 
 
 def _doubts(setup: Setup, problem: Problem) -> tuple[str, ...]:
