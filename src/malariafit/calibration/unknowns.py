@@ -95,7 +95,9 @@ def unknowns(
     needs_population = model.file.per_head or any("population" in names_in(text) for text in stated.values())
     if needs_population and "population" not in facts:
         raise where.error(
-            [], "the population is not known. Give it with --population, or `population:` in config.yaml."
+            [],
+            "the population is not known. Give it with --population, or `population:` in config.yaml; for many places, "
+            "in a column or with --covariates.",
         )
     valid = [*model.parameters, *model.initial, *own, *sorted(mentioned & stated.keys())]
     for section in ("set", "priors"):

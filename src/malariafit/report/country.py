@@ -9,7 +9,7 @@ from statistics import fmean
 
 from malariafit.report.chapter import Chapter
 from malariafit.report.drawings import Curve, Sparkline
-from malariafit.report.judgement import LIKELIHOODS
+from malariafit.report.judgement import LIKELIHOODS, concerns
 from malariafit.report.overview import Overview
 from malariafit.results.backtest import Backtests
 from malariafit.results.country import AllocationRow, Country
@@ -41,6 +41,7 @@ class Place:
     summary: Summary
     is_total: bool
     allocated: AllocationRow | None
+    is_flagged: bool
 
     @cached_property
     def sparkline(self) -> Sparkline:
@@ -74,11 +75,21 @@ class CountryPage:
         chapters = {chapter.about.name: chapter for chapter in self.chapters}
         allocated = {row.analysis: row for row in self.country.tables.allocation}
         found = [
-            Place(row, chapter.findings.summary, chapter.about.is_total, allocated.get(row.analysis))
+            Place(row, chapter.findings.summary, chapter.about.is_total, allocated.get(row.analysis), self._flags(chapter))
             for row in self.overview.rows
             if (chapter := chapters[row.analysis]).findings
         ]
         return sorted(found, key=lambda place: place.is_total)
+
+    def _flags(self, chapter: Chapter) -> bool:
+        """Whether it has a warning other than the lack of a history, which the top of the page gives for all."""
+        is_told_above = bool(self.country.budget and chapter.findings and "no_history" in concerns(chapter.findings))
+        return len(chapter.doubts) > is_told_above
+
+    @property
+    def unfitted(self) -> int:
+        """Totals of others are not missed."""
+        return sum(bool(chapter.failure) and not chapter.about.is_total for chapter in self.chapters)
 
     @property
     def rising(self) -> int:
