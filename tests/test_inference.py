@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import emcee
 import numpy as np
 import pytest
 from conftest import FIELD
@@ -12,6 +13,10 @@ import malariafit
 from malariafit.inference.convergence import autocorrelation_times, judged, walker_after_walker
 from malariafit.inference.diagnostics import cross_validation
 from malariafit.inference.least_squares import Optimum
+from malariafit.inference.mixture import Mixture
+from malariafit.inference.modes import Modes
+from malariafit.inference.move import Move
+from malariafit.inference.proposal import Proposal
 from malariafit.inference.sampler import sampled
 from malariafit.inference.search import search
 from malariafit.inference.settings import SamplerSettings
@@ -50,6 +55,19 @@ def test_modes_of_unlike_shape_get_their_true_shares():
     progress, verdict = sampled(UNLIKE_MODES, search(UNLIKE_MODES, SETTINGS, 1), SETTINGS, 1)
     assert verdict.converged
     assert np.mean(progress.chains[..., 0] < 0) == pytest.approx(left / (left + right), abs=0.02)
+
+
+def test_walkers_keep_the_posterior_under_a_mixture_that_is_far_too_narrow():
+    """Most of them then count as strayed, so this holds only if the choice of step is accounted for."""
+    normal, rng = Curve(lambda x, y: 0 * x), np.random.default_rng(0)
+    narrow = Mixture(np.ones(1), np.zeros((1, 2)), 0.03 * np.eye(2)[None])
+    one_mode = Modes(np.zeros((1, 2)), np.eye(2)[None], np.ones(1))
+    start, archive = rng.standard_normal((2, 4000, 2))
+    move = Move(normal, Proposal(narrow, 0.7 * archive, None, one_mode), start, rng, power=1)
+    sampler = emcee.EnsembleSampler(len(start), 2, normal.log_posterior, moves=move, vectorize=True)
+    end = sampler.run_mcmc(start.copy(), 200, store=False).coords
+    assert abs(np.corrcoef(start[:, 0], end[:, 0])[0, 1]) < 0.5
+    assert stats.kstest((end**2).sum(axis=1), "chi2", (2,)).pvalue > 0.01
 
 
 def test_a_curved_ridge_is_one_mode():
