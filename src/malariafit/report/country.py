@@ -75,9 +75,9 @@ class CountryPage:
         chapters = {chapter.about.name: chapter for chapter in self.chapters}
         allocated = {row.analysis: row for row in self.country.tables.allocation}
         found = [
-            Place(row, chapter.findings.summary, chapter.about.is_total, allocated.get(row.analysis), self._flags(chapter))
+            Place(row, own.findings.summary, own.about.is_total, allocated.get(row.analysis), self._flags(own))
             for row in self.overview.rows
-            if (chapter := chapters[row.analysis]).findings
+            if (own := chapters[row.analysis]).findings
         ]
         return sorted(found, key=lambda place: place.is_total)
 
