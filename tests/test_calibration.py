@@ -150,8 +150,9 @@ def test_each_model_recovers_known_parameters_by_config_alone(name, truth, fixed
     }
     draws, _ = sampled(configured_problem(analysis | {"priors": priors, "set": fixed}), max_steps=240, walkers=8)
     for key, value in truth.items():
-        low, high = np.quantile(draws.named[key], [0.002, 0.998])
-        assert low < value < high < 2.5 * low
+        least, low, high, most = np.quantile(draws.named[key], [0.002, 0.025, 0.975, 0.998])
+        assert least < value < most
+        assert high < 2 * low  # by quadrature, alpha_h has a thin tail beyond that, down to a sixth of its value
 
 
 def test_the_published_kabridahar_fit_reaches_the_known_optimum():
