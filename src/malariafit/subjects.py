@@ -158,8 +158,8 @@ def _places(shared: _Shared, found: list[Series]) -> list[Subject]:
     """A place that cannot be fitted carries its reason, unless none can."""
     _require_excluded_periods(shared, found)
     places, errors = [], []
+    backtests = 0 if shared.programmes else BACKTESTS_AMONG_MANY
     for series, folder in zip(found, _folders(shared, found), strict=True):
-        backtests = 0 if shared.programmes else BACKTESTS_AMONG_MANY
         setup = shared.setup(folder, series, shared.fit.within(series), backtests, briefly=True)
         subject = shared.subject(series.location or "unnamed", setup, shared.title)
         try:

@@ -7,7 +7,6 @@ from typing import Any
 import click
 
 from malariafit.cli.options import CORES, MODELLING, READING, SEED, Reading, given, with_options
-from malariafit.cores import collect_rarely
 
 
 @click.command(cls=Reading)
@@ -154,6 +153,8 @@ def example(folder: Path, preview: bool) -> None:
 @click.option("--cores", default=1)
 def stage(results: Path, job: str, cores: int) -> None:
     """Run one job of the workflow, as its rules do."""
+    from malariafit.cores import collect_rarely
+
     collect_rarely()
     from malariafit.workflow.jobs import Job
     from malariafit.workflow.runner import run_job

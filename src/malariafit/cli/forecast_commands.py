@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from malariafit.cli.options import CORES, MODELLING, READING, SEED, Reading, given, with_options
-from malariafit.cores import collect_rarely
 
 if TYPE_CHECKING:
     from malariafit.analysis.prediction import Prediction
@@ -32,6 +31,8 @@ def forecast(
     files: tuple[Path, ...], horizon: int | None, samples: int, seed: int | None, cores: int | None, **options: Any
 ) -> None:
     """Print each place's forecast as CSV, with 95% intervals. Notes go to standard error."""
+    from malariafit.cores import collect_rarely
+
     collect_rarely()
     from malariafit import predictions
     from malariafit.cli.progress import display, say
@@ -96,6 +97,8 @@ def train(train_data: Path, model: Path, seed: int | None) -> None:
 @CORES
 def predict(model: Path, historic_data: Path, future_data: Path, out_file: Path, samples: int, cores: int) -> None:
     """Write draws for each row of FUTURE_DATA to OUT_FILE."""
+    from malariafit.cores import collect_rarely
+
     collect_rarely()
     from malariafit import chap
 

@@ -84,7 +84,7 @@ class CountryPage:
     def _flags(self, chapter: Chapter) -> bool:
         """Whether it has a warning other than the lack of a history, which the top of the page gives for all."""
         is_told_above = bool(self.country.budget and chapter.findings and "no_history" in concerns(chapter.findings))
-        return len(chapter.doubts) > is_told_above
+        return len(chapter.doubts) > (1 if is_told_above else 0)
 
     @property
     def unfitted(self) -> int:
