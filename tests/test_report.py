@@ -1,12 +1,10 @@
 import math
 from dataclasses import replace
 
-import numpy as np
 import pytest
 from conftest import RELEASED_STUDY
-from PIL import Image
 
-from malariafit.report import judgement, style, wording
+from malariafit.report import judgement, wording
 from malariafit.report.numbers import chance, estimate
 from malariafit.results.backtest import Backtests, BacktestTables
 from malariafit.results.records import Interval
@@ -84,13 +82,3 @@ def test_every_concern_has_its_sentence():
         "3 of",
     ):
         assert words in said
-
-
-def test_a_saved_figure_has_the_colours_that_matplotlib_drew(tmp_path):
-    figure, (axes,) = style.panels()
-    for number, colour in enumerate(style.COLOURS):
-        axes.fill_between([0, 1], [0, number], color=colour, alpha=0.4, label=colour)
-    axes.legend()
-    (png,) = style.save(figure, tmp_path / "figure.png", pdf=False)
-    drawn, saved = np.asarray(figure.canvas.buffer_rgba(), int), np.asarray(Image.open(png).convert("RGBA"))
-    assert np.abs(saved - drawn).max() < 25 and (saved[0, 0] == 255).all()

@@ -10,7 +10,6 @@ import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 
@@ -36,16 +35,14 @@ class Panel(Axes):
         return Bbox.union([self.bbox, *(box for box in boxes if box)])
 
 
-def settle(figure: Figure) -> FigureCanvasAgg:
+def settle(figure: Figure) -> None:
     """Lay it out, and fix what was found, so that saving only draws."""
-    canvas = FigureCanvasAgg(figure)
     for axes in figure.axes:
         _fix_ticks(axes.xaxis)
         _fix_ticks(axes.yaxis)
     if engine := figure.get_layout_engine():
         engine.execute(figure)
     figure.set_layout_engine(None)
-    return canvas
 
 
 def _fix_ticks(axis: Axis) -> None:

@@ -25,6 +25,7 @@ NAMES = {
     "vaccine": "Vaccine",
 }
 MOST_CURVES = 7
+LABEL_WIDTH = 45  # letters, for two columns of a legend
 
 
 def priced_pictures(findings: Findings) -> Iterator[Picture]:
@@ -60,7 +61,7 @@ def _outlook(summary: Summary, futures: Futures, plans: Plans) -> Figure:
         chosen = name == plans.recommended
         colour = BLUE if chosen else {CARRY_ON: ORANGE, STOP: RED}.get(name) or next(others)
         x, expected = middles(periods[name]), [row.expected for row in periods[name]]
-        label = style.wrapped(plans.row(name).label + (" (recommended)" if chosen else ""), 48)
+        label = style.wrapped(plans.row(name).label + (" (recommended)" if chosen else ""), LABEL_WIDTH)
         line, width = ("-", 2.2) if chosen else ("--" if name == STOP else "-", 1.3)
         axes.plot(x, [each.median for each in expected], line, color=colour, lw=width, label=label)
         if chosen:
@@ -123,7 +124,8 @@ def _acceptability(plans: Plans) -> Figure:
     shown = sorted(names[:MOST_CURVES], key=lambda name: plans.row(name).mean_dalys_averted)
     for index, name in enumerate(shown):
         x, y = [row.willingness_to_pay for row in curves[name]], [100 * row.p_best for row in curves[name]]
-        axes.plot(x, y, DASHES[index % 4], color=COLOURS[index], label=style.wrapped(plans.row(name).label, 52))
+        label = style.wrapped(plans.row(name).label, LABEL_WIDTH)
+        axes.plot(x, y, DASHES[index % 4], color=COLOURS[index], label=label)
     axes.axvline(plans.willingness_to_pay, color=GREY, lw=0.8)
     axes.set(
         xlabel=f"Willingness to pay for a DALY ({plans.currency})", ylabel="Chance of being best (%)", ylim=(-3, 103)

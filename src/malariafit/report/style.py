@@ -3,10 +3,10 @@
 import math
 import textwrap
 import warnings
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import matplotlib as mpl
 import numpy as np
@@ -20,6 +20,7 @@ from PIL import Image
 from malariafit.arrays import Array
 from malariafit.atomic import replacing
 from malariafit.report.layout import Panel, settle
+from malariafit.report.lettering import Canvas
 from malariafit.results.records import Estimate, Period
 
 T = TypeVar("T")
@@ -33,29 +34,31 @@ WIDTH = 7.2
 DOTS_AN_INCH = 140
 PALETTE_SIZE = 128  # a palette makes the page a third of the size
 Picture = tuple[str, Figure]  # with the name of its files
+SETTINGS: dict[Any, Any] = {
+    "font.size": 9.5,
+    "axes.titlesize": 9.5,
+    "axes.titlelocation": "left",
+    "axes.titley": 1.0,  # stated, so that it need not be searched for
+    "figure.constrained_layout.use": False,
+    "figure.autolayout": False,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.prop_cycle": cycler(color=COLOURS),
+    "legend.frameon": False,
+    "legend.fontsize": 8.5,
+    "xtick.labelsize": 8.5,
+    "ytick.labelsize": 8.5,
+    "text.parse_math": False,  # a user's $x$ is text
+    "pdf.fonttype": 3,
+}
 
 
-def look() -> AbstractContextManager[None]:
+@contextmanager
+def look() -> Iterator[None]:
     """Draw and save within this. A notebook's own settings are left alone."""
-    return mpl.rc_context(
-        {
-            "font.size": 9.5,
-            "axes.titlesize": 9.5,
-            "axes.titlelocation": "left",
-            "axes.titley": 1.0,  # stated, so that it need not be searched for
-            "figure.constrained_layout.use": False,
-            "figure.autolayout": False,
-            "axes.spines.top": False,
-            "axes.spines.right": False,
-            "axes.prop_cycle": cycler(color=COLOURS),
-            "legend.frameon": False,
-            "legend.fontsize": 8.5,
-            "xtick.labelsize": 8.5,
-            "ytick.labelsize": 8.5,
-            "text.parse_math": False,  # a user's $x$ is text
-            "pdf.fonttype": 3,
-        }
-    )
+    with mpl.rc_context(SETTINGS), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
 
 
 def short(value: float, _: Any = None) -> str:
@@ -70,6 +73,7 @@ def panels(count: int = 1, columns: int = 1, height: float = 3.0, **shared: Any)
     columns = min(columns, count)
     rows = math.ceil(count / columns)
     figure = Figure(figsize=(WIDTH, rows * height + 0.3), dpi=DOTS_AN_INCH, layout="constrained")
+    figure.set_canvas(Canvas(figure))
     axes = list(figure.subplots(rows, columns, squeeze=False, subplot_kw={"axes_class": Panel}, **shared).flat)
     for spare in range(count, len(axes)):
         axes[spare].remove()
@@ -112,10 +116,14 @@ def wrapped(text: str, width: int = 28) -> str:
 
 
 def legend_above(figure: Figure, columns: int = 4) -> None:
+    """In fewer columns, if so many would run off the edge."""
     entries = {
         label: handle for axes in figure.axes for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
-    figure.legend(entries.values(), entries.keys(), loc="outside upper left", ncols=columns)
+    legend = figure.legend(entries.values(), entries.keys(), loc="outside upper left", ncols=columns)
+    if columns > 1 and legend.get_window_extent().x1 > figure.bbox.x1:
+        legend.remove()
+        legend_above(figure, columns - 1)
 
 
 def middles(periods: Sequence[Period]) -> Array:
@@ -154,16 +162,15 @@ def stamp(canvas: Figure | Axes, warning: str) -> None:
 def save(figure: Figure, png: Path, pdf: bool = True) -> list[Path]:
     """As PNG, and as PDF beside it. Returns what was written."""
     vector = png.with_suffix(".pdf")
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        canvas = settle(figure)
-        canvas.draw()
-        image = _with_palette(np.asarray(canvas.buffer_rgba()))
-        if pdf:
-            with replacing(vector) as scratch:
-                figure.savefig(scratch, metadata={"CreationDate": None})
-        else:
-            vector.unlink(missing_ok=True)
+    settle(figure)
+    canvas = cast(Canvas, figure.canvas)
+    canvas.draw()
+    image = _with_palette(np.asarray(canvas.buffer_rgba()))
+    if pdf:
+        with replacing(vector) as scratch:
+            figure.savefig(scratch, metadata={"CreationDate": None})
+    else:
+        vector.unlink(missing_ok=True)
     with replacing(png) as scratch:
         image.save(scratch)
     return [png, vector] if pdf else [png]
