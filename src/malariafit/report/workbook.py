@@ -2,7 +2,7 @@
 
 import csv
 import math
-from collections.abc import Iterable
+from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
 
@@ -10,10 +10,13 @@ import xlsxwriter
 
 from malariafit.atomic import replacing
 
+MOST_IN_MEMORY = 2e6  # bytes of CSV; more are written row by row, which is slower
 
-def write_workbook(path: Path, tables: Iterable[tuple[str, Path]]) -> None:
+
+def write_workbook(path: Path, tables: Sequence[tuple[str, Path]]) -> None:
     """`tables` are the owner of each, and its CSV file. Text is always written as text, never as a formula."""
-    with replacing(path) as scratch, xlsxwriter.Workbook(scratch, {"constant_memory": True}) as book:
+    mode = "in_memory" if sum(file.stat().st_size for _, file in tables) <= MOST_IN_MEMORY else "constant_memory"
+    with replacing(path) as scratch, xlsxwriter.Workbook(scratch, {mode: True}) as book:
         book.set_properties({"created": datetime(2000, 1, 1)})  # so that the same tables give the same file
         bold, contents = book.add_format({"bold": True}), book.add_worksheet("Contents")
         contents.write_row(0, 0, ["sheet", "analysis", "table"], bold)
