@@ -21,6 +21,9 @@ def malariafit() -> None:
 
     Start with `malariafit example`, then: malariafit plan cases.xlsx --population 250000
     """
+    from malariafit.cores import collect_rarely
+
+    collect_rarely()
 
 
 def main() -> None:

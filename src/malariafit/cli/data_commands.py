@@ -110,9 +110,6 @@ def _run(
     verbose: bool,
     **options: Any,
 ) -> None:
-    from malariafit.cores import collect_rarely
-
-    collect_rarely()
     from malariafit.cli import running
 
     flags, settings = click.get_current_context().meta["flags"], given({"preview": preview or None, "seed": seed})
@@ -156,9 +153,6 @@ def example(folder: Path, preview: bool) -> None:
 @click.option("--cores", default=1)
 def stage(results: Path, job: str, cores: int) -> None:
     """Run one job of the workflow, as its rules do."""
-    from malariafit.cores import collect_rarely
-
-    collect_rarely()
     from malariafit.workflow.jobs import Job
     from malariafit.workflow.runner import run_job
 

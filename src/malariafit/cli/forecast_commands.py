@@ -31,9 +31,6 @@ def forecast(
     files: tuple[Path, ...], horizon: int | None, samples: int, seed: int | None, cores: int | None, **options: Any
 ) -> None:
     """Print each place's forecast as CSV, with 95% intervals. Notes go to standard error."""
-    from malariafit.cores import collect_rarely
-
-    collect_rarely()
     from malariafit import predictions
     from malariafit.cli.progress import display, say
     from malariafit.errors import MalariafitError
@@ -97,9 +94,6 @@ def train(train_data: Path, model: Path, seed: int | None) -> None:
 @CORES
 def predict(model: Path, historic_data: Path, future_data: Path, out_file: Path, samples: int, cores: int) -> None:
     """Write draws for each row of FUTURE_DATA to OUT_FILE."""
-    from malariafit.cores import collect_rarely
-
-    collect_rarely()
     from malariafit import chap
 
     _explain(chap.predict(model, historic_data, future_data, out_file, samples, cores))
