@@ -11,7 +11,7 @@ from malariafit.documents import read_document
 from malariafit.workflow import locking, receipts
 from malariafit.workflow.batches import places_of
 from malariafit.workflow.jobs import LOGS, RECEIPTS, Job
-from malariafit.workflow.snakefile import jobs_behind, or_stop, plan_for, results_folder
+from malariafit.workflow.snakefile import cancel_timers, jobs_behind, or_stop, plan_for, results_folder
 
 if os.path.exists("config.yaml"):
     or_stop(read_document, Path("config.yaml"))
@@ -31,6 +31,10 @@ else:  # on a cluster's node: the job has its orders, and the user's files may h
 onstart:
     if workflow.is_main_process:
         or_stop(receipts.sweep, PLAN)
+
+
+onsuccess:
+    cancel_timers()
 
 
 include: "workflow/rules/targets.smk"

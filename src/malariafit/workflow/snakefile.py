@@ -3,6 +3,7 @@
 import json
 import os
 import sys
+import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import ParamSpec, TypeVar
@@ -85,6 +86,13 @@ def jobs_behind(plan: Plan, file: str) -> list[Job]:
     *folders, name = path.relative_to(results).parts or ("",)
     own = plan.of(folders[0] if folders else WHOLE_RUN) if len(folders) < 2 else {}
     return plan.scheduled([own[stage] for stage in WRITERS.get(name, ()) if stage in own])
+
+
+def cancel_timers() -> None:
+    """Snakemake's scheduler sets one to wake itself, and Python would wait for it after the last job."""
+    for thread in threading.enumerate():
+        if isinstance(thread, threading.Timer):
+            thread.cancel()
 
 
 def or_stop(function: Callable[P, T], *arguments: P.args, **keywords: P.kwargs) -> T:
