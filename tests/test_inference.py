@@ -73,14 +73,17 @@ def test_walkers_keep_the_posterior_under_a_mixture_that_is_far_too_narrow():
 
 
 class Trough(Curve):
-    """Five counts, each a floor plus its own term. Once the floor explains them, the terms can sink together."""
+    """Five counts, each a floor plus its own term. Once the floor explains them, the terms can sink together.
+
+    Their depth has a skew near -0.95, which is clear of what counts as skewed whatever the draws.
+    """
 
     pulled = np.ones(6, bool)
     nearly_normal = may_skew = np.arange(6) > 0
     ROOT = np.linalg.cholesky(block_diag(1, 1.5**2 + 0.3**2 * np.eye(5)))  # of the prior
 
     def __init__(self):
-        super().__init__(lambda floor, *terms: (np.logaddexp(floor - 0.5, terms).T - 0.5) / 0.15)
+        super().__init__(lambda floor, *terms: (np.logaddexp(floor - 1.3, terms).T - 0.5) / 0.15)
 
     def residuals(self, points, pulled=None):
         return np.column_stack([self.misfit(*points.T), points @ np.linalg.inv(self.ROOT).T, np.zeros(len(points))])
