@@ -27,6 +27,10 @@ from malariafit.planning import knapsack
 from malariafit.planning.rules import Rules
 
 BUDGET = 1.3  # times the cost of carrying on
+CHANGES = {  # to a plan that is made; several of each, as a short time is a noisy one
+    "a new budget": [["--budget", dollars] for dollars in (30e6, 50e6, 80e6)],
+    "new prices": [["--currency", "RWF", "--exchange-rate", rate, "--budget", 70e9] for rate in (1300, 1400, 1500)],
+}
 
 
 def allocation(shared):
@@ -78,10 +82,10 @@ def speed(shared, old_python, places=30):
                 f"  {command}: {old / first:.2f} times as fast; the slowest place, {slowest:.1f} times the median.",
                 flush=True,
             )
-        new_prices = ["--currency", "RWF", "--exchange-rate", "1400", "--budget", "70000000000"]
-        for change in (["--budget", "50000000"], new_prices):
-            again = timed(sys.executable, "plan", data, "--out", out["plan"], *change)
-            print(f"  {' '.join(change)}: {again / first:.0%} of the first plan.")
+        for name, changes in CHANGES.items():
+            again = [timed(sys.executable, "plan", data, "--out", out["plan"], *change) for change in changes]
+            shares = ", ".join(f"{seconds / first:.1%}" for seconds in again)
+            print(f"  {name}: {shares} of the first plan's {first:.0f} s.", flush=True)
 
 
 def made_up_country(folder, places):
