@@ -8,6 +8,7 @@ import ctypes
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache
 
 import llvmlite.binding as llvm
 import numpy as np
@@ -50,10 +51,13 @@ class Lanes:
     __lt__, __le__, __gt__, __ge__ = map(_comparison, ("<", "<=", ">", ">="))
 
     def quick_reciprocal(self) -> "Lanes":
-        """To about 1e-14, in a third of the time: divide in single precision, then take one Newton step.
+        """To about 1e-14: divide in single precision, then take one Newton step.
 
-        Beyond single precision's range it is zero or NaN.
+        Beyond single precision's range it is zero or NaN. It pays only where a register holds all the lanes; with
+        AVX2, converting costs more than it saves, so this is a plain division.
         """
+        if "+avx512f" not in _features():
+            return 1.0 / self
         builder = self.kernel.builder
         single = builder.fdiv(ir.Constant(SINGLES, [1.0] * WIDTH), builder.fptrunc(self.value, SINGLES))
         rough = Lanes(self.kernel, builder.fpext(single, VECTOR))
@@ -209,13 +213,18 @@ class Compiled:
         return _machine().emit_assembly(llvm.parse_assembly(self._source))
 
 
-def _machine() -> llvm.TargetMachine:
+@cache
+def _features() -> str:
+    """Of this processor."""
     try:
-        features = llvm.get_host_cpu_features().flatten()
+        return llvm.get_host_cpu_features().flatten()
     except RuntimeError:  # some platforms cannot say
-        features = ""
+        return ""
+
+
+def _machine() -> llvm.TargetMachine:
     target = llvm.Target.from_default_triple()
-    return target.create_target_machine(cpu=llvm.get_host_cpu_name(), features=features, opt=2, jit=True)
+    return target.create_target_machine(cpu=llvm.get_host_cpu_name(), features=_features(), opt=2, jit=True)
 
 
 def to_blocks(array: Array) -> Array:
