@@ -51,10 +51,27 @@ def allocation(shared):
     print("Of what full knowledge could avert, the allocation averts {:.1%}, and carrying on {:.1%}.".format(*shares))
 
 
+def machine_pace():
+    """Of a fixed sum, in times a processor second. A shared machine's own pace can halve within a run."""
+    began, numbers = time.process_time(), np.linspace(1, 2, 500)
+    for _ in range(1000):
+        np.log(numbers * numbers + 1).sum()
+    return 1 / (time.process_time() - began)
+
+
 def timed(python, *arguments):
-    began = time.monotonic()
-    subprocess.run([python, "-m", "malariafit", *map(str, arguments)], check=True, capture_output=True)
-    return time.monotonic() - began
+    """The seconds that it took, and the same weighed by the machine's pace meanwhile."""
+    command, began, paces = [python, "-m", "malariafit", *map(str, arguments)], time.monotonic(), []
+    with tempfile.TemporaryFile("w+") as said:
+        run = subprocess.Popen(command, stdout=DEVNULL, stderr=said)
+        while run.returncode is None:
+            paces.append(machine_pace())
+            with suppress(subprocess.TimeoutExpired):
+                run.wait(1)
+        if run.returncode:
+            said.seek(0)
+            sys.exit(said.read())
+    return (time.monotonic() - began) * np.array([1, np.mean(paces)])
 
 
 def slowest_over_median(results):
@@ -73,19 +90,17 @@ def speed(shared, old_python, places=30):
         data, out = Path(folder, "rwanda.csv"), {name: Path(folder, name) for name in ("old", "run", "plan")}
         table[table.location.isin(table.location.unique()[: int(places)])].to_csv(data, index=False)
         old = timed(old_python, "run", data, "--out", out["old"])
-        print(f"On {places} districts, release 0.1's run takes {old:.0f} s.", flush=True)
-        print(f"  forecast: {old / timed(sys.executable, 'forecast', data):.1f} times as fast.", flush=True)
+        print(f"On {places} districts, release 0.1's run takes {old[0]:.0f} s.")
+        print("In brackets is each ratio at the same pace of the machine.", flush=True)
+        print("  forecast: {:.1f} ({:.1f}) times as fast.".format(*old / timed(sys.executable, "forecast", data)))
         for command in ("run", "plan"):
             first = timed(sys.executable, command, data, "--out", out[command])
-            slowest = slowest_over_median(out[command])
-            print(
-                f"  {command}: {old / first:.2f} times as fast; the slowest place, {slowest:.1f} times the median.",
-                flush=True,
-            )
+            print("  {}: {:.2f} ({:.2f}) times as fast.".format(command, *old / first))
+            print(f"    The slowest place: {slowest_over_median(out[command]):.1f} times the median.", flush=True)
         for name, changes in CHANGES.items():
             again = [timed(sys.executable, "plan", data, "--out", out["plan"], *change) for change in changes]
-            shares = ", ".join(f"{seconds / first:.1%}" for seconds in again)
-            print(f"  {name}: {shares} of the first plan's {first:.0f} s.", flush=True)
+            shares = ", ".join("{:.1%} ({:.1%})".format(*each / first) for each in again)
+            print(f"  {name}: {shares} of the first plan.", flush=True)
 
 
 def made_up_country(folder, places):
@@ -106,14 +121,6 @@ def made_up_country(folder, places):
     pd.concat(counts).to_csv(folder / "counts.csv", index=False)
     (folder / "history.csv").write_text("date,intervention,product,coverage\n2022-06-01,nets,pbo,0.6\n")
     (folder / "map.json").write_text(json.dumps({"type": "FeatureCollection", "features": features}))
-
-
-def machine_pace():
-    """Of a fixed sum, in times a processor second. A shared machine's own pace can halve within a run."""
-    began, numbers = time.process_time(), np.linspace(1, 2, 500)
-    for _ in range(1000):
-        np.log(numbers * numbers + 1).sum()
-    return 1 / (time.process_time() - began)
 
 
 def watched_plan(folder, options, fits_before_killing=np.inf):

@@ -20,7 +20,7 @@ from malariafit.surveillance.series import MONTHS_IN
 
 FORCING_STEP = 16.0  # days between the nodes of a tabulated input, at most
 LEAST_TREATED = 0.01  # to divide by
-TOLERANCE = 3e-4  # on each step of the fastest compartment; counts come out about a thousand times closer
+TOLERANCE = 3e-4  # on each step of the fastest compartment; counts come out ten or more times closer
 
 
 class Process:
