@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import sympy as sp
@@ -59,16 +60,20 @@ class Prior:
     def support(self) -> tuple[float, float]:
         return (self.a, self.b) if self.flat else self.scale.support
 
+    @cached_property
+    def _origin_and_width(self) -> tuple[Array, Array | float]:
+        """On the family's scale."""
+        origin = self.scale.forward(self.a)
+        return origin, self.scale.forward(self.b) - origin if self.flat else self.b
+
     def value(self, score: Array | float) -> Array:
-        low = self.scale.forward(self.a)
-        return self.scale.back(
-            low + ((self.scale.forward(self.b) - low) * ndtr(score) if self.flat else self.b * score)
-        )
+        origin, width = self._origin_and_width
+        return self.scale.back(origin + width * (ndtr(score) if self.flat else score))
 
     def score(self, value: Array) -> Array:
-        low = self.scale.forward(self.a)
-        distance = self.scale.forward(value) - low
-        return ndtri(distance / (self.scale.forward(self.b) - low)) if self.flat else distance / self.b
+        origin, width = self._origin_and_width
+        widths = (self.scale.forward(value) - origin) / width
+        return ndtri(widths) if self.flat else widths
 
     def log_density(self, value: Array) -> Array:
         """Up to a constant, inside the support."""

@@ -36,6 +36,12 @@ class Placed:
             getattr(self, field.name)[walkers] = getattr(other, field.name)[walkers]
 
 
+class Sampler(emcee.EnsembleSampler):
+    """`Move` brings its own generator, so emcee need not copy the state of its own at every step."""
+
+    random_state = None
+
+
 class Move(emcee.moves.Move):
     """For the walkers of all ensembles in a row. The density is sampled to a `power`, on the straightened scale."""
 

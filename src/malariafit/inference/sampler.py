@@ -135,7 +135,7 @@ def _advanced(
 ) -> Progress:
     import emcee
 
-    from malariafit.inference.move import Move
+    from malariafit.inference.move import Move, Sampler
 
     shape = progress.positions.shape
     points = progress.positions.reshape(-1, shape[2]).copy()
@@ -148,7 +148,7 @@ def _advanced(
     unsettled = 0 if _is_warming(progress) or progress.kept else SETTLING // progress.thin
 
     move = Move(target, proposal, points, generators[0], power)
-    sampler = emcee.EnsembleSampler(len(points), shape[2], move.log_density, moves=move, vectorize=True)
+    sampler = Sampler(len(points), shape[2], move.log_density, moves=move, vectorize=True)
     states = sampler.sample(
         emcee.State(points, log_prob=power * densities),
         iterations=max(steps // progress.thin, unsettled + 2),

@@ -6,6 +6,7 @@ found at a few hundred points and interpolated. A poor map costs speed, never ac
 """
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -26,36 +27,51 @@ class Interpolant:
     centre: Array
     size: Array
     reach: Array  # of the kernel: shorter along the drivers that move the rest most
-    sites: Array
+    sites: Array  # (site, term): from a point's powers to its squared distance from each
     smooth: Array  # coefficients of the kernels, for what must be precise
+    linear: Array  # and of the trend, which carries on beyond the last site
     rough: Array  # coefficients of the quadratics, for what need not be
 
     def __call__(self, drivers: Array) -> tuple[Array, Array]:
+        """Both as (quantity, point)."""
         scaled = _flattened((drivers - self.centre) / self.size)
-        return _kernel(scaled / self.reach, self.sites) @ self.smooth, _quadratics(scaled) @ self.rough
+        powers = _powers(scaled / self.reach)
+        smooth = self.smooth @ _matern(self.sites @ powers) + self.linear @ powers[:-1]
+        return smooth, self.rough @ _quadratics(scaled)
 
 
 def _flattened(scaled: Array) -> Array:
     return 6 * np.tanh(scaled / 6)
 
 
-def _kernel(a: Array, b: Array) -> Array:
-    """A Matern 5/2 kernel plus a linear one, which carries the trend beyond the last site."""
-    products = a @ b.T
-    distances = (a * a).sum(axis=1)[:, None] + (b * b).sum(axis=1)
-    distances -= 2 * products
-    np.sqrt(np.abs(distances, out=distances), out=distances)
-    kernel = distances / 3 + 1  # in place from here, as this runs at every step
-    kernel *= distances
-    kernel += 1
-    kernel *= np.exp(-distances)
-    kernel += products
-    return kernel + 1
+def _matern(squares: Array) -> Array:
+    """The 5/2 kernel, of squared distances. It works in place, as it runs at every step."""
+    distances = np.sqrt(np.abs(squares, out=squares))
+    squares *= 1 / 3
+    squares += distances
+    squares += 1
+    squares *= np.exp(np.negative(distances, out=distances), out=distances)
+    return squares
+
+
+def _powers(points: Array) -> Array:
+    """(term, point): 1, each coordinate, and the squared length. A squared distance is linear in these."""
+    return np.vstack([np.ones(len(points)), points.T, (points * points).sum(axis=1)])
 
 
 def _quadratics(scaled: Array) -> Array:
-    linear = np.column_stack([np.ones(len(scaled)), scaled])
-    return (linear[:, :, None] * linear[:, None, :]).reshape(len(linear), -1)
+    """(term, point): each product of two drivers, each driver, and 1."""
+    linear = np.vstack([np.ones(len(scaled)), scaled.T])
+    first, second = _pairs(len(linear))
+    return linear[first] * linear[second]
+
+
+_pairs = cache(np.triu_indices)
+
+
+def _above_diagonal(entries: Array, column: int) -> Array:
+    """That column's, where a triangle's entries are listed column by column."""
+    return entries[column * (column - 1) // 2 :][:column]
 
 
 @dataclass(frozen=True)
@@ -67,24 +83,27 @@ class Straightening:
     given: Interpolant
 
     def _shape(self, turned: Array) -> tuple[Array, Array, Array]:
+        """The mean, the triangle's entries and the log precision, with the points along the last axis."""
         smooth, rough = self.given(turned[:, : self.drivers])
         size = turned.shape[1] - self.drivers
-        return smooth[:, :size], rough.reshape(-1, size, size), smooth[:, size:]
+        return smooth[:size], rough, smooth[size:]
 
     def forward(self, points: Array) -> tuple[Array, Array]:
         """The straightened points, and the log of the volume that a unit of them stands for."""
         turned = points @ self.axes.T
-        mean, above_diagonal, log_precision = self._shape(turned)
-        offsets = turned[:, self.drivers :] - mean
-        turned[:, self.drivers :] = (offsets + (above_diagonal @ offsets[..., None])[..., 0]) * np.exp(log_precision)
-        return turned, -log_precision.sum(axis=1)
+        mean, triangle, log_precision = self._shape(turned)
+        offsets = turned.T[self.drivers :] - mean
+        for column in range(1, len(offsets)):
+            offsets[:column] += _above_diagonal(triangle, column) * offsets[column]
+        turned.T[self.drivers :] = offsets * np.exp(log_precision)
+        return turned, -log_precision.sum(axis=0)
 
     def back(self, straight: Array) -> tuple[Array, Array]:
-        mean, above_diagonal, log_precision = self._shape(straight)
-        offsets = straight[:, self.drivers :] * np.exp(-log_precision)
-        for row in range(offsets.shape[1] - 2, -1, -1):
-            offsets[:, row] -= np.einsum("pj,pj->p", above_diagonal[:, row], offsets)
-        return np.hstack([straight[:, : self.drivers], mean + offsets]) @ self.axes, -log_precision.sum(axis=1)
+        mean, triangle, log_precision = self._shape(straight)
+        offsets = np.exp(-log_precision) * straight.T[self.drivers :]
+        for column in reversed(range(1, len(offsets))):
+            offsets[:column] -= _above_diagonal(triangle, column) * offsets[column]
+        return np.vstack([straight.T[: self.drivers], mean + offsets]).T @ self.axes, -log_precision.sum(axis=0)
 
 
 def straightening(target: Target, draws: Array, sites: int = DESIGN_POINTS) -> Straightening | None:
@@ -111,11 +130,14 @@ def _interpolant(centre: Array, size: Array, scaled: Array, means: Array, roots:
     slopes = np.linalg.lstsq(np.column_stack([np.ones(len(scaled)), scaled]), means)[0][1:]
     pull = np.linalg.norm(slopes @ np.median(roots, axis=0).T, axis=1) + 1e-12
     reach = np.minimum(SHORTEST_REACH / np.sqrt(pull / pull.max()), LONGEST_REACH)
-    sites, quadratics, diagonals = scaled / reach, _quadratics(scaled), np.einsum("pii->pi", roots)
-    smooth = np.linalg.solve(_kernel(sites, sites) + 1e-5 * np.eye(len(sites)), np.hstack([means, np.log(diagonals)]))
-    triangles = np.triu(roots / diagonals[:, :, None], 1).reshape(len(roots), -1)
-    rough = np.linalg.solve(quadratics.T @ quadratics + np.eye(quadratics.shape[1]), quadratics.T @ triangles)
-    return Interpolant(centre, size, reach, sites, smooth, rough)
+    powers, quadratics, diagonals = _powers(scaled / reach), _quadratics(scaled), np.einsum("pii->pi", roots)
+    sites, trend = np.vstack([powers[-1], -2 * powers[1:-1], powers[0]]).T, powers[:-1]
+    kernels = _matern(sites @ powers) + trend.T @ trend
+    smooth = np.linalg.solve(kernels + 1e-5 * np.eye(len(sites)), np.hstack([means, np.log(diagonals)]))
+    columns, rows = np.tril_indices(roots.shape[1], -1)
+    triangles = roots[:, rows, columns] / diagonals[:, rows]
+    rough = np.linalg.solve(quadratics @ quadratics.T + np.eye(len(quadratics)), quadratics @ triangles)
+    return Interpolant(centre, size, reach, sites, smooth.T, (trend @ smooth).T, rough.T)
 
 
 def _normal_last(target: Target, draws: Array) -> tuple[Array, int]:

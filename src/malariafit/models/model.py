@@ -163,7 +163,7 @@ class Model:
 def stacked(values: Values, names: Iterable[str]) -> Array:
     """The named values as a (batch, name) matrix."""
     columns = [values[name] for name in names]
-    return np.stack(columns, axis=-1) if columns else np.empty((batch_size(values), 0))
+    return np.array(columns).T if columns else np.empty((batch_size(values), 0))
 
 
 def batch_size(values: Values) -> int:
