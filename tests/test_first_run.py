@@ -14,9 +14,15 @@ from malariafit.cli.progress import say
 from malariafit.errors import InUse, MalariafitError
 
 
+def heed_interrupts():
+    """A shell starts its background jobs, and so perhaps these tests, deaf to them."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 def test_a_run_is_interrupted_then_goes_on_and_ends_with_its_answers(tmp_path):
     study = sis_study(tmp_path / "study")
-    run = psutil.Popen([sys.executable, "-m", "malariafit", "run"], cwd=study, stderr=subprocess.PIPE, text=True)
+    words = [sys.executable, "-m", "malariafit", "run"]
+    run = psutil.Popen(words, cwd=study, stderr=subprocess.PIPE, text=True, preexec_fn=heed_interrupts)
     assert any("%" in line and "Reading" not in line for line in run.stderr)
     workers = run.children(recursive=True)
     run.send_signal(signal.SIGINT)
