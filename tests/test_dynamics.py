@@ -7,6 +7,7 @@ from test_engine import scattered
 import malariafit
 from malariafit.dynamics.equilibria import slopes
 from malariafit.dynamics.reproduction import Cycle, effective_r, mean_r0, r0, r0_formula, resting_values
+from malariafit.dynamics.spectra import next_generation_radius
 from malariafit.models.model import evaluator, selected, stacked
 
 FIGURE_2 = {"sigma": 14, "beta2": 0.38, "Lam1": 6e5, "Lam2": 115630, "d1": 0.01, "d2": 0.008, "nu": 3, "rho": 0.075}
@@ -107,3 +108,14 @@ def test_a_held_compartment_is_taken_where_the_user_puts_it():
         == pytest.approx(malariafit.r0("climate").others["r0_at_tmax"])
         == pytest.approx(40.64654)
     )
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_next_generation_radius_is_that_of_the_whole_matrix_whatever_is_zero(seed):
+    rng = np.random.default_rng(seed)
+    f = rng.random((3, 2, 6, 6)) * (rng.random((6, 6)) < seed / 50)
+    v = 6 * np.eye(6) - rng.random(f.shape)
+    expected = np.abs(np.linalg.eigvals(f @ np.linalg.inv(v))).max(axis=-1)
+    v[0, 0] = 0
+    expected[0, 0] = np.nan
+    assert next_generation_radius(f, v) == pytest.approx(expected, nan_ok=True)

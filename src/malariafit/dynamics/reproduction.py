@@ -23,6 +23,7 @@ from malariafit.dynamics.disease_free import (
     without_infection,
 )
 from malariafit.dynamics.simulation import arguments, system_of
+from malariafit.dynamics.spectra import next_generation_radius, radius
 from malariafit.engine.solver import Solver
 from malariafit.errors import MalariafitError
 from malariafit.models.expressions import parse, symbol
@@ -69,23 +70,11 @@ def _evaluators(model: Model) -> tuple[Callable, Callable]:
     return evaluator([*f, *v]), evaluator([*disease_free_state(model).values(), *cured.values(), *drift])
 
 
-def _radius(matrices: Array) -> Array:
-    finite = np.asarray(np.isfinite(matrices).all(axis=(-1, -2)))
-    radius = np.abs(np.linalg.eigvals(np.where(finite[..., None, None], matrices, 0))).max(axis=-1)
-    return np.where(finite, radius, np.nan)
-
-
-def _next_generation_radius(f: Array, v: Array) -> Array:
-    with np.errstate(all="ignore"):
-        invertible = np.asarray(np.abs(np.linalg.det(v)) > 0)[..., None, None]
-        return _radius(np.where(invertible, f @ np.linalg.inv(np.where(invertible, v, np.eye(v.shape[-1]))), np.nan))
-
-
 def mean_r0(model: Model, values: Values, at: At = None) -> Array:
     """R0 with any forcing at its mean. NaN where the disease-free state or the time infected is not finite."""
     size = len(model.file.infected)
     matrices = _evaluators(model)[0](resting_values(model, values, at)).reshape(-1, 2, size, size)
-    return _next_generation_radius(matrices[:, 0], matrices[:, 1])
+    return next_generation_radius(matrices[:, 0], matrices[:, 1])
 
 
 def r0(model: Model, values: Values, cycle: Cycle | None = None, at: At = None) -> Array:
@@ -145,7 +134,7 @@ def _periodic_r0(model: Model, values: Values, cycle: Cycle, guess: Array) -> Ar
         columns[:, :size] = np.tile(np.eye(size), (len(rows), 1)) * scale
         settings[:, divisor] = np.repeat(np.exp(log_divisor), size)
         end = solver.solve(columns, settings, cycle.times, tables[each], 1e-6, range(size)).states[:, -1] / scale
-        return np.log(_radius(end.reshape(-1, size, size)))
+        return np.log(radius(end.reshape(-1, size, size)))
 
     # Secant steps from the value at mean forcing, which is close.
     answer, rows = guess.copy(), np.flatnonzero(guess > 0)
@@ -184,7 +173,7 @@ def effective_r(model: Model, state: Values) -> Array:
     f, v = (part.reshape(*part.shape[:-1], size, size) for part in (f, v))
     linear = (f @ infected[..., None])[..., 0]
     share = np.divide(new, linear, out=np.ones_like(new), where=linear > 0)
-    return _next_generation_radius(f * share[..., None], v)
+    return next_generation_radius(f * share[..., None], v)
 
 
 def r0_formula(model: Model, controls: bool = True) -> sp.Expr | None:
