@@ -6,13 +6,17 @@ import os
 import signal
 import threading
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, wait
 from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
+from contextlib import contextmanager
+from itertools import chain, islice
 from typing import TypeVar
 
 from malariafit.errors import MalariafitError
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
+OPEN_QUEUES = 3  # for each core: enough to share out at the end, and few enough that the first ones finish early
 
 
 def usable_cores() -> int:
@@ -29,11 +33,33 @@ def side_by_side(function: Callable[[Task], Answer], tasks: Sequence[Task], core
     if min(cores, len(tasks)) <= 1:
         yield from map(function, tasks)
         return
+    with _workers(min(cores, len(tasks))) as pool:
+        for answer in [pool.submit(function, task) for task in tasks]:
+            yield answer.result()
+
+
+def in_turns(function: Callable[[Task], None], queues: Sequence[Sequence[Task]], cores: int) -> None:
+    """Each queue's tasks in order. Queues take turns, so that no core is left alone with a whole one at the end."""
+    if min(cores, len(queues)) <= 1:
+        for task in chain(*queues):
+            function(task)
+        return
+    with _workers(min(cores, len(queues))) as pool:
+        unopened = iter(queues)
+        running = {pool.submit(function, queue[0]): queue[1:] for queue in islice(unopened, OPEN_QUEUES * cores)}
+        while running:
+            for ended in wait(running, return_when=FIRST_COMPLETED).done:
+                ended.result()
+                if queue := running.pop(ended) or next(unopened, []):
+                    running[pool.submit(function, queue[0])] = queue[1:]
+
+
+@contextmanager
+def _workers(count: int) -> Iterator[ProcessPoolExecutor]:
     others = set(multiprocessing.active_children())
-    with ProcessPoolExecutor(min(cores, len(tasks)), multiprocessing.get_context("spawn"), _start_working) as pool:
+    with ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _start_working) as pool:
         try:
-            for answer in [pool.submit(function, task) for task in tasks]:
-                yield answer.result()
+            yield pool
         except BrokenProcessPool:
             raise MalariafitError(
                 "a process was killed, perhaps for lack of memory. Repeat the command with fewer --cores."

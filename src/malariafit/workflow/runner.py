@@ -11,7 +11,7 @@ from pathlib import Path
 
 from numpy.linalg import LinAlgError
 
-from malariafit.cores import side_by_side
+from malariafit.cores import in_turns
 from malariafit.errors import MalariafitError
 from malariafit.results.files import save_failure
 from malariafit.results.version import DamagedResult
@@ -26,7 +26,7 @@ log = logging.getLogger("malariafit")
 def run_job(job: Job, cores: int = 1) -> None:
     if job.stage == BATCH:
         unfinished = [own for own in places_of(job) if not all(map(receipts.is_done, own))]
-        list(side_by_side(_run_place, unfinished, cores))
+        in_turns(_run_member, unfinished, cores)
     with _logged(job):
         orders, began = job.required_orders(), time.monotonic()
         if orders.code != code_hash(job.stage):
@@ -38,12 +38,11 @@ def run_job(job: Job, cores: int = 1) -> None:
         log.debug("%s wrote %d files in %.1f s", job.name, len(written), time.monotonic() - began)
 
 
-def _run_place(jobs: list[Job]) -> None:
-    for job in jobs:
-        if not receipts.is_done(job):
-            run_job(job)
-            gc.collect()
-            gc.freeze()  # what is left is models and libraries, which the next collection need not search
+def _run_member(job: Job) -> None:
+    if not receipts.is_done(job):
+        run_job(job)
+        gc.collect()
+        gc.freeze()  # what is left is models and libraries, which the next collection need not search
 
 
 def _require_inputs(job: Job) -> None:
