@@ -95,6 +95,31 @@ def test_the_sampler_recovers_a_known_posterior_in_six_dimensions(written):
     assert np.polyfit(values, rises, 2)[0] == pytest.approx(1 / without_own_prior[2, 2], rel=0.01)
 
 
+@pytest.mark.parametrize(("people", "bears_it"), [(1e3, True), (1e9, False)])
+def test_single_precision_is_refused_where_it_would_change_the_posterior(written, people, bears_it):
+    """The infectious are written as everyone less the susceptible, which single precision loses among many."""
+    infection = f"beta * ({people} - S) * S / {people}"
+    model = {
+        "name": "difference",
+        "time_unit": "month",
+        "compartments": {"S": people - 100, "I": 100} | {f"idle{k}": 1 for k in range(8)},
+        "infected": ["I"],
+        "parameters": {"beta": 0.5},
+        "incidence": infection,
+        "flows": [
+            {"from": "S", "to": "I", "rate": infection, "new_infection": True},
+            {"from": "I", "to": "S", "rate": "I / 2"},
+        ],
+    }
+    settings = FitSettings(observe="new_cases", noise="poisson", priors={"beta": "lognormal(0.5, 0.05)"})
+    model = malariafit.load_model(written(yaml.safe_dump(model), "model.yaml"))
+    problem, points = Problem(model, monthly([50] * 12), settings), np.linspace(-2, 2, 9)[:, None]
+    quick = problem.quickened(points)
+    assert (quick is not problem) == bears_it
+    assert quick.log_posterior(points + 0.1) == pytest.approx(problem.log_posterior(points + 0.1), abs=1e-3)
+    assert problem.process.tally["solves"] == 4 * len(points)
+
+
 def test_with_uninformative_counts_the_sampler_returns_the_prior():
     """This holds only if the Jacobians of the reporting fraction, the trend and the straightening are right."""
     priors = {

@@ -63,6 +63,22 @@ def test_implicit_steps_follow_inputs_and_time_to_a_closed_form(monkeypatch):
     assert solution.states[..., 0] == pytest.approx(np.sin(times) + inputs[:, 0], rel=1e-5)
 
 
+def test_rough_rates_are_as_good_as_the_tolerance_of_a_fit():
+    model, times = load_model("programme"), np.linspace(0, 5, 121)
+    values = model.values({"eir0": [0.05, 5, 300], "imported": [0.5, 0.01, 0], "abundance": [0.3, 2, 0.5]})
+    rough, exact = (solve(model, values, times, rtol=3e-4, rough=each).states for each in (True, False))
+    assert not np.array_equal(rough, exact) and rough == pytest.approx(exact, rel=1e-5)
+    for member in range(3):
+        assert rough[member, :, :-1] == pytest.approx(by_scipy(model, selected(values, [member]), times), rel=1e-3)
+
+
+def test_a_rough_total_keeps_a_quiet_period_after_busy_ones():
+    times, solver = 2000 + np.arange(5) / 52, Solver(System(t, (x,), (k * g,), (k,), (g,)))
+    inputs = np.array([[[1e9, 1e9, 1, 1, 1]]])
+    totals = solver.solve(np.zeros((1, 1)), np.full((1, 1), 52.0), times, inputs, 3e-4, rough=True).states[0, :, 0]
+    assert np.diff(totals) == pytest.approx([1e9, 5e8, 1, 1], rel=1e-5)
+
+
 def test_a_result_does_not_depend_on_its_neighbours():
     model, times = load_model("vector_bias"), np.arange(6.0)
     values = scattered(model, 21)
@@ -86,25 +102,16 @@ def test_a_blow_up_is_counted_and_spares_the_others():
     assert solution.states[0, -1, 0] == pytest.approx(1.25, rel=1e-5)
 
 
-def test_inputs_are_interpolated_and_every_function_compiles():
-    rate = (
-        sp.tanh(t)
-        + sp.sin(t) * sp.exp(-t)
-        + sp.log(1 + t)
-        + sp.Abs(t - 1)
-        + sp.Max(t, 1)
-        + sp.Min(t, 1)
-        + (1 + t) ** 1.5
-        + sp.sqrt(1 + t)
-    )
-    states = (
-        Solver(System(t, (x, y), (g, rate), (), (g,)))
-        .solve(np.ones((1, 2)), np.empty((1, 0)), np.arange(3.0), np.array([[[0.0, 2, 6]]]), 1e-10)
-        .states
-    )
-    assert states[0, -1] == pytest.approx(
-        [6, 1 + float(sp.Integral(rate, (t, 0, 1)).evalf() + sp.Integral(rate, (t, 1, 2)).evalf())]
-    )
+@pytest.mark.parametrize("rough", [False, True])
+def test_inputs_are_interpolated_and_every_function_compiles(rough):
+    """The state `u` is the time too, but in the precision of the rates."""
+    smooth = sp.tanh(u) + sp.sin(t) * sp.exp(-u) + sp.cos(u) + sp.log(1 + u) + (1 + u) ** 1.5 + sp.sqrt(1 + u)
+    rate = smooth + sp.Abs(u - 1) + sp.Max(u, 1) + sp.Min(t, u, 1)
+    solver, inputs = Solver(System(t, (x, y, u), (g, rate, sp.S.One), (), (g,))), np.array([[[0.0, 2, 6]]])
+    start = np.array([[1.0, 1, 0]])
+    solution = solver.solve(start, np.empty((1, 0)), np.arange(3.0), inputs, 1e-7, rough=rough)
+    integral = sum(float(sp.Integral(rate.subs(u, t), (t, low, low + 1)).evalf()) for low in (0, 1))
+    assert solution.states[0, -1] == pytest.approx([6, 1 + integral, 2]) and not solution.stiff
 
 
 def test_wrong_shapes_never_reach_the_kernel():

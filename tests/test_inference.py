@@ -44,6 +44,9 @@ class Curve:
     def log_posterior(self, points):
         return -self.deviance(points) / 2
 
+    def quickened(self, points):
+        return self
+
     def starting_points(self, scores):
         return scores
 

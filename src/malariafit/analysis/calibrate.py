@@ -46,7 +46,6 @@ def calibrate(setup: Setup, resumed: Progress | None = None, watch: Watcher | No
     assert verdict
 
     posterior, why_no_r0 = _posterior(problem, progress, converged=verdict.converged and not setup.preview)
-    process = problem.process
     record = FitRecord(
         made_from=setup.fingerprint,
         converged=posterior.converged,
@@ -60,7 +59,7 @@ def calibrate(setup: Setup, resumed: Progress | None = None, watch: Watcher | No
             starts=found.starts,
         ),
         best_point=found.best.point.tolist(),
-        solver=Solves(solves=process.solves, stiff=process.stiff_solves, failed=process.failed_solves),
+        solver=Solves(**problem.process.tally),
         loo=_loo(posterior, verdict),
         why_no_r0=why_no_r0,
         tables=FitTables(least_squares=_estimate_rows(estimates), trace=_trace(problem, progress)),

@@ -5,6 +5,7 @@ import numpy as np
 from malariafit.arrays import Array
 from malariafit.calibration import identifiability
 from malariafit.calibration.problem import Evaluation, Problem
+from malariafit.inference.target import CHECKED
 from malariafit.results.fit import Calibration
 from malariafit.results.posterior import Posterior
 from malariafit.results.records import Interval
@@ -58,8 +59,9 @@ def prior_shifts(problem: Problem, posterior: Posterior) -> list[PriorShiftRow]:
 def profile_rows(problem: Problem, best: Array, points: Array) -> list[ProfileRow]:
     if not problem.main_names:
         return []
+    quick = problem.quickened(points[:CHECKED])
     return [
         ProfileRow(parameter=name, value=value, deviance=rise)
-        for name, (values, rises) in identifiability.profiles(problem, problem.main_names, best, points).items()
+        for name, (values, rises) in identifiability.profiles(quick, problem.main_names, best, points).items()
         for value, rise in zip(values, rises, strict=True)
     ]

@@ -5,9 +5,10 @@ stand as themselves. The reporting fraction is replaced by the log of the level 
 fix closely; the fraction is derived from it, and its prior carries the Jacobian.
 """
 
+from copy import copy
 from dataclasses import dataclass
 from datetime import date
-from typing import Literal
+from typing import Literal, Self
 
 import numpy as np
 
@@ -29,6 +30,8 @@ from malariafit.surveillance.series import Series
 HOPELESS = 150.0
 PENALTY = 1e3  # the residual for a unit of violation
 UNSOLVED = 1e6  # the residual where there is no number
+MANY_COMPARTMENTS = 10  # with fewer, solving is too small a part of the work to pay for a second kernel
+SAME_DENSITY = 1e-3  # in the log posterior
 
 
 @dataclass(frozen=True)
@@ -183,6 +186,15 @@ class Problem:
         evaluation = self.evaluate(points)
         total = evaluation.log_prior + self.log_likelihoods(evaluation).sum(axis=1)
         return np.where(np.isfinite(total) & (evaluation.violation == 0), total, -np.inf)
+
+    def quickened(self, points: Array) -> Self:
+        """Single precision halves a solve, but fails a model that takes small differences of large numbers."""
+        if len(self.model.compartments) < MANY_COMPARTMENTS:
+            return self
+        rough = copy(self)
+        rough.process = self.process.rough()
+        agrees = np.allclose(rough.log_posterior(points), self.log_posterior(points), rtol=1e-6, atol=SAME_DENSITY)
+        return rough if agrees else self
 
     def residuals(self, points: Array, pulled: Array | None = None) -> Array:
         return self.residuals_of(self.evaluate(points), pulled)

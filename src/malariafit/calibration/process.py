@@ -1,7 +1,10 @@
 """A model as it runs in one place: under that place's seasons and campaigns, and on its calendar."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
+from copy import copy
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 from scipy.special import expit
@@ -35,7 +38,14 @@ class Process:
         self._effects = programme and Effects(programme, programme.history, self.days)
         self.surveys = Surveys(programme.surveys if programme else [], self.days, self.past_times)
         self._people = series.people_in(series.edges) if model.file.per_head else None
-        self.solves = self.stiff_solves = self.failed_solves = 0
+        self.tally = Counter(solves=0, stiff=0, failed=0)
+        self._is_rough = False
+
+    def rough(self) -> Self:
+        """With its rates in single precision. Its solves count in this tally."""
+        other = copy(self)
+        other._is_rough = True
+        return other
 
     @cached_property
     def _prevalence(self) -> Callable[[Values], Array]:
@@ -97,10 +107,8 @@ class Process:
         """(batch, time, state), with no more states than the observations need. The cases so far are last."""
         totals = [-2, -1] if self.surveys else [-1]
         keep = None if self.settings.observe == "infected" else totals
-        solution = solve(self.model, values, times, inputs, TOLERANCE, keep, time_infected=bool(self.surveys))
-        self.solves += len(solution.states)
-        self.stiff_solves += solution.stiff
-        self.failed_solves += solution.failed
+        solution = solve(self.model, values, times, inputs, TOLERANCE, keep, bool(self.surveys), self._is_rough)
+        self.tally.update(solves=len(solution.states), stiff=solution.stiff, failed=solution.failed)
         return solution.states
 
     def surveyed(self, states: Array) -> Array:

@@ -21,10 +21,15 @@ class DormandPrince:
     extras: list[sp.Expr] = []
     quick = True
 
+    def __init__(self, rough: bool = False) -> None:
+        self.rough = rough
+
     def step(self, attempt: Attempt) -> Step:
         h, slopes = attempt.h, [attempt.slope]
         for node, weights in zip(NODES, STAGES, strict=True):
-            by_state = zip(attempt.state, zip(*slopes, strict=True), strict=True)
-            state = [start + h * weighted_sum(weights, own) for start, own in by_state]
+            changes = [h * weighted_sum(weights, own) for own in zip(*slopes, strict=True)]
+            state = [start + change for start, change in zip(attempt.state, changes, strict=True)]
             slopes.append(attempt.rates(attempt.t + h * node, state))
+        # Summed in single precision, a running total would lose a quiet month after busy years.
+        state = [start + change.double() for start, change in zip(attempt.state, changes, strict=True)]
         return Step(state, slopes[-1], [h * weighted_sum(ERROR, own) for own in zip(*slopes, strict=True)])

@@ -23,7 +23,7 @@ VECTOR, SINGLES = ir.VectorType(DOUBLE, WIDTH), ir.VectorType(ir.FloatType(), WI
 
 def _arithmetic(instruction: str, reflected: bool = False) -> Callable[["Lanes", "Lanes | float"], "Lanes"]:
     def operator(self: "Lanes", other: "Lanes | float") -> "Lanes":
-        pair = self.value, self.kernel.lanes(other).value
+        pair = self.kernel.alike(self, other)
         emit = getattr(self.kernel.builder, instruction)
         return Lanes(self.kernel, emit(*(pair[::-1] if reflected else pair), flags=["contract"]))
 
@@ -32,14 +32,14 @@ def _arithmetic(instruction: str, reflected: bool = False) -> Callable[["Lanes",
 
 def _comparison(sign: str) -> Callable[["Lanes", "Lanes | float"], "Mask"]:
     def operator(self: "Lanes", other: "Lanes | float") -> "Mask":
-        return Mask(self.kernel, self.kernel.builder.fcmp_ordered(sign, self.value, self.kernel.lanes(other).value))
+        return Mask(self.kernel, self.kernel.builder.fcmp_ordered(sign, *self.kernel.alike(self, other)))
 
     return operator
 
 
 @dataclass(frozen=True, eq=False)
 class Lanes:
-    """One number in each lane. A comparison with NaN is false."""
+    """One number in each lane. A comparison with NaN is false. Where the two precisions meet, the result is single."""
 
     kernel: "Kernel"
     value: ir.Value
@@ -50,25 +50,35 @@ class Lanes:
     __truediv__, __rtruediv__ = _arithmetic("fdiv"), _arithmetic("fdiv", True)
     __lt__, __le__, __gt__, __ge__ = map(_comparison, ("<", "<=", ">", ">="))
 
+    @property
+    def is_single(self) -> bool:
+        return self.value.type == SINGLES
+
+    def single(self) -> "Lanes":
+        return self if self.is_single else Lanes(self.kernel, self.kernel.builder.fptrunc(self.value, SINGLES))
+
+    def double(self) -> "Lanes":
+        return Lanes(self.kernel, self.kernel.builder.fpext(self.value, VECTOR)) if self.is_single else self
+
     def quick_reciprocal(self) -> "Lanes":
         """To about 1e-14: divide in single precision, then take one Newton step.
 
         Beyond single precision's range it is zero or NaN. It pays only where a register holds all the lanes; with
         AVX2, converting costs more than it saves, so this is a plain division.
         """
-        if "+avx512f" not in _features():
+        if self.is_single or "+avx512f" not in _features():
             return 1.0 / self
-        builder = self.kernel.builder
-        single = builder.fdiv(ir.Constant(SINGLES, [1.0] * WIDTH), builder.fptrunc(self.value, SINGLES))
-        rough = Lanes(self.kernel, builder.fpext(single, VECTOR))
+        rough = (1.0 / self.single()).double()
         return rough * (2.0 - self * rough)
 
     def apply(self, intrinsic: str, *others: "Lanes") -> "Lanes":
         """One of LLVM's own functions: sqrt, fabs, exp, log, sin, cos or pow."""
-        module, name = self.kernel.module, f"llvm.{intrinsic}.v{WIDTH}f64"
-        kind = ir.FunctionType(VECTOR, [VECTOR] * (1 + len(others)))
+        module, arguments = self.kernel.module, self.kernel.alike(self, *others)
+        vector = arguments[0].type
+        name = f"llvm.{intrinsic}.v{WIDTH}{vector.element.intrinsic_name}"
+        kind = ir.FunctionType(vector, [vector] * len(arguments))
         function = module.globals.get(name) or ir.Function(module, kind, name)
-        return Lanes(self.kernel, self.kernel.builder.call(function, [part.value for part in (self, *others)]))
+        return Lanes(self.kernel, self.kernel.builder.call(function, arguments))
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,8 +98,7 @@ class Mask:
         return Mask(self.kernel, self.kernel.builder.xor(self.value, ir.Constant(self.value.type, [1] * WIDTH)))
 
     def choose(self, yes: Lanes | float, no: Lanes | float) -> Lanes:
-        kernel = self.kernel
-        return Lanes(kernel, kernel.builder.select(self.value, kernel.lanes(yes).value, kernel.lanes(no).value))
+        return Lanes(self.kernel, self.kernel.builder.select(self.value, *self.kernel.alike(yes, no)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,7 +124,7 @@ class Index:
 
 @dataclass(frozen=True, eq=False)
 class Memory:
-    """Rows of one number a lane."""
+    """Rows of one number a lane, in double precision."""
 
     kernel: "Kernel"
     pointer: ir.Value
@@ -127,7 +136,7 @@ class Memory:
         return Lanes(self.kernel, self.kernel.builder.load(self._at(row), align=8))
 
     def __setitem__(self, row: Index | int, value: Lanes | float) -> None:
-        self.kernel.builder.store(self.kernel.lanes(value).value, self._at(row), align=8)
+        self.kernel.builder.store(self.kernel.lanes(value).double().value, self._at(row), align=8)
 
     def part(self, number: Index | int, rows: Index | int) -> "Memory":
         """The part of that number, where each part has `rows` rows."""
@@ -154,6 +163,12 @@ class Kernel:
 
     def lanes(self, number: Lanes | float) -> Lanes:
         return number if isinstance(number, Lanes) else Lanes(self, ir.Constant(VECTOR, [float(number)] * WIDTH))
+
+    def alike(self, *numbers: Lanes | float) -> list[ir.Value]:
+        """As operands of one instruction."""
+        parts = [self.lanes(number) for number in numbers]
+        any_single = any(part.is_single for part in parts)
+        return [(part.single() if any_single else part).value for part in parts]
 
     def index(self, number: Index | int) -> Index:
         return number if isinstance(number, Index) else Index(self, INTEGER(number))

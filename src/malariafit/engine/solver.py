@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 import sympy as sp
@@ -17,6 +18,7 @@ from malariafit.engine.system import System
 
 ABSOLUTE_FLOOR = 1e-7  # of the largest starting value: below that, errors are judged absolutely
 LOOSE = 1e-5  # a relative tolerance
+Steps = Literal["explicit", "rough", "implicit"]
 
 
 @dataclass(frozen=True)
@@ -31,13 +33,13 @@ class Solver:
 
     def __init__(self, system: System) -> None:
         self.system = system
-        self._kernels: dict[tuple[tuple[int, ...], bool], Compiled] = {}
+        self._kernels: dict[tuple[tuple[int, ...], Steps], Compiled] = {}
 
-    def kernel(self, keep: tuple[int, ...], implicit: bool = False) -> Compiled:
-        if (keep, implicit) not in self._kernels:
-            method = Rosenbrock(self.system) if implicit else DormandPrince()
-            self._kernels[keep, implicit] = stepping.build(self.system, keep, method)
-        return self._kernels[keep, implicit]
+    def kernel(self, keep: tuple[int, ...], steps: Steps = "explicit") -> Compiled:
+        if (keep, steps) not in self._kernels:
+            method = Rosenbrock(self.system) if steps == "implicit" else DormandPrince(rough=steps == "rough")
+            self._kernels[keep, steps] = stepping.build(self.system, keep, method)
+        return self._kernels[keep, steps]
 
     def solve(
         self,
@@ -47,10 +49,12 @@ class Solver:
         inputs: Array | None = None,
         rtol: float = 1e-6,
         keep: Sequence[int] | None = None,
+        rough: bool = False,
     ) -> Solution:
         """States at increasing `times`, from `start` (batch, state) and `parameters` (batch, parameter).
 
-        `inputs` (batch, input, time) are interpolated linearly. `keep` chooses the states to return.
+        `inputs` (batch, input, time) are interpolated linearly. `keep` chooses the states to return. `rough` takes
+        the rates of explicit steps in single precision: the caller must check that the system can bear it.
         """
         batch, system = len(start), self.system
         inputs = np.empty((batch, 0, times.size)) if inputs is None else inputs
@@ -60,7 +64,7 @@ class Solver:
         kept = tuple(range(start.shape[1]) if keep is None else (index % start.shape[1] for index in keep))
         atol = rtol * ABSOLUTE_FLOOR * np.abs(start).max(axis=1) + 1e-300
         members = start, parameters, inputs.transpose(0, 2, 1), atol
-        states, solved = self._run(members, times, rtol, kept, implicit=False)
+        states, solved = self._run(members, times, rtol, kept, "rough" if rough else "explicit")
         if solved.all():
             return Solution(states, 0, 0)
 
@@ -69,21 +73,21 @@ class Solver:
         stiff = np.flatnonzero(~solved & finite)
         if stiff.size:
             stiff_members = [part[stiff] for part in members]
-            states[stiff], solved = self._run(stiff_members, times, rtol, kept, implicit=True)
+            states[stiff], solved = self._run(stiff_members, times, rtol, kept, "implicit")
             for b in stiff[~solved]:
                 states[b] = self._lsoda(start[b], parameters[b], times, inputs[b], rtol, atol[b])[:, kept]
         return Solution(states, stiff.size, int(np.isnan(states[:, -1, 0]).sum()))
 
     def _run(
-        self, members: Sequence[Array], times: Array, rtol: float, kept: tuple[int, ...], implicit: bool
+        self, members: Sequence[Array], times: Array, rtol: float, kept: tuple[int, ...], steps: Steps
     ) -> tuple[Array, Array]:
         """The states from one kernel, and which members reached the end."""
         batch = len(members[0])
         blocks = -(-batch // WIDTH)
         out, steps_left = np.empty((blocks, times.size, len(kept), WIDTH)), np.empty(blocks * WIDTH)
-        settings = np.array([rtol, _step_budget(times.size, rtol, implicit)])
+        settings = np.array([rtol, _step_budget(times.size, rtol, steps)])
         arrays = [*map(to_blocks, members), in_all_lanes(times), in_all_lanes(settings), out, steps_left]
-        self.kernel(kept, implicit)(arrays, [blocks, times.size])
+        self.kernel(kept, steps)(arrays, [blocks, times.size])
         return from_blocks(out, batch), steps_left[:batch] > 0
 
     @cached_property
@@ -114,8 +118,8 @@ class Solver:
         return np.full((times.size, start.size), np.nan)
 
 
-def _step_budget(times: int, rtol: float, implicit: bool) -> int:
+def _step_budget(times: int, rtol: float, steps: Steps) -> int:
     """A block waits for its slowest lane. At a loose tolerance few implicit steps are needed, so switch early."""
-    if implicit:
+    if steps == "implicit":
         return 50_000 + 100 * times
     return (2_000 if rtol > LOOSE else 10_000) + 20 * times

@@ -46,6 +46,7 @@ class Step:
 class Method(Protocol):
     extras: list[sp.Expr]  # what it needs beside the rates, such as their derivatives
     quick: bool  # whether it may divide quickly, because another method takes over where that fails
+    rough: bool  # whether the rates are in single precision; states and times never are
 
     def step(self, attempt: Attempt) -> Step: ...
 
@@ -62,9 +63,13 @@ def build(system: System, keep: Sequence[int], method: Method) -> Compiled:
     rtol, budget = settings.read(2)
     span = times[count - 1] - times[0]
 
+    def rounded(numbers: list[Lanes]) -> list[Lanes]:
+        return [number.single() for number in numbers] if method.rough else numbers
+
     with kernel.count_to(blocks) as block:
         given = parameters.part(block, len(system.parameters)).read(len(system.parameters))
-        values = Program(list(constants.values())).emit(kernel, dict(zip(system.parameters, given, strict=True)))
+        by_name = dict(zip(system.parameters, given, strict=True))
+        values = rounded(Program(list(constants.values())).emit(kernel, by_name))
         table, output, atol = inputs.part(block, count * tables), outputs.part(block, count * len(keep)), atols[block]
 
         def run(program: Program, t: Lanes, y: list[Lanes], forcing: list[Lanes]) -> list[Lanes]:
@@ -89,7 +94,7 @@ def build(system: System, keep: Sequence[int], method: Method) -> Compiled:
                 t, wanted, left = clock.read(3)
                 active, last = (t < end) & (left > 0.0), wanted * 1.05 >= end - t
                 h = last.choose(end - t, wanted)
-                before = Attempt(t, h, state.read(size), slope.read(size), rises, evaluate)
+                before = Attempt(t, h, state.read(size), rounded(slope.read(size)), rises, evaluate)
                 after = method.step(before)
                 error = _mean_square_error(after, atol, rtol)
                 # 0 * z is NaN for an infinite z, which would otherwise pass the error test.
@@ -111,7 +116,7 @@ def build(system: System, keep: Sequence[int], method: Method) -> Compiled:
 
 def _mean_square_error(step: Step, atol: Lanes, rtol: Lanes) -> Lanes:
     scaled = [error / (atol + rtol * value.apply("fabs")) for error, value in zip(step.errors, step.state, strict=True)]
-    return weighted_sum([1 / len(scaled)] * len(scaled), [each * each for each in scaled])
+    return weighted_sum([1 / len(scaled)] * len(scaled), [each * each for each in scaled]).double()
 
 
 def _step_factor(mean_square_error: Lanes) -> Lanes:

@@ -29,6 +29,7 @@ class Placed:
     volume: Array  # the log of the volume that a unit there stands for
     mode: Array
     distances: Array  # (walker, component), squared
+    shares: Array  # (walker, component)
     mixture: Array  # its log density
 
     def take(self, other: "Placed", walkers: Array) -> None:
@@ -65,8 +66,9 @@ class Move(emcee.moves.Move):
     def _placed(self, straight: Array, volume: Array, mode: Array) -> Placed:
         mixture, sizes = self._proposal.mixture, self._proposal.modes.log_volumes
         distances = mixture.squared_distances(straight)
+        shares, log_density = mixture.membership(distances)
         volume = self._power * volume + sizes[mode] - sizes[0]
-        return Placed(straight, volume, mode, distances.T, mixture.membership(distances)[1])
+        return Placed(straight, volume, mode, distances.T, shares.T, log_density)
 
     def _excess(self, placed: Placed, log_density: Array) -> Array:
         """The log of the posterior over the mixture, up to a constant."""
@@ -81,7 +83,7 @@ class Move(emcee.moves.Move):
         excess = self._excess(here, state.log_prob)
         share = self._evolution_share(excess)
         evolves = rng.random(walkers) < share
-        straight = self._proposal.within_mixture(here.straight, here.distances.T, rng)
+        straight = self._proposal.within_mixture(here.straight, here.distances.T, here.shares.T, rng)
         straight[evolves] = self._proposal.evolved(here.straight[evolves], rng)
         folded, volume = self._proposal.back(straight)
         points, mode, is_reversible = self._unfolded(folded)

@@ -35,12 +35,12 @@ class Proposal:
     def back(self, straight: Array) -> tuple[Array, Array]:
         return self.straightening.back(straight) if self.straightening else (straight, np.zeros(len(straight)))
 
-    def within_mixture(self, points: Array, distances: Array, rng: np.random.Generator) -> Array:
+    def within_mixture(self, points: Array, distances: Array, shares: Array, rng: np.random.Generator) -> Array:
         """A step within a component drawn by membership is reversible for the mixture. `distances` are squared."""
         (walkers, dimensions), mixture = points.shape, self.mixture
         size, pick = rng.random((2, walkers))
         length = np.minimum(LENGTHS[0] * (LENGTHS[1] / LENGTHS[0]) ** size, 1.0)
-        local, shares = length < 1, mixture.membership(distances)[0]
+        local = length < 1
         chances = np.where(local, shares, mixture.weights[:, None])
         chosen = (np.cumsum(chances, axis=0)[:-1] < pick).sum(axis=0)
 

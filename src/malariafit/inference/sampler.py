@@ -17,7 +17,7 @@ from malariafit.inference.proposal import Proposal, fitted_proposal, thinned
 from malariafit.inference.search import Search, walker_starts
 from malariafit.inference.settings import SamplerSettings
 from malariafit.inference.straightening import straightening
-from malariafit.inference.target import Target
+from malariafit.inference.target import CHECKED, Target
 
 WARM_UP = (30, 60, 100, 200)  # steps in each round
 SITES = (32, 48, 64, 128, 300, 400)  # that straighten the proposal of each round, of sampling, and after retraining
@@ -73,9 +73,10 @@ def sampling(
         if verdict and _is_hopeless(progress, verdict, left):
             return
         if proposal is None or not progress.kept:
-            proposal = _proposal_for(target, found.modes, progress, settings)
+            quick = target.quickened(thinned(_flat(progress.training), CHECKED))
+            proposal = _proposal_for(quick, found.modes, progress, settings)
         steps = min(_round_length(progress, verdict, settings), left)
-        progress = _advanced(target, progress, proposal, steps, _generators(seed, settings, progress.rounds + 1))
+        progress = _advanced(quick, progress, proposal, steps, _generators(seed, settings, progress.rounds + 1))
 
 
 def sampled(target: Target, found: Search, settings: SamplerSettings, seed: int) -> tuple[Progress, Convergence]:
@@ -88,6 +89,10 @@ def sampled(target: Target, found: Search, settings: SamplerSettings, seed: int)
 
 def _generators(seed: int, settings: SamplerSettings, number: int) -> list[np.random.Generator]:
     return [np.random.default_rng([seed, 2, ensemble, number]) for ensemble in range(settings.ensembles)]
+
+
+def _flat(draws: Array) -> Array:
+    return draws.reshape(-1, draws.shape[-1])
 
 
 def _is_warming(progress: Progress) -> bool:
@@ -123,7 +128,7 @@ def _round_length(progress: Progress, verdict: Convergence | None, settings: Sam
 
 
 def _proposal_for(target: Target, modes: Modes, progress: Progress, settings: SamplerSettings) -> Proposal:
-    draws = modes.folded(progress.training).reshape(-1, progress.training.shape[-1])
+    draws = _flat(modes.folded(progress.training))
     sites = min(SITES[-1 if progress.retrained else min(progress.rounds, len(WARM_UP))], settings.max_steps // 3)
     return fitted_proposal(
         draws, straightening(target, thinned(draws, MOST_STRAIGHTENED), sites), modes, progress.retrained

@@ -36,7 +36,8 @@ def search(target: Target, settings: SamplerSettings, seed: int, scouts_each: in
     scores = [np.random.default_rng([seed, 1, number]).standard_normal(shape) for number in range(settings.ensembles)]
     drawn = scouts = target.starting_points(np.vstack(scores))
     for _ in range(2):
-        scouts = rescaled(target, descend_posterior(target, scouts, usual_steps(target)).points)
+        quick = target.quickened(scouts)
+        scouts = rescaled(quick, descend_posterior(quick, scouts, usual_steps(target)).points)
     # Least squares ignores a flat prior, so the peak of the posterior is then no guide to its optimum.
     starts = scouts if target.pulled.all() else drawn
 
@@ -80,9 +81,10 @@ def _spread(target: Target, optima: Array, rng: np.random.Generator) -> Array:
     optima[:, target.scales] += SCALE_JITTER * rng.standard_normal((len(optima), len(target.scales)))
     jitter = rng.standard_normal(target.residuals(optima).shape)
     jitter[:, -1] = 0  # the penalty
+    quick = target.quickened(optima)
 
     def jittered(points: Array, walker: Array) -> Array:
-        return target.residuals(points) + jitter[walker]
+        return quick.residuals(points) + jitter[walker]
 
     spread = descend(jittered, optima, unscaled(target), usual_steps(target)).points
     spread = np.where(np.isfinite(target.log_posterior(spread))[:, None], spread, optima)

@@ -6,6 +6,8 @@ import numpy as np
 
 from malariafit.arrays import Array
 
+CHECKED = 200  # draws at which a cheaper form of the density must agree
+
 
 class Target(Protocol):
     """Points are (batch, dimension), in coordinates on which the prior has about unit spread."""
@@ -17,6 +19,9 @@ class Target(Protocol):
 
     def log_posterior(self, points: Array) -> Array:
         """Up to a constant, and minus infinity at an impossible point."""
+
+    def quickened(self, points: Array) -> "Target":
+        """A cheaper form that gives the same densities at these points, or else itself."""
 
     def residuals(self, points: Array, pulled: Array | None = None) -> Array:
         """Of the data, then of the priors that are `pulled` (all by default), then one penalty for the impossible."""
