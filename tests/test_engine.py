@@ -114,6 +114,15 @@ def test_inputs_are_interpolated_and_every_function_compiles(rough):
     assert solution.states[0, -1] == pytest.approx([6, 1 + integral, 2]) and not solution.stiff
 
 
+@pytest.mark.parametrize("is_wide", [False, True])
+def test_division_is_right_on_either_kind_of_processor_and_beyond_single_precision(monkeypatch, is_wide):
+    """x' = k / x is solved by the root of x0^2 + 2 k t."""
+    monkeypatch.setattr("malariafit.engine.lanes._has_wide_registers", lambda: is_wide)
+    start = np.array([[1e-50], [0.3], [7e8], [1e50]])
+    solution = Solver(System(t, (x,), (k / x,), (k,))).solve(start, 4 * start**2, np.arange(2.0), rtol=1e-10)
+    assert solution.states[:, -1] / start == pytest.approx(3, rel=1e-8)
+
+
 def test_wrong_shapes_never_reach_the_kernel():
     with pytest.raises(ValueError, match="expected shapes"):
         Solver(System(t, (x,), (k * x,), (k,))).solve(np.ones((3, 1)), np.ones((2, 1)), np.arange(3.0))

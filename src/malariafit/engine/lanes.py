@@ -63,12 +63,13 @@ class Lanes:
     def quick_reciprocal(self) -> "Lanes":
         """To about 1e-14: divide in single precision, then take one Newton step.
 
-        Beyond single precision's range it is zero or NaN. It pays only where a register holds all the lanes; with
+        Beyond single precision's range it is NaN. It pays only where a register holds all the lanes; with
         AVX2, converting costs more than it saves, so this is a plain division.
         """
-        if self.is_single or "+avx512f" not in _features():
+        if self.is_single or not _has_wide_registers():
             return 1.0 / self
-        rough = (1.0 / self.single()).double()
+        single = self.single()
+        rough = (1.0 / single + single * 0.0).double()  # or an overflow would pass as zero
         return rough * (2.0 - self * rough)
 
     def apply(self, intrinsic: str, *others: "Lanes") -> "Lanes":
@@ -235,6 +236,10 @@ def _features() -> str:
         return llvm.get_host_cpu_features().flatten()
     except RuntimeError:  # some platforms cannot say
         return ""
+
+
+def _has_wide_registers() -> bool:
+    return "+avx512f" in _features()
 
 
 def _machine() -> llvm.TargetMachine:

@@ -46,7 +46,7 @@ class Step:
 class Method(Protocol):
     extras: list[sp.Expr]  # what it needs beside the rates, such as their derivatives
     quick: bool  # whether it may divide quickly, because another method takes over where that fails
-    rough: bool  # whether the rates are in single precision; states and times never are
+    rough: bool  # whether the rates are in single precision; time and the sum of the steps never are
 
     def step(self, attempt: Attempt) -> Step: ...
 
