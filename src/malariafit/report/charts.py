@@ -8,8 +8,6 @@ from malariafit.report import style
 from malariafit.report.style import BLACK, BLUE, COLOURS, DASHES, GREY, RED
 from malariafit.results.papers import Chart, Line
 
-LONG_LABEL = 30  # characters; only two such fit across the legend
-
 
 def drawn(chart: Chart) -> Figure:
     lines, first = [line for panel in chart.panels for line in panel.lines], chart.panels[0]
@@ -28,7 +26,7 @@ def drawn(chart: Chart) -> Figure:
         figure.supxlabel(first.x, size=9.5)
         figure.supylabel(first.y, size=9.5)
     if any(line.label for line in lines):
-        style.legend_above(figure, 2 if any(len(label) > LONG_LABEL for label in order) else 4)
+        style.legend_above(figure)
     return figure
 
 
