@@ -24,9 +24,8 @@ def trial(seed, months):
     rng, template = np.random.default_rng([7, seed]), district_problem(monthly(np.ones(months)))
     drawn = template.evaluate(template.points_from(rng.standard_normal((1, len(template.names)))))
     series = monthly(template.scatter(drawn.named).draw(rng, drawn.expected)[0])
-    truth = {name: drawn.named[name][0] for name in template.names} | {
-        "r0": current_r0(template.process, drawn.named)[0]
-    }
+    truth = {name: drawn.named[name][0] for name in template.names}
+    truth["r0"] = current_r0(template.process, drawn.named)[0]
     setup = Setup(
         name="a", seed=seed, preview=False, series=series, model=model_named("district").file, fit=template.settings
     )

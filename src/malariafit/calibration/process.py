@@ -107,7 +107,9 @@ class Process:
         """(batch, time, state), with no more states than the observations need. The cases so far are last."""
         totals = [-2, -1] if self.surveys else [-1]
         keep = None if self.settings.observe == "infected" else totals
-        solution = solve(self.model, values, times, inputs, TOLERANCE, keep, bool(self.surveys), self._is_rough)
+        solution = solve(
+            self.model, values, times, inputs, TOLERANCE, keep, time_infected=bool(self.surveys), rough=self._is_rough
+        )
         self.tally.update(solves=len(solution.states), stiff=solution.stiff, failed=solution.failed)
         return solution.states
 

@@ -143,7 +143,7 @@ def _advanced(
     from malariafit.inference.move import Move, Sampler
 
     shape = progress.positions.shape
-    points = progress.positions.reshape(-1, shape[2]).copy()
+    points = _flat(progress.positions).copy()
     densities, moved = target.log_posterior(points), 0
     if _is_warming(progress):  # never once draws are kept
         rows = _without_stragglers(densities.reshape(shape[:2]), shape[2], generators)
