@@ -15,17 +15,17 @@ from scipy.stats import binom  # noqa: E402
 from simulated import district_problem, model_named, monthly  # noqa: E402
 
 from malariafit import MalariafitError  # noqa: E402
-from malariafit.analysis.calibrate import calibrate  # noqa: E402
-from malariafit.analysis.setup import Setup  # noqa: E402
 from malariafit.calibration.transmission import current_r0  # noqa: E402
+from malariafit.pipeline.mcmc import calibrate  # noqa: E402
+from malariafit.pipeline.setup import Setup  # noqa: E402
 
 
 def trial(seed, months):
     rng, template = np.random.default_rng([7, seed]), district_problem(monthly(np.ones(months)))
     drawn = template.evaluate(template.points_from(rng.standard_normal((1, len(template.names)))))
-    series = monthly(template.scatter(drawn.named).draw(rng, drawn.expected)[0])
-    truth = {name: drawn.named[name][0] for name in template.names}
-    truth["r0"] = current_r0(template.process, drawn.named)[0]
+    series = monthly(template.count_noise(drawn.parameters).draw(rng, drawn.expected)[0])
+    truth = {name: drawn.parameters[name][0] for name in template.names}
+    truth["r0"] = current_r0(template.process, drawn.parameters)[0]
     setup = Setup(
         name="a", seed=seed, preview=False, series=series, model=model_named("district").file, fit=template.settings
     )

@@ -15,15 +15,15 @@ from contextlib import suppress
 from pathlib import Path
 from subprocess import DEVNULL
 
-from fitting import in_parallel, subjects_of  # isort: skip  (it must set the threads before NumPy loads)
+from fitting import in_parallel, places_of  # isort: skip  (it must set the threads before NumPy loads)
 
 import numpy as np
 import pandas as pd
 import psutil
 from programme import planned
 
-from malariafit.analysis.menu import CARRYING_ON, Menu
 from malariafit.planning import knapsack
+from malariafit.planning.options import BAU_INDEX, Options
 from malariafit.planning.rules import Rules
 
 BUDGET = 1.3  # times the cost of carrying on
@@ -36,18 +36,22 @@ CHANGES = {  # to a plan that is made; several of each, as a short time is a noi
 def allocation(shared):
     folder = shared / "programme" / "simulated"
     files = {name: folder / f"{name}.csv" for name in ("history", "places", "plans")}
-    subjects = subjects_of(folder / "counts.csv", recipe="programme", field_effect=1, **files)
-    menu = Menu.of([simulation for _, simulation, _, _ in in_parallel(planned, subjects)], subjects[0].terms, Rules())
+    places = places_of(folder / "counts.csv", recipe="programme", field_effect=1, **files)
+    options = Options.of(
+        [simulation for _, simulation, _, _ in in_parallel(planned, places)], places[0].assumptions, Rules()
+    )
     cases, truth = (
         pd.read_csv(folder / "truth.csv").set_index(["location", "plan"]).true_cases,
-        np.zeros(menu.costs.shape),
+        np.zeros(options.costs.shape),
     )
-    for place, simulation in enumerate(menu.simulations):
-        own = cases[simulation.futures.location]
-        truth[place, : len(own)] = [own["stop"] - own[plan.name] for plan in simulation.futures.plans]
-    budget = BUDGET * knapsack.total(menu.costs, menu.everywhere(CARRYING_ON))
-    ours, ideal = (knapsack.best_within(menu.costs, effects, budget) for effects in (menu.mean_effects, truth))
-    shares = (knapsack.total(truth, own) / knapsack.total(truth, ideal) for own in (ours, menu.everywhere(CARRYING_ON)))
+    for place, simulation in enumerate(options.simulations):
+        own = cases[simulation.projections.location]
+        truth[place, : len(own)] = [own["stop"] - own[plan.name] for plan in simulation.projections.plans]
+    budget = BUDGET * knapsack.total(options.costs, options.everywhere(BAU_INDEX))
+    ours, ideal = (knapsack.best_within(options.costs, effects, budget) for effects in (options.mean_effects, truth))
+    shares = (
+        knapsack.total(truth, own) / knapsack.total(truth, ideal) for own in (ours, options.everywhere(BAU_INDEX))
+    )
     print("Of what full knowledge could avert, the allocation averts {:.1%}, and carrying on {:.1%}.".format(*shares))
 
 

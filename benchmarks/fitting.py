@@ -7,17 +7,17 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 from concurrent.futures import ProcessPoolExecutor  # noqa: E402
 from pathlib import Path  # noqa: E402
 
-from malariafit.config import Analysis, Config  # noqa: E402
 from malariafit.documents import Document  # noqa: E402
-from malariafit.subjects import subjects  # noqa: E402
+from malariafit.ingest.config import Analysis, Config  # noqa: E402
+from malariafit.ingest.places import places  # noqa: E402
 from malariafit.surveillance.reader import read_files  # noqa: E402
 
 
-def subjects_of(data, seed=1, series=None, **keys):
+def places_of(data, seed=1, series=None, **keys):
     """As an analysis with these keys gives them; `series` stand in for those in the file."""
     analysis = Analysis(data=str(data), **{k: str(v) if isinstance(v, Path) else v for k, v in keys.items()})
     found = series or read_files([Path(data)], analysis)
-    return subjects("a", analysis, found, Config(seed=seed), Document("benchmark", None))
+    return places("a", analysis, found, Config(seed=seed), Document("benchmark", None))
 
 
 def in_parallel(function, items):

@@ -4,7 +4,7 @@ from functools import cache, partial
 
 import numpy as np
 import pandas as pd
-from fitting import in_parallel, subjects_of
+from fitting import in_parallel, places_of
 
 from malariafit import read_series
 from malariafit.forecasting.backtest import backtest
@@ -26,7 +26,7 @@ def task_series(folder, task):
 
 def one(folder, keys, task):
     series, origin = task_series(folder, task)
-    setup = subjects_of("task", series=[series], **keys)[0].setup.for_backtests()
+    setup = places_of("task", series=[series], **keys)[0].setup.for_backtests()
     found = backtest(setup.built_model(), setup.problem(), origin, setup.sampler, setup.seed)
     columns = {"lead": found.periods - origin, "ours": found.crps, "naive": found.baseline_crps, "held": found.covered}
     return pd.DataFrame(columns).assign(set=task["set"], location=task["location"], origin=task["forecast_from"])

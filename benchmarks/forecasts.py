@@ -8,7 +8,7 @@ import sys
 from functools import partial
 from pathlib import Path
 
-from fitting import in_parallel, subjects_of  # isort: skip  (it must set the threads before NumPy loads)
+from fitting import in_parallel, places_of  # isort: skip  (it must set the threads before NumPy loads)
 
 import numpy as np
 import pandas as pd
@@ -16,14 +16,14 @@ from forecast_tasks import report, task_series
 from scipy.special import ndtri
 
 from malariafit import MalariafitError
-from malariafit.analysis.quality import likely_slips
+from malariafit.api.forecasts import predictions
 from malariafit.calibration import checks
-from malariafit.config import Analysis
 from malariafit.documents import Document
 from malariafit.forecasting.baseline import baseline
 from malariafit.forecasting.refit import BRIEF_STEPS, refit
 from malariafit.forecasting.scores import covered, crps
-from malariafit.predictions import predictions
+from malariafit.ingest.config import Analysis
+from malariafit.pipeline.data_quality import likely_outliers
 from malariafit.report.judgement import SURPRISING
 
 SCORES = ndtri((np.arange(500) + 0.5) / 500)[:, None]
@@ -80,14 +80,14 @@ def is_warned(setup):
     except MalariafitError:
         return None
     replicated = checks.replicates(problem, draws, np.random.default_rng(1))
-    slips = likely_slips(problem.observed, problem.observed.slips.probabilities(problem.log_densities(draws)))
-    return checks.predictive_checks(problem, draws, replicated, slips).autocorrelation_p < SURPRISING
+    outliers = likely_outliers(problem.observed, problem.observed.outliers.probabilities(problem.log_densities(draws)))
+    return checks.predictive_checks(problem, draws, replicated, outliers).autocorrelation_p < SURPRISING
 
 
 def streaks(folder):
     for name, keys in FILES.items():
-        found = subjects_of(folder / f"{name}.csv", cases="cases", **keys)
-        verdicts = in_parallel(is_warned, [each.setup for each in found if not each.failure and not each.is_twin])
+        found = places_of(folder / f"{name}.csv", cases="cases", **keys)
+        verdicts = in_parallel(is_warned, [each.setup for each in found if not each.failure and not each.is_comparator])
         print(f"{name}: {verdicts.count(True)} of {len(verdicts) - verdicts.count(None)} are warned.", flush=True)
 
 

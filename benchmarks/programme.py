@@ -9,7 +9,7 @@ import time
 from datetime import date
 from pathlib import Path
 
-from fitting import in_parallel, subjects_of  # isort: skip  (it must set the threads before NumPy loads)
+from fitting import in_parallel, places_of  # isort: skip  (it must set the threads before NumPy loads)
 
 import forecast_tasks
 import numpy as np
@@ -18,34 +18,34 @@ import trials
 from simulated import monthly
 
 from malariafit import read_series
-from malariafit.analysis.calibrate import calibrate
-from malariafit.analysis.futures import simulate_plans
 from malariafit.campaigns.programme import Campaign
-from malariafit.planning.simulation import Future
+from malariafit.pipeline.mcmc import calibrate
+from malariafit.pipeline.projections import simulate_plans
+from malariafit.planning.projector import Projector
 
 SIMULATOR_SECONDS = 3.9  # for a year of one district
 NEARLY_ELIMINATED = ("d15", "d21")  # only their stopping is judged, in cases
 
 
-def fitted(subject):
-    return calibrate(subject.setup.for_sampling())
+def fitted(place):
+    return calibrate(place.setup.for_sampling())
 
 
-def planned(subject):
+def planned(place):
     began = time.process_time()
-    calibration = fitted(subject)
+    calibration = fitted(place)
     middle = time.process_time()
-    simulation = simulate_plans(subject.setup.for_futures(), calibration)
+    simulation = simulate_plans(place.setup.for_projections(), calibration)
     return calibration.record.converged, simulation, middle - began, time.process_time() - middle
 
 
 def simulator(shared):
     folder = shared / "programme" / "simulated"
     files = {name: folder / f"{name}.csv" for name in ("history", "places", "plans")}
-    surveyed = subjects_of(folder / "counts.csv", recipe="programme", field_effect=1, **files)
+    surveyed = places_of(folder / "counts.csv", recipe="programme", field_effect=1, **files)
     truth = pd.read_csv(folder / "truth.csv").set_index(["location", "plan"])
-    for title, subjects in (("with the survey", surveyed), ("without", list(map(without_surveys, surveyed)))):
-        converged, simulations, fitting, planning = zip(*in_parallel(planned, subjects), strict=True)
+    for title, places in (("with the survey", surveyed), ("without", list(map(without_surveys, surveyed)))):
+        converged, simulations, fitting, planning = zip(*in_parallel(planned, places), strict=True)
         rows = pd.concat([against_truth(simulation, truth) for simulation in simulations])
         ratios = rows[(rows.plan != "carry_on") & ~rows.location.isin(NEARLY_ELIMINATED)]
         judged = rows[rows.plan == np.where(rows.location.isin(NEARLY_ELIMINATED), "stop", "carry_on")]
@@ -59,19 +59,19 @@ def simulator(shared):
         )
 
 
-def without_surveys(subject):
-    programme = subject.setup.programme.model_copy(update={"surveys": []})
-    return type(subject)(**vars(subject) | {"setup": subject.setup.model_copy(update={"programme": programme})})
+def without_surveys(place):
+    programme = place.setup.programme.model_copy(update={"surveys": []})
+    return type(place)(**vars(place) | {"setup": place.setup.model_copy(update={"programme": programme})})
 
 
 def against_truth(simulation, truth):
     cases, rows = simulation.draws.episodes.sum(axis=2), []
-    for plan, own in zip(simulation.futures.plans, cases, strict=True):
-        true = truth.loc[simulation.futures.location, plan.name]
+    for plan, own in zip(simulation.projections.plans, cases, strict=True):
+        true = truth.loc[simulation.projections.location, plan.name]
         ratio, total = (np.quantile(draws, [0.5, 0.025, 0.975]) for draws in (own / cases[0], own))
         rows.append(
             {
-                "location": simulation.futures.location,
+                "location": simulation.projections.location,
                 "plan": plan.name,
                 "error": abs(ratio[0] - true.true_ratio) / max(true.true_ratio, 1),
                 "held": ratio[1] <= true.true_ratio <= ratio[2],
@@ -98,15 +98,15 @@ def uganda(shared):
         for series in read_series(counts, cases="cases")
     ]
     informed, blind = (
-        subjects_of(counts, series=clinics, recipe="programme", **keys) for keys in ({"history": history}, {})
+        places_of(counts, series=clinics, recipe="programme", **keys) for keys in ({"history": history}, {})
     )
     fits = in_parallel(fitted, informed + blind)
     print("Ugandan clinics: the gain in PSIS-LOO from their history, and the field effect of spraying.")
-    for subject, own, without in zip(informed, fits, fits[len(informed) :], strict=False):
+    for place, own, without in zip(informed, fits, fits[len(informed) :], strict=False):
         gains = np.subtract(own.record.loo.pointwise, without.record.loo.pointwise)
         effect = np.quantile(own.posterior.draws["field_spraying"], [0.5, 0.025, 0.975])
         print(
-            f"  {subject.label:10} {gains.sum():+.0f} ± {np.sqrt(len(gains)) * gains.std():.0f};",
+            f"  {place.label:10} {gains.sum():+.0f} ± {np.sqrt(len(gains)) * gains.std():.0f};",
             "{:.2f} ({:.2f} to {:.2f});".format(*effect),
             f"converged: {own.record.converged}, and without the history {without.record.converged}",
         )
@@ -121,9 +121,9 @@ def forecasts(shared):
 
 
 def malawi(shared):
-    subjects = subjects_of(shared / "forecasts" / "malawi.csv", recipe="programme")
-    records = [calibration.record for calibration in in_parallel(fitted, subjects)]
-    failed = [subject.label for subject, record in zip(subjects, records, strict=True) if not record.converged]
+    places = places_of(shared / "forecasts" / "malawi.csv", recipe="programme")
+    records = [calibration.record for calibration in in_parallel(fitted, places)]
+    failed = [place.label for place, record in zip(places, records, strict=True) if not record.converged]
     steps = np.median([record.sampler.steps + record.sampler.warm_up for record in records])
     print(
         f"Malawi: {len(records) - len(failed)} of {len(records)} converged, in a median of {steps:.0f} steps.", *failed
@@ -141,7 +141,7 @@ PLANS = {
 
 def made_up_setup(counts, seed):
     keys = {"recipe": "programme", "model_error": False, "place": {"resistance": 0.6, "treated": 0.4}}
-    setup = subjects_of("made up", seed, [monthly(counts, population=50_000)], **keys)[0].setup
+    setup = places_of("made up", seed, [monthly(counts, population=50_000)], **keys)[0].setup
     programme = setup.programme.model_copy(update={"history": PAST})
     return setup.model_copy(
         update={"programme": programme, "request": setup.request.model_copy(update={"plans": PLANS})}
@@ -156,18 +156,18 @@ def coverage_trial(seed):
     rng, template = np.random.default_rng([11, seed]), made_up_setup(np.ones(36), seed)
     problem = template.problem()
     drawn = problem.evaluate(problem.points_from(rng.standard_normal((1, len(problem.names)))))
-    counts = problem.scatter(drawn.named).draw(rng, drawn.expected)[0]
+    counts = problem.count_noise(drawn.parameters).draw(rng, drawn.expected)[0]
     if not 0 < counts.sum() < 3 * 5 * 50_000:  # choosing on the counts alone does not bias coverage
         return None
-    truth = drawn.named | {"field_spraying": assumption(problem, "field_spraying").value(rng.standard_normal(1))}
+    truth = drawn.parameters | {"field_spraying": assumption(problem, "field_spraying").value(rng.standard_normal(1))}
     for kind, name in (("nets", "chlorfenapyr"), ("spraying", "actellic")):
         truth[potency_name(kind, name)] = rng.normal(0, template.programme.products.of(kind)[name].uncertainty, 1)
-    future = Future.of(problem.process, truth, template.request.start, rng)
-    true = np.array([future.episodes([]).sum() - future.episodes(plan).sum() for plan in PLANS.values()])
+    projector = Projector.of(problem.process, truth, template.request.start, rng)
+    true = np.array([projector.episodes([]).sum() - projector.episodes(plan).sum() for plan in PLANS.values()])
 
     setup = made_up_setup(counts, seed)
     calibration = calibrate(setup.for_sampling())
-    cases = simulate_plans(setup.for_futures(), calibration).draws.episodes.sum(axis=2)
+    cases = simulate_plans(setup.for_projections(), calibration).draws.episodes.sum(axis=2)
     low, high = np.quantile(cases[1] - cases[2:], [0.05, 0.95], axis=1)
     return calibration.record.converged, *((low <= true) & (true <= high))
 

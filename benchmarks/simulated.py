@@ -5,8 +5,8 @@ from functools import cache
 
 from malariafit import load_model
 from malariafit.calibration.problem import Problem
-from malariafit.config import Analysis, inherited
 from malariafit.documents import Document
+from malariafit.ingest.config import Analysis, inherited
 from malariafit.surveillance.series import Series, months_after
 
 model_named = cache(load_model)

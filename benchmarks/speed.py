@@ -19,7 +19,6 @@ from simulated import district_problem, monthly  # noqa: E402
 
 from malariafit import load_model, read_series  # noqa: E402
 from malariafit.calibration.problem import Problem  # noqa: E402
-from malariafit.config import checked_config, inherited  # noqa: E402
 from malariafit.control.problem import control_problem  # noqa: E402
 from malariafit.control.sweep import optimise  # noqa: E402
 from malariafit.documents import read_document  # noqa: E402
@@ -28,6 +27,7 @@ from malariafit.inference.convergence import autocorrelation_times  # noqa: E402
 from malariafit.inference.sampler import sampled  # noqa: E402
 from malariafit.inference.search import search  # noqa: E402
 from malariafit.inference.settings import SamplerSettings  # noqa: E402
+from malariafit.ingest.config import checked_config, inherited  # noqa: E402
 
 ROOT = Path(__file__).parents[1]
 
@@ -106,7 +106,7 @@ def sampling_speed():
     plain = emcee.EnsembleSampler(64, start.shape[1], problem.log_posterior, vectorize=True)
     plain.run_mcmc(emcee.State(start, random_state=np.random.RandomState(0).get_state()), 600, thin_by=10)
     slow = 10 * autocorrelation_times(plain.get_chain()).max()
-    values = problem.process.model_values(problem.evaluate(start).named)
+    values = problem.process.model_values(problem.evaluate(start).parameters)
     system = solver_of(problem.model).system
     solve = peers.scipy_odeint(peers.Batch(system, *arguments(system, values, None, 58)[:2], np.arange(58.0)), 1e-6)
     theirs = 64 / seconds(solve) / slow

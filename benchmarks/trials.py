@@ -11,12 +11,12 @@ from malariafit.campaigns.products import products, quantities, vectors
 from malariafit.campaigns.programme import Campaign, Programme
 from malariafit.dynamics.simulation import along, solve
 from malariafit.models.model import evaluator
-from malariafit.planning.seeds import scores
+from malariafit.planning.seeds import z_scores
 
 EIR, TREATED, DRAWS = 20, 0.4, 400
 START = date(2020, 1, 1)
 MODEL, PROGRAMME = load_model("programme"), Programme(history=[], products=products(), vector=vectors()["gambiae"])
-ASSUMED = {name: parse_prior(each.prior, {}).value(scores(1, name, DRAWS)) for name, each in quantities().items()}
+ASSUMED = {name: parse_prior(each.prior, {}).value(z_scores(1, name, DRAWS)) for name, each in quantities().items()}
 
 
 def campaign(intervention, product, coverage, day=0):
@@ -26,9 +26,9 @@ def campaign(intervention, product, coverage, day=0):
 def episodes(campaigns, first_day, last_day, resistance=0.0, ages=("young",), changes=None, net_life=None):
     """Between those days from the start. `changes` are further tables of inputs, as functions of the years gone."""
     elapsed = np.arange(0, last_day + 1, 2.0)
-    named = ASSUMED | {"resistance": np.full(DRAWS, resistance), "treated": np.full(DRAWS, TREATED)}
-    named |= {"net_life": np.full(DRAWS, net_life)} if net_life else {}
-    tables = Effects(PROGRAMME, campaigns, START.toordinal() + elapsed).tables(named)
+    parameters = ASSUMED | {"resistance": np.full(DRAWS, resistance), "treated": np.full(DRAWS, TREATED)}
+    parameters |= {"net_life": np.full(DRAWS, net_life)} if net_life else {}
+    tables = Effects(PROGRAMME, campaigns, START.toordinal() + elapsed).tables(parameters)
     inputs = {name: tables[driver] for name, driver in MODEL.drivers.items() if driver in tables}
     inputs |= {name: change(elapsed / YEAR) for name, change in (changes or {}).items()}
     values, times = MODEL.values({"eir0": np.full(DRAWS, EIR), "treated": TREATED}), elapsed / YEAR

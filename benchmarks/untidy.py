@@ -9,14 +9,14 @@ import time
 import tracemalloc
 from pathlib import Path
 
-from fitting import in_parallel, subjects_of  # isort: skip  (it must set the threads before NumPy loads)
+from fitting import in_parallel, places_of  # isort: skip  (it must set the threads before NumPy loads)
 
 import numpy as np
 import pandas as pd
 
 from malariafit import read_series
-from malariafit.analysis.calibrate import calibrate
 from malariafit.forecasting.forecast import forecast
+from malariafit.pipeline.mcmc import calibrate
 
 SETS = ("rwanda", "malawi", "ethiopia", "bangladesh")
 MONTHS, FEWEST_CASES = 60, 20  # a month, in the median
@@ -40,13 +40,13 @@ def with_count(series, index, count):
 def answers(task):
     """R0, next year's total, the seconds taken, and how many counts were doubted."""
     series, keys = task
-    setup = subjects_of("made up", keys.pop("seed", 1), [series], climate={}, **keys)[0].setup
+    setup = places_of("made up", keys.pop("seed", 1), [series], climate={}, **keys)[0].setup
     began = time.process_time()
     posterior = calibrate(setup.for_sampling()).posterior
     seconds, problem = time.process_time() - began, setup.problem()
-    named = problem.evaluate(posterior.at(posterior.shuffled_rows(2000, 1))[1]).named
-    total = forecast(problem, named, np.random.default_rng(1)).counts.sum(axis=1)
-    doubted = problem.observed.slips.doubted + setup.unfinished
+    parameters = problem.evaluate(posterior.at(posterior.shuffled_rows(2000, 1))[1]).parameters
+    total = forecast(problem, parameters, np.random.default_rng(1)).counts.sum(axis=1)
+    doubted = problem.observed.outliers.doubted + setup.unfinished
     return np.nanmedian(posterior.draws["r0"]), np.median(total), seconds, len(doubted)
 
 
@@ -72,8 +72,8 @@ def clean(folder):
     """Where nothing is doubted the fit is the same to the last bit, so only the others are fitted."""
     chosen, touched = list(chosen_series(folder, np.random.default_rng(12))), []
     for series in chosen:
-        setup = subjects_of("made up", 1, [series])[0].setup
-        touched += [series] if setup.unfinished or setup.problem().observed.slips.doubted else []
+        setup = places_of("made up", 1, [series])[0].setup
+        touched += [series] if setup.unfinished or setup.problem().observed.outliers.doubted else []
     print(f"As they are, {len(chosen) - len(touched)} of {len(chosen)} have no count in doubt.")
     variants = [{}, {"trust_counts": True}, {"trust_counts": True, "seed": 2}]
     found = np.array(in_parallel(answers, [(series, dict(keys)) for series in touched for keys in variants]))
@@ -84,8 +84,8 @@ def clean(folder):
                 series.location, *moved, *by_seed
             )
         )
-    (kakuma,) = subjects_of(folder / "kakuma-weekly.csv", population=200_000)[:1]
-    doubted = [kakuma.setup.series.label(slip.index) for slip in kakuma.setup.problem().observed.slips.doubted]
+    (kakuma,) = places_of(folder / "kakuma-weekly.csv", population=200_000)[:1]
+    doubted = [kakuma.setup.series.label(outlier.index) for outlier in kakuma.setup.problem().observed.outliers.doubted]
     print("  Kakuma's weeks in doubt:", *doubted)
 
 

@@ -9,9 +9,9 @@ from conftest import monthly
 from scipy.optimize import LinearConstraint, milp
 
 from malariafit import MalariafitError
-from malariafit.analysis import alerts, totals
 from malariafit.documents import Document
-from malariafit.planning import knapsack
+from malariafit.forecasting import alerts
+from malariafit.planning import knapsack, totals
 from malariafit.planning.rules import rules_of
 from malariafit.planning.settings import PlanningOptions
 
@@ -69,7 +69,7 @@ def test_places_that_all_tie_in_value_for_money_still_use_the_whole_budget():
 
 def test_each_step_of_the_ladder_is_the_best_for_its_cost():
     costs, effects = random_menu(np.random.default_rng(1), 8, 6)
-    steps = knapsack.ladder(costs, effects)
+    steps = knapsack.efficiency_frontier(costs, effects)
     for choice in map(steps.after, range(len(steps.costs) + 1)):
         best = knapsack.best_within(costs, effects, knapsack.total(costs, choice))
         assert knapsack.total(effects, choice) == pytest.approx(knapsack.total(effects, best))

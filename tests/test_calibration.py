@@ -10,11 +10,9 @@ import malariafit
 from malariafit.calibration import checks, identifiability
 from malariafit.calibration.estimates import estimates_at, require_a_fit
 from malariafit.calibration.forcing import YEAR
-from malariafit.calibration.noise import NOISES
 from malariafit.calibration.priors import Prior
 from malariafit.calibration.problem import Problem
 from malariafit.calibration.settings import FitSettings
-from malariafit.config import Analysis, Config, inherited
 from malariafit.documents import Document
 from malariafit.dynamics.simulation import trajectory
 from malariafit.forecasting.backtest import backtest
@@ -22,10 +20,12 @@ from malariafit.forecasting.baseline import baseline
 from malariafit.forecasting.scores import crps
 from malariafit.inference import sampler
 from malariafit.inference.convergence import walker_after_walker
+from malariafit.inference.reparameterisation import reparameterisation
 from malariafit.inference.search import search
 from malariafit.inference.settings import SamplerSettings
-from malariafit.inference.straightening import straightening
-from malariafit.subjects import subjects
+from malariafit.ingest.config import Analysis, Config, inherited
+from malariafit.ingest.places import places_in
+from malariafit.observation.noise import NOISES
 from malariafit.surveillance.reader import read_files
 
 DISTRICT = malariafit.load_model("district")
@@ -52,7 +52,7 @@ def sampled(problem, **keys):
 def configured_problem(keys):
     analysis = Analysis(**keys)
     found = read_files([Path(file) for file in analysis.data], analysis)
-    return subjects("a", analysis, found, Config(), Document("test", None))[0].setup.problem()
+    return places_in("a", analysis, found, Config(), Document("test", None))[0].setup.problem()
 
 
 def test_the_sampler_recovers_a_known_posterior_in_six_dimensions(written):
@@ -78,7 +78,7 @@ def test_the_sampler_recovers_a_known_posterior_in_six_dimensions(written):
     mean = covariance @ (design.T @ (counts - 1000) / 9 + 1 / 4)
 
     draws, verdict = sampled(problem)
-    white = (np.column_stack([draws.named[name] for name in names]) - mean) @ np.linalg.cholesky(
+    white = (np.column_stack([draws.parameters[name] for name in names]) - mean) @ np.linalg.cholesky(
         np.linalg.inv(covariance)
     )
     assert verdict.converged
@@ -90,7 +90,7 @@ def test_the_sampler_recovers_a_known_posterior_in_six_dimensions(written):
     estimates = estimates_at(problem, best)
     assert list(estimates.values.values()) == pytest.approx(mean, abs=0.01)
     assert list(estimates.standard_errors.values()) == pytest.approx(np.sqrt(np.diag(covariance)), rel=0.01)
-    values, rises = identifiability.profiles(problem, ["a2"], best.point, draws.scores)["a2"]
+    values, rises = identifiability.profiles(problem, ["a2"], best.point, draws.z_scores)["a2"]
     without_own_prior = np.linalg.inv(design.T @ design / 9 + np.diag([1, 1, 0, 1, 1, 1]) / 4)
     assert np.polyfit(values, rises, 2)[0] == pytest.approx(1 / without_own_prior[2, 2], rel=0.01)
 
@@ -114,7 +114,7 @@ def test_single_precision_is_refused_where_it_would_change_the_posterior(written
     settings = FitSettings(observe="new_cases", noise="poisson", priors={"beta": "lognormal(0.5, 0.05)"})
     model = malariafit.load_model(written(yaml.safe_dump(model), "model.yaml"))
     problem, points = Problem(model, monthly([50] * 12), settings), np.linspace(-2, 2, 9)[:, None]
-    quick = problem.quickened(points)
+    quick = problem.in_single_precision(points)
     assert (quick is not problem) == bears_it
     assert quick.log_posterior(points + 0.1) == pytest.approx(problem.log_posterior(points + 0.1), abs=1e-3)
     assert problem.process.tally["solves"] == 4 * len(points)
@@ -137,17 +137,17 @@ def test_with_uninformative_counts_the_sampler_returns_the_prior():
     )
     draws, verdict = sampled(problem)
     assert verdict.converged
-    assert draws.scores.mean(axis=0) == pytest.approx(np.zeros(len(problem.names)), abs=0.1)
-    assert draws.scores.std(axis=0) == pytest.approx(np.ones(len(problem.names)), abs=0.08)
+    assert draws.z_scores.mean(axis=0) == pytest.approx(np.zeros(len(problem.names)), abs=0.1)
+    assert draws.z_scores.std(axis=0) == pytest.approx(np.ones(len(problem.names)), abs=0.08)
 
 
 def test_the_straightening_inverts_and_reports_its_volume():
     problem = district(SEASONAL_COUNTS)
     draws = optimum(problem).point + 0.03 * np.random.default_rng(0).standard_normal((200, len(problem.names)))
-    chart = straightening(problem, draws)
-    straight, volume = chart.forward(draws)
-    assert chart.back(straight)[0] == pytest.approx(draws, abs=1e-8)
-    jacobian = (chart.forward(draws[0] + 1e-6 * np.eye(draws.shape[1]))[0] - straight[0]) / 1e-6
+    chart = reparameterisation(problem, draws)
+    transformed, volume = chart.forward(draws)
+    assert chart.back(transformed)[0] == pytest.approx(draws, abs=1e-8)
+    jacobian = (chart.forward(draws[0] + 1e-6 * np.eye(draws.shape[1]))[0] - transformed[0]) / 1e-6
     assert -np.linalg.slogdet(jacobian)[1] == pytest.approx(volume[0], abs=0.01)
 
 
@@ -175,7 +175,7 @@ def test_each_model_recovers_known_parameters_by_config_alone(name, truth, fixed
     }
     draws, _ = sampled(configured_problem(analysis | {"priors": priors, "set": fixed}), max_steps=240, walkers=8)
     for key, value in truth.items():
-        least, low, high, most = np.quantile(draws.named[key], [0.002, 0.025, 0.975, 0.998])
+        least, low, high, most = np.quantile(draws.parameters[key], [0.002, 0.025, 0.975, 0.998])
         assert least < value < most
         assert high < 2 * low  # by quadrature, alpha_h has a thin tail beyond that, down to a sixth of its value
 
@@ -209,13 +209,15 @@ def test_noise_models_match_scipy_and_their_own_draws():
 
 
 def test_priors_match_scipy():
-    scores = np.array([-2.0, 0.3, 1.5])
+    z_scores = np.array([-2.0, 0.3, 1.5])
     for prior, law in (
         (Prior("lognormal", 2, 0.5), stats.lognorm(0.5, scale=2)),
         (Prior("loguniform", 0.1, 9), stats.loguniform(0.1, 9)),
     ):
-        values = prior.value(scores)
-        assert values == pytest.approx(law.ppf(stats.norm.cdf(scores))) and prior.score(values) == pytest.approx(scores)
+        values = prior.value(z_scores)
+        assert values == pytest.approx(law.ppf(stats.norm.cdf(z_scores))) and prior.z_score(values) == pytest.approx(
+            z_scores
+        )
         assert np.ptp(prior.log_density(values) - law.logpdf(values)) < 1e-9
 
 
@@ -233,12 +235,12 @@ def test_climate_acts_after_its_lag_and_the_future_trend_keeps_wandering():
     forcing = Problem(DISTRICT, monthly(SEASONAL_COUNTS, climate={"rainfall": rain}), fit).forcing
     edges = forcing.series.edges
     assert forcing.design((edges[:-1] + edges[1:]) / 2)[0].argmax() == 16
-    named = {name: np.zeros(20000) for name in forcing.names} | {
+    parameters = {name: np.zeros(20000) for name in forcing.names} | {
         "trend_4": np.ones(20000),
         "trend_sd": np.full(20000, 0.5),
         "trend_memory": np.ones(20000),
     }
-    last = np.log(forcing.future(named, edges[-1] + np.linspace(0, YEAR, 25), np.random.default_rng(0))[:, -1])
+    last = np.log(forcing.future(parameters, edges[-1] + np.linspace(0, YEAR, 25), np.random.default_rng(0))[:, -1])
     assert (last.mean(), last.var()) == pytest.approx((np.exp(-1), 0.125 * (1 - np.exp(-2))), rel=0.04)
 
 
@@ -262,7 +264,7 @@ def test_predictive_checks_pass_a_right_model_and_catch_a_wrong_one():
         problem = district(SEASONAL_COUNTS, knots=0, **keys)
         draws = problem.evaluate(np.tile(optimum(problem).point, (500, 1)))
         replicated = checks.replicates(problem, draws, np.random.default_rng(0))
-        return checks.predictive_checks(problem, draws, replicated, slips=np.array([], int))
+        return checks.predictive_checks(problem, draws, replicated, outliers=np.array([], int))
 
     right, seasonless, too_tight = verdict(), verdict(harmonics=0, streaks=False), verdict(noise="poisson")
     assert right.variance_explained > 0.6 and min(right.autocorrelation_p, right.dispersion_p) > 0.05
@@ -287,8 +289,8 @@ def test_crps_and_the_baseline_by_hand():
 
 
 def test_what_was_learned_follows_the_narrowing():
-    scores = np.random.default_rng(0).standard_normal(20000)
-    assert [identifiability.learning(scores, scale * scores)[1] for scale in (1, 0.7, 0.2)] == [
+    z_scores = np.random.default_rng(0).standard_normal(20000)
+    assert [identifiability.posterior_contraction(z_scores, scale * z_scores)[1] for scale in (1, 0.7, 0.2)] == [
         "just the prior",
         "partly learned",
         "learned from the data",

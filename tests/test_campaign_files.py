@@ -96,7 +96,7 @@ def test_rows_without_a_place_are_for_every_place_and_other_places_may_be_left_o
     assert date.fromisoformat(told(study, "a")["programme"]["surveys"][0]["end"]) == date(2024, 12, 31)
 
 
-FROM_FUTURES = {"futures", "plans", "figures"}
+FROM_PROJECTIONS = {"futures", "plans", "figures"}
 
 
 @pytest.mark.parametrize(
@@ -104,10 +104,10 @@ FROM_FUTURES = {"futures", "plans", "figures"}
     [
         ("config.yaml", "prefix", "prices: {pbo: 9}\n    prefix", {"plans"}),
         ("config.yaml", "prefix", "currency: ETB\n    exchange_rate: 150\n    prefix", {"plans"}),
-        ("config.yaml", "prefix", "products: {nets: {pbo: {uncertainty: 1}}}\n    prefix", FROM_FUTURES),
-        ("plans.csv", "d07,pbo80,2026-01-01", "d07,pbo80,2026-02-01", FROM_FUTURES),
+        ("config.yaml", "prefix", "products: {nets: {pbo: {uncertainty: 1}}}\n    prefix", FROM_PROJECTIONS),
+        ("plans.csv", "d07,pbo80,2026-01-01", "d07,pbo80,2026-02-01", FROM_PROJECTIONS),
         ("plans.csv", "d09,pbo80,2026-01-01", "d09,pbo80,2026-02-01", set()),
-        ("history.csv", "2020-01-01", "2020-02-01", {"fit", "assess", *FROM_FUTURES}),
+        ("history.csv", "2020-01-01", "2020-02-01", {"fit", "assess", *FROM_PROJECTIONS}),
     ],
 )
 def test_a_price_or_a_plan_repeats_no_sampling(study, file, old, new, stages):

@@ -10,7 +10,7 @@ from malariafit.campaigns import entomology
 from malariafit.campaigns.effects import Effects, mean_treated
 from malariafit.campaigns.products import products, vectors
 from malariafit.campaigns.programme import Campaign, Programme
-from malariafit.campaigns.rhythm import carrying_on, future_of
+from malariafit.campaigns.schedules import business_as_usual, future_of
 from malariafit.models.model import evaluator
 
 START = date(2020, 1, 1)
@@ -24,8 +24,10 @@ def campaign(intervention, product, coverage, day=START):
 
 
 def tables(campaigns, days, **values):
-    named = {name: np.array([value]) for name, value in (HUTS | {"net_life": 1e9, "resistance": 0} | values).items()}
-    found = Effects(PROGRAMME, campaigns, START.toordinal() + np.asarray(days, float)).tables(named)
+    parameters = {
+        name: np.array([value]) for name, value in (HUTS | {"net_life": 1e9, "resistance": 0} | values).items()
+    }
+    found = Effects(PROGRAMME, campaigns, START.toordinal() + np.asarray(days, float)).tables(parameters)
     return {name: table[0] for name, table in found.items()}
 
 
@@ -103,7 +105,7 @@ def test_carrying_on_repeats_the_rhythm_and_not_what_has_lapsed():
         *(campaign("smc", "spaq", 0.7, date(year, month, 10)) for year in (2024, 2025) for month in (7, 8)),
         campaign("spraying", "actellic", 0.8, date(2022, 4, 1)),
     ]
-    found = carrying_on(history, date(2026, 1, 1), date(2028, 12, 31))
+    found = business_as_usual(history, date(2026, 1, 1), date(2028, 12, 31))
     assert [each.day for each in found if each.intervention == "nets"] == [date(2026, 5, 1), date(2028, 5, 1)]
     assert [each.intervention for each in found].count("smc") == 6 and len(found) == 8
 

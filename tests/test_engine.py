@@ -66,16 +66,22 @@ def test_implicit_steps_follow_inputs_and_time_to_a_closed_form(monkeypatch):
 def test_rough_rates_are_as_good_as_the_tolerance_of_a_fit():
     model, times = load_model("programme"), np.linspace(0, 5, 121)
     values = model.values({"eir0": [0.05, 5, 300], "imported": [0.5, 0.01, 0], "abundance": [0.3, 2, 0.5]})
-    rough, exact = (solve(model, values, times, rtol=3e-4, rough=each).states for each in (True, False))
-    assert not np.array_equal(rough, exact) and rough == pytest.approx(exact, rel=1e-5)
+    single_precision, exact = (
+        solve(model, values, times, rtol=3e-4, single_precision=each).states for each in (True, False)
+    )
+    assert not np.array_equal(single_precision, exact) and single_precision == pytest.approx(exact, rel=1e-5)
     for member in range(3):
-        assert rough[member, :, :-1] == pytest.approx(by_scipy(model, selected(values, [member]), times), rel=1e-3)
+        assert single_precision[member, :, :-1] == pytest.approx(
+            by_scipy(model, selected(values, [member]), times), rel=1e-3
+        )
 
 
 def test_a_rough_total_keeps_a_quiet_period_after_busy_ones():
     times, solver = 2000 + np.arange(5) / 52, Solver(System(t, (x,), (k * g,), (k,), (g,)))
     inputs = np.array([[[1e9, 1e9, 1, 1, 1]]])
-    totals = solver.solve(np.zeros((1, 1)), np.full((1, 1), 52.0), times, inputs, 3e-4, rough=True).states[0, :, 0]
+    totals = solver.solve(np.zeros((1, 1)), np.full((1, 1), 52.0), times, inputs, 3e-4, single_precision=True).states[
+        0, :, 0
+    ]
     assert np.diff(totals) == pytest.approx([1e9, 5e8, 1, 1], rel=1e-5)
 
 
@@ -103,13 +109,13 @@ def test_a_blow_up_is_counted_and_spares_the_others():
 
 
 @pytest.mark.parametrize("rough", [False, True])
-def test_inputs_are_interpolated_and_every_function_compiles(rough):
+def test_inputs_are_interpolated_and_every_function_compiles(single_precision):
     """The state `u` is the time too, but in the precision of the rates."""
     smooth = sp.tanh(u) + sp.sin(t) * sp.exp(-u) + sp.cos(u) + sp.log(1 + u) + (1 + u) ** 1.5 + sp.sqrt(1 + u)
     rate = smooth + sp.Abs(u - 1) + sp.Max(u, 1) + sp.Min(t, u, 1)
     solver, inputs = Solver(System(t, (x, y, u), (g, rate, sp.S.One), (), (g,))), np.array([[[0.0, 2, 6]]])
     start = np.array([[1.0, 1, 0]])
-    solution = solver.solve(start, np.empty((1, 0)), np.arange(3.0), inputs, 1e-7, rough=rough)
+    solution = solver.solve(start, np.empty((1, 0)), np.arange(3.0), inputs, 1e-7, single_precision=single_precision)
     integral = sum(float(sp.Integral(rate.subs(u, t), (t, low, low + 1)).evalf()) for low in (0, 1))
     assert solution.states[0, -1] == pytest.approx([6, 1 + integral, 2]) and not solution.stiff
 

@@ -10,7 +10,8 @@ import yaml
 from conftest import command, monthly_csv
 from scipy import stats
 
-from malariafit import MalariafitError, chap
+from malariafit import MalariafitError
+from malariafit.api import chap
 from malariafit.forecasting.blend import blended
 from malariafit.forecasting.smoother import Smoothed, smoothed
 

@@ -18,10 +18,10 @@ from malariafit.inference.mixture import Mixture
 from malariafit.inference.modes import Modes
 from malariafit.inference.move import Move
 from malariafit.inference.proposal import Proposal
+from malariafit.inference.reparameterisation import reparameterisation
 from malariafit.inference.sampler import sampled
 from malariafit.inference.search import search
 from malariafit.inference.settings import SamplerSettings
-from malariafit.inference.straightening import straightening
 
 SETTINGS = SamplerSettings(walkers=16, starts=1, max_steps=3000)
 
@@ -29,13 +29,13 @@ SETTINGS = SamplerSettings(walkers=16, starts=1, max_steps=3000)
 class Curve:
     """A standard normal prior in two dimensions, and one observation that `misfit` is zero."""
 
-    scales, pulled = [], np.ones(2, bool)
+    scales, informative = [], np.ones(2, bool)
     nearly_normal = may_skew = np.zeros(2, bool)
 
     def __init__(self, misfit):
         self.misfit = misfit
 
-    def residuals(self, points, pulled=None):
+    def residuals(self, points, informative=None):
         return np.column_stack([self.misfit(*points.T), points, np.zeros(len(points))])
 
     def deviance(self, points, copies=1):
@@ -44,11 +44,11 @@ class Curve:
     def log_posterior(self, points):
         return -self.deviance(points) / 2
 
-    def quickened(self, points):
+    def in_single_precision(self, points):
         return self
 
-    def starting_points(self, scores):
-        return scores
+    def starting_points(self, z_scores):
+        return z_scores
 
 
 UNLIKE_MODES = Curve(lambda x, y: np.where(x > 0, (x - 1) / 0.02, (x + 0.5 + 0.1 * y) / 0.005))
@@ -81,14 +81,14 @@ class Trough(Curve):
     Their depth has a skew near -0.95, which is clear of what counts as skewed whatever the draws.
     """
 
-    pulled = np.ones(6, bool)
+    informative = np.ones(6, bool)
     nearly_normal = may_skew = np.arange(6) > 0
     ROOT = np.linalg.cholesky(block_diag(1, 1.5**2 + 0.3**2 * np.eye(5)))  # of the prior
 
     def __init__(self):
         super().__init__(lambda floor, *terms: (np.logaddexp(floor - 1.3, terms).T - 0.5) / 0.15)
 
-    def residuals(self, points, pulled=None):
+    def residuals(self, points, informative=None):
         return np.column_stack([self.misfit(*points.T), points @ np.linalg.inv(self.ROOT).T, np.zeros(len(points))])
 
 
@@ -102,7 +102,7 @@ def test_terms_that_sink_together_are_straightened_by_their_depth_and_keep_their
     for depth in (0, -1, -2):
         exact = np.average(prior[:, 1:].mean(axis=1) < depth, weights=weights)
         assert np.mean(draws[:, 1:].mean(axis=1) < depth) == pytest.approx(exact, rel=0.15)
-    found = straightening(target, draws[::7])
+    found = reparameterisation(target, draws[::7])
     assert found.drivers == 2 and found.axes[1] == pytest.approx([0, *[5**-0.5] * 5], abs=0.05)
 
 

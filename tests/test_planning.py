@@ -10,57 +10,58 @@ from conftest import SIMULATED, monthly
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from malariafit.analysis.calibrate import calibrate
-from malariafit.analysis.futures import simulate_plans
-from malariafit.analysis.plans import appraise_plans
 from malariafit.campaigns.programme import Campaign
-from malariafit.config import Analysis, Config
 from malariafit.documents import Document
+from malariafit.ingest.config import Analysis, Config
+from malariafit.ingest.places import places_in
+from malariafit.pipeline.costs import appraise_plans
+from malariafit.pipeline.mcmc import calibrate
+from malariafit.pipeline.projections import simulate_plans
 from malariafit.planning import draws, model_error, seeds
+from malariafit.planning.projector import Projector
 from malariafit.planning.settings import Price
-from malariafit.planning.simulation import Future
-from malariafit.results.futures import Simulation
-from malariafit.subjects import subjects
+from malariafit.results.projections import Simulation
 from malariafit.surveillance.reader import read_files
 
 pytestmark = pytest.mark.xdist_group("planning")
 START = date(2026, 1, 1)
 
 
-def subject_of(found=None, **keys):
+def place_of(found=None, **keys):
     analysis = Analysis(data=str(SIMULATED / "counts.csv"), recipe="programme", **keys)
     found = found or read_files([SIMULATED / "counts.csv"], analysis)
-    return subjects("a", analysis, found, Config(), Document("test", None))[0]
+    return places_in("a", analysis, found, Config(), Document("test", None))[0]
 
 
 @pytest.fixture(scope="module")
 def d07():
     files = {name: str(SIMULATED / f"{name}.csv") for name in ("history", "places", "plans")}
-    subject = subject_of(location="d07", field_effect=1, sampler={"max_steps": 300, "starts": 1}, **files)
-    return subject, calibrate(subject.setup.for_sampling())
+    place = place_of(location="d07", field_effect=1, sampler={"max_steps": 300, "starts": 1}, **files)
+    return place, calibrate(place.setup.for_sampling())
 
 
 @pytest.fixture(scope="module")
 def simulation(d07):
-    return simulate_plans(d07[0].setup.for_futures(), d07[1])
+    return simulate_plans(d07[0].setup.for_projections(), d07[1])
 
 
 def test_plans_do_what_the_simulator_found(d07, simulation):
     truth = pd.read_csv(SIMULATED / "truth.csv").query("location == 'd07'").set_index("plan")
-    rows = appraise_plans(simulation, d07[0].terms).tables.plans
+    rows = appraise_plans(simulation, d07[0].assumptions).tables.plans
     errors = [abs(row.ratio.median - truth.true_ratio[row.plan]) / max(truth.true_ratio[row.plan], 1) for row in rows]
     assert np.median(errors[1:]) <= 0.04 and max(errors) <= 0.1
     for row in rows:
         assert row.cases.lower < truth.true_cases[row.plan] < row.cases.upper
-    (survey,) = simulation.futures.tables.surveys
+    (survey,) = simulation.projections.tables.surveys
     assert (
-        survey.fitted.lower < 0.104 < survey.fitted.upper and 0.3 < simulation.futures.past.share_averted.median < 0.7
+        survey.fitted.lower < 0.104 < survey.fitted.upper
+        and 0.3 < simulation.projections.past.share_averted.median < 0.7
     )
 
 
 def test_more_treatment_raises_the_counts_and_lowers_the_cases(simulation):
     totals = pd.DataFrame(
-        (row.plan, row.reported.median, row.expected.median) for row in simulation.futures.tables.plan_periods
+        (row.plan, row.reported.median, row.expected.median) for row in simulation.projections.tables.plan_periods
     )
     reported, cases = (totals.groupby(0)[column].sum() for column in (1, 2))
     assert cases["treat80"] < cases["carry_on"]
@@ -69,8 +70,8 @@ def test_more_treatment_raises_the_counts_and_lowers_the_cases(simulation):
 
 def test_costs_deaths_and_the_choice_by_hand(d07, simulation, tmp_path):
     simulation.save(tmp_path)
-    terms = d07[0].terms
-    plans = appraise_plans(Simulation.load(tmp_path), terms)
+    assumptions = d07[0].assumptions
+    plans = appraise_plans(Simulation.load(tmp_path), assumptions)
     nets = 20_000 * 0.54 * 1.07 / 1.8 / 0.84 * 3.52
     assert [plans.row(name).cost for name in ("stop", "carry_on", "spray80")] == pytest.approx(
         [0, nets, nets + 3 * 0.8 * 20_000 * 7.44]
@@ -83,22 +84,22 @@ def test_costs_deaths_and_the_choice_by_hand(d07, simulation, tmp_path):
     benefits = {each.plan: 250 * each.mean_dalys_averted - each.cost_used for each in plans.tables.plans}
     assert plans.recommended == max(benefits, key=benefits.get) and plans.recommended in plans.frontier
     assert sum(each.p_best for each in plans.tables.plans) == pytest.approx(1)
-    free = terms.model_copy(update={"prices": terms.prices | {"actellic": Price(price=0)}})
+    free = assumptions.model_copy(update={"prices": assumptions.prices | {"actellic": Price(price=0)}})
     assert appraise_plans(simulation, free).recommended == "spray80"
-    assert appraise_plans(simulation, terms.model_copy(update={"willingness_to_pay": 0.01})).recommended == "stop"
+    assert appraise_plans(simulation, assumptions.model_copy(update={"willingness_to_pay": 0.01})).recommended == "stop"
 
 
 def test_packages_are_timed_for_the_season(d07):
-    subject, calibration = d07
+    place, calibration = d07
     peak_in_august = {"season_cos1": -1.5, "season_sin1": -1.5}
     sharp = {name: np.full_like(calibration.posterior.draws[name], value) for name, value in peak_in_august.items()}
     posterior = replace(calibration.posterior, draws=calibration.posterior.draws | sharp)
-    request = subject.setup.request.model_copy(update={"plans": None, "draws": 48})
-    setup = subject.setup.model_copy(update={"request": request}).for_futures()
-    futures = simulate_plans(setup, replace(calibration, posterior=posterior)).futures
-    months = {timing.intervention: timing.month for timing in futures.timings}
+    request = place.setup.request.model_copy(update={"plans": None, "draws": 48})
+    setup = place.setup.model_copy(update={"request": request}).for_projections()
+    projections = simulate_plans(setup, replace(calibration, posterior=posterior)).projections
+    months = {timing.intervention: timing.month for timing in projections.timings}
     assert 4 <= months["spraying"] <= 8 and 7 <= months["smc"] <= 9
-    assert [plan.name for plan in futures.plans[:2]] == ["carry_on", "stop"] and len(futures.plans) == 65
+    assert [plan.name for plan in projections.plans[:2]] == ["carry_on", "stop"] and len(projections.plans) == 65
 
 
 CAMPAIGNS = st.builds(
@@ -116,12 +117,12 @@ CAMPAIGNS = st.builds(
 @pytest.fixture(scope="module")
 def unknown_place():
     """Draws from the prior, from near elimination to saturation."""
-    problem = subject_of([monthly([100] * 96)]).setup.problem()
+    problem = place_of([monthly([100] * 96)]).setup.problem()
     rng = np.random.default_rng(0)
-    named = problem.evaluate(problem.points_from(rng.standard_normal((32, len(problem.names))))).named
+    parameters = problem.evaluate(problem.points_from(rng.standard_normal((32, len(problem.names))))).parameters
     for name in ("field_nets", "field_spraying", "field_smc", "field_vaccine", "resistance", "net_life"):
-        named[name] = draws.assumption(problem, name).value(rng.standard_normal(32))
-    return Future.of(problem.process, named, START, rng)
+        parameters[name] = draws.assumption(problem, name).value(rng.standard_normal(32))
+    return Projector.of(problem.process, parameters, START, rng)
 
 
 @settings(max_examples=40)
@@ -144,17 +145,17 @@ def test_places_that_learned_a_field_effect_still_share_the_countrys():
     learned = {"field_nets": np.random.default_rng(0).lognormal(size=200)}
     ordered = draws._in_step(learned, seed=1)["field_nets"]
     assert sorted(ordered) == sorted(learned["field_nets"])
-    assert np.array_equal(ordered.argsort(), seeds.scores(1, "field_nets", 200).argsort())
+    assert np.array_equal(ordered.argsort(), seeds.z_scores(1, "field_nets", 200).argsort())
 
 
 def test_a_growing_population_scales_the_counts_and_goes_on_growing():
     sizes = 100_000 * 1.03 ** (np.arange(24) / 12)
     steady, growing = (
-        subject_of([monthly([100] * 24, populations=people)]).setup.for_sampling().problem() for people in ((), sizes)
+        place_of([monthly([100] * 24, populations=people)]).setup.for_sampling().problem() for people in ((), sizes)
     )
-    named = steady.evaluate(np.zeros((1, len(steady.names)))).named
+    parameters = steady.evaluate(np.zeros((1, len(steady.names)))).parameters
     ahead = [
-        Future.of(each.process, named, date(2020, 1, 1), np.random.default_rng(0)).episodes([])[0]
+        Projector.of(each.process, parameters, date(2020, 1, 1), np.random.default_rng(0)).episodes([])[0]
         for each in (growing, steady)
     ]
     assert ahead[0] / ahead[1] == pytest.approx(1.03 ** (np.arange(24, 60) / 12), rel=1e-3)

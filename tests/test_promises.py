@@ -8,11 +8,11 @@ import pytest
 from conftest import FORMAT_1, RELEASED_STUDY, ROOT
 
 import malariafit
-from malariafit.campaigns.files.places_file import Facts
-from malariafit.config import Analysis, Config, checked_config
 from malariafit.control.settings import ControlSettings
 from malariafit.documents import read_document
 from malariafit.inference.settings import SamplerSettings
+from malariafit.ingest.config import Analysis, Config, checked_config
+from malariafit.ingest.places_file import Facts
 from malariafit.models.schema import ModelFile
 from malariafit.planning.settings import Burden
 

@@ -143,18 +143,18 @@ def test_a_period_keeps_the_days_that_pandas_gives_it(frequency, name):
     assert list(series.ends) == list(periods.end_time.date)
 
 
-SLIP = pd.DataFrame({"month": MONTHS, "district": "North", "cases": [5, 6, "12O"]})
+OUTLIER = pd.DataFrame({"month": MONTHS, "district": "North", "cases": [5, 6, "12O"]})
 
 
 @pytest.mark.parametrize(
     ("frame", "row"),
     [
-        (SLIP, "2"),
-        (SLIP.iloc[[2, 0]], "2"),
-        (SLIP.set_index("month"), "2020-03"),
-        (SLIP.drop(columns="month").set_axis(DATES), "2020-03-01"),
-        (SLIP.set_index(["district", "month"]), "(North, 2020-03)"),
-        (SLIP.set_axis([0, 1, 0]), "0 (position 2)"),
+        (OUTLIER, "2"),
+        (OUTLIER.iloc[[2, 0]], "2"),
+        (OUTLIER.set_index("month"), "2020-03"),
+        (OUTLIER.drop(columns="month").set_axis(DATES), "2020-03-01"),
+        (OUTLIER.set_index(["district", "month"]), "(North, 2020-03)"),
+        (OUTLIER.set_axis([0, 1, 0]), "0 (position 2)"),
     ],
 )
 def test_an_error_names_the_row_by_its_label(frame, row):

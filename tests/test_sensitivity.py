@@ -69,7 +69,7 @@ def test_prcc_intervals_allow_for_draws_that_follow_each_other():
 def test_other_priors_are_found_reliably_where_the_posterior_is_just_the_prior():
     """With weights of infinite variance, the wider prior's upper end comes out low, and erratic."""
     samples = np.random.default_rng(0).standard_normal((100, 3000))
-    lower, higher, wider = zip(*(prior_sensitivity({"a": scores}, scores) for scores in samples), strict=True)
+    lower, higher, wider = zip(*(prior_sensitivity({"a": z_scores}, z_scores) for z_scores in samples), strict=True)
     assert np.mean([(a.median, b.median) for a, b in zip(lower, higher, strict=True)], axis=0) == pytest.approx(
         [-1, 1], abs=0.02
     )

@@ -21,6 +21,7 @@ LAYERS = [
     {"documents", "results"},
     {"engine", "inference", "models", "surveillance"},
     {"campaigns", "dynamics"},
+    {"observation"},
     {"calibration", "control", "sensitivity"},
     {"forecasting"},
     {"planning"},

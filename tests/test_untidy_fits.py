@@ -9,19 +9,19 @@ from conftest import FIELD, ROOT, monthly, monthly_csv
 from scipy import integrate, stats
 
 import malariafit
-from malariafit.analysis.backtest import backtests
-from malariafit.calibration.slips import CHANCE, SPREAD, Slips
-from malariafit.config import Analysis, Config
 from malariafit.documents import Document
 from malariafit.inference.descent import descend_posterior
-from malariafit.subjects import subjects
+from malariafit.ingest.config import Analysis, Config
+from malariafit.ingest.places import places_in
+from malariafit.observation.outliers import CHANCE, SPREAD, Outliers
+from malariafit.pipeline.backtest import backtests
 from malariafit.surveillance.quality import testing
+from malariafit.surveillance.quality.outliers import Outlier, outliers_in
 from malariafit.surveillance.quality.partial import partial_periods
-from malariafit.surveillance.quality.slips import Slip, slips_in
 
 
 def setup_of(series, **keys):
-    return subjects("a", Analysis(data="x", **keys), [series], Config(), Document("test", None))[0].setup
+    return places_in("a", Analysis(data="x", **keys), [series], Config(), Document("test", None))[0].setup
 
 
 def from_file(name, population, **options):
@@ -56,17 +56,17 @@ def test_a_slip_leaves_the_posterior_as_if_its_period_were_empty():
 
 
 def test_the_slip_component_is_a_density_and_gives_bayes_rule():
-    def slips(count):
-        return Slips([Slip(0, 400.0, "odd")], np.array([0]), np.array([count]))
+    def outliers(count):
+        return Outliers([Outlier(0, 400.0, "odd")], np.array([0]), np.array([count]))
 
     def in_logs(x):
-        return np.exp(slips(np.expm1(x)).mixed_in(np.array([[-np.inf]]))[0, 0] + x) / CHANCE["odd"]
+        return np.exp(outliers(np.expm1(x)).mixed_in(np.array([[-np.inf]]))[0, 0] + x) / CHANCE["odd"]
 
     cauchy = stats.cauchy(np.log(401), SPREAD)
     assert integrate.quad(in_logs, 0, 30)[0] == pytest.approx(cauchy.cdf(30) - cauchy.cdf(0))
-    as_slip, as_count = CHANCE["odd"] * cauchy.pdf(np.log(501)) / 501, stats.poisson(400).pmf(500)
-    expected = as_slip / (as_slip + (1 - CHANCE["odd"]) * as_count)
-    assert slips(500).probabilities(np.log([[as_count]]))[0] == pytest.approx(expected)
+    as_outlier, as_count = CHANCE["odd"] * cauchy.pdf(np.log(501)) / 501, stats.poisson(400).pmf(500)
+    expected = as_outlier / (as_outlier + (1 - CHANCE["odd"]) * as_count)
+    assert outliers(500).probabilities(np.log([[as_count]]))[0] == pytest.approx(expected)
 
 
 def test_a_partial_month_is_cut_off_unless_counts_are_trusted():
@@ -76,16 +76,16 @@ def test_a_partial_month_is_cut_off_unless_counts_are_trusted():
         assert setup.series.cases == series.cases[:-1] and not setup.series.warnings
         assert [(row.cases, row.reason) for row in setup.unfinished] == [(170, "partial")]
     trusting = setup_of(series, trust_counts=True)
-    assert trusting.series.cases == series.cases and not trusting.problem().observed.slips.doubted
+    assert trusting.series.cases == series.cases and not trusting.problem().observed.outliers.doubted
 
 
 @pytest.mark.parametrize("seed", range(25))
 def test_faults_are_found_and_clean_series_left_alone(seed):
     rng = np.random.default_rng(seed)
     series, index = monthly(seasonal(rng)), int(rng.integers(60))
-    assert not slips_in(series) and partial_periods([series]) == [[]]
+    assert not outliers_in(series) and partial_periods([series]) == [[]]
     spoiled = with_count(series, index, round(series.cases[index] * rng.choice([10, 0.1])))
-    assert [slip.index for slip in slips_in(spoiled)] == [index]
+    assert [outlier.index for outlier in outliers_in(spoiled)] == [index]
     late = with_count(series, 59, round(series.cases[59] * rng.uniform(0, 0.2)))
     assert [each.index for each in partial_periods([late])[0]] == [59]
 
@@ -95,7 +95,7 @@ def test_an_epidemic_is_no_slip(seed):
     rng = np.random.default_rng(seed)
     counts, start = seasonal(rng), rng.integers(5, 50)
     counts[start : start + 4] *= [6, 12, 10, 4]
-    assert not slips_in(monthly(counts))
+    assert not outliers_in(monthly(counts))
 
 
 def test_other_places_help_to_tell_a_partial_month():
@@ -108,8 +108,8 @@ def test_other_places_help_to_tell_a_partial_month():
 
 def test_completeness_scales_what_is_expected():
     late, whole = (setup_of(from_file(f"late_months{end}.csv", 100_000)).problem() for end in ("", "_complete"))
-    named = whole.evaluate(np.zeros((1, len(whole.names)))).named
-    ratio = late._reportable(named)[0] / whole._reportable(named)[0]
+    parameters = whole.evaluate(np.zeros((1, len(whole.names)))).parameters
+    ratio = late._reportable(parameters)[0] / whole._reportable(parameters)[0]
     assert ratio[0] == pytest.approx([1] * 58 + [0.6, 0.3])
 
 
@@ -160,4 +160,4 @@ def test_more_testing_is_told_from_more_malaria(written):
 
 def test_a_low_count_in_an_erratic_stretch_is_believed():
     (series,) = malariafit.read_series(ROOT / "data" / "kabridahar.csv")
-    assert series.cases[-5:] == (21, 2, 20, 87, 5) and not slips_in(series) and partial_periods([series]) == [[]]
+    assert series.cases[-5:] == (21, 2, 20, 87, 5) and not outliers_in(series) and partial_periods([series]) == [[]]

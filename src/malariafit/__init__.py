@@ -9,20 +9,20 @@ from typing import Any
 
 _HOMES = {
     "MalariafitError": "errors",
-    "fit": "notebook",
-    "read_fit": "notebook",
+    "fit": "api.fit",
+    "read_fit": "api.fit",
     "load_model": "models.loading",
     "read_series": "surveillance.reader",
-    "read_summary": "api",
+    "read_summary": "api.models",
     "read_posterior": "results.posterior",
-    "r0": "api",
-    "simulate": "api",
-    "equilibria": "api",
-    "bifurcation": "api",
-    "sensitivity_indices": "api",
-    "prcc": "api",
-    "optimal_control": "api",
-    "compare_strategies": "api",
+    "r0": "api.models",
+    "simulate": "api.models",
+    "equilibria": "api.models",
+    "bifurcation": "api.models",
+    "sensitivity_indices": "api.models",
+    "prcc": "api.models",
+    "optimal_control": "api.models",
+    "compare_strategies": "api.models",
 }
 __all__ = list(_HOMES)
 

@@ -8,13 +8,13 @@ from malariafit.results.summary import Checks
 
 
 def replicates(problem: Problem, draws: Evaluation, rng: np.random.Generator) -> Array:
-    return problem.scatter(draws.named).draw(rng, draws.expected, is_heeded=problem.observed.is_trusted)
+    return problem.count_noise(draws.parameters).draw(rng, draws.expected, is_heeded=problem.observed.is_trusted)
 
 
 def residuals_of(problem: Problem, draws: Evaluation, counts: Array) -> Array:
     """(draw, period): how far each count is from what those before it led one to expect. NaN where it is not fitted."""
     residuals, seen = np.full(draws.expected.shape, np.nan), problem.observed.periods
-    expected, scale = problem.given_the_past(draws, counts), problem.scatter(draws.named).scale
+    expected, scale = problem.given_the_past(draws, counts), problem.count_noise(draws.parameters).scale
     residuals[:, seen] = problem.noise.residuals(counts[..., seen], expected[:, seen], scale)
     return residuals
 
@@ -30,12 +30,12 @@ def variance_explained(counts: Array, expected: Array) -> float:
     return float(1 - ((counts - expected) ** 2).sum() / spread) if spread else 0.0
 
 
-def predictive_checks(problem: Problem, draws: Evaluation, replicated: Array, slips: Array) -> Checks:
-    """Without the periods that were taken for `slips`."""
-    seen = np.setdiff1d(problem.observed.periods, slips)
+def predictive_checks(problem: Problem, draws: Evaluation, replicated: Array, outliers: Array) -> Checks:
+    """Without the periods that were taken for `outliers`."""
+    seen = np.setdiff1d(problem.observed.periods, outliers)
     counts = problem.series.counts[seen]
     real, fake = (residuals_of(problem, draws, each) for each in (problem.series.counts, replicated))
-    real[:, slips] = fake[:, slips] = np.nan
+    real[:, outliers] = fake[:, outliers] = np.nan
     squares, fake_squares = (np.nanmean(each**2, axis=1) for each in (real, fake))
 
     def coverage(level: float) -> float:

@@ -24,20 +24,20 @@ class Estimates:
 
 def estimates_at(problem: Problem, best: Optimum) -> Estimates:
     evaluation = problem.evaluate(best.point[None])
-    near_an_end = ~problem.pulled & (np.abs(evaluation.scores[0]) > AT_BOUND)
+    near_an_end = ~problem.informative & (np.abs(evaluation.z_scores[0]) > AT_BOUND)
     at_bound = [problem.names[index] for index in np.flatnonzero(near_an_end)]
     errors, note = {}, ""
     if at_bound or best.covariance is None:
         cause = f"{', '.join(at_bound)} ended at a bound" if at_bound else "the optimum lies on a flat ridge"
         note = f"Least squares gives no standard errors, because {cause}. Use the profiles and the posterior."
     else:
-        moved = problem.evaluate(best.point + DIFFERENCE * np.eye(len(best.point))[unscaled(problem)]).named
+        moved = problem.evaluate(best.point + DIFFERENCE * np.eye(len(best.point))[unscaled(problem)]).parameters
         for name in problem.priors:
             if problem.role(name) != "scale":
-                slope = (moved[name] - evaluation.named[name]) / DIFFERENCE
+                slope = (moved[name] - evaluation.parameters[name]) / DIFFERENCE
                 errors[name] = float(np.sqrt(max(slope @ best.covariance @ slope, 0)))
     return Estimates(
-        values={name: float(evaluation.named[name][0]) for name in problem.names},
+        values={name: float(evaluation.parameters[name][0]) for name in problem.names},
         standard_errors=errors,
         at_bound=at_bound,
         sse=float(((evaluation.expected[0] - problem.series.counts)[problem.observed.trusted] ** 2).sum()),

@@ -53,18 +53,18 @@ class Forcing:
         hats = [np.interp(days, self.knots, row) for row in np.eye(len(self.knots))[1:]]
         return np.vstack([self._waves(days), *climate, *hats])
 
-    def table(self, named: Values, design: Array) -> Array:
+    def table(self, parameters: Values, design: Array) -> Array:
         """The input as (batch, day). The season is scaled to average 1 over a year."""
-        coefficients = stacked(named, self.names)
+        coefficients = stacked(parameters, self.names)
         season = np.exp(coefficients[:, : len(self.season_names)] @ self._one_year).mean(axis=1, keepdims=True)
         return np.exp(coefficients @ design) / season
 
-    def future(self, named: Values, days: Array, rng: np.random.Generator) -> Array:
+    def future(self, parameters: Values, days: Array, rng: np.random.Generator) -> Array:
         """One possible future for each member of the batch, on `days` that start where the data end."""
-        table = self.table(named, self.design(days))
+        table = self.table(parameters, self.design(days))
         if self.trend_names:
-            last = named[self.trend_names[-1]]
-            kept, spread = _transition(named, np.diff(days))
+            last = parameters[self.trend_names[-1]]
+            kept, spread = _transition(parameters, np.diff(days))
             walk = [last]
             for step in range(len(days) - 1):
                 walk.append(kept[:, step] * walk[-1] + spread[:, step] * rng.standard_normal(len(last)))
@@ -80,20 +80,20 @@ class Forcing:
                 + (lagged - edges[-1] + YEAR * rng.integers(years, size=(len(table), 1))) % (years * YEAR)
             )
             departure = (self._climate_at(name, past) - self._usual(name, past)) * (lagged > edges[-1])
-            table *= np.exp(named[f"{name}_effect"][:, None] * departure)
+            table *= np.exp(parameters[f"{name}_effect"][:, None] * departure)
         return table
 
-    def trend_scores(self, named: Values) -> tuple[Array, Array]:
+    def trend_z_scores(self, parameters: Values) -> tuple[Array, Array]:
         """The walk's steps as standard normal scores, and their standard deviations."""
-        levels = stacked(named, self.trend_names)
-        kept, spread = _transition(named, np.diff(self.knots))
+        levels = stacked(parameters, self.trend_names)
+        kept, spread = _transition(parameters, np.diff(self.knots))
         return (levels - kept * np.column_stack([np.zeros(len(levels)), levels[:, :-1]])) / spread, spread
 
-    def trend_from(self, named: Values, scores: Array) -> Values:
-        kept, spread = _transition(named, np.diff(self.knots))
-        levels, level = {}, np.zeros(len(scores))
+    def trend_from(self, parameters: Values, z_scores: Array) -> Values:
+        kept, spread = _transition(parameters, np.diff(self.knots))
+        levels, level = {}, np.zeros(len(z_scores))
         for index, name in enumerate(self.trend_names):
-            levels[name] = level = kept[:, index] * level + spread[:, index] * scores[:, index]
+            levels[name] = level = kept[:, index] * level + spread[:, index] * z_scores[:, index]
         return levels
 
     def _waves(self, days: Array) -> Array:
@@ -125,8 +125,8 @@ class Forcing:
         return self._usual(name, days) + np.interp(days, middles, np.nan_to_num(values - usual), left=0, right=0)
 
 
-def _transition(named: Mapping[str, Array], days: Array) -> tuple[Array, Array]:
+def _transition(parameters: Mapping[str, Array], days: Array) -> tuple[Array, Array]:
     """The share of the trend that lasts over each gap, and the standard deviation of what is new."""
-    memory = named["trend_memory"][:, None]
+    memory = parameters["trend_memory"][:, None]
     kept = np.exp(-days / YEAR / memory)
-    return kept, named["trend_sd"][:, None] * np.sqrt(memory / 2 * (1 - kept**2))
+    return kept, parameters["trend_sd"][:, None] * np.sqrt(memory / 2 * (1 - kept**2))

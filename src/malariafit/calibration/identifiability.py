@@ -7,7 +7,7 @@ from malariafit.calibration.problem import Evaluation, Problem
 from malariafit.inference.descent import descend
 from malariafit.inference.target import unscaled
 
-LEARNED, PARTLY_LEARNED = 0.75, 0.25  # shares of the prior's variance that the data removed
+IDENTIFIED, PARTLY_IDENTIFIED = 0.75, 0.25  # shares of the prior's variance that the data removed
 MOVED = 0.75  # standard deviations of the prior
 PROFILE_POINTS = 11
 PIN = 30.0  # the weight that holds the profiled parameter's score
@@ -19,13 +19,13 @@ def prior_draws(problem: Problem, count: int, rng: np.random.Generator) -> Evalu
     return problem.evaluate(points[problem.evaluate(np.nan_to_num(points)).violation < 1e-9])
 
 
-def learning(prior_scores: Array, posterior_scores: Array) -> tuple[float, str]:
+def posterior_contraction(prior_z_scores: Array, posterior_z_scores: Array) -> tuple[float, str]:
     """The share of the prior's variance that the data removed, and that in words."""
-    contraction = float(1 - posterior_scores.var() / prior_scores.var())
-    moved = abs(posterior_scores.mean() - prior_scores.mean()) / prior_scores.std()
-    if contraction >= LEARNED:
+    contraction = float(1 - posterior_z_scores.var() / prior_z_scores.var())
+    moved = abs(posterior_z_scores.mean() - prior_z_scores.mean()) / prior_z_scores.std()
+    if contraction >= IDENTIFIED:
         return contraction, "learned from the data"
-    if contraction >= PARTLY_LEARNED or moved >= MOVED:
+    if contraction >= PARTLY_IDENTIFIED or moved >= MOVED:
         return contraction, "partly learned"
     return contraction, "just the prior"
 
@@ -36,17 +36,19 @@ def profiles(problem: Problem, names: list[str], best: Array, draws: Array) -> d
     The parameter's own prior is left out. The others' informative priors stay, or the trend would absorb anything.
     The noise and trend scales are held at their estimates.
     """
-    columns, scores = [problem.names.index(name) for name in names], problem.evaluate(draws).scores
+    columns, z_scores = [problem.names.index(name) for name in names], problem.evaluate(draws).z_scores
     held = np.repeat(columns, PROFILE_POINTS)
-    targets = np.concatenate([_profile_grid(scores[:, column]) for column in columns])
-    pulled = problem.pulled * (np.arange(len(problem.names)) != held[:, None])
+    targets = np.concatenate([_profile_grid(z_scores[:, column]) for column in columns])
+    informative = problem.informative * (np.arange(len(problem.names)) != held[:, None])
 
     def pinned(points: Array, which: Array) -> Array:
         evaluation = problem.evaluate(points)
-        miss = evaluation.scores[np.arange(len(which)), held[which]] - targets[which]
-        return np.column_stack([problem.residuals_of(evaluation, pulled[which]), PIN * np.nan_to_num(miss, nan=1e4)])
+        miss = evaluation.z_scores[np.arange(len(which)), held[which]] - targets[which]
+        return np.column_stack(
+            [problem.residuals_of(evaluation, informative[which]), PIN * np.nan_to_num(miss, nan=1e4)]
+        )
 
-    starts = draws[np.abs(scores[:, held] - targets).argmin(axis=0)]
+    starts = draws[np.abs(z_scores[:, held] - targets).argmin(axis=0)]
     starts[:, problem.scales] = best[problem.scales]
     steps, everyone = 7 if problem.forcing.names else 30, np.arange(len(held))
     found = descend(pinned, starts, unscaled(problem), steps)
@@ -58,17 +60,17 @@ def profiles(problem: Problem, names: list[str], best: Array, draws: Array) -> d
         fitted = np.where((trial.squares < squares)[:, None], trial.points, fitted)
         squares = np.minimum(trial.squares, squares)
 
-    named = problem.evaluate(fitted).named
+    parameters = problem.evaluate(fitted).parameters
     deviances = (pinned(fitted, everyone)[:, :-1] ** 2).sum(axis=1).reshape(len(names), -1)
     return {
-        name: (named[name].reshape(len(names), -1)[row], deviances[row] - deviances[row].min())
+        name: (parameters[name].reshape(len(names), -1)[row], deviances[row] - deviances[row].min())
         for row, name in enumerate(names)
     }
 
 
-def _profile_grid(scores: Array) -> Array:
+def _profile_grid(z_scores: Array) -> Array:
     """3.5 standard deviations of the posterior each way, but within 2.5 of the prior's if the posterior is."""
-    middle, spread = np.median(scores), scores.std()
+    middle, spread = np.median(z_scores), z_scores.std()
     low = max(middle - 3.5 * spread, min(-2.5, middle - spread))
     high = min(middle + 3.5 * spread, max(2.5, middle + spread))
     return np.linspace(low, high, PROFILE_POINTS)

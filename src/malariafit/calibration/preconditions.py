@@ -12,18 +12,18 @@ from malariafit.surveillance.series import Series
 MOST_CASES_A_PERSON = 6.0  # in a year
 
 
-def require_a_suitable_model(model: Model, settings: FitSettings, forcing: Forcing, where: Document) -> None:
+def require_a_suitable_model(model: Model, settings: FitSettings, forcing: Forcing, context: Document) -> None:
     if forcing.names and "season" not in model.drivers.values():
-        raise where.error([], f"harmonics, knots and climate need an entry in the `inputs` of {model.name}. Add one.")
+        raise context.error([], f"harmonics, knots and climate need an entry in the `inputs` of {model.name}. Add one.")
     if settings.observe == "new_cases" and not (model.file.cases or model.file.incidence):
-        raise where.error(["observe"], f"model {model.name} lists no `cases`. Add them, or observe `infected`.")
+        raise context.error(["observe"], f"model {model.name} lists no `cases`. Add them, or observe `infected`.")
 
 
-def require_enough_people(series: Series, observed: Array, where: Document) -> None:
+def require_enough_people(series: Series, observed: Array, context: Document) -> None:
     """Least squares would say the same, but only after a slow search through stiff values."""
     yearly = series.counts[observed].sum() / np.diff(series.edges)[observed].sum() * YEAR
     if series.population and yearly > MOST_CASES_A_PERSON * series.population:
-        raise where.error(
+        raise context.error(
             [],
             f"the series has more cases than the model can produce: {yearly:,.0f} a year among "
             f"{series.population:,.0f} people. Check the population, and any outsize count.",

@@ -66,18 +66,18 @@ class Prior:
         origin = self.scale.forward(self.a)
         return origin, self.scale.forward(self.b) - origin if self.flat else self.b
 
-    def value(self, score: Array | float) -> Array:
+    def value(self, z_score: Array | float) -> Array:
         origin, width = self._origin_and_width
-        return self.scale.back(origin + width * (ndtr(score) if self.flat else score))
+        return self.scale.back(origin + width * (ndtr(z_score) if self.flat else z_score))
 
-    def score(self, value: Array) -> Array:
+    def z_score(self, value: Array) -> Array:
         origin, width = self._origin_and_width
         widths = (self.scale.forward(value) - origin) / width
         return ndtri(widths) if self.flat else widths
 
     def log_density(self, value: Array) -> Array:
         """Up to a constant, inside the support."""
-        return np.log(self.scale.slope(value)) - (0 if self.flat else self.score(value) ** 2 / 2)
+        return np.log(self.scale.slope(value)) - (0 if self.flat else self.z_score(value) ** 2 / 2)
 
 
 def parse_prior(text: str, known: Mapping[str, float]) -> Prior:

@@ -14,16 +14,16 @@ import numpy as np
 
 from malariafit.arrays import Array, Values
 from malariafit.calibration.forcing import Forcing
-from malariafit.calibration.noise import NOISES
 from malariafit.calibration.observations import Observations
 from malariafit.calibration.preconditions import require_a_suitable_model, require_enough_people
 from malariafit.calibration.process import Process
-from malariafit.calibration.scatter import Scatter
 from malariafit.calibration.settings import FitSettings
 from malariafit.calibration.unknowns import own_quantities, unknowns
 from malariafit.campaigns.programme import Programme
 from malariafit.documents import Document
 from malariafit.models.model import Model, batch_size
+from malariafit.observation.count_noise import CountNoise
+from malariafit.observation.noise import NOISES
 from malariafit.surveillance.series import Series
 
 # Priors are cut off where the squared scores sum to this, plus 4 a dimension: under 1e-30 of their mass.
@@ -36,9 +36,9 @@ SAME_DENSITY = 1e-3  # in the log posterior
 
 @dataclass(frozen=True)
 class Evaluation:
-    named: Values
+    parameters: Values
     expected: Array  # (batch, period)
-    scores: Array  # (batch, dimension): standard normal under the prior
+    z_scores: Array  # (batch, dimension): standard normal under the prior
     surveys: Array  # (batch, survey): residuals
     log_prior: Array  # with the surveys, which come before the counts as a prior does
     violation: Array  # how far outside the constraints; zero inside
@@ -52,25 +52,25 @@ class Problem:
         model: Model,
         series: Series,
         settings: FitSettings,
-        where: Document | None = None,
+        context: Document | None = None,
         programme: Programme | None = None,
     ) -> None:
-        where = where or Document("the analysis", None)
+        context = context or Document("the analysis", None)
         self.series, self.settings, self.noise = series, settings, NOISES[settings.noise]
         self.programme, self._per_year = programme, series.per_year
-        self.observed = Observations(series, settings, where)
+        self.observed = Observations(series, settings, context)
         self.forcing = Forcing(series, settings)
-        require_a_suitable_model(model, settings, self.forcing, where)
+        require_a_suitable_model(model, settings, self.forcing, context)
         bearing = programme.bearing if programme else []
-        found = unknowns(model, self.observed.undoubted_series(), settings, self.forcing, bearing, where)
+        found = unknowns(model, self.observed.undoubted_series(), settings, self.forcing, bearing, context)
         self.model, self.priors, self.fixed, self._margins = found.model, found.priors, found.fixed, found.margins
         if settings.observe == "new_cases" and ("population" in self.model.parameters or model.file.per_head):
-            require_enough_people(series, self.observed.trusted, where)
+            require_enough_people(series, self.observed.trusted, context)
 
         self.names = [*self.priors, *self.forcing.trend_names]
         scales = self.noise.scale, "trend_sd", "trend_memory"
         self.scales = [self.names.index(name) for name in scales if name in self.priors]
-        self.pulled = np.array([name not in self.priors or not self.priors[name].flat for name in self.names])
+        self.informative = np.array([name not in self.priors or not self.priors[name].flat for name in self.names])
         self.nearly_normal = np.isin(self.names, [*self.forcing.names, "reporting"] if self.forcing.names else [])
         # A higher knot changes little where the susceptible run short, and a lower one where imports make the cases.
         self.may_skew = np.isin(self.names, self.forcing.trend_names)
@@ -98,30 +98,30 @@ class Problem:
         own = own_quantities(self.model)
         return f"{own[name].label} ({name})" if name in own and name not in self.model.names else self.model.label(name)
 
-    def completed(self, named: Values) -> Values:
+    def completed(self, parameters: Values) -> Values:
         """The fitted quantities with the fixed ones beside them."""
-        return {name: np.full(batch_size(named), value) for name, value in self.fixed.items()} | named
+        return {name: np.full(batch_size(parameters), value) for name, value in self.fixed.items()} | parameters
 
-    def scatter(self, named: Values) -> Scatter:
-        return Scatter.of(self.noise, named, self._per_year)
+    def count_noise(self, parameters: Values) -> CountNoise:
+        return CountNoise.of(self.noise, parameters, self._per_year)
 
     def given_the_past(self, evaluation: Evaluation, counts: Array | None = None) -> Array:
         """(batch, period): what is expected of each count, knowing the trusted ones before it."""
         counts = self.observed.trusted_counts if counts is None else np.where(self.observed.is_trusted, counts, np.nan)
-        return self.scatter(evaluation.named).given_the_past(counts, evaluation.expected)
+        return self.count_noise(evaluation.parameters).given_the_past(counts, evaluation.expected)
 
-    def last_streak(self, named: Values) -> Array:
+    def last_ar1_residual(self, parameters: Values) -> Array:
         """(batch, 1), as the counts end."""
-        streaks = self.scatter(named).streaks
-        if not streaks:
-            return np.zeros((batch_size(named), 1))
+        ar1 = self.count_noise(parameters).ar1
+        if not ar1:
+            return np.zeros((batch_size(parameters), 1))
         with np.errstate(all="ignore"):
-            expected = self._reportable(named)[0] * named["reporting"][:, None]
-            return streaks.through(self.observed.trusted_counts, expected)[:, -1:]
+            expected = self._reportable(parameters)[0] * parameters["reporting"][:, None]
+            return ar1.through(self.observed.trusted_counts, expected)[:, -1:]
 
-    def _reportable(self, named: Values) -> tuple[Array, Array, Array]:
+    def _reportable(self, parameters: Values) -> tuple[Array, Array, Array]:
         """The expected counts at full final reporting, the surveys' residuals, and any excess over the possible."""
-        process, values = self.process, self.process.model_values(named)
+        process, values = self.process, self.process.model_values(parameters)
         violation = np.zeros(batch_size(values))
         if self._margins:
             violation += np.maximum(-self._margins(values), 0).sum(axis=1)
@@ -129,110 +129,116 @@ class Problem:
             violation += np.maximum(values[name] / self.model.bounds(name)[1] - 1, 0)
         start = np.array([values[name] for name in self.model.initial if self.model.bounds(name)[0] == 0])
         violation += np.maximum(-start.min(axis=0), 0) / np.abs(start).max(axis=0)
-        inputs = process.past_inputs(named)
+        inputs = process.past_inputs(parameters)
         states = process.solved(values, process.past_times, inputs)
         counts = process.true_counts(values, process.days, process.edges, inputs, states)
         surveys = process.surveys.residuals(process.surveyed(states))
-        share = process.reporting_curve(named, process.days[process.edges])
+        share = process.reporting_curve(parameters, process.days[process.edges])
         return counts * share * self.observed.completeness, surveys, violation
 
     def _before_solving(self, points: Array) -> tuple[Values, Array, Array]:
         """Values by name, prior scores, and the log Jacobian of the trend; reporting is yet to be derived."""
         columns = dict(zip(self.names, points.T, strict=True))
-        named = self.completed(columns | {name: prior.value(columns[name]) for name, prior in self.priors.items()})
-        scores, log_jacobian = points * self._not_reporting, np.zeros(len(points))
+        parameters = self.completed(columns | {name: prior.value(columns[name]) for name, prior in self.priors.items()})
+        z_scores, log_jacobian = points * self._not_reporting, np.zeros(len(points))
         if self.forcing.trend_names:
-            scores[:, len(self.priors) :], spread = self.forcing.trend_scores(named)
+            z_scores[:, len(self.priors) :], spread = self.forcing.trend_z_scores(parameters)
             log_jacobian -= np.log(spread).sum(axis=1)
-        return named, scores, log_jacobian
+        return parameters, z_scores, log_jacobian
 
     def evaluate(self, points: Array, copies: int = 1) -> Evaluation:
         """Runs of `copies` points that differ only in their scales share one solve."""
         with np.errstate(all="ignore"):
-            named, scores, log_prior = self._before_solving(points)
+            parameters, z_scores, log_prior = self._before_solving(points)
             # Hopelessly improbable points are also the stiffest to solve.
-            hopeless = ~((scores**2).sum(axis=1) < HOPELESS + 4 * len(self.names))
+            hopeless = ~((z_scores**2).sum(axis=1) < HOPELESS + 4 * len(self.names))
             if copies > 1:
                 unscaled = points[::copies] * ~np.isin(np.arange(len(self.names)), self.scales)
                 found = self._reportable(self._before_solving(unscaled)[0])
                 reportable, surveys, violation = (np.repeat(part, copies, axis=0) for part in found)
             else:
                 if hopeless.any():
-                    named = self._before_solving(np.where(hopeless[:, None], 0, points))[0]
-                reportable, surveys, violation = self._reportable(named)
+                    parameters = self._before_solving(np.where(hopeless[:, None], 0, points))[0]
+                reportable, surveys, violation = self._reportable(parameters)
             violation += hopeless
             if prior := self.priors.get("reporting"):
                 column, (least, most) = self.names.index("reporting"), prior.support
                 wanted = np.exp(points[:, column] - self.observed.log_level(reportable))
-                named["reporting"] = share = np.clip(wanted, least * (1 + 1e-9), most * (1 - 1e-9))
+                parameters["reporting"] = share = np.clip(wanted, least * (1 + 1e-9), most * (1 - 1e-9))
                 violation += np.abs(np.log(wanted / share))
-                scores[:, column] = score = prior.score(share)
-                log_prior += prior.log_density(share) + np.log(share) + score**2 / 2
-            log_prior -= ((scores**2).sum(axis=1) + (surveys**2).sum(axis=1)) / 2
-            return Evaluation(named, reportable * named["reporting"][:, None], scores, surveys, log_prior, violation)
+                z_scores[:, column] = z_score = prior.z_score(share)
+                log_prior += prior.log_density(share) + np.log(share) + z_score**2 / 2
+            log_prior -= ((z_scores**2).sum(axis=1) + (surveys**2).sum(axis=1)) / 2
+            return Evaluation(
+                parameters, reportable * parameters["reporting"][:, None], z_scores, surveys, log_prior, violation
+            )
 
     def log_likelihoods(self, evaluation: Evaluation) -> Array:
         """(batch, observed period)."""
         with np.errstate(all="ignore"):
-            return self.observed.slips.mixed_in(self.log_densities(evaluation))
+            return self.observed.outliers.mixed_in(self.log_densities(evaluation))
 
     def log_densities(self, evaluation: Evaluation) -> Array:
         """The same, if no count is a slip."""
         with np.errstate(all="ignore"):
             expected = self.given_the_past(evaluation)[:, self.observed.periods]
-            return self.noise.log_density(self.observed.counts, expected, self.scatter(evaluation.named).scale)
+            return self.noise.log_density(self.observed.counts, expected, self.count_noise(evaluation.parameters).scale)
 
     def log_posterior(self, points: Array) -> Array:
         evaluation = self.evaluate(points)
         total = evaluation.log_prior + self.log_likelihoods(evaluation).sum(axis=1)
         return np.where(np.isfinite(total) & (evaluation.violation == 0), total, -np.inf)
 
-    def quickened(self, points: Array) -> Self:
+    def in_single_precision(self, points: Array) -> Self:
         """Single precision halves a solve, but fails a model that takes small differences of large numbers."""
         if len(self.model.compartments) < MANY_COMPARTMENTS:
             return self
-        rough = copy(self)
-        rough.process = self.process.rough()
-        agrees = np.allclose(rough.log_posterior(points), self.log_posterior(points), rtol=1e-6, atol=SAME_DENSITY)
-        return rough if agrees else self
+        single_precision = copy(self)
+        single_precision.process = self.process.single_precision()
+        agrees = np.allclose(
+            single_precision.log_posterior(points), self.log_posterior(points), rtol=1e-6, atol=SAME_DENSITY
+        )
+        return single_precision if agrees else self
 
-    def residuals(self, points: Array, pulled: Array | None = None) -> Array:
-        return self.residuals_of(self.evaluate(points), pulled)
+    def residuals(self, points: Array, informative: Array | None = None) -> Array:
+        return self.residuals_of(self.evaluate(points), informative)
 
-    def residuals_of(self, evaluation: Evaluation, pulled: Array | None = None) -> Array:
-        """Residuals of the counts and surveys, then prior scores where `pulled`, then a penalty for the impossible."""
+    def residuals_of(self, evaluation: Evaluation, informative: Array | None = None) -> Array:
+        """Those of each term, then z-scores where the prior is `informative`, then a penalty for the impossible."""
         with np.errstate(all="ignore"):
             expected = self.given_the_past(evaluation)[:, self.observed.periods]
-            data = self.noise.residuals(self.observed.counts, expected, self.scatter(evaluation.named).scale)
-            data[:, self.observed.slips.columns] = 0  # one slip would rule a sum of squares
-            scores = evaluation.scores if pulled is None else evaluation.scores * pulled
-            together = np.column_stack([data, evaluation.surveys, scores, PENALTY * evaluation.violation])
+            data = self.noise.residuals(self.observed.counts, expected, self.count_noise(evaluation.parameters).scale)
+            data[:, self.observed.outliers.columns] = 0  # one slip would rule a sum of squares
+            z_scores = evaluation.z_scores if informative is None else evaluation.z_scores * informative
+            together = np.column_stack([data, evaluation.surveys, z_scores, PENALTY * evaluation.violation])
         return np.nan_to_num(together, nan=UNSOLVED, posinf=UNSOLVED, neginf=-UNSOLVED)
 
     def deviance(self, points: Array, copies: int = 1) -> Array:
         """With flat priors alone, this is that of the likelihood."""
         evaluation = self.evaluate(points, copies)
-        flat = (evaluation.scores**2 * ~self.pulled).sum(axis=1)
+        flat = (evaluation.z_scores**2 * ~self.informative).sum(axis=1)
         total = -2 * (self.log_likelihoods(evaluation).sum(axis=1) + evaluation.log_prior) - flat
         return np.nan_to_num(total + (PENALTY * evaluation.violation) ** 2, nan=np.inf, posinf=np.inf)
 
-    def starting_points(self, scores: Array) -> Array:
+    def starting_points(self, z_scores: Array) -> Array:
         """Draws from the prior, but at the level of the counts, with typical scales, and half of them with no trend."""
-        points = np.nan_to_num(self.points_from(scores)) * self._not_reporting
+        points = np.nan_to_num(self.points_from(z_scores)) * self._not_reporting
         points[:, self.scales] = 0
         points[::2, len(self.priors) :] = 0
         return points
 
-    def points_from(self, scores: Array) -> Array:
+    def points_from(self, z_scores: Array) -> Array:
         """The points whose prior scores are given: standard normal scores give draws from the prior."""
         with np.errstate(all="ignore"):
-            points = scores.copy()
-            named = self.completed({name: p.value(scores[:, i]) for i, (name, p) in enumerate(self.priors.items())})
+            points = z_scores.copy()
+            parameters = self.completed(
+                {name: p.value(z_scores[:, i]) for i, (name, p) in enumerate(self.priors.items())}
+            )
             if self.forcing.trend_names:
-                trend = self.forcing.trend_from(named, scores[:, len(self.priors) :])
+                trend = self.forcing.trend_from(parameters, z_scores[:, len(self.priors) :])
                 points[:, len(self.priors) :] = np.column_stack(list(trend.values()))
-                named |= trend
+                parameters |= trend
             if "reporting" in self.priors:
-                level = np.log(named["reporting"]) + self.observed.log_level(self._reportable(named)[0])
+                level = np.log(parameters["reporting"]) + self.observed.log_level(self._reportable(parameters)[0])
                 points[:, self.names.index("reporting")] = level
             return points

@@ -12,13 +12,13 @@ from scipy.special import expit
 from malariafit.arrays import Array, Values
 from malariafit.calibration.forcing import YEAR, Forcing
 from malariafit.calibration.settings import FitSettings
-from malariafit.calibration.surveys import Surveys
 from malariafit.campaigns.effects import Effects, mean_treated
 from malariafit.campaigns.programme import Campaign, Programme, of_kind
 from malariafit.dynamics.simulation import along, solve
 from malariafit.dynamics.values import values_with
 from malariafit.models.model import Model, batch_size, evaluator, selected
 from malariafit.models.schema import DAYS_IN
+from malariafit.observation.surveys import Surveys
 from malariafit.surveillance.series import MONTHS_IN
 
 FORCING_STEP = 16.0  # days between the nodes of a tabulated input, at most
@@ -27,7 +27,7 @@ TOLERANCE = 3e-4  # on each step of the fastest compartment; counts come out ten
 
 
 class Process:
-    """Fits, forecasts and plans all run it. `named` is a batch of the fitted and the fixed quantities."""
+    """Fits, forecasts and plans all run it. `parameters` is a batch of the fitted and the fixed quantities."""
 
     def __init__(self, model: Model, settings: FitSettings, forcing: Forcing, programme: Programme | None) -> None:
         self.model, self.settings, self.forcing, self.programme = model, settings, forcing, programme
@@ -39,12 +39,12 @@ class Process:
         self.surveys = Surveys(programme.surveys if programme else [], self.days, self.past_times)
         self._people = series.people_in(series.edges) if model.file.per_head else None
         self.tally = Counter(solves=0, stiff=0, failed=0)
-        self._is_rough = False
+        self._single_precision = False
 
-    def rough(self) -> Self:
+    def single_precision(self) -> Self:
         """With its rates in single precision. Its solves count in this tally."""
         other = copy(self)
-        other._is_rough = True
+        other._single_precision = True
         return other
 
     @cached_property
@@ -73,10 +73,14 @@ class Process:
             elapsed += np.interp(days, edges, edges[0] + np.arange(len(edges)) * YEAR / series.per_year - edges)
         return elapsed / DAYS_IN[self.model.file.time_unit]
 
-    def model_values(self, named: Values) -> Values:
-        inside = {name: v for name, v in named.items() if name in self.model.parameters or name in self.model.initial}
+    def model_values(self, parameters: Values) -> Values:
+        inside = {
+            name: v for name, v in parameters.items() if name in self.model.parameters or name in self.model.initial
+        }
         # With none of the model's own parameters free, the batch still needs its length.
-        return values_with(self.model, inside) if inside else selected(self.model.values(), [0] * batch_size(named))
+        return (
+            values_with(self.model, inside) if inside else selected(self.model.values(), [0] * batch_size(parameters))
+        )
 
     @property
     def is_forced(self) -> bool:
@@ -87,28 +91,37 @@ class Process:
         tables = effects if season is None else effects | {"season": season}
         return {name: tables[driver] for name, driver in self.model.drivers.items() if driver in tables}
 
-    def effects(self, named: Values, days: Array, campaigns: Sequence[Campaign] | None = None) -> Values:
+    def effects(self, parameters: Values, days: Array, campaigns: Sequence[Campaign] | None = None) -> Values:
         """Of the history, or of other campaigns."""
         if not self.programme:
             return {}
-        return Effects(self.programme, self.programme.history if campaigns is None else campaigns, days).tables(named)
+        return Effects(self.programme, self.programme.history if campaigns is None else campaigns, days).tables(
+            parameters
+        )
 
     def past_inputs(
-        self, named: Values, days: Array | None = None, campaigns: Sequence[Campaign] | None = None
+        self, parameters: Values, days: Array | None = None, campaigns: Sequence[Campaign] | None = None
     ) -> Values:
         if days is None and campaigns is None:
-            design, effects = self._design, self._effects.tables(named) if self._effects else {}
+            design, effects = self._design, self._effects.tables(parameters) if self._effects else {}
         else:
             days = self.days if days is None else days
-            design, effects = self.forcing.design(days), self.effects(named, days, campaigns)
-        return self.inputs(self.forcing.table(named, design) if self.forcing.names else None, effects)
+            design, effects = self.forcing.design(days), self.effects(parameters, days, campaigns)
+        return self.inputs(self.forcing.table(parameters, design) if self.forcing.names else None, effects)
 
     def solved(self, values: Values, times: Array, inputs: Values) -> Array:
         """(batch, time, state), with no more states than the observations need. The cases so far are last."""
         totals = [-2, -1] if self.surveys else [-1]
         keep = None if self.settings.observe == "infected" else totals
         solution = solve(
-            self.model, values, times, inputs, TOLERANCE, keep, time_infected=bool(self.surveys), rough=self._is_rough
+            self.model,
+            values,
+            times,
+            inputs,
+            TOLERANCE,
+            keep,
+            time_infected=bool(self.surveys),
+            single_precision=self._single_precision,
         )
         self.tally.update(solves=len(solution.states), stiff=solution.stiff, failed=solution.failed)
         return solution.states
@@ -134,24 +147,24 @@ class Process:
             counts = counts * (self._people if days is self.days else self.series.people_in(days[edges]))
         return np.maximum(counts, 1e-12)
 
-    def reporting_curve(self, named: Values, edges: Array, campaigns: Sequence[Campaign] | None = None) -> Array:
+    def reporting_curve(self, parameters: Values, edges: Array, campaigns: Sequence[Campaign] | None = None) -> Array:
         """Reporting in each period as a share of its final level. With campaigns, it also follows treatment."""
         curve = np.ones((1, len(edges) - 1))
         if self.settings.reporting_rises:
             years = (edges[:-1] - self.series.edges[0]) / YEAR
-            curve = expit(named["reporting_rate"][:, None] * (years - named["reporting_midpoint"][:, None]))
+            curve = expit(parameters["reporting_rate"][:, None] * (years - parameters["reporting_midpoint"][:, None]))
         if self.programme and of_kind(campaigns or self.programme.history, "treatment"):
-            treated = mean_treated(campaigns or self.programme.history, named["treated"], edges)
-            curve = curve * treated / np.maximum(self.treated_now(named), LEAST_TREATED)[:, None]
+            treated = mean_treated(campaigns or self.programme.history, parameters["treated"], edges)
+            curve = curve * treated / np.maximum(self.treated_now(parameters), LEAST_TREATED)[:, None]
         return curve
 
-    def treated_now(self, named: Values) -> Array:
+    def treated_now(self, parameters: Values) -> Array:
         """The share of episodes treated as the counts end."""
         history, end = self.programme.history if self.programme else [], self.series.edges[-1]
-        return mean_treated(history, named["treated"], np.array([end - 1, end]))[:, 0]
+        return mean_treated(history, parameters["treated"], np.array([end - 1, end]))[:, 0]
 
-    def end_values(self, named: Values) -> Values:
+    def end_values(self, parameters: Values) -> Values:
         """The model's values, with the compartments as they stand when the data end."""
-        values = self.model_values(named)
-        end = solve(self.model, values, self.past_times, self.past_inputs(named)).states[:, -1]
+        values = self.model_values(parameters)
+        end = solve(self.model, values, self.past_times, self.past_inputs(parameters)).states[:, -1]
         return values | dict(zip(self.model.compartments, np.maximum(end, 0).T, strict=False))

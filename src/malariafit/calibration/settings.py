@@ -33,7 +33,7 @@ class FitSettings(Schema):
         return self.observe == "new_cases" and not self.trust_counts
 
     @property
-    def has_streaks(self) -> bool:
+    def has_ar1(self) -> bool:
         """They are in proportion to the count, so the noise must be too."""
         return self.streaks and self.noise in ("negative_binomial", "lognormal")
 

@@ -9,7 +9,6 @@ import numpy as np
 import sympy as sp
 
 from malariafit.calibration.forcing import Forcing
-from malariafit.calibration.noise import NOISES
 from malariafit.calibration.priors import Prior, parse_prior
 from malariafit.calibration.settings import FitSettings
 from malariafit.campaigns.products import quantities
@@ -18,6 +17,7 @@ from malariafit.errors import MalariafitError, nearest
 from malariafit.models.expressions import names_in, parse
 from malariafit.models.loading import revised
 from malariafit.models.model import Model, evaluator
+from malariafit.observation.noise import NOISES
 from malariafit.surveillance.series import DAYS_IN, Series
 
 
@@ -82,7 +82,7 @@ _revised = lru_cache(maxsize=32)(lambda model, changes: revised(model, dict(chan
 
 
 def unknowns(
-    model: Model, series: Series, settings: FitSettings, forcing: Forcing, bearing: list[str], where: Document
+    model: Model, series: Series, settings: FitSettings, forcing: Forcing, bearing: list[str], context: Document
 ) -> Unknowns:
     """`bearing` are the quantities that past campaigns bear on."""
     counts = series.counts[np.isfinite(series.counts)]
@@ -94,7 +94,7 @@ def unknowns(
     stated = settings.set | settings.priors
     needs_population = model.file.per_head or any("population" in names_in(text) for text in stated.values())
     if needs_population and "population" not in facts:
-        raise where.error(
+        raise context.error(
             [],
             "the population is not known. Give it with --population, or `population:` in config.yaml; for many places, "
             "in a column or with --covariates.",
@@ -103,9 +103,9 @@ def unknowns(
     for section in ("set", "priors"):
         for name in getattr(settings, section):
             if name not in valid and name not in possible:
-                raise where.error([section, name], f'model {model.name} has no "{name}". {nearest(name, valid)}')
+                raise context.error([section, name], f'model {model.name} has no "{name}". {nearest(name, valid)}')
     if twice := settings.set.keys() & settings.priors.keys():
-        raise where.error(["priors", min(twice)], "it is both fixed under `set` and given a prior. Keep one.")
+        raise context.error(["priors", min(twice)], "it is both fixed under `set` and given a prior. Keep one.")
 
     priors, fixed, changes = {}, dict(facts), {}
     numbers = {name: sp.Float(value) for name, value in facts.items()}
@@ -126,27 +126,27 @@ def unknowns(
                 parse(text, model.names | {other: sp.Symbol(other) for other in [*facts, *stated]})
                 changes[name] = text
         except MalariafitError as error:
-            raise where.error([section, name], str(error)) from None
+            raise context.error([section, name], str(error)) from None
     if clash := own.keys() & model.names.keys():
-        raise where.error([], f'"{min(clash)}" names a quantity of the calibration. Rename it in the model file.')
+        raise context.error([], f'"{min(clash)}" names a quantity of the calibration. Rename it in the model file.')
     if not any(name not in possible or name == "reporting" for name in priors) and not forcing.names:
-        raise where.error([], "nothing is fitted. Name parameters under `priors`, or choose a `recipe`.")
+        raise context.error([], "nothing is fitted. Name parameters under `priors`, or choose a `recipe`.")
     # The facts enter as parameters, so that many locations share one model.
     changes |= {name: "1e9" if name == "population" else "1" for name in facts if name in mentioned}
     try:
         model = _revised(model, tuple(changes.items()))
     except MalariafitError as error:
-        raise where.error(["set"], str(error)) from None
-    return Unknowns(model, priors, fixed, _margins(model, settings, where))
+        raise context.error(["set"], str(error)) from None
+    return Unknowns(model, priors, fixed, _margins(model, settings, context))
 
 
 def _own_defaults(settings: FitSettings, forcing: Forcing, spread: float) -> dict[str, str]:
     names = ["reporting", NOISES[settings.noise].scale, *forcing.season_names, *forcing.climate_names]
     names += ["reporting_midpoint", "reporting_rate"] * settings.reporting_rises
     names += ["trend_sd", "trend_memory"] * bool(forcing.trend_names)
-    names += ["streak_persistence", "streak_share"] * settings.has_streaks
+    names += ["streak_persistence", "streak_share"] * settings.has_ar1
     defaults = {name: OWN[name].default for name in names if name}
-    if settings.has_streaks and forcing.series.cadence in DAYS_IN:
+    if settings.has_ar1 and forcing.series.cadence in DAYS_IN:
         defaults |= SHORT_PERIODS
     return defaults | ({"noise_sd": f"lognormal({max(spread, 1) / 2}, 2)"} if settings.noise == "gaussian" else {})
 
@@ -167,7 +167,7 @@ def _check_range(model: Model, name: str, own: dict[str, str], low: float, high:
         )
 
 
-def _margins(model: Model, settings: FitSettings, where: Document) -> Callable | None:
+def _margins(model: Model, settings: FitSettings, context: Document) -> Callable | None:
     margins = []
     for index, text in enumerate(settings.constraints):
         try:
@@ -175,6 +175,6 @@ def _margins(model: Model, settings: FitSettings, where: Document) -> Callable |
                 raise MalariafitError(f'"{text}" is not a constraint. Write one comparison, such as a > b.')
             left, right = (parse(part, {name: model.names[name] for name in model.parameters}) for part in parts[::2])
         except MalariafitError as error:
-            raise where.error(["constraints", index], str(error)) from None
+            raise context.error(["constraints", index], str(error)) from None
         margins.append((left - right) / (abs(left) + abs(right)) * (1 if parts[1] == ">" else -1))
     return evaluator(margins) if margins else None

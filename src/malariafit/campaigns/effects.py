@@ -34,21 +34,23 @@ class Effects:
         self._cycles, self._courses = of_kind(self._campaigns, "smc"), of_kind(self._campaigns, "vaccine")
         self._treatments = of_kind(self._campaigns, "treatment")
 
-    def tables(self, named: Values) -> Values:
+    def tables(self, parameters: Values) -> Values:
         """By what they are `from`. Those that no campaign changes are left out."""
         tables: Values = {}
         if self._nets or self._sprays:
-            tables |= self._mosquitoes(named)
+            tables |= self._mosquitoes(parameters)
         if self._treatments:
-            tables["treatment_change"] = self._treated(named) - named["treated"][:, None]
+            tables["treatment_change"] = self._treated(parameters) - parameters["treated"][:, None]
         if self._cycles:
-            tables |= self._seasonal_drugs(named)
+            tables |= self._seasonal_drugs(parameters)
         if self._courses:
-            tables["children_vaccinated"] = self._vaccinated(named)
-        return {name: np.broadcast_to(table, (batch_size(named), len(self._days))) for name, table in tables.items()}
+            tables["children_vaccinated"] = self._vaccinated(parameters)
+        return {
+            name: np.broadcast_to(table, (batch_size(parameters), len(self._days))) for name, table in tables.items()
+        }
 
-    def _treated(self, named: Values) -> Array:
-        share = named["treated"][:, None] + np.zeros(len(self._days))
+    def _treated(self, parameters: Values) -> Array:
+        share = parameters["treated"][:, None] + np.zeros(len(self._days))
         for campaign in self._treatments:
             share += self._begun(campaign) * (_treated_after(campaign, share) - share)
         return share
@@ -70,32 +72,34 @@ class Effects:
                 days = slice(live[0], live[-1] + 1)
                 yield campaign, days, share[days]
 
-    def _mosquitoes(self, named: Values) -> Values:
+    def _mosquitoes(self, parameters: Values) -> Values:
         """Hut trials overstate what programmes get, so the effect of nets, and what spraying adds, each get a power."""
-        vector, nets = self._programme.vector, self._net_barrier(named)
+        vector, nets = self._programme.vector, self._net_barrier(parameters)
         biting, death = with_nets = entomology.rates(vector, nets, Barrier())
         if self._nets:
-            biting, death = (_powered(rate, named["field_nets"]) for rate in with_nets)
+            biting, death = (_powered(rate, parameters["field_nets"]) for rate in with_nets)
         if self._sprays:
-            with_both = entomology.rates(vector, nets, self._spray_barrier(named))
-            biting = biting * _powered(with_both[0] / with_nets[0], named["field_spraying"])
-            death = death * _powered(with_both[1] / with_nets[1], named["field_spraying"])
+            with_both = entomology.rates(vector, nets, self._spray_barrier(parameters))
+            biting = biting * _powered(with_both[0] / with_nets[0], parameters["field_spraying"])
+            death = death * _powered(with_both[1] / with_nets[1], parameters["field_spraying"])
         survival = entomology.incubation_survival(vector, death)
         return {"mosquito_biting": biting, "mosquito_death": death, "incubation_survival": survival}
 
-    def _net_barrier(self, named: Values) -> Barrier:
+    def _net_barrier(self, parameters: Values) -> Barrier:
         def cohort(campaign: Campaign, days: slice) -> tuple[Array, Barrier]:
             years, net = self._age(campaign)[days] / YEAR, self._programme.products.nets[campaign.product]
-            kept = np.exp2(-years / _column(named["net_life"]))
-            return kept, entomology.under_net(net, _column(named["resistance"]), years, _potency(named, campaign))
+            kept = np.exp2(-years / _column(parameters["net_life"]))
+            return kept, entomology.under_net(
+                net, _column(parameters["resistance"]), years, _potency(parameters, campaign)
+            )
 
         return self._averaged(self._nets, cohort)
 
-    def _spray_barrier(self, named: Values) -> Barrier:
+    def _spray_barrier(self, parameters: Values) -> Barrier:
         def cohort(campaign: Campaign, days: slice) -> tuple[Array, Barrier]:
             spray = self._programme.products.spraying[campaign.product]
             return np.ones((1, 1)), entomology.in_sprayed_house(
-                spray, self._age(campaign)[days], _potency(named, campaign)
+                spray, self._age(campaign)[days], _potency(parameters, campaign)
             )
 
         return self._averaged(self._sprays, cohort)
@@ -116,13 +120,17 @@ class Effects:
             stopped[:, days] += stops
         return Barrier(repelled, 1 - stopped)
 
-    def _seasonal_drugs(self, named: Values) -> Values:
+    def _seasonal_drugs(self, parameters: Values) -> Values:
         """Each cycle reaches children at random, clears those that it cures, and shields them for some weeks."""
-        shape = batch_size(named), len(self._days)
+        shape = batch_size(parameters), len(self._days)
         exposed, clearance = np.ones(shape), np.zeros(shape)
         for campaign in self._cycles:
             drug = self._programme.products.smc[campaign.product]
-            cured = campaign.coverage * named["field_smc"][:, None] * _shifted(drug.cure, _potency(named, campaign))
+            cured = (
+                campaign.coverage
+                * parameters["field_smc"][:, None]
+                * _shifted(drug.cure, _potency(parameters, campaign))
+            )
             lasting = self._begun(campaign) * np.exp(-((self._age(campaign) / drug.days) ** drug.shape))
             live = lasting > NEGLIGIBLE
             exposed[:, live] *= 1 - cured * lasting[live]
@@ -136,18 +144,18 @@ class Effects:
         hat = np.maximum(1 - np.abs(self._days - day) / self._spacing, 0) * (day >= self._days[0])
         return hat / (np.trapezoid(hat, self._days) / YEAR or 1)
 
-    def _vaccinated(self, named: Values) -> Array:
+    def _vaccinated(self, parameters: Values) -> Array:
         """The share of the under-fives' infections that is prevented, as vaccinated infants grow into that group."""
-        prevented = np.zeros((batch_size(named), len(self._days)))
+        prevented = np.zeros((batch_size(parameters), len(self._days)))
         course_days = self._days - YEAR * VACCINE_AGES[:, None]
         ends = [*(later.day.toordinal() for later in self._courses[1:]), np.inf]
         for campaign, end in zip(self._courses, ends, strict=True):
             if campaign.coverage:
                 vaccine = self._programme.products.vaccine[campaign.product]
-                efficacy = _shifted(vaccine_efficacy(vaccine, VACCINE_AGES), _potency(named, campaign))
+                efficacy = _shifted(vaccine_efficacy(vaccine, VACCINE_AGES), _potency(parameters, campaign))
                 given = (campaign.day.toordinal() <= course_days) & (course_days < end)
                 prevented += campaign.coverage * efficacy @ given / (12 * CHILDHOOD)
-        return prevented * named["field_vaccine"][:, None]
+        return prevented * parameters["field_vaccine"][:, None]
 
 
 def mean_treated(campaigns: Iterable[Campaign], at_first: Array, edges: Array) -> Array:
@@ -176,8 +184,8 @@ def _column(values: Array) -> Array:
     return values[:1, None] if (values == values[0]).all() else values[:, None]
 
 
-def _potency(named: Values, campaign: Campaign) -> Array:
-    return _column(named.get(potency_name(campaign.intervention, campaign.product), np.zeros(1)))
+def _potency(parameters: Values, campaign: Campaign) -> Array:
+    return _column(parameters.get(potency_name(campaign.intervention, campaign.product), np.zeros(1)))
 
 
 def _shifted(share: Array | float, log_odds: Array) -> Array:

@@ -112,11 +112,11 @@ class Quantity(Schema):
     source: str
 
 
-def products(changes: Mapping[str, JsonValue] | None = None, where: Document | None = None) -> Products:
-    """The shipped ones, with the user's changes laid over them. `where` leads to those in the config."""
-    if not changes or where is None:
+def products(changes: Mapping[str, JsonValue] | None = None, context: Document | None = None) -> Products:
+    """The shipped ones, with the user's changes laid over them. `context` leads to those in the config."""
+    if not changes or context is None:
         return _shipped("products").validate(Products)
-    return Document(where.name, merged(_shipped("products").data, changes), where.places, where.under).validate(
+    return Document(context.name, merged(_shipped("products").data, changes), context.places, context.under).validate(
         Products
     )
 

@@ -10,7 +10,7 @@ import click
 from malariafit.cli.options import CORES, MODELLING, READING, SEED, Reading, given, with_options
 
 if TYPE_CHECKING:
-    from malariafit.analysis.prediction import Prediction
+    from malariafit.forecasting.prediction import Prediction
 
 MOST_SAMPLES = 10_000
 PATH = click.Path(path_type=Path)
@@ -31,16 +31,16 @@ def forecast(
     files: tuple[Path, ...], horizon: int | None, samples: int, seed: int | None, cores: int | None, **options: Any
 ) -> None:
     """Print each place's forecast as CSV, with 95% intervals. Notes go to standard error."""
-    from malariafit import predictions
+    from malariafit.api import forecasts as predictions
     from malariafit.cli.progress import display, say
     from malariafit.errors import MalariafitError
     from malariafit.results.tables import csv_text
     from malariafit.surveillance.remarks import said_once
 
     with display() as shown:
-        found, analysis, where = predictions.read_for_forecasts(files, given(options))
+        found, analysis, context = predictions.read_for_forecasts(files, given(options))
         until, seed = predictions.last_day(found, horizon), 1 if seed is None else seed
-        made = predictions.predictions(found, analysis, where, until, samples, seed, cores, shown.places)
+        made = predictions.predictions(found, analysis, context, until, samples, seed, cores, shown.places)
     say(said_once({each.series.location: each.series.notes for each in made}), "note: ")
     _explain(made)
     rows = [row for each in made for row in predictions.forecast_rows(each, samples)]
@@ -68,7 +68,7 @@ def chap() -> None:
 @click.argument("folder", type=PATH)
 def init(folder: Path) -> None:
     """Write FOLDER/MLproject, for `chap eval FOLDER ...`."""
-    from malariafit.chap import write_project
+    from malariafit.api.chap import write_project
     from malariafit.workflow.snakefile import study_folder
 
     click.echo(f"Made {write_project(study_folder() / 'chap' / 'MLproject', folder)}", err=True)
@@ -80,7 +80,7 @@ def init(folder: Path) -> None:
 @SEED
 def train(train_data: Path, model: Path, seed: int | None) -> None:
     """Check TRAIN_DATA and write MODEL. The fitting is left to predict, which has the newest counts."""
-    from malariafit import chap
+    from malariafit.api import chap
 
     chap.train(train_data, model, 1 if seed is None else seed)
 
@@ -94,7 +94,7 @@ def train(train_data: Path, model: Path, seed: int | None) -> None:
 @CORES
 def predict(model: Path, historic_data: Path, future_data: Path, out_file: Path, samples: int, cores: int) -> None:
     """Write draws for each row of FUTURE_DATA to OUT_FILE."""
-    from malariafit import chap
+    from malariafit.api import chap
 
     _explain(chap.predict(model, historic_data, future_data, out_file, samples, cores))
 

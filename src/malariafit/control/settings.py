@@ -26,31 +26,33 @@ class ControlSettings(Schema):
     budget: PositiveFloat | None = Field(None, description="The most that a schedule may be expected to spend.")
     willingness_to_pay: PositiveFloat | None = Field(None, description="For one case averted.")
 
-    def check(self, model: Model, where: Document) -> None:
+    def check(self, model: Model, context: Document) -> None:
         for section in ("weights", "max", "prices"):
             for name in getattr(self, section):
                 if name not in model.controls:
-                    raise where.error(
+                    raise context.error(
                         ["control", section, name], f'no control "{name}". {nearest(name, model.controls)}'
                     )
         for name in self.effects:
             if name not in model.parameters:
-                raise where.error(
+                raise context.error(
                     ["control", "effects", name], f'no parameter "{name}". {nearest(name, model.parameters)}'
                 )
         try:
             model.checked_values(self.effects)
         except MalariafitError as error:
-            raise where.error(["control", "effects"], str(error)) from None
+            raise context.error(["control", "effects"], str(error)) from None
         usable = [name for name in model.controls if self.max.get(name) != 0]
         if self.prices and (unpriced := [name for name in usable if name not in self.prices]):
-            raise where.error(["control", "prices"], f"{unpriced[0]} has no price. Give it one, or set its `max` to 0.")
+            raise context.error(
+                ["control", "prices"], f"{unpriced[0]} has no price. Give it one, or set its `max` to 0."
+            )
         if self.prices and not self.currency:
-            raise where.error(["control", "prices"], "the prices have no currency. Add `currency`, such as USD.")
+            raise context.error(["control", "prices"], "the prices have no currency. Add `currency`, such as USD.")
         if self.budget and not self.prices:
-            raise where.error(["control", "budget"], "a budget needs prices. Add `prices` for each control.")
+            raise context.error(["control", "budget"], "a budget needs prices. Add `prices` for each control.")
         if len(usable) > MOST_CONTROLS:
-            raise where.error(
+            raise context.error(
                 ["control"], f"over {MOST_CONTROLS} controls give too many combinations. Set some `max` to 0."
             )
 

@@ -53,12 +53,12 @@ def solve(
     rtol: float = 1e-6,
     keep: Sequence[int] | None = None,
     time_infected: bool = False,
-    rough: bool = False,
+    single_precision: bool = False,
 ) -> Solution:
     """The compartments; if asked, the running total of prevalence; and that of cases. `inputs` are (batch, time)."""
     solver = solver_of(model, tuple(name for name in model.file.inputs if name in (inputs or {})), time_infected)
     start, parameters, tables = arguments(solver.system, values, inputs, len(times))
-    return solver.solve(start, parameters, times, tables, rtol, keep, rough)
+    return solver.solve(start, parameters, times, tables, rtol, keep, single_precision)
 
 
 def along(model: Model, values: Values, times: Array, states: Array, inputs: Values | None = None) -> Values:

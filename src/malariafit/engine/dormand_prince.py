@@ -21,8 +21,8 @@ class DormandPrince:
     extras: list[sp.Expr] = []
     quick = True
 
-    def __init__(self, rough: bool = False) -> None:
-        self.rough = rough
+    def __init__(self, single_precision: bool = False) -> None:
+        self.single_precision = single_precision
 
     def step(self, attempt: Attempt) -> Step:
         h, slopes = attempt.h, [attempt.slope]

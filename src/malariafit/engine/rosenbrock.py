@@ -20,7 +20,7 @@ Sparse = dict[tuple[int, int], Lanes]  # the entries of a matrix that are not al
 
 
 class Rosenbrock:
-    quick = rough = False
+    quick = single_precision = False
 
     def __init__(self, system: System) -> None:
         self._size = len(system.states)

@@ -18,7 +18,7 @@ from malariafit.engine.system import System
 
 ABSOLUTE_FLOOR = 1e-7  # of the largest starting value: below that, errors are judged absolutely
 LOOSE = 1e-5  # a relative tolerance
-Steps = Literal["explicit", "rough", "implicit"]
+Steps = Literal["explicit", "single precision", "implicit"]
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,11 @@ class Solver:
 
     def kernel(self, keep: tuple[int, ...], steps: Steps = "explicit") -> Compiled:
         if (keep, steps) not in self._kernels:
-            method = Rosenbrock(self.system) if steps == "implicit" else DormandPrince(rough=steps == "rough")
+            method = (
+                Rosenbrock(self.system)
+                if steps == "implicit"
+                else DormandPrince(single_precision=steps == "single precision")
+            )
             self._kernels[keep, steps] = stepping.build(self.system, keep, method)
         return self._kernels[keep, steps]
 
@@ -49,12 +53,12 @@ class Solver:
         inputs: Array | None = None,
         rtol: float = 1e-6,
         keep: Sequence[int] | None = None,
-        rough: bool = False,
+        single_precision: bool = False,
     ) -> Solution:
         """States at increasing `times`, from `start` (batch, state) and `parameters` (batch, parameter).
 
-        `inputs` (batch, input, time) are interpolated linearly. `keep` chooses the states to return. `rough` takes
-        the rates of explicit steps in single precision: the caller must check that the system can bear it.
+        `inputs` (batch, input, time) are interpolated linearly. `keep` chooses the states to return. With
+        `single_precision`, explicit steps take their rates so: the caller must check that the system can bear it.
         """
         batch, system = len(start), self.system
         inputs = np.empty((batch, 0, times.size)) if inputs is None else inputs
@@ -64,7 +68,7 @@ class Solver:
         kept = tuple(range(start.shape[1]) if keep is None else (index % start.shape[1] for index in keep))
         atol = rtol * ABSOLUTE_FLOOR * np.abs(start).max(axis=1) + 1e-300
         members = start, parameters, inputs.transpose(0, 2, 1), atol
-        states, solved = self._run(members, times, rtol, kept, "rough" if rough else "explicit")
+        states, solved = self._run(members, times, rtol, kept, "single precision" if single_precision else "explicit")
         if solved.all():
             return Solution(states, 0, 0)
 

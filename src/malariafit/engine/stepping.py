@@ -46,7 +46,7 @@ class Step:
 class Method(Protocol):
     extras: list[sp.Expr]  # what it needs beside the rates, such as their derivatives
     quick: bool  # whether it may divide quickly, because another method takes over where that fails
-    rough: bool  # whether the rates are in single precision; time and the sum of the steps never are
+    single_precision: bool  # whether the rates are in single precision; time and the sum of the steps never are
 
     def step(self, attempt: Attempt) -> Step: ...
 
@@ -64,7 +64,7 @@ def build(system: System, keep: Sequence[int], method: Method) -> Compiled:
     span = times[count - 1] - times[0]
 
     def rounded(numbers: list[Lanes]) -> list[Lanes]:
-        return [number.single() for number in numbers] if method.rough else numbers
+        return [number.single() for number in numbers] if method.single_precision else numbers
 
     with kernel.count_to(blocks) as block:
         given = parameters.part(block, len(system.parameters)).read(len(system.parameters))

@@ -47,10 +47,10 @@ def backtest(
     problem = Problem(model, past, full.settings.within(past), programme=programme)
     fitted = refit(problem, sampler, seed, steps)
     ahead = min(usual_horizon(series), len(series.cases) - origin)
-    counts = full.observed.without(full.observed.plain_slips)  # slips would decide the score
+    counts = full.observed.without(full.observed.obvious_outliers)  # slips would decide the score
     shares = full.observed.completeness[origin : origin + ahead]  # forecasts are of complete reports
 
-    ours = np.log1p(forecast(problem, fitted.named, rng).counts[:, :ahead] * shares)
+    ours = np.log1p(forecast(problem, fitted.parameters, rng).counts[:, :ahead] * shares)
     simple = baseline((counts / full.observed.completeness)[:origin], series.per_year, ahead, rng)
     simple = np.where(shares < 1, np.log1p(np.expm1(simple) * shares), simple)
     truth = np.log1p(counts[origin : origin + ahead])

@@ -10,7 +10,7 @@ from malariafit.calibration.forcing import YEAR
 from malariafit.calibration.problem import Problem
 from malariafit.calibration.process import Process
 from malariafit.campaigns.programme import Campaign
-from malariafit.campaigns.rhythm import carrying_on, future_of
+from malariafit.campaigns.schedules import business_as_usual, future_of
 from malariafit.models.model import selected
 from malariafit.surveillance.series import Series
 
@@ -26,34 +26,36 @@ def usual_horizon(series: Series) -> int:
     return series.per_year if series.per_year > 1 else 5
 
 
-def future_season(process: Process, named: Values, days: Array, rng: np.random.Generator) -> Array | None:
-    return process.forcing.future(named, days, rng) if process.forcing.names else None
+def future_season(process: Process, parameters: Values, days: Array, rng: np.random.Generator) -> Array | None:
+    return process.forcing.future(parameters, days, rng) if process.forcing.names else None
 
 
 def usual_campaigns(process: Process, days: Array) -> list[Campaign]:
     """The history, and then its rhythm carried on over these days."""
     history = process.programme.history if process.programme else []
     start, end = date.fromordinal(round(days[0])), date.fromordinal(round(days[-1]))
-    return future_of(history, carrying_on(history, start, end), start)
+    return future_of(history, business_as_usual(history, start, end), start)
 
 
-def future_inputs(process: Process, named: Values, days: Array, rng: np.random.Generator) -> Values:
-    effects = process.effects(named, days, usual_campaigns(process, days))
-    return process.inputs(future_season(process, named, days, rng), effects)
+def future_inputs(process: Process, parameters: Values, days: Array, rng: np.random.Generator) -> Values:
+    effects = process.effects(parameters, days, usual_campaigns(process, days))
+    return process.inputs(future_season(process, parameters, days, rng), effects)
 
 
-def expected_ahead(process: Process, named: Values, edges: Array, rng: np.random.Generator) -> Array:
+def expected_ahead(process: Process, parameters: Values, edges: Array, rng: np.random.Generator) -> Array:
     days, positions = process.grid(edges, edges[0])
-    true = process.true_counts(process.end_values(named), days, positions, future_inputs(process, named, days, rng))
-    return true * process.reporting_curve(named, edges) * named["reporting"][:, None]
+    true = process.true_counts(
+        process.end_values(parameters), days, positions, future_inputs(process, parameters, days, rng)
+    )
+    return true * process.reporting_curve(parameters, edges) * parameters["reporting"][:, None]
 
 
-def forecast(problem: Problem, named: Values, rng: np.random.Generator, periods: int | None = None) -> Forecast:
+def forecast(problem: Problem, parameters: Values, rng: np.random.Generator, periods: int | None = None) -> Forecast:
     """The streak that the counts end on carries into its first periods."""
     edges = problem.series.edges_ahead(periods or usual_horizon(problem.series))
-    expected, streak = expected_ahead(problem.process, named, edges, rng), problem.last_streak(named)
-    solved = np.isfinite(expected + streak).all(axis=1)  # the problem counts the others
-    counts = problem.scatter(selected(named, solved)).draw(rng, expected[solved], streak[solved])
+    expected, residual = expected_ahead(problem.process, parameters, edges, rng), problem.last_ar1_residual(parameters)
+    solved = np.isfinite(expected + residual).all(axis=1)  # the problem counts the others
+    counts = problem.count_noise(selected(parameters, solved)).draw(rng, expected[solved], residual[solved])
     return Forecast(edges, np.maximum(counts, 0))
 
 

@@ -16,13 +16,13 @@ DRAWS = 1500
 LARGEST_RHAT = 1.05
 FEWEST_EFFECTIVE = 200
 STEPS, BRIEF_STEPS = 600, 240
-SCOUTS = 4  # for each ensemble
+MULTISTARTS = 4  # for each ensemble
 
 
 @dataclass(frozen=True)
 class Refit:
     points: Array
-    named: Values
+    parameters: Values
     convergence: Convergence
 
     @property
@@ -32,9 +32,9 @@ class Refit:
 
 def refit(problem: Problem, sampler: SamplerSettings, seed: int, steps: int) -> Refit:
     quick = sampler.model_copy(update={"max_steps": steps, "starts": 1})
-    found = search(problem, quick, seed, SCOUTS)
+    found = search(problem, quick, seed, MULTISTARTS)
     require_a_fit(problem, found.best)
     progress, verdict = sampled(problem, found, quick, seed)
     points = walker_after_walker(progress.chains).reshape(-1, len(problem.names))
     chosen = np.random.default_rng([seed, 6]).permutation(points)[:DRAWS]
-    return Refit(chosen, problem.evaluate(chosen).named, verdict)
+    return Refit(chosen, problem.evaluate(chosen).parameters, verdict)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from malariafit.arrays import Array
-from malariafit.inference.descent import DIFFERENCE, SCORE_LIMIT, rescaled
+from malariafit.inference.descent import DIFFERENCE, Z_LIMIT, rescaled
 from malariafit.inference.target import Target, unscaled
 
 EFFORTS = (20, 80)  # evaluations before the scales are set anew
@@ -33,16 +33,16 @@ def least_squares(target: Target, start: Array) -> Optimum:
         return full
 
     def residuals(parameters: lmfit.Parameters) -> Array:
-        return target.residuals(placed(parameters)[None], target.pulled)[0]
+        return target.residuals(placed(parameters)[None], target.informative)[0]
 
     def slopes(parameters: lmfit.Parameters) -> Array:
         at = placed(parameters)
-        rows = target.residuals(np.vstack([at, at + nudges]), target.pulled)
+        rows = target.residuals(np.vstack([at, at + nudges]), target.informative)
         return (rows[1:] - rows[0]).T / DIFFERENCE
 
-    parameters, tolerance = lmfit.Parameters(), TOLERANCE if target.pulled.all() else TOLERANCE_IF_FLAT
+    parameters, tolerance = lmfit.Parameters(), TOLERANCE if target.informative.all() else TOLERANCE_IF_FLAT
     for index in free:
-        limit = np.inf if target.pulled[index] else SCORE_LIMIT
+        limit = np.inf if target.informative[index] else Z_LIMIT
         parameters.add(f"x{index}", np.clip(point[index], -limit, limit), min=-limit, max=limit)
     for effort in EFFORTS:
         with np.errstate(all="ignore"):

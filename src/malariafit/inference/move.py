@@ -25,7 +25,7 @@ JUMP_SHARE = 0.25  # of proposals, where there are several modes
 class Placed:
     """Where each walker is on the straightened scale, so that no point is straightened twice."""
 
-    straight: Array
+    transformed: Array
     volume: Array  # the log of the volume that a unit there stands for
     mode: Array
     distances: Array  # (walker, component), squared
@@ -51,9 +51,9 @@ class Move(emcee.moves.Move):
     ) -> None:
         self._target, self._proposal, self._rng, self._power = target, proposal, rng, power
         self._here = self._located(start)
-        straight = thinned(proposal.archive, USUAL_FROM)
-        points, volume = proposal.back(straight)
-        usual = self._placed(straight, volume, np.zeros(len(points), int))
+        transformed = thinned(proposal.archive, USUAL_FROM)
+        points, volume = proposal.back(transformed)
+        usual = self._placed(transformed, volume, np.zeros(len(points), int))
         self._usual_excess = np.median(self._excess(usual, self.log_density(points)))
 
     def log_density(self, points: Array) -> Array:
@@ -63,12 +63,12 @@ class Move(emcee.moves.Move):
         modes = self._proposal.modes
         return self._placed(*self._proposal.forward(modes.folded(points)), modes.nearest(points))
 
-    def _placed(self, straight: Array, volume: Array, mode: Array) -> Placed:
+    def _placed(self, transformed: Array, volume: Array, mode: Array) -> Placed:
         mixture, sizes = self._proposal.mixture, self._proposal.modes.log_volumes
-        distances = mixture.squared_distances(straight)
+        distances = mixture.squared_distances(transformed)
         shares, log_density = mixture.membership(distances)
         volume = self._power * volume + sizes[mode] - sizes[0]
-        return Placed(straight, volume, mode, distances.T, shares.T, log_density)
+        return Placed(transformed, volume, mode, distances.T, shares.T, log_density)
 
     def _excess(self, placed: Placed, log_density: Array) -> Array:
         """The log of the posterior over the mixture, up to a constant."""
@@ -83,12 +83,12 @@ class Move(emcee.moves.Move):
         excess = self._excess(here, state.log_prob)
         share = self._evolution_share(excess)
         evolves = rng.random(walkers) < share
-        straight = self._proposal.within_mixture(here.straight, here.distances.T, here.shares.T, rng)
-        straight[evolves] = self._proposal.evolved(here.straight[evolves], rng)
-        folded, volume = self._proposal.back(straight)
+        transformed = self._proposal.within_mixture(here.transformed, here.distances.T, here.shares.T, rng)
+        transformed[evolves] = self._proposal.evolved(here.transformed[evolves], rng)
+        folded, volume = self._proposal.back(transformed)
         points, mode, is_reversible = self._unfolded(folded)
 
-        there, log_density = self._placed(straight, volume, mode), self.log_density(points)
+        there, log_density = self._placed(transformed, volume, mode), self.log_density(points)
         new_excess = self._excess(there, log_density)
         new_share = self._evolution_share(new_excess)
         # Evolution is symmetric, and the other steps are reversible for the mixture. The way back must be chosen too.

@@ -7,7 +7,7 @@ import numpy as np
 from malariafit.arrays import Array
 from malariafit.inference.mixture import TAILS, Mixture, fitted_mixture
 from malariafit.inference.modes import Modes
-from malariafit.inference.straightening import Straightening
+from malariafit.inference.reparameterisation import Reparameterisation
 
 EVOLUTION_SCALE = 1.7  # 2.38 over the root of 2, the best for a normal; steps shrink from there to SHORTEST_EVOLUTION
 SHORTEST_EVOLUTION = 0.2
@@ -25,15 +25,23 @@ class Proposal:
 
     mixture: Mixture
     archive: Array  # warm-up draws, whose differences are steps of the right shape (ter Braak and Vrugt, 2008)
-    straightening: Straightening | None
+    reparameterisation: Reparameterisation | None
     modes: Modes
 
     def forward(self, points: Array) -> tuple[Array, Array]:
         """The straightened points, and the log of the volume that a unit of them stands for."""
-        return self.straightening.forward(points) if self.straightening else (points.copy(), np.zeros(len(points)))
+        return (
+            self.reparameterisation.forward(points)
+            if self.reparameterisation
+            else (points.copy(), np.zeros(len(points)))
+        )
 
-    def back(self, straight: Array) -> tuple[Array, Array]:
-        return self.straightening.back(straight) if self.straightening else (straight, np.zeros(len(straight)))
+    def back(self, transformed: Array) -> tuple[Array, Array]:
+        return (
+            self.reparameterisation.back(transformed)
+            if self.reparameterisation
+            else (transformed, np.zeros(len(transformed)))
+        )
 
     def within_mixture(self, points: Array, distances: Array, shares: Array, rng: np.random.Generator) -> Array:
         """A step within a component drawn by membership is reversible for the mixture. `distances` are squared."""
@@ -57,11 +65,13 @@ class Proposal:
         return points + scale[:, None] * (first - second)
 
 
-def fitted_proposal(draws: Array, straightening: Straightening | None, modes: Modes, is_hard: bool) -> Proposal:
+def fitted_proposal(
+    draws: Array, reparameterisation: Reparameterisation | None, modes: Modes, is_hard: bool
+) -> Proposal:
     """A proposal for (draw, dimension) `draws` that lie in the first mode."""
     points, dimensions = thinned(draws, MOST_TRAINING), draws.shape[1]
-    drivers = straightening.drivers if straightening else dimensions
-    points = straightening.forward(points)[0] if straightening else points
+    drivers = reparameterisation.drivers if reparameterisation else dimensions
+    points = reparameterisation.forward(points)[0] if reparameterisation else points
     components = min(MOST_COMPONENTS, 1 + len(points) // (DRAWS_A_DIMENSION * drivers))
     inner = fitted_mixture(points[:, :drivers], components)
     whole = fitted_mixture(points[:, :drivers], components=1, rounds=2)
@@ -76,7 +86,7 @@ def fitted_proposal(draws: Array, straightening: Straightening | None, modes: Mo
     covariances[:, :drivers, :drivers] = np.vstack([inner.covariances, 4 * whole.covariances, whole.covariances])
     covariances[-1] *= 2
     mixture = Mixture(weights, centres, covariances)
-    return Proposal(_patched(mixture, points) if is_hard else mixture, points, straightening, modes)
+    return Proposal(_patched(mixture, points) if is_hard else mixture, points, reparameterisation, modes)
 
 
 def _patched(mixture: Mixture, points: Array) -> Mixture:

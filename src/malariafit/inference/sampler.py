@@ -14,9 +14,9 @@ from malariafit.arrays import Array
 from malariafit.inference.convergence import FEWEST_TIMES, Convergence, judged
 from malariafit.inference.modes import Modes
 from malariafit.inference.proposal import Proposal, fitted_proposal, thinned
+from malariafit.inference.reparameterisation import reparameterisation
 from malariafit.inference.search import Search, walker_starts
 from malariafit.inference.settings import SamplerSettings
-from malariafit.inference.straightening import straightening
 from malariafit.inference.target import CHECKED, Target
 
 WARM_UP = (30, 60, 100, 200)  # steps in each round
@@ -28,7 +28,7 @@ FIRST_RUN = 400
 LONGEST_ROUND = 1500
 SLOW = 900  # steps still needed, beyond which a new proposal is the quicker way
 MOST_STORED = 800  # steps; beyond that, thinning doubles
-MOST_STRAIGHTENED = 2000  # draws that the change of coordinates is learned from
+MOST_TRAINING_DRAWS = 2000  # draws that the change of coordinates is learned from
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ def sampling(
         if verdict and _is_hopeless(progress, verdict, left):
             return
         if proposal is None or not progress.kept:
-            quick = target.quickened(thinned(_flat(progress.training), CHECKED))
+            quick = target.in_single_precision(thinned(_flat(progress.training), CHECKED))
             proposal = _proposal_for(quick, found.modes, progress, settings)
         steps = min(_round_length(progress, verdict, settings), left)
         progress = _advanced(quick, progress, proposal, steps, _generators(seed, settings, progress.rounds + 1))
@@ -131,7 +131,7 @@ def _proposal_for(target: Target, modes: Modes, progress: Progress, settings: Sa
     draws = _flat(modes.folded(progress.training))
     sites = min(SITES[-1 if progress.retrained else min(progress.rounds, len(WARM_UP))], settings.max_steps // 3)
     return fitted_proposal(
-        draws, straightening(target, thinned(draws, MOST_STRAIGHTENED), sites), modes, progress.retrained
+        draws, reparameterisation(target, thinned(draws, MOST_TRAINING_DRAWS), sites), modes, progress.retrained
     )
 
 

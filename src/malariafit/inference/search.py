@@ -15,7 +15,9 @@ from malariafit.inference.modes import Modes, separate_modes
 from malariafit.inference.settings import SamplerSettings
 from malariafit.inference.target import Target, dimensions_of, unscaled
 
-SCOUTS = 16  # prior draws that each ensemble follows downhill: four ensembles rarely miss a basin with 7% of the prior
+MULTISTARTS = (
+    16  # prior draws that each ensemble follows downhill: four ensembles rarely miss a basin with 7% of the prior
+)
 NEAR_BEST = 12.0  # optima within this deviance of an ensemble's best seed its walkers
 HOPELESS = 40.0  # an optimum this much worse than the best in deviance has no mass worth sampling
 SCALE_JITTER = 0.15
@@ -29,22 +31,22 @@ class Search:
     modes: Modes
 
 
-def search(target: Target, settings: SamplerSettings, seed: int, scouts_each: int = SCOUTS) -> Search:
+def search(target: Target, settings: SamplerSettings, seed: int, multistarts: int = MULTISTARTS) -> Search:
     """Scouts descend the posterior as one batch. Then lmfit sets out from the best of each ensemble's."""
     descents = -(-settings.starts // settings.ensembles)
-    shape = max(scouts_each, descents), dimensions_of(target)
-    scores = [np.random.default_rng([seed, 1, number]).standard_normal(shape) for number in range(settings.ensembles)]
-    drawn = scouts = target.starting_points(np.vstack(scores))
+    shape = max(multistarts, descents), dimensions_of(target)
+    z_scores = [np.random.default_rng([seed, 1, number]).standard_normal(shape) for number in range(settings.ensembles)]
+    drawn = candidates = target.starting_points(np.vstack(z_scores))
     for _ in range(2):
-        quick = target.quickened(scouts)
-        scouts = rescaled(quick, descend_posterior(quick, scouts, usual_steps(target)).points)
+        quick = target.in_single_precision(candidates)
+        candidates = rescaled(quick, descend_posterior(quick, candidates, usual_steps(target)).points)
     # Least squares ignores a flat prior, so the peak of the posterior is then no guide to its optimum.
-    starts = scouts if target.pulled.all() else drawn
+    starts = candidates if target.informative.all() else drawn
 
     optima, finished = [], []
-    for own in np.split(np.arange(len(scouts)), settings.ensembles):
+    for own in np.split(np.arange(len(candidates)), settings.ensembles):
         ends = [least_squares(target, start.point) for start in _ranked(target, starts[own])[:descents]]
-        optima.append(_best_first(_ranked(target, scouts[own]) + ends))
+        optima.append(_best_first(_ranked(target, candidates[own]) + ends))
         finished += ends
     best = _best_first(finished)[0]
     hopeful = [optimum.point for own in optima for optimum in own if not _is_hopeless(optimum, best)]
@@ -81,7 +83,7 @@ def _spread(target: Target, optima: Array, rng: np.random.Generator) -> Array:
     optima[:, target.scales] += SCALE_JITTER * rng.standard_normal((len(optima), len(target.scales)))
     jitter = rng.standard_normal(target.residuals(optima).shape)
     jitter[:, -1] = 0  # the penalty
-    quick = target.quickened(optima)
+    quick = target.in_single_precision(optima)
 
     def jittered(points: Array, walker: Array) -> Array:
         return quick.residuals(points) + jitter[walker]

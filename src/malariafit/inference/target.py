@@ -13,28 +13,28 @@ class Target(Protocol):
     """Points are (batch, dimension), in coordinates on which the prior has about unit spread."""
 
     scales: list[int]  # dimensions that scale residuals, so that a sum of squares cannot judge them
-    pulled: Array  # whether each dimension's prior counts in least squares; a flat one does not
+    informative: Array  # whether each dimension's prior counts in least squares; a flat one does not
     nearly_normal: Array  # whether each dimension is close to normal, given those that are not
     may_skew: Array  # of the nearly normal, those that can grow one long tail
 
     def log_posterior(self, points: Array) -> Array:
         """Up to a constant, and minus infinity at an impossible point."""
 
-    def quickened(self, points: Array) -> "Target":
+    def in_single_precision(self, points: Array) -> "Target":
         """A cheaper form that gives the same densities at these points, or else itself."""
 
-    def residuals(self, points: Array, pulled: Array | None = None) -> Array:
-        """Of the data, then of the priors that are `pulled` (all by default), then one penalty for the impossible."""
+    def residuals(self, points: Array, informative: Array | None = None) -> Array:
+        """Of the data, then of the `informative` priors (by default all), then one penalty for the impossible."""
 
     def deviance(self, points: Array, copies: int = 1) -> Array:
         """What least squares minimises, with the terms in the scales. Runs of `copies` points differ only in those."""
 
-    def starting_points(self, scores: Array) -> Array:
+    def starting_points(self, z_scores: Array) -> Array:
         """Points to search from, for standard normal scores."""
 
 
 def dimensions_of(target: Target) -> int:
-    return len(target.pulled)
+    return len(target.informative)
 
 
 def unscaled(target: Target) -> Array:

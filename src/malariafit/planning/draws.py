@@ -14,7 +14,7 @@ from malariafit.campaigns.effects import potency_name
 from malariafit.campaigns.products import quantities
 from malariafit.models.expressions import parse
 from malariafit.models.model import batch_size, selected
-from malariafit.planning.seeds import generator, scores
+from malariafit.planning.seeds import generator, z_scores
 from malariafit.results.posterior import Posterior
 
 
@@ -28,25 +28,30 @@ def assumption(problem: Problem, name: str) -> Prior | float:
 def paired_draws(problem: Problem, posterior: Posterior, count: int, seed: int, vary_products: bool) -> Values:
     assert problem.programme
     rows = generator(seed, f"rows of {problem.series.location}").permutation(posterior.points[..., 0].size)[:count]
-    named = problem.completed(_in_step(posterior.at(rows)[0], seed))
-    count = batch_size(named)
-    for name in quantities().keys() - named.keys():
+    parameters = problem.completed(_in_step(posterior.at(rows)[0], seed))
+    count = batch_size(parameters)
+    for name in quantities().keys() - parameters.keys():
         stated = assumption(problem, name)
-        named[name] = stated.value(scores(seed, name, count)) if isinstance(stated, Prior) else np.full(count, stated)
+        parameters[name] = (
+            stated.value(z_scores(seed, name, count)) if isinstance(stated, Prior) else np.full(count, stated)
+        )
     if vary_products:
         used = {campaign.product for campaign in problem.programme.history}  # the field effect was learned for those
         for intervention, own in problem.programme.products:
             for product in own.keys() - used:
                 name = potency_name(intervention, product)
-                named[name] = own[product].uncertainty * scores(seed, name, count)
-    return named
+                parameters[name] = own[product].uncertainty * z_scores(seed, name, count)
+    return parameters
 
 
-def _in_step(named: Values, seed: int) -> Values:
+def _in_step(parameters: Values, seed: int) -> Values:
     """The same draws, ordered so that a field effect which this place learned rises and falls with the country's."""
-    learned, count = [name for name in quantities() if name.startswith("field_") and name in named], batch_size(named)
+    learned, count = (
+        [name for name in quantities() if name.startswith("field_") and name in parameters],
+        batch_size(parameters),
+    )
     if not learned:
-        return named
-    ours = np.column_stack([ndtri((named[name].argsort().argsort() + 0.5) / count) for name in learned])
-    shared = np.column_stack([scores(seed, name, count) for name in learned])
-    return selected(named, linear_sum_assignment(shared @ ours.T, maximize=True)[1])
+        return parameters
+    ours = np.column_stack([ndtri((parameters[name].argsort().argsort() + 0.5) / count) for name in learned])
+    shared = np.column_stack([z_scores(seed, name, count) for name in learned])
+    return selected(parameters, linear_sum_assignment(shared @ ours.T, maximize=True)[1])

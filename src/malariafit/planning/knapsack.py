@@ -11,11 +11,11 @@ from malariafit.arrays import Array
 
 ROUNDING = 1e-9  # of a budget, so that carrying on always fits its own cost
 # Partial choices. Real countries leave a few thousand; only many places with the very same value for money leave more.
-MOST_KEPT = 100_000
+MAX_PERSISTENCE = 100_000
 
 
 @dataclass(frozen=True)
-class Ladder:
+class Frontier:
     """From the cheapest choice up, in order of effect for money. Each step ends at the best choice for its cost."""
 
     start: Array  # each place's option
@@ -44,7 +44,7 @@ def is_within(cost: float, budget: float) -> bool:
     return cost <= budget * (1 + ROUNDING)
 
 
-def ladder(costs: Array, effects: Array) -> Ladder:
+def efficiency_frontier(costs: Array, effects: Array) -> Frontier:
     """Each place climbs the upper convex hull of its options."""
     everyone = np.arange(len(costs))
     start = now = np.where(costs == costs.min(axis=1, keepdims=True), effects, -np.inf).argmax(axis=1)
@@ -59,7 +59,7 @@ def ladder(costs: Array, effects: Array) -> Ladder:
         steps.append(np.array([everyone, now, dearer[everyone, now], better[everyone, now], steepest])[:, climbs])
     found = np.hstack(steps)
     places, options, added, gained, _ = found[:, np.argsort(-found[4], kind="stable")]
-    return Ladder(start, places.astype(int), options.astype(int), added, gained)
+    return Frontier(start, places.astype(int), options.astype(int), added, gained)
 
 
 def best_within(costs: Array, effects: Array, budget: float) -> Array | None:
@@ -68,7 +68,7 @@ def best_within(costs: Array, effects: Array, budget: float) -> Array | None:
     The ladder gives a good choice, and a price for money. An option that loses more at that price than the good choice
     falls short of the bound cannot be in the best. Few are left to search.
     """
-    steps = ladder(costs, effects)
+    steps = efficiency_frontier(costs, effects)
     spare = budget * (1 + ROUNDING) - total(costs, steps.start)
     if spare < 0:
         return None
@@ -97,7 +97,7 @@ def _topped_up(costs: Array, effects: Array, choice: Array, budget: float) -> Ar
         choice[place] = option
 
 
-def _searched(costs: Array, effects: Array, possible: Array, steps: Ladder, good: Array, budget: float) -> Array:
+def _searched(costs: Array, effects: Array, possible: Array, steps: Frontier, good: Array, budget: float) -> Array:
     """Dynamic programming, a place at a time. SciPy's `milp` agrees, but takes too long to run for each draw.
 
     Of the choices so far, only those go on that no other beats, and that could yet end as well as the best one known.
@@ -112,11 +112,11 @@ def _searched(costs: Array, effects: Array, possible: Array, steps: Ladder, good
         is_open[place], options = False, np.flatnonzero(possible[place])
         spent = (spent[:, None] + (costs[place, options] - least_costs[place])).ravel()
         gained = (gained[:, None] + (effects[place, options] - least_effects[place])).ravel()
-        rows = _unbeaten(spent, gained, budget)
+        rows = _undominated(spent, gained, budget)
         surely, at_most = (gained[rows] + more for more in steps.reach(is_open, budget - spent[rows]))
         known = surely.max(initial=known)
         promising = rows[at_most >= known - ROUNDING * abs(known)]
-        if len(promising) > MOST_KEPT:
+        if len(promising) > MAX_PERSISTENCE:
             promising = np.append(_thinned(promising, gained), rows[surely.argmax()])
         spent, gained = spent[promising], gained[promising]
         trail.append((place, promising // len(options), options[promising % len(options)]))
@@ -128,7 +128,7 @@ def _searched(costs: Array, effects: Array, possible: Array, steps: Ladder, good
     return choice
 
 
-def _unbeaten(spent: Array, gained: Array, budget: float) -> Array:
+def _undominated(spent: Array, gained: Array, budget: float) -> Array:
     """The rows within the budget that gain more than any that costs no more."""
     rows = np.lexsort((-gained, spent))
     best_before = np.maximum.accumulate(np.append(-np.inf, gained[rows]))[:-1]
@@ -137,13 +137,13 @@ def _unbeaten(spent: Array, gained: Array, budget: float) -> Array:
 
 def _thinned(rows: Array, gained: Array) -> Array:
     """Of unbeaten rows that gain all but the same, the cheapest."""
-    levels = np.linspace(gained[rows[0]], gained[rows[-1]], MOST_KEPT)
+    levels = np.linspace(gained[rows[0]], gained[rows[-1]], MAX_PERSISTENCE)
     return rows[np.unique(np.searchsorted(gained[rows], levels))]
 
 
 def highest_first(costs: Array, effects: Array, burdens: Array, budget: float) -> Array:
     """Each place in turn, from the highest burden down, gets the most effective option that the money left can buy."""
-    choice = ladder(costs, effects).start
+    choice = efficiency_frontier(costs, effects).start
     for place in np.argsort(-burdens, kind="stable"):
         left = budget * (1 + ROUNDING) - total(costs, choice) + costs[place, choice[place]]
         choice[place] = np.where(costs[place] <= left, effects[place], -np.inf).argmax()

@@ -8,10 +8,10 @@ import numpy as np
 
 from malariafit.campaigns.products import Intervention
 from malariafit.campaigns.programme import Campaign, by_date, of_kind
-from malariafit.campaigns.rhythm import carrying_on, net_days
+from malariafit.campaigns.schedules import business_as_usual, net_days
+from malariafit.planning.projector import Projector
 from malariafit.planning.settings import Request
-from malariafit.planning.simulation import Future
-from malariafit.results.futures import Timing
+from malariafit.results.projections import Timing
 
 USUAL_COVERAGE: dict[Intervention, float] = {
     "nets": 0.75,
@@ -37,10 +37,10 @@ class Part:
 
 
 class Packages:
-    def __init__(self, future: Future, request: Request) -> None:
-        assert future.process.programme
-        self._pilot, self._request, self._programme = future.on(PILOT), request, future.process.programme
-        self._usual = carrying_on(self._programme.history, request.start, request.end)
+    def __init__(self, projector: Projector, request: Request) -> None:
+        assert projector.process.programme
+        self._pilot, self._request, self._programme = projector.on(PILOT), request, projector.process.programme
+        self._usual = business_as_usual(self._programme.history, request.start, request.end)
         self.timings: list[Timing] = []
         self.seasonal_share = self._seasonal_share()
         self._choices = [self._nets(), self._spraying(), self._seasonal_drugs(), self._vaccine(), self._treatment()]

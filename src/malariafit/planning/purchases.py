@@ -8,7 +8,7 @@ import numpy as np
 from malariafit.campaigns.programme import Campaign, of_kind
 from malariafit.models.schema import DAYS_IN
 from malariafit.planning.settings import YEARS, Request
-from malariafit.results.futures import Purchase
+from malariafit.results.projections import Purchase
 from malariafit.surveillance.series import Series, months_after
 
 # Nets for each person who uses one: one for 1.8 people with a 7% buffer, as in MINT, where 84% of those with access

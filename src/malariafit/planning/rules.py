@@ -6,7 +6,7 @@ from typing import Literal
 from malariafit.documents import Document, Schema
 from malariafit.errors import nearest
 from malariafit.planning.settings import PlanningOptions
-from malariafit.results.futures import PlanOutline
+from malariafit.results.projections import PlanOutline
 from malariafit.surveillance.place_names import PlaceNames
 
 EVERYWHERE = "*"
@@ -25,7 +25,7 @@ class Rules(Schema):
 
 
 def rules_of(
-    options: PlanningOptions, plans: Mapping[str, Collection[str] | None], parts: list[str], where: Document
+    options: PlanningOptions, plans: Mapping[str, Collection[str] | None], parts: list[str], context: Document
 ) -> Rules:
     """`plans` are each place's own, or None where they are packages of these `parts`, which are not yet known."""
     names = PlaceNames(plans)
@@ -33,22 +33,22 @@ def rules_of(
     def checked(key: str, entry: str) -> tuple[str, str]:
         place, _, plan = (text.strip() for text in entry.rpartition("="))
         if not place and key == "fix" and len(plans) > 1:
-            raise where.error([key], f'"{entry}" names no place. Write it as PLACE=PLAN.')
+            raise context.error([key], f'"{entry}" names no place. Write it as PLACE=PLAN.')
         found = names.match(place) if place else EVERYWHERE if key == "forbid" else names.places[0]
         if found is None:
-            raise where.error([key], f'there is no place "{place}" to budget for. {nearest(place, plans)}')
+            raise context.error([key], f'there is no place "{place}" to budget for. {nearest(place, plans)}')
         offered = list(plans.values()) if found == EVERYWHERE else [plans[found]]
         valid = {"carry_on", "stop", *(name for own in offered for name in own or ())}
         is_package = None in offered and set(plan.split("+")) <= set(parts)
         if plan not in valid and not is_package and not (key == "forbid" and plan in parts):
             hint = nearest(plan, sorted(valid) + (parts if None in offered or key == "forbid" else []))
-            raise where.error([key], f'there is no plan "{plan}". {hint}')
+            raise context.error([key], f'there is no plan "{plan}". {hint}')
         return found, plan
 
     fixed: dict[str, str] = {}
     for place, plan in (checked("fix", entry) for entry in options.fix):
         if fixed.setdefault(place, plan) != plan:
-            raise where.error(["fix"], f'"{place}" is given both "{fixed[place]}" and "{plan}". Keep one.')
+            raise context.error(["fix"], f'"{place}" is given both "{fixed[place]}" and "{plan}". Keep one.')
     forbidden: dict[str, list[str]] = {}
     for place, plan in (checked("forbid", entry) for entry in options.forbid):
         forbidden.setdefault(place, []).append(plan)

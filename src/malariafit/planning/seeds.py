@@ -11,6 +11,6 @@ def generator(seed: int, purpose: str) -> np.random.Generator:
     return np.random.default_rng([seed, int(digest([purpose]), 16)])
 
 
-def scores(seed: int, purpose: str, count: int) -> Array:
+def z_scores(seed: int, purpose: str, count: int) -> Array:
     """Evenly spread standard normal scores, in an order that depends only on the seed and the purpose."""
     return generator(seed, purpose).permutation(ndtri((np.arange(count) + 0.5) / count))

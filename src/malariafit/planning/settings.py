@@ -7,11 +7,11 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field, JsonValue, NonNegativeFloat, PositiveFloat
 
-from malariafit.campaigns.files.places_file import Facts
 from malariafit.campaigns.products import Products, Share
 from malariafit.campaigns.programme import Campaign
 from malariafit.documents import Document, Schema, read_document
 from malariafit.errors import nearest
+from malariafit.ingest.places_file import Facts
 from malariafit.surveillance.options import Several, ungrouped
 
 YEARS = 3  # of a plan, as of a grant
@@ -85,7 +85,7 @@ class Request(Schema):
     model_error: bool
 
 
-class Terms(Schema):
+class CostAssumptions(Schema):
     """How futures are valued. Money is in the `currency`."""
 
     seed: int
@@ -102,22 +102,22 @@ def _shipped_prices() -> dict[str, Price]:
     return {name: Price(**entry) for name, entry in document.data.items()}
 
 
-def terms_of(options: PlanningOptions, products: Products, seed: int, where: Document) -> Terms:
+def cost_assumptions(options: PlanningOptions, products: Products, seed: int, context: Document) -> CostAssumptions:
     if options.currency.upper() != DOLLARS and not options.exchange_rate:
         message = f"the shipped prices are in US dollars. Add `exchange_rate`: the {options.currency} in one dollar."
-        raise where.error(["currency"], message)
+        raise context.error(["currency"], message)
     if options.currency.upper() == DOLLARS and options.exchange_rate not in (None, 1):
-        raise where.error(["exchange_rate"], "it is to no currency. Add `currency`, such as ETB.")
+        raise context.error(["exchange_rate"], "it is to no currency. Add `currency`, such as ETB.")
     rate, priced = options.exchange_rate or 1.0, [name for _, own in products for name in own] + ["treatment"]
     for name in options.prices.keys() - set(priced):
-        raise where.error(["prices", name], f'there is no product "{name}". {nearest(name, priced)}')
+        raise context.error(["prices", name], f'there is no product "{name}". {nearest(name, priced)}')
     converted = {name: each.model_copy(update={"price": each.price * rate}) for name, each in _shipped_prices().items()}
     for name in priced:
         if priced.count(name) > 1:
-            raise where.error(["products"], f'"{name}" names two products. Rename one.')
+            raise context.error(["products"], f'"{name}" names two products. Rename one.')
         if name not in converted | options.prices:
-            raise where.error(["products"], f"{name} has no price. Add it under `prices`.")
-    return Terms(
+            raise context.error(["products"], f"{name} has no price. Add it under `prices`.")
+    return CostAssumptions(
         seed=seed,
         currency=options.currency,
         prices=converted | options.prices,

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from malariafit.arrays import Array, Values
-from malariafit.planning.seeds import scores
-from malariafit.planning.settings import Terms
-from malariafit.results.futures import Simulation
+from malariafit.planning.seeds import z_scores
+from malariafit.planning.settings import CostAssumptions
+from malariafit.results.projections import Simulation
 
 
 @dataclass(frozen=True)
@@ -22,26 +22,28 @@ class Valuation:
     uncertainties: Values  # by label
 
 
-def valued(simulation: Simulation, terms: Terms) -> Valuation:
-    draws, burden = simulation.draws, terms.burden
+def valued(simulation: Simulation, assumptions: CostAssumptions) -> Valuation:
+    draws, burden = simulation.draws, assumptions.burden
     cases, treated, extra = (part.sum(axis=2) for part in (draws.episodes, draws.treated, draws.more_treated))
     count = cases.shape[1]
-    fatality = burden.deaths_per_case * _about_one(burden.deaths_uncertainty, scores(terms.seed, "deaths", count))
+    fatality = burden.deaths_per_case * _about_one(
+        burden.deaths_uncertainty, z_scores(assumptions.seed, "deaths", count)
+    )
     spared = burden.prevented_by_treatment
     deaths = fatality * (cases - spared * treated) / (1 - spared * draws.treated_now)
 
     # Delivery is much of each price, so all products of one intervention are dearer or cheaper together.
-    dearness = {"treatment": scores(terms.seed, "price of treatment", count)}
-    a_treatment = terms.prices["treatment"].price * _about_one(
-        terms.prices["treatment"].uncertainty, dearness["treatment"]
+    dearness = {"treatment": z_scores(assumptions.seed, "price of treatment", count)}
+    a_treatment = assumptions.prices["treatment"].price * _about_one(
+        assumptions.prices["treatment"].uncertainty, dearness["treatment"]
     )
     cost, cost_used = extra * a_treatment, extra * a_treatment
-    budgeted = extra.mean(axis=1) * terms.prices["treatment"].price
-    for row, plan in enumerate(simulation.futures.plans):
+    budgeted = extra.mean(axis=1) * assumptions.prices["treatment"].price
+    for row, plan in enumerate(simulation.projections.plans):
         for purchase in plan.purchases:
-            kind, price = purchase.intervention, terms.prices[purchase.product]
+            kind, price = purchase.intervention, assumptions.prices[purchase.product]
             if kind not in dearness:
-                dearness[kind] = scores(terms.seed, f"price of {kind}", count)
+                dearness[kind] = z_scores(assumptions.seed, f"price of {kind}", count)
             spent = purchase.quantity * price.price * _about_one(price.uncertainty, dearness[kind])
             cost[row] += spent
             cost_used[row] += spent * purchase.used
@@ -59,7 +61,7 @@ def valued(simulation: Simulation, terms: Terms) -> Valuation:
     )
 
 
-def _about_one(spread: float, normal_scores: Array) -> Array:
+def _about_one(spread: float, z_scores: Array) -> Array:
     """Log-normal, with a mean of exactly 1."""
-    factors = np.exp(spread * normal_scores)
+    factors = np.exp(spread * z_scores)
     return factors / factors.mean()

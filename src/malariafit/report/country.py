@@ -112,7 +112,7 @@ class CountryPage:
         return sum(bool(place.summary.quality.newest_left_out) for place in self.places)
 
     @property
-    def with_slips(self) -> int:
+    def with_outliers(self) -> int:
         return sum(bool(place.summary.quality.slips) for place in self.places)
 
     @property

@@ -29,13 +29,13 @@ class Sparkline:
 
     @classmethod
     def of(cls, summary: Summary) -> "Sparkline":
-        ahead, slips = (
+        ahead, outliers = (
             summary.tables.forecast,
             {row.start for row in summary.tables.data_quality if row.action == "taken for a slip"},
         )
         years = YEARS_SHOWN * (3 if summary.data.cadence == "year" else 1)
         rows = [row for row in summary.tables.fit if (summary.data.end - row.start).days < 366 * years]
-        counts = np.array([row.cases if row.fitted and row.start not in slips else np.nan for row in rows])
+        counts = np.array([row.cases if row.fitted and row.start not in outliers else np.nan for row in rows])
         median, lower, upper = np.array([[row.cases.median, row.cases.lower, row.cases.upper] for row in ahead]).T
         top = max(np.nanmax([*counts, 1]), np.minimum(upper, 2 * median).max())
         xs = np.linspace(3, cls.WIDTH - 3, len(rows) + len(ahead))

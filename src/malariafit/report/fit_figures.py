@@ -75,8 +75,8 @@ def _mark_quality(axes: Axes, summary: Summary, size: float) -> None:
 
 
 def _testing(summary: Summary) -> Figure:
-    slips = {row.start for row in judgement.slips(summary)}
-    rows = [row for row in summary.tables.testing if row.start not in slips]
+    outliers = {row.start for row in judgement.outliers(summary)}
+    rows = [row for row in summary.tables.testing if row.start not in outliers]
     figure, (counts, shares) = style.panels(2, 1, 1.7, sharex=True)
     counts.plot(middles(rows), [row.tested for row in rows], "--", color=GREY, label="Tests")
     counts.plot(middles(rows), [row.cases for row in rows], color=BLUE, label="Cases")
@@ -89,8 +89,8 @@ def _testing(summary: Summary) -> Figure:
 
 
 def _residuals(summary: Summary) -> Figure:
-    slips = {row.start for row in judgement.slips(summary)}
-    residuals = np.array([np.nan if row.start in slips else row.residual for row in summary.tables.fit])
+    outliers = {row.start for row in judgement.outliers(summary)}
+    residuals = np.array([np.nan if row.start in outliers else row.residual for row in summary.tables.fit])
     figure, (over_time, by_lag) = style.panels(2, 2, 2.4, width_ratios=[2, 1])
     over_time.axhspan(-2, 2, color=SKY, alpha=0.2, lw=0)
     over_time.axhline(0, color=GREY, lw=0.8)

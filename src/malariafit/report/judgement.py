@@ -7,8 +7,8 @@ import numpy as np
 
 from malariafit.results.backtest import Backtests
 from malariafit.results.fit import Loo
-from malariafit.results.futures import CARRY_ON, STOP, SurveyRow
 from malariafit.results.plans import PlanRow, Plans, WorthRow
+from malariafit.results.projections import BUSINESS_AS_USUAL, STOP, SurveyRow
 from malariafit.results.quality import QualityRow
 from malariafit.results.study import Findings
 from malariafit.results.summary import FitRow, PriorShiftRow, Summary
@@ -36,26 +36,31 @@ LIKELIHOODS: dict[Likelihood, float] = {"very likely": 0.95, "probable": 0.8, "o
 
 def concerns(findings: Findings) -> list[str]:
     """The names of the macros in warnings.html that apply, gravest first."""
-    summary, control, backtest, futures = findings.summary, findings.control, findings.backtest, findings.futures
+    summary, control, backtest, projections = (
+        findings.summary,
+        findings.control,
+        findings.backtest,
+        findings.projections,
+    )
     checks, tested = summary.checks, backtest if backtest and backtest.periods else None
     applies = {
-        "no_history": futures and not futures.history,
+        "no_history": projections and not projections.history,
         "preview": summary.preview,
         "not_converged": not summary.converged and not summary.preview,
         "several_modes": summary.converged and len(sizeable_modes(summary)) > 1,
         "no_r0": summary.r0.undefined,
         "partial_period": summary.quality.newest_left_out,
-        "slips": summary.quality.slips,
+        "outliers": summary.quality.slips,
         "incomplete": is_incomplete(summary),
         "poor_fit": checks.variance_explained < POOR_FIT,
-        "streaks": checks.autocorrelation_p < SURPRISING,
-        "scatter": checks.dispersion_p < SURPRISING or checks.coverage_95 < LOW_COVERAGE,
+        "autocorrelated": checks.autocorrelation_p < SURPRISING,
+        "overdispersed": checks.dispersion_p < SURPRISING or checks.coverage_95 < LOW_COVERAGE,
         "baseline_wins": tested and winner(tested) == "baseline",
         "narrow_forecasts": tested and tested.periods >= ENOUGH_PERIODS and tested.covered_90 < LOW_COVERAGE,
         "few_cases": findings.plans and has_few_cases(findings),
-        "over_reported": futures and is_over_reported(summary),
-        "survey_missed": futures and any(_is_missed(survey) for survey in futures.tables.surveys),
-        "failed_plans": futures and futures.failed_draws,
+        "over_reported": projections and is_over_reported(summary),
+        "survey_missed": projections and any(_is_missed(survey) for survey in projections.tables.surveys),
+        "failed_plans": projections and projections.failed_draws,
         "failed_solves": summary.solver.failed,
         "failed_draws": summary.r0.failed + summary.solver.failed_forecasts,
         "control_failure": findings.control_failure,
@@ -64,13 +69,13 @@ def concerns(findings: Findings) -> list[str]:
     return [name for name, found in applies.items() if found]
 
 
-def slips(summary: Summary) -> list[QualityRow]:
+def outliers(summary: Summary) -> list[QualityRow]:
     return [row for row in summary.tables.data_quality if row.action == "taken for a slip"]
 
 
 def believed(summary: Summary, rows: list[FitRow]) -> list[FitRow]:
     """Those that were fitted, and not taken for slips."""
-    doubted = {row.start for row in slips(summary)}
+    doubted = {row.start for row in outliers(summary)}
     return [row for row in rows if row.fitted and row.start not in doubted]
 
 
@@ -86,9 +91,9 @@ def is_incomplete(summary: Summary) -> bool:
 
 def has_few_cases(findings: Findings) -> bool:
     """Now, or under the recommended plan."""
-    assert findings.plans and findings.futures
-    least = min(findings.plans.row(name).cases.median for name in (CARRY_ON, findings.plans.recommended))
-    return least < 3 * FEW_CASES * findings.futures.population
+    assert findings.plans and findings.projections
+    least = min(findings.plans.row(name).cases.median for name in (BUSINESS_AS_USUAL, findings.plans.recommended))
+    return least < 3 * FEW_CASES * findings.projections.population
 
 
 def is_over_reported(summary: Summary) -> bool:
@@ -102,14 +107,17 @@ def _is_missed(survey: SurveyRow) -> bool:
 
 def _distinct(plans: Plans, names: list[str]) -> list[str]:
     """Where carrying on is stopping, one of the two is enough."""
-    same = plans.row(CARRY_ON).cost == plans.row(STOP).cost and plans.row(CARRY_ON).mean_dalys_averted == 0
+    same = (
+        plans.row(BUSINESS_AS_USUAL).cost == plans.row(STOP).cost
+        and plans.row(BUSINESS_AS_USUAL).mean_dalys_averted == 0
+    )
     return [name for name in dict.fromkeys(names) if not (same and name == STOP)]
 
 
 def leading_plans(plans: Plans) -> list[str]:
     """Those to draw: stopping, carrying on, the recommended plan, and if it is one of those, the next step up."""
-    names, step = [STOP, CARRY_ON, plans.within_present_cost, plans.recommended], plans.next_step
-    return _distinct(plans, [*names, step.plan] if step and plans.recommended in (STOP, CARRY_ON) else names)
+    names, step = [STOP, BUSINESS_AS_USUAL, plans.within_present_cost, plans.recommended], plans.next_step
+    return _distinct(plans, [*names, step.plan] if step and plans.recommended in (STOP, BUSINESS_AS_USUAL) else names)
 
 
 def steps(plans: Plans) -> list[PlanRow]:
@@ -118,7 +126,7 @@ def steps(plans: Plans) -> list[PlanRow]:
 
 
 def tabled_plans(plans: Plans) -> list[PlanRow]:
-    notable = {STOP, CARRY_ON, plans.recommended, plans.within_present_cost, *plans.frontier}
+    notable = {STOP, BUSINESS_AS_USUAL, plans.recommended, plans.within_present_cost, *plans.frontier}
     rows = [row for row in plans.tables.plans if row.plan in notable or len(plans.tables.plans) <= MOST_TABLED]
     return sorted(rows, key=lambda row: row.mean_dalys_averted)
 

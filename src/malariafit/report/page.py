@@ -32,7 +32,7 @@ def write_report(contents: Contents, results: Path) -> list[Path]:
         analyses=[chapter.about.name for chapter in chapters],
         failures={chapter.about.label: chapter.failure for chapter in chapters if chapter.failure},
         budget_failures=[each.country.budget_failure for each in countries if each.country.budget_failure],
-        warnings={chapter.about.label: chapter.warnings for chapter in chapters if not chapter.about.is_twin},
+        warnings={chapter.about.label: chapter.warnings for chapter in chapters if not chapter.about.is_comparator},
         headlines=_headlines(singles, countries),
         tables=OutcomeTables(overview=[row for each in countries for row in each.overview.rows]),
     )
@@ -54,7 +54,7 @@ def write_report(contents: Contents, results: Path) -> list[Path]:
 
 
 def _headlines(singles: list[Chapter], countries: list[CountryPage]) -> list[str]:
-    fitted = [chapter for chapter in singles if chapter.findings and not chapter.about.is_twin]
+    fitted = [chapter for chapter in singles if chapter.findings and not chapter.about.is_comparator]
     corrected = {chapter.about.corrects for chapter in fitted}
     return [
         *(sentence("headlines.html", "analysis", chapter) for chapter in fitted if chapter.about.name not in corrected),
@@ -78,9 +78,9 @@ def _lacks_plans(chapter: Chapter) -> bool:
     return not (chapter.findings and chapter.findings.plans)
 
 
-def _disagrees_with_twin(chapter: Chapter, chapters: Sequence[Chapter]) -> bool:
-    twin = next((each.findings for each in chapters if each.about.name == chapter.about.without_climate), None)
-    return bool(chapter.findings and twin and r0s_disagree(chapter.findings.summary, twin.summary))
+def _disagrees_with_comparator(chapter: Chapter, chapters: Sequence[Chapter]) -> bool:
+    comparator = next((each.findings for each in chapters if each.about.name == chapter.about.without_climate), None)
+    return bool(chapter.findings and comparator and r0s_disagree(chapter.findings.summary, comparator.summary))
 
 
 def render(
@@ -91,7 +91,7 @@ def render(
     back: bool = False,
 ) -> str:
     """`back` adds a link to the overview."""
-    shown = [chapter for chapter in chapters if not chapter.about.is_twin]
+    shown = [chapter for chapter in chapters if not chapter.about.is_comparator]
     corrected = {chapter.about.corrects for chapter in shown if chapter.findings}
     audits, images = [], {}
     if papers:
@@ -102,7 +102,7 @@ def render(
         leading=sorted((chapter for chapter in shown if chapter.about.name not in corrected), key=_lacks_plans),
         published=[chapter for chapter in shown if chapter.about.name in corrected],
         fitted={chapter.about.name: chapter for chapter in chapters if chapter.findings},
-        disputed=[chapter for chapter in shown if _disagrees_with_twin(chapter, chapters)],
+        disputed=[chapter for chapter in shown if _disagrees_with_comparator(chapter, chapters)],
         countries=countries,
         audits=audits,
         audit_images=images,

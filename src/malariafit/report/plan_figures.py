@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 
 from malariafit.report import judgement, style
 from malariafit.report.style import BLACK, BLUE, COLOURS, DASHES, GREEN, GREY, ORANGE, PINK, RED, Picture, band, middles
-from malariafit.results.futures import CARRY_ON, STOP, Event, Futures
 from malariafit.results.plans import Plans
+from malariafit.results.projections import BUSINESS_AS_USUAL, STOP, Event, Projections
 from malariafit.results.study import Findings
 from malariafit.results.summary import Summary
 
@@ -30,36 +30,36 @@ LABEL_WIDTH = 45  # letters, for two columns of a legend
 
 def priced_pictures(findings: Findings) -> Iterator[Picture]:
     """Those that a new price changes."""
-    futures, plans = findings.futures, findings.plans
-    if futures and plans:
-        yield "plan_outlook", _outlook(findings.summary, futures, plans)
+    projections, plans = findings.projections, findings.plans
+    if projections and plans:
+        yield "plan_outlook", _outlook(findings.summary, projections, plans)
         yield "plan_frontier", _frontier(plans)
         yield "plan_acceptability", _acceptability(plans)
 
 
 def pictures(findings: Findings) -> Iterator[Picture]:
     yield from priced_pictures(findings)
-    if not (futures := findings.futures):
+    if not (projections := findings.projections):
         return
-    if futures.past:
-        yield "past_campaigns", _past(findings.summary, futures)
-    if futures.timings:
-        yield "plan_timing", _timing(futures)
+    if projections.past:
+        yield "past_campaigns", _past(findings.summary, projections)
+    if projections.timings:
+        yield "plan_timing", _timing(projections)
 
 
-def _outlook(summary: Summary, futures: Futures, plans: Plans) -> Figure:
+def _outlook(summary: Summary, projections: Projections, plans: Plans) -> Figure:
     figure, (axes,) = style.panels(height=3.5)
-    since = date(futures.start.year - YEARS_SHOWN * (2 if summary.data.cadence == "year" else 1), 1, 1)
+    since = date(projections.start.year - YEARS_SHOWN * (2 if summary.data.cadence == "year" else 1), 1, 1)
     past = [row for row in summary.tables.fit if row.end >= since] or summary.tables.fit
     fitted = judgement.believed(summary, past)
     axes.plot(middles(past), [row.expected.median for row in past], color=BLACK, lw=1)
     axes.plot(middles(fitted), [row.cases for row in fitted], "o", color=BLACK, ms=2.5, label="Reported, and the fit")
 
-    periods, others = style.grouped(futures.tables.plan_periods, lambda row: row.plan), iter((GREEN, PINK))
+    periods, others = style.grouped(projections.tables.plan_periods, lambda row: row.plan), iter((GREEN, PINK))
     highest = max(max(row.cases for row in fitted or past), 1)
     for name in judgement.leading_plans(plans):
         chosen = name == plans.recommended
-        colour = BLUE if chosen else {CARRY_ON: ORANGE, STOP: RED}.get(name) or next(others)
+        colour = BLUE if chosen else {BUSINESS_AS_USUAL: ORANGE, STOP: RED}.get(name) or next(others)
         x, expected = middles(periods[name]), [row.expected for row in periods[name]]
         label = style.wrapped(plans.row(name).label + (" (recommended)" if chosen else ""), LABEL_WIDTH)
         line, width = ("-", 2.2) if chosen else ("--" if name == STOP else "-", 1.3)
@@ -67,8 +67,8 @@ def _outlook(summary: Summary, futures: Futures, plans: Plans) -> Figure:
         if chosen:
             style.shade(axes, x, expected, colour)
         highest = max(highest, *(min(each.upper, 2 * each.median) if chosen else each.median for each in expected))
-    axes.axvline(date2num(futures.start), color=GREY, lw=0.8)
-    _mark_campaigns(axes, [event for event in futures.history if event.date >= past[0].start])
+    axes.axvline(date2num(projections.start), color=GREY, lw=0.8)
+    _mark_campaigns(axes, [event for event in projections.history if event.date >= past[0].start])
     axes.set(ylabel=f"Cases a {summary.data.cadence}, as reported today", ylim=(0, 1.12 * highest))
     style.dated(axes, 9)
     style.legend_above(figure, 2)
@@ -81,13 +81,13 @@ def _mark_campaigns(axes: Axes, events: list[Event]) -> None:
         axes.plot(x, [0.98] * len(own), MARKS[kind], color=GREY, ms=5, transform=along_the_top, label=NAMES[kind])
 
 
-def _past(summary: Summary, futures: Futures) -> Figure:
-    rows, fitted = futures.tables.past_campaigns, judgement.believed(summary, summary.tables.fit)
+def _past(summary: Summary, projections: Projections) -> Figure:
+    rows, fitted = projections.tables.past_campaigns, judgement.believed(summary, summary.tables.fit)
     figure, (axes,) = style.panels(height=3.0)
     band(axes, middles(rows), [row.without_campaigns for row in rows], RED, "Had there been no campaign", "--")
     band(axes, middles(rows), [row.expected for row in rows], BLUE, "With them")
     axes.plot(middles(fitted), [row.cases for row in fitted], "o", color=BLACK, ms=2.5, label="Reported")
-    _mark_campaigns(axes, [event for event in futures.history if event.date >= rows[0].start])
+    _mark_campaigns(axes, [event for event in projections.history if event.date >= rows[0].start])
     axes.set(ylabel=f"Reported cases a {summary.data.cadence}", ylim=(0, 1.08 * axes.get_ylim()[1]))
     style.dated(axes, 8)
     style.legend_above(figure, 3)
@@ -109,7 +109,7 @@ def _frontier(plans: Plans) -> Figure:
     for number, row in enumerate(judgement.steps(plans), 1):
         place = row.mean_dalys_averted, row.cost_used
         axes.annotate(str(number), place, (5, -8), textcoords="offset points", color=BLUE, size=8.5)
-    usual, best = plans.row(CARRY_ON), plans.row(plans.recommended)
+    usual, best = plans.row(BUSINESS_AS_USUAL), plans.row(plans.recommended)
     axes.plot(usual.mean_dalys_averted, usual.cost_used, "s", color=ORANGE, ms=7, label="Carry on")
     axes.plot(best.mean_dalys_averted, best.cost_used, "*", color=BLACK, ms=11, label="Recommended")
     axes.set(xlabel="Mean DALYs averted, against stopping", ylabel=f"Cost used within the plan ({plans.currency})")
@@ -135,9 +135,9 @@ def _acceptability(plans: Plans) -> Figure:
     return figure
 
 
-def _timing(futures: Futures) -> Figure:
-    figure, axes = style.panels(len(futures.timings), 2, 2.2, sharey=True)
-    for panel, timing in zip(axes, futures.timings, strict=True):
+def _timing(projections: Projections) -> Figure:
+    figure, axes = style.panels(len(projections.timings), 2, 2.2, sharey=True)
+    for panel, timing in zip(axes, projections.timings, strict=True):
         colours = [BLUE if month == timing.month else GREY for month in range(1, 13)]
         panel.bar(range(12), 100 * np.array(timing.share_averted), 0.7, color=colours)
         panel.set_xticks(range(12), list("JFMAMJJASOND"))

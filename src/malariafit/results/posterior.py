@@ -45,8 +45,8 @@ class Posterior:
 
     def at(self, rows: Array) -> tuple[Values, Array]:
         """Those draws, by name and as points."""
-        named = {name: values.ravel()[rows] for name, values in self.draws.items()}
-        return named, self.points.reshape(-1, self.points.shape[2])[rows]
+        parameters = {name: values.ravel()[rows] for name, values in self.draws.items()}
+        return parameters, self.points.reshape(-1, self.points.shape[2])[rows]
 
     def thinned(self, count: int, seed: int = 0) -> tuple[Values, Array]:
         return self.at(self.shuffled_rows(count, seed))

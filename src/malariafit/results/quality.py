@@ -37,5 +37,5 @@ class Quality(Record):
     newest_left_out: int = 0  # they are forecast instead
     left_out: int = 0  # of the others
     scaled: int = 0
-    slips: int = 0
+    slips: int = 0  # outliers
     usual_completeness: float | None = None

@@ -11,9 +11,9 @@ from malariafit.results import files
 from malariafit.results.backtest import Backtests
 from malariafit.results.control import Strategies
 from malariafit.results.fit import FitRecord
-from malariafit.results.futures import Futures
 from malariafit.results.maps import Map
 from malariafit.results.plans import Plans
+from malariafit.results.projections import Projections
 from malariafit.results.records import Failure, Interval, Number, OfSeries, Record, Result, Tables
 from malariafit.results.summary import Summary
 
@@ -36,7 +36,7 @@ class About(Record):
     group: str | None  # the data set, for one of many places
     corrects: str | None
     without_climate: str | None  # its twin
-    is_twin: bool
+    is_comparator: bool
     is_total: bool = False  # of other places
     failure: str | None  # found before any sampling
     stages: list[str]  # of this run: a file left by an earlier one is never shown
@@ -65,7 +65,12 @@ class Contents(Record):
     preview: bool
 
 
-OPTIONAL: dict[str, type[OfSeries]] = {"control": Strategies, "backtest": Backtests, "futures": Futures, "plans": Plans}
+OPTIONAL: dict[str, type[OfSeries]] = {
+    "control": Strategies,
+    "backtest": Backtests,
+    "futures": Projections,
+    "plans": Plans,
+}
 """The results that only some analyses have, by stage."""
 _KINDS: list[type[Result]] = [FitRecord, Summary, *OPTIONAL.values()]
 TABLES = frozenset(name for kind in _KINDS for name in files.tables_of(kind).model_fields)
@@ -80,7 +85,7 @@ class Findings:
     control: Strategies | None = None
     control_failure: str | None = None  # of the controls or of the plans
     backtest: Backtests | None = None
-    futures: Futures | None = None
+    projections: Projections | None = None
     plans: Plans | None = None
 
     @classmethod
@@ -103,14 +108,14 @@ class Findings:
             summary=summary,
             control=part("control", Strategies),
             backtest=part("backtest", Backtests),
-            futures=part("futures", Futures),
+            projections=part("futures", Projections),
             plans=part("plans", Plans),
             control_failure=failures[0] if failures else None,
         )
 
     @property
     def parts(self) -> list[OfSeries]:
-        every = self.plans, self.futures, self.summary, self.control, self.backtest, self.fit
+        every = self.plans, self.projections, self.summary, self.control, self.backtest, self.fit
         return [part for part in every if part]
 
     @property

@@ -21,11 +21,15 @@ class Reweighted:
     effective_draws: float
 
 
-def prior_sensitivity(scores: Values, outcome: Array) -> list[Reweighted]:
-    """`scores` are each parameter's draws, on the scale on which its prior is standard normal."""
+def prior_sensitivity(z_scores: Values, outcome: Array) -> list[Reweighted]:
+    """`z_scores` are each parameter's draws, on the scale on which its prior is standard normal."""
     results = []
-    for name, score in scores.items():
-        log_weights = {"lower": -SHIFT * score, "higher": SHIFT * score, "wider": score**2 / 2 * (1 - WIDENING**-2)}
+    for name, z_score in z_scores.items():
+        log_weights = {
+            "lower": -SHIFT * z_score,
+            "higher": SHIFT * z_score,
+            "wider": z_score**2 / 2 * (1 - WIDENING**-2),
+        }
         for change, logs in log_weights.items():
             weights = np.exp(logs - logs.max())
             lower, median, upper = weighted_quantiles(outcome, weights, [0.025, 0.5, 0.975])

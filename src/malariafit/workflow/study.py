@@ -74,7 +74,7 @@ def run_files(
     files: Sequence[Path], options: Mapping[str, object], out: Path, settings: Mapping[str, object], launch: Launch
 ) -> int:
     """One data set, with its config written to a hidden working folder inside `out`."""
-    from malariafit.config import FILE_KEYS, analysis_name
+    from malariafit.ingest.config import FILE_KEYS, analysis_name
 
     name, work = analysis_name(files[0].stem), out / ".workflow"
     analysis = {**options, "data": [str(file.absolute()) for file in files], "prefix": ""}

@@ -100,9 +100,9 @@ def _check_not_in_future(periods: dict[Cell, Period], stamps: dict[Cell, Stamp])
         return
     latest = max(periods, key=lambda cell: periods[cell])
     if periods[latest].start > date.today():
-        slip = next((cell for cell, found in stamps.items() if found.month == PAGUME), latest)
+        outlier = next((cell for cell, found in stamps.items() if found.month == PAGUME), latest)
         problem = "looks Ethiopian, but the series would then end in the future. Correct it, or give --calendar."
-        raise CellError(slip, problem)
+        raise CellError(outlier, problem)
 
 
 def _check_one_grid(periods: dict[Cell, Period]) -> None:

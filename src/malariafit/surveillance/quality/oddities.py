@@ -6,8 +6,8 @@ from datetime import date
 import numpy as np
 
 from malariafit.arrays import Array
+from malariafit.surveillance.quality.outliers import outliers_in
 from malariafit.surveillance.quality.partial import Partial
-from malariafit.surveillance.quality.slips import slips_in
 from malariafit.surveillance.quality.testing import testing_in
 from malariafit.surveillance.quality.usual import LEAST_COMPLETE, Levels
 from malariafit.surveillance.series import Series
@@ -46,14 +46,16 @@ def doubts_about(series: Series, partial: list[Partial]) -> Iterator[str]:
     """The warnings that a fit acts on, and then gives in its own terms."""
     if partial:
         yield _partial(series, partial)
-    slips = slips_in(series.part(slice(partial[0].index)) if partial else series)
-    if gross := [slip for slip in slips if slip.kind == "gross"]:
-        listed = _listed([f"{_count_in(series, slip.index)} (about {slip.usual:,.0f} is usual)" for slip in gross])
+    outliers = outliers_in(series.part(slice(partial[0].index)) if partial else series)
+    if gross := [outlier for outlier in outliers if outlier.kind == "gross"]:
+        listed = _listed(
+            [f"{_count_in(series, outlier.index)} (about {outlier.usual:,.0f} is usual)" for outlier in gross]
+        )
         yield (
             f"Far from the counts on both sides: {listed}. Correct any slip. A fit judges each by itself, or leaves it "
             f"out with `--exclude {series.label(gross[0].index)}`."
         )
-    if held := [slip.index for slip in slips if slip.kind == "held back"]:
+    if held := [outlier.index for outlier in outliers if outlier.kind == "held back"]:
         listed = _listed([f"{_count_in(series, index)} and then {_count_in(series, index + 1)}" for index in held])
         yield f"One period's cases seem to have been reported with the next one's: {listed}. A fit doubts both."
 

@@ -72,8 +72,8 @@ def _differenced(series: Series, source: str) -> Series:
             f"{source}: the running total {series.location} falls from {totals_before[index]:,.0f} "
             f"to {series.cases[index]:,.0f} in {series.label(index)}. Correct it, or leave out --cumulative."
         )
-    subject = "Running totals" if restart is None else "Running totals, which restart each year,"
-    note = f"{subject} were turned into new cases; the first is taken whole."
+    what = "Running totals" if restart is None else "Running totals, which restart each year,"
+    note = f"{what} were turned into new cases; the first is taken whole."
     cases = tuple(map(_rise, totals_before, series.cases))
     return series.model_copy(update={"cases": cases, "notes": (*series.notes, note)})
 

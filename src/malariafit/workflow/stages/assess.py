@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from malariafit.analysis.assess import assess
-from malariafit.analysis.setup import Setup
+from malariafit.pipeline.diagnostics import assess
+from malariafit.pipeline.setup import Setup
 from malariafit.results import files
 from malariafit.results.fit import Calibration
 from malariafit.results.summary import Summary

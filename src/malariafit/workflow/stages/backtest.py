@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from malariafit.analysis.backtest import backtests
-from malariafit.analysis.setup import Setup
+from malariafit.pipeline.backtest import backtests
+from malariafit.pipeline.setup import Setup
 from malariafit.results import files
 from malariafit.workflow.jobs import Job, Orders
 

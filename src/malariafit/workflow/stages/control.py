@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from malariafit.analysis.control import compare_controls
-from malariafit.analysis.setup import Setup
+from malariafit.pipeline.optimal_control import compare_controls
+from malariafit.pipeline.setup import Setup
 from malariafit.results import files
 from malariafit.results.control import Strategies
 from malariafit.results.fit import Calibration

@@ -7,11 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from malariafit.analysis.calibrate import calibrate
-from malariafit.analysis.setup import Setup
 from malariafit.atomic import replacing
 from malariafit.inference.convergence import Convergence
 from malariafit.inference.sampler import Progress
+from malariafit.pipeline.mcmc import calibrate
+from malariafit.pipeline.setup import Setup
 from malariafit.results.files import warning_for
 from malariafit.results.fit import FitRecord
 from malariafit.workflow.jobs import Job, Orders

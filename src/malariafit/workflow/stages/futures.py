@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
-from malariafit.analysis.futures import simulate_plans
-from malariafit.analysis.setup import Setup
+from malariafit.pipeline.projections import simulate_plans
+from malariafit.pipeline.setup import Setup
 from malariafit.results.fit import Calibration
-from malariafit.results.futures import Futures
+from malariafit.results.projections import Projections
 from malariafit.workflow.jobs import Job, Orders
 
-RESULT = Futures
+RESULT = Projections
 
 
 def run(job: Job, orders: Orders) -> list[Path]:

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from malariafit.analysis.plans import appraise_plans
-from malariafit.planning.settings import Terms
+from malariafit.pipeline.costs import appraise_plans
+from malariafit.planning.settings import CostAssumptions
 from malariafit.results import files
-from malariafit.results.futures import Simulation
 from malariafit.results.plans import Plans
+from malariafit.results.projections import Simulation
 from malariafit.workflow.jobs import Job, Orders
 
 RESULT = Plans
@@ -15,5 +15,7 @@ RESULT = Plans
 def run(job: Job, orders: Orders) -> list[Path]:
     simulation = Simulation.load(job.folder)
     return files.save(
-        appraise_plans(simulation, Terms.model_validate(orders.settings)), job.folder, simulation.futures.warning
+        appraise_plans(simulation, CostAssumptions.model_validate(orders.settings)),
+        job.folder,
+        simulation.projections.warning,
     )

@@ -1,0 +1,83 @@
+"""Forecasts of every place in some files, side by side on this machine's cores."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+
+from malariafit.cores import side_by_side, usable_cores
+from malariafit.documents import Document
+from malariafit.errors import MalariafitError
+from malariafit.forecasting.forecast import usual_horizon
+from malariafit.forecasting.prediction import Prediction, predict
+from malariafit.forecasting.refit import DRAWS
+from malariafit.ingest.config import Analysis, Config
+from malariafit.ingest.places import places_in
+from malariafit.pipeline.setup import Setup, spans
+from malariafit.results.records import Interval
+from malariafit.surveillance.reader import read_files
+from malariafit.surveillance.series import Series
+
+# These forecast better than the settings of the `district` recipe, which `run` keeps. Yearly counts use neither.
+FOR_FORECASTS = {"harmonics": 3, "priors": {"trend_memory": "lognormal(0.8, 0.9)"}}
+MOST_YEARS = 10  # ahead
+
+Task = tuple[Setup, int, int, str | None]  # the arguments of `predict`
+
+
+def read_for_forecasts(files: Sequence[Path], keys: Mapping[str, object]) -> tuple[list[Series], Analysis, Document]:
+    context = Document(str(files[0]), {**keys, "data": [str(file) for file in files]})
+    analysis = context.validate(Analysis)
+    return read_files(files, analysis), analysis, context
+
+
+def last_day(found: Sequence[Series], horizon: int | None) -> date:
+    """Of a forecast that runs so many periods beyond the latest period of any place."""
+    latest = max(found, key=lambda series: series.ends[-1])
+    most = MOST_YEARS * latest.per_year
+    if horizon and horizon > most:
+        raise MalariafitError(f"{horizon} periods is over {MOST_YEARS} years ahead. Give a horizon of at most {most}.")
+    return spans(latest.edges_ahead(horizon or usual_horizon(latest)))[-1][1]
+
+
+def predictions(
+    found: list[Series],
+    analysis: Analysis,
+    context: Document,
+    until: date,
+    samples: int = 0,
+    seed: int = 1,
+    cores: int | None = None,
+    show: Callable[[int, int], None] = lambda done, places: None,
+) -> list[Prediction]:
+    """One for each series, from where its fitted counts end. `show` is told how many of how many are done."""
+    analysis = analysis.model_copy(update=FOR_FORECASTS)
+    places = [
+        each for each in places_in("counts", analysis, found, Config(seed=seed), context) if not each.is_comparator
+    ]
+    draws = max(samples, DRAWS)
+    tasks = [(each.setup, _periods_until(each.setup.series, until), draws, each.failure) for each in places]
+    done: list[Prediction] = []
+    show(0, len(tasks))
+    for prediction in side_by_side(_predicted, tasks, cores or usable_cores()):
+        done.append(prediction)
+        show(len(done), len(tasks))
+    return done
+
+
+def _periods_until(series: Series, until: date) -> int:
+    more_than_enough = int((until - series.ends[-1]).days / 365 * series.per_year) + 3
+    return max(int((series.edges_ahead(more_than_enough) <= until.toordinal()).sum()), 1)
+
+
+def _predicted(task: Task) -> Prediction:
+    return predict(*task)
+
+
+def forecast_rows(prediction: Prediction, samples: int) -> Iterator[dict[str, object]]:
+    if not len(prediction.counts):
+        return
+    for (start, end), counts in zip(spans(prediction.edges), np.transpose(prediction.counts), strict=True):
+        row = {"location": prediction.series.location, "start": start, "end": end, **dict(Interval.of(counts))}
+        yield row | {f"sample_{number}": count for number, count in enumerate(counts[:samples])}

@@ -1,1 +1,0 @@
-"""The history, places and plans files, read as tolerantly as counts are."""

@@ -1,0 +1,150 @@
+"""config.yaml: its keys, and how an analysis inherits from a recipe."""
+
+import re
+from collections.abc import Mapping
+from functools import cache
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, JsonValue
+
+from malariafit.calibration.settings import FitSettings
+from malariafit.control.settings import ControlSettings
+from malariafit.documents import Document, Schema, merged, read_document
+from malariafit.errors import nearest
+from malariafit.inference.settings import SamplerSettings
+from malariafit.models.loading import CATALOGUE
+from malariafit.planning.settings import PlanningOptions
+from malariafit.surveillance.options import ReadingOptions, Several
+from malariafit.surveillance.text import folded
+
+NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,99}")
+FILE_KEYS = ("covariates", "history", "places", "plans", "map")  # of an analysis, beside `data` and `model`
+RESERVED = ("papers", "tables", "report")
+
+
+class Analysis(ReadingOptions, FitSettings, PlanningOptions):
+    data: Annotated[Several, Field(min_length=1, description="The file of counts, or several that make one series.")]
+    label: str = Field("", description="The title in the report.")
+    notes: Several = Field([], description="Caveats about the data, shown in the report.")
+    model: str | None = Field(None, description="A catalogue name or the path of a model file.")
+    recipe: str | None = Field(
+        None, description="`district`, `annual` or `programme`. Without `model`, the first two by the data."
+    )
+    species: Literal["falciparum", "vivax"] = Field("falciparum", description="Vivax adds long incubation.")
+    imports: bool = Field(False, description="Fit a rate of imported infections, and let R0 start below 1.")
+    sampler: SamplerSettings = Field(SamplerSettings(), description="See below.")
+    control: ControlSettings = Field(ControlSettings(), description="See below.")
+    ranges: dict[str, tuple[float, float]] = Field({}, description="PRCC ranges. Default: 0.8 to 1.25 of the estimate.")
+    backtests: int | None = Field(
+        None, ge=0, le=20, description="Forecast origins. Default: 2; for many places 1, or in a plan 0."
+    )
+    map: str | None = Field(None, description="The places' boundaries: GeoJSON, TopoJSON or a zipped shapefile.")
+    corrects: str | None = Field(None, description="Another analysis to set this one beside.")
+    prefix: str | None = Field(None, pattern=r"^[\w-]*$", description="Starts each place's folder. Default: `NAME-`.")
+
+
+class Config(Schema):
+    format_version: Literal[1] = Field(1, description="The version of this format.")
+    seed: int = Field(1, ge=0, description="The same seed gives the same tables.")
+    results: str = Field("results", pattern=r"^[^{}]+$", description="The folder to write to.")
+    papers: bool = Field(False, description="Reproduce and audit the five papers.")
+    preview: bool = Field(
+        False, description="A quick look: short sampling; no backtests, papers, PDFs or superseded analyses."
+    )
+    keep_going: bool = Field(False, description="Report an analysis whose fit fails with its reason, and go on.")
+    only: Several = Field([], description="Run only these analyses.")
+    analyses: dict[str, Analysis | None] = Field({}, description="By name; `null` removes one.")
+
+    def selected(self) -> dict[str, Analysis]:
+        """The analyses of this run: those named in `only`; else all, but in a preview none that another corrects."""
+        present = {name: analysis for name, analysis in self.analyses.items() if analysis}
+        if self.only:
+            return {name: analysis for name, analysis in present.items() if name in self.only}
+        superseded = {analysis.corrects for analysis in present.values()} if self.preview else set()
+        return {name: analysis for name, analysis in present.items() if name not in superseded}
+
+    @property
+    def audits_papers(self) -> bool:
+        return self.papers and not self.preview and not self.only
+
+
+def slug(text: str) -> str:
+    """A name that is safe for a folder."""
+    return "_".join(filter(str.isalnum, folded(text).split()))[:60].strip("_") or "unnamed"
+
+
+def analysis_name(text: str) -> str:
+    """For counts that come without a config."""
+    return slug(text) + ("_data" if slug(text) in RESERVED else "")
+
+
+def checked_config(document: Document) -> Config:
+    config = document.validate(Config)
+    present = [name for name, analysis in config.analyses.items() if analysis]
+    for name, analysis in config.analyses.items():
+        if not NAME.fullmatch(name) or name.lower() in RESERVED:
+            raise document.error(
+                ["analyses", name],
+                f"this names a folder: use letters, digits, - and _, and not {', '.join(RESERVED)}. Put words in "
+                "`label`.",
+            )
+        if analysis and analysis.corrects and analysis.corrects not in config.analyses:
+            raise document.error(
+                ["analyses", name, "corrects"], f"no such analysis. {nearest(analysis.corrects, present)}"
+            )
+    for name in config.only:
+        if name not in present:
+            raise document.error(["only"], f'there is no analysis "{name}". {nearest(name, present)}')
+    if not present and not config.papers:
+        raise document.error(
+            [], "there is nothing to do. Add `analyses` to config.yaml; `malariafit init DIR` writes one."
+        )
+    return config
+
+
+class Recipe(Schema):
+    cadences: list[str] = []  # that it is the default for
+    defaults: dict[str, JsonValue] = {}
+    variants: dict[str, dict[str, JsonValue]] = {"falciparum": {}}
+    refuses: dict[str, str] = {}  # variants, each with the reason
+
+
+@cache
+def recipes() -> dict[str, Recipe]:
+    paths = sorted((CATALOGUE / "recipes").glob("*.yaml"))
+    return {path.stem: read_document(path).validate(Recipe) for path in paths}
+
+
+def inherited(analysis: Analysis, cadence: str, context: Document) -> tuple[str, FitSettings]:
+    """The model and the fit's settings: the recipe, then its variants, then what the analysis itself says."""
+    recipe = _recipe_of(analysis, cadence, context)
+    variants = {"species": analysis.species} | ({"imports": "imports"} if analysis.imports else {})
+    settings: dict[str, Any] = recipe.defaults
+    for key, variant in variants.items():
+        if variant not in recipe.variants:
+            if variant in recipe.refuses:
+                raise context.error([key], recipe.refuses[variant])
+            raise context.error([key], f"only the district recipe offers {variant}. Remove this key.")
+        settings = _overlaid(settings, recipe.variants[variant])
+    settings = _overlaid(settings, analysis.model_dump(include=set(FitSettings.model_fields), exclude_unset=True))
+    model = settings.pop("model", None)
+    return analysis.model or model, FitSettings(**settings)
+
+
+def _recipe_of(analysis: Analysis, cadence: str, context: Document) -> Recipe:
+    """The one named; else the model's own, if it has one; and without a model, the one that suits the cadence."""
+    if analysis.recipe:
+        if analysis.recipe not in recipes():
+            hint = nearest(analysis.recipe, recipes())
+            raise context.error(["recipe"], f'there is no recipe "{analysis.recipe}". {hint}')
+        return recipes()[analysis.recipe]
+    if analysis.model:
+        return recipes().get(analysis.model, Recipe())
+    return next(recipe for recipe in recipes().values() if cadence in recipe.cadences)
+
+
+def _overlaid(base: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:
+    """Fixing a parameter removes its inherited prior, and the reverse. Climate terms are replaced whole."""
+    restated = {*over.get("set", {}), *over.get("priors", {})}
+    kept = {key: {n: v for n, v in base.get(key, {}).items() if n not in restated} for key in ("set", "priors")}
+    return merged({**base, **kept}, over) | {key: over[key] for key in ("climate",) if key in over}

@@ -1,0 +1,223 @@
+"""An analysis of the config, and its series, to the things that are fitted. Every mistake is found here."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+
+from malariafit.calibration.forcing import is_usable
+from malariafit.calibration.problem import Problem
+from malariafit.calibration.settings import FitSettings
+from malariafit.documents import Document
+from malariafit.errors import MalariafitError, nearest
+from malariafit.hashing import digest
+from malariafit.ingest.config import RESERVED, Analysis, Config, inherited, slug
+from malariafit.ingest.programmes import Programmes
+from malariafit.models.loading import load_model
+from malariafit.models.model import Model
+from malariafit.pipeline.data_quality import unfinished_rows
+from malariafit.pipeline.setup import Setup
+from malariafit.planning.settings import CostAssumptions, PlanningOptions
+from malariafit.results.quality import QualityRow
+from malariafit.surveillance.quality.oddities import doubts_about
+from malariafit.surveillance.quality.partial import Partial, partial_periods
+from malariafit.surveillance.series import Series
+
+PREVIEW_SAMPLER = {"max_steps": 240, "starts": 4}
+PREVIEW_CONTROL = {"draws": 40}
+BACKTESTS = 2  # by default, for a single series
+BACKTESTS_AMONG_MANY = 1  # a brief one; none in a plan, whose fits are slower
+
+
+@dataclass(frozen=True)
+class Place:
+    """One series to fit."""
+
+    label: str
+    analysis: Analysis
+    setup: Setup
+    group: str | None = None  # the data set, for one of many places
+    without_climate: str | None = None  # its twin
+    is_comparator: bool = False
+    failure: str | None = None
+    assumptions: CostAssumptions | None = None  # for pricing its plans
+
+    @property
+    def name(self) -> str:
+        return self.setup.name
+
+    @property
+    def has_controls(self) -> bool:
+        return bool(self.setup.model.objective) and any(self.setup.limits.values())
+
+
+@dataclass(frozen=True)
+class _Shared:
+    """What all the series of one analysis have in common."""
+
+    name: str
+    analysis: Analysis
+    config: Config
+    context: Document
+    model: Model
+    fit: FitSettings
+    programmes: Programmes | None
+    partial: dict[str, list[Partial]]  # by place
+
+    @property
+    def title(self) -> str:
+        return self.analysis.label or self.name.replace("_", " ").capitalize()
+
+    def setup(self, name: str, series: Series, fit: FitSettings, backtests: int, briefly: bool = False) -> Setup:
+        """It has so many `backtests`, made `briefly` or not, unless the user asks for a number."""
+        analysis, preview = self.analysis, self.config.preview
+        if analysis.backtests is not None:
+            backtests, briefly = analysis.backtests, False
+        series, fit = _suited(series, fit, analysis)
+        joined = self.programmes and self.programmes.join(series, fit)
+        series, fit = (joined.series, joined.fit) if joined else (series, fit)
+        series, fit, unfinished = _finished(series, fit, self.partial[series.location])
+        return Setup(
+            programme=joined.programme if joined else None,
+            request=joined.request if joined else None,
+            name=name,
+            seed=self.config.seed,
+            preview=preview,
+            series=series,
+            model=self.model.file,
+            fit=fit,
+            sampler=analysis.sampler.model_copy(update=PREVIEW_SAMPLER if preview else {}),
+            control=analysis.control.model_copy(update=PREVIEW_CONTROL if preview else {}),
+            ranges=analysis.ranges,
+            unfinished=unfinished,
+            backtests=0 if preview else backtests,
+            brief_backtests=briefly,
+        )
+
+    def check(self, setup: Setup) -> Problem:
+        return Problem(self.model, setup.series, setup.fit, self.context, setup.programme)
+
+    def place(self, label: str, setup: Setup, group: str | None = None) -> Place:
+        return Place(
+            label, self.analysis, setup, group, assumptions=self.programmes.assumptions if self.programmes else None
+        )
+
+
+def places_in(name: str, analysis: Analysis, found: list[Series], config: Config, context: Document) -> list[Place]:
+    """One for each place; for a single series with climate, also its twin without."""
+    found = [series.trimmed() for series in found]
+    model_name, fit = inherited(analysis, found[0].cadence, context)
+    model = _checked_model(model_name, analysis, context)
+    programmes = Programmes(analysis, found, config, context) if model.takes_campaigns else None
+    if not programmes and (misplaced := analysis.model_fields_set & PlanningOptions.model_fields.keys()):
+        raise context.error([min(misplaced)], "this is for plans. Add `recipe: programme`, or use `malariafit plan`.")
+    partial = dict(zip((series.location for series in found), partial_periods(found), strict=True))
+    shared = _Shared(name, analysis, config, context, model, fit, programmes, partial)
+    return _single(shared, found[0]) if len(found) == 1 else _places(shared, found)
+
+
+_from_catalogue = cache(load_model)
+
+
+def _checked_model(name: str, analysis: Analysis, context: Document) -> Model:
+    if Path(name).is_file():
+        model = load_model(name)  # its mistakes are placed in its own file
+    else:
+        try:
+            model = _from_catalogue(name)
+        except MalariafitError as error:
+            raise context.error(["model"], str(error)) from None
+    analysis.control.check(model, context)
+    for parameter, (low, high) in analysis.ranges.items():
+        if parameter not in model.active_parameters:
+            hint = nearest(parameter, model.active_parameters)
+            raise context.error(["ranges", parameter], f"no such parameter. {hint}")
+        least, most = model.bounds(parameter)
+        if not least <= low < high <= most:
+            raise context.error(["ranges", parameter], f"give [low, high], rising, within {least, most}.")
+    return model
+
+
+def _single(shared: _Shared, series: Series) -> list[Place]:
+    setup = shared.setup(shared.name, series, shared.fit, BACKTESTS)
+    try:
+        problem = shared.check(setup)
+    except MalariafitError as error:
+        placeholders = [warning for warning in series.warnings if "placeholder" in warning]
+        raise MalariafitError(" ".join([str(error), *placeholders])) from None
+    place = shared.place(shared.analysis.label or series.location or shared.title, setup)
+    if not problem.forcing.climate_names:
+        return [place]
+    without = setup.fit.model_copy(update={"climate": {}})
+    comparator = setup.model_copy(update={"name": f"{shared.name}_no_climate", "fit": without})
+    return [
+        replace(place, without_climate=comparator.name),
+        replace(place, label=f"{place.label}, without climate", setup=comparator, is_comparator=True),
+    ]
+
+
+def _places(shared: _Shared, found: list[Series]) -> list[Place]:
+    """A place that cannot be fitted carries its reason, unless none can."""
+    _require_excluded_periods(shared, found)
+    checked, errors = [], []
+    backtests = 0 if shared.programmes else BACKTESTS_AMONG_MANY
+    for series, folder in zip(found, _folders(shared, found), strict=True):
+        setup = shared.setup(folder, series, shared.fit.within(series), backtests, briefly=True)
+        place = shared.place(series.location or "unnamed", setup, shared.title)
+        try:
+            shared.check(setup)
+        except MalariafitError as error:
+            errors.append(error)
+            reason = str(error).partition(f"analyses.{shared.name}")[2].lstrip(".: ")
+            place = replace(place, failure=reason or str(error))
+        checked.append(place)
+    if len(errors) == len(found):
+        raise errors[0]
+    return checked
+
+
+def _require_excluded_periods(shared: _Shared, found: list[Series]) -> None:
+    if not shared.fit.exclude:
+        return
+    periods = {series.label(index) for series in found for index in range(len(series.cases))}
+    for period in shared.fit.exclude:
+        if period not in periods:
+            hint = nearest(period, sorted(periods))
+            raise shared.context.error(["exclude"], f'no place has a period "{period}". {hint}')
+
+
+def _folders(shared: _Shared, found: list[Series]) -> list[str]:
+    """Places whose slugs clash get a hash of their own name too."""
+    prefix = f"{shared.name}-" if shared.analysis.prefix is None else shared.analysis.prefix
+    slugs = [slug(series.location) for series in found]
+    uses = Counter([*RESERVED, *slugs])
+    return [
+        prefix + own + (f"_{digest([series.location])[:6]}" if uses[own] > 1 else "")
+        for own, series in zip(slugs, found, strict=True)
+    ]
+
+
+def _finished(series: Series, fit: FitSettings, partial: list[Partial]) -> tuple[Series, FitSettings, list[QualityRow]]:
+    """Without its partial newest periods, and without the reader's warnings that the fit will give in its own terms."""
+    if not fit.doubts_counts:
+        return series, fit, []
+    said_again = set(doubts_about(series, partial))
+    series = series.model_copy(update={"warnings": tuple(text for text in series.warnings if text not in said_again)})
+    if not partial:
+        return series, fit, []
+    cut = {series.label(index) for index in range(partial[0].index, len(series.cases))}
+    fit = fit.model_copy(update={"exclude": [period for period in fit.exclude if period not in cut]})
+    return series.part(slice(partial[0].index)).trimmed(), fit, unfinished_rows(series, partial)
+
+
+def _suited(series: Series, fit: FitSettings, analysis: Analysis) -> tuple[Series, FitSettings]:
+    """Inherited settings give way where the series cannot bear them, with a note. The user's own do not."""
+    notes, changes, stated = [], dict[str, object](), analysis.model_fields_set
+    if fit.noise == "lognormal" and 0 in series.cases and "noise" not in stated:
+        changes["noise"] = "negative_binomial"
+        notes.append("The series has a zero, so its noise is negative binomial, not log-normal.")
+    thin = [name for name in fit.climate if name in series.climate and not is_usable(series, name)]
+    if thin and "climate" not in stated:
+        changes["climate"] = {name: lag for name, lag in fit.climate.items() if name not in thin}
+        notes += [f"The {name} is constant or covers under a year, so it is not used." for name in thin]
+    return series.model_copy(update={"notes": (*series.notes, *notes)}), fit.model_copy(update=changes)

@@ -1,0 +1,151 @@
+"""An analysis's history, places and plans files, joined to each of its series."""
+
+from dataclasses import dataclass, replace
+from datetime import timedelta
+from pathlib import Path
+
+from malariafit.calibration.settings import FitSettings
+from malariafit.campaigns.products import Vector, products, quantities, vectors
+from malariafit.campaigns.programme import Campaign, Programme, of_kind
+from malariafit.documents import Document
+from malariafit.errors import MalariafitError, nearest
+from malariafit.ingest.campaign_files import CampaignFile, Window, read_history, read_plans
+from malariafit.ingest.config import Analysis, Config
+from malariafit.ingest.form import KnownPlaces
+from malariafit.ingest.places_file import PlaceFacts, PlacesFile
+from malariafit.planning.settings import YEARS, Request, cost_assumptions
+from malariafit.results.projections import BUSINESS_AS_USUAL
+from malariafit.surveillance.place_names import PlaceNames
+from malariafit.surveillance.reader import read_files
+from malariafit.surveillance.series import Series, months_after
+
+DRAWS, PREVIEW_DRAWS = 400, 120
+USUAL_VECTOR = "gambiae"
+USUAL_TREATED = 0.35  # the median of its default prior
+# The spread of the log of cases reported for each episode, about the share treated: where that is given, and where not.
+REPORTING_SPREAD, UNKNOWN_REPORTING_SPREAD = 0.4, 0.7
+LEAST_REPORTING = 0.02
+SAME_CENSUS = 0.25  # populations that differ by less are taken to be of the same people at different dates
+
+
+@dataclass(frozen=True)
+class Joined:
+    series: Series
+    fit: FitSettings
+    programme: Programme
+    request: Request
+
+
+class Programmes:
+    """Reading the files finds most mistakes, and `join` the rest."""
+
+    def __init__(self, analysis: Analysis, found: list[Series], config: Config, context: Document) -> None:
+        self._analysis, self._config = analysis, config
+        self._products = products(analysis.products, replace(context, under=(*context.under, "products")))
+        self.assumptions = cost_assumptions(analysis, self._products, config.seed, context)
+        if isinstance(vector := analysis.place.vector, str) and vector not in vectors():
+            raise context.error(
+                ["place", "vector"], f'"{vector}" is not a known mosquito. {nearest(vector, vectors())}'
+            )
+        start = max(series.ends[-1] for series in found) + timedelta(1)
+        self._window = Window(start, months_after(start, 12 * YEARS) - timedelta(1))
+        places = _places_of(analysis, found) if analysis.history or analysis.plans or analysis.places else None
+        self._history, self._plans, self._places = None, None, None
+        if analysis.history and places:
+            self._history = read_history(Path(analysis.history), self._products, places, self._window, analysis)
+        if analysis.plans and places:
+            self._plans = read_plans(Path(analysis.plans), self._products, places, self._window, analysis)
+        if analysis.places and places:
+            self._places = PlacesFile(Path(analysis.places), places, analysis)
+
+    def join(self, series: Series, fit: FitSettings) -> Joined:
+        analysis, window = self._analysis, self._window
+        history = self._history.history_of(series.location) if self._history else []
+        plans = self._plans.plans_of(series.location) if self._plans else None
+        facts = (self._places.place(series.location, series.ends[-1]) if self._places else PlaceFacts()).over(
+            analysis.place
+        )
+        vector = facts.vector if isinstance(facts.vector, Vector) else vectors()[facts.vector or USUAL_VECTOR]
+        series = _remarked(self._populated(series, facts), self._notes(facts), self._warnings(history, plans))
+        return Joined(
+            series=series,
+            fit=self._settings(fit, facts, [campaign for campaign in history if campaign.day <= series.ends[-1]]),
+            programme=Programme(history=history, products=self._products, vector=vector, surveys=facts.surveys),
+            request=Request(
+                start=window.start,
+                end=window.end,
+                plans=plans,
+                coverage=analysis.coverage,
+                draws=PREVIEW_DRAWS if self._config.preview else DRAWS,
+                effects_are_fixed=analysis.field_effect is not None,
+                model_error=analysis.model_error,
+            ),
+        )
+
+    def _populated(self, series: Series, facts: PlaceFacts) -> Series:
+        """The option stands over the places file, and that over the counts' file, unless the last shows it changing."""
+        if self._analysis.population or not facts.population:
+            return series
+        if series.populations and series.population and abs(facts.population / series.population - 1) < SAME_CENSUS:
+            return series
+        kept = tuple(warning for warning in series.warnings if "population" not in warning)
+        changed = series.model_copy(update={"population": facts.population, "populations": (), "warnings": kept})
+        if series.population and abs(facts.population / series.population - 1) >= SAME_CENSUS:
+            both = f"{series.population:,.0f} with the counts, but {facts.population:,.0f} for the place"
+            return _remarked(changed, [], [f"The population is {both}, which is used."])
+        return changed
+
+    def _settings(self, fit: FitSettings, facts: PlaceFacts, past: list[Campaign]) -> FitSettings:
+        """What is known is fixed, and the rest gets its default prior. The config's own `set` and `priors` stand."""
+        known = {"resistance": facts.resistance, "treated": facts.treated, "net_life": facts.net_life}
+        if (effect := self._analysis.field_effect) is not None:
+            known |= {"field_nets": effect, "field_spraying": effect, "field_smc": 1.0, "field_vaccine": 1.0}
+        stated = fit.set.keys() | fit.priors.keys()
+        fixed = {name: repr(value) for name, value in known.items() if value is not None and name not in stated}
+        priors = {name: entry.prior for name, entry in quantities().items() if name not in stated | fixed.keys()}
+        if "reporting" not in stated:
+            changes = of_kind(past, "treatment")
+            treated = changes[-1].coverage if changes else facts.treated
+            spread = UNKNOWN_REPORTING_SPREAD if treated is None else REPORTING_SPREAD
+            centre = USUAL_TREATED if treated is None else max(treated, LEAST_REPORTING)
+            priors["reporting"] = f"lognormal({centre}, {spread})"
+        return fit.model_copy(update={"set": fit.set | fixed, "priors": fit.priors | priors})
+
+    def _notes(self, facts: PlaceFacts) -> list[str]:
+        files: list[CampaignFile | PlacesFile | None] = [self._history, self._plans, self._places]
+        notes = [note for file in files if file for note in file.form.notes]
+        return (
+            notes if facts.vector else [*notes, f"The mosquito was not given, and is taken to be An. {USUAL_VECTOR}."]
+        )
+
+    def _warnings(self, history: list[Campaign], plans: dict[str, list[Campaign]] | None) -> list[str]:
+        warnings = []
+        if later := [campaign for campaign in history if campaign.day >= self._window.start]:
+            warnings.append(
+                f"The history has {len(later)} campaign(s) after the counts end, from {later[0].day}. They are "
+                "settled: they happen in every plan, and are in no plan's cost."
+            )
+        if plans == {}:
+            warnings.append("The plans file has no row for this place, so only carrying on and stopping are compared.")
+        courses = of_kind(history, "vaccine")
+        if courses and courses[-1].coverage and plans and not of_kind(plans.get(BUSINESS_AS_USUAL, courses), "vaccine"):
+            warnings.append("A plan is all that happens, so vaccination ends in each plan that does not list it.")
+        return warnings
+
+
+def _remarked(series: Series, notes: list[str], warnings: list[str]) -> Series:
+    every_note = tuple(dict.fromkeys([*series.notes, *notes]))
+    return series.model_copy(update={"notes": every_note, "warnings": (*series.warnings, *warnings)})
+
+
+def _places_of(analysis: Analysis, found: list[Series]) -> KnownPlaces:
+    """Where only some places are wanted, the other files may still name the rest."""
+    names = [series.location for series in found]
+    if analysis.location and not analysis.where:
+        try:
+            everyone = read_files([Path(file) for file in analysis.data], analysis.model_copy(update={"location": []}))
+            if set(names) <= {series.location for series in everyone}:
+                return KnownPlaces(PlaceNames(series.location for series in everyone))
+        except MalariafitError:
+            pass
+    return KnownPlaces(PlaceNames(names), complete=not (analysis.location or analysis.where))

@@ -1,0 +1,162 @@
+"""Simulated futures, priced and compared."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from malariafit.arrays import Array
+from malariafit.control import economics
+from malariafit.planning.options import BAU_INDEX, STOP_INDEX
+from malariafit.planning.purchases import UNITS
+from malariafit.planning.seeds import generator
+from malariafit.planning.settings import CostAssumptions
+from malariafit.planning.valuation import Valuation, valued
+from malariafit.results.plans import ChanceRow, OrderRow, PlanRow, Plans, PlansTables, PriceRow, WorthRow
+from malariafit.results.projections import Simulation
+from malariafit.results.records import UNKNOWN, Interval, intervals
+from malariafit.sensitivity.prcc import prcc
+
+CONTENDER = 0.02  # a plan whose chance of being best never reaches this has no curve
+WILLINGNESS_SPAN = np.geomspace(1 / 16, 64, 41)  # as multiples of the one that is used
+
+
+def appraise_plans(simulation: Simulation, assumptions: CostAssumptions) -> Plans:
+    names, value = [plan.name for plan in simulation.projections.plans], valued(simulation, assumptions)
+    # Both are (draw, plan). A stop that the user wrote may itself have a cost.
+    effects, costs = (value.dalys[STOP_INDEX] - value.dalys).T, (value.cost_used - value.cost_used[STOP_INDEX]).T
+    mean_effects, benefit = effects.mean(axis=0), assumptions.willingness_to_pay * effects - costs
+    standings = _standings(mean_effects, costs.mean(axis=0))
+    frontier = [index for index in np.argsort(mean_effects, kind="stable") if standings[index].status == "frontier"]
+    best = int(benefit.mean(axis=0).argmax())
+    leading = next((index for index in [best, *frontier] if mean_effects[index] > 0), best)
+    affordable = value.budgeted <= value.budgeted[BAU_INDEX] * (1 + 1e-9)
+    return Plans(
+        made_from=simulation.projections.made_from,
+        currency=assumptions.currency,
+        willingness_to_pay=assumptions.willingness_to_pay,
+        willingness_is_stated=assumptions.willingness_is_stated,
+        recommended=names[best],
+        frontier=[names[index] for index in frontier],
+        leading=names[leading],
+        within_present_cost=names[int(np.where(affordable, mean_effects, -np.inf).argmax())],
+        evpi=economics.value_of_information(benefit),
+        deaths_per_case=assumptions.burden.deaths_per_case,
+        dalys_per_death=assumptions.burden.dalys_per_death,
+        tables=PlansTables(
+            plans=list(_plan_rows(simulation, value, standings, economics.acceptability(benefit))),
+            plan_orders=[row for index in range(len(names)) for row in order_rows(simulation, assumptions, index)],
+            plan_acceptability=_chance_rows(names, effects, costs, assumptions),
+            plan_information=_worth_rows(value, benefit, effects[:, leading], assumptions),
+            prices=_price_rows(simulation, assumptions),
+        ),
+    )
+
+
+def _standings(effects: Array, costs: Array) -> list[economics.Standing]:
+    """The frontier starts at stopping, and at carrying on too where that is no different."""
+    standings = economics.frontier(effects, costs)
+    for index in (BAU_INDEX, STOP_INDEX):
+        if effects[index] == 0 and costs[index] == 0:
+            standings[index] = economics.Standing("frontier", None, None)
+    return standings
+
+
+def _plan_rows(
+    simulation: Simulation, value: Valuation, standings: list[economics.Standing], chances: Array
+) -> Iterator[PlanRow]:
+    averted = [(each[STOP_INDEX] - each).T for each in (value.cases, value.deaths, value.dalys)]
+    cases_averted, deaths_averted, dalys_averted = map(intervals, averted)
+    cases, ratios, costs = map(intervals, (value.cases.T, (value.cases / value.cases[BAU_INDEX]).T, value.cost.T))
+    used, means = value.cost_used.mean(axis=1), np.array([each.mean(axis=0) for each in averted])
+    per_case, per_death, per_daly = np.divide(
+        used - used[STOP_INDEX], means, out=np.full(means.shape, np.nan), where=means > 0
+    )
+    for index, plan in enumerate(simulation.projections.plans):
+        yield PlanRow(
+            location=simulation.projections.location,
+            plan=plan.name,
+            cost=value.budgeted[index],
+            cases=cases[index],
+            ratio=ratios[index],
+            label=plan.label,
+            cost_lower=costs[index].lower,
+            cost_upper=costs[index].upper,
+            cost_used=used[index],
+            cases_averted=cases_averted[index],
+            deaths_averted=deaths_averted[index],
+            dalys_averted=dalys_averted[index],
+            mean_dalys_averted=means[2, index],
+            cost_per_case=per_case[index],
+            cost_per_death=per_death[index],
+            cost_per_daly=per_daly[index],
+            status=standings[index].status,
+            icer=standings[index].icer,
+            p_best=chances[index],
+            routine_treatment_cost=value.routine_treatment[index].mean(),
+        )
+
+
+def order_rows(simulation: Simulation, assumptions: CostAssumptions, index: int) -> Iterator[OrderRow]:
+    """What one of the plans buys."""
+    plan, more_treated = simulation.projections.plans[index], simulation.draws.more_treated[index].mean(axis=0)
+    amounts: dict[tuple[int, str, str], float] = defaultdict(float)
+    for purchase in plan.purchases:
+        amounts[purchase.year, purchase.intervention, purchase.product] += purchase.quantity
+    amounts |= {(year, "treatment", "treatment"): episodes for year, episodes in enumerate(more_treated, 1)}
+    for (year, intervention, product), quantity in sorted(amounts.items()):
+        if quantity:
+            yield OrderRow(
+                location=simulation.projections.location,
+                plan=plan.name,
+                year=year,
+                intervention=intervention,
+                product=product,
+                quantity=round(quantity),
+                unit=UNITS[intervention],
+                cost=quantity * assumptions.prices[product].price,
+            )
+
+
+def _chance_rows(names: list[str], effects: Array, costs: Array, assumptions: CostAssumptions) -> list[ChanceRow]:
+    grid = assumptions.willingness_to_pay * WILLINGNESS_SPAN
+    benefits = [willingness * effects - costs for willingness in grid]
+    chances = np.array([economics.acceptability(benefit) for benefit in benefits])
+    evpis = [economics.value_of_information(benefit) for benefit in benefits]
+    return [
+        ChanceRow(willingness_to_pay=willingness, plan=names[index], p_best=chance, evpi=evpi)
+        for index in np.flatnonzero(chances.max(axis=0) >= CONTENDER)
+        for willingness, chance, evpi in zip(grid, chances[:, index], evpis, strict=True)
+    ]
+
+
+def _worth_rows(value: Valuation, benefit: Array, averted: Array, assumptions: CostAssumptions) -> list[WorthRow]:
+    contenders = np.union1d(benefit.argmax(axis=1), benefit.mean(axis=0).argmax())
+    worth = economics.value_of_each(
+        benefit[:, contenders], value.uncertainties, generator(assumptions.seed, "shuffles")
+    )
+    correlations = {found.parameter: found for found in prcc(value.uncertainties, averted)}
+    rows = []
+    for label, evppi in worth.values.items():
+        found = correlations.get(label)
+        ends = Interval(median=found.value, lower=found.lower, upper=found.upper) if found else UNKNOWN
+        rows.append(
+            WorthRow(
+                parameter=label,
+                evppi=evppi,
+                noise=worth.noise,
+                prcc=ends.median,
+                prcc_lower=ends.lower,
+                prcc_upper=ends.upper,
+            )
+        )
+    return sorted(rows, key=lambda row: -row.evppi)
+
+
+def _price_rows(simulation: Simulation, assumptions: CostAssumptions) -> list[PriceRow]:
+    """Of what some plan buys."""
+    bought = {each.product: each.intervention for plan in simulation.projections.plans for each in plan.purchases}
+    return [
+        PriceRow(product=name, unit=UNITS[intervention], **dict(assumptions.prices[name]))
+        for name, intervention in (bought | {"treatment": "treatment"}).items()
+    ]

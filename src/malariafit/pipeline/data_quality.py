@@ -1,0 +1,83 @@
+"""The account of what a fit did with each count that it did not take as it stood."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from malariafit.arrays import Array
+from malariafit.calibration.observations import Observations
+from malariafit.calibration.problem import Problem
+from malariafit.results.quality import Quality, QualityRow, Reason, TestingRow
+from malariafit.surveillance.quality.partial import Partial
+from malariafit.surveillance.series import Series
+
+LIKELY = 0.5  # above this probability, a count is called a slip
+_OUTLIER_REASONS: dict[str, Reason] = {"held back": "held back", "catch-up": "catch-up"}
+
+
+def unfinished_rows(series: Series, partial: list[Partial]) -> list[QualityRow]:
+    return [
+        _row(
+            series,
+            each.index,
+            action="left out",
+            reason="partial" if each.reason == "low" else each.reason,
+            usual=each.usual,
+        )
+        for each in partial
+    ]
+
+
+def likely_outliers(observed: Observations, outlier_probabilities: Array) -> Array:
+    return observed.periods[observed.outliers.columns[outlier_probabilities > LIKELY]]
+
+
+def quality_rows(problem: Problem, outlier_probabilities: Array) -> Iterator[QualityRow]:
+    series, observed, fitted = problem.series, problem.observed, set(problem.observed.periods)
+    doubted = {
+        outlier.index: (outlier, chance)
+        for outlier, chance in zip(observed.outliers.doubted, outlier_probabilities, strict=True)
+    }
+    for index in np.flatnonzero(np.isfinite(series.counts)).tolist():
+        if index not in fitted:
+            reason = "excluded" if series.label(index) in problem.settings.exclude else "few reports"
+            yield _row(series, index, action="left out", reason=reason)
+        elif index in doubted:
+            outlier, chance = doubted[index]
+            action = "taken for a slip" if chance > LIKELY else "doubted but kept"
+            reason = _OUTLIER_REASONS.get(outlier.kind, "far from its neighbours")
+            yield _row(series, index, action=action, reason=reason, usual=outlier.usual, slip_probability=chance)
+        elif observed.completeness[index] < 1:
+            yield _row(series, index, action="scaled", reason="incomplete")
+
+
+def _row(series: Series, index: int, usual: float = np.nan, **fields: object) -> QualityRow:
+    return QualityRow(
+        start=series.starts[index],
+        end=series.ends[index],
+        cases=series.counts[index],
+        usual=round(usual) if np.isfinite(usual) else None,
+        completeness=series.shares_in[index] if series.completeness else None,
+        **fields,
+    )
+
+
+def counted(problem: Problem, rows: list[QualityRow], unfinished: list[QualityRow]) -> Quality:
+    actions, completeness = [row.action for row in rows], problem.observed.completeness[problem.observed.periods]
+    return Quality(
+        not_reported=problem.series.cases.count(None),
+        newest_left_out=len(unfinished),
+        left_out=actions.count("left out"),
+        scaled=int((completeness < 1).sum()),
+        slips=actions.count("taken for a slip"),
+        usual_completeness=np.median(completeness) if problem.series.completeness else None,
+    )
+
+
+def testing_rows(series: Series) -> list[TestingRow]:
+    periods = zip(series.starts, series.ends, series.counts, series.tested, strict=False)
+    return [
+        TestingRow(start=start, end=end, cases=cases, tested=tested, positivity=cases / tested)
+        for start, end, cases, tested in periods
+        if tested
+    ]

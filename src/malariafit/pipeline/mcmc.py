@@ -1,0 +1,150 @@
+"""Least squares, then MCMC."""
+
+from collections.abc import Callable
+from dataclasses import asdict
+
+import numpy as np
+
+from malariafit.arrays import Array, Values
+from malariafit.calibration.estimates import Estimates, estimates_at, require_a_fit
+from malariafit.calibration.problem import Problem
+from malariafit.calibration.transmission import current_r0
+from malariafit.errors import MalariafitError
+from malariafit.inference.convergence import Convergence, walker_after_walker
+from malariafit.inference.diagnostics import cross_validation, rhat_and_ess
+from malariafit.inference.modes import Modes
+from malariafit.inference.sampler import Progress, sampling
+from malariafit.inference.search import search
+from malariafit.models.model import batch_size
+from malariafit.pipeline.setup import Setup
+from malariafit.results.fit import (
+    Calibration,
+    EstimateRow,
+    FitRecord,
+    FitTables,
+    LeastSquares,
+    Loo,
+    Mixing,
+    Sampling,
+    Solves,
+)
+from malariafit.results.posterior import Posterior
+
+TRACE_STEPS = 150
+Watcher = Callable[[Progress, Convergence | None], None]
+
+
+def calibrate(setup: Setup, resumed: Progress | None = None, watch: Watcher | None = None) -> Calibration:
+    """`watch` is called after each round of sampling. Any progress that it was shown can be `resumed`."""
+    problem = setup.problem()
+    found = search(problem, setup.sampler, setup.seed)
+    require_a_fit(problem, found.best)
+    estimates = estimates_at(problem, found.best)
+    for progress, verdict in sampling(problem, found, setup.sampler, setup.seed, resumed):
+        if watch:
+            watch(progress, verdict)
+    assert verdict
+
+    posterior, why_no_r0 = _posterior(problem, progress, converged=verdict.converged and not setup.preview)
+    record = FitRecord(
+        made_from=setup.fingerprint,
+        converged=posterior.converged,
+        sampler=_sampling(setup, progress, verdict, found.modes, posterior),
+        diagnostics=_mixing(posterior),
+        least_squares=LeastSquares(
+            sse=estimates.sse,
+            estimates=estimates.values,
+            at_bound=estimates.at_bound,
+            note=estimates.note,
+            starts=found.starts,
+        ),
+        best_point=found.best.point.tolist(),
+        solver=Solves(**problem.process.tally),
+        loo=_loo(posterior, verdict),
+        why_no_r0=why_no_r0,
+        tables=FitTables(least_squares=_estimate_rows(estimates), trace=_trace(problem, progress)),
+    )
+    return Calibration(record, posterior)
+
+
+def _posterior(problem: Problem, progress: Progress, converged: bool) -> tuple[Posterior, str]:
+    """And why the model has no R0, if so."""
+    points = walker_after_walker(progress.chains)
+    shape = points.shape[:2]
+    draws = problem.evaluate(points.reshape(-1, points.shape[2]))
+    r0, why_no_r0 = _r0(problem, draws.parameters)
+    parameters = {name: draws.parameters[name] for name in problem.names} | {"r0": r0}
+    posterior = Posterior(
+        draws={name: values.reshape(shape) for name, values in parameters.items()},
+        points=points,
+        converged=converged,
+        log_likelihood=problem.log_likelihoods(draws).reshape(*shape, -1),
+        counts=problem.observed.counts,
+    )
+    return posterior, why_no_r0
+
+
+def _r0(problem: Problem, parameters: Values) -> tuple[Array, str]:
+    try:
+        draws = current_r0(problem.process, parameters)
+    except MalariafitError as error:
+        return np.full(batch_size(parameters), np.nan), str(error)
+    if np.isfinite(draws).any():
+        return draws, ""
+    return draws, f"model {problem.model.name} has no finite R0. Check for a rate of leaving that is zero."
+
+
+def _sampling(setup: Setup, progress: Progress, verdict: Convergence, modes: Modes, posterior: Posterior) -> Sampling:
+    homes = modes.nearest(posterior.points.reshape(-1, posterior.points.shape[2]))
+    return Sampling(
+        **asdict(verdict),
+        ensembles=setup.sampler.ensembles,
+        walkers=setup.sampler.walkers,
+        warm_up=progress.steps - verdict.steps,
+        moved_walkers=progress.moved,
+        mode_shares=(np.bincount(homes, minlength=len(modes)) / len(homes)).tolist(),
+    )
+
+
+def _mixing(posterior: Posterior) -> dict[str, Mixing]:
+    draws = np.stack(list(posterior.draws.values()), axis=-1)
+    known, (rhats, sizes) = np.isfinite(draws).all(axis=(0, 1)), np.full((2, draws.shape[2]), np.nan)
+    rhats[known], sizes[known] = rhat_and_ess(draws[..., known])
+    return {name: Mixing(rhat=rhat, ess=size) for name, rhat, size in zip(posterior.draws, rhats, sizes, strict=True)}
+
+
+def _loo(posterior: Posterior, verdict: Convergence) -> Loo:
+    likelihoods = posterior.log_likelihood.reshape(-1, len(posterior.counts))
+    found = cross_validation(likelihoods, efficiency=float(np.clip(verdict.ess / len(likelihoods), 0.01, 1)))
+    return Loo(
+        elpd=found.pointwise.sum(),
+        standard_error=found.standard_error,
+        effective_parameters=found.effective_parameters,
+        pointwise=found.pointwise.tolist(),
+        pareto_k=found.pareto_k.tolist(),
+        exact=np.flatnonzero(found.exact).tolist(),
+    )
+
+
+def _estimate_rows(estimates: Estimates) -> list[EstimateRow]:
+    return [
+        EstimateRow(
+            parameter=name,
+            estimate=value,
+            standard_error=estimates.standard_errors.get(name),
+            at_bound=name in estimates.at_bound,
+        )
+        for name, value in estimates.values.items()
+    ]
+
+
+def _trace(problem: Problem, progress: Progress) -> Values:
+    """The first walker of each ensemble."""
+    ensembles, stored, _, dimensions = progress.chains.shape
+    rows = np.unique(np.linspace(0, stored - 1, TRACE_STEPS).astype(int))
+    parameters = problem.evaluate(progress.chains[:, rows, 0].reshape(-1, dimensions)).parameters
+    return {
+        "ensemble": np.repeat(np.arange(ensembles) + 1, len(rows)),
+        "step": np.tile((rows + 1) * progress.thin, ensembles),
+        **{name: parameters[name] for name in problem.priors},
+    }

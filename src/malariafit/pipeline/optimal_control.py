@@ -1,0 +1,240 @@
+"""Every combination of a model's controls, optimised over the posterior."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import date
+
+import numpy as np
+
+from malariafit.arrays import Array, Values
+from malariafit.calibration.forcing import YEAR
+from malariafit.calibration.problem import Problem
+from malariafit.calibration.transmission import last_year
+from malariafit.control.choice import Choice, choice
+from malariafit.control.decision import Appraisal, appraised
+from malariafit.control.problem import CASES, ControlProblem, control_problem
+from malariafit.control.settings import ControlSettings, strategies
+from malariafit.control.sweep import Solution, uncontrolled
+from malariafit.dynamics.reproduction import r0
+from malariafit.forecasting.forecast import future_inputs, horizon_days
+from malariafit.models.model import batch_size, selected
+from malariafit.pipeline.setup import Setup, dates, spans
+from malariafit.results.control import (
+    NOTHING,
+    ControlTables,
+    ControlTerms,
+    CourseRow,
+    Distribution,
+    DrawCounts,
+    OutcomeRow,
+    ScheduleKind,
+    ScheduleRow,
+    Strategies,
+)
+from malariafit.results.fit import Calibration
+from malariafit.results.records import Interval, intervals
+from malariafit.surveillance.series import months_after
+
+AT_LIMIT = 0.995  # of a control's limit
+MOST_PIECES = 600
+
+
+@dataclass(frozen=True)
+class Trial:
+    """The strategies, tried on draws that their schedules were not chosen on."""
+
+    problem: Problem
+    settings: ControlSettings
+    parameters: Values
+    months: Array  # the days that bound the schedules' pieces
+    members: dict[str, tuple[str, ...]]  # each strategy's controls
+    nothing: Solution
+    appraisals: dict[str, Appraisal]
+    has_r0: bool
+
+    @property
+    def labels(self) -> dict[str, str]:
+        controls = self.problem.model.file.controls
+        return {key: " + ".join(controls[name].label or name for name in used) for key, used in self.members.items()}
+
+    def cost(self, solution: Solution) -> Array:
+        return solution.outcome.money if self.settings.prices else solution.outcome.cost
+
+
+def compare_controls(setup: Setup, calibration: Calibration) -> Strategies:
+    problem, settings = setup.problem(), setup.control
+    parameters = problem.completed(calibration.posterior.thinned(3 * settings.draws, setup.seed)[0])
+    whole, split = _control_problem(setup, problem, parameters), batch_size(parameters) // 3
+    chosen_on, fresh = whole.of_draws(slice(split)), whole.of_draws(slice(split, None))
+    model, months = problem.model, _months(problem, whole.horizon)
+    limits, pieces = dict(zip(model.controls, whole.limits, strict=True)), len(months) - 1
+    members = strategies(model, [name for name, limit in limits.items() if limit])
+    trial = Trial(
+        problem=problem,
+        settings=settings,
+        parameters=selected(parameters, slice(split, None)),
+        months=months,
+        members=members,
+        nothing=uncontrolled(fresh, pieces),
+        appraisals={key: appraised(chosen_on.using(used), fresh.using(used), pieces) for key, used in members.items()},
+        has_r0=not calibration.record.why_no_r0,
+    )
+
+    outcomes, schedules = list(_outcome_rows(trial)), list(_schedule_rows(trial))
+    chosen = _choice(trial, np.random.default_rng([setup.seed, 7]))
+    return Strategies(
+        made_from=setup.fingerprint,
+        labels=trial.labels,
+        averts_most=chosen.frontier[-1] if chosen.frontier else None,
+        cheapest_per_case=chosen.frontier[0] if chosen.frontier else None,
+        p_cheapest_per_case=chosen.p_cheapest_per_case,
+        frontier=chosen.frontier,
+        willingness_to_pay=chosen.willingness,
+        information=chosen.information,
+        start=dates(months)[0],
+        months=round(whole.horizon / model.year * 12),
+        starts_from=settings.start,
+        draws=DrawCounts(chosen_on=chosen_on.draws, fresh=fresh.draws),
+        cost_unit=settings.currency if settings.prices and settings.currency else "cost units",
+        priced=bool(settings.prices),
+        budget=settings.budget,
+        controls=_terms(whole),
+        effects=settings.effects,
+        note=model.file.objective.note if model.file.objective and not settings.effects else "",
+        share_at_limit=np.mean([row.coverage >= AT_LIMIT * limits[row.control] for row in schedules]),
+        uncontrolled_cases=Interval.of(trial.nothing.outcome.cases),
+        solves=sum(row.solves for row in outcomes),
+        failed=sum(row.failed for row in outcomes),
+        tables=ControlTables(
+            cost_effectiveness=chosen.standings,
+            acceptability=chosen.acceptability,
+            value_of_information=chosen.by_willingness,
+            value_by_parameter=chosen.by_parameter,
+            control_outcomes=outcomes,
+            schedule=schedules,
+            control_cases=list(_course_rows(trial)),
+        ),
+    )
+
+
+def _effects(settings: ControlSettings, draws: int) -> Values:
+    return {name: np.full(draws, value) for name, value in settings.effects.items()}
+
+
+def _control_problem(setup: Setup, problem: Problem, parameters: Values) -> ControlProblem:
+    model, settings = problem.model, setup.control
+    values = problem.process.end_values(parameters) | _effects(settings, batch_size(parameters))
+    if settings.start == "model_file":
+        original = setup.built_model()
+        own = original.values({name: values[name] for name in original.parameters})
+        values |= {name: own[name] for name in original.initial}
+    stated = control_problem(model, values, settings.horizon)
+    days, controls = horizon_days(problem.process, stated.horizon), model.file.controls
+    return replace(
+        stated,
+        weights=np.array([settings.weights.get(name, own.weight) for name, own in controls.items()]),
+        limits=np.array([settings.max.get(name, own.max) for name, own in controls.items()]),
+        inputs=future_inputs(problem.process, parameters, days, np.random.default_rng([setup.seed, 6])),
+        start_time=float(problem.process.times(days)[0]) if settings.start == "end_of_data" else 0.0,
+        prices=settings.prices,
+        budget=settings.budget,
+    )
+
+
+def _months(problem: Problem, horizon: float) -> Array:
+    """Calendar months, where the horizon is whole months; else equal pieces of about a month."""
+    first, length = problem.series.edges[-1], horizon / problem.model.year * 12
+    pieces = int(np.clip(round(length), 1, MOST_PIECES))
+    if abs(length - pieces) >= 0.05:
+        return first + np.linspace(0, length / 12 * YEAR, pieces + 1)
+    start = date.fromordinal(int(first))
+    return np.array([first, *(months_after(start, month + 1).toordinal() for month in range(pieces))])
+
+
+def _terms(whole: ControlProblem) -> dict[str, ControlTerms]:
+    return {
+        name: ControlTerms(
+            label=whole.model.label(name),
+            max=limit,
+            weight=weight,
+            price=whole.prices.get(name),
+            priced_per="person reached" if name in whole.model.reach else "person covered for a year",
+        )
+        for name, limit, weight in zip(whole.model.controls, whole.limits, whole.weights, strict=True)
+    }
+
+
+def _choice(trial: Trial, rng: np.random.Generator) -> Choice:
+    problem, solutions = trial.problem, [appraisal.expected for appraisal in trial.appraisals.values()]
+    effects = np.column_stack([trial.nothing.outcome.cases - solution.outcome.cases for solution in solutions])
+    costs = np.column_stack([trial.cost(solution) for solution in solutions])
+    solved = np.isfinite(effects + costs).all(axis=1)
+    names = [name for name in problem.priors if problem.role(name) != "forcing"] + problem.forcing.trend_names[-1:]
+    parameters = {problem.label(name): trial.parameters[name][solved] for name in names}
+    return choice(effects[solved], costs[solved], trial.labels, parameters, trial.settings.willingness_to_pay, rng)
+
+
+def _distribution(draws: Array) -> Distribution:
+    known = draws[np.isfinite(draws)]
+    mean, error = (known.mean(), known.std() / np.sqrt(len(known))) if known.size else (np.nan, np.nan)
+    return Distribution(mean=mean, mc_error=error, **dict(Interval.of(draws)))
+
+
+def _outcome_rows(trial: Trial) -> Iterator[OutcomeRow]:
+    problem, parameters, nothing = trial.problem, trial.parameters, trial.nothing
+    reported = parameters["reporting"][:, None] * problem.process.reporting_curve(parameters, trial.months)
+    values = problem.process.model_values(parameters) | _effects(trial.settings, batch_size(parameters))
+    cycle = last_year(problem.process, parameters)
+    for key, appraisal in trial.appraisals.items():
+        solutions: dict[ScheduleKind, Solution] = {
+            "expected": appraisal.expected,
+            "each_draw": appraisal.each_draw,
+            "constant": appraisal.constant,
+        }
+        for kind, solution in solutions.items():
+            averted = np.diff(nothing.outcome.path[:, :, CASES] - solution.outcome.path[:, :, CASES], axis=1)
+            coverage = dict(zip(problem.model.controls, solution.outcome.controls.mean(axis=1).T, strict=True))
+            reproduction = (
+                r0(problem.model, values | coverage, cycle) if trial.has_r0 else np.full(len(averted), np.nan)
+            )
+            below = np.mean(reproduction[np.isfinite(reproduction)] < 1) if trial.has_r0 else np.nan
+            yield OutcomeRow(
+                strategy=key,
+                label=trial.labels[key],
+                schedule=kind,
+                cases_averted=_distribution(averted.sum(axis=1)),
+                reported_cases_averted=_distribution((averted * reported).sum(axis=1)),
+                share_averted=_distribution(averted.sum(axis=1) / np.maximum(nothing.outcome.cases, 1e-300)),
+                cost=_distribution(trial.cost(solution)),
+                J=_distribution(solution.outcome.J),
+                r=_distribution(reproduction),
+                p_r_below_1=below,
+                p_r_below_1_mc_error=np.sqrt(below * (1 - below) / len(reproduction)),
+                solves=len(reproduction),
+                failed=int((~(solution.converged & nothing.converged)).sum()),
+            )
+
+
+def _schedule_rows(trial: Trial) -> Iterator[ScheduleRow]:
+    for key, appraisal in trial.appraisals.items():
+        for name in trial.members[key]:
+            index = trial.problem.model.controls.index(name)
+            own_optima = intervals(appraisal.each_draw.outcome.controls[:, :, index])
+            for piece, (start, end) in enumerate(spans(trial.months)):
+                yield ScheduleRow(
+                    strategy=key,
+                    control=name,
+                    month=f"{start:%Y-%m}",
+                    start=start,
+                    end=end,
+                    coverage=appraisal.schedule[piece, index],
+                    each_draw=own_optima[piece],
+                )
+
+
+def _course_rows(trial: Trial) -> Iterator[CourseRow]:
+    solutions = {NOTHING: trial.nothing} | {key: appraisal.expected for key, appraisal in trial.appraisals.items()}
+    for key, solution in solutions.items():
+        monthly = intervals(np.diff(solution.outcome.path[:, :, CASES], axis=1))
+        for (start, end), cases in zip(spans(trial.months), monthly, strict=True):
+            yield CourseRow(strategy=key, start=start, end=end, cases=cases)

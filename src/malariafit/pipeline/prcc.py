@@ -1,0 +1,99 @@
+"""The two PRCC tables of an analysis: what drives each outcome, and what drives the uncertainty left in it."""
+
+from collections.abc import Iterator, Mapping
+from typing import Literal
+
+import numpy as np
+
+from malariafit.arrays import Array, Values
+from malariafit.calibration.forcing import YEAR
+from malariafit.calibration.problem import Problem
+from malariafit.calibration.process import Process
+from malariafit.calibration.transmission import last_year
+from malariafit.dynamics.reproduction import r0
+from malariafit.dynamics.simulation import solve
+from malariafit.forecasting.forecast import future_inputs, horizon_days
+from malariafit.models.model import batch_size, selected
+from malariafit.pipeline.setup import Setup
+from malariafit.results.summary import PrccRow, PrccTerms
+from malariafit.sensitivity.hypercube import default_ranges, latin_hypercube
+from malariafit.sensitivity.prcc import prcc
+
+HYPERCUBE = 1000
+LAST_KNOTS = 2  # of the trend, which bear on the future
+
+
+def terms(problem: Problem, setup: Setup) -> PrccTerms:
+    days = horizon_days(problem.process, setup.control.horizon)
+    return PrccTerms(months=round((days[-1] - days[0]) / YEAR * 12), samples=HYPERCUBE)
+
+
+def prcc_rows(
+    problem: Problem, setup: Setup, parameters: Values, posterior_r0: Array, rng: np.random.Generator
+) -> list[PrccRow]:
+    model, process = problem.model, problem.process
+    days = horizon_days(process, setup.control.horizon)
+    effects = {name: np.full(batch_size(parameters), value) for name, value in setup.control.effects.items()}
+    values, inputs = process.end_values(parameters) | effects, future_inputs(process, parameters, days, rng)
+
+    def cases(values: Values, inputs: Values) -> Array:
+        return solve(model, values, process.times(days), inputs, keep=[-1]).states[:, -1, 0]
+
+    def outcomes(values: Values, inputs: Values, reproduction: Array) -> Values:
+        halves = {name: np.full(batch_size(values), limit / 2) for name, limit in setup.control.max.items()}
+        plain = cases(values, inputs)
+        averted = {"cases_averted": plain - cases(values | halves, inputs)} if halves else {}
+        return {"r0": reproduction, "cases": plain, **averted}
+
+    # The hypercube varies the parameters about one typical draw, from that draw's state and future.
+    over_posterior, has_r0 = outcomes(values, inputs, posterior_r0), np.isfinite(posterior_r0).any()
+    measure = over_posterior["r0" if has_r0 else "cases"]
+    typical = [int(np.argmin(np.nan_to_num(np.abs(measure - np.nanmedian(measure)), nan=np.inf)))] * HYPERCUBE
+    ranges = _ranges(problem, values) | setup.ranges
+    cube = latin_hypercube(ranges, HYPERCUBE, rng)
+    varied = selected(values, typical) | cube
+    cube_r0 = _r0_about(process, selected(parameters, typical), varied) if has_r0 else posterior_r0[typical]
+    over_ranges = outcomes(varied, selected(inputs, typical), cube_r0)
+
+    fitted = {name: parameters[name] for name in problem.main_names + problem.forcing.trend_names[-LAST_KNOTS:]}
+    return [
+        *_rows(problem, "ranges", cube, over_ranges, ranges),
+        *_rows(problem, "posterior", fitted, over_posterior, {}),
+    ]
+
+
+def _ranges(problem: Problem, values: Values) -> dict[str, tuple[float, float]]:
+    known = {name for name, value in problem.model.parameters.items() if str(value) == "population"}
+    # What is derived only to make the start a state of rest is no lever.
+    known |= {name for name, value in problem.model.parameters.items() if problem.programme and not value.is_number}
+    return {name: ends for name, ends in default_ranges(problem.model, values).items() if name not in known}
+
+
+def _r0_about(process: Process, parameters: Values, varied: Values) -> Array:
+    """The disease-free state is that of the model's start, not of the state at the end of the data."""
+    start = {name: column for name, column in process.model_values(parameters).items() if name in process.model.initial}
+    return r0(process.model, varied | start, last_year(process, parameters))
+
+
+def _rows(
+    problem: Problem,
+    kind: Literal["ranges", "posterior"],
+    inputs: Values,
+    outcomes: Values,
+    ranges: Mapping[str, tuple[float, float]],
+) -> Iterator[PrccRow]:
+    for outcome, column in outcomes.items():
+        for found in prcc(inputs, column):
+            low, high = ranges.get(found.parameter, (None, None))
+            yield PrccRow(
+                kind=kind,
+                outcome=outcome,
+                label=problem.label(found.parameter),
+                parameter=found.parameter,
+                prcc=found.value,
+                lower=found.lower,
+                upper=found.upper,
+                flag=found.flag,
+                range_low=low,
+                range_high=high,
+            )

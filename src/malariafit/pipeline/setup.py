@@ -1,0 +1,102 @@
+"""All that an analysis of one series is told."""
+
+from datetime import date
+from functools import lru_cache
+from typing import Self
+
+from malariafit.arrays import Array
+from malariafit.calibration.problem import Problem
+from malariafit.calibration.settings import FitSettings
+from malariafit.campaigns.programme import Programme
+from malariafit.control.settings import ControlSettings
+from malariafit.documents import Document, Schema
+from malariafit.hashing import digest
+from malariafit.inference.settings import SamplerSettings
+from malariafit.models.loading import build_model
+from malariafit.models.model import Model
+from malariafit.models.schema import Control, ModelFile
+from malariafit.planning.settings import Request
+from malariafit.results.quality import QualityRow
+from malariafit.surveillance.series import Series
+
+
+class Setup(Schema):
+    """Each `for_` method keeps only what that step depends on, so that no other change repeats it."""
+
+    name: str
+    seed: int
+    preview: bool
+    series: Series
+    model: ModelFile
+    fit: FitSettings
+    sampler: SamplerSettings = SamplerSettings()
+    control: ControlSettings = ControlSettings()
+    ranges: dict[str, tuple[float, float]] = {}  # for PRCC
+    backtests: int = 0
+    brief_backtests: bool = False
+    programme: Programme | None = None
+    request: Request | None = None  # for plans
+    unfinished: list[QualityRow] = []  # the newest periods, which were cut from the series
+
+    def built_model(self) -> Model:
+        return _built(self.model.model_dump_json(by_alias=True))
+
+    def problem(self) -> Problem:
+        return Problem(self.built_model(), self.series, self.fit, Document(self.name, None), self.programme)
+
+    @property
+    def limits(self) -> dict[str, float]:
+        """The most coverage of each control."""
+        return {name: min(self.control.max.get(name, own.max), 1) for name, own in self.model.controls.items()}
+
+    @property
+    def fingerprint(self) -> str:
+        """The same for every step of one analysis."""
+        return digest([self._reduced().model_dump_json(exclude={"name"})])
+
+    def for_sampling(self) -> Self:
+        return self._reduced(sampler=self.sampler)
+
+    def for_backtests(self) -> Self:
+        return self._reduced(sampler=self.sampler, backtests=self.backtests, brief_backtests=self.brief_backtests)
+
+    def for_assessment(self) -> Self:
+        """PRCC tries each control at half its limit, so it needs the horizon, limits and effects, but no cost."""
+        horizon = self.control.horizon or (self.model.objective.horizon if self.model.objective else None)
+        scenario = ControlSettings(horizon=horizon, max=self.limits, effects=self.control.effects)
+        return self._reduced(control=scenario, ranges=self.ranges, unfinished=self.unfinished)
+
+    def for_control(self) -> Self:
+        return self._reduced(model=self.model, control=self.control)
+
+    def for_projections(self) -> Self:
+        return self._reduced(programme=self.programme, request=self.request)
+
+    def _reduced(self, **kept: object) -> Self:
+        controls = dict.fromkeys(self.model.controls, Control(weight=1))
+        equations = self.model.model_copy(
+            update={"objective": None, "strategies": {}, "notes": [], "controls": controls}
+        )
+        populations = self.series.populations if self.model.per_head else ()
+        unused = {"notes": (), "warnings": (), "is_total": False, "populations": populations}
+        counts = self.series.model_copy(update=unused)
+        bare = type(self)(
+            name=self.name, seed=self.seed, preview=self.preview, series=counts, model=equations, fit=self.fit
+        )
+        return bare.model_copy(update={"programme": self.programme and self.programme.of_the_past(), **kept})
+
+
+@lru_cache(maxsize=8)
+def _built(text: str) -> Model:
+    """The same object for the same file, so that its kernels are compiled once."""
+    file = ModelFile.model_validate_json(text)
+    return build_model(Document(f"model {file.name}", file.model_dump(by_alias=True)))
+
+
+def dates(days: Array) -> list[date]:
+    return [date.fromordinal(round(day)) for day in days]
+
+
+def spans(edges: Array) -> list[tuple[date, date]]:
+    """The first and last day of each period between day numbers."""
+    return list(zip(dates(edges[:-1]), dates(edges[1:] - 1), strict=True))

@@ -1,0 +1,96 @@
+"""A programme's record: what its past campaigns averted, and what had to be assumed of the place."""
+
+import numpy as np
+
+from malariafit.arrays import Array, Values
+from malariafit.calibration.priors import Prior
+from malariafit.calibration.problem import Problem
+from malariafit.calibration.process import Process
+from malariafit.campaigns.products import Products, quantities
+from malariafit.campaigns.programme import Campaign
+from malariafit.planning.draws import assumption
+from malariafit.results.posterior import Posterior
+from malariafit.results.projections import Event, Past, PastRow, QuantityRow, SurveyRow
+from malariafit.results.records import Interval, intervals
+
+CENTRAL_Z_SCORES = np.array([0, -1.959964, 1.959964])
+
+
+def events(campaigns: list[Campaign], products: Products) -> list[Event]:
+    return [
+        Event(
+            date=each.day,
+            intervention=each.intervention,
+            product=each.product,
+            label=products.label(each.intervention, each.product),
+            coverage=each.coverage,
+        )
+        for each in campaigns
+    ]
+
+
+def product_sources(products: Products) -> dict[str, str]:
+    return {
+        each.label or name: f"{each.source} ({each.year})" if each.year else each.source
+        for _, own in products
+        for name, each in own.items()
+    }
+
+
+def past_campaigns(process: Process, parameters: Values, scale: Array) -> tuple[Past, list[PastRow]] | None:
+    """The same draws and the same weather, without any campaign. None if there was none before the counts end.
+
+    `scale` is the real episodes for each of the model's.
+    """
+    assert process.programme
+    series, values = process.series, process.model_values(parameters)
+    if not any(campaign.day <= series.ends[-1] for campaign in process.programme.history):
+        return None
+    real, without = (
+        process.true_counts(values, process.days, process.edges, process.past_inputs(parameters, campaigns=campaigns))
+        for campaigns in (process.programme.history, [])
+    )
+    averted, reporting = (
+        (without - real).sum(axis=1),
+        parameters["reporting"][:, None] * process.reporting_curve(parameters, series.edges),
+    )
+    totals = Past(
+        cases=Interval.of(scale * real.sum(axis=1)),
+        averted=Interval.of(scale * averted),
+        share_averted=Interval.of(averted / without.sum(axis=1)),
+    )
+    columns = series.starts, series.ends, intervals(real * reporting), intervals(without * reporting)
+    return totals, [
+        PastRow(start=start, end=end, expected=expected, without_campaigns=otherwise)
+        for start, end, expected, otherwise in zip(*columns, strict=True)
+    ]
+
+
+def assumptions(problem: Problem, posterior: Posterior) -> list[QuantityRow]:
+    rows = []
+    for name, quantity in quantities().items():
+        stated = assumption(problem, name)
+        ends = stated.value(CENTRAL_Z_SCORES) if isinstance(stated, Prior) else [stated] * 3
+        prior, fitted = Interval(median=ends[0], lower=ends[1], upper=ends[2]), posterior.draws.get(name)
+        is_default = problem.settings.priors.get(name, quantity.prior) == quantity.prior and isinstance(stated, Prior)
+        rows.append(
+            QuantityRow(
+                quantity=name,
+                label=quantity.label,
+                status="given" if not isinstance(stated, Prior) else "assumed" if fitted is None else "fitted",
+                value=prior if fitted is None else Interval.of(fitted.ravel()),
+                prior=prior,
+                learned=1 - stated.z_score(fitted).var() if isinstance(stated, Prior) and fitted is not None else 0.0,
+                source=quantity.source if is_default else "Given by the user",
+            )
+        )
+    return rows
+
+
+def surveys(process: Process, parameters: Values) -> list[SurveyRow]:
+    if not process.programme or not process.programme.surveys:
+        return []
+    values, times, inputs = process.model_values(parameters), process.past_times, process.past_inputs(parameters)
+    expected = process.surveyed(process.solved(values, times, inputs))
+    pairs = zip(process.programme.surveys, intervals(expected), strict=True)
+    return [SurveyRow(**dict(survey), fitted=fitted) for survey, fitted in pairs]

@@ -1,0 +1,75 @@
+"""What a plan would do. Every plan runs on the same draws, from the same states, through the same weather."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Self
+
+import numpy as np
+
+from malariafit.arrays import Array, Values
+from malariafit.calibration.process import Process
+from malariafit.campaigns.effects import mean_treated
+from malariafit.campaigns.programme import Campaign
+from malariafit.campaigns.schedules import future_of
+from malariafit.forecasting.forecast import future_season
+from malariafit.models.model import batch_size, selected
+from malariafit.planning.settings import YEARS
+
+STEP = 8.0  # days; seasonal drugs last about five of these
+
+
+@dataclass(frozen=True)
+class Projector:
+    process: Process
+    parameters: Values
+    start: date
+    edges: Array  # of the plans' periods, as day numbers
+    days: Array  # from the end of the counts, which may be before the start
+    values: Values  # with the states as the counts end
+    season: Array | None
+
+    @classmethod
+    def of(cls, process: Process, parameters: Values, start: date, rng: np.random.Generator) -> Self:
+        series = process.series
+        years_before = int(np.ceil((start.toordinal() - series.edges[-1]) / 360))
+        edges = series.edges_ahead((years_before + YEARS) * series.per_year)
+        first = int(np.abs(edges - start.toordinal()).argmin())
+        edges = edges[first : first + YEARS * series.per_year + 1]
+        days = process.grid(edges, series.edges[-1], STEP)[0]
+        return cls(
+            process,
+            parameters,
+            start,
+            edges,
+            days,
+            process.end_values(parameters),
+            future_season(process, parameters, days, rng),
+        )
+
+    def on(self, rows: slice) -> Self:
+        season = None if self.season is None else self.season[rows]
+        return replace(
+            self, parameters=selected(self.parameters, rows), values=selected(self.values, rows), season=season
+        )
+
+    def campaigns(self, plan: list[Campaign]) -> list[Campaign]:
+        assert self.process.programme
+        return future_of(self.process.programme.history, plan, self.start)
+
+    def episodes(self, plan: list[Campaign]) -> Array:
+        """(draw, period), reported or not."""
+        process, shape = self.process, (batch_size(self.parameters), len(self.days))
+        inputs = process.inputs(self.season, process.effects(self.parameters, self.days, self.campaigns(plan)))
+        # With a table for every input, all plans share one kernel.
+        unchanged = {name: np.broadcast_to(entry.value, shape) for name, entry in process.model.file.inputs.items()}
+        places = np.searchsorted(self.days, self.edges - 1e-6)
+        return process.true_counts(self.values, self.days, places, unchanged | inputs)
+
+    def treated(self, plan: list[Campaign]) -> Array:
+        """(draw, period): the share of episodes."""
+        return mean_treated(self.campaigns(plan), self.parameters["treated"], self.edges)
+
+    def reporting(self, plan: list[Campaign]) -> Array:
+        """(draw, period): cases reported for each episode."""
+        curve = self.process.reporting_curve(self.parameters, self.edges, self.campaigns(plan))
+        return curve * self.parameters["reporting"][:, None]

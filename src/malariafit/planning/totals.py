@@ -1,0 +1,76 @@
+"""Many places' fits, added up.
+
+Places share their weather, their supplies and their reporting, so their errors do not cancel as independent ones would.
+Their draws are joined by a Gaussian copula, with the correlation that their past yearly changes show.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from malariafit.arrays import Array
+from malariafit.results.country import Totals
+from malariafit.results.records import Interval
+from malariafit.results.summary import Summary
+
+USUAL_CORRELATION, ITS_YEARS = 0.5, 2  # before any data, and how many years of data that is worth
+LEAST_CORRELATION = 0.1
+DRAWS = 4000
+
+
+def totals_of(summaries: Sequence[Summary], seed: int) -> Totals:
+    rng, correlation = np.random.default_rng([seed, 6]), shared_change(summaries)
+    common = np.sqrt(correlation) * rng.standard_normal(DRAWS)
+
+    def together(name: str, shared: Array | float) -> Array | None:
+        if not all(name in summary.tables.year_totals for summary in summaries):
+            return None
+        own = np.sqrt(1 - correlation) if np.ndim(shared) else 1.0
+        return sum(
+            (_at(each.tables.year_totals[name], shared + own * rng.standard_normal(DRAWS)) for each in summaries),
+            np.zeros(DRAWS),
+        )
+
+    last, before, coming = together("last", 0.0), together("before", 0.0), together("next", common)
+    assert coming is not None
+    populations = [summary.data.population for summary in summaries]
+    return Totals(
+        places=len(summaries),
+        population=sum(filter(None, populations)) if all(populations) else None,
+        last_year=None if last is None else Interval.of(last),
+        change=None if last is None or before is None else Interval.of(last / before - 1),
+        next_year=Interval.of(coming),
+        correlation=correlation,
+    )
+
+
+def _at(quantiles: Array, z_scores: Array) -> Array:
+    from scipy.special import ndtr
+
+    return np.interp(ndtr(z_scores), (np.arange(len(quantiles)) + 0.5) / len(quantiles), quantiles)
+
+
+def shared_change(summaries: Sequence[Summary]) -> float:
+    """The mean correlation between places of the change from one year to the next. A common drift counts as shared."""
+    by_year = [_yearly_changes(summary) for summary in summaries]
+    years = sorted({year for own in by_year for year in own})
+    changes = np.array([[own.get(year, np.nan) for year in years] for own in by_year if any(own.values())])
+    if len(changes) < 2:
+        return USUAL_CORRELATION
+    scaled = changes / np.sqrt(np.nanmean(changes**2, axis=1, keepdims=True))
+    known, scaled = np.isfinite(scaled).sum(axis=0), np.nan_to_num(scaled)
+    products, pairs = (scaled.sum(axis=0) ** 2 - (scaled**2).sum(axis=0)).sum(), (known * (known - 1)).sum()
+    seen = (known > 1).sum()
+    estimate = (seen * products / max(pairs, 1) + ITS_YEARS * USUAL_CORRELATION) / (seen + ITS_YEARS)
+    return float(np.clip(estimate, LEAST_CORRELATION, 1))
+
+
+def _yearly_changes(summary: Summary) -> dict[int, float]:
+    """In the log of the fitted cases, between calendar years that are whole."""
+    cases, days = dict[int, float](), dict[int, int]()
+    for row in summary.tables.fit:
+        year = (row.start + (row.end - row.start) / 2).year
+        cases[year] = cases.get(year, 1) + row.expected.median
+        days[year] = days.get(year, 0) + (row.end - row.start).days + 1
+    whole = {year for year in cases if days[year] > 350}
+    return {year: np.log(cases[year] / cases[year - 1]) for year in whole if year - 1 in whole}

@@ -1,0 +1,173 @@
+"""futures.json: what past campaigns did, and what each plan would do, before any price is put on it."""
+
+import zipfile
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Any, Literal, Self
+
+import numpy as np
+
+from malariafit.arrays import Array, Values
+from malariafit.atomic import replacing
+from malariafit.results import files
+from malariafit.results.records import Interval, Number, OfSeries, Record, Tables
+from malariafit.results.tables import BareInterval
+from malariafit.results.version import damaged
+
+BUSINESS_AS_USUAL, STOP = "carry_on", "stop"
+DRAWS_FILE = "futures.npz"
+
+
+class Purchase(Record):
+    year: int  # of the plan, from 1
+    intervention: str
+    product: str
+    quantity: float
+    used: float  # the share of its service that falls within the plan
+
+
+class Event(Record):
+    date: date
+    intervention: str
+    product: str
+    label: str
+    coverage: float
+
+
+class PlanOutline(Record):
+    name: str
+    label: str
+    events: list[Event]
+    purchases: list[Purchase]
+
+
+class Timing(Record):
+    intervention: str
+    label: str
+    month: int  # the best in which to start
+    share_averted: list[Number]  # of cases, by starting in each month
+
+
+class Past(Record):
+    """Over the periods of the counts."""
+
+    cases: Interval  # reported or not
+    averted: Interval
+    share_averted: Interval
+
+
+class QuantityRow(Record):
+    quantity: str
+    label: str
+    status: Literal["given", "fitted", "assumed"]
+    value: BareInterval
+    prior: Interval
+    learned: Number  # the share of the prior's variance that the counts removed
+    source: str
+
+
+class SurveyRow(Record):
+    start: date
+    end: date
+    prevalence: float
+    sample: float
+    fitted: Interval
+
+
+class PastRow(Record):
+    """Expected counts, at the reporting of the time."""
+
+    start: date
+    end: date
+    expected: Interval
+    without_campaigns: Interval
+
+
+class PeriodRow(Record):
+    location: str
+    plan: str
+    start: date
+    end: date
+    reported: BareInterval
+    expected: Interval  # at today's reporting, and without the counts' own scatter
+
+
+class CampaignRow(Record):
+    """In the form of a plans file."""
+
+    location: str
+    plan: str
+    date: date | None
+    intervention: str
+    product: str
+    coverage: float | None
+
+
+class ProjectionTables(Tables):
+    plan_periods: list[PeriodRow] = []
+    plan_campaigns: list[CampaignRow] = []
+    past_campaigns: list[PastRow] = []
+    assumptions: list[QuantityRow] = []
+    surveys: list[SurveyRow] = []
+
+
+class Projections(OfSeries):
+    FILE = "futures.json"
+
+    location: str
+    warning: str  # of the fit
+    start: date
+    end: date
+    population: float  # at the start
+    draws: int
+    failed_draws: int  # in which some plan could not be solved; they take a neighbour's place
+    model_error: bool
+    history: list[Event]
+    past: Past | None  # None without a history
+    timings: list[Timing]
+    seasonal_share: float | None  # of cases in the worst four months; None where the plans were given
+    plans: list[PlanOutline]  # carrying on is first, and stopping second
+    product_sources: dict[str, str]  # by label
+    tables: ProjectionTables
+
+    def plan(self, name: str) -> PlanOutline:
+        return next(plan for plan in self.plans if plan.name == name)
+
+
+@dataclass(frozen=True)
+class PlanDraws:
+    """Paired draws. The first three are (plan, draw, year of the plan)."""
+
+    episodes: Array
+    treated: Array
+    more_treated: Array  # beyond today's share
+    treated_now: Array  # that share
+    uncertainties: Values  # what varies from draw to draw, by label
+
+
+@dataclass(frozen=True)
+class Simulation:
+    projections: Projections
+    draws: PlanDraws
+
+    def save(self, folder: Path) -> list[Path]:
+        arrays: dict[str, Any] = vars(self.draws) | {
+            "uncertainties": np.array(list(self.draws.uncertainties.values())),
+            "labels": np.array(list(self.draws.uncertainties)),
+        }
+        with replacing(folder / DRAWS_FILE) as scratch:
+            np.savez(scratch, **arrays)
+        return [folder / DRAWS_FILE, *files.save(self.projections, folder, self.projections.warning)]
+
+    @classmethod
+    def load(cls, folder: Path) -> Self:
+        """Without its tables, which are long."""
+        projections = files.load(Projections, folder, tables=())
+        try:
+            with np.load(folder / DRAWS_FILE) as saved:
+                arrays = dict(saved)
+            uncertainties = dict(zip(arrays.pop("labels").tolist(), arrays.pop("uncertainties"), strict=True))
+            return cls(projections, PlanDraws(**arrays, uncertainties=uncertainties))
+        except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile) as error:
+            raise damaged(folder / DRAWS_FILE, "result", error) from None
