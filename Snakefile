@@ -1,17 +1,16 @@
-"""counts -> least squares -> posterior -> R0, sensitivity, forecast, control -> report
+"""Malaria surveillance counts to calibrated transmission models and decisions.
 
-Ingest happens as this file loads: the config, the models and the data are checked before any job starts.
-docs/architecture.md explains what reruns.
+    ingest -> least_squares -> mcmc -> r0, prcc, forecast, optimal_control -> figures -> report
+           -> backtest                 projections -> costs -> allocation
+    papers
+
+The config, the models and the data are checked as this file loads, before any job starts. See docs/workflow.md.
 """
 
 import os
-import sys
 
 from malariafit.documents import read_document
-from malariafit.workflow import locking, receipts
-from malariafit.workflow.batches import places_of
-from malariafit.workflow.jobs import LOGS, RECEIPTS, Job
-from malariafit.workflow.snakefile import cancel_timers, jobs_behind, or_stop, plan_for, results_folder
+from malariafit.workflow.snakefile import LoadedStudy, or_stop
 
 if os.path.exists("config.yaml"):
     or_stop(read_document, Path("config.yaml"))
@@ -19,31 +18,37 @@ if os.path.exists("config.yaml"):
     configfile: "config.yaml"
 
 
-RESULTS = results_folder(config)
-if workflow.is_main_process:
-    PLAN = or_stop(plan_for, config, sorted(workflow.configfiles, key=lambda file: str(file) != "config.yaml"))
-    CLAIM = locking.claimed(RESULTS)
-    or_stop(receipts.audit, PLAN)
-else:  # on a cluster's node: the job has its orders, and the user's files may have changed since
-    PLAN = or_stop(receipts.running_plan, RESULTS)
+STUDY = or_stop(LoadedStudy, config, workflow.configfiles)
 
 
-onstart:
-    if workflow.is_main_process:
-        or_stop(receipts.sweep, PLAN)
+report: "workflow/report/workflow.rst"
 
 
-onsuccess:
-    cancel_timers()
-
-
-include: "workflow/rules/targets.smk"
-include: "workflow/rules/stages.smk"
+include: "workflow/rules/common.smk"
+include: "workflow/rules/ingest.smk"
+include: "workflow/rules/calibration.smk"
+include: "workflow/rules/forecasts.smk"
+include: "workflow/rules/posterior.smk"
+include: "workflow/rules/control.smk"
+include: "workflow/rules/planning.smk"
+include: "workflow/rules/figures.smk"
+include: "workflow/rules/papers.smk"
+include: "workflow/rules/report.smk"
 
 
 rule all:
     default_target: True
     input:
-        LOCK,
-        PLAN.jobs[-1].receipt.as_posix(),
-        shown_by_snakemakes_report(),
+        STUDY.outputs,
+
+
+onstart:
+    STUDY.start()
+
+
+onsuccess:
+    STUDY.finish()
+
+
+onerror:
+    STUDY.finish()

@@ -4,30 +4,35 @@ Draws parameters from the default prior and counts from the model, fits each ser
 at default settings, and counts how often each 90% interval holds the truth.
 """
 
-import os
 import sys
 from multiprocessing import Pool
 
-os.environ["OPENBLAS_NUM_THREADS"] = "1"
+from effort import QUICK, SAMPLER, sized  # isort: skip
 
-import numpy as np  # noqa: E402
-from scipy.stats import binom  # noqa: E402
-from simulated import district_problem, model_named, monthly  # noqa: E402
+import numpy as np
+from fitting import calibrate
+from scipy.stats import binom
+from simulated import district_problem, model_named, monthly
 
-from malariafit import MalariafitError  # noqa: E402
-from malariafit.calibration.transmission import current_r0  # noqa: E402
-from malariafit.pipeline.mcmc import calibrate  # noqa: E402
-from malariafit.pipeline.setup import Setup  # noqa: E402
+from malariafit import MalariafitError
+from malariafit.calibration.transmission import current_r0
+from malariafit.pipeline.setup import Setup
 
 
 def trial(seed, months):
     rng, template = np.random.default_rng([7, seed]), district_problem(monthly(np.ones(months)))
     drawn = template.evaluate(template.points_from(rng.standard_normal((1, len(template.names)))))
-    series = monthly(template.count_noise(drawn.parameters).draw(rng, drawn.expected)[0])
+    series = monthly(template.observed.noise_at(drawn.parameters).draw(rng, drawn.expected)[0])
     truth = {name: drawn.parameters[name][0] for name in template.names}
     truth["r0"] = current_r0(template.process, drawn.parameters)[0]
     setup = Setup(
-        name="a", seed=seed, preview=False, series=series, model=model_named("district").file, fit=template.settings
+        name="a",
+        seed=seed,
+        preview=False,
+        series=series,
+        model=model_named("district").file,
+        fit=template.settings,
+        sampler=SAMPLER,
     )
     try:
         posterior = calibrate(setup).posterior
@@ -41,7 +46,7 @@ def trial(seed, months):
 
 
 if __name__ == "__main__":
-    count, months = (int(given) for given in [*sys.argv[1:], *("100", "24")[len(sys.argv) - 1 :]])
+    count, months = (int(given) for given in [*sys.argv[1:], *(sized("100", "2"), "24")[len(sys.argv) - 1 :]])
     with Pool() as pool:
         results = [result for result in pool.starmap(trial, [(seed, months) for seed in range(count)], 1) if result]
     names = list(results[0][1])
@@ -53,4 +58,4 @@ if __name__ == "__main__":
     covered = {name: sum(0.05 <= ranks[name] <= 0.95 for _, ranks in results) for name in names}
     for name, hits in covered.items():
         print(f"{name:16} {hits:4} {'' if low <= hits <= high else 'OUTSIDE'}")
-    sys.exit(not all(low <= hits <= high for hits in covered.values()))
+    sys.exit(not QUICK and not all(low <= hits <= high for hits in covered.values()))

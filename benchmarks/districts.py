@@ -8,10 +8,14 @@ import json
 import sys
 from pathlib import Path
 
+import effort  # noqa: F401  # isort: skip  (it takes --quick, which changes nothing here)
+
 import numpy as np
 
 summaries = sorted(Path(sys.argv[1]).glob("*/summary.json"))
 for label, paths in (("first half", summaries[::2]), ("second half", summaries[1::2]), ("all", summaries)):
+    if not paths:
+        continue
     fits = [json.loads(path.read_text()) for path in paths]
     explained = np.median([fit["checks"]["variance_explained"] for fit in fits if "checks" in fit])
     print(

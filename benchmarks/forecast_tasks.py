@@ -4,10 +4,12 @@ from functools import cache, partial
 
 import numpy as np
 import pandas as pd
+from effort import sized
 from fitting import in_parallel, places_of
 
 from malariafit import read_series
 from malariafit.forecasting.backtest import backtest
+from malariafit.forecasting.refit import STEPS
 
 
 @cache
@@ -26,8 +28,8 @@ def task_series(folder, task):
 
 def one(folder, keys, task):
     series, origin = task_series(folder, task)
-    setup = places_of("task", series=[series], **keys)[0].setup.for_backtests()
-    found = backtest(setup.built_model(), setup.problem(), origin, setup.sampler, setup.seed)
+    setup = places_of("task", series=[series], **keys)[0].setup.for_sampling()
+    found = backtest(setup.built_model(), setup.problem(), origin, setup.sampler, setup.seed, sized(STEPS, 100))
     columns = {"lead": found.periods - origin, "ours": found.crps, "naive": found.baseline_crps, "held": found.covered}
     return pd.DataFrame(columns).assign(set=task["set"], location=task["location"], origin=task["forecast_from"])
 
@@ -43,6 +45,9 @@ def by_set(rows):
 
 
 def report(title, rows):
+    if unscored := rows.ours.isna().sum():  # a mean would pass over them
+        print(f"Forecasts, {title}: no ratio, as {unscored} of {len(rows)} are not numbers.")
+        return
     overall, early = (np.exp(np.log(by_set(part)).mean()) for part in (rows, rows[rows.lead < 3]))
     held = rows.groupby("set", sort=False).held.mean()
     sets = ", ".join(f"{name} {ratio:.2f} ({held[name]:.0%})" for name, ratio in by_set(rows).items())

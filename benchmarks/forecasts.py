@@ -1,17 +1,19 @@
 """How good are the forecasts? docs/forecasts.md gives the results.
 
 python benchmarks/forecasts.py SHARED skill     # beside statsforecast, from the `peers` extra
-python benchmarks/forecasts.py SHARED streaks   # how many series carry the autocorrelation warning
+python benchmarks/forecasts.py SHARED ar1       # how many series carry the autocorrelation warning
 """
 
 import sys
 from functools import partial
+from importlib.util import find_spec
 from pathlib import Path
 
-from fitting import in_parallel, places_of  # isort: skip  (it must set the threads before NumPy loads)
+from effort import sized  # isort: skip
 
 import numpy as np
 import pandas as pd
+from fitting import in_parallel, places_of
 from forecast_tasks import report, task_series
 from scipy.special import ndtri
 
@@ -23,7 +25,6 @@ from malariafit.forecasting.baseline import baseline
 from malariafit.forecasting.refit import BRIEF_STEPS, refit
 from malariafit.forecasting.scores import covered, crps
 from malariafit.ingest.config import Analysis
-from malariafit.pipeline.data_quality import likely_outliers
 from malariafit.report.judgement import SURPRISING
 
 SCORES = ndtri((np.arange(500) + 0.5) / 500)[:, None]
@@ -41,6 +42,8 @@ def ours(past, until):
 
 def peers(past):
     """On log(1 + cases), with gaps interpolated. Their intervals are normal."""
+    if not find_spec("statsforecast"):
+        return {}
     from statsforecast.models import AutoARIMA, AutoETS, AutoTheta
 
     logs, found = pd.Series(np.log1p(past.counts)).interpolate().to_numpy(), {}
@@ -68,6 +71,8 @@ def scored_task(folder, task):
 
 def skill(folder):
     rows = pd.concat(in_parallel(partial(scored_task, folder), pd.read_csv(folder / "tasks.csv").to_dict("records")))
+    if not find_spec("statsforecast"):
+        print("statsforecast is not installed, so there are no peers.")
     for name, own in rows.groupby("by", sort=False):
         report(name, own)
 
@@ -76,20 +81,22 @@ def is_warned(setup):
     """By the report's own test, after a brief fit. None if there is no fit."""
     problem = setup.problem()
     try:
-        draws = problem.evaluate(refit(problem, setup.sampler, setup.seed, BRIEF_STEPS).points)
+        draws = problem.evaluate(refit(problem, setup.sampler, setup.seed, sized(BRIEF_STEPS, 100)).points)
     except MalariafitError:
         return None
     replicated = checks.replicates(problem, draws, np.random.default_rng(1))
-    outliers = likely_outliers(problem.observed, problem.observed.outliers.probabilities(problem.log_densities(draws)))
+    outliers = problem.observed.likely_outliers(
+        problem.observed.outlier_probabilities(draws.expected, draws.parameters)
+    )
     return checks.predictive_checks(problem, draws, replicated, outliers).autocorrelation_p < SURPRISING
 
 
-def streaks(folder):
-    for name, keys in FILES.items():
+def ar1(folder):
+    for name, keys in list(FILES.items())[sized(0, -3) :]:
         found = places_of(folder / f"{name}.csv", cases="cases", **keys)
         verdicts = in_parallel(is_warned, [each.setup for each in found if not each.failure and not each.is_comparator])
         print(f"{name}: {verdicts.count(True)} of {len(verdicts) - verdicts.count(None)} are warned.", flush=True)
 
 
 if __name__ == "__main__":
-    {"skill": skill, "streaks": streaks}[sys.argv[2]](Path(sys.argv[1], "forecasts"))
+    {"skill": skill, "ar1": ar1}[sys.argv[2]](Path(sys.argv[1], "forecasts"))

@@ -9,18 +9,18 @@ import time
 from datetime import date
 from pathlib import Path
 
-from fitting import in_parallel, places_of  # isort: skip  (it must set the threads before NumPy loads)
+from effort import sized  # isort: skip
 
 import forecast_tasks
 import numpy as np
 import pandas as pd
 import trials
+from fitting import calibrate, in_parallel, places_of
 from simulated import monthly
 
 from malariafit import read_series
-from malariafit.campaigns.programme import Campaign
-from malariafit.pipeline.mcmc import calibrate
-from malariafit.pipeline.projections import simulate_plans
+from malariafit.campaigns.campaign import Campaign
+from malariafit.pipeline.projections import run as simulate_plans
 from malariafit.planning.projector import Projector
 
 SIMULATOR_SECONDS = 3.9  # for a year of one district
@@ -28,7 +28,7 @@ NEARLY_ELIMINATED = ("d15", "d21")  # only their stopping is judged, in cases
 
 
 def fitted(place):
-    return calibrate(place.setup.for_sampling())
+    return calibrate(place.setup)
 
 
 def planned(place):
@@ -150,13 +150,13 @@ def made_up_setup(counts, seed):
 
 def coverage_trial(seed):
     """Whether each plan's 90% interval for cases averted holds the truth, which is drawn from the prior."""
-    from malariafit.campaigns.effects import potency_name
+    from malariafit.campaigns.products import potency_name
     from malariafit.planning.draws import assumption
 
     rng, template = np.random.default_rng([11, seed]), made_up_setup(np.ones(36), seed)
     problem = template.problem()
     drawn = problem.evaluate(problem.points_from(rng.standard_normal((1, len(problem.names)))))
-    counts = problem.count_noise(drawn.parameters).draw(rng, drawn.expected)[0]
+    counts = problem.observed.noise_at(drawn.parameters).draw(rng, drawn.expected)[0]
     if not 0 < counts.sum() < 3 * 5 * 50_000:  # choosing on the counts alone does not bias coverage
         return None
     truth = drawn.parameters | {"field_spraying": assumption(problem, "field_spraying").value(rng.standard_normal(1))}
@@ -166,14 +166,14 @@ def coverage_trial(seed):
     true = np.array([projector.episodes([]).sum() - projector.episodes(plan).sum() for plan in PLANS.values()])
 
     setup = made_up_setup(counts, seed)
-    calibration = calibrate(setup.for_sampling())
+    calibration = calibrate(setup)
     cases = simulate_plans(setup.for_projections(), calibration).draws.episodes.sum(axis=2)
     low, high = np.quantile(cases[1] - cases[2:], [0.05, 0.95], axis=1)
     return calibration.record.converged, *((low <= true) & (true <= high))
 
 
-def coverage(_, count=60):
-    converged, *held = np.array([each for each in in_parallel(coverage_trial, range(count)) if each]).T
+def coverage(_):
+    converged, *held = np.array([each for each in in_parallel(coverage_trial, range(sized(60, 2))) if each]).T
     shares = ", ".join(f"{name} {own.mean():.0%}" for name, own in zip(PLANS, held, strict=True))
     print(f"Counts from the model: {converged.sum()} of {len(converged)} converged. 90% intervals hold: {shares}.")
 

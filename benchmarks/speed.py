@@ -8,7 +8,9 @@ import sys
 import time
 from pathlib import Path
 
-os.environ.update(OPENBLAS_NUM_THREADS="1", XLA_FLAGS="--xla_cpu_multi_thread_eigen=false")
+from effort import SAMPLER, sized
+
+os.environ["XLA_FLAGS"] = "--xla_cpu_multi_thread_eigen=false"
 if hasattr(os, "sched_setaffinity"):
     os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
 
@@ -30,13 +32,22 @@ from malariafit.inference.settings import SamplerSettings  # noqa: E402
 from malariafit.ingest.config import checked_config, inherited  # noqa: E402
 
 ROOT = Path(__file__).parents[1]
+BATCH = sized(64, 8)  # solves
+DRAWS, PEERS_DRAWS = sized((200, 5), (8, 1))  # of optimal control
+WRONG = 0.05  # a relative error beyond which a solution is no answer at all
+SAME_OBJECTIVE = 1e-4
 
 
-def seconds(function, budget=1.0):
+def ratio(theirs, ours, error, most=WRONG):
+    """Of two times, but only where the answers agree. An error that is NaN is not within any bound."""
+    return f"ratio {theirs / ours:,.1f}" if error <= most else f"no ratio, as the answers differ (error {error:.0e})"
+
+
+def seconds(function):
     """The best time of several calls, after one to warm up."""
     function()
     times = []
-    while len(times) < 3 or sum(times) < budget:
+    while len(times) < sized(3, 1) or sum(times) < sized(1.0, 0):
         began = time.perf_counter()
         function()
         times.append(time.perf_counter() - began)
@@ -49,7 +60,7 @@ def scattered(model, names, count, spread=0.2, **fixed):
 
 
 def solves():
-    print("Batches of 64 solves; the error is the largest in Ih, relative to a solve at tolerance 1e-12.")
+    print(f"Batches of {BATCH} solves; the error is the largest in Ih, relative to a solve at tolerance 1e-12.")
     cases = {
         "two_latency": (["beta_h", "alpha_s"], 58),
         "vector_bias": (["Lam2", "gamma"], 11),
@@ -59,7 +70,7 @@ def solves():
         model, times = load_model(name), np.arange(float(outputs))
         solver, column = solver_of(model), model.compartments.index("Ih")
         # Away from the endemic start, where there would be nothing to solve.
-        values = scattered(model, varied, 64) | ({"Iv": np.zeros(64)} if name == "district" else {})
+        values = scattered(model, varied, BATCH) | ({"Iv": np.zeros(BATCH)} if name == "district" else {})
         start, parameters, inputs = arguments(solver.system, values, None, outputs)
         problem = peers.Batch(solver.system, start, parameters, times)
         truth = peers.scipy_odeint(problem, 1e-12)()[:, :, column]
@@ -70,12 +81,16 @@ def solves():
         def ours(solver=solver, given=(start, parameters, times, inputs), column=column):
             return solver.solve(*given, 1e-6, [column]).states[:, :, 0]
 
-        own, own_error = seconds(ours) / 64, error(ours())
+        own, own_error = seconds(ours) / BATCH, error(ours())
         print(f"  {name}: malariafit {own * 1e6:.1f} us a solve, error {own_error:.0e}")
+        if not own_error <= WRONG:
+            sys.exit("Our own solution is wrong, so it is compared with nothing.")
         for tolerance in np.logspace(-7, -11, 5):
-            if error((matched := peers.scipy_odeint(problem, tolerance))()[:, :, column]) <= 3 * own_error:
+            matched = peers.scipy_odeint(problem, tolerance)
+            if (matched_error := error(matched()[:, :, column])) <= 3 * own_error:
                 break
-        print(f"    SciPy odeint, as accurate (tolerance {tolerance:.0e}): ratio {seconds(matched) / 64 / own:.1f}")
+        said = ratio(seconds(matched) / BATCH, own, matched_error, most=3 * own_error)
+        print(f"    SciPy odeint, as accurate (tolerance {tolerance:.0e}): {said}")
         for label, make in peers.SOLVERS.items():
             try:
                 run = make(problem, 1e-6)
@@ -84,54 +99,52 @@ def solves():
             except ImportError:
                 print(f"    {label}: not installed")
                 continue
-            theirs = seconds(run) / 64
-            print(
-                f"    {label}: {theirs * 1e6:.0f} us, error {error(run()[:, :, column]):.0e}: ratio {theirs / own:.1f}"
-            )
+            theirs, their_error = seconds(run) / BATCH, error(run()[:, :, column])
+            print(f"    {label}: {theirs * 1e6:.0f} us, error {their_error:.0e}: {ratio(theirs, own, their_error)}")
 
 
 def sampling_speed():
     document = read_document(ROOT / "config.yaml")
     name, fit = inherited(checked_config(document).analyses["kabridahar_published"], "month", document)
     problem = Problem(load_model(name), read_series(ROOT / "data" / "kabridahar.csv")[0], fit)
-    found = search(problem, SamplerSettings(), 1)
+    found = search(problem, SamplerSettings(**SAMPLER), 1)
     began = time.perf_counter()
-    progress, verdict = sampled(problem, found, SamplerSettings(), 1)
+    progress, verdict = sampled(problem, found, SamplerSettings(**SAMPLER), 1)
     draws = np.prod(progress.chains.shape[:3]) * progress.thin
     own = draws / verdict.autocorrelation_time / (time.perf_counter() - began)
 
     # Plain emcee needs the same steps whichever solver it calls. So its autocorrelation time is measured with the
     # fast engine, from a converged start, and only its cost for each evaluation with odeint.
-    start = progress.chains[:, -1].reshape(-1, len(problem.names))[:64]
-    plain = emcee.EnsembleSampler(64, start.shape[1], problem.log_posterior, vectorize=True)
-    plain.run_mcmc(emcee.State(start, random_state=np.random.RandomState(0).get_state()), 600, thin_by=10)
+    start = progress.chains[:, -1].reshape(-1, len(problem.names))
+    plain = emcee.EnsembleSampler(*start.shape, problem.log_posterior, vectorize=True)
+    plain.run_mcmc(emcee.State(start, random_state=np.random.RandomState(0).get_state()), sized(600, 20), thin_by=10)
     slow = 10 * autocorrelation_times(plain.get_chain()).max()
     values = problem.process.model_values(problem.evaluate(start).parameters)
     system = solver_of(problem.model).system
     solve = peers.scipy_odeint(peers.Batch(system, *arguments(system, values, None, 58)[:2], np.arange(58.0)), 1e-6)
-    theirs = 64 / seconds(solve) / slow
+    theirs = len(start) / seconds(solve) / slow
     print(f"Effective samples a second, kabridahar_published: malariafit {own:.0f}, warm-up included; plain emcee")
-    print(
-        f"  with odeint {theirs:.2f} (autocorrelation time at least {slow:.0f}), warm-up excluded: ratio "
-        f"{own / theirs:.0f}"
-    )
+    said = f"ratio {own / theirs:.0f}" if verdict.converged else "no ratio, as our own run did not converge"
+    print(f"  with odeint {theirs:.2f} (autocorrelation time at least {slow:.0f}), warm-up excluded: {said}")
 
 
 def control():
-    print("Optimal control over 200 draws, on the same grid; CasADi with IPOPT solves five of them.")
+    print(f"Optimal control over {DRAWS} draws, on the same grid; CasADi with IPOPT solves {PEERS_DRAWS} of them.")
     for name, varied, pieces in (("two_latency", ["beta_h", "alpha_s"], 120), ("vector_bias", ["Lam2", "gamma"], 60)):
         model = load_model(name)
-        problem = control_problem(model, scattered(model, varied, 200))
+        problem = control_problem(model, scattered(model, varied, DRAWS))
         own, found = (
-            seconds(lambda problem=problem, pieces=pieces: optimise(problem, pieces)) / 200,
+            seconds(lambda problem=problem, pieces=pieces: optimise(problem, pieces)) / DRAWS,
             optimise(problem, pieces),
         )
         solve = peers.ipopt(problem, pieces, found.substeps)
         began = time.perf_counter()
-        objectives = [solve(draw) for draw in range(5)]
-        theirs, gap = (time.perf_counter() - began) / 5, np.abs(found.outcome.J[:5] / objectives - 1).max()
-        print(f"  {name}: {own * 1e3:.2f} ms against {theirs * 1e3:.0f} ms a solve: ratio {theirs / own:.0f};", end=" ")
-        print(f"J within {gap:.0e}; {found.converged.sum()} of 200 converged")
+        objectives = [solve(draw) for draw in range(PEERS_DRAWS)]
+        theirs = (time.perf_counter() - began) / PEERS_DRAWS
+        gap = np.abs(found.outcome.J[:PEERS_DRAWS] / objectives - 1).max()
+        said = ratio(theirs, own, gap, most=SAME_OBJECTIVE)
+        print(f"  {name}: {own * 1e3:.2f} ms against {theirs * 1e3:.0f} ms a solve: {said};", end=" ")
+        print(f"J within {gap:.0e}; {found.converged.sum()} of {DRAWS} converged")
 
 
 def scaling():

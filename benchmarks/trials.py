@@ -6,12 +6,16 @@ import numpy as np
 
 from malariafit import load_model
 from malariafit.calibration.priors import parse_prior
-from malariafit.campaigns.effects import YEAR, Effects, vaccine_efficacy
-from malariafit.campaigns.products import products, quantities, vectors
-from malariafit.campaigns.programme import Campaign, Programme
+from malariafit.campaigns.campaign import Campaign
+from malariafit.campaigns.entomology import vectors
+from malariafit.campaigns.rounds import YEAR
 from malariafit.dynamics.simulation import along, solve
+from malariafit.interventions.vaccines import vaccine_efficacy
 from malariafit.models.model import evaluator
 from malariafit.planning.seeds import z_scores
+from malariafit.programme.effects import Effects
+from malariafit.programme.products import products, quantities
+from malariafit.programme.programme import Programme
 
 EIR, TREATED, DRAWS = 20, 0.4, 400
 START = date(2020, 1, 1)

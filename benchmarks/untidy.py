@@ -1,4 +1,4 @@
-"""Do untidy counts mislead the fit, or slow the reader? python benchmarks/untidy.py FORECASTS [PART...]
+"""Do untidy counts mislead the fit, or slow the reader? python benchmarks/untidy.py SHARED [PART...]
 
 The parts are faults, clean and reading; the default is all. docs/data-quality.md describes each.
 """
@@ -9,14 +9,14 @@ import time
 import tracemalloc
 from pathlib import Path
 
-from fitting import in_parallel, places_of  # isort: skip  (it must set the threads before NumPy loads)
+from effort import sized  # isort: skip
 
 import numpy as np
 import pandas as pd
+from fitting import calibrate, in_parallel, places_of
 
 from malariafit import read_series
 from malariafit.forecasting.forecast import forecast
-from malariafit.pipeline.mcmc import calibrate
 
 SETS = ("rwanda", "malawi", "ethiopia", "bangladesh")
 MONTHS, FEWEST_CASES = 60, 20  # a month, in the median
@@ -24,7 +24,7 @@ MONTHS, FEWEST_CASES = 60, 20  # a month, in the median
 
 def chosen_series(folder, rng):
     """Five from each set, each of five years that end at random."""
-    for name in SETS:
+    for name in sized(SETS, SETS[:1]):
         cuts = []
         for series in read_series(folder / f"{name}.csv"):
             end = rng.integers(MONTHS, len(series.cases))
@@ -42,7 +42,7 @@ def answers(task):
     series, keys = task
     setup = places_of("made up", keys.pop("seed", 1), [series], climate={}, **keys)[0].setup
     began = time.process_time()
-    posterior = calibrate(setup.for_sampling()).posterior
+    posterior = calibrate(setup).posterior
     seconds, problem = time.process_time() - began, setup.problem()
     parameters = problem.evaluate(posterior.at(posterior.shuffled_rows(2000, 1))[1]).parameters
     total = forecast(problem, parameters, np.random.default_rng(1)).counts.sum(axis=1)
@@ -120,10 +120,10 @@ def cost_of_reading(table, options):
 def reading(_):
     rng, summed = np.random.default_rng(1), {"location_column": "district", "sum_rows": True}
     shapes = {
-        "places": (lambda times: facilities(200 * times, 1, rng), {}),
-        "places of ten facilities": (lambda times: facilities(20 * times, 10, rng), summed),
-        "facilities in a place": (lambda times: facilities(1, 200 * times, rng), summed),
-        "rows of a line list": (lambda times: line_list(10_000 * times, rng), {"line_list": "week"}),
+        "places": (lambda times: facilities(sized(200, 20) * times, 1, rng), {}),
+        "places of ten facilities": (lambda times: facilities(sized(20, 2) * times, 10, rng), summed),
+        "facilities in a place": (lambda times: facilities(1, sized(200, 20) * times, rng), summed),
+        "rows of a line list": (lambda times: line_list(sized(10_000, 500) * times, rng), {"line_list": "week"}),
     }
     for name, (table, options) in shapes.items():
         small, large = (cost_of_reading(table(times), options) for times in (1, 10))
@@ -134,5 +134,5 @@ PARTS = {part.__name__: part for part in (faults, clean, reading)}
 
 if __name__ == "__main__":
     for name in sys.argv[2:] or PARTS:
-        PARTS[name](Path(sys.argv[1]))
+        PARTS[name](Path(sys.argv[1], "forecasts"))
         sys.stdout.flush()

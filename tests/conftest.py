@@ -17,6 +17,7 @@ from malariafit.surveillance.series import Series, months_after  # noqa: E402
 ROOT = Path(__file__).parents[1]
 FORMAT_1 = ROOT / "tests" / "fixtures" / "format_1"
 RELEASED_STUDY = ROOT / "tests" / "fixtures" / "format_1_study"
+FORMAT_1_PLAN = ROOT / "tests" / "fixtures" / "format_1_plan"
 FIELD = ROOT / "tests" / "fixtures" / "field"
 SIMULATED = ROOT / "tests" / "fixtures" / "simulated"
 SIS = FORMAT_1 / "sis.yaml"
@@ -49,12 +50,46 @@ def command(module, *arguments, cwd=None, status=0, **options):
 
 def sis_study(folder):
     """A study whose one analysis converges in seconds."""
-    from malariafit.workflow.study import init
+    from malariafit.workflow.folders import init
 
     init(folder)
     for name in ("config.yaml", "sis.yaml", "weekly.csv"):
         shutil.copy(FORMAT_1 / name, folder)
     return folder
+
+
+def checked(**changes):
+    """The study of the current folder, as the Snakefile loads it."""
+    from malariafit.documents import read_document
+    from malariafit.workflow.loading import checked_study
+
+    return checked_study(read_document(Path("config.yaml")).data | changes, ["config.yaml"])
+
+
+def keys_of(study, folder):
+    return {job.rule: job.key for job in study.jobs.values() if job.folder == folder}
+
+
+def snapshot(folder):
+    """Every file under it, with its contents and its time."""
+    files = (path for path in folder.rglob("*") if path.is_file())
+    return {path.relative_to(folder).as_posix(): (path.read_bytes(), path.stat().st_mtime_ns) for path in files}
+
+
+@pytest.fixture(scope="session")
+def finished(tmp_path_factory):
+    """A study folder as the first release made it, with that release's results in it, after a run."""
+    study = sis_study(tmp_path_factory.mktemp("whole") / "mon étude")
+    shutil.copytree(RELEASED_STUDY, study, dirs_exist_ok=True)
+    subprocess.run([Path(sys.executable).with_name("snakemake")], cwd=study, check=True, capture_output=True)
+    return study
+
+
+@pytest.fixture
+def copy(finished, tmp_path, monkeypatch):
+    """Of that, as the current folder."""
+    monkeypatch.chdir(shutil.copytree(finished, tmp_path / "copy"))
+    return tmp_path / "copy"
 
 
 def geojson(names):

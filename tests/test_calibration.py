@@ -225,7 +225,7 @@ def test_missing_periods_are_skipped_and_long_months_expect_more():
     gappy = [None if 10 <= index < 22 else count for index, count in enumerate(SEASONAL_COUNTS)]
     problem = district(gappy)
     flat = problem.evaluate(np.zeros((1, len(problem.names))))
-    assert problem.log_likelihoods(flat).shape == (1, 24)
+    assert problem.log_likelihoods(flat)["cases"].shape == (1, 24)
     assert flat.expected[0, 0] / flat.expected[0, 1] == pytest.approx(31 / 28, rel=1e-5)
 
 

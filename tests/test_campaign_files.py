@@ -1,14 +1,13 @@
 """The history, places and plans files, and the config's keys for plans. Every mistake stops before sampling."""
 
+import json
 import shutil
 from datetime import date
 
 import pytest
-from conftest import SIMULATED, edit
+from conftest import SIMULATED, checked, edit, keys_of
 
 from malariafit import MalariafitError
-from malariafit.documents import read_document
-from malariafit.workflow.snakefile import plan_for
 
 CONFIG = """\
 analyses:
@@ -29,12 +28,8 @@ def study(tmp_path, monkeypatch):
     return tmp_path / "study"
 
 
-def plan(study):
-    return plan_for(read_document(study / "config.yaml").data, ["config.yaml"])
-
-
-def told(study, place="d07", stage="futures"):
-    return plan(study).of(place)[stage].orders().settings
+def told(study, place="d07", stage="projections"):
+    return json.loads(checked().jobs[f"{place}/{stage}"].settings)
 
 
 @pytest.mark.parametrize(
@@ -73,7 +68,7 @@ def told(study, place="d07", stage="futures"):
 def test_a_mistake_stops_with_its_row_and_its_mend(study, file, old, new, expected):
     edit(study / file, old, new)
     with pytest.raises(MalariafitError) as error:
-        plan(study)
+        checked()
     assert all(part in str(error.value) for part in expected), error.value
 
 
@@ -96,21 +91,23 @@ def test_rows_without_a_place_are_for_every_place_and_other_places_may_be_left_o
     assert date.fromisoformat(told(study, "a")["programme"]["surveys"][0]["end"]) == date(2024, 12, 31)
 
 
-FROM_PROJECTIONS = {"futures", "plans", "figures"}
+PRICED = {"costs", "plan_figures"}
+FROM_PROJECTIONS = {"projections", "history_figure", *PRICED}
+FITTED = {"least_squares", "mcmc", "r0", "prcc", "forecast", "diagnostics", "summary", "figures"}
 
 
 @pytest.mark.parametrize(
     ("file", "old", "new", "stages"),
     [
-        ("config.yaml", "prefix", "prices: {pbo: 9}\n    prefix", {"plans"}),
-        ("config.yaml", "prefix", "currency: ETB\n    exchange_rate: 150\n    prefix", {"plans"}),
+        ("config.yaml", "prefix", "prices: {pbo: 9}\n    prefix", PRICED),
+        ("config.yaml", "prefix", "currency: ETB\n    exchange_rate: 150\n    prefix", PRICED),
         ("config.yaml", "prefix", "products: {nets: {pbo: {uncertainty: 1}}}\n    prefix", FROM_PROJECTIONS),
         ("plans.csv", "d07,pbo80,2026-01-01", "d07,pbo80,2026-02-01", FROM_PROJECTIONS),
         ("plans.csv", "d09,pbo80,2026-01-01", "d09,pbo80,2026-02-01", set()),
-        ("history.csv", "2020-01-01", "2020-02-01", {"fit", "assess", *FROM_PROJECTIONS}),
+        ("history.csv", "2020-01-01", "2020-02-01", {*FITTED, *FROM_PROJECTIONS}),
     ],
 )
 def test_a_price_or_a_plan_repeats_no_sampling(study, file, old, new, stages):
-    before = plan(study).of("d07")
+    before = keys_of(checked(), "d07")
     edit(study / file, old, new)
-    assert {stage for stage, job in plan(study).of("d07").items() if job != before[stage]} - {"page"} == stages
+    assert {stage for stage, job in keys_of(checked(), "d07").items() if job != before[stage]} - {"page"} == stages

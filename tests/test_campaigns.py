@@ -6,12 +6,15 @@ import numpy as np
 import pytest
 
 import malariafit
-from malariafit.campaigns import entomology
-from malariafit.campaigns.effects import Effects, mean_treated
-from malariafit.campaigns.products import products, vectors
-from malariafit.campaigns.programme import Campaign, Programme
-from malariafit.campaigns.schedules import business_as_usual, future_of
+from malariafit.campaigns.campaign import Campaign
+from malariafit.campaigns.entomology import vectors
+from malariafit.interventions.itns import under_net
+from malariafit.interventions.treatment import mean_treated
 from malariafit.models.model import evaluator
+from malariafit.programme.effects import Effects
+from malariafit.programme.products import products
+from malariafit.programme.programme import Programme
+from malariafit.programme.schedule import business_as_usual, followed_by
 
 START = date(2020, 1, 1)
 PROGRAMME = Programme(history=[], products=products(), vector=vectors()["gambiae"])
@@ -70,7 +73,7 @@ def test_the_second_power_applies_to_what_spraying_adds():
 
 def test_a_better_product_kills_more():
     net = products().nets["pbo"]
-    plain, better = (entomology.under_net(net, np.array(0.5), np.array(1.0), shift) for shift in (0, 0.5))
+    plain, better = (under_net(net, np.array(0.5), np.array(1.0), shift) for shift in (0, 0.5))
     assert 1 - better.passed - better.repelled > 1 - plain.passed - plain.repelled
 
 
@@ -87,7 +90,7 @@ def test_a_vaccine_protects_more_as_its_cohorts_grow_and_less_once_it_stops():
     course = [campaign("vaccine", "r21", 0.8)]
     going, stopped = (
         tables(each, [0, 365, 1461])["children_vaccinated"]
-        for each in (course, future_of(course, [], date(2021, 1, 1)))
+        for each in (course, followed_by(course, [], date(2021, 1, 1)))
     )
     assert going[:2] == pytest.approx([0, 0.8 * 0.75 / 5], abs=0.003) and stopped[2] < going[1] < going[2]
 

@@ -7,7 +7,7 @@ import time
 import psutil
 import pytest
 
-from malariafit.cores import in_turns, side_by_side
+from malariafit.cores import side_by_side
 from malariafit.errors import InUse, MalariafitError
 
 
@@ -25,19 +25,6 @@ def test_answers_come_in_order():
 def test_an_error_arrives_as_it_was_raised_and_stops_the_others():
     with pytest.raises(InUse, match=r"^tables.xlsx cannot be replaced\. If [^.]*\. Then [^.]*\.$"):
         list(side_by_side(nap, [-1, 3600, 3600], cores=2))
-
-
-@pytest.mark.parametrize("cores", [1, 2])
-def test_each_queue_keeps_its_order(tmp_path, cores):
-    """A folder cannot be made before the one that it is in."""
-    queues = [[tmp_path / name, tmp_path / name / "b", tmp_path / name / "b" / "c"] for name in "rstuvwxyz"]
-    in_turns(os.mkdir, queues, cores)
-    assert set(tmp_path.rglob("*")) == {folder for queue in queues for folder in queue}
-
-
-def test_an_error_in_a_later_turn_stops_the_others():
-    with pytest.raises(InUse):
-        in_turns(nap, [[3600], [0, -1, 3600]], cores=2)
 
 
 def test_a_killed_worker_is_named_as_such():

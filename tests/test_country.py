@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from conftest import SIMULATED, browser, command, geojson
 
+import malariafit
 from malariafit.report import wording
 from malariafit.results.study import Findings
 
@@ -59,6 +60,15 @@ def test_the_budget_is_kept_and_no_other_choice_averts_more(folder):
     assert any(name.endswith(" order") for name in openpyxl.load_workbook(folder / "results/tables.xlsx").sheetnames)
 
 
+def test_a_place_that_cannot_be_fitted_gives_its_reason_in_each_of_its_files(folder):
+    (failed,) = (folder / "results").glob("*odd*")
+    assert "every count is zero" in malariafit.read_summary(failed / "summary.json")["failure"]
+    assert all("every count is zero" in pd.read_csv(path).failure[0] for path in (failed / "tables").iterdir())
+    assert "every count is zero" in (failed / "report.html").read_text(encoding="utf-8")
+    with pytest.raises(malariafit.MalariafitError, match="every count is zero"):
+        malariafit.read_posterior(failed / "posterior.nc")
+
+
 def test_the_page_has_maps_sorts_and_links_at_two_widths(folder):
     with browser() as chromium:
         for width in (390, 1100):
@@ -85,11 +95,11 @@ def test_the_page_has_maps_sorts_and_links_at_two_widths(folder):
 def test_a_place_says_that_it_is_judged_alone_and_when_it_reports_more_than_the_model_makes(folder):
     assert "Here it is judged alone" in (folder / "results" / "d07" / "report.html").read_text(encoding="utf-8")
     assert "one budget gives" not in (folder / "results" / "province" / "report.html").read_text(encoding="utf-8")
-    findings = Findings.load(folder / "results" / "d07", ["futures", "plans"])
+    findings = Findings.load(folder / "results" / "d07", ["futures.json", "plans.json"])
     for share, is_warned in ((0.6, False), (1.4, True)):
         parameters = findings.summary.parameters
         parameters["reporting"] = parameters["reporting"].model_copy(update={"median": share})
-        assert any("Check the population" in warning for warning in wording.warnings(findings)) == is_warned
+        assert any("Check the population" in warning.text for warning in wording.warnings(findings)) == is_warned
 
 
 def test_a_new_budget_touches_no_place_and_one_too_small_says_what_would_do(folder):
@@ -116,7 +126,7 @@ def test_new_prices_remake_only_what_is_priced(folder):
     assert remade == figures | {"plans", "plan_orders", "plan_information", "prices", "report", "tables"}
     assert list(table(folder, "d07/tables/plans.csv").cost) == pytest.approx(list(600 * costs))
     listed = set(pd.read_excel(folder / "results" / "d07" / "tables.xlsx", engine="openpyxl").table)
-    written = {path.stem for path in (folder / "results" / "d07" / "tables").iterdir()}
+    written = {path.stem for path in (folder / "results" / "d07" / "tables").iterdir() if len(pd.read_csv(path))}
     assert written - listed == {"draws", "prior_draws", "trace", "plan_periods"}
 
 

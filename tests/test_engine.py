@@ -108,7 +108,7 @@ def test_a_blow_up_is_counted_and_spares_the_others():
     assert solution.states[0, -1, 0] == pytest.approx(1.25, rel=1e-5)
 
 
-@pytest.mark.parametrize("rough", [False, True])
+@pytest.mark.parametrize("single_precision", [False, True])
 def test_inputs_are_interpolated_and_every_function_compiles(single_precision):
     """The state `u` is the time too, but in the precision of the rates."""
     smooth = sp.tanh(u) + sp.sin(t) * sp.exp(-u) + sp.cos(u) + sp.log(1 + u) + (1 + u) ** 1.5 + sp.sqrt(1 + u)

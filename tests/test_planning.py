@@ -10,21 +10,26 @@ from conftest import SIMULATED, monthly
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from malariafit.campaigns.programme import Campaign
+from malariafit.campaigns.campaign import Campaign
+from malariafit.campaigns.products import Price
 from malariafit.documents import Document
 from malariafit.ingest.config import Analysis, Config
 from malariafit.ingest.places import places_in
-from malariafit.pipeline.costs import appraise_plans
-from malariafit.pipeline.mcmc import calibrate
-from malariafit.pipeline.projections import simulate_plans
+from malariafit.pipeline import costs
+from malariafit.pipeline.projections import run as simulate_plans
+from malariafit.pipeline.stages import run_in_memory
 from malariafit.planning import draws, model_error, seeds
 from malariafit.planning.projector import Projector
-from malariafit.planning.settings import Price
+from malariafit.results import files
 from malariafit.results.projections import Simulation
 from malariafit.surveillance.reader import read_files
 
 pytestmark = pytest.mark.xdist_group("planning")
 START = date(2026, 1, 1)
+
+
+def appraise_plans(simulation, assumptions):
+    return costs.run(assumptions, simulation)
 
 
 def place_of(found=None, **keys):
@@ -37,7 +42,7 @@ def place_of(found=None, **keys):
 def d07():
     files = {name: str(SIMULATED / f"{name}.csv") for name in ("history", "places", "plans")}
     place = place_of(location="d07", field_effect=1, sampler={"max_steps": 300, "starts": 1}, **files)
-    return place, calibrate(place.setup.for_sampling())
+    return place, run_in_memory(place.setup, until="mcmc")["mcmc"]
 
 
 @pytest.fixture(scope="module")
@@ -47,7 +52,7 @@ def simulation(d07):
 
 def test_plans_do_what_the_simulator_found(d07, simulation):
     truth = pd.read_csv(SIMULATED / "truth.csv").query("location == 'd07'").set_index("plan")
-    rows = appraise_plans(simulation, d07[0].assumptions).tables.plans
+    rows = appraise_plans(simulation, d07[0].setup.assumptions).tables.plans
     errors = [abs(row.ratio.median - truth.true_ratio[row.plan]) / max(truth.true_ratio[row.plan], 1) for row in rows]
     assert np.median(errors[1:]) <= 0.04 and max(errors) <= 0.1
     for row in rows:
@@ -69,8 +74,9 @@ def test_more_treatment_raises_the_counts_and_lowers_the_cases(simulation):
 
 
 def test_costs_deaths_and_the_choice_by_hand(d07, simulation, tmp_path):
-    simulation.save(tmp_path)
-    assumptions = d07[0].assumptions
+    simulation.save_draws(tmp_path)
+    files.save(simulation.record, tmp_path)
+    assumptions = d07[0].setup.assumptions
     plans = appraise_plans(Simulation.load(tmp_path), assumptions)
     nets = 20_000 * 0.54 * 1.07 / 1.8 / 0.84 * 3.52
     assert [plans.row(name).cost for name in ("stop", "carry_on", "spray80")] == pytest.approx(

@@ -5,16 +5,22 @@ import shutil
 
 import numpy as np
 import pytest
-from conftest import FORMAT_1, RELEASED_STUDY, ROOT
+from conftest import FORMAT_1, FORMAT_1_PLAN, RELEASED_STUDY, ROOT
 
 import malariafit
 from malariafit.control.settings import ControlSettings
-from malariafit.documents import read_document
+from malariafit.documents import Document, read_document
 from malariafit.inference.settings import SamplerSettings
 from malariafit.ingest.config import Analysis, Config, checked_config
-from malariafit.ingest.places_file import Facts
 from malariafit.models.schema import ModelFile
-from malariafit.planning.settings import Burden
+from malariafit.pipeline import costs
+from malariafit.planning.settings import Burden, PlanningOptions, cost_assumptions
+from malariafit.programme.products import products
+from malariafit.programme.programme import Facts
+from malariafit.results import files
+from malariafit.results.country import Country
+from malariafit.results.projections import Simulation
+from malariafit.results.study import Outcome
 
 
 def test_files_of_format_1_open_whole():
@@ -31,11 +37,9 @@ def test_files_of_format_1_open_whole():
 
 def holds(new, old):
     """Whether everything in the old JSON is in the new."""
-    return (
-        all(key in new and holds(new[key], value) for key, value in old.items())
-        if isinstance(old, dict)
-        else new == old
-    )
+    if isinstance(old, dict):
+        return all(key in new and holds(new[key], value) for key, value in old.items())
+    return len(new) == len(old) and all(map(holds, new, old)) if isinstance(old, list) else new == old
 
 
 def test_a_folder_of_format_1_opens_whole_and_saves_as_it_was(tmp_path):
@@ -50,6 +54,28 @@ def test_a_folder_of_format_1_opens_whole_and_saves_as_it_was(tmp_path):
         assert all(new == old or new.startswith(f"{old},") for old, new in pairs), table.name
     ours, theirs = (malariafit.read_posterior(folder / "posterior.nc") for folder in (tmp_path, stored))
     assert np.array_equal(ours.points, theirs.points) and np.array_equal(ours.log_likelihood, theirs.log_likelihood)
+
+
+def test_a_plan_of_the_last_release_opens_whole(tmp_path):
+    stored = FORMAT_1_PLAN / "results"
+    fit = malariafit.read_fit(stored / "country")
+    fit.save(tmp_path)
+    for kind in (Country, Outcome):
+        folder = stored / "_country" if kind is Country else stored
+        result = files.load(kind, folder)
+        files.save(result, tmp_path / "whole", getattr(result, "warning", ""))
+        assert holds(
+            json.loads((tmp_path / "whole" / kind.FILE).read_text()), json.loads((folder / kind.FILE).read_text())
+        )
+    for name in ("summary.json", "fit.json", "futures.json", "plans.json"):
+        assert holds(json.loads((tmp_path / name).read_text()), json.loads((stored / "country" / name).read_text()))
+    for old, new in ((stored / "country", tmp_path), (stored / "_country", tmp_path / "whole")):
+        assert all((new / "tables" / path.name).read_text() == path.read_text() for path in (old / "tables").iterdir())
+
+    # Its stored draws, priced again by this version, give its own table of plans.
+    assumptions = cost_assumptions(PlanningOptions(), products(), 2, Document("test", None))
+    again = costs.run(assumptions, Simulation.load(stored / "country")).tables.plans
+    assert [row.cost_per_daly for row in again] == pytest.approx(list(fit.table("plans").cost_per_daly), nan_ok=True)
 
 
 def test_files_of_different_fits_are_not_opened_as_one(tmp_path):

@@ -10,7 +10,7 @@ from malariafit.results.backtest import Backtests, BacktestTables
 from malariafit.results.records import Interval
 from malariafit.results.study import Findings
 
-FINDINGS = Findings.load(RELEASED_STUDY / "results" / "outbreak", ["control"])
+FINDINGS = Findings.load(RELEASED_STUDY / "results" / "outbreak", ["control.json"])
 
 
 def changed(record, **changes):
@@ -70,7 +70,7 @@ def test_every_concern_has_its_sentence():
     )
     control = changed(FINDINGS.control, failed=3)
     findings = replace(FINDINGS, summary=summary, backtest=backtest, control=control, control_failure="no reason")
-    said = " ".join(wording.warnings(findings))
+    said = " ".join(each.text for each in wording.warnings(findings))
     assert len(judgement.concerns(findings)) == 10
     for words in (
         "R-hat is <high>. Every",

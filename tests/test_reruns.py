@@ -1,6 +1,5 @@
 """What reruns, through the real workflow: no result is ever stale or mixed, and nothing is repeated needlessly."""
 
-import hashlib
 import json
 import os
 import shutil
@@ -12,18 +11,20 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from conftest import FORMAT_1, RELEASED_STUDY, command, edit, sis_study
+from conftest import FORMAT_1, FORMAT_1_PLAN, RELEASED_STUDY, checked, command, edit, sis_study, snapshot
 
 import malariafit
 from malariafit.documents import read_document
+from malariafit.pipeline.stages import STAGES
 from malariafit.results.fit import Calibration
 from malariafit.results.version import damaged
-from malariafit.workflow import code, receipts, runner
-from malariafit.workflow.jobs import Job
-from malariafit.workflow.snakefile import plan_for
+from malariafit.workflow import code
+from malariafit.workflow.manifest import Manifest
+from malariafit.workflow.steps import modules_of, stage
 
 pytestmark = pytest.mark.xdist_group("reruns")
-EVERYTHING = {"fit", "assess", "control", "figures", "report"}
+DRAWN = {"figures", "control_figures", "report"}
+FROM_SAMPLING = {"mcmc", "r0", "prcc", "forecast", "diagnostics", "summary", "optimal_control", *DRAWN}
 
 
 def tables(study):
@@ -35,33 +36,12 @@ def planned_rules(study, *flags):
     return {line.split()[1].rstrip(":") for line in lines if line.startswith("rule ")} - {"study"}
 
 
-def plan():
-    return plan_for(read_document(Path("config.yaml")).data, ["config.yaml"])
-
-
-def jobs_without_receipt():
-    found = plan()
-    receipts.audit(found)
-    return {job.stage for job in found.jobs if not job.receipt.exists()}
+def out_of_date():
+    return {name.partition("/")[2] for name in Manifest(Path("results")).out_of_date(checked())}
 
 
 def price(study):
     return json.loads((study / "results" / "outbreak" / "control.json").read_text())["controls"]["u1"]["price"]
-
-
-@pytest.fixture(scope="module")
-def finished(tmp_path_factory):
-    """A study folder as the first release made it, with that release's results in it, after a run."""
-    study = sis_study(tmp_path_factory.mktemp("whole") / "mon étude")
-    shutil.copytree(RELEASED_STUDY, study, dirs_exist_ok=True)
-    subprocess.run([Path(sys.executable).with_name("snakemake")], cwd=study, check=True, capture_output=True)
-    return study
-
-
-@pytest.fixture
-def copy(finished, tmp_path, monkeypatch):
-    monkeypatch.chdir(shutil.copytree(finished, tmp_path / "copy"))
-    return tmp_path / "copy"
 
 
 def test_a_released_study_runs_and_another_way_of_starting_python_repeats_nothing(finished, tmp_path):
@@ -74,6 +54,13 @@ def test_a_released_study_runs_and_another_way_of_starting_python_repeats_nothin
     assert "Nothing to be done" in done.stderr
 
 
+def test_the_last_releases_study_runs_with_its_own_profile(tmp_path):
+    study = shutil.copytree(FORMAT_1_PLAN, tmp_path / "plan")
+    command("snakemake", cwd=study)
+    stored = {path for path in snapshot(FORMAT_1_PLAN / "results") if not path.startswith((".", "logs/"))}
+    assert stored <= snapshot(study / "results").keys() and planned_rules(study) == set()
+
+
 def test_fit_gives_the_workflows_results(finished):
     keys = read_document(FORMAT_1 / "config.yaml").data["analyses"]["outbreak"] | {"model": FORMAT_1 / "sis.yaml"}
     fit = malariafit.fit(FORMAT_1 / keys.pop("data"), seed=3, **keys)
@@ -82,12 +69,16 @@ def test_fit_gives_the_workflows_results(finished):
     assert fit.table("cost_effectiveness").equals(theirs.table("cost_effectiveness"))
 
 
-def test_a_copy_with_shuffled_times_and_no_metadata_repeats_nothing(copy):
+def test_a_copy_without_snakemakes_records_repeats_nothing(copy):
     shutil.rmtree(copy / ".snakemake")
-    shutil.rmtree(copy / "results" / ".jobs")
-    for age, job in enumerate(plan().jobs):
-        os.utime(job.receipt, (1e9 - age, 1e9 - age))
     assert planned_rules(copy) == set()
+
+
+def test_a_change_is_seen_though_the_results_are_dated_later_than_it(copy):
+    for path in Path("results").rglob("*"):
+        os.utime(path, (time.time() + 86400,) * 2)
+    edit(copy / "config.yaml", "{u1: 2}", "{u1: 9}")
+    assert planned_rules(copy, "results/outbreak/control.json") == {"ingest", "optimal_control"}
 
 
 def test_a_price_that_comes_back_is_computed_again_and_nothing_piles_up(copy):
@@ -106,23 +97,22 @@ def test_a_price_that_comes_back_is_computed_again_and_nothing_piles_up(copy):
 
 def test_any_result_that_is_deleted_or_damaged_reruns_its_stage_and_those_after(copy):
     after = {
-        "outbreak/posterior.nc": EVERYTHING,
-        "outbreak/tables/trace.csv": EVERYTHING,
-        "outbreak/tables/forecast.csv": {"assess", "figures", "report"},
-        "outbreak/control.json": {"control", "figures", "report"},
+        "outbreak/posterior.nc": FROM_SAMPLING,
+        "outbreak/tables/trace.csv": FROM_SAMPLING,
+        "outbreak/tables/forecast.csv": {"forecast", "summary", *DRAWN},
+        "outbreak/control.json": {"optimal_control", "control_figures", "report"},
         "outbreak/figures/fit.pdf": {"figures", "report"},
+        ".jobs/outbreak/r0.json": {"r0", "summary", *DRAWN},
         "tables.xlsx": {"report"},
     }
-    listed = {name for path in Path("results/.receipts").rglob("*.json") for name in json.loads(path.read_text())}
-    present = {path.relative_to("results").as_posix() for path in Path("results").rglob("*") if path.is_file()}
-    assert {name for name in present - listed if not name.startswith((".", "logs/"))} == set()
+    assert {name for name in snapshot(Path("results")) if not name.startswith((".", "logs/"))} == set(checked().outputs)
     shutil.copytree("results", "whole")
-    for file, stages in after.items():
+    for file, rules in after.items():
         for harm in (Path.unlink, lambda path: path.write_bytes(path.read_bytes()[:-1] + b"?")):
             harm(Path("results", file))
-            assert jobs_without_receipt() == stages, file
+            assert out_of_date() == rules, file
             shutil.copytree("whole", "results", dirs_exist_ok=True)
-    assert jobs_without_receipt() == set()
+    assert out_of_date() == set()
 
 
 def test_after_run_a_damaged_posterior_and_a_lost_figure_are_made_again(tmp_path):
@@ -130,7 +120,7 @@ def test_after_run_a_damaged_posterior_and_a_lost_figure_are_made_again(tmp_path
     run = ["malariafit", "run", "a.csv", "--population", 20000, "--preview"]
     command(*run, cwd=tmp_path)
     posterior, figure = tmp_path / "results/a/posterior.nc", tmp_path / "results/a/figures/fit.png"
-    assert "fit" in command(*run, "--", "-R", "fit", "--dry-run", cwd=tmp_path).stdout.split()
+    assert "mcmc" in command(*run, "--", "-R", "mcmc", "--dry-run", cwd=tmp_path).stdout.split()
     draws, picture = malariafit.read_posterior(posterior).points, figure.read_bytes()
     posterior.write_bytes(posterior.read_bytes()[:5000])
     figure.unlink()
@@ -138,35 +128,31 @@ def test_after_run_a_damaged_posterior_and_a_lost_figure_are_made_again(tmp_path
     assert np.array_equal(malariafit.read_posterior(posterior).points, draws) and figure.read_bytes() == picture
 
 
-def test_a_cluster_job_keeps_to_the_counts_that_were_planned(copy):
+@pytest.mark.parametrize("new_count", ["2024W3,1", "2024W3,x"])
+def test_a_cluster_job_keeps_to_the_counts_that_were_planned(copy, new_count):
     """Snakemake starts each job of a cluster by loading the workflow again, in this mode."""
-    job, summary = plan().of("outbreak")["assess"], copy / "results" / "outbreak" / "summary.json"
-    before = summary.read_bytes()
-    summary.unlink()
-    job.receipt.unlink()
-    edit(copy / "weekly.csv", "2024W3,", "2024W3,1")
-    target = f"assess:analysis=outbreak,stage=assess,key={job.key}"
-    remote = ["--mode", "remote", "--target-jobs", target, "--allowed-rules", "assess", "--force", "-c1"]
-    command("snakemake", *remote, cwd=copy)
-    assert summary.read_bytes() == before
-    assert jobs_without_receipt() == EVERYTHING
+    from malariafit.workflow.locking import RunLock
 
-
-def test_files_and_rules_can_be_asked_for_by_name_and_forced(copy):
-    summary = "results/outbreak/summary.json"
-    assert planned_rules(copy, "-f", summary) == {"assess", summary}
-    assert planned_rules(copy, "-f", "report") == {"report"}
-    command("snakemake", "results/outbreak/sumary.json", cwd=copy, status=1)
+    table = copy / "results" / "outbreak" / "tables" / "fit.csv"
+    before, run = table.read_bytes(), RunLock(Path("results"))
+    table.unlink()
+    edit(copy / "weekly.csv", "2024W3,", new_count)
+    remote = ["--mode", "remote", "--target-jobs", "diagnostics:place=outbreak", "--allowed-rules", "diagnostics"]
+    if new_count.endswith("x"):  # a file that can no longer be read does no harm while the run holds its lock
+        run.acquire()
+    command("snakemake", *remote, "--force", "--no-hooks", "-c1", cwd=copy)
+    run.release()
+    assert table.read_bytes() == before
 
 
 def test_a_file_that_cannot_be_read_is_never_recorded_as_a_failed_fit(copy, monkeypatch):
     def unreadable(folder):
         raise damaged(folder, "posterior", "unable to lock file")
 
-    job = plan().of("outbreak")["assess"]
+    job = checked().jobs["outbreak/r0"].model_copy(update={"may_fail": True})
     monkeypatch.setattr(Calibration, "load", unreadable)
     with pytest.raises(malariafit.MalariafitError, match="unable to lock"):
-        runner._run_stage(job, job.orders().model_copy(update={"may_fail": True}))
+        stage.run(job, Path("results"))
 
 
 def test_a_part_left_by_another_fit_is_not_opened_with_this_one(copy):
@@ -176,45 +162,72 @@ def test_a_part_left_by_another_fit_is_not_opened_with_this_one(copy):
 
 
 def test_a_stage_refuses_inputs_that_changed_under_it(copy):
-    job = plan().of("outbreak")["assess"]
     shutil.copy(FORMAT_1 / "posterior.nc", copy / "results" / "outbreak")
-    refusal = command("malariafit", "stage", "results", job.name, status=2).stderr
-    assert "have changed since they were made" in refusal and "have changed" in job.log.read_text()
+    refusal = command("malariafit", "stage", "r0", "results/.jobs/outbreak/r0.json", status=2).stderr
+    assert "have changed since they were made" in refusal
+    assert "have changed" in Path("results/logs/outbreak/r0.log").read_text()
 
 
-def test_results_of_a_stage_that_is_no_longer_run_are_removed(copy):
-    edit(copy / "config.yaml", "draws: 16", "draws: 16, max: {u1: 0}")
-    receipts.sweep(plan())
-    assert "schedule.csv" not in tables(copy) and "forecast.csv" in tables(copy)
-    assert not (copy / "results" / "outbreak" / "control.json").exists()
+RULES = ["least_squares", "mcmc", "diagnostics", "costs", "figures", "report", "papers"]
+MODELLING = {"least_squares", "mcmc", "diagnostics"}
+
+
+@pytest.fixture
+def changed_by(tmp_path, monkeypatch):
+    """The rules whose code changes when a line is added to a file, in a copy of the package."""
+
+    def hashes():
+        code._parsed.cache_clear()
+        code._files_of.cache_clear()
+        return {rule: code.code_hash(*modules_of(rule)) for rule in RULES}
+
+    def changed(file, line):
+        with (code.PACKAGE / file).open("a") as stream:
+            stream.write(f"\n{line}\n")
+        before, latest[0] = latest[0], hashes()
+        return {rule for rule in RULES if latest[0][rule] != before[rule]}
+
+    latest = [hashes()]
+    with monkeypatch.context() as patch:
+        patch.setattr(code, "PACKAGE", shutil.copytree(code.PACKAGE, tmp_path / "elsewhere"))
+        assert hashes() == latest[0]
+        yield changed
+    hashes()
 
 
 @pytest.mark.parametrize(
-    ("files", "stages"),
+    ("files", "rules"),
     [
-        (["calibration/identifiability.py", "engine/lanes.py", "new_module.py"], {*EVERYTHING, "plans", "papers"}),
-        (["report/posterior_figures.py", "report/templates/page.html"], {"figures", "report", "papers"}),
+        (["calibration/identifiability.py"], {"diagnostics"}),
+        (["engine/lanes.py"], {*MODELLING, "papers"}),
+        (["interventions/irs.py", "interventions/new.py"], {*MODELLING, "costs"}),
+        (["report/posterior_figures.py"], {"figures", "papers"}),
+        (["report/templates/page.html"], {"report"}),
         ([f"papers/{name}.py" for name in ("agachew", "fatmawati", "keno", "li", "mwamtobe")], {"papers"}),
-        (["papers/printed/climate.yaml"], {"papers"}),
-        (["planning/data/prices.yaml"], {"plans", "figures", "report", "papers"}),
-        (["cli/__init__.py"], set()),
+        (["papers/printed/climate.yaml", "models/catalogue/climate.yaml"], {"papers"}),
+        (["cli/__init__.py", "api/chap.py", "interventions/data/prices.yaml"], set()),
     ],
 )
-def test_an_edit_to_the_code_changes_the_stages_that_could_run_it(files, stages, tmp_path, monkeypatch):
-    def hashes():
-        code._part_hashes.cache_clear()
-        return {stage: code.code_hash(stage) for stage in [*EVERYTHING, "plans", "papers"]}
+def test_an_edit_to_the_code_changes_the_rules_that_could_run_it(files, rules, changed_by):
+    for file in files:
+        assert changed_by(file, "EDITED = 1") == rules, file
 
-    original = hashes()
-    with monkeypatch.context() as patch:
-        patch.setattr(code, "PACKAGE", shutil.copytree(code.PACKAGE, tmp_path / "elsewhere"))
-        assert hashes() == original
-        for file in files:
-            before = hashes()
-            with (code.PACKAGE / file).open("a") as stream:
-                stream.write("\n# edited\n")
-            assert {stage for stage, found in hashes().items() if found != before[stage]} == stages, file
-    assert hashes() == original
+
+def test_a_comment_or_a_docstring_changes_none(changed_by):
+    assert changed_by("inference/sampler.py", '# a comment\n"""And a docstring."""') == set()
+
+
+def test_the_hash_covers_every_module_and_data_file_that_jobs_use(copy):
+    script = "import sys; from malariafit.workflow.runner import run_job; from pathlib import Path; "
+    script += "run_job('r0', Path('results/.jobs/outbreak/r0.json')); print(*sys.modules)"
+    imported = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    used = {path for name in imported if not name.startswith("malariafit.workflow") for path in code._files_of(name)}
+    assert used - code.reached_from(*modules_of("r0")) <= {code.PACKAGE / "workflow" / "__init__.py"}
+
+    hashed = {path for rule in [*STAGES, *RULES] for path in code.reached_from(*modules_of(rule))}
+    data = {path for path in code.PACKAGE.rglob("*") if path.suffix in (".yaml", ".html", ".css")} - hashed
+    copied_by_ingest = {"models/catalogue/recipes", "interventions/data", "campaigns/data"}
+    assert {path.parent.relative_to(code.PACKAGE).as_posix() for path in data} == copied_by_ingest
 
 
 def test_a_killed_run_resumes_on_one_core_to_the_same_draws_and_tables(finished, tmp_path):
@@ -228,34 +241,19 @@ def test_a_killed_run_resumes_on_one_core_to_the_same_draws_and_tables(finished,
     os.killpg(run.pid, signal.SIGKILL)
     run.wait()
     assert not (study / "results" / "outbreak" / "posterior.nc").exists()
-    assert "resuming at step" in command("malariafit", "run", "--cores", 1, "--verbose", cwd=study).stderr
+    assert "resuming at step" in command("snakemake", "--cores", 1, cwd=study).stderr
     ours, theirs = (malariafit.read_posterior(each / "results/outbreak/posterior.nc") for each in (study, finished))
     assert np.array_equal(ours.points, theirs.points)
     assert tables(study) == tables(finished) and len(tables(study)) > 15
 
 
-def test_a_failed_write_leaves_results_whole_and_is_tried_again(copy):
-    report = (copy / "results" / "report.html").read_bytes()
+def test_a_failed_write_leaves_the_other_results_whole_and_is_tried_again(copy):
+    before = snapshot(copy / "results")
     edit(copy / "config.yaml", "{u1: 2}", "{u1: 3}")
-    blocked = copy / "results" / "outbreak" / "tables" / "cost_effectiveness.csv"
-    blocked.unlink()
-    blocked.mkdir()
-    assert "Traceback" not in command("snakemake", cwd=copy, status=1).stderr
-    assert (copy / "results" / "report.html").read_bytes() == report and price(copy) == 2
-    assert planned_rules(copy) == {"control", "figures", "report"}
-
-
-def test_job_names_round_trip():
-    job = Job(Path("results"), "all-places-a_b", "fit", "0af3")
-    assert Job.named(job.name, job.results) == job
-
-
-def test_a_kept_checksum_gives_way_to_an_edit_that_keeps_the_size_and_the_date(tmp_path, monkeypatch):
-    monkeypatch.setattr(receipts, "COARSEST_CLOCK", 0.05)
-    path = tmp_path / "table.csv"
-    for content in (b"1,2", b"1,3"):
-        path.write_bytes(content)
-        os.utime(path, (0, 0))
-        assert receipts.checksum(path) == hashlib.sha256(content).hexdigest()
-        time.sleep(0.1)
-        assert receipts.checksum(path) == hashlib.sha256(content).hexdigest()
+    full_disk = "import os\ndef refuse(old, new, replace=os.replace):\n"
+    full_disk += "    if old != new and str(new).endswith('schedule.csv'): raise OSError('No space left')\n"
+    (copy / "sitecustomize.py").write_text(full_disk + "    replace(old, new)\nos.replace = refuse\n")
+    said = command("malariafit", "run", cwd=copy, env=os.environ | {"PYTHONPATH": str(copy)}, status=2).stderr
+    assert "No space left" in said and "Traceback" not in said
+    assert all(snapshot(copy / "results")[name] == before[name] for name in ("report.html", "outbreak/posterior.nc"))
+    assert planned_rules(copy) == {"ingest", "optimal_control", "control_figures", "report"}

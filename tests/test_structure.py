@@ -2,17 +2,13 @@
 
 import ast
 import graphlib
-import inspect
+import re
 import subprocess
 import sys
-import typing
-from importlib import import_module
 
 import pytest
 from conftest import ROOT, command
-from jinja2 import nodes
 
-from malariafit.report import wording
 from malariafit.workflow.code import PACKAGE
 
 LAYERS = [
@@ -21,20 +17,20 @@ LAYERS = [
     {"documents", "results"},
     {"engine", "inference", "models", "surveillance"},
     {"campaigns", "dynamics"},
+    {"interventions"},
+    {"programme"},
     {"observation"},
     {"calibration", "control", "sensitivity"},
     {"forecasting"},
     {"planning"},
-    {"analysis", "config"},
-    {"programmes"},
-    {"subjects"},
-    {"countries", "predictions"},
-    {"chap"},
+    {"pipeline"},
+    {"ingest"},
     {"papers", "report"},
-    {"api", "notebook", "workflow"},
+    {"api", "workflow"},
     {"cli", "stages"},
     {"__main__", "__init__"},
 ]
+TEXT_METHODS = {"startswith", "endswith", "partition", "rpartition", "split", "replace", "removeprefix", "find"}
 MODULES = {".".join(path.relative_to(PACKAGE).with_suffix("").parts): path for path in PACKAGE.rglob("*.py")}
 
 
@@ -47,7 +43,9 @@ def imported_by(module):
             names |= {node.module, *(f"{node.module}.{alias.name}" for alias in node.names)}
         elif isinstance(node, ast.Import):
             names |= {alias.name for alias in node.names}
-    return {name.removeprefix("malariafit.") for name in names if name.startswith("malariafit.")} & MODULES.keys()
+    ours = {name.removeprefix("malariafit.") for name in names if name.startswith("malariafit.")}
+    packages = {f"{name}.__init__" for name in ours if not module.startswith(f"{name}.")}
+    return (ours | packages) & MODULES.keys()
 
 
 def test_imports_run_down_the_layers_and_never_in_a_circle():
@@ -59,13 +57,29 @@ def test_imports_run_down_the_layers_and_never_in_a_circle():
         assert all(height[other] < height[own] for other in {name.partition(".")[0] for name in used} - {own}), module
 
 
-def test_the_report_reads_only_results_and_sampling_stages_reach_no_report():
-    for module in MODULES:
+def test_the_report_reads_only_results():
+    for module in (module for module in MODULES if module.startswith("report.")):
         used = {name.partition(".")[0] for name in imported_by(module)}
-        if module.startswith("report."):
-            assert used <= {"report", "results", *LAYERS[0], *LAYERS[1]}, module
-        if module.startswith("workflow.") and module.split(".")[-1] not in ("figures", "page", "report", "papers"):
-            assert not used & {"report", "papers"}, module
+        assert used <= {"report", "results", *LAYERS[0], *LAYERS[1]}, module
+
+
+def reads_a_message(node):
+    """Searching or cutting up something that is named as a warning or an error."""
+    if isinstance(node, ast.Compare) and isinstance(node.ops[0], ast.In | ast.NotIn):
+        searched = node.comparators[0] if isinstance(node.left, ast.Constant | ast.JoinedStr) else None
+    else:
+        searched = node.value if isinstance(node, ast.Attribute) and node.attr in TEXT_METHODS else None
+    return bool(
+        searched and re.search(r"(warning|error|failure|problem|message|reason|note)\)?$", ast.unparse(searched))
+    )
+
+
+def test_no_logic_reads_the_text_of_a_warning_or_an_error():
+    def found(source):
+        return [ast.unparse(node) for node in ast.walk(ast.parse(source)) if reads_a_message(node)]
+
+    assert len(found('"population" not in warning; str(error).partition("a"); failure.problem.replace("a", "b")')) == 3
+    assert [line for path in MODULES.values() for line in found(path.read_text(encoding="utf-8"))] == []
 
 
 def test_mypy_catches_a_misspelt_result_field(tmp_path):
@@ -75,48 +89,7 @@ def test_mypy_catches_a_misspelt_result_field(tmp_path):
     assert '"Checks" has no attribute "dispersoin_p"' in done.stdout and "Found 1 error" in done.stdout
 
 
-def known_attributes():
-    """Of the results, of the report's own types, and of what Jinja and Python lend."""
-    names = {"items", "values", "keys", "get", "index", "first", "last", "partition", "startswith"}
-    for module in (import_module(f"malariafit.{name}") for name in MODULES if name.startswith(("results.", "report."))):
-        for _, kind in inspect.getmembers(module, inspect.isclass):
-            if kind.__module__ == module.__name__:
-                names |= {*vars(kind), *typing.get_type_hints(kind)}
-    return names
-
-
-def unknown_fields(source):
-    """Every branch of a template is read, whether or not a test renders it."""
-    environment, known = wording.environment(), known_attributes()
-    tree = environment.parse(source)
-    spaces = {name: set(vars(value)) for name, value in environment.globals.items() if inspect.ismodule(value)}
-    for node in tree.find_all(nodes.Import):
-        spaces[node.target] = set(vars(environment.get_template(node.template.value).module))
-    wrong = [
-        node.attr
-        for node in tree.find_all(nodes.Getattr)
-        if node.attr not in spaces.get(getattr(node.node, "name", ""), known)
-    ]
-    for node in tree.find_all(nodes.Filter):
-        paths = [keyword.value for keyword in node.kwargs if keyword.key == "attribute"]
-        paths += node.args[:1] if node.name in ("selectattr", "rejectattr") else []
-        wrong += [part for path in paths for part in path.value.split(".") if part not in known]
-    return wrong
-
-
-@pytest.mark.parametrize("path", sorted((PACKAGE / "report" / "templates").glob("*.html")), ids=lambda path: path.name)
-def test_templates_use_only_fields_that_exist(path):
-    assert unknown_fields(path.read_text(encoding="utf-8")) == []
-
-
-def test_a_misspelt_field_in_a_template_is_found_even_where_it_never_renders():
-    source = (
-        "{% if false %}{{ summary.r0.medain }}{{ rows | sort(attribute='cost.maen') }}{{ judgement.winer }}{% endif %}"
-    )
-    assert sorted(unknown_fields(source)) == ["maen", "medain", "winer"]
-
-
-@pytest.mark.parametrize("stage", ["plans", "country", "report"])
+@pytest.mark.parametrize("stage", ["workflow.steps.allocation", "workflow.steps.report", "workflow.snakefile"])
 def test_what_a_new_budget_or_price_reruns_loads_neither_equations_nor_figures(stage):
-    script = f"import sys, malariafit.workflow.stages.{stage}; print({{'sympy', 'matplotlib'}} & set(sys.modules))"
+    script = f"import sys, malariafit.{stage}; print({{'sympy', 'matplotlib'}} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"

@@ -14,7 +14,7 @@ from malariafit.inference.descent import descend_posterior
 from malariafit.ingest.config import Analysis, Config
 from malariafit.ingest.places import places_in
 from malariafit.observation.outliers import CHANCE, SPREAD, Outliers
-from malariafit.pipeline.backtest import backtests
+from malariafit.pipeline.backtest import run as backtests
 from malariafit.surveillance.quality import testing
 from malariafit.surveillance.quality.outliers import Outlier, outliers_in
 from malariafit.surveillance.quality.partial import partial_periods
@@ -109,7 +109,7 @@ def test_other_places_help_to_tell_a_partial_month():
 def test_completeness_scales_what_is_expected():
     late, whole = (setup_of(from_file(f"late_months{end}.csv", 100_000)).problem() for end in ("", "_complete"))
     parameters = whole.evaluate(np.zeros((1, len(whole.names)))).parameters
-    ratio = late._reportable(parameters)[0] / whole._reportable(parameters)[0]
+    ratio = late.predicted(parameters)[0]["cases"] / whole.predicted(parameters)[0]["cases"]
     assert ratio[0] == pytest.approx([1] * 58 + [0.6, 0.3])
 
 

@@ -106,7 +106,8 @@ def test_a_preview_says_so_on_everything(shipped):
     )
     assert "cross-validation cannot compare them" in page
     assert not read_summary(shipped / "kabridahar" / "summary.json")["converged"]
-    assert all(path.read_text().endswith(",preview\n") for path in (shipped / "kabridahar" / "tables").glob("*.csv"))
+    rows = [row for path in (shipped / "kabridahar" / "tables").iterdir() for row in path.read_text().splitlines()[1:]]
+    assert rows and all(row.endswith(",preview") for row in rows)
 
 
 def test_a_place_that_cannot_be_fitted_is_listed_and_names_stay_text(places):

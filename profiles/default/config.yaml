@@ -1,4 +1,3 @@
 cores: all
 rerun-incomplete: true
-rerun-triggers: [mtime]  # receipts decide the rest
 scheduler: greedy

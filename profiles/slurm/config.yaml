@@ -3,10 +3,31 @@
 executor: slurm
 jobs: 200
 rerun-incomplete: true
-rerun-triggers: [mtime]  # receipts decide the rest
 scheduler: greedy
 latency-wait: 60
 retries: 1
+# One cluster job for each place, whose steps are too short to queue one by one.
+cores: 2
+groups:
+  least_squares: place
+  mcmc: place
+  r0: place
+  prcc: place
+  forecast: place
+  diagnostics: place
+  summary: place
+  optimal_control: place
+  backtest: place
+  projections: place
+  costs: place
+  figures: place
+  testing_figure: place
+  backtest_figure: place
+  control_figures: place
+  history_figure: place
+  timing_figure: place
+  plan_figures: place
+  page: place
 # default-resources:
 #   slurm_partition: short
 #   slurm_account: my_group

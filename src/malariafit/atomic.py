@@ -22,6 +22,12 @@ def replacing(path: Path) -> Iterator[Path]:
         scratch.unlink(missing_ok=True)
 
 
+def require_not_in_use(path: Path) -> None:
+    """Renaming a file to itself does nothing, but Windows refuses it while another program has the file open."""
+    with _if_not_in_use(path):
+        os.replace(path, path)
+
+
 def delete(path: Path) -> None:
     with _if_not_in_use(path):
         path.unlink(missing_ok=True)

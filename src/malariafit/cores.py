@@ -6,17 +6,14 @@ import os
 import signal
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, wait
 from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
 from contextlib import contextmanager
-from itertools import chain, islice
 from typing import TypeVar
 
 from malariafit.errors import MalariafitError
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
-OPEN_QUEUES = 3  # for each core: enough to share out at the end, and few enough that the first ones finish early
 
 
 def usable_cores() -> int:
@@ -36,22 +33,6 @@ def side_by_side(function: Callable[[Task], Answer], tasks: Sequence[Task], core
     with _workers(min(cores, len(tasks))) as pool:
         for answer in [pool.submit(function, task) for task in tasks]:
             yield answer.result()
-
-
-def in_turns(function: Callable[[Task], None], queues: Sequence[Sequence[Task]], cores: int) -> None:
-    """Each queue's tasks in order. Queues take turns, so that no core is left alone with a whole one at the end."""
-    if min(cores, len(queues)) <= 1:
-        for task in chain(*queues):
-            function(task)
-        return
-    with _workers(min(cores, len(queues))) as pool:
-        unopened = iter(queues)
-        running = {pool.submit(function, queue[0]): queue[1:] for queue in islice(unopened, OPEN_QUEUES * cores)}
-        while running:
-            for ended in wait(running, return_when=FIRST_COMPLETED).done:
-                ended.result()
-                if queue := running.pop(ended) or next(unopened, []):
-                    running[pool.submit(function, queue[0])] = queue[1:]
 
 
 @contextmanager

@@ -9,7 +9,7 @@ from typing import Annotated, Any, TypeVar, Union, get_args, get_origin
 import yaml
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from malariafit.errors import MalariafitError, nearest
+from malariafit.errors import MalariafitError, SettingError, nearest
 
 Keys = tuple[str, ...]
 MOST_NODES = 100_000
@@ -32,11 +32,14 @@ class Document:
     data: Any
     places: Mapping[Keys, str] = field(default_factory=dict)
     under: Keys = ()  # the keys that lead to the part that errors are about
+    implied: Keys = ()  # leading keys that the user did not write, and that a message leaves out
 
     def error(self, keys: Sequence[object], message: str) -> MalariafitError:
         path = (*self.under, *map(str, keys))
         place = next((self.places[path[:n]] for n in range(len(path), 0, -1) if path[:n] in self.places), self.name)
-        return MalariafitError(f"{place}, {'.'.join(path)}: {message}" if path else f"{place}: {message}")
+        shown = path[len(self.implied) :] if path[: len(self.implied)] == self.implied else path
+        whole = f"{place}, {'.'.join(shown)}: {message}" if shown else f"{place}: {message}"
+        return SettingError(whole, f"{'.'.join(map(str, keys))}: {message}" if keys else message)
 
     def validate(self, schema: type[S]) -> S:
         try:

@@ -7,6 +7,22 @@ from difflib import get_close_matches
 class MalariafitError(ValueError):
     """A problem that the user can mend. The message names the place, the cause and the mend."""
 
+    @property
+    def reason(self) -> str:
+        """For a page, where the analysis is already named."""
+        return str(self)
+
+
+class SettingError(MalariafitError):
+    """A mistake in a config or a model file. Its arguments are the whole message, and that without its place."""
+
+    def __str__(self) -> str:
+        return str(self.args[0])
+
+    @property
+    def reason(self) -> str:
+        return str(self.args[1])
+
 
 class InUse(PermissionError):
     """The result at this path cannot be replaced. On Windows that is so of any file that another program has open."""

@@ -17,13 +17,12 @@ from malariafit.documents import Document
 from malariafit.errors import MalariafitError, nearest, quoted
 from malariafit.forecasting.prediction import Prediction
 from malariafit.ingest.config import Analysis
-from malariafit.pipeline.setup import spans
 from malariafit.results.files import read_json
 from malariafit.results.version import FORMAT_VERSION
 from malariafit.surveillance.files.frames import sheet_of
 from malariafit.surveillance.options import ReadingOptions
 from malariafit.surveillance.reader import read_files
-from malariafit.surveillance.series import Series
+from malariafit.surveillance.series import Series, spans
 
 PERIOD, PLACE, CASES = "time_period", "location", "disease_cases"
 USED = {PERIOD: "period", CASES: "cases", "population": "population"}

@@ -4,37 +4,34 @@ import io
 import os
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
-from numpy.linalg import LinAlgError
 from threadpoolctl import threadpool_limits
 
+from malariafit.atomic import delete
 from malariafit.documents import Document
 from malariafit.errors import MalariafitError, nearest, quoted
 from malariafit.inference.diagnostics import inference_data
-from malariafit.ingest.config import Analysis, Config, analysis_name
+from malariafit.ingest.config import Analysis, Config
 from malariafit.ingest.countries import OF_THE_COUNTRY
+from malariafit.ingest.names import analysis_name
 from malariafit.ingest.places import Place, places_in
-from malariafit.pipeline.backtest import backtests
-from malariafit.pipeline.costs import appraise_plans
-from malariafit.pipeline.diagnostics import assess
-from malariafit.pipeline.mcmc import calibrate
-from malariafit.pipeline.optimal_control import compare_controls
-from malariafit.pipeline.projections import simulate_plans
+from malariafit.pipeline.stages import record_of, run_in_memory
 from malariafit.report import numbers, wording
 from malariafit.results import files
 from malariafit.results.fit import Calibration
 from malariafit.results.posterior import POSTERIOR_FILE, Posterior, read_posterior, write_posterior
+from malariafit.results.recognition import OF_A_PLACE, is_a_record, result_files_in
 from malariafit.results.records import Failure, Interval
 from malariafit.results.study import OPTIONAL, Findings
 from malariafit.results.summary import Summary
 from malariafit.surveillance.files.frames import sheet_of
 from malariafit.surveillance.options import ReadingOptions
 from malariafit.surveillance.place_names import PlaceNames
+from malariafit.surveillance.quality.population import with_population
 from malariafit.surveillance.reader import read_files
 from malariafit.surveillance.series import Series
 
@@ -61,7 +58,7 @@ class Fit:
     @property
     def warnings(self) -> list[str]:
         """What the report would warn of."""
-        return [*wording.warnings(self._findings), *self._reading_warnings]
+        return [*(each.text for each in wording.warnings(self._findings)), *self._reading_warnings]
 
     @cached_property
     def posterior(self) -> Any:
@@ -98,14 +95,22 @@ class Fit:
         figure: Any = ax.figure
         return figure
 
-    def save(self, folder: str | os.PathLike) -> None:
-        """The files that the workflow writes for an analysis, but for its figures. They replace an earlier fit's."""
-        folder = Path(folder)
-        for kind in OPTIONAL.values():
-            files.remove(kind, folder)
+    def save(self, folder: str | os.PathLike, overwrite: bool = False) -> None:
+        """The result files of an analysis, but for its figures. They replace an earlier fit's, and no other file."""
+        folder, parts = Path(folder), self._findings.parts
+        earlier = result_files_in(folder, OF_A_PLACE)
+        wanted = {folder / POSTERIOR_FILE, *(folder / part.FILE for part in parts)}
+        wanted |= {files.table_path(folder, name) for name in self._findings.table_names}
+        if not overwrite and (others := sorted(path for path in wanted - earlier if path.exists())):
+            raise MalariafitError(
+                f"{others[0]} is in the way, and is from no earlier fit. Move it, choose another folder, or give "
+                "overwrite=True."
+            )
+        for path in earlier - wanted:
+            delete(path)
         write_posterior(folder / POSTERIOR_FILE, self._posterior)
-        for part in self._findings.parts:
-            files.save(part, folder, self._findings.summary.warning)
+        for part in parts:
+            files.save(part, folder, self._findings.summary.warning, files.table_names(part))
 
 
 def read_fit(folder: str | os.PathLike) -> Fit:
@@ -114,16 +119,15 @@ def read_fit(folder: str | os.PathLike) -> Fit:
     if not (folder / POSTERIOR_FILE).exists() and not (folder / "summary.json").exists():
         raise MalariafitError(f"{folder} holds no fit. Give the folder that has summary.json, such as results/NAME.")
     made_from = files.read_json(folder / Summary.FILE).get("made_from")
-    present = {
-        stage: files.read_json(folder / kind.FILE) for stage, kind in OPTIONAL.items() if (folder / kind.FILE).is_file()
-    }
-    if others := [OPTIONAL[stage].FILE for stage, content in present.items() if content.get("made_from") != made_from]:
+    present = [kind.FILE for kind in OPTIONAL.values() if (folder / kind.FILE).is_file()]
+    ours = [name for name in present if is_a_record(folder / name)]
+    ours = [name for name in ours if files.read_json(folder / name).get("made_from") == made_from]
+    if others := [name for name in present if name not in ours]:
         warnings.warn(
-            f"{folder}: {quoted(others)} failed, or came from other counts or settings, and is left out.", stacklevel=2
+            f"{folder}: {quoted(others)} failed, is damaged, or came from other counts or settings, and is left out.",
+            stacklevel=2,
         )
-    findings = Findings.load(
-        folder, [stage for stage, content in present.items() if content.get("made_from") == made_from]
-    )
+    findings = Findings.load(folder, ours)
     if isinstance(findings, Failure):
         raise MalariafitError(f"{folder}: this series could not be fitted: {findings.failure}")
     posterior, summary = read_posterior(folder / POSTERIOR_FILE), findings.summary
@@ -142,30 +146,16 @@ def fit(data: Any, *, seed: int = 1, preview: bool = False, **keys: Any) -> Fit:
     `recipe="programme"` the plans are computed too.
     """
     place = _place(data, {"seed": seed, "preview": preview}, keys)
+    asked = {"wants_controls": "control" in keys, "backtests": place.setup.backtests if keys.get("backtests") else 0}
     with threadpool_limits(1):  # as in the workflow, so that the same seed gives the same draws
-        calibration = calibrate(place.setup.for_sampling())
-        findings = Findings(fit=calibration.record, summary=assess(place.setup.for_assessment(), calibration))
-        if keys.get("backtests"):
-            findings = replace(findings, backtest=backtests(place.setup.for_backtests()))
-        try:
-            findings = _with_choices(findings, place, calibration, "control" in keys)
-        except (MalariafitError, LinAlgError) as error:
-            findings = replace(findings, control_failure=str(error))
+        outputs = run_in_memory(place.setup.model_copy(update=asked))
+    calibration = outputs["mcmc"]
+    assert isinstance(calibration, Calibration)
+    findings = Findings.of(each if isinstance(each, Failure) else record_of(each) for each in outputs.values())
     fitted = Fit(findings, calibration.posterior, place.setup.series.warnings)
     for text in fitted.warnings:
         warnings.warn(text, stacklevel=2)
     return fitted
-
-
-def _with_choices(findings: Findings, place: Place, calibration: Calibration, controls: bool) -> Findings:
-    if controls and place.has_controls:
-        findings = replace(findings, control=compare_controls(place.setup.for_control(), calibration))
-    if place.assumptions:
-        simulation = simulate_plans(place.setup.for_projections(), calibration)
-        findings = replace(
-            findings, projections=simulation.projections, plans=appraise_plans(simulation, place.assumptions)
-        )
-    return findings
 
 
 def _place(data: Any, run: Mapping[str, object], keys: Mapping[str, Any]) -> Place:
@@ -207,5 +197,5 @@ def _as_given(found: list[Series], analysis: Analysis) -> list[Series]:
     wanted = {name: PlaceNames(places).match(name) for name in analysis.location}
     for name in (name for name, place in wanted.items() if place is None):
         raise MalariafitError(f'there is no place "{name}". {nearest(name, places)}')
-    given = {"population": analysis.population, "populations": ()} if analysis.population else {}
-    return [series.model_copy(update=given) for series in found if not wanted or series.location in wanted.values()]
+    chosen = [series for series in found if not wanted or series.location in wanted.values()]
+    return [with_population(series, analysis.population) for series in chosen]

@@ -1,29 +1,31 @@
 """Forecasts of every place in some files, side by side on this machine's cores."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
 import numpy as np
+from numpy.linalg import LinAlgError
 
 from malariafit.cores import side_by_side, usable_cores
 from malariafit.documents import Document
 from malariafit.errors import MalariafitError
 from malariafit.forecasting.forecast import usual_horizon
-from malariafit.forecasting.prediction import Prediction, predict
-from malariafit.forecasting.refit import DRAWS
+from malariafit.forecasting.prediction import Prediction, by_model_and_smoother, by_smoother_alone, doubted
+from malariafit.forecasting.refit import DRAWS, STEPS, refit
 from malariafit.ingest.config import Analysis, Config
 from malariafit.ingest.places import places_in
-from malariafit.pipeline.setup import Setup, spans
+from malariafit.pipeline.setup import Setup
 from malariafit.results.records import Interval
 from malariafit.surveillance.reader import read_files
-from malariafit.surveillance.series import Series
+from malariafit.surveillance.series import Series, spans
 
 # These forecast better than the settings of the `district` recipe, which `run` keeps. Yearly counts use neither.
 FOR_FORECASTS = {"harmonics": 3, "priors": {"trend_memory": "lognormal(0.8, 0.9)"}}
 MOST_YEARS = 10  # ahead
 
-Task = tuple[Setup, int, int, str | None]  # the arguments of `predict`
+Task = tuple[Setup, int, int, str | None]  # with the periods ahead, the draws, and why it cannot be fitted
 
 
 def read_for_forecasts(files: Sequence[Path], keys: Mapping[str, object]) -> tuple[list[Series], Analysis, Document]:
@@ -72,7 +74,19 @@ def _periods_until(series: Series, until: date) -> int:
 
 
 def _predicted(task: Task) -> Prediction:
-    return predict(*task)
+    """Where the model has a failure, or meets one, the smoother stands alone if it can."""
+    setup, periods, draws, failure = task
+    rng = np.random.default_rng([setup.seed, 7])
+    if failure:
+        return by_smoother_alone(setup.series, periods, draws, rng, failure)
+    try:
+        problem = setup.problem()
+        made = by_model_and_smoother(problem, refit(problem, setup.sampler, setup.seed, STEPS), periods, draws, rng)
+    except (MalariafitError, LinAlgError) as error:
+        return by_smoother_alone(setup.series, periods, draws, rng, str(error))
+    text = "These newest counts look partial, so they were left out and forecast"
+    partial = doubted("partial period", text, (row.start.isoformat() for row in setup.unfinished))
+    return replace(made, warnings=partial + made.warnings)
 
 
 def forecast_rows(prediction: Prediction, samples: int) -> Iterator[dict[str, object]]:

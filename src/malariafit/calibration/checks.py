@@ -8,14 +8,17 @@ from malariafit.results.summary import Checks
 
 
 def replicates(problem: Problem, draws: Evaluation, rng: np.random.Generator) -> Array:
-    return problem.count_noise(draws.parameters).draw(rng, draws.expected, is_heeded=problem.observed.is_trusted)
+    return problem.observed.noise_at(draws.parameters).draw(rng, draws.expected, is_heeded=problem.observed.is_trusted)
 
 
 def residuals_of(problem: Problem, draws: Evaluation, counts: Array) -> Array:
     """(draw, period): how far each count is from what those before it led one to expect. NaN where it is not fitted."""
     residuals, seen = np.full(draws.expected.shape, np.nan), problem.observed.periods
-    expected, scale = problem.given_the_past(draws, counts), problem.count_noise(draws.parameters).scale
-    residuals[:, seen] = problem.noise.residuals(counts[..., seen], expected[:, seen], scale)
+    expected, scale = (
+        problem.observed.given_the_past(draws.expected, draws.parameters, counts),
+        problem.observed.noise_at(draws.parameters).scale,
+    )
+    residuals[:, seen] = problem.observed.noise.residuals(counts[..., seen], expected[:, seen], scale)
     return residuals
 
 

@@ -10,7 +10,7 @@ from malariafit.inference.descent import DIFFERENCE
 from malariafit.inference.least_squares import Optimum
 from malariafit.inference.target import unscaled
 
-AT_BOUND = 3.0  # the score within 0.14% of a flat prior's end
+AT_BOUND = 3.0  # the z-score within 0.14% of a flat prior's end
 
 
 @dataclass(frozen=True)

@@ -84,7 +84,7 @@ class Forcing:
         return table
 
     def trend_z_scores(self, parameters: Values) -> tuple[Array, Array]:
-        """The walk's steps as standard normal scores, and their standard deviations."""
+        """The walk's steps as z-scores, and their standard deviations."""
         levels = stacked(parameters, self.trend_names)
         kept, spread = _transition(parameters, np.diff(self.knots))
         return (levels - kept * np.column_stack([np.zeros(len(levels)), levels[:, :-1]])) / spread, spread

@@ -10,7 +10,7 @@ from malariafit.inference.target import unscaled
 IDENTIFIED, PARTLY_IDENTIFIED = 0.75, 0.25  # shares of the prior's variance that the data removed
 MOVED = 0.75  # standard deviations of the prior
 PROFILE_POINTS = 11
-PIN = 30.0  # the weight that holds the profiled parameter's score
+PIN = 30.0  # the weight that holds the profiled parameter's z-score
 
 
 def prior_draws(problem: Problem, count: int, rng: np.random.Generator) -> Evaluation:

@@ -28,3 +28,12 @@ def require_enough_people(series: Series, observed: Array, context: Document) ->
             f"the series has more cases than the model can produce: {yearly:,.0f} a year among "
             f"{series.population:,.0f} people. Check the population, and any outsize count.",
         )
+
+
+def require_a_year_for_a_season(series: Series, observed: Array, settings: FitSettings, context: Document) -> None:
+    if settings.harmonics and len(observed) < series.per_year:
+        raise context.error(
+            [],
+            f"{len(observed)} reported periods are under a year of data, so season and trend cannot be told apart. "
+            "Add data, or set `harmonics: 0` to fit without a season.",
+        )

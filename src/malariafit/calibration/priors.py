@@ -1,4 +1,4 @@
-"""Priors, each a map from a standard normal score to a value."""
+"""Priors, each a map from a z-score to a value."""
 
 import re
 from collections.abc import Callable, Mapping

@@ -12,13 +12,15 @@ from scipy.special import expit
 from malariafit.arrays import Array, Values
 from malariafit.calibration.forcing import YEAR, Forcing
 from malariafit.calibration.settings import FitSettings
-from malariafit.campaigns.effects import Effects, mean_treated
-from malariafit.campaigns.programme import Campaign, Programme, of_kind
-from malariafit.dynamics.simulation import along, solve
+from malariafit.campaigns.campaign import Campaign, of_kind
+from malariafit.dynamics.simulation import CASES, Trajectories, along, solve
 from malariafit.dynamics.values import values_with
+from malariafit.interventions.treatment import mean_treated
 from malariafit.models.model import Model, batch_size, evaluator, selected
 from malariafit.models.schema import DAYS_IN
-from malariafit.observation.surveys import Surveys
+from malariafit.observation.terms import Run
+from malariafit.programme.effects import Effects
+from malariafit.programme.programme import Programme
 from malariafit.surveillance.series import MONTHS_IN
 
 FORCING_STEP = 16.0  # days between the nodes of a tabulated input, at most
@@ -36,12 +38,11 @@ class Process:
         self.days, self.edges = self.grid(series.edges, self.first_day)
         self.past_times, self._design = self.times(self.days), forcing.design(self.days)
         self._effects = programme and Effects(programme, programme.history, self.days)
-        self.surveys = Surveys(programme.surveys if programme else [], self.days, self.past_times)
-        self._people = series.people_in(series.edges) if model.file.per_head else None
+        self._people = self._people_in(series.edges)
         self.tally = Counter(solves=0, stiff=0, failed=0)
         self._single_precision = False
 
-    def single_precision(self) -> Self:
+    def in_single_precision(self) -> Self:
         """With its rates in single precision. Its solves count in this tally."""
         other = copy(self)
         other._single_precision = True
@@ -89,6 +90,8 @@ class Process:
     def inputs(self, season: Array | None, effects: Values) -> Values:
         """The model's inputs, from tables of what drives them."""
         tables = effects if season is None else effects | {"season": season}
+        if "mosquito_emergence" in tables:
+            tables = tables | {"season": tables.get("season", 1.0) * tables["mosquito_emergence"]}
         return {name: tables[driver] for name, driver in self.model.drivers.items() if driver in tables}
 
     def effects(self, parameters: Values, days: Array, campaigns: Sequence[Campaign] | None = None) -> Values:
@@ -109,43 +112,40 @@ class Process:
             design, effects = self.forcing.design(days), self.effects(parameters, days, campaigns)
         return self.inputs(self.forcing.table(parameters, design) if self.forcing.names else None, effects)
 
-    def solved(self, values: Values, times: Array, inputs: Values) -> Array:
-        """(batch, time, state), with no more states than the observations need. The cases so far are last."""
-        totals = [-2, -1] if self.surveys else [-1]
-        keep = None if self.settings.observe == "infected" else totals
-        solution = solve(
-            self.model,
-            values,
-            times,
-            inputs,
-            TOLERANCE,
-            keep,
-            time_infected=bool(self.surveys),
-            single_precision=self._single_precision,
-        )
-        self.tally.update(solves=len(solution.states), stiff=solution.stiff, failed=solution.failed)
-        return solution.states
+    def _people_in(self, edges: Array) -> Array | float:
+        return self.series.people_in(edges) if self.model.file.per_head else 1.0
 
-    def surveyed(self, states: Array) -> Array:
-        """(batch, survey): the prevalence that each should have found."""
-        return states[..., -2] @ self.surveys.weights.T if self.surveys else np.empty((len(states), 0))
+    def run(self, parameters: Values, values: Values, totals: tuple[str, ...]) -> Run:
+        """Over the past, keeping those running totals. `values` are the model's, for these parameters."""
+        inputs = self.past_inputs(parameters)
+        found = self._solved(values, self.past_times, inputs, totals)
+        cases = self._counted(found, values, self.past_times, self.edges, inputs, self._people)
+        reportable = cases * self.reporting_curve(parameters, self.days[self.edges])
+        return Run(found, self.days, self.past_times, self.edges, self._people, reportable)
 
-    def true_counts(
-        self, values: Values, days: Array, edges: Array, inputs: Values, states: Array | None = None
-    ) -> Array:
+    def true_counts(self, values: Values, days: Array, edges: Array, inputs: Values) -> Array:
         """New cases in each period, or the number infected at its start, before any go unreported.
 
-        `edges` are the periods' places among the `days`. The model is solved, unless its `states` are given.
+        `edges` are the periods' places among the `days`.
         """
-        times = self.past_times if days is self.days else self.times(days)
-        states = self.solved(values, times, inputs) if states is None else states
+        times = self.times(days)
+        found = self._solved(values, times, inputs, (CASES,))
+        return self._counted(found, values, times, edges, inputs, self._people_in(days[edges]))
+
+    def _solved(self, values: Values, times: Array, inputs: Values, totals: tuple[str, ...]) -> Trajectories:
+        needs_compartments = self.settings.observe == "infected"
+        found = solve(self.model, values, times, inputs, TOLERANCE, totals, needs_compartments, self._single_precision)
+        self.tally.update(solves=len(found.states), stiff=found.stiff, failed=found.failed)
+        return found
+
+    def _counted(
+        self, found: Trajectories, values: Values, times: Array, edges: Array, inputs: Values, people: Array | float
+    ) -> Array:
         if self.settings.observe == "infected":
-            counts = self._prevalence(along(self.model, values, times, states, inputs))[:, edges[:-1], 0]
+            counts = self._prevalence(along(self.model, values, times, found.states, inputs))[:, edges[:-1], 0]
         else:
-            counts = np.diff(states[:, edges, -1], axis=1)
-        if self.model.file.per_head:
-            counts = counts * (self._people if days is self.days else self.series.people_in(days[edges]))
-        return np.maximum(counts, 1e-12)
+            counts = np.diff(found[CASES][:, edges], axis=1)
+        return np.maximum(counts * people, 1e-12)
 
     def reporting_curve(self, parameters: Values, edges: Array, campaigns: Sequence[Campaign] | None = None) -> Array:
         """Reporting in each period as a share of its final level. With campaigns, it also follows treatment."""

@@ -8,7 +8,7 @@ import numpy as np
 from malariafit.arrays import Array, Values
 from malariafit.calibration.forcing import YEAR
 from malariafit.calibration.process import Process
-from malariafit.campaigns.programme import Campaign
+from malariafit.campaigns.campaign import Campaign
 from malariafit.dynamics.reproduction import Cycle, effective_r, mean_r0, r0, resting_values
 from malariafit.dynamics.simulation import along, solve
 from malariafit.models.model import batch_size, evaluator

@@ -11,13 +11,13 @@ import sympy as sp
 from malariafit.calibration.forcing import Forcing
 from malariafit.calibration.priors import Prior, parse_prior
 from malariafit.calibration.settings import FitSettings
-from malariafit.campaigns.products import quantities
 from malariafit.documents import Document
 from malariafit.errors import MalariafitError, nearest
 from malariafit.models.expressions import names_in, parse
 from malariafit.models.loading import revised
 from malariafit.models.model import Model, evaluator
 from malariafit.observation.noise import NOISES
+from malariafit.programme.products import quantities
 from malariafit.surveillance.series import DAYS_IN, Series
 
 
@@ -53,14 +53,14 @@ OWN = {
     for n in range(1, 7)
     for wave, word in (("cos", "cosine"), ("sin", "sine"))
 }
-# Much of a week's scatter can be its own. But in an outbreak one rise foretells another, and the share passes 1.
+# Much of a week's noise can be its own. But in an outbreak one rise foretells another, and the share passes 1.
 SHORT_PERIODS = {"streak_share": "lognormal(0.7, 0.5)"}
 # Fevers with incidental parasites are counted too, so a programme can report more cases than there are episodes.
 OWN_WITH_CAMPAIGNS = (
     OWN
     | {"reporting": Own("Cases reported for each episode", "1")}
     | {
-        name: Own(entry.label, entry.prior, most=entry.most or np.inf, may_be_least=name != "net_life")
+        name: Own(entry.label, entry.prior, most=entry.most or np.inf, may_be_least=entry.may_be_zero)
         for name, entry in quantities().items()
     }
 )

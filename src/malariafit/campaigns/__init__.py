@@ -1,1 +1,1 @@
-"""Real campaigns: their products, their files, and what they do to mosquitoes and to children over time."""
+"""What interventions are made of: campaigns, products, rounds on a grid of days, and the mosquito's feeding cycle."""

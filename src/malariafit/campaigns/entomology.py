@@ -1,19 +1,43 @@
-"""From what nets and spray do to one mosquito, to the biting and death rates of them all.
+"""From what ITNs and IRS do to one mosquito, to the biting and death rates of them all.
 
 The formulas are those of the R package malariasimulation. Arrays broadcast.
 """
 
 from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Self
 
 import numpy as np
-from scipy.special import expit, logit
+from pydantic import PositiveFloat, model_validator
 
 from malariafit.arrays import Array
-from malariafit.campaigns.products import Net, Spray, Vector
+from malariafit.campaigns.products import Share
+from malariafit.documents import Schema, read_document
 
 SEARCHING, RESTING = 0.69, 2.31  # days in each feeding cycle
 INCUBATION = 10.0  # days, in the mosquito
-FED_UNSPRAYED = 0.699  # the share that feed and survive in a hut with no spray
+
+
+class Vector(Schema):
+    """Shares of blood meals, and of the bites on people."""
+
+    on_people: Share
+    in_bed: Share
+    indoors: Share
+    deaths_a_day: PositiveFloat
+
+    @model_validator(mode="after")
+    def _beds_are_indoors(self) -> Self:
+        if self.in_bed > self.indoors:
+            raise ValueError("more bites are in bed than indoors. Correct one.")
+        return self
+
+
+@cache
+def vectors() -> dict[str, Vector]:
+    shipped = read_document(Path(__file__).parent / "data" / "vectors.yaml")
+    return {name: Vector(**entry) for name, entry in shipped.data.items()}
 
 
 @dataclass(frozen=True)
@@ -22,26 +46,6 @@ class Barrier:
 
     repelled: Array | float = 0.0
     passed: Array | float = 1.0  # neither repelled nor killed
-
-
-def under_net(net: Net, resistance: Array, years: Array, potency: Array | float = 0.0) -> Barrier:
-    """A net of that age. `potency` shifts the log odds of killing, at the expense of repelling."""
-    killed, repelled, lasts = (np.interp(resistance, net.resistance, y) for y in (net.killed, net.repelled, net.lasts))
-    with np.errstate(divide="ignore"):
-        shifted = np.minimum(expit(logit(killed) + potency), killed + repelled)
-    fresh = np.exp(-years / lasts)
-    repels = net.least_repelled + (repelled + killed - shifted - net.least_repelled) * fresh
-    return Barrier(repels, 1 - repels - shifted * fresh)
-
-
-def in_sprayed_house(spray: Spray, days: Array, potency: Array | float = 0.0) -> Barrier:
-    deterred = expit(spray.deterred[0] + spray.deterred[1] * days)
-    killed = expit(spray.killed[0] + potency + spray.killed[1] * days) * (1 - deterred)
-    fed = FED_UNSPRAYED * expit(spray.fed[0] - potency + spray.fed[1] * days) * (1 - deterred)
-    left = np.maximum(1 - killed - fed, 0)
-    survived = fed / FED_UNSPRAYED
-    repelled = (1 - survived) * left / (killed + left)
-    return Barrier(repelled, (1 - repelled) * survived)
 
 
 def rates(vector: Vector, nets: Barrier, spray: Barrier) -> tuple[Array, Array]:

@@ -7,12 +7,17 @@ import sys
 
 import click
 
-from malariafit.cli import data_commands, forecast_commands, model_commands
-from malariafit.errors import InUse, MalariafitError
+from malariafit.cli import data_commands, forecast_commands, model_commands, workflow_commands
+from malariafit.cli.failing import exit_status
 
 
 @click.group(
-    commands=[*data_commands.COMMANDS, *forecast_commands.COMMANDS, *model_commands.COMMANDS],
+    commands=[
+        *data_commands.COMMANDS,
+        *forecast_commands.COMMANDS,
+        *model_commands.COMMANDS,
+        *workflow_commands.COMMANDS,
+    ],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="malariafit")
@@ -33,12 +38,6 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
-        malariafit(prog_name="malariafit")
-    except (MalariafitError, InUse) as error:
-        click.echo(f"malariafit: {error}", err=True)
-        sys.exit(2)
-    except OSError as error:
-        click.echo(f"malariafit: {error}. Check the path, its permissions and the free space.", err=True)
-        sys.exit(2)
+        sys.exit(exit_status(lambda: malariafit(prog_name="malariafit")))
     finally:
         gc.freeze()  # or Python searches every library's objects for cycles as it exits

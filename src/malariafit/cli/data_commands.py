@@ -47,6 +47,9 @@ _RUNNING = [
         "--out", type=click.Path(path_type=Path), metavar="DIR", help="Where the results go.  [default: results]"
     ),
     click.option("--preview", "--quick", is_flag=True, help="A quick first look, marked as such."),
+    click.option(
+        "--overwrite", is_flag=True, help="Replace files that are in the way, though malariafit did not write them."
+    ),
     click.option("--verbose", is_flag=True, help="Show Snakemake's own output, in place of the progress."),
     click.option("--map", metavar="FILE", help="The places' boundaries: GeoJSON, TopoJSON or a zipped shapefile."),
     SEED,
@@ -105,6 +108,7 @@ def _run(
     files: tuple[str, ...],
     out: Path | None,
     preview: bool,
+    overwrite: bool,
     seed: int | None,
     cores: int | None,
     verbose: bool,
@@ -112,7 +116,8 @@ def _run(
 ) -> None:
     from malariafit.cli import running
 
-    flags, settings = click.get_current_context().meta["flags"], given({"preview": preview or None, "seed": seed})
+    flags = click.get_current_context().meta["flags"]
+    settings = given({"preview": preview or None, "overwrite": overwrite or None, "seed": seed})
     sys.exit(running.run([Path(file) for file in files], given(options), settings, out, cores, flags, verbose))
 
 
@@ -120,9 +125,9 @@ def _run(
 @click.argument("folder", type=click.Path(path_type=Path))
 def init(folder: Path) -> None:
     """Make a study folder, with the shipped data and config.yaml."""
-    from malariafit.workflow import study
+    from malariafit.workflow import folders
 
-    study.init(folder)
+    folders.init(folder)
     click.echo(f"Made {folder}. Edit config.yaml there, and run snakemake.", err=True)
 
 
@@ -135,9 +140,9 @@ _EXAMPLE = {"history": "campaigns.csv", "places": "places.csv", "map": "district
 def example(folder: Path, preview: bool) -> None:
     """Copy a made-up country of six districts to FOLDER, and plan it."""
     from malariafit.cli import running
-    from malariafit.workflow import study
+    from malariafit.workflow import folders
 
-    study.copy_example(folder)
+    folders.copy_example(folder)
     counts, options = "made_up_country.csv", " ".join(f"--{key} {file}" for key, file in _EXAMPLE.items())
     click.echo(f"This country is made up. In {folder}, this is the same as:", err=True)
     click.echo(f"  malariafit plan {counts} {options}\n", err=True)
@@ -147,16 +152,4 @@ def example(folder: Path, preview: bool) -> None:
     sys.exit(running.run([folder / counts], analysis, settings, folder / "results", None, (), verbose=False))
 
 
-@click.command(hidden=True)
-@click.argument("results", type=click.Path(path_type=Path))
-@click.argument("job")
-@click.option("--cores", default=1)
-def stage(results: Path, job: str, cores: int) -> None:
-    """Run one job of the workflow, as its rules do."""
-    from malariafit.workflow.jobs import Job
-    from malariafit.workflow.runner import run_job
-
-    run_job(Job.named(job, results), cores)
-
-
-COMMANDS = [run, plan, read, init, example, stage]
+COMMANDS = [run, plan, read, init, example]

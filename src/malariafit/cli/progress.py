@@ -18,16 +18,16 @@ from rich.text import Text
 
 from malariafit.workflow.status import Status
 
-DOING = {
-    "fit": "fitting",
-    "assess": "assessing",
-    "control": "solving the papers' controls",
+DOING = {  # any other rule is shown by its name
+    "least_squares": "least squares",
+    "mcmc": "sampling",
+    "r0": "R0",
+    "prcc": "PRCC",
+    "optimal_control": "optimal control",
     "backtest": "backtesting",
-    "futures": "simulating plans",
-    "plans": "pricing plans",
-    "figures": "drawing",
+    "projections": "simulating plans",
+    "costs": "pricing plans",
     "page": "writing pages",
-    "country": "joining the places",
     "papers": "auditing the papers",
     "report": "writing the report",
 }
@@ -44,8 +44,8 @@ class Display:
     def status(self, status: Status | None) -> None:
         if status is None:
             return self.show(0, STARTING)
-        doing = ", ".join(dict.fromkeys(DOING.get(job.stage, job.stage) for job in status.running))
-        done = f"{status.finished} of {status.places} places" if status.places > 1 else ""
+        doing = ", ".join(dict.fromkeys(DOING.get(rule, rule.replace("_", " ")) for rule in status.running))
+        done = f"{status.fitted} of {status.places} places fitted" if status.places > 1 else ""
         return self.show(status.share, done, time_left(status.seconds_left), doing)
 
     def places(self, done: int, places: int) -> None:

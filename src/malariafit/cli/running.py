@@ -12,8 +12,8 @@ from malariafit.cli.progress import display, say
 from malariafit.errors import MalariafitError
 from malariafit.results.files import load
 from malariafit.results.study import PAGE_FILE, Outcome
-from malariafit.surveillance.remarks import said_once
-from malariafit.workflow import study
+from malariafit.surveillance.remarks import Remark, said_once
+from malariafit.workflow import folders
 from malariafit.workflow.launching import Launch
 
 INTERRUPTED = 130  # the usual exit status
@@ -32,16 +32,17 @@ def run(
     if analysis and not files:
         option = min(analysis).replace("_", "-")
         raise MalariafitError(f"--{option} needs a file of counts. For a study, put it in config.yaml.")
-    results = out or (Path("results") if files else study.stated_results())
+    results = out or (Path("results") if files else folders.stated_results())
     with _stoppable(), nullcontext() if verbose or flags else display() as shown:
         launch = Launch(cores, flags, shown.status if shown else None)
         if files:
-            status = study.run_files(files, analysis, results, settings, launch)
+            ending = folders.run_files(files, analysis, results, settings, launch)
         else:
-            status = study.run_study(results, settings, launch)
-    if not status and not flags:
+            ending = folders.run_study(results, settings, launch)
+    say(ending.notes, "note: ")
+    if not ending.status and not flags:
         _conclude(load(Outcome, results), results)
-    return status
+    return ending.status
 
 
 @contextmanager
@@ -62,7 +63,10 @@ def _conclude(outcome: Outcome, results: Path) -> None:
         raise MalariafitError(f"{label}: {reason}")
     if outcome.budget_failures:
         raise MalariafitError(outcome.budget_failures[0])
-    warnings = outcome.warnings if len(outcome.warnings) > 1 else {"": next(iter(outcome.warnings.values()), [])}
+    warnings = {
+        label if len(outcome.warnings) > 1 else "": list(map(Remark, outcome.warning_kinds[label], texts))
+        for label, texts in outcome.warnings.items()
+    }
     say(said_once(warnings), "warning: ")
     for headline in outcome.headlines:
         say(["", headline])

@@ -1,19 +1,34 @@
 """Trajectories of a model, for a batch of values."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 import sympy as sp
 
 from malariafit.arrays import Array, Values
-from malariafit.engine.solver import Solution, Solver
+from malariafit.engine.solver import Solver
 from malariafit.engine.system import System
 from malariafit.errors import MalariafitError
 from malariafit.models.expressions import TIME, symbol
 from malariafit.models.model import Model, batch_size, evaluator, stacked
 
-CASES, TIME_INFECTED = "_cases", "_infected"  # running totals; a model's own names cannot start with _
+CASES, PREVALENCE = "_cases", "_infected"  # running totals; a model's own names cannot start with _
+
+
+@dataclass(frozen=True)
+class Trajectories:
+    """A batch of solutions, NaN where every method failed."""
+
+    states: Array  # (batch, time, state)
+    names: list[str]  # of those states: the compartments if they were kept, then the running totals
+    stiff: int
+    failed: int
+
+    def __getitem__(self, name: str) -> Array:
+        """(batch, time)."""
+        return self.states[:, :, self.names.index(name)]
 
 
 def system_of(
@@ -39,10 +54,15 @@ def arguments(system: System, values: Values, inputs: Values | None, nodes: int)
     return start, stacked(values, [parameter.name for parameter in system.parameters]), tables
 
 
+def _integrand(model: Model, total: str) -> sp.Expr:
+    """A running total is of the cases, the prevalence, or one of the model's outputs."""
+    return {**model.outputs, CASES: model.incidence, PREVALENCE: model.prevalence}[total]
+
+
 @cache
-def solver_of(model: Model, tabulated: tuple[str, ...] | None = None, time_infected: bool = False) -> Solver:
-    totals = ({TIME_INFECTED: model.prevalence} if time_infected else {}) | {CASES: model.incidence}
-    return Solver(system_of(model, model.rates | totals, tabulated=tabulated))
+def solver_of(model: Model, tabulated: tuple[str, ...] | None = None, totals: tuple[str, ...] = (CASES,)) -> Solver:
+    running = {f"_total{name}": _integrand(model, name) for name in totals}
+    return Solver(system_of(model, model.rates | running, tabulated=tabulated))
 
 
 def solve(
@@ -51,14 +71,17 @@ def solve(
     times: Array,
     inputs: Values | None = None,
     rtol: float = 1e-6,
-    keep: Sequence[int] | None = None,
-    time_infected: bool = False,
+    totals: tuple[str, ...] = (CASES,),
+    keep_compartments: bool = True,
     single_precision: bool = False,
-) -> Solution:
-    """The compartments; if asked, the running total of prevalence; and that of cases. `inputs` are (batch, time)."""
-    solver = solver_of(model, tuple(name for name in model.file.inputs if name in (inputs or {})), time_infected)
+) -> Trajectories:
+    """The compartments, and the integral since the first time of each of the `totals`. `inputs` are (batch, time)."""
+    solver = solver_of(model, tuple(name for name in model.file.inputs if name in (inputs or {})), totals)
     start, parameters, tables = arguments(solver.system, values, inputs, len(times))
-    return solver.solve(start, parameters, times, tables, rtol, keep, single_precision)
+    names = [*model.compartments, *totals]
+    kept = range(0 if keep_compartments else len(model.compartments), len(names))
+    found = solver.solve(start, parameters, times, tables, rtol, kept, single_precision)
+    return Trajectories(found.states, names[kept.start :], found.stiff, found.failed)
 
 
 def along(model: Model, values: Values, times: Array, states: Array, inputs: Values | None = None) -> Values:
@@ -82,5 +105,5 @@ def trajectory(model: Model, values: Values, times: Array) -> Values:
         "t": times,
         **dict(zip(model.compartments, states, strict=False)),
         **dict(zip(model.outputs, outputs.T, strict=True)),
-        "cumulative_cases": states[-1],
+        "cumulative_cases": solution[CASES][0],
     }

@@ -20,7 +20,7 @@ def thresholds(counts: Array, per_year: int, ahead: int) -> Array:
 
 
 def alert(problem: Problem, outliers: Array, ahead: Forecast) -> Alert | None:
-    """A slip sets no threshold. But it can pass one: the first period of an epidemic looks the same."""
+    """An outlier sets no threshold. But it can pass one: the first period of an epidemic looks the same."""
     series = problem.series
     if (
         series.per_year < 4

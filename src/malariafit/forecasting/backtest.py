@@ -47,7 +47,7 @@ def backtest(
     problem = Problem(model, past, full.settings.within(past), programme=programme)
     fitted = refit(problem, sampler, seed, steps)
     ahead = min(usual_horizon(series), len(series.cases) - origin)
-    counts = full.observed.without(full.observed.obvious_outliers)  # slips would decide the score
+    counts = full.observed.without(full.observed.obvious_outliers)  # outliers would decide the score
     shares = full.observed.completeness[origin : origin + ahead]  # forecasts are of complete reports
 
     ours = np.log1p(forecast(problem, fitted.parameters, rng).counts[:, :ahead] * shares)

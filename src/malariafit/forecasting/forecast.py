@@ -9,9 +9,9 @@ from malariafit.arrays import Array, Values
 from malariafit.calibration.forcing import YEAR
 from malariafit.calibration.problem import Problem
 from malariafit.calibration.process import Process
-from malariafit.campaigns.programme import Campaign
-from malariafit.campaigns.schedules import business_as_usual, future_of
+from malariafit.campaigns.campaign import Campaign
 from malariafit.models.model import selected
+from malariafit.programme.schedule import business_as_usual, followed_by
 from malariafit.surveillance.series import Series
 
 
@@ -31,10 +31,10 @@ def future_season(process: Process, parameters: Values, days: Array, rng: np.ran
 
 
 def usual_campaigns(process: Process, days: Array) -> list[Campaign]:
-    """The history, and then its rhythm carried on over these days."""
+    """The history, and then business as usual over these days."""
     history = process.programme.history if process.programme else []
     start, end = date.fromordinal(round(days[0])), date.fromordinal(round(days[-1]))
-    return future_of(history, business_as_usual(history, start, end), start)
+    return followed_by(history, business_as_usual(history, start, end), start)
 
 
 def future_inputs(process: Process, parameters: Values, days: Array, rng: np.random.Generator) -> Values:
@@ -51,11 +51,11 @@ def expected_ahead(process: Process, parameters: Values, edges: Array, rng: np.r
 
 
 def forecast(problem: Problem, parameters: Values, rng: np.random.Generator, periods: int | None = None) -> Forecast:
-    """The streak that the counts end on carries into its first periods."""
+    """The AR(1) residual that the counts end on carries into its first periods."""
     edges = problem.series.edges_ahead(periods or usual_horizon(problem.series))
     expected, residual = expected_ahead(problem.process, parameters, edges, rng), problem.last_ar1_residual(parameters)
     solved = np.isfinite(expected + residual).all(axis=1)  # the problem counts the others
-    counts = problem.count_noise(selected(parameters, solved)).draw(rng, expected[solved], residual[solved])
+    counts = problem.observed.noise_at(selected(parameters, solved)).draw(rng, expected[solved], residual[solved])
     return Forecast(edges, np.maximum(counts, 0))
 
 

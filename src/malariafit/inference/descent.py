@@ -13,7 +13,7 @@ STEEPEST = 1e5  # a failed solve looks like a cliff; slopes are cut off here
 DAMPING_TRIALS = np.array([1e-1, 1e1, 1e3])  # each step tries these multiples of the last damping
 ARRIVED = 0.02  # a descent ends when no trial, even a lightly damped one, changes its sum of squares by this
 RIDGE = 1e-3  # keeps a direction with no curvature solvable
-Z_LIMIT = 6.0  # a flat prior's ends lie at infinite scores
+Z_LIMIT = 6.0  # a flat prior's ends lie at infinite z-scores
 SCALE_GRID = np.linspace(-Z_LIMIT, Z_LIMIT, 64)
 
 Residuals = Callable[[Array, Array], Array]

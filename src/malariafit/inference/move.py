@@ -23,7 +23,7 @@ JUMP_SHARE = 0.25  # of proposals, where there are several modes
 
 @dataclass(frozen=True)
 class Placed:
-    """Where each walker is on the straightened scale, so that no point is straightened twice."""
+    """Where each walker is on the reparameterised scale, so that no point is transformed twice."""
 
     transformed: Array
     volume: Array  # the log of the volume that a unit there stands for
@@ -44,7 +44,7 @@ class Sampler(emcee.EnsembleSampler):
 
 
 class Move(emcee.moves.Move):
-    """For the walkers of all ensembles in a row. The density is sampled to a `power`, on the straightened scale."""
+    """For the walkers of all ensembles in a row. The density is sampled to a `power`, on the reparameterised scale."""
 
     def __init__(
         self, target: Target, proposal: Proposal, start: Array, rng: np.random.Generator, power: float

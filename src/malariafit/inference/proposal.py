@@ -21,7 +21,7 @@ DRAWS_A_DIMENSION = 30  # that each component needs
 
 @dataclass(frozen=True)
 class Proposal:
-    """Steps are taken in the first mode, on the straightened scale. Other modes borrow them."""
+    """Steps are taken in the first mode, on the reparameterised scale. Other modes borrow them."""
 
     mixture: Mixture
     archive: Array  # warm-up draws, whose differences are steps of the right shape (ter Braak and Vrugt, 2008)
@@ -29,7 +29,7 @@ class Proposal:
     modes: Modes
 
     def forward(self, points: Array) -> tuple[Array, Array]:
-        """The straightened points, and the log of the volume that a unit of them stands for."""
+        """The reparameterised points, and the log of the volume that a unit of them stands for."""
         return (
             self.reparameterisation.forward(points)
             if self.reparameterisation
@@ -79,7 +79,7 @@ def fitted_proposal(
     # Small components cover the posterior's far ends, so they are visited more than their share.
     weights = np.sqrt(inner.weights) / np.sqrt(inner.weights).sum()
     weights = np.append(weights * (1 - BROAD_SHARE), [BROAD_SHARE / 2] * 2)
-    # Straightened coordinates are standard normal by construction: better than their noisy sample covariance.
+    # Reparameterised coordinates are standard normal by construction: better than their noisy sample covariance.
     centres = np.tile(np.median(points, axis=0), (components + 2, 1))
     covariances = np.tile(np.eye(dimensions), (components + 2, 1, 1))
     centres[:, :drivers] = np.vstack([inner.centres, whole.centres, whole.centres])
@@ -90,7 +90,7 @@ def fitted_proposal(
 
 
 def _patched(mixture: Mixture, points: Array) -> Mixture:
-    """With components that are free in every dimension, for where straightening has not made the rest normal."""
+    """With components that are free in every dimension, for where reparameterising has not made the rest normal."""
     free = fitted_mixture(points, PATCHES, rounds=8)
     weights = np.sqrt(free.weights) / np.sqrt(free.weights).sum()
     return Mixture(

@@ -1,4 +1,4 @@
-"""A change of coordinates that straightens the posterior.
+"""A reparameterisation: a change of coordinates in which the posterior is closer to normal.
 
 A posterior bends and narrows: the value of one coordinate decides how tightly the data fix another. A few coordinates
 drive this. Given those, the rest are close to normal, with the mean and precision of a Gauss-Newton fit. Both are
@@ -89,7 +89,7 @@ class Reparameterisation:
         return smooth[:size], rough, smooth[size:]
 
     def forward(self, points: Array) -> tuple[Array, Array]:
-        """The straightened points, and the log of the volume that a unit of them stands for."""
+        """The reparameterised points, and the log of the volume that a unit of them stands for."""
         turned = points @ self.axes.T
         mean, triangle, log_precision = self._shape(turned)
         offsets = turned.T[self.drivers :] - mean

@@ -20,7 +20,7 @@ from malariafit.inference.settings import SamplerSettings
 from malariafit.inference.target import CHECKED, Target
 
 WARM_UP = (30, 60, 100, 200)  # steps in each round
-SITES = (32, 48, 64, 128, 300, 400)  # that straighten the proposal of each round, of sampling, and after retraining
+SITES = (32, 48, 64, 128, 300, 400)  # that reparameterise the proposal of each round, of sampling, and after retraining
 SHORT, SKIPPED_IF_SHORT = 700, 2  # a run of fewer steps has that many fewer rounds of warm-up
 FLATTENING = 0.7  # the power of the density in warm-up, so that the proposal learns the long tails too
 SETTLING = 30  # steps from there back to the posterior itself

@@ -32,7 +32,7 @@ class Search:
 
 
 def search(target: Target, settings: SamplerSettings, seed: int, multistarts: int = MULTISTARTS) -> Search:
-    """Scouts descend the posterior as one batch. Then lmfit sets out from the best of each ensemble's."""
+    """Many starts descend the posterior as one batch. Then lmfit sets out from the best of each ensemble's."""
     descents = -(-settings.starts // settings.ensembles)
     shape = max(multistarts, descents), dimensions_of(target)
     z_scores = [np.random.default_rng([seed, 1, number]).standard_normal(shape) for number in range(settings.ensembles)]

@@ -30,7 +30,7 @@ class Target(Protocol):
         """What least squares minimises, with the terms in the scales. Runs of `copies` points differ only in those."""
 
     def starting_points(self, z_scores: Array) -> Array:
-        """Points to search from, for standard normal scores."""
+        """Points to search from, for z-scores."""
 
 
 def dimensions_of(target: Target) -> int:

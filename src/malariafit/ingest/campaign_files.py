@@ -5,24 +5,18 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from pathlib import Path
 
-from malariafit.campaigns.products import Intervention, Products
-from malariafit.campaigns.programme import Campaign, by_date
+from malariafit.campaigns.campaign import Campaign, by_date
 from malariafit.errors import MalariafitError, nearest, quoted
 from malariafit.ingest import cells
 from malariafit.ingest.form import EVERYWHERE, Form, KnownPlaces, read_form
+from malariafit.interventions import INTERVENTIONS, intervention_named
+from malariafit.programme.products import Products
 from malariafit.results.projections import BUSINESS_AS_USUAL, STOP
 from malariafit.surveillance.options import ReadingOptions
 from malariafit.surveillance.text import folded
 
 EVENT = ("date", "intervention", "product", "coverage")
 REQUIRED = ("date", "intervention", "coverage")
-INTERVENTIONS: dict[str, Intervention] = {
-    **dict.fromkeys(["nets", "net", "bed nets", "itn", "itns", "llin", "llins"], "nets"),
-    **dict.fromkeys(["spraying", "spray", "irs"], "spraying"),
-    **dict.fromkeys(["treatment", "case management"], "treatment"),
-    **dict.fromkeys(["smc", "seasonal drugs"], "smc"),
-    **dict.fromkeys(["vaccine", "vaccination"], "vaccine"),
-}
 LONGEST_DATE = timedelta(31)  # a campaign that is dated by its week or month is put at its first day
 SETTLED_FOR = timedelta(366)  # after the counts end, the history may still hold what is already done or agreed
 EARLIEST = timedelta(30 * 366)  # before the counts end
@@ -47,7 +41,7 @@ class CampaignFile:
 
     def among(self, rows: Iterable[int]) -> list[Campaign]:
         """Those of the rows, of which no two may be the same intervention on one day."""
-        seen: dict[tuple[date, Intervention], tuple[int, Campaign]] = {}
+        seen: dict[tuple[date, str], tuple[int, Campaign]] = {}
         for row in rows:
             if campaign := self.campaigns[row]:
                 first = seen.setdefault((campaign.day, campaign.intervention), (row, campaign))[0]
@@ -113,11 +107,9 @@ def _campaign(
     """None for a row with no event, such as that of a plan to stop."""
     if not any(form.text(row, name) for name in EVENT):
         return None
-    intervention = INTERVENTIONS.get(folded(form.text(row, "intervention")))
+    intervention = intervention_named(form.text(row, "intervention"))
     if intervention is None:
-        raise form.error(
-            row, "intervention", f"is not known. Use one of {quoted(dict.fromkeys(INTERVENTIONS.values()))}."
-        )
+        raise form.error(row, "intervention", f"is not known. Use one of {quoted(INTERVENTIONS)}.")
     if span is None:
         raise form.error(row, "date", "is empty. Give the campaign's day, such as 2024-03-31.")
     if span[1] - span[0] > LONGEST_DATE:
@@ -128,9 +120,9 @@ def _campaign(
     return Campaign(day=span[0], intervention=intervention, product=product, coverage=coverage)
 
 
-def _product(form: Form, row: int, intervention: Intervention, products: Products) -> str:
+def _product(form: Form, row: int, intervention: str, products: Products) -> str:
     text, names = form.text(row, "product"), list(products.of(intervention))
-    if not names or (not text and intervention == "smc"):
+    if not names or (not text and not INTERVENTIONS[intervention].needs_product_named):
         return names[0] if names else ""
     if not text:
         raise form.error(row, "product", f"is empty. For {intervention}, give one of {quoted(names)}.")

@@ -9,7 +9,7 @@ from malariafit.surveillance.calendar.parsing import parse_periods
 from malariafit.surveillance.calendar.spellings import serial_date, stamp
 from malariafit.surveillance.calendar.stamp import Stamp
 from malariafit.surveillance.numbers import parse_numbers
-from malariafit.surveillance.text import Cell, CellError, shown
+from malariafit.surveillance.text import Cell, CellError, UnclearDecimalMark, shown
 
 Span = tuple[date, date]
 LEAST_PLAIN_PERCENTAGE = 5  # in a column of shares, 1.2 is likelier a share that is too high than 1.2%
@@ -22,9 +22,11 @@ def numbers(form: Form, name: str, whole: bool = False) -> list[float | None]:
 def _parsed(form: Form, name: str, cells: list[Cell], whole: bool) -> list[float | None]:
     try:
         values = parse_numbers(cells, whole, None, form.table.delimiter)
+    except UnclearDecimalMark as doubt:  # --decimal is for the counts alone
+        problem = f"could be {doubt.readings}. Write it without the doubt."
+        raise form.error(cells.index(doubt.cell), name, problem) from None
     except CellError as failure:
-        problem = failure.problem.replace("Give --decimal point or --decimal comma.", "Write it without the doubt.")
-        raise form.error(cells.index(failure.cell), name, problem) from None
+        raise form.error(cells.index(failure.cell), name, failure.problem) from None
     return [values[cell] for cell in cells]
 
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from functools import cache
+from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, JsonValue
@@ -12,14 +13,12 @@ from malariafit.control.settings import ControlSettings
 from malariafit.documents import Document, Schema, merged, read_document
 from malariafit.errors import nearest
 from malariafit.inference.settings import SamplerSettings
+from malariafit.ingest.names import FILE_KEYS, RESERVED
 from malariafit.models.loading import CATALOGUE
 from malariafit.planning.settings import PlanningOptions
 from malariafit.surveillance.options import ReadingOptions, Several
-from malariafit.surveillance.text import folded
 
 NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,99}")
-FILE_KEYS = ("covariates", "history", "places", "plans", "map")  # of an analysis, beside `data` and `model`
-RESERVED = ("papers", "tables", "report")
 
 
 class Analysis(ReadingOptions, FitSettings, PlanningOptions):
@@ -42,6 +41,12 @@ class Analysis(ReadingOptions, FitSettings, PlanningOptions):
     corrects: str | None = Field(None, description="Another analysis to set this one beside.")
     prefix: str | None = Field(None, pattern=r"^[\w-]*$", description="Starts each place's folder. Default: `NAME-`.")
 
+    @property
+    def files(self) -> list[str]:
+        """All that it reads."""
+        model = [self.model] if self.model and Path(self.model).is_file() else []
+        return [*self.data, *model, *filter(None, (getattr(self, key) for key in FILE_KEYS))]
+
 
 class Config(Schema):
     format_version: Literal[1] = Field(1, description="The version of this format.")
@@ -52,6 +57,8 @@ class Config(Schema):
         False, description="A quick look: short sampling; no backtests, papers, PDFs or superseded analyses."
     )
     keep_going: bool = Field(False, description="Report an analysis whose fit fails with its reason, and go on.")
+    overwrite: bool = Field(False, description="Replace files in the way of the results that malariafit did not write.")
+    custom: Any = Field(None, description="Whatever your own rules need. malariafit does not read it.")
     only: Several = Field([], description="Run only these analyses.")
     analyses: dict[str, Analysis | None] = Field({}, description="By name; `null` removes one.")
 
@@ -66,16 +73,6 @@ class Config(Schema):
     @property
     def audits_papers(self) -> bool:
         return self.papers and not self.preview and not self.only
-
-
-def slug(text: str) -> str:
-    """A name that is safe for a folder."""
-    return "_".join(filter(str.isalnum, folded(text).split()))[:60].strip("_") or "unnamed"
-
-
-def analysis_name(text: str) -> str:
-    """For counts that come without a config."""
-    return slug(text) + ("_data" if slug(text) in RESERVED else "")
 
 
 def checked_config(document: Document) -> Config:

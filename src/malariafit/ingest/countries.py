@@ -2,14 +2,15 @@
 
 from pathlib import Path
 
-from malariafit.campaigns.schedules import business_as_usual
 from malariafit.documents import Document
 from malariafit.ingest.config import Config
 from malariafit.ingest.places import Place
+from malariafit.interventions import INTERVENTIONS
 from malariafit.planning.allocation import CountryPlace
 from malariafit.planning.country import CountrySetup
-from malariafit.planning.purchases import UNITS, purchases
+from malariafit.planning.purchases import purchases
 from malariafit.planning.rules import Rules, rules_of
+from malariafit.programme.schedule import business_as_usual
 from malariafit.results.maps import Map
 from malariafit.results.projections import BUSINESS_AS_USUAL
 from malariafit.surveillance.maps import read_map
@@ -29,10 +30,10 @@ def _counted(places: list[Place]) -> list[Place]:
 
 
 def country_setup(places: list[Place], config: Config, context: Document) -> CountrySetup:
-    counted, assumptions, rules = _counted(places), places[0].assumptions, Rules()
+    counted, assumptions, rules = _counted(places), places[0].setup.assumptions, Rules()
     if assumptions:
         plans = {_location(each): each.setup.request.plans for each in counted if each.setup.request}
-        rules = rules_of(places[0].analysis, plans, [*UNITS, *assumptions.prices], context)
+        rules = rules_of(places[0].analysis, plans, [*INTERVENTIONS, *assumptions.prices], context)
     return CountrySetup(
         seed=config.seed, places=[_member(place) for place in counted], assumptions=assumptions, rules=rules
     )

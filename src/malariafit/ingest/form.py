@@ -142,7 +142,7 @@ def _columns(table: Table, spellings: Mapping[str, str]) -> dict[str, int]:
 
 
 def _account_for_other_columns(form: Form, names: Sequence[str], places: KnownPlaces) -> None:
-    """One that holds the places' names is the location. One that is nearly a known name is a slip."""
+    """One that holds the places' names is the location. One that is nearly a known name is a typing error."""
     table, absent = form.table, [name for name in ["location", *names] if name not in form.columns]
     for index in table.columns_except(form.columns.values()):
         name = table.names[index]

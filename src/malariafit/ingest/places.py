@@ -11,16 +11,19 @@ from malariafit.calibration.settings import FitSettings
 from malariafit.documents import Document
 from malariafit.errors import MalariafitError, nearest
 from malariafit.hashing import digest
-from malariafit.ingest.config import RESERVED, Analysis, Config, inherited, slug
+from malariafit.ingest.config import Analysis, Config, inherited
+from malariafit.ingest.names import RESERVED, slug
 from malariafit.ingest.programmes import Programmes
 from malariafit.models.loading import load_model
 from malariafit.models.model import Model
 from malariafit.pipeline.data_quality import unfinished_rows
 from malariafit.pipeline.setup import Setup
-from malariafit.planning.settings import CostAssumptions, PlanningOptions
+from malariafit.planning.settings import PlanningOptions
 from malariafit.results.quality import QualityRow
-from malariafit.surveillance.quality.oddities import doubts_about
+from malariafit.surveillance.quality.oddities import ACTED_ON
 from malariafit.surveillance.quality.partial import Partial, partial_periods
+from malariafit.surveillance.quality.population import PLACEHOLDER
+from malariafit.surveillance.remarks import kind_of, without_kinds
 from malariafit.surveillance.series import Series
 
 PREVIEW_SAMPLER = {"max_steps": 240, "starts": 4}
@@ -40,15 +43,10 @@ class Place:
     without_climate: str | None = None  # its twin
     is_comparator: bool = False
     failure: str | None = None
-    assumptions: CostAssumptions | None = None  # for pricing its plans
 
     @property
     def name(self) -> str:
         return self.setup.name
-
-    @property
-    def has_controls(self) -> bool:
-        return bool(self.setup.model.objective) and any(self.setup.limits.values())
 
 
 @dataclass(frozen=True)
@@ -92,15 +90,11 @@ class _Shared:
             unfinished=unfinished,
             backtests=0 if preview else backtests,
             brief_backtests=briefly,
+            assumptions=self.programmes.assumptions if self.programmes else None,
         )
 
     def check(self, setup: Setup) -> Problem:
         return Problem(self.model, setup.series, setup.fit, self.context, setup.programme)
-
-    def place(self, label: str, setup: Setup, group: str | None = None) -> Place:
-        return Place(
-            label, self.analysis, setup, group, assumptions=self.programmes.assumptions if self.programmes else None
-        )
 
 
 def places_in(name: str, analysis: Analysis, found: list[Series], config: Config, context: Document) -> list[Place]:
@@ -143,13 +137,13 @@ def _single(shared: _Shared, series: Series) -> list[Place]:
     try:
         problem = shared.check(setup)
     except MalariafitError as error:
-        placeholders = [warning for warning in series.warnings if "placeholder" in warning]
+        placeholders = [warning for warning in series.warnings if kind_of(warning) == PLACEHOLDER]
         raise MalariafitError(" ".join([str(error), *placeholders])) from None
-    place = shared.place(shared.analysis.label or series.location or shared.title, setup)
+    place = Place(shared.analysis.label or series.location or shared.title, shared.analysis, setup)
     if not problem.forcing.climate_names:
         return [place]
     without = setup.fit.model_copy(update={"climate": {}})
-    comparator = setup.model_copy(update={"name": f"{shared.name}_no_climate", "fit": without})
+    comparator = setup.model_copy(update={"name": f"{shared.name}_no_climate", "fit": without}).fit_alone()
     return [
         replace(place, without_climate=comparator.name),
         replace(place, label=f"{place.label}, without climate", setup=comparator, is_comparator=True),
@@ -163,13 +157,12 @@ def _places(shared: _Shared, found: list[Series]) -> list[Place]:
     backtests = 0 if shared.programmes else BACKTESTS_AMONG_MANY
     for series, folder in zip(found, _folders(shared, found), strict=True):
         setup = shared.setup(folder, series, shared.fit.within(series), backtests, briefly=True)
-        place = shared.place(series.location or "unnamed", setup, shared.title)
+        place = Place(series.location or "unnamed", shared.analysis, setup, shared.title)
         try:
             shared.check(setup)
         except MalariafitError as error:
             errors.append(error)
-            reason = str(error).partition(f"analyses.{shared.name}")[2].lstrip(".: ")
-            place = replace(place, failure=reason or str(error))
+            place = replace(place, failure=error.reason)
         checked.append(place)
     if len(errors) == len(found):
         raise errors[0]
@@ -201,8 +194,7 @@ def _finished(series: Series, fit: FitSettings, partial: list[Partial]) -> tuple
     """Without its partial newest periods, and without the reader's warnings that the fit will give in its own terms."""
     if not fit.doubts_counts:
         return series, fit, []
-    said_again = set(doubts_about(series, partial))
-    series = series.model_copy(update={"warnings": tuple(text for text in series.warnings if text not in said_again)})
+    series = series.model_copy(update={"warnings": without_kinds(series.warnings, ACTED_ON)})
     if not partial:
         return series, fit, []
     cut = {series.label(index) for index in range(partial[0].index, len(series.cases))}
@@ -220,4 +212,4 @@ def _suited(series: Series, fit: FitSettings, analysis: Analysis) -> tuple[Serie
     if thin and "climate" not in stated:
         changes["climate"] = {name: lag for name, lag in fit.climate.items() if name not in thin}
         notes += [f"The {name} is constant or covers under a year, so it is not used." for name in thin]
-    return series.model_copy(update={"notes": (*series.notes, *notes)}), fit.model_copy(update=changes)
+    return series.remarked(notes), fit.model_copy(update=changes)

@@ -2,16 +2,12 @@
 
 from datetime import date
 from pathlib import Path
-from typing import Self
 
-from pydantic import PositiveFloat
-
-from malariafit.campaigns.products import Share, Vector, vectors
-from malariafit.campaigns.programme import Survey
-from malariafit.documents import Schema
+from malariafit.campaigns.entomology import vectors
 from malariafit.errors import nearest
 from malariafit.ingest import cells
 from malariafit.ingest.form import EVERYWHERE, Form, KnownPlaces, read_form
+from malariafit.programme.programme import Facts, Survey
 from malariafit.surveillance.options import ReadingOptions
 from malariafit.surveillance.text import folded
 
@@ -19,18 +15,6 @@ FACTS = ("population", "resistance", "treated", "vector", "net_life")
 SURVEY = ("prevalence", "prevalence_date", "prevalence_sample")
 USUAL_SAMPLE = 200  # children, where a survey does not say
 PLAUSIBLE = {"population": (100, 2e9), "net_life": (0.1, 10), "prevalence_sample": (10, 1e7)}
-
-
-class Facts(Schema):
-    """None where the default is to be assumed."""
-
-    resistance: Share | None = None
-    treated: Share | None = None
-    vector: str | Vector | None = None
-    net_life: PositiveFloat | None = None
-
-    def over(self, other: "Facts") -> Self:
-        return self.model_copy(update={name: value for name, value in other if getattr(self, name) is None})
 
 
 class PlaceFacts(Facts):

@@ -5,18 +5,23 @@ from datetime import timedelta
 from pathlib import Path
 
 from malariafit.calibration.settings import FitSettings
-from malariafit.campaigns.products import Vector, products, quantities, vectors
-from malariafit.campaigns.programme import Campaign, Programme, of_kind
+from malariafit.campaigns.campaign import Campaign, of_kind
+from malariafit.campaigns.entomology import Vector, vectors
 from malariafit.documents import Document
 from malariafit.errors import MalariafitError, nearest
 from malariafit.ingest.campaign_files import CampaignFile, Window, read_history, read_plans
 from malariafit.ingest.config import Analysis, Config
 from malariafit.ingest.form import KnownPlaces
 from malariafit.ingest.places_file import PlaceFacts, PlacesFile
+from malariafit.interventions import INTERVENTIONS
 from malariafit.planning.settings import YEARS, Request, cost_assumptions
+from malariafit.programme.products import products, quantities
+from malariafit.programme.programme import Programme
 from malariafit.results.projections import BUSINESS_AS_USUAL
 from malariafit.surveillance.place_names import PlaceNames
+from malariafit.surveillance.quality.population import with_population
 from malariafit.surveillance.reader import read_files
+from malariafit.surveillance.remarks import Remark
 from malariafit.surveillance.series import Series, months_after
 
 DRAWS, PREVIEW_DRAWS = 400, 120
@@ -25,7 +30,6 @@ USUAL_TREATED = 0.35  # the median of its default prior
 # The spread of the log of cases reported for each episode, about the share treated: where that is given, and where not.
 REPORTING_SPREAD, UNKNOWN_REPORTING_SPREAD = 0.4, 0.7
 LEAST_REPORTING = 0.02
-SAME_CENSUS = 0.25  # populations that differ by less are taken to be of the same people at different dates
 
 
 @dataclass(frozen=True)
@@ -66,7 +70,8 @@ class Programmes:
             analysis.place
         )
         vector = facts.vector if isinstance(facts.vector, Vector) else vectors()[facts.vector or USUAL_VECTOR]
-        series = _remarked(self._populated(series, facts), self._notes(facts), self._warnings(history, plans))
+        series = with_population(series, analysis.population, facts.population)
+        series = series.remarked(self._notes(facts), self._warnings(history, plans))
         return Joined(
             series=series,
             fit=self._settings(fit, facts, [campaign for campaign in history if campaign.day <= series.ends[-1]]),
@@ -82,24 +87,15 @@ class Programmes:
             ),
         )
 
-    def _populated(self, series: Series, facts: PlaceFacts) -> Series:
-        """The option stands over the places file, and that over the counts' file, unless the last shows it changing."""
-        if self._analysis.population or not facts.population:
-            return series
-        if series.populations and series.population and abs(facts.population / series.population - 1) < SAME_CENSUS:
-            return series
-        kept = tuple(warning for warning in series.warnings if "population" not in warning)
-        changed = series.model_copy(update={"population": facts.population, "populations": (), "warnings": kept})
-        if series.population and abs(facts.population / series.population - 1) >= SAME_CENSUS:
-            both = f"{series.population:,.0f} with the counts, but {facts.population:,.0f} for the place"
-            return _remarked(changed, [], [f"The population is {both}, which is used."])
-        return changed
-
     def _settings(self, fit: FitSettings, facts: PlaceFacts, past: list[Campaign]) -> FitSettings:
         """What is known is fixed, and the rest gets its default prior. The config's own `set` and `priors` stand."""
         known = {"resistance": facts.resistance, "treated": facts.treated, "net_life": facts.net_life}
         if (effect := self._analysis.field_effect) is not None:
-            known |= {"field_nets": effect, "field_spraying": effect, "field_smc": 1.0, "field_vaccine": 1.0}
+            known |= {
+                f"field_{name}": each.fixed_field_effect(effect)
+                for name, each in INTERVENTIONS.items()
+                if each.field_effect
+            }
         stated = fit.set.keys() | fit.priors.keys()
         fixed = {name: repr(value) for name, value in known.items() if value is not None and name not in stated}
         priors = {name: entry.prior for name, entry in quantities().items() if name not in stated | fixed.keys()}
@@ -119,23 +115,19 @@ class Programmes:
         )
 
     def _warnings(self, history: list[Campaign], plans: dict[str, list[Campaign]] | None) -> list[str]:
-        warnings = []
+        warnings: list[str] = []
         if later := [campaign for campaign in history if campaign.day >= self._window.start]:
-            warnings.append(
+            text = (
                 f"The history has {len(later)} campaign(s) after the counts end, from {later[0].day}. They are "
                 "settled: they happen in every plan, and are in no plan's cost."
             )
+            warnings.append(Remark("settled campaigns", text))
         if plans == {}:
             warnings.append("The plans file has no row for this place, so only carrying on and stopping are compared.")
         courses = of_kind(history, "vaccine")
         if courses and courses[-1].coverage and plans and not of_kind(plans.get(BUSINESS_AS_USUAL, courses), "vaccine"):
             warnings.append("A plan is all that happens, so vaccination ends in each plan that does not list it.")
         return warnings
-
-
-def _remarked(series: Series, notes: list[str], warnings: list[str]) -> Series:
-    every_note = tuple(dict.fromkeys([*series.notes, *notes]))
-    return series.model_copy(update={"notes": every_note, "warnings": (*series.warnings, *warnings)})
 
 
 def _places_of(analysis: Analysis, found: list[Series]) -> KnownPlaces:

@@ -1,8 +1,9 @@
-"""Counts run above or below the model for several periods at a time: weather, stock-outs, a clinic's habits.
+"""AR(1) residuals: counts run above or below the model for several periods at a time, as with weather or stock-outs.
 
-The streak is the log of the factor by which a period is expected to depart from the model, given the counts before it.
-It moves toward each new count's own departure, as far as that count is large enough to be believed, and then fades.
-For large counts this is an ARMA(1, 1) process in the log of the counts, and with a share of 1 an AR(1).
+The residual is the log of the factor by which a period is expected to depart from the model, given the counts before
+it. It moves toward each new count's own departure, as far as that count is large enough to be believed, and then
+fades. For large counts this is an ARMA(1, 1) process in the log of the counts, and with a gain of 1 an AR(1). The
+config calls it `streaks`, and its parameters `streak_persistence` and `streak_share`.
 """
 
 from dataclasses import dataclass
@@ -11,7 +12,7 @@ import numpy as np
 
 from malariafit.arrays import Array
 
-# Of a streak, after a month. What lasts longer is the trend's to follow, or the model would drift from the counts.
+# Of the residual, after a month. What lasts longer is the trend's to follow, or the model would drift from the counts.
 MAX_PERSISTENCE = 0.8
 SHIFT = 0.5  # cases, so that a zero has a logarithm
 
@@ -20,13 +21,13 @@ SHIFT = 0.5  # cases, so that a zero has a logarithm
 class AR1:
     """Arrays are (batch, 1)."""
 
-    persistence: Array  # the share of a streak that lasts into the next period
-    gain: Array  # of a large count's surprise that joins the streak
+    persistence: Array  # the share of the residual that lasts into the next period
+    gain: Array  # of a large count's surprise that joins the residual
     noise_sd: Array  # of a count about what is expected given the past, as a share of it
     is_about_mean: bool  # and not about the median
 
     def step(self, counts: Array, expected: Array) -> tuple[Array, Array]:
-        """The next streak is `a * streak + b`. A count that is NaN tells nothing."""
+        """The next residual is `a * streak + b`. A count that is NaN tells nothing."""
         is_known = np.isfinite(counts)
         counts = np.where(is_known, counts, 0)
         beyond_chance = (counts + expected) * (self.noise_sd**2 / 2)
@@ -38,7 +39,7 @@ class AR1:
         return self.persistence - pull, pull * departure
 
     def through(self, counts: Array, expected: Array) -> Array:
-        """(batch, period + 1): the streak as each period starts, and after the last."""
+        """(batch, period + 1): the residual as each period starts, and after the last."""
         a, b = (np.ascontiguousarray(each.T) for each in self.step(counts, expected))
         span = 1
         while span < len(b):  # by doubling: a loop over the periods would cost more than solving the model

@@ -1,4 +1,4 @@
-"""How a batch of counts scatters about the model: the noise of each, and the streaks that join them."""
+"""The observation noise of a batch of counts: that of each count, and the AR(1) residuals that join them."""
 
 from dataclasses import dataclass
 

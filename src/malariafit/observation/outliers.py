@@ -1,4 +1,4 @@
-"""The likelihood's second component: now and then a count is a slip, and says nothing about malaria.
+"""The likelihood's second component: now and then a count is an outlier, and says nothing about malaria.
 
 Only a count that stands apart from both its neighbours can be one. So an epidemic, which lasts, must be followed; and
 on a series with no such count, nothing changes at all.
@@ -11,7 +11,7 @@ from malariafit.arrays import Array
 from malariafit.surveillance.quality.outliers import Outlier
 
 CHANCE = {"odd": 0.005, "gross": 0.02, "held back": 0.5, "catch-up": 0.5}  # before the model has seen the count
-SPREAD = 2.5  # of the log of a slip, about the count that is usual there
+SPREAD = 2.5  # of the log of an outlier, about the count that is usual there
 
 
 class Outliers:
@@ -33,5 +33,5 @@ class Outliers:
         return log_densities
 
     def probabilities(self, log_densities: Array) -> Array:
-        """That each doubted count is a slip, over a batch of draws."""
+        """That each doubted count is an outlier, over a batch of draws."""
         return expit(self._as_outlier - self._not_outlier - log_densities[:, self.columns]).mean(axis=0)

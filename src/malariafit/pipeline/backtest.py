@@ -13,7 +13,7 @@ from malariafit.results.backtest import BacktestRow, Backtests, BacktestTables
 from malariafit.surveillance.series import Series
 
 
-def backtests(setup: Setup) -> Backtests:
+def run(setup: Setup) -> Backtests:
     problem, series = setup.problem(), setup.series
     rows: list[BacktestRow] = []
     skipped, steps = [], BRIEF_STEPS if setup.brief_backtests else STEPS

@@ -1,18 +1,19 @@
-"""Simulated futures, priced and compared."""
+"""Projections, priced and compared."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
 
 from malariafit.arrays import Array
 from malariafit.control import economics
+from malariafit.interventions import INTERVENTIONS
+from malariafit.interventions.treatment import TREATMENT
 from malariafit.planning.options import BAU_INDEX, STOP_INDEX
-from malariafit.planning.purchases import UNITS
+from malariafit.planning.orders import order_rows
 from malariafit.planning.seeds import generator
 from malariafit.planning.settings import CostAssumptions
 from malariafit.planning.valuation import Valuation, valued
-from malariafit.results.plans import ChanceRow, OrderRow, PlanRow, Plans, PlansTables, PriceRow, WorthRow
+from malariafit.results.plans import ChanceRow, PlanRow, Plans, PlansTables, PriceRow, WorthRow
 from malariafit.results.projections import Simulation
 from malariafit.results.records import UNKNOWN, Interval, intervals
 from malariafit.sensitivity.prcc import prcc
@@ -21,7 +22,7 @@ CONTENDER = 0.02  # a plan whose chance of being best never reaches this has no 
 WILLINGNESS_SPAN = np.geomspace(1 / 16, 64, 41)  # as multiples of the one that is used
 
 
-def appraise_plans(simulation: Simulation, assumptions: CostAssumptions) -> Plans:
+def run(assumptions: CostAssumptions, simulation: Simulation) -> Plans:
     names, value = [plan.name for plan in simulation.projections.plans], valued(simulation, assumptions)
     # Both are (draw, plan). A stop that the user wrote may itself have a cost.
     effects, costs = (value.dalys[STOP_INDEX] - value.dalys).T, (value.cost_used - value.cost_used[STOP_INDEX]).T
@@ -54,7 +55,7 @@ def appraise_plans(simulation: Simulation, assumptions: CostAssumptions) -> Plan
 
 
 def _standings(effects: Array, costs: Array) -> list[economics.Standing]:
-    """The frontier starts at stopping, and at carrying on too where that is no different."""
+    """The frontier starts at stopping, and at business as usual too where that is no different."""
     standings = economics.frontier(effects, costs)
     for index in (BAU_INDEX, STOP_INDEX):
         if effects[index] == 0 and costs[index] == 0:
@@ -97,27 +98,6 @@ def _plan_rows(
         )
 
 
-def order_rows(simulation: Simulation, assumptions: CostAssumptions, index: int) -> Iterator[OrderRow]:
-    """What one of the plans buys."""
-    plan, more_treated = simulation.projections.plans[index], simulation.draws.more_treated[index].mean(axis=0)
-    amounts: dict[tuple[int, str, str], float] = defaultdict(float)
-    for purchase in plan.purchases:
-        amounts[purchase.year, purchase.intervention, purchase.product] += purchase.quantity
-    amounts |= {(year, "treatment", "treatment"): episodes for year, episodes in enumerate(more_treated, 1)}
-    for (year, intervention, product), quantity in sorted(amounts.items()):
-        if quantity:
-            yield OrderRow(
-                location=simulation.projections.location,
-                plan=plan.name,
-                year=year,
-                intervention=intervention,
-                product=product,
-                quantity=round(quantity),
-                unit=UNITS[intervention],
-                cost=quantity * assumptions.prices[product].price,
-            )
-
-
 def _chance_rows(names: list[str], effects: Array, costs: Array, assumptions: CostAssumptions) -> list[ChanceRow]:
     grid = assumptions.willingness_to_pay * WILLINGNESS_SPAN
     benefits = [willingness * effects - costs for willingness in grid]
@@ -157,6 +137,6 @@ def _price_rows(simulation: Simulation, assumptions: CostAssumptions) -> list[Pr
     """Of what some plan buys."""
     bought = {each.product: each.intervention for plan in simulation.projections.plans for each in plan.purchases}
     return [
-        PriceRow(product=name, unit=UNITS[intervention], **dict(assumptions.prices[name]))
-        for name, intervention in (bought | {"treatment": "treatment"}).items()
+        PriceRow(product=name, unit=INTERVENTIONS[intervention].unit, **dict(assumptions.prices[name]))
+        for name, intervention in (bought | {TREATMENT: TREATMENT}).items()
     ]

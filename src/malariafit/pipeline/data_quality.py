@@ -5,13 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from malariafit.arrays import Array
-from malariafit.calibration.observations import Observations
 from malariafit.calibration.problem import Problem
+from malariafit.observation.counts import LIKELY
 from malariafit.results.quality import Quality, QualityRow, Reason, TestingRow
 from malariafit.surveillance.quality.partial import Partial
 from malariafit.surveillance.series import Series
 
-LIKELY = 0.5  # above this probability, a count is called a slip
 _OUTLIER_REASONS: dict[str, Reason] = {"held back": "held back", "catch-up": "catch-up"}
 
 
@@ -26,10 +25,6 @@ def unfinished_rows(series: Series, partial: list[Partial]) -> list[QualityRow]:
         )
         for each in partial
     ]
-
-
-def likely_outliers(observed: Observations, outlier_probabilities: Array) -> Array:
-    return observed.periods[observed.outliers.columns[outlier_probabilities > LIKELY]]
 
 
 def quality_rows(problem: Problem, outlier_probabilities: Array) -> Iterator[QualityRow]:

@@ -1,70 +1,83 @@
-"""Least squares, then MCMC."""
+"""MCMC with emcee, from the optima of least squares. A run that is stopped resumes from its last round."""
 
-from collections.abc import Callable
+import logging
+import time
 from dataclasses import asdict
+from pathlib import Path
 
 import numpy as np
 
 from malariafit.arrays import Array, Values
-from malariafit.calibration.estimates import Estimates, estimates_at, require_a_fit
 from malariafit.calibration.problem import Problem
 from malariafit.calibration.transmission import current_r0
 from malariafit.errors import MalariafitError
+from malariafit.inference.checkpoint import read_checkpoint, write_checkpoint
 from malariafit.inference.convergence import Convergence, walker_after_walker
 from malariafit.inference.diagnostics import cross_validation, rhat_and_ess
+from malariafit.inference.least_squares import Optimum
 from malariafit.inference.modes import Modes
 from malariafit.inference.sampler import Progress, sampling
-from malariafit.inference.search import search
+from malariafit.inference.search import Search
 from malariafit.models.model import batch_size
 from malariafit.pipeline.setup import Setup
 from malariafit.results.fit import (
     Calibration,
-    EstimateRow,
     FitRecord,
     FitTables,
-    LeastSquares,
     Loo,
     Mixing,
+    Optima,
+    Point,
     Sampling,
     Solves,
 )
 from malariafit.results.posterior import Posterior
 
 TRACE_STEPS = 150
-Watcher = Callable[[Progress, Convergence | None], None]
+log = logging.getLogger("malariafit")
 
 
-def calibrate(setup: Setup, resumed: Progress | None = None, watch: Watcher | None = None) -> Calibration:
-    """`watch` is called after each round of sampling. Any progress that it was shown can be `resumed`."""
-    problem = setup.problem()
-    found = search(problem, setup.sampler, setup.seed)
-    require_a_fit(problem, found.best)
-    estimates = estimates_at(problem, found.best)
+def run(setup: Setup, optima: Optima, checkpoint: Path | None = None) -> Calibration:
+    """With a `checkpoint`, each round of sampling is saved there, and a later call goes on from it."""
+    problem, found, began = setup.problem(), _search_from(optima), time.monotonic()
+    problem.process.tally.update(dict(optima.solver))
+    if resumed := read_checkpoint(checkpoint) if checkpoint else None:
+        log.info("%s: resuming at step %d", setup.name, resumed.steps)
     for progress, verdict in sampling(problem, found, setup.sampler, setup.seed, resumed):
-        if watch:
-            watch(progress, verdict)
+        if checkpoint:
+            write_checkpoint(checkpoint, progress)
+            state = "warming up" if verdict is None else "; ".join(verdict.failures) or "converged"
+            log.info("%s: step %d, %.0f s: %s", setup.name, progress.steps, time.monotonic() - began, state)
     assert verdict
 
     posterior, why_no_r0 = _posterior(problem, progress, converged=verdict.converged and not setup.preview)
     record = FitRecord(
         made_from=setup.fingerprint,
         converged=posterior.converged,
+        preview=setup.preview,
         sampler=_sampling(setup, progress, verdict, found.modes, posterior),
         diagnostics=_mixing(posterior),
-        least_squares=LeastSquares(
-            sse=estimates.sse,
-            estimates=estimates.values,
-            at_bound=estimates.at_bound,
-            note=estimates.note,
-            starts=found.starts,
-        ),
-        best_point=found.best.point.tolist(),
+        least_squares=optima.least_squares,
+        best_point=optima.best.coordinates,
         solver=Solves(**problem.process.tally),
         loo=_loo(posterior, verdict),
         why_no_r0=why_no_r0,
-        tables=FitTables(least_squares=_estimate_rows(estimates), trace=_trace(problem, progress)),
+        tables=FitTables(least_squares=optima.tables.least_squares, trace=_trace(problem, progress)),
     )
     return Calibration(record, posterior)
+
+
+def _search_from(optima: Optima) -> Search:
+    def optimum(point: Point) -> Optimum:
+        return Optimum(np.array(point.coordinates), point.deviance)
+
+    modes = Modes(
+        peaks=np.array([mode.coordinates for mode in optima.modes]),
+        roots=np.array([mode.root for mode in optima.modes]),
+        shares=np.array([mode.share for mode in optima.modes]),
+    )
+    by_ensemble = [list(map(optimum, own)) for own in optima.by_ensemble]
+    return Search(by_ensemble, optimum(optima.best), optima.least_squares.starts, modes)
 
 
 def _posterior(problem: Problem, progress: Progress, converged: bool) -> tuple[Posterior, str]:
@@ -78,7 +91,7 @@ def _posterior(problem: Problem, progress: Progress, converged: bool) -> tuple[P
         draws={name: values.reshape(shape) for name, values in parameters.items()},
         points=points,
         converged=converged,
-        log_likelihood=problem.log_likelihoods(draws).reshape(*shape, -1),
+        log_likelihood=problem.log_likelihoods(draws)[problem.observed.name].reshape(*shape, -1),
         counts=problem.observed.counts,
     )
     return posterior, why_no_r0
@@ -124,18 +137,6 @@ def _loo(posterior: Posterior, verdict: Convergence) -> Loo:
         pareto_k=found.pareto_k.tolist(),
         exact=np.flatnonzero(found.exact).tolist(),
     )
-
-
-def _estimate_rows(estimates: Estimates) -> list[EstimateRow]:
-    return [
-        EstimateRow(
-            parameter=name,
-            estimate=value,
-            standard_error=estimates.standard_errors.get(name),
-            at_bound=name in estimates.at_bound,
-        )
-        for name, value in estimates.values.items()
-    ]
 
 
 def _trace(problem: Problem, progress: Progress) -> Values:

@@ -18,7 +18,7 @@ from malariafit.control.sweep import Solution, uncontrolled
 from malariafit.dynamics.reproduction import r0
 from malariafit.forecasting.forecast import future_inputs, horizon_days
 from malariafit.models.model import batch_size, selected
-from malariafit.pipeline.setup import Setup, dates, spans
+from malariafit.pipeline.setup import Setup
 from malariafit.results.control import (
     NOTHING,
     ControlTables,
@@ -33,7 +33,7 @@ from malariafit.results.control import (
 )
 from malariafit.results.fit import Calibration
 from malariafit.results.records import Interval, intervals
-from malariafit.surveillance.series import months_after
+from malariafit.surveillance.series import dates, months_after, spans
 
 AT_LIMIT = 0.995  # of a control's limit
 MOST_PIECES = 600
@@ -61,7 +61,7 @@ class Trial:
         return solution.outcome.money if self.settings.prices else solution.outcome.cost
 
 
-def compare_controls(setup: Setup, calibration: Calibration) -> Strategies:
+def run(setup: Setup, calibration: Calibration) -> Strategies:
     problem, settings = setup.problem(), setup.control
     parameters = problem.completed(calibration.posterior.thinned(3 * settings.draws, setup.seed)[0])
     whole, split = _control_problem(setup, problem, parameters), batch_size(parameters) // 3

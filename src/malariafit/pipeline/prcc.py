@@ -11,11 +11,14 @@ from malariafit.calibration.problem import Problem
 from malariafit.calibration.process import Process
 from malariafit.calibration.transmission import last_year
 from malariafit.dynamics.reproduction import r0
-from malariafit.dynamics.simulation import solve
+from malariafit.dynamics.simulation import CASES, solve
 from malariafit.forecasting.forecast import future_inputs, horizon_days
+from malariafit.models.expressions import symbol
 from malariafit.models.model import batch_size, selected
+from malariafit.pipeline.sample import FEWER, chosen_rows
 from malariafit.pipeline.setup import Setup
-from malariafit.results.summary import PrccRow, PrccTerms
+from malariafit.results.fit import Calibration
+from malariafit.results.summary import PrccDesign, PrccRow, PrccTables, Sensitivity
 from malariafit.sensitivity.hypercube import default_ranges, latin_hypercube
 from malariafit.sensitivity.prcc import prcc
 
@@ -23,12 +26,17 @@ HYPERCUBE = 1000
 LAST_KNOTS = 2  # of the trend, which bear on the future
 
 
-def terms(problem: Problem, setup: Setup) -> PrccTerms:
+def run(setup: Setup, calibration: Calibration) -> Sensitivity:
+    problem, posterior = setup.problem(), calibration.posterior
+    # A walker's draws stay side by side, as the intervals of PRCC need.
+    draws, _ = posterior.at(np.sort(chosen_rows(setup, posterior)[FEWER]))
+    rows = _prcc_rows(problem, setup, problem.completed(draws), draws["r0"], np.random.default_rng([setup.seed, 9]))
     days = horizon_days(problem.process, setup.control.horizon)
-    return PrccTerms(months=round((days[-1] - days[0]) / YEAR * 12), samples=HYPERCUBE)
+    design = PrccDesign(months=round((days[-1] - days[0]) / YEAR * 12), samples=HYPERCUBE)
+    return Sensitivity(made_from=setup.fingerprint, design=design, tables=PrccTables(prcc=rows))
 
 
-def prcc_rows(
+def _prcc_rows(
     problem: Problem, setup: Setup, parameters: Values, posterior_r0: Array, rng: np.random.Generator
 ) -> list[PrccRow]:
     model, process = problem.model, problem.process
@@ -37,7 +45,7 @@ def prcc_rows(
     values, inputs = process.end_values(parameters) | effects, future_inputs(process, parameters, days, rng)
 
     def cases(values: Values, inputs: Values) -> Array:
-        return solve(model, values, process.times(days), inputs, keep=[-1]).states[:, -1, 0]
+        return solve(model, values, process.times(days), inputs, keep_compartments=False)[CASES][:, -1]
 
     def outcomes(values: Values, inputs: Values, reproduction: Array) -> Values:
         halves = {name: np.full(batch_size(values), limit / 2) for name, limit in setup.control.max.items()}
@@ -63,7 +71,7 @@ def prcc_rows(
 
 
 def _ranges(problem: Problem, values: Values) -> dict[str, tuple[float, float]]:
-    known = {name for name, value in problem.model.parameters.items() if str(value) == "population"}
+    known = {name for name, value in problem.model.parameters.items() if value == symbol("population")}
     # What is derived only to make the start a state of rest is no lever.
     known |= {name for name, value in problem.model.parameters.items() if problem.programme and not value.is_number}
     return {name: ends for name, ends in default_ranges(problem.model, values).items() if name not in known}

@@ -6,19 +6,19 @@ import numpy as np
 
 from malariafit.arrays import Array, Values
 from malariafit.calibration.problem import Problem
-from malariafit.campaigns.effects import potency_name
-from malariafit.campaigns.products import Products, quantities
-from malariafit.campaigns.schedules import business_as_usual
+from malariafit.campaigns.intervention import Option
+from malariafit.campaigns.products import potency_name
 from malariafit.errors import MalariafitError
-from malariafit.pipeline.setup import Setup, spans
+from malariafit.pipeline.setup import Setup
 from malariafit.planning import draws, model_error
 from malariafit.planning import history as record
-from malariafit.planning.packages import Packages, Part
+from malariafit.planning.packages import Packages
 from malariafit.planning.projector import Projector
 from malariafit.planning.purchases import purchases
 from malariafit.planning.seeds import generator
 from malariafit.planning.settings import YEARS, Request
-from malariafit.results.files import warning_for
+from malariafit.programme.products import Products, quantities
+from malariafit.programme.schedule import business_as_usual
 from malariafit.results.fit import Calibration
 from malariafit.results.projections import (
     BUSINESS_AS_USUAL,
@@ -32,9 +32,10 @@ from malariafit.results.projections import (
     Simulation,
 )
 from malariafit.results.records import intervals
+from malariafit.surveillance.series import spans
 
 
-def simulate_plans(setup: Setup, calibration: Calibration) -> Simulation:
+def run(setup: Setup, calibration: Calibration) -> Simulation:
     problem, request, programme, seed = setup.problem(), setup.request, setup.programme, setup.seed
     assert request and programme
     parameters = draws.paired_draws(problem, calibration.posterior, request.draws, seed, not request.effects_are_fixed)
@@ -56,7 +57,7 @@ def simulate_plans(setup: Setup, calibration: Calibration) -> Simulation:
     projections = Projections(
         made_from=setup.fingerprint,
         location=location,
-        warning=warning_for(calibration.record.converged, setup.preview),
+        warning=calibration.warning,
         start=spans(projector.edges)[0][0],
         end=spans(projector.edges)[-1][1],
         population=setup.series.people_in(projector.edges[:2])[0],
@@ -74,7 +75,7 @@ def simulate_plans(setup: Setup, calibration: Calibration) -> Simulation:
             plan_campaigns=[row for plan in plans for row in _campaign_rows(location, plan)],
             past_campaigns=past[1] if past else [],
             assumptions=record.assumptions(problem, calibration.posterior),
-            surveys=record.surveys(problem.process, parameters),
+            surveys=record.surveys(problem, parameters),
         ),
     )
     episodes *= scale[:, None]
@@ -88,16 +89,16 @@ def simulate_plans(setup: Setup, calibration: Calibration) -> Simulation:
     return Simulation(projections, paired)
 
 
-def _candidates(problem: Problem, request: Request, packages: Packages | None) -> list[Part]:
-    """Carrying on and stopping always come first. A package that is just carrying on is not listed twice."""
+def _candidates(problem: Problem, request: Request, packages: Packages | None) -> list[Option]:
+    """Business as usual and stopping always come first. A package that is just the first is not listed twice."""
     assert problem.programme
     given = request.plans or {}
     usual = given.get(BUSINESS_AS_USUAL, business_as_usual(problem.programme.history, request.start, request.end))
-    first = [Part(BUSINESS_AS_USUAL, "Carry on", usual), Part(STOP, "Stop", given.get(STOP, []))]
+    first = [Option(BUSINESS_AS_USUAL, "Carry on", usual), Option(STOP, "Stop", given.get(STOP, []))]
     if packages:
         return first + [package for package in packages.all() if package.campaigns != usual]
     return first + [
-        Part(name, name, campaigns) for name, campaigns in given.items() if name not in (BUSINESS_AS_USUAL, STOP)
+        Option(name, name, campaigns) for name, campaigns in given.items() if name not in (BUSINESS_AS_USUAL, STOP)
     ]
 
 
@@ -125,14 +126,14 @@ def _uncertainties(problem: Problem, parameters: Values) -> Values:
     }
 
 
-def _outline(plan: Part, setup: Setup, request: Request, products: Products) -> PlanOutline:
+def _outline(plan: Option, setup: Setup, request: Request, products: Products) -> PlanOutline:
     bought = list(purchases(plan.campaigns, setup.series, request))
     return PlanOutline(
         name=plan.name, label=plan.label, events=record.events(plan.campaigns, products), purchases=bought
     )
 
 
-def _campaign_rows(location: str, plan: Part) -> list[CampaignRow]:
+def _campaign_rows(location: str, plan: Option) -> list[CampaignRow]:
     rows = [
         CampaignRow(
             location=location,
@@ -150,10 +151,15 @@ def _campaign_rows(location: str, plan: Part) -> list[CampaignRow]:
 
 
 def _period_rows(
-    location: str, problem: Problem, projector: Projector, plans: list[Part], episodes: Array, rng: np.random.Generator
+    location: str,
+    problem: Problem,
+    projector: Projector,
+    plans: list[Option],
+    episodes: Array,
+    rng: np.random.Generator,
 ) -> Iterator[PeriodRow]:
     count_noise, residual = (
-        problem.count_noise(projector.parameters),
+        problem.observed.noise_at(projector.parameters),
         np.nan_to_num(problem.last_ar1_residual(projector.parameters)),
     )
     periods, as_today = spans(projector.edges), projector.reporting([])

@@ -1,7 +1,5 @@
 """The posterior's reproduction numbers, with what a reader needs to know about them."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from malariafit.arrays import Values
@@ -9,41 +7,62 @@ from malariafit.calibration.problem import Problem
 from malariafit.calibration.transmission import last_year, over_time, r0_for_present_population, r0_without_control
 from malariafit.dynamics.reproduction import mean_r0
 from malariafit.models.model import selected
-from malariafit.pipeline.setup import dates
+from malariafit.pipeline.sample import FEWER, chosen_rows
+from malariafit.pipeline.setup import Setup
 from malariafit.results.fit import Calibration
+from malariafit.results.posterior import Posterior
 from malariafit.results.records import UNKNOWN, Interval, intervals
-from malariafit.results.summary import R0, PresentPopulation, R0Row, ReproductionRow
+from malariafit.results.summary import (
+    R0,
+    PresentPopulation,
+    PriorShiftRow,
+    R0Row,
+    R0Tables,
+    ReproductionNumbers,
+    ReproductionRow,
+)
+from malariafit.sensitivity.priors import prior_sensitivity
+from malariafit.surveillance.series import dates
 
 SAME_SIZE = 1.25  # populations within this factor have much the same R0
 
-
-@dataclass(frozen=True)
-class Numbers:
-    r0: R0
-    squared: Interval
-    effective: Interval  # the mean over the last year
-    over_time: list[ReproductionRow]
-
-    @property
-    def rows(self) -> list[R0Row]:
-        return [
-            R0Row(quantity="r0", value=Interval.like(self.r0), p_above_1=self.r0.p_above_1),
-            R0Row(quantity="r0_squared", value=self.squared),
-            R0Row(quantity="r_effective", value=self.effective),
-        ]
+LARGEST_Z = 8.0  # a draw at the very end of a flat prior has an infinite z-score
 
 
-def numbers(problem: Problem, calibration: Calibration, parameters: Values, fewer: Values) -> Numbers:
-    """The course over time is costly, and takes half of the `fewer` draws."""
+def run(setup: Setup, calibration: Calibration) -> ReproductionNumbers:
     if reason := calibration.record.why_no_r0:
-        return Numbers(_undefined(reason), UNKNOWN, UNKNOWN, [])
-    basic, effective = over_time(problem.process, selected(fewer, slice(None, None, 2)))
-    course = zip(dates(problem.series.edges), intervals(basic), intervals(effective), strict=True)
-    return Numbers(
+        return _numbers(setup, _undefined(reason), UNKNOWN, UNKNOWN, course=[], shifts=[])
+    problem, posterior = setup.problem(), calibration.posterior
+    parameters = problem.completed(posterior.at(chosen_rows(setup, posterior))[0])
+    fewer = selected(parameters, FEWER)
+    basic, effective = over_time(problem.process, selected(fewer, slice(None, None, 2)))  # the costliest part
+    by_day = zip(dates(problem.series.edges), intervals(basic), intervals(effective), strict=True)
+    return _numbers(
+        setup,
         r0=_r0(problem, calibration, parameters, fewer),
-        squared=Interval.of(calibration.posterior.draws["r0"].ravel() ** 2),
+        squared=Interval.of(posterior.draws["r0"].ravel() ** 2),
         effective=Interval.of(effective[:, -problem.series.per_year :].mean(axis=1)),
-        over_time=[ReproductionRow(date=day, r0=r0, effective=given_immunity) for day, r0, given_immunity in course],
+        course=[ReproductionRow(date=day, r0=r0, effective=given_immunity) for day, r0, given_immunity in by_day],
+        shifts=_prior_shifts(problem, posterior),
+    )
+
+
+def _numbers(
+    setup: Setup,
+    r0: R0,
+    squared: Interval,
+    effective: Interval,
+    course: list[ReproductionRow],
+    shifts: list[PriorShiftRow],
+) -> ReproductionNumbers:
+    rows = [
+        R0Row(quantity="r0", value=Interval.like(r0), p_above_1=r0.p_above_1),
+        R0Row(quantity="r0_squared", value=squared),
+        R0Row(quantity="r_effective", value=effective),
+    ]
+    tables = R0Tables(r0=rows, reproduction=course, prior_sensitivity=shifts)
+    return ReproductionNumbers(
+        made_from=setup.fingerprint, r0=r0, r0_squared=squared, r_effective=effective, tables=tables
     )
 
 
@@ -91,3 +110,27 @@ def _for_present_population(problem: Problem, parameters: Values) -> PresentPopu
     if 1 / SAME_SIZE < np.median(now / resting) < SAME_SIZE:
         return None
     return PresentPopulation.of(r0, now=np.median(now), at_rest=np.median(resting), p_above_1=np.mean(r0 > 1))
+
+
+def _prior_shifts(problem: Problem, posterior: Posterior) -> list[PriorShiftRow]:
+    r0 = posterior.draws["r0"].ravel()
+    known = np.isfinite(r0)
+    if not known.any():
+        return []
+    z_scores = {
+        name: prior.z_score(posterior.draws[name].ravel()[known]).clip(-LARGEST_Z, LARGEST_Z)
+        for name, prior in problem.priors.items()
+        if problem.role(name) != "forcing"
+    }
+    return [
+        PriorShiftRow(
+            parameter=shift.parameter,
+            label=problem.label(shift.parameter),
+            prior=shift.change,
+            r0_lower=shift.lower,
+            r0_median=shift.median,
+            r0_upper=shift.upper,
+            effective_draws=shift.effective_draws,
+        )
+        for shift in prior_sensitivity(z_scores, r0[known])
+    ]

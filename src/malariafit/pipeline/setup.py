@@ -1,13 +1,10 @@
 """All that an analysis of one series is told."""
 
-from datetime import date
 from functools import lru_cache
 from typing import Self
 
-from malariafit.arrays import Array
 from malariafit.calibration.problem import Problem
 from malariafit.calibration.settings import FitSettings
-from malariafit.campaigns.programme import Programme
 from malariafit.control.settings import ControlSettings
 from malariafit.documents import Document, Schema
 from malariafit.hashing import digest
@@ -15,13 +12,17 @@ from malariafit.inference.settings import SamplerSettings
 from malariafit.models.loading import build_model
 from malariafit.models.model import Model
 from malariafit.models.schema import Control, ModelFile
-from malariafit.planning.settings import Request
+from malariafit.planning.settings import CostAssumptions, Request
+from malariafit.programme.programme import Programme
 from malariafit.results.quality import QualityRow
 from malariafit.surveillance.series import Series
 
 
 class Setup(Schema):
-    """Each `for_` method keeps only what that step depends on, so that no other change repeats it."""
+    """Each `for_` method keeps only what a stage depends on, so that no other change repeats it.
+
+    It gives None where this place has no such stage.
+    """
 
     name: str
     seed: int
@@ -36,6 +37,8 @@ class Setup(Schema):
     brief_backtests: bool = False
     programme: Programme | None = None
     request: Request | None = None  # for plans
+    assumptions: CostAssumptions | None = None  # for pricing them
+    wants_controls: bool = True
     unfinished: list[QualityRow] = []  # the newest periods, which were cut from the series
 
     def built_model(self) -> Model:
@@ -54,23 +57,37 @@ class Setup(Schema):
         """The same for every step of one analysis."""
         return digest([self._reduced().model_dump_json(exclude={"name"})])
 
+    def fit_alone(self) -> Self:
+        """Without backtests, controls or plans."""
+        return self.model_copy(update={"backtests": 0, "wants_controls": False, "request": None, "assumptions": None})
+
+    def for_posterior(self) -> Self:
+        """For what needs nothing but the draws."""
+        return self._reduced()
+
     def for_sampling(self) -> Self:
         return self._reduced(sampler=self.sampler)
 
-    def for_backtests(self) -> Self:
+    def for_backtests(self) -> Self | None:
+        if not self.backtests:
+            return None
         return self._reduced(sampler=self.sampler, backtests=self.backtests, brief_backtests=self.brief_backtests)
 
-    def for_assessment(self) -> Self:
+    def for_diagnostics(self) -> Self:
+        return self._reduced(unfinished=self.unfinished)
+
+    def for_prcc(self) -> Self:
         """PRCC tries each control at half its limit, so it needs the horizon, limits and effects, but no cost."""
         horizon = self.control.horizon or (self.model.objective.horizon if self.model.objective else None)
         scenario = ControlSettings(horizon=horizon, max=self.limits, effects=self.control.effects)
-        return self._reduced(control=scenario, ranges=self.ranges, unfinished=self.unfinished)
+        return self._reduced(control=scenario, ranges=self.ranges)
 
-    def for_control(self) -> Self:
-        return self._reduced(model=self.model, control=self.control)
+    def for_control(self) -> Self | None:
+        has_controls = self.model.objective and any(self.limits.values())
+        return self._reduced(model=self.model, control=self.control) if has_controls and self.wants_controls else None
 
-    def for_projections(self) -> Self:
-        return self._reduced(programme=self.programme, request=self.request)
+    def for_projections(self) -> Self | None:
+        return self._reduced(programme=self.programme, request=self.request) if self.request else None
 
     def _reduced(self, **kept: object) -> Self:
         controls = dict.fromkeys(self.model.controls, Control(weight=1))
@@ -91,12 +108,3 @@ def _built(text: str) -> Model:
     """The same object for the same file, so that its kernels are compiled once."""
     file = ModelFile.model_validate_json(text)
     return build_model(Document(f"model {file.name}", file.model_dump(by_alias=True)))
-
-
-def dates(days: Array) -> list[date]:
-    return [date.fromordinal(round(day)) for day in days]
-
-
-def spans(edges: Array) -> list[tuple[date, date]]:
-    """The first and last day of each period between day numbers."""
-    return list(zip(dates(edges[:-1]), dates(edges[1:] - 1), strict=True))

@@ -7,10 +7,10 @@ import numpy as np
 from malariafit.arrays import Array
 from malariafit.documents import Schema
 from malariafit.errors import MalariafitError
-from malariafit.pipeline.costs import order_rows
+from malariafit.interventions import INTERVENTIONS
 from malariafit.planning import knapsack
 from malariafit.planning.options import BAU_INDEX, STOP_INDEX, Options, averted
-from malariafit.planning.purchases import UNITS
+from malariafit.planning.orders import order_rows
 from malariafit.planning.rules import Rules
 from malariafit.planning.settings import CostAssumptions
 from malariafit.results.country import (
@@ -44,7 +44,7 @@ def allocate(
     assumptions: CostAssumptions,
     rules: Rules,
 ) -> tuple[Budget, CountryTables]:
-    """The places that were not fitted carry on, and their cost comes off the budget first."""
+    """The places that were not fitted go on as usual, and their cost comes off the budget first."""
     options = Options.of([simulation for _, simulation in planned], assumptions, rules)
     held = sum(_cost_of(place, assumptions) for place in unfitted)
     business_as_usual = knapsack.total(options.costs, options.everywhere(BAU_INDEX)) + held
@@ -169,7 +169,7 @@ def _order(
                 plan=BUSINESS_AS_USUAL,
                 **each.model_dump(include={"year", "intervention", "product"}),
                 quantity=round(each.quantity),
-                unit=UNITS[each.intervention],
+                unit=INTERVENTIONS[each.intervention].unit,
                 cost=each.quantity * assumptions.prices[each.product].price,
             )
 

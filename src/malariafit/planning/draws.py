@@ -10,11 +10,11 @@ from scipy.special import ndtri
 from malariafit.arrays import Values
 from malariafit.calibration.priors import Prior, parse_prior
 from malariafit.calibration.problem import Problem
-from malariafit.campaigns.effects import potency_name
-from malariafit.campaigns.products import quantities
+from malariafit.campaigns.products import potency_name
 from malariafit.models.expressions import parse
 from malariafit.models.model import batch_size, selected
 from malariafit.planning.seeds import generator, z_scores
+from malariafit.programme.products import field_effects, quantities
 from malariafit.results.posterior import Posterior
 
 
@@ -47,7 +47,7 @@ def paired_draws(problem: Problem, posterior: Posterior, count: int, seed: int, 
 def _in_step(parameters: Values, seed: int) -> Values:
     """The same draws, ordered so that a field effect which this place learned rises and falls with the country's."""
     learned, count = (
-        [name for name in quantities() if name.startswith("field_") and name in parameters],
+        [name for name in field_effects() if name in parameters],
         batch_size(parameters),
     )
     if not learned:

@@ -6,9 +6,11 @@ from malariafit.arrays import Array, Values
 from malariafit.calibration.priors import Prior
 from malariafit.calibration.problem import Problem
 from malariafit.calibration.process import Process
-from malariafit.campaigns.products import Products, quantities
-from malariafit.campaigns.programme import Campaign
+from malariafit.campaigns.campaign import Campaign
+from malariafit.interventions import INTERVENTIONS
+from malariafit.observation.surveys import Surveys
 from malariafit.planning.draws import assumption
+from malariafit.programme.products import Products, quantities
 from malariafit.results.posterior import Posterior
 from malariafit.results.projections import Event, Past, PastRow, QuantityRow, SurveyRow
 from malariafit.results.records import Interval, intervals
@@ -24,6 +26,8 @@ def events(campaigns: list[Campaign], products: Products) -> list[Event]:
             product=each.product,
             label=products.label(each.intervention, each.product),
             coverage=each.coverage,
+            intervention_label=INTERVENTIONS[each.intervention].label,
+            is_continuous=INTERVENTIONS[each.intervention].is_continuous,
         )
         for each in campaigns
     ]
@@ -87,10 +91,9 @@ def assumptions(problem: Problem, posterior: Posterior) -> list[QuantityRow]:
     return rows
 
 
-def surveys(process: Process, parameters: Values) -> list[SurveyRow]:
-    if not process.programme or not process.programme.surveys:
+def surveys(problem: Problem, parameters: Values) -> list[SurveyRow]:
+    if not problem.programme or not problem.programme.surveys:
         return []
-    values, times, inputs = process.model_values(parameters), process.past_times, process.past_inputs(parameters)
-    expected = process.surveyed(process.solved(values, times, inputs))
-    pairs = zip(process.programme.surveys, intervals(expected), strict=True)
+    expected = problem.predicted(parameters)[0][Surveys.name]
+    pairs = zip(problem.programme.surveys, intervals(expected), strict=True)
     return [SurveyRow(**dict(survey), fitted=fitted) for survey, fitted in pairs]

@@ -9,7 +9,7 @@ import numpy as np
 
 from malariafit.arrays import Array
 
-ROUNDING = 1e-9  # of a budget, so that carrying on always fits its own cost
+ROUNDING = 1e-9  # of a budget, so that business as usual always fits its own cost
 # Partial choices. Real countries leave a few thousand; only many places with the very same value for money leave more.
 MAX_PERSISTENCE = 100_000
 
@@ -65,8 +65,8 @@ def efficiency_frontier(costs: Array, effects: Array) -> Frontier:
 def best_within(costs: Array, effects: Array, budget: float) -> Array | None:
     """The exact optimum, or None if even the cheapest choice costs more.
 
-    The ladder gives a good choice, and a price for money. An option that loses more at that price than the good choice
-    falls short of the bound cannot be in the best. Few are left to search.
+    The efficiency frontier gives a good choice, and a price for money. An option that loses more at that price than
+    the good choice falls short of the bound cannot be in the best. Few are left to search.
     """
     steps = efficiency_frontier(costs, effects)
     spare = budget * (1 + ROUNDING) - total(costs, steps.start)
@@ -136,7 +136,7 @@ def _undominated(spent: Array, gained: Array, budget: float) -> Array:
 
 
 def _thinned(rows: Array, gained: Array) -> Array:
-    """Of unbeaten rows that gain all but the same, the cheapest."""
+    """Of undominated rows that gain all but the same, the cheapest."""
     levels = np.linspace(gained[rows[0]], gained[rows[-1]], MAX_PERSISTENCE)
     return rows[np.unique(np.searchsorted(gained[rows], levels))]
 

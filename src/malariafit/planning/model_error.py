@@ -18,7 +18,7 @@ def error_z_scores(seed: int, kind: str, location: str, count: int) -> Array:
 
 
 def stretched(ratios: Array, errors: Array) -> Array:
-    """(plan, draw) ratios to carrying on, with each draw's effects made larger or smaller. No two change places."""
+    """(plan, draw) ratios to business as usual, with each draw's effects scaled. No two change places."""
     stretch = np.exp(IN_EFFECTS * errors)
     return np.where(ratios < 1, np.minimum(ratios, 1) ** stretch, 1 + (ratios - 1) * stretch)
 

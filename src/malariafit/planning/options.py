@@ -14,7 +14,7 @@ from malariafit.planning.valuation import valued
 from malariafit.results.projections import PlanOutline, Simulation
 
 BAU_INDEX, STOP_INDEX = 0, 1  # their places among the plans
-SAME = 1e-9  # of the cases under carrying on
+SAME = 1e-9  # of the cases under business as usual
 
 
 @dataclass(frozen=True)

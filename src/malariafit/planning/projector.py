@@ -8,14 +8,14 @@ import numpy as np
 
 from malariafit.arrays import Array, Values
 from malariafit.calibration.process import Process
-from malariafit.campaigns.effects import mean_treated
-from malariafit.campaigns.programme import Campaign
-from malariafit.campaigns.schedules import future_of
+from malariafit.campaigns.campaign import Campaign
 from malariafit.forecasting.forecast import future_season
+from malariafit.interventions.treatment import mean_treated
 from malariafit.models.model import batch_size, selected
 from malariafit.planning.settings import YEARS
+from malariafit.programme.schedule import followed_by
 
-STEP = 8.0  # days; seasonal drugs last about five of these
+STEP = 8.0  # days; SMC cycles last about five of these
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ class Projector:
 
     def campaigns(self, plan: list[Campaign]) -> list[Campaign]:
         assert self.process.programme
-        return future_of(self.process.programme.history, plan, self.start)
+        return followed_by(self.process.programme.history, plan, self.start)
 
     def episodes(self, plan: list[Campaign]) -> Array:
         """(draw, period), reported or not."""

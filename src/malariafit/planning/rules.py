@@ -5,6 +5,7 @@ from typing import Literal
 
 from malariafit.documents import Document, Schema
 from malariafit.errors import nearest
+from malariafit.interventions import intervention_named
 from malariafit.planning.settings import PlanningOptions
 from malariafit.results.projections import PlanOutline
 from malariafit.surveillance.place_names import PlaceNames
@@ -13,7 +14,7 @@ EVERYWHERE = "*"
 
 
 class Rules(Schema):
-    budget: float | None = None  # by default, the cost of carrying on
+    budget: float | None = None  # by default, the cost of business as usual
     maximise: Literal["cases", "dalys"] = "cases"
     no_worse: bool = False
     fixed: dict[str, str] = {}  # plans, by place
@@ -40,6 +41,8 @@ def rules_of(
         offered = list(plans.values()) if found == EVERYWHERE else [plans[found]]
         valid = {"carry_on", "stop", *(name for own in offered for name in own or ())}
         is_package = None in offered and set(plan.split("+")) <= set(parts)
+        if key == "forbid" and plan not in valid and plan not in parts:
+            plan = intervention_named(plan) or plan
         if plan not in valid and not is_package and not (key == "forbid" and plan in parts):
             hint = nearest(plan, sorted(valid) + (parts if None in offered or key == "forbid" else []))
             raise context.error([key], f'there is no plan "{plan}". {hint}')

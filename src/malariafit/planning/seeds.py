@@ -12,5 +12,5 @@ def generator(seed: int, purpose: str) -> np.random.Generator:
 
 
 def z_scores(seed: int, purpose: str, count: int) -> Array:
-    """Evenly spread standard normal scores, in an order that depends only on the seed and the purpose."""
+    """Evenly spread z-scores, in an order that depends only on the seed and the purpose."""
     return generator(seed, purpose).permutation(ndtri((np.arange(count) + 0.5) / count))

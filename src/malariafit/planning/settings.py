@@ -1,29 +1,23 @@
 """The keys of config.yaml that concern plans, and what the planning stages are told."""
 
 from datetime import date
-from functools import cache
-from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
-from pydantic import BeforeValidator, Field, JsonValue, NonNegativeFloat, PositiveFloat
+from pydantic import BeforeValidator, Field, JsonValue, NonNegativeFloat, PositiveFloat, create_model
 
-from malariafit.campaigns.products import Products, Share
-from malariafit.campaigns.programme import Campaign
-from malariafit.documents import Document, Schema, read_document
+from malariafit.campaigns.campaign import Campaign
+from malariafit.campaigns.products import Price, Share
+from malariafit.documents import Document, Schema
 from malariafit.errors import nearest
-from malariafit.ingest.places_file import Facts
+from malariafit.interventions import INTERVENTIONS
+from malariafit.interventions.treatment import TREATMENT
+from malariafit.programme.products import Products
+from malariafit.programme.programme import Facts
 from malariafit.surveillance.options import Several, ungrouped
 
 YEARS = 3  # of a plan, as of a grant
 DOLLARS = "USD"
 USUAL_WILLINGNESS = 250.0  # dollars for a DALY; docs/programme.md gives the reason
-
-
-class Price(Schema):
-    price: NonNegativeFloat
-    uncertainty: NonNegativeFloat = 0.1  # the standard deviation of the log
-    source: str = "Given in the config"
-    year: int | None = None
 
 
 class Burden(Schema):
@@ -36,14 +30,11 @@ class Burden(Schema):
     dalys_per_case: NonNegativeFloat = 0.0007
 
 
-class Coverage(Schema):
-    """Of the candidate packages. Without one, the usual, or that of carrying on if it is higher."""
-
-    nets: Share | None = None
-    spraying: Share | None = None
-    treatment: Share | None = None
-    smc: Share | None = None
-    vaccine: Share | None = None
+if TYPE_CHECKING:
+    Coverage = Schema
+else:
+    # Of the candidate packages, by intervention. Without one: the usual, or that of business as usual if it is higher.
+    Coverage = create_model("Coverage", __base__=Schema, **dict.fromkeys(INTERVENTIONS, (Share | None, None)))
 
 
 def _as_price(entry: object) -> object:
@@ -74,7 +65,7 @@ class PlanningOptions(Schema):
 
 
 class Request(Schema):
-    """Which futures to simulate. No price is here, so a new one repeats no simulation."""
+    """Which projections to simulate. No price is here, so a new one repeats no simulation."""
 
     start: date
     end: date
@@ -86,7 +77,7 @@ class Request(Schema):
 
 
 class CostAssumptions(Schema):
-    """How futures are valued. Money is in the `currency`."""
+    """How projections are valued. Money is in the `currency`."""
 
     seed: int
     currency: str
@@ -96,22 +87,17 @@ class CostAssumptions(Schema):
     burden: Burden
 
 
-@cache
-def _shipped_prices() -> dict[str, Price]:
-    document = read_document(Path(__file__).parent / "data" / "prices.yaml")
-    return {name: Price(**entry) for name, entry in document.data.items()}
-
-
 def cost_assumptions(options: PlanningOptions, products: Products, seed: int, context: Document) -> CostAssumptions:
     if options.currency.upper() != DOLLARS and not options.exchange_rate:
         message = f"the shipped prices are in US dollars. Add `exchange_rate`: the {options.currency} in one dollar."
         raise context.error(["currency"], message)
     if options.currency.upper() == DOLLARS and options.exchange_rate not in (None, 1):
         raise context.error(["exchange_rate"], "it is to no currency. Add `currency`, such as ETB.")
-    rate, priced = options.exchange_rate or 1.0, [name for _, own in products for name in own] + ["treatment"]
+    rate, priced = options.exchange_rate or 1.0, [name for _, own in products for name in own] + [TREATMENT]
     for name in options.prices.keys() - set(priced):
         raise context.error(["prices", name], f'there is no product "{name}". {nearest(name, priced)}')
-    converted = {name: each.model_copy(update={"price": each.price * rate}) for name, each in _shipped_prices().items()}
+    shipped = {name: price for each in INTERVENTIONS.values() for name, price in each.prices.items()}
+    converted = {name: each.model_copy(update={"price": each.price * rate}) for name, each in shipped.items()}
     for name in priced:
         if priced.count(name) > 1:
             raise context.error(["products"], f'"{name}" names two products. Rename one.')

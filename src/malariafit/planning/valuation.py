@@ -1,10 +1,12 @@
-"""Simulated futures in deaths, DALYs and money. Arrays are (plan, draw)."""
+"""Projections in deaths, DALYs and money. Arrays are (plan, draw)."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from malariafit.arrays import Array, Values
+from malariafit.interventions import INTERVENTIONS
+from malariafit.interventions.treatment import TREATMENT
 from malariafit.planning.seeds import z_scores
 from malariafit.planning.settings import CostAssumptions
 from malariafit.results.projections import Simulation
@@ -33,12 +35,12 @@ def valued(simulation: Simulation, assumptions: CostAssumptions) -> Valuation:
     deaths = fatality * (cases - spared * treated) / (1 - spared * draws.treated_now)
 
     # Delivery is much of each price, so all products of one intervention are dearer or cheaper together.
-    dearness = {"treatment": z_scores(assumptions.seed, "price of treatment", count)}
-    a_treatment = assumptions.prices["treatment"].price * _about_one(
-        assumptions.prices["treatment"].uncertainty, dearness["treatment"]
+    dearness = {TREATMENT: z_scores(assumptions.seed, "price of treatment", count)}
+    a_treatment = assumptions.prices[TREATMENT].price * _about_one(
+        assumptions.prices[TREATMENT].uncertainty, dearness[TREATMENT]
     )
     cost, cost_used = extra * a_treatment, extra * a_treatment
-    budgeted = extra.mean(axis=1) * assumptions.prices["treatment"].price
+    budgeted = extra.mean(axis=1) * assumptions.prices[TREATMENT].price
     for row, plan in enumerate(simulation.projections.plans):
         for purchase in plan.purchases:
             kind, price = purchase.intervention, assumptions.prices[purchase.product]
@@ -48,7 +50,7 @@ def valued(simulation: Simulation, assumptions: CostAssumptions) -> Valuation:
             cost[row] += spent
             cost_used[row] += spent * purchase.used
             budgeted[row] += purchase.quantity * price.price
-    prices = {f"Price of {'seasonal drugs' if kind == 'smc' else kind}": own for kind, own in dearness.items()}
+    prices = {f"Price of {INTERVENTIONS[kind].noun}": own for kind, own in dearness.items()}
     return Valuation(
         cases=cases,
         deaths=deaths,

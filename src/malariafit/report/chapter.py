@@ -10,7 +10,7 @@ from malariafit.report import wording
 from malariafit.results import files
 from malariafit.results.figures import Figures, figure_path
 from malariafit.results.records import Failure
-from malariafit.results.study import About, Findings
+from malariafit.results.study import About, Caution, Findings
 
 
 def embedded(path: Path) -> str:
@@ -23,29 +23,32 @@ class Chapter:
     folder: Path
     findings: Findings | None
     failure: str | None  # if there are no findings
-    more_figures: tuple[str, ...] = ()  # beyond those that figures.json lists
 
     @classmethod
     def load(cls, about: About, results: Path, tables: Container[str] | None = None) -> "Chapter":
         folder = results / about.name
-        found = Failure(failure=about.failure) if about.failure else Findings.load(folder, about.stages, tables)
+        found = Failure(failure=about.failure) if about.failure else Findings.load(folder, about.results, tables)
         if isinstance(found, Failure):
             return cls(about, folder, None, found.failure)
         return cls(about, folder, found, None)
 
     @cached_property
-    def doubts(self) -> list[str]:
+    def doubts(self) -> list[Caution]:
         """About the fit and the counts."""
         return [*(wording.warnings(self.findings) if self.findings else []), *self.about.reading_warnings]
 
     @property
-    def warnings(self) -> list[str]:
-        unfitted = [wording.sentence("warnings.html", "not_fitted", self.failure)] if self.failure else []
+    def cautions(self) -> list[Caution]:
+        unfitted = [wording.caution("not_fitted", self.failure)] if self.failure else []
         return unfitted + self.doubts
+
+    @property
+    def warnings(self) -> list[str]:
+        return [each.text for each in self.cautions]
 
     @cached_property
     def images(self) -> dict[str, str]:
-        names = [*files.load(Figures, self.folder).names, *self.more_figures]
+        names = files.load(Figures, self.folder).names
         return {name: embedded(figure_path(self.folder, name)) for name in names}
 
     @property

@@ -1,16 +1,13 @@
 """Figures of the control strategies."""
 
-from collections.abc import Iterator
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.dates import date2num
 from matplotlib.figure import Figure
 
 from malariafit.report import style
-from malariafit.report.style import BLACK, BLUE, COLOURS, DASHES, GREY, ORANGE, Picture, band, middles
+from malariafit.report.style import BLACK, BLUE, COLOURS, DASHES, GREY, ORANGE, Painter, band, middles
 from malariafit.results.control import NOTHING, ScheduleKind, ScheduleRow, Strategies
-from malariafit.results.study import Findings
 
 SCHEDULES: dict[ScheduleKind, tuple[str, str, str]] = {
     "expected": ("One schedule", BLUE, "o"),
@@ -19,15 +16,6 @@ SCHEDULES: dict[ScheduleKind, tuple[str, str, str]] = {
 }
 MARKERS = "osD^vP*X"
 CONTENDER = 0.1  # a strategy off the frontier is drawn if its chance of being best ever passes this
-
-
-def pictures(findings: Findings) -> Iterator[Picture]:
-    if control := findings.control:
-        yield "control_outcomes", _outcomes(control)
-        yield "control_schedules", _schedules(control)
-        yield "control_cases", _courses(control)
-        yield "frontier", _frontier(control)
-        yield "acceptability", _acceptability(control)
 
 
 def _outcomes(control: Strategies) -> Figure:
@@ -88,7 +76,7 @@ def _frontier(control: Strategies) -> Figure:
     effects, costs = [0, *(row.cases_averted for row in on)], [0, *(row.cost for row in on)]
     axes.plot(effects, costs, color=BLUE, lw=1, label="Frontier")
     effects, costs = [row.cases_averted for row in off], [row.cost for row in off]
-    axes.plot(effects, costs, "o", mfc="white", color=GREY, ms=5, label="Beaten by another, or by a mix")
+    axes.plot(effects, costs, "o", mfc="white", color=GREY, ms=5, label="Dominated by another, or by a mix")
     for index, row in enumerate(on):
         axes.plot(row.cases_averted, row.cost, MARKERS[index % 8], color=COLOURS[index % 8], ms=7, label=row.label)
     axes.set(xlabel="Mean cases averted, reported or not", ylabel=f"Mean cost ({control.cost_unit})")
@@ -111,3 +99,12 @@ def _acceptability(control: Strategies) -> Figure:
     style.logarithmic(value)
     style.legend_above(figure, 2)
     return figure
+
+
+PAINTERS: dict[str, Painter] = {
+    "control_outcomes": lambda found: _outcomes(found.control) if found.control else None,
+    "control_schedules": lambda found: _schedules(found.control) if found.control else None,
+    "control_cases": lambda found: _courses(found.control) if found.control else None,
+    "frontier": lambda found: _frontier(found.control) if found.control else None,
+    "acceptability": lambda found: _acceptability(found.control) if found.control else None,
+}

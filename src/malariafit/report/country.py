@@ -9,7 +9,7 @@ from statistics import fmean
 
 from malariafit.report.chapter import Chapter
 from malariafit.report.drawings import Curve, Sparkline
-from malariafit.report.judgement import LIKELIHOODS, concerns
+from malariafit.report.judgement import LIKELIHOODS
 from malariafit.report.overview import Overview
 from malariafit.results.backtest import Backtests
 from malariafit.results.country import AllocationRow, Country
@@ -83,8 +83,7 @@ class CountryPage:
 
     def _flags(self, chapter: Chapter) -> bool:
         """Whether it has a warning other than the lack of a history, which the top of the page gives for all."""
-        is_told_above = bool(self.country.budget and chapter.findings and "no_history" in concerns(chapter.findings))
-        return len(chapter.doubts) > (1 if is_told_above else 0)
+        return any(each.kind != "no_history" or not self.country.budget for each in chapter.doubts)
 
     @property
     def unfitted(self) -> int:

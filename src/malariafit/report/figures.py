@@ -1,7 +1,9 @@
 """Results to PNG and PDF files."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from pathlib import Path
+
+from matplotlib.figure import Figure
 
 from malariafit.report import (
     charts,
@@ -12,42 +14,40 @@ from malariafit.report import (
     style,
     transmission_figures,
 )
-from malariafit.results import files
-from malariafit.results.figures import Figures, figure_path
+from malariafit.results.figures import figure_path
 from malariafit.results.papers import Chart
 from malariafit.results.records import Failure
 from malariafit.results.study import Findings
 
-Painter = Callable[[Findings], Iterable[style.Picture]]
-PAINTERS = [
-    each.pictures for each in (plan_figures, fit_figures, transmission_figures, control_figures, posterior_figures)
-]
+PAINTERS = {
+    name: painter
+    for module in (fit_figures, transmission_figures, posterior_figures, control_figures, plan_figures)
+    for name, painter in module.PAINTERS.items()
+}
+NOTHING_TO_DRAW = "This analysis has no results for this figure."
 
 
-def draw_findings(findings: Findings | Failure, folder: Path, pdf: bool = True) -> list[Path]:
-    """Every figure of one analysis, and figures.json. Returns what was written."""
-    drawn = _saved(findings, PAINTERS, folder, pdf) if isinstance(findings, Findings) else {}
-    return [path for paths in drawn.values() for path in paths] + files.save(Figures(names=list(drawn)), folder)
-
-
-def draw_priced(findings: Findings, folder: Path) -> dict[str, list[Path]]:
-    return _saved(findings, [plan_figures.priced_pictures], folder, pdf=False)
-
-
-def _saved(findings: Findings, painters: Iterable[Painter], folder: Path, pdf: bool) -> dict[str, list[Path]]:
-    """What was written, by the figure's name."""
-    written = {}
+def draw_figures(names: Iterable[str], findings: Findings | Failure, folder: Path, pdf: bool) -> list[str]:
+    """Every one gets its files, which say so if there is nothing to draw. Returns those that show results."""
+    reason = findings.failure if isinstance(findings, Failure) else findings.control_failure
+    drawn = []
     with style.look():
-        for name, figure in (picture for painter in painters for picture in painter(findings)):
-            style.stamp(figure, findings.summary.warning)
-            written[name] = style.save(figure, figure_path(folder, name), pdf and not findings.summary.preview)
-    return written
+        for name in names:
+            if isinstance(findings, Findings) and (figure := PAINTERS[name](findings)):
+                style.stamp(figure, findings.summary.warning)
+                drawn.append(name)
+            else:
+                figure = _notice(f"This could not be computed: {reason}" if reason else NOTHING_TO_DRAW)
+            style.save(figure, figure_path(folder, name), pdf)
+    return drawn
 
 
-def draw_chart(chart: Chart, png: Path) -> list[Path]:
+def _notice(text: str) -> Figure:
+    figure = style.blank(height=0.8)
+    figure.text(0.02, 0.5, style.wrapped(text, 100), va="center")
+    return figure
+
+
+def draw_chart(chart: Chart, png: Path) -> None:
     with style.look():
-        return style.save(charts.drawn(chart), png)
-
-
-def draw_charts(described: Iterable[Chart], folder: Path) -> list[Path]:
-    return [path for chart in described for path in draw_chart(chart, figure_path(folder, chart.name))]
+        style.save(charts.drawn(chart), png)

@@ -1,6 +1,5 @@
 """Figures of the fit and the forecast."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -8,11 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from malariafit.report import judgement, style
-from malariafit.report.style import BLACK, BLUE, COLOURS, DASHES, GREY, ORANGE, RED, SKY, Picture, band, middles
+from malariafit.report.style import BLACK, BLUE, COLOURS, DASHES, GREY, ORANGE, RED, SKY, Painter, band, middles
 from malariafit.results.backtest import Backtests
 from malariafit.results.quality import Action
 from malariafit.results.records import Interval
-from malariafit.results.study import Findings
 from malariafit.results.summary import Summary
 
 CROWDED = 150  # periods, beyond which points are drawn smaller
@@ -20,17 +18,8 @@ MOST_LAGS = 12
 MARKS: dict[Action, tuple[str, str, str]] = {
     "scaled": ("Incomplete; the fit is scaled to it", "o", BLACK),
     "left out": ("Not fitted", "x", RED),
-    "taken for a slip": ("Taken for a slip", "D", RED),
+    "taken for a slip": ("Outlier", "D", RED),
 }
-
-
-def pictures(findings: Findings) -> Iterator[Picture]:
-    yield "fit", _fit(findings.summary)
-    if findings.summary.tables.testing:
-        yield "testing", _testing(findings.summary)
-    yield "residuals", _residuals(findings.summary)
-    if findings.backtest and findings.backtest.periods:
-        yield "backtest", _backtest(findings.summary, findings.backtest)
 
 
 def _fit(summary: Summary) -> Figure:
@@ -56,7 +45,7 @@ def draw_fit(axes: Axes, summary: Summary) -> None:
 
 
 def _mark_quality(axes: Axes, summary: Summary, size: float) -> None:
-    """A slip that is off the scale stands at its top, with its figure, so that it does not flatten the rest."""
+    """An outlier that is off the scale stands at its top, with its figure, so that it does not flatten the rest."""
     by_action = style.grouped(summary.tables.data_quality, lambda row: row.action)
     top = max([axes.get_ylim()[1], *(row.cases for row in by_action.get("scaled", []))])
     axes.set_ylim(0, top)
@@ -117,3 +106,13 @@ def _backtest(summary: Summary, backtests: Backtests) -> Figure:
     style.dated(axes)
     style.legend_above(figure, 3)
     return figure
+
+
+PAINTERS: dict[str, Painter] = {
+    "fit": lambda found: _fit(found.summary),
+    "testing": lambda found: _testing(found.summary) if found.summary.tables.testing else None,
+    "residuals": lambda found: _residuals(found.summary),
+    "backtest": lambda found: (
+        _backtest(found.summary, found.backtest) if found.backtest and found.backtest.periods else None
+    ),
+}

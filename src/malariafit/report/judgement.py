@@ -74,7 +74,7 @@ def outliers(summary: Summary) -> list[QualityRow]:
 
 
 def believed(summary: Summary, rows: list[FitRow]) -> list[FitRow]:
-    """Those that were fitted, and not taken for slips."""
+    """Those that were fitted, and not taken for outliers."""
     doubted = {row.start for row in outliers(summary)}
     return [row for row in rows if row.fitted and row.start not in doubted]
 
@@ -106,7 +106,7 @@ def _is_missed(survey: SurveyRow) -> bool:
 
 
 def _distinct(plans: Plans, names: list[str]) -> list[str]:
-    """Where carrying on is stopping, one of the two is enough."""
+    """Where business as usual is stopping, one of the two is enough."""
     same = (
         plans.row(BUSINESS_AS_USUAL).cost == plans.row(STOP).cost
         and plans.row(BUSINESS_AS_USUAL).mean_dalys_averted == 0
@@ -115,7 +115,7 @@ def _distinct(plans: Plans, names: list[str]) -> list[str]:
 
 
 def leading_plans(plans: Plans) -> list[str]:
-    """Those to draw: stopping, carrying on, the recommended plan, and if it is one of those, the next step up."""
+    """Those to draw: stopping, business as usual, the recommended plan, and if it is one of those, the next step up."""
     names, step = [STOP, BUSINESS_AS_USUAL, plans.within_present_cost, plans.recommended], plans.next_step
     return _distinct(plans, [*names, step.plan] if step and plans.recommended in (STOP, BUSINESS_AS_USUAL) else names)
 

@@ -11,6 +11,7 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 from matplotlib.transforms import Bbox
 
 
@@ -18,6 +19,11 @@ class Panel(Axes):
     """Axes whose labels are measured once. Their ticks do not depend on their size, so neither do their margins."""
 
     _margins: Any = None
+    _heading: Text | None = None
+
+    def set_title(self, *arguments: Any, **keywords: Any) -> Text:
+        self._heading = super().set_title(*arguments, **keywords)
+        return self._heading
 
     def get_tightbbox(self, renderer: Any = None, **_: Any) -> Bbox | None:
         if not self.get_visible():
@@ -29,8 +35,8 @@ class Panel(Axes):
     def _with_labels(self, renderer: Any) -> Bbox:
         boxes = [axis.get_tightbbox(renderer, for_layout_only=True) for axis in (self.xaxis, self.yaxis)]
         boxes += [text.get_window_extent(renderer) for text in self.texts]
-        if self.get_title("left"):
-            top = self._left_title.get_window_extent(renderer).y1  # type: ignore[attr-defined]
+        if self._heading and self._heading.get_text():
+            top = self._heading.get_window_extent(renderer).y1
             boxes.append(Bbox.from_extents(self.bbox.x0, self.bbox.y0, self.bbox.x1, top))
         return Bbox.union([self.bbox, *(box for box in boxes if box)])
 

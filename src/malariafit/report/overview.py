@@ -64,7 +64,7 @@ def overview(title: str, places: Sequence[Chapter]) -> Overview:
             location=place.about.label,
             analysis=place.about.name,
             failure=place.failure,
-            warnings=" ".join(place.doubts),
+            warnings=" ".join(each.text for each in place.doubts),
             converged=summary.converged if summary else None,
             p_r0_above_1=summary.r0.p_above_1 if summary else math.nan,
             variance_explained=summary.checks.variance_explained if summary else math.nan,

@@ -1,6 +1,7 @@
 """The self-contained pages, each with its workbook."""
 
 from collections.abc import Sequence
+from datetime import date
 from pathlib import Path
 
 from malariafit.atomic import write_text
@@ -14,43 +15,52 @@ from malariafit.results import files
 from malariafit.results.country import Country
 from malariafit.results.figures import figure_path
 from malariafit.results.papers import CLAIMS_FILE, PAPERS_FOLDER, Audits
-from malariafit.results.study import PAGE_FILE, WORKBOOK_FILE, Contents, Group, Outcome, OutcomeTables
+from malariafit.results.study import JOINED_TABLES, PAGE_FILE, WORKBOOK_FILE, Contents, Group, Outcome, OutcomeTables
 
-JOINED_TABLES = ("plans", "plan_periods")  # of all places, at the top of the results
 LARGEST_SHEET = 1e6  # bytes; a longer joined table is left to its CSV file
 BRIEFLY = ("fit", "forecast", "data_quality", "surveys", "plans")  # the tables that a place's row and warnings need
 
 
-def write_report(contents: Contents, results: Path) -> list[Path]:
+def write_report(contents: Contents, results: Path) -> None:
     chapters = [Chapter.load(about, results, BRIEFLY if about.group else None) for about in contents.chapters]
     singles = [chapter for chapter in chapters if not chapter.about.group]
-    countries = [_country_page(group, chapters, results) for group in contents.groups]
+    countries = {results / group.folder: _country_page(group, chapters, results) for group in contents.groups}
+    budgeted = {folder: each for folder, each in countries.items() if each.country.budget}
     papers = results / PAPERS_FOLDER if contents.papers else None
-    page = render(singles, countries, papers, contents.preview)
+    page = render(contents, singles, list(countries.values()), papers)
 
-    outcome = Outcome(
+    outcome = _outcome(chapters, singles, list(countries.values()))
+    warning = files.warning_for(converged=True, preview=contents.preview)
+    files.save(outcome, results, warning, ["overview"] if "overview" in contents.tables else [])
+    planned = [chapter.folder for chapter in chapters if not _lacks_plans(chapter)]
+    for name in JOINED_TABLES.keys() & contents.tables:
+        files.join_tables(JOINED_TABLES[name], name, planned, results)
+    if "allocation" in contents.tables:
+        files.join_tables(Country, "allocation", list(budgeted), results)
+
+    sheets = [table for chapter in singles for table in chapter.table_files]
+    sheets += [("all places", files.table_path(results, name)) for name in files.table_names(outcome)]
+    for folder, each in budgeted.items():
+        sheets += [(each.overview.title, files.table_path(folder, name)) for name in files.table_names(each.country)]
+    joined = [files.table_path(results, name) for name in JOINED_TABLES if planned and countries]
+    sheets += [("all places", path) for path in joined if path.stat().st_size < LARGEST_SHEET]
+    if papers:
+        sheets.append(("papers", papers / CLAIMS_FILE))
+        sheets += [("papers", files.table_path(papers, name)) for name in files.load(Audits, papers).table_names]
+    write_page(results, page, sheets)
+
+
+def _outcome(chapters: list[Chapter], singles: list[Chapter], countries: list[CountryPage]) -> Outcome:
+    cautions = {chapter.about.label: chapter.cautions for chapter in chapters if not chapter.about.is_comparator}
+    return Outcome(
         analyses=[chapter.about.name for chapter in chapters],
         failures={chapter.about.label: chapter.failure for chapter in chapters if chapter.failure},
         budget_failures=[each.country.budget_failure for each in countries if each.country.budget_failure],
-        warnings={chapter.about.label: chapter.warnings for chapter in chapters if not chapter.about.is_comparator},
+        warnings={label: [each.text for each in own] for label, own in cautions.items()},
+        warning_kinds={label: [each.kind for each in own] for label, own in cautions.items()},
         headlines=_headlines(singles, countries),
         tables=OutcomeTables(overview=[row for each in countries for row in each.overview.rows]),
     )
-    written = files.save(outcome, results, files.warning_for(converged=True, preview=contents.preview))
-    planned = [chapter.folder for chapter in chapters if not _lacks_plans(chapter)]
-    joined = [path for name in JOINED_TABLES for path in files.join_tables(name, planned, results)]
-    budgeted = {results / group.folder: each for group, each in zip(contents.groups, countries, strict=True)}
-    budgeted = {folder: each for folder, each in budgeted.items() if each.country.budget}
-    written += joined + files.join_tables("allocation", list(budgeted), results)
-    tables = [table for chapter in singles for table in chapter.table_files]
-    tables += [("all places", files.table_path(results, name)) for name in files.table_names(outcome)]
-    for folder, each in budgeted.items():
-        tables += [(each.overview.title, files.table_path(folder, name)) for name in files.table_names(each.country)]
-    tables += [("all places", path) for path in joined if countries and path.stat().st_size < LARGEST_SHEET]
-    if papers:
-        tables.append(("papers", papers / CLAIMS_FILE))
-        tables += [("papers", files.table_path(papers, name)) for name in files.load(Audits, papers).table_names]
-    return written + write_page(results, page, tables)
 
 
 def _headlines(singles: list[Chapter], countries: list[CountryPage]) -> list[str]:
@@ -68,10 +78,9 @@ def _country_page(group: Group, chapters: list[Chapter], results: Path) -> Count
     return CountryPage(overview(group.title, places), places, files.load(Country, results / group.folder), group.map)
 
 
-def write_page(folder: Path, page: str, tables: list[tuple[str, Path]]) -> list[Path]:
+def write_page(folder: Path, page: str, tables: list[tuple[str, Path]]) -> None:
     write_workbook(folder / WORKBOOK_FILE, tables)
     write_text(folder / PAGE_FILE, page)
-    return [folder / WORKBOOK_FILE, folder / PAGE_FILE]
 
 
 def _lacks_plans(chapter: Chapter) -> bool:
@@ -84,10 +93,10 @@ def _disagrees_with_comparator(chapter: Chapter, chapters: Sequence[Chapter]) ->
 
 
 def render(
+    contents: Contents,
     chapters: Sequence[Chapter],
     countries: Sequence[CountryPage] = (),
     papers: Path | None = None,
-    preview: bool = False,
     back: bool = False,
 ) -> str:
     """`back` adds a link to the overview."""
@@ -106,6 +115,8 @@ def render(
         countries=countries,
         audits=audits,
         audit_images=images,
-        preview=preview,
+        preview=contents.preview,
+        contents=contents,
+        today=date.today(),
         back=back,
     )

@@ -1,7 +1,7 @@
 """Figures of a programme: its past, and its plans."""
 
-from collections.abc import Iterator
 from datetime import date
+from itertools import cycle
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,42 +9,15 @@ from matplotlib.dates import date2num
 from matplotlib.figure import Figure
 
 from malariafit.report import judgement, style
-from malariafit.report.style import BLACK, BLUE, COLOURS, DASHES, GREEN, GREY, ORANGE, PINK, RED, Picture, band, middles
+from malariafit.report.style import BLACK, BLUE, COLOURS, DASHES, GREEN, GREY, ORANGE, PINK, RED, Painter, band, middles
 from malariafit.results.plans import Plans
 from malariafit.results.projections import BUSINESS_AS_USUAL, STOP, Event, Projections
-from malariafit.results.study import Findings
 from malariafit.results.summary import Summary
 
 YEARS_SHOWN = 5  # of the past, beside the plans
-MARKS = {"nets": "v", "spraying": "D", "treatment": "P", "smc": "|", "vaccine": "*"}
-NAMES = {
-    "nets": "Nets",
-    "spraying": "Spraying",
-    "treatment": "Treatment",
-    "smc": "Seasonal drugs",
-    "vaccine": "Vaccine",
-}
+MARKERS = "vD|*P^sX"  # of the interventions, in the order in which the history first has them
 MOST_CURVES = 7
 LABEL_WIDTH = 45  # letters, for two columns of a legend
-
-
-def priced_pictures(findings: Findings) -> Iterator[Picture]:
-    """Those that a new price changes."""
-    projections, plans = findings.projections, findings.plans
-    if projections and plans:
-        yield "plan_outlook", _outlook(findings.summary, projections, plans)
-        yield "plan_frontier", _frontier(plans)
-        yield "plan_acceptability", _acceptability(plans)
-
-
-def pictures(findings: Findings) -> Iterator[Picture]:
-    yield from priced_pictures(findings)
-    if not (projections := findings.projections):
-        return
-    if projections.past:
-        yield "past_campaigns", _past(findings.summary, projections)
-    if projections.timings:
-        yield "plan_timing", _timing(projections)
 
 
 def _outlook(summary: Summary, projections: Projections, plans: Plans) -> Figure:
@@ -68,17 +41,18 @@ def _outlook(summary: Summary, projections: Projections, plans: Plans) -> Figure
             style.shade(axes, x, expected, colour)
         highest = max(highest, *(min(each.upper, 2 * each.median) if chosen else each.median for each in expected))
     axes.axvline(date2num(projections.start), color=GREY, lw=0.8)
-    _mark_campaigns(axes, [event for event in projections.history if event.date >= past[0].start])
+    _mark_campaigns(axes, projections.history, past[0].start)
     axes.set(ylabel=f"Cases a {summary.data.cadence}, as reported today", ylim=(0, 1.12 * highest))
     style.dated(axes, 9)
     style.legend_above(figure, 2)
     return figure
 
 
-def _mark_campaigns(axes: Axes, events: list[Event]) -> None:
-    for kind, own in style.grouped(events, lambda event: event.intervention).items():
-        x, along_the_top = date2num([event.date for event in own]), axes.get_xaxis_transform()
-        axes.plot(x, [0.98] * len(own), MARKS[kind], color=GREY, ms=5, transform=along_the_top, label=NAMES[kind])
+def _mark_campaigns(axes: Axes, history: list[Event], since: date) -> None:
+    for marker, events in zip(cycle(MARKERS), style.grouped(history, lambda event: event.intervention).values()):
+        if x := [date2num(event.date) for event in events if event.date >= since]:
+            label, along_the_top = events[0].intervention_label, axes.get_xaxis_transform()
+            axes.plot(x, [0.98] * len(x), marker, color=GREY, ms=5, transform=along_the_top, label=label)
 
 
 def _past(summary: Summary, projections: Projections) -> Figure:
@@ -87,7 +61,7 @@ def _past(summary: Summary, projections: Projections) -> Figure:
     band(axes, middles(rows), [row.without_campaigns for row in rows], RED, "Had there been no campaign", "--")
     band(axes, middles(rows), [row.expected for row in rows], BLUE, "With them")
     axes.plot(middles(fitted), [row.cases for row in fitted], "o", color=BLACK, ms=2.5, label="Reported")
-    _mark_campaigns(axes, [event for event in projections.history if event.date >= rows[0].start])
+    _mark_campaigns(axes, projections.history, rows[0].start)
     axes.set(ylabel=f"Reported cases a {summary.data.cadence}", ylim=(0, 1.08 * axes.get_ylim()[1]))
     style.dated(axes, 8)
     style.legend_above(figure, 3)
@@ -102,7 +76,7 @@ def _frontier(plans: Plans) -> Figure:
         [row for row in plans.tables.plans if row.status != "frontier"],
     )
     x, y = [row.mean_dalys_averted for row in off], [row.cost_used for row in off]
-    axes.plot(x, y, "o", mfc="white", color=GREY, ms=4, label="Beaten by another plan, or by a mix")
+    axes.plot(x, y, "o", mfc="white", color=GREY, ms=4, label="Dominated by another plan, or by a mix")
     axes.plot(
         [row.mean_dalys_averted for row in on], [row.cost_used for row in on], "o-", color=BLUE, ms=4, label="Frontier"
     )
@@ -144,3 +118,18 @@ def _timing(projections: Projections) -> Figure:
         panel.set(title=style.wrapped(timing.label[0].upper() + timing.label[1:], 45), xlabel="Month of starting")
     axes[0].set_ylabel("Cases averted (%)")
     return figure
+
+
+PAINTERS: dict[str, Painter] = {
+    "plan_outlook": lambda found: (
+        _outlook(found.summary, found.projections, found.plans) if found.projections and found.plans else None
+    ),
+    "plan_frontier": lambda found: _frontier(found.plans) if found.plans else None,
+    "plan_acceptability": lambda found: _acceptability(found.plans) if found.plans else None,
+    "past_campaigns": lambda found: (
+        _past(found.summary, found.projections) if found.projections and found.projections.past else None
+    ),
+    "plan_timing": lambda found: (
+        _timing(found.projections) if found.projections and found.projections.timings else None
+    ),
+}

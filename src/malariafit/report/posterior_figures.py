@@ -1,13 +1,11 @@
 """Figures of the posterior itself: what was learned, and whether the sampler mixed."""
 
-from collections.abc import Iterator
-
 import numpy as np
 from matplotlib.figure import Figure
 
 from malariafit.arrays import Array, Values
 from malariafit.report import style
-from malariafit.report.style import BLACK, BLUE, GREY, Picture
+from malariafit.report.style import BLACK, BLUE, GREY, Painter
 from malariafit.results.study import Findings
 from malariafit.results.summary import Parameter, Summary
 
@@ -16,16 +14,9 @@ WIDE = 15  # the ratio of a parameter's 99th percentile to its first, beyond whi
 COMPATIBLE = 3.84  # the rise in deviance at the ends of a 95% interval
 
 
-def pictures(findings: Findings) -> Iterator[Picture]:
-    summary = findings.summary
-    if not summary.parameters_in("main", "scale"):
-        return
-    yield "learning", _learning(summary)
-    yield "traces", _traces(summary, findings.fit.tables.trace)
-    if summary.tables.profiles:
-        yield "profiles", _profiles(summary)
-    if len(summary.parameters_in("main", "scale")) > 1:
-        yield "pairs", _pairs(summary)
+def _shown(findings: Findings) -> int:
+    """The number of parameters that these figures have."""
+    return len(findings.summary.parameters_in("main", "scale"))
 
 
 def _on_log_scale(parameter: Parameter, values: Array) -> bool:
@@ -100,3 +91,11 @@ def _pairs(summary: Summary) -> Figure:
                 if _on_log_scale(parameters[name], draws[name]):
                     style.logarithmic(panel, "x" if axis is panel.xaxis else "y")
     return figure
+
+
+PAINTERS: dict[str, Painter] = {
+    "learning": lambda found: _learning(found.summary) if _shown(found) else None,
+    "traces": lambda found: _traces(found.summary, found.fit.tables.trace) if _shown(found) else None,
+    "profiles": lambda found: _profiles(found.summary) if found.summary.tables.profiles else None,
+    "pairs": lambda found: _pairs(found.summary) if _shown(found) > 1 else None,
+}

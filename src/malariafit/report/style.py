@@ -12,6 +12,7 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib import dates, ticker
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from numpy.typing import ArrayLike
@@ -20,8 +21,8 @@ from PIL import Image
 from malariafit.arrays import Array
 from malariafit.atomic import replacing
 from malariafit.report.layout import Panel, settle
-from malariafit.report.lettering import Canvas
 from malariafit.results.records import Estimate, Period
+from malariafit.results.study import Findings
 
 T = TypeVar("T")
 K = TypeVar("K")
@@ -33,7 +34,7 @@ DASHES = ("-", "--", "-.", ":")
 WIDTH = 7.2
 DOTS_AN_INCH = 140
 PALETTE_SIZE = 128  # a palette makes the page a third of the size
-Picture = tuple[str, Figure]  # with the name of its files
+Painter = Callable[[Findings], Figure | None]  # None where these results have nothing for it to draw
 SETTINGS: dict[Any, Any] = {
     "font.size": 9.5,
     "axes.titlesize": 9.5,
@@ -68,12 +69,18 @@ def short(value: float, _: Any = None) -> str:
     return f"{value:,.4g}".replace("e-0", "e-").replace("-", "−") if abs(value) > 1e-15 else "0"
 
 
+def blank(height: float) -> Figure:
+    """In inches."""
+    figure = Figure(figsize=(WIDTH, height), dpi=DOTS_AN_INCH, layout="constrained")
+    FigureCanvasAgg(figure)
+    return figure
+
+
 def panels(count: int = 1, columns: int = 1, height: float = 3.0, **shared: Any) -> tuple[Figure, list[Axes]]:
     """`height` is that of one row, in inches."""
     columns = min(columns, count)
     rows = math.ceil(count / columns)
-    figure = Figure(figsize=(WIDTH, rows * height + 0.3), dpi=DOTS_AN_INCH, layout="constrained")
-    figure.set_canvas(Canvas(figure))
+    figure = blank(rows * height + 0.3)
     axes = list(figure.subplots(rows, columns, squeeze=False, subplot_kw={"axes_class": Panel}, **shared).flat)
     for spare in range(count, len(axes)):
         axes[spare].remove()
@@ -159,21 +166,18 @@ def stamp(canvas: Figure | Axes, warning: str) -> None:
         canvas.text(0.5, 0.5, warning.upper(), font, color=RED, alpha=0.3, transform=whole)
 
 
-def save(figure: Figure, png: Path, pdf: bool = True) -> list[Path]:
-    """As PNG, and as PDF beside it. Returns what was written."""
+def save(figure: Figure, png: Path, pdf: bool = True) -> None:
+    """As PNG, and as PDF beside it."""
     vector = png.with_suffix(".pdf")
     settle(figure)
-    canvas = cast(Canvas, figure.canvas)
+    canvas = cast(FigureCanvasAgg, figure.canvas)
     canvas.draw()
     image = _with_palette(np.asarray(canvas.buffer_rgba()))
     if pdf:
         with replacing(vector) as scratch:
             figure.savefig(scratch, metadata={"CreationDate": None})
-    else:
-        vector.unlink(missing_ok=True)
     with replacing(png) as scratch:
         image.save(scratch)
-    return [png, vector] if pdf else [png]
 
 
 def _with_palette(pixels: Array) -> Image.Image:

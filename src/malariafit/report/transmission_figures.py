@@ -1,29 +1,18 @@
 """Figures of R0, and of what drives it."""
 
-from collections.abc import Iterator
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.dates import date2num
 from matplotlib.figure import Figure
 
 from malariafit.report import style
-from malariafit.report.style import BLACK, BLUE, GREY, ORANGE, Picture, band
-from malariafit.results.study import Findings
+from malariafit.report.style import BLACK, BLUE, GREY, ORANGE, Painter, band
 from malariafit.results.summary import PrccRow, Summary
 
 OUTCOMES = {"r0": "R0", "cases": "Cases", "cases_averted": "Cases averted"}
 KINDS = {"ranges": "Over stated ranges", "posterior": "Over the posterior"}
 MOST_BARS = 9
 WIDE = 20  # the ratio of the largest R0 to the least, beyond which the axis is logarithmic
-
-
-def pictures(findings: Findings) -> Iterator[Picture]:
-    if not findings.summary.r0.undefined:
-        yield "r0", _r0(findings.summary)
-        yield "reproduction", _over_time(findings.summary)
-    if findings.summary.tables.prcc:
-        yield "prcc", _prcc(findings.summary.tables.prcc)
 
 
 def _r0(summary: Summary) -> Figure:
@@ -89,3 +78,10 @@ def _bars(panel: Axes, labels: list[str], rows: list[PrccRow]) -> None:
     panel.axvline(0, color=BLACK, lw=0.6)
     panel.set(xlim=(-1.05, 1.05), ylim=(len(labels) - 0.5, -0.5))
     panel.set_yticks(range(len(labels)), [style.wrapped(label, 40) for label in labels], size=8)
+
+
+PAINTERS: dict[str, Painter] = {
+    "r0": lambda found: None if found.summary.r0.undefined else _r0(found.summary),
+    "reproduction": lambda found: None if found.summary.r0.undefined else _over_time(found.summary),
+    "prcc": lambda found: _prcc(found.summary.tables.prcc) if found.summary.tables.prcc else None,
+}

@@ -7,7 +7,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from malariafit.report import judgement, numbers
-from malariafit.results.study import Findings
+from malariafit.results.study import Caution, Findings
 
 FILTERS = ("number", "count", "estimate", "percent", "percents", "chance", "month", "period", "cell")
 
@@ -29,5 +29,9 @@ def sentence(template: str, macro: str, *arguments: object) -> str:
     return Markup(getattr(environment().get_template(template).module, macro)(*arguments)).striptags()
 
 
-def warnings(findings: Findings) -> list[str]:
-    return [sentence("warnings.html", concern, findings) for concern in judgement.concerns(findings)]
+def caution(kind: str, about: object) -> Caution:
+    return Caution(kind=kind, text=sentence("warnings.html", kind, about))
+
+
+def warnings(findings: Findings) -> list[Caution]:
+    return [caution(concern, findings) for concern in judgement.concerns(findings)]

@@ -89,7 +89,7 @@ class Budget(Record):
     rules: int  # of fixing and forbidding
     draws: int  # behind `p_chosen`
     next_step_cost: float | None  # for a case or a DALY more; None if nothing more can be bought
-    unpriced: list[str]  # places that were not fitted, and whose carrying on has no known cost
+    unpriced: list[str]  # places that were not fitted, and whose business as usual has no known cost
     without_history: int  # places
 
 

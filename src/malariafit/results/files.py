@@ -2,17 +2,17 @@
 
 import json
 import math
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from datetime import date
 from pathlib import Path
 from typing import Any, TypeVar, cast, get_args, get_origin
 
 from pydantic import ValidationError
 
-from malariafit.atomic import delete, replacing, write_text
+from malariafit.atomic import replacing, write_text
 from malariafit.errors import MalariafitError
 from malariafit.results.records import Failure, Record, Result, Tables
-from malariafit.results.tables import join_csv, read_draws, read_records, table_text
+from malariafit.results.tables import columns_of, join_csv, read_draws, read_records, table_text
 from malariafit.results.version import FORMAT_VERSION, damaged, require_known_version
 
 R = TypeVar("R", bound=Result)
@@ -54,40 +54,37 @@ def _plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def save(result: Result, folder: Path, warning: str = "") -> list[Path]:
-    """The tables, then the JSON file. Returns what was written."""
-    return _save(type(result), result, folder, warning)
+def save(result: Result, folder: Path, warning: str = "", tables: Iterable[str] | None = None) -> None:
+    """Its tables, or those named, and then the JSON file. A table with no rows has its header alone."""
+    kind, by_name = type(result), dict(getattr(result, "tables", ()))
+    for name in by_name if tables is None else tables:
+        text = table_text(by_name[name], warning) if by_name[name] else header_text(kind, name)
+        write_text(table_path(folder, name), text)
+    write_json(folder / kind.FILE, result)
 
 
-def save_failure(kind: type[Result], reason: str, folder: Path) -> list[Path]:
-    return _save(kind, Failure(failure=reason), folder, "")
+def write_json(path: Path, result: Result | Failure) -> None:
+    write_text(path, json.dumps(as_json(result), indent=1) + "\n")
 
 
-def join_tables(name: str, folders: Sequence[Path], destination: Path) -> list[Path]:
+def header_text(kind: type[Result], table: str) -> str:
+    row = _row_type(tables_of(kind), table)
+    return ",".join(columns_of(row) if row else []) + "\n"
+
+
+def join_tables(kind: type[Result], name: str, folders: Sequence[Path], destination: Path) -> None:
     """That table of each folder, one under the other. Nothing is parsed: a country's can be long."""
     path = table_path(destination, name)
     if not folders:
-        delete(path)
-        return []
+        return write_text(path, header_text(kind, name))
     with replacing(path) as scratch:
-        join_csv([table_path(folder, name) for folder in folders], scratch)
-    return [path]
+        return join_csv([table_path(folder, name) for folder in folders], scratch)
 
 
-def remove(kind: type[Result], folder: Path) -> None:
-    for path in [folder / kind.FILE, *(table_path(folder, name) for name in tables_of(kind).model_fields)]:
-        delete(path)
-
-
-def _save(kind: type[Result], result: Result | Failure, folder: Path, warning: str) -> list[Path]:
-    tables = table_texts(result, warning)
-    texts = {table_path(folder, name): text for name, text in tables.items()}
-    texts[folder / kind.FILE] = json.dumps(as_json(result), indent=1) + "\n"
-    for path, text in texts.items():
-        write_text(path, text)
-    for name in tables_of(kind).model_fields.keys() - tables.keys():
-        delete(table_path(folder, name))
-    return list(texts)
+def _row_type(tables: type[Tables], name: str) -> type[Record] | None:
+    """None for a table of draws, whose columns are the parameters."""
+    annotation = tables.model_fields[name].annotation
+    return None if get_origin(annotation) is dict else get_args(annotation)[0]
 
 
 def tables_of(kind: type[Result]) -> type[Tables]:
@@ -132,11 +129,8 @@ def load(kind: type[R], folder: Path, tables: Container[str] | None = None) -> R
 def _read_table(tables: type[Tables], name: str, folder: Path) -> object:
     path = table_path(folder, name)
     try:
-        annotation = tables.model_fields[name].annotation
-        if get_origin(annotation) is dict:
-            return read_draws(path)
-        row: type[Record] = get_args(annotation)[0]
-        return read_records(path, row)
+        row = _row_type(tables, name)
+        return read_records(path, row) if row else read_draws(path)
     except ValidationError as error:
         raise damaged(path, "table", _first_cause(error)) from None
     except (OSError, ValueError, LookupError) as error:

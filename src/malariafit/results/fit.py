@@ -1,8 +1,8 @@
-"""fit.json: how least squares and sampling went."""
+"""least_squares.json and fit.json: how least squares and sampling went."""
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Self
+from typing import ClassVar, Self
 
 from malariafit.arrays import Values
 from malariafit.results import files
@@ -61,8 +61,38 @@ class EstimateRow(Record):
     at_bound: bool
 
 
-class FitTables(Tables):
+class Point(Record):
+    coordinates: list[Number]  # the sampler's
+    deviance: Number
+
+
+class Peak(Record):
+    """A mode of the posterior, by Laplace's approximation."""
+
+    coordinates: list[Number]
+    root: list[list[Number]]  # of its precision matrix
+    share: Number
+
+
+class OptimaTables(Tables):
     least_squares: list[EstimateRow] = []
+
+
+class Optima(OfSeries):
+    """What the search found, and so where sampling starts."""
+
+    FILE = "least_squares.json"
+
+    warning: str
+    least_squares: LeastSquares
+    best: Point
+    by_ensemble: list[list[Point]]
+    modes: list[Peak]
+    solver: Solves
+    tables: OptimaTables
+
+
+class FitTables(OptimaTables):
     trace: Values = {}  # `ensemble`, `step` and the parameters, for one walker of each ensemble
 
 
@@ -70,6 +100,7 @@ class FitRecord(OfSeries):
     FILE = "fit.json"
 
     converged: bool
+    preview: bool = False
     sampler: Sampling
     diagnostics: dict[str, Mixing]
     least_squares: LeastSquares
@@ -84,12 +115,17 @@ class FitRecord(OfSeries):
 class Calibration:
     """All that sampling leaves."""
 
+    DRAWS_FILE: ClassVar[str] = POSTERIOR_FILE
+
     record: FitRecord
     posterior: Posterior
 
-    def save(self, folder: Path, warning: str) -> list[Path]:
+    @property
+    def warning(self) -> str:
+        return files.warning_for(self.record.converged, self.record.preview)
+
+    def save_draws(self, folder: Path) -> None:
         write_posterior(folder / POSTERIOR_FILE, self.posterior)
-        return [folder / POSTERIOR_FILE, *files.save(self.record, folder, warning)]
 
     @classmethod
     def load(cls, folder: Path) -> Self:

@@ -96,7 +96,7 @@ class Audits(Result):
         return names
 
 
-def save_audits(audits: Audits, charts: Sequence[Chart], folder: Path) -> list[Path]:
+def save_audits(audits: Audits, charts: Sequence[Chart], folder: Path) -> None:
     """`charts` are named as the audits' figures are."""
     drawn = {chart.name: chart for chart in charts}
     claims: list[Row] = []
@@ -110,7 +110,6 @@ def save_audits(audits: Audits, charts: Sequence[Chart], folder: Path) -> list[P
     texts[folder / Audits.FILE] = json.dumps(files.as_json(audits) | {"tables": audits.table_names}, indent=1) + "\n"
     for path, text in texts.items():
         write_text(path, text)
-    return list(texts)
 
 
 def _chart_rows(chart: Chart) -> list[Row]:

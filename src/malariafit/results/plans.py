@@ -8,7 +8,7 @@ class PlanRow(Record):
     plan: str
     cost: Number  # at the stated prices; what a budget bounds
     cases: Interval  # all episodes, reported or not
-    ratio: Interval  # to carrying on
+    ratio: Interval  # to business as usual
     label: str
     cost_lower: Number
     cost_upper: Number
@@ -85,7 +85,7 @@ class Plans(OfSeries):
     recommended: str  # with the highest expected net benefit
     frontier: list[str]  # by rising effect, from stopping
     leading: str  # the recommended plan, or if that averts nothing, the first step on the frontier
-    within_present_cost: str  # the plan that averts most for no more than carrying on costs
+    within_present_cost: str  # the plan that averts most for no more than business as usual costs
     evpi: float
     deaths_per_case: float
     dalys_per_death: float

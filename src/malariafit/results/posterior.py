@@ -7,6 +7,7 @@ import numpy as np
 
 from malariafit.arrays import Array, Values
 from malariafit.atomic import replacing
+from malariafit.errors import MalariafitError
 from malariafit.results.version import FORMAT_VERSION, damaged, require_known_version
 
 POSTERIOR_FILE = "posterior.nc"
@@ -66,16 +67,18 @@ def write_posterior(path: Path, posterior: Posterior) -> None:
 
 
 def read_posterior(path: str | Path) -> Posterior:
-    import h5netcdf
+    import h5py  # h5netcdf would take ten times as long over the names of the axes
 
     try:
-        with h5netcdf.File(path, "r") as file:
+        with h5py.File(path, "r") as file:
+            if "failure" in file.attrs:
+                raise MalariafitError(f"{path}: this series could not be fitted: {file.attrs['failure']}")
             group = file["posterior"]
-            require_known_version(path, group.attrs["format_version"])
+            require_known_version(path, np.ravel(group.attrs["format_version"])[0])
             return Posterior(
-                draws={name: values[...] for name, values in group.variables.items() if name not in ("chain", "draw")},
+                draws={name: values[...] for name, values in group.items() if name not in ("chain", "draw")},
                 points=file["sample_stats"]["point"][...],
-                converged=bool(group.attrs["converged"]),
+                converged=bool(np.all(group.attrs["converged"])),
                 log_likelihood=file["log_likelihood"]["cases"][...],
                 counts=file["observed_data"]["cases"][...],
             )

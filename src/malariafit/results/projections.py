@@ -4,7 +4,7 @@ import zipfile
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 
@@ -16,7 +16,6 @@ from malariafit.results.tables import BareInterval
 from malariafit.results.version import damaged
 
 BUSINESS_AS_USUAL, STOP = "carry_on", "stop"
-DRAWS_FILE = "futures.npz"
 
 
 class Purchase(Record):
@@ -33,6 +32,8 @@ class Event(Record):
     product: str
     label: str
     coverage: float
+    intervention_label: str = ""
+    is_continuous: bool = False  # it goes on from its date, and is not one round
 
 
 class PlanOutline(Record):
@@ -90,7 +91,7 @@ class PeriodRow(Record):
     start: date
     end: date
     reported: BareInterval
-    expected: Interval  # at today's reporting, and without the counts' own scatter
+    expected: Interval  # at today's reporting, and without the observation noise
 
 
 class CampaignRow(Record):
@@ -127,7 +128,7 @@ class Projections(OfSeries):
     past: Past | None  # None without a history
     timings: list[Timing]
     seasonal_share: float | None  # of cases in the worst four months; None where the plans were given
-    plans: list[PlanOutline]  # carrying on is first, and stopping second
+    plans: list[PlanOutline]  # business as usual is first, and stopping second
     product_sources: dict[str, str]  # by label
     tables: ProjectionTables
 
@@ -148,26 +149,35 @@ class PlanDraws:
 
 @dataclass(frozen=True)
 class Simulation:
+    DRAWS_FILE: ClassVar[str] = "futures.npz"
+
     projections: Projections
     draws: PlanDraws
 
-    def save(self, folder: Path) -> list[Path]:
+    @property
+    def record(self) -> Projections:
+        return self.projections
+
+    @property
+    def warning(self) -> str:
+        return self.projections.warning
+
+    def save_draws(self, folder: Path) -> None:
         arrays: dict[str, Any] = vars(self.draws) | {
             "uncertainties": np.array(list(self.draws.uncertainties.values())),
             "labels": np.array(list(self.draws.uncertainties)),
         }
-        with replacing(folder / DRAWS_FILE) as scratch:
+        with replacing(folder / self.DRAWS_FILE) as scratch:
             np.savez(scratch, **arrays)
-        return [folder / DRAWS_FILE, *files.save(self.projections, folder, self.projections.warning)]
 
     @classmethod
     def load(cls, folder: Path) -> Self:
         """Without its tables, which are long."""
         projections = files.load(Projections, folder, tables=())
         try:
-            with np.load(folder / DRAWS_FILE) as saved:
+            with np.load(folder / cls.DRAWS_FILE) as saved:
                 arrays = dict(saved)
             uncertainties = dict(zip(arrays.pop("labels").tolist(), arrays.pop("uncertainties"), strict=True))
             return cls(projections, PlanDraws(**arrays, uncertainties=uncertainties))
         except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile) as error:
-            raise damaged(folder / DRAWS_FILE, "result", error) from None
+            raise damaged(folder / cls.DRAWS_FILE, "result", error) from None

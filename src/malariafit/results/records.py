@@ -83,11 +83,11 @@ def _quantiles(draws: Array) -> Array:
 
 
 class Tables(Record):
-    """Each field is one file of `tables/`: a list of records, or draws by name. An empty one has no file."""
+    """Each field is one file of `tables/`: a list of records, or draws by name."""
 
 
 class Result(Record):
-    """One JSON file. A field `tables` is stored apart, and the JSON file lists their names."""
+    """One JSON file. A field `tables` is stored apart, and the JSON file names those that have rows."""
 
     FILE: ClassVar[str]
 

@@ -1,9 +1,9 @@
 """What a report is about, and report.json: how a whole run went."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Container, Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Self, TypeVar
+from typing import Any, Self
 
 from pydantic import JsonValue
 
@@ -17,8 +17,8 @@ from malariafit.results.projections import Projections
 from malariafit.results.records import Failure, Interval, Number, OfSeries, Record, Result, Tables
 from malariafit.results.summary import Summary
 
-R = TypeVar("R", bound=OfSeries)
 PAGE_FILE, WORKBOOK_FILE = "report.html", "tables.xlsx"
+JOINED_TABLES: dict[str, type[Result]] = {"plans": Plans, "plan_periods": Projections}  # each place's, in one
 
 
 class ModelCredits(Record):
@@ -28,6 +28,13 @@ class ModelCredits(Record):
     notes: list[str]
 
 
+class Caution(Record):
+    """A warning."""
+
+    kind: str
+    text: str
+
+
 class About(Record):
     """What the report is told about an analysis beyond its result files."""
 
@@ -35,16 +42,20 @@ class About(Record):
     label: str
     group: str | None  # the data set, for one of many places
     corrects: str | None
-    without_climate: str | None  # its twin
+    without_climate: str | None  # its comparator
     is_comparator: bool
     is_total: bool = False  # of other places
     failure: str | None  # found before any sampling
-    stages: list[str]  # of this run: a file left by an earlier one is never shown
+    results: list[str]  # the JSON files of this run: one left by an earlier run is never shown
     caveats: list[str]
     reading_notes: list[str]
-    reading_warnings: list[str]
+    reading_warnings: list[Caution]
     model: ModelCredits
     settings: dict[str, JsonValue]  # for the record
+
+    @property
+    def has_plans(self) -> bool:
+        return Plans.FILE in self.results
 
 
 class Group(Record):
@@ -53,6 +64,7 @@ class Group(Record):
     title: str
     folder: str  # of its country.json
     analyses: list[str]
+    has_budget: bool
     map: Map | None
 
 
@@ -63,17 +75,27 @@ class Contents(Record):
     groups: list[Group] = []
     papers: bool
     preview: bool
+    input_files: list[str]  # by name
+    version: str  # of malariafit
+
+    @property
+    def tables(self) -> list[str]:
+        """Those of all places together, at the top of the results."""
+        names = ["overview"] if self.groups else []
+        names += list(JOINED_TABLES) if any(about.has_plans for about in self.chapters) else []
+        return names + (["allocation"] if any(group.has_budget for group in self.groups) else [])
 
 
 OPTIONAL: dict[str, type[OfSeries]] = {
     "control": Strategies,
     "backtest": Backtests,
-    "futures": Projections,
+    "projections": Projections,
     "plans": Plans,
 }
-"""The results that only some analyses have, by stage."""
-_KINDS: list[type[Result]] = [FitRecord, Summary, *OPTIONAL.values()]
-TABLES = frozenset(name for kind in _KINDS for name in files.tables_of(kind).model_fields)
+"""The results that only some analyses have, by their field in `Findings`."""
+_FIELDS: dict[str, type[OfSeries]] = {"fit": FitRecord, "summary": Summary, **OPTIONAL}
+TABLES = frozenset(name for kind in _FIELDS.values() for name in files.tables_of(kind).model_fields)
+RAW_DRAWS = {"draws", "prior_draws", "trace"}  # of those: long, and needed only for the figures of the posterior
 
 
 @dataclass(frozen=True)
@@ -89,29 +111,21 @@ class Findings:
     plans: Plans | None = None
 
     @classmethod
-    def load(cls, folder: Path, stages: Sequence[str], tables: Container[str] | None = None) -> Self | Failure:
-        """With all their tables, or only those named."""
+    def of(cls, results: Iterable[Result | Failure]) -> Self:
+        """From the results of its stages. A failure among them is of an optional one."""
+        listed = list(results)
+        parts: dict[str, Any] = {name: each for name, kind in _FIELDS.items() for each in listed if type(each) is kind}
+        failures = [each.failure for each in listed if isinstance(each, Failure)]
+        return cls(**parts, control_failure=failures[0] if failures else None)
+
+    @classmethod
+    def load(cls, folder: Path, optional: Container[str], tables: Container[str] | None = None) -> Self | Failure:
+        """With the `optional` results whose files are named; and with all their tables, or only those named."""
         summary = files.load_or_failure(Summary, folder, tables)
         if isinstance(summary, Failure):
             return summary
-        failures: list[str] = []
-
-        def part(stage: str, kind: type[R]) -> R | None:
-            found = files.load_or_failure(kind, folder, tables) if stage in stages else None
-            if isinstance(found, Failure):
-                failures.append(found.failure)
-                return None
-            return found
-
-        return cls(
-            fit=files.load(FitRecord, folder, tables),
-            summary=summary,
-            control=part("control", Strategies),
-            backtest=part("backtest", Backtests),
-            projections=part("futures", Projections),
-            plans=part("plans", Plans),
-            control_failure=failures[0] if failures else None,
-        )
+        others = [files.load_or_failure(kind, folder, tables) for kind in OPTIONAL.values() if kind.FILE in optional]
+        return cls.of([summary, files.load(FitRecord, folder, tables), *others])
 
     @property
     def parts(self) -> list[OfSeries]:
@@ -153,5 +167,6 @@ class Outcome(Result):
     failures: dict[str, str]  # by label
     budget_failures: list[str] = []
     warnings: dict[str, list[str]] = {}  # by label
+    warning_kinds: dict[str, list[str]] = {}  # of the same
     headlines: list[str] = []
     tables: OutcomeTables

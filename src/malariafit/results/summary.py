@@ -1,4 +1,4 @@
-"""summary.json: what one posterior says, and its tables."""
+"""summary.json: what one posterior says; and the four results that it gathers."""
 
 from datetime import date
 from typing import Literal
@@ -124,7 +124,7 @@ class Observation(Record):
         return bool(self.harmonics or self.knots)
 
 
-class PrccTerms(Record):
+class PrccDesign(Record):
     months: int  # over which cases are counted
     samples: int
 
@@ -206,7 +206,73 @@ class PrccRow(Record):
     range_high: float | None
 
 
+class R0Tables(Tables):
+    r0: list[R0Row] = []
+    reproduction: list[ReproductionRow] = []
+    prior_sensitivity: list[PriorShiftRow] = []
+
+
+class ReproductionNumbers(OfSeries):
+    FILE = "r0.json"
+
+    r0: R0
+    r0_squared: Interval
+    r_effective: Interval  # the mean over the last year
+    tables: R0Tables
+
+
+class PrccTables(Tables):
+    prcc: list[PrccRow] = []
+
+
+class Sensitivity(OfSeries):
+    FILE = "prcc.json"
+
+    design: PrccDesign
+    tables: PrccTables
+
+
+class ForecastTables(Tables):
+    forecast: list[ForecastRow] = []
+    year_totals: Values = {}  # evenly spaced quantiles of the `next` year's cases, the `last`, and the one `before`
+
+
+class ForecastRecord(OfSeries):
+    FILE = "forecast.json"
+
+    outlook: Outlook
+    failed_draws: int
+    recent: Recent
+    alert: Alert | None
+    tables: ForecastTables
+
+
+class DiagnosticTables(Tables):
+    fit: list[FitRow] = []
+    parameters: list[ParameterRow] = []
+    checks: list[CheckRow] = []
+    draws: Values = {}
+    prior_draws: Values = {}
+    profiles: list[ProfileRow] = []
+    data_quality: list[QualityRow] = []
+    testing: list[TestingRow] = []
+
+
+class Diagnostics(OfSeries):
+    FILE = "diagnostics.json"
+
+    parameters: dict[str, Parameter]
+    checks: Checks
+    loo: ComparableLoo
+    quality: Quality
+    data: Data
+    observation: Observation
+    tables: DiagnosticTables
+
+
 class SummaryTables(Tables):
+    """Those of the four results above, in the order of a workbook's sheets."""
+
     fit: list[FitRow] = []
     forecast: list[ForecastRow] = []
     parameters: list[ParameterRow] = []
@@ -220,7 +286,7 @@ class SummaryTables(Tables):
     prcc: list[PrccRow] = []
     data_quality: list[QualityRow] = []
     testing: list[TestingRow] = []
-    year_totals: Values = {}  # evenly spaced quantiles of the `next` year's cases, the `last`, and the one `before`
+    year_totals: Values = {}
 
 
 class Summary(OfSeries):
@@ -245,7 +311,7 @@ class Summary(OfSeries):
     seed: int
     data_hash: str
     versions: dict[str, str]
-    prcc: PrccTerms
+    prcc: PrccDesign
     quality: Quality = Quality()
     alert: Alert | None = None
     tables: SummaryTables

@@ -75,6 +75,15 @@ def _parts(kind: type[Record]) -> dict[str, tuple[type[Record], str]]:
     }
 
 
+def columns_of(kind: type[Record]) -> list[str]:
+    parts = _parts(kind)
+    return [
+        column
+        for name in kind.model_fields
+        for column in ([parts[name][1] + each for each in columns_of(parts[name][0])] if name in parts else [name])
+    ]
+
+
 def flattened(record: Record) -> Row:
     row, parts = Row(), _parts(type(record))
     for name, value in record:

@@ -1,1 +1,1 @@
-"""Kept for the Snakefile of study folders that release 0.1 made."""
+"""Kept for the Snakefile of study folders that the first release made."""

@@ -1,4 +1,4 @@
-"""The Snakefile of a study folder from release 0.1 imports this name from here."""
+"""The Snakefile of a study folder from the first release imports this name from here."""
 
 from malariafit.workflow.snakefile import study_folder
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from functools import lru_cache
 
-from malariafit.surveillance.text import Cell, CellError, is_missing
+from malariafit.surveillance.text import Cell, CellError, UnclearDecimalMark, is_missing
 
 Readings = dict[str, float]  # a text's value by decimal mark
 
@@ -94,7 +94,7 @@ def _decimal_mark(texts: dict[str, Readings], whole: bool, delimiter: str) -> st
     if whole and (used != usual or _groups_thousands(used, unclear, texts)):
         return _OTHER_MARK[used]
     by_mark = texts[example]
-    raise CellError(example, f"could be {by_mark['.']:g} or {by_mark[',']:g}. Give --decimal point or --decimal comma.")
+    raise UnclearDecimalMark(example, f"{by_mark['.']:g} or {by_mark[',']:g}")
 
 
 def _proven_mark(texts: dict[str, Readings]) -> str | None:

@@ -22,8 +22,9 @@ from malariafit.surveillance.options import ReadingOptions
 from malariafit.surveillance.quality.oddities import warnings_for
 from malariafit.surveillance.quality.partial import partial_periods
 from malariafit.surveillance.quality.place_totals import total_places
-from malariafit.surveillance.quality.population import population_of
+from malariafit.surveillance.quality.population import UNUSED, shared_by_all, with_files_population, with_population
 from malariafit.surveillance.quality.running_totals import as_new_cases
+from malariafit.surveillance.remarks import Remark
 from malariafit.surveillance.resampling import Values
 from malariafit.surveillance.series import Series
 from malariafit.surveillance.window import windowed
@@ -68,7 +69,7 @@ def read_files(files: Sequence[Path | Sheet], options: ReadingOptions) -> list[S
     totals, of_the_files = total_places(all_series, tables), [text for each in tables for text in each.warnings]
     all_series = [series.model_copy(update={"is_total": series.location in totals}) for series in all_series]
     return [
-        _warned(series, [*of_the_files, *warnings_for(series, partial, options.blank is not None)])
+        series.remarked(warnings=[*of_the_files, *warnings_for(series, partial, options.blank is not None)])
         for series, partial in zip(all_series, partial_periods(all_series), strict=True)
     ]
 
@@ -108,21 +109,16 @@ def _with_covariates(all_series: list[Series], covariates: Covariates, given_pop
     completed = []
     for series in all_series:
         by_role, notes = covariates.over(series)
-        sizes = [size for size in by_role.get("population", ()) if size is not None]
-        population = population_of(sizes, given_population, len(all_series), distinct_sizes)
-        unused = [role for role in covariates.values if role not in by_role]
-        if population.size:  # then the file's is not missed
-            unused = [role for role in unused if role != "population"]
         changes = {
-            "population": population.size,
-            "populations": by_role["population"] if population.changes else (),
             "climate": {role: values for role, values in by_role.items() if role in CLIMATE},
             "completeness": _completeness(series, by_role.get("completeness")),
             "tested": by_role.get("tested", ()),
-            "notes": (*series.notes, *notes, *population.notes),
-            "warnings": (*series.warnings, *population.warnings, *map(_unused_warning, unused)),
         }
-        completed.append(series.model_copy(update=changes))
+        series = series.model_copy(update=changes).remarked(notes)
+        series = with_files_population(series, by_role.get("population", ()), len(all_series), distinct_sizes)
+        series = series.remarked(warnings=[_unused_warning(role) for role in covariates.values if role not in by_role])
+        series = with_population(series, given_population)
+        completed.append(series.remarked(warnings=shared_by_all(given_population, len(all_series))))
     return completed
 
 
@@ -137,9 +133,6 @@ def _completeness(series: Series, stated: Values | None) -> Values:
     return tuple(shares)
 
 
-def _unused_warning(role: str) -> str:
-    return f"The {role} that was given has nothing for this place and these periods, and is not used."
-
-
-def _warned(series: Series, warnings: list[str]) -> Series:
-    return series.model_copy(update={"warnings": tuple(dict.fromkeys([*series.warnings, *warnings]))})
+def _unused_warning(role: str) -> Remark:
+    text = f"The {role} that was given has nothing for this place and these periods, and is not used."
+    return Remark(UNUSED if role == "population" else f"unused {role}", text)

@@ -1,17 +1,49 @@
-"""Many places' notes or warnings, with one line for what several share."""
+"""Notes and warnings, and one line for those that many places share."""
 
-import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Annotated, Self
+
+from pydantic import WrapValidator
 
 from malariafit.errors import quoted
 
 _MOST_LINES_OF_A_KIND = 2
 _MOST_NAMED = 8
-_PARTICULARS = re.compile(r'\d[\d,.%-]*|"[^"]*"(?:(?:,| and) "[^"]*")*(?: and \d+ more)?')
+
+
+class Remark(str):
+    """A sentence for the user, with a kind for the code, which never reads the sentence.
+
+    It is a `str` because the public API gives notes and warnings as text.
+    """
+
+    kind: str
+
+    def __new__(cls, kind: str, text: str) -> Self:
+        remark = super().__new__(cls, text)
+        remark.kind = kind
+        return remark
+
+    def __reduce__(self) -> tuple[type[Self], tuple[str, str]]:
+        return type(self), (self.kind, str(self))
+
+
+Sentence = Annotated[str, WrapValidator(lambda text, as_str: text if isinstance(text, Remark) else as_str(text))]
+"""A field that keeps a remark's kind."""
+
+
+def kind_of(text: str) -> str:
+    """A plain sentence is of a kind with none but itself."""
+    return text.kind if isinstance(text, Remark) else text
+
+
+def without_kinds(texts: Iterable[str], kinds: Iterable[str]) -> tuple[str, ...]:
+    unwanted = set(kinds)
+    return tuple(text for text in texts if kind_of(text) not in unwanted)
 
 
 def said_once(by_place: Mapping[str, Sequence[str]]) -> list[str]:
-    """Sentences are of one kind if, up to any colon, they differ only in their numbers and quotations."""
+    """What holds for every place is said without one. Of many remarks of one kind, only the first is given whole."""
     places_by_text: dict[str, list[str]] = {}
     for place, texts in by_place.items():
         for text in dict.fromkeys(texts):
@@ -23,12 +55,8 @@ def said_once(by_place: Mapping[str, Sequence[str]]) -> list[str]:
     kinds: dict[str, list[tuple[str, str]]] = {}
     for text, places in places_by_text.items():
         if text not in lines:
-            kinds.setdefault(_kind(text), []).extend((place, text) for place in places)
+            kinds.setdefault(kind_of(text), []).extend((place, text) for place in places)
     return lines + [line for found in kinds.values() for line in _lines(found)]
-
-
-def _kind(text: str) -> str:
-    return _PARTICULARS.sub("#", text).partition(":")[0]
 
 
 def _lines(found: list[tuple[str, str]]) -> list[str]:

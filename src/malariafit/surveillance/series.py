@@ -1,5 +1,6 @@
 """A checked series of counts."""
 
+from collections.abc import Iterable
 from datetime import date
 from typing import Literal, Self
 
@@ -8,6 +9,7 @@ import numpy as np
 from malariafit.arrays import Array
 from malariafit.documents import Schema
 from malariafit.surveillance.calendar.ethiopian import PAGUME, ethiopian_date, ethiopian_day
+from malariafit.surveillance.remarks import Sentence
 
 Cadence = Literal["day", "week", "fortnight", "month", "two months", "quarter", "half year", "year"]
 MONTHS_IN = {"month": 1, "two months": 2, "quarter": 3, "half year": 6, "year": 12}
@@ -30,8 +32,8 @@ class Series(Schema):
     completeness: tuple[float | None, ...] = ()  # the share of each period's reports that came in, where it is known
     tested: tuple[float | None, ...] = ()
     is_total: bool = False  # of other places in its file
-    notes: tuple[str, ...] = ()  # what the reader assumed
-    warnings: tuple[str, ...] = ()
+    notes: tuple[Sentence, ...] = ()  # what the reader assumed
+    warnings: tuple[Sentence, ...] = ()
 
     @property
     def counts(self) -> Array:
@@ -98,6 +100,11 @@ class Series(Schema):
         columns = {name: getattr(self, name)[rows] for name in _BY_PERIOD}
         return self.model_copy(update=columns | {"climate": {name: v[rows] for name, v in self.climate.items()}})
 
+    def remarked(self, notes: Iterable[str] = (), warnings: Iterable[str] = ()) -> Self:
+        """With these too, each said once."""
+        every = {"notes": (*self.notes, *notes), "warnings": (*self.warnings, *warnings)}
+        return self.model_copy(update={field: tuple(dict.fromkeys(texts)) for field, texts in every.items()})
+
     def trimmed(self) -> Self:
         """Without the unreported periods at either end."""
         reported = np.flatnonzero(np.isfinite(self.counts))
@@ -114,3 +121,12 @@ def steady_growth(days: Array, sizes: Array, edges: Array) -> Array:
     middles, logs = (edges[:-1] + edges[1:]) / 2, np.log(sizes)
     growth = np.clip((logs[-1] - logs[0]) / (days[-1] - days[0]), -FASTEST_GROWTH, FASTEST_GROWTH)
     return np.exp(np.interp(middles, days, logs) + growth * (middles - np.clip(middles, days[0], days[-1])))
+
+
+def dates(days: Array) -> list[date]:
+    return [date.fromordinal(round(day)) for day in days]
+
+
+def spans(edges: Array) -> list[tuple[date, date]]:
+    """The first and last day of each period between day numbers."""
+    return list(zip(dates(edges[:-1]), dates(edges[1:] - 1), strict=True))

@@ -28,6 +28,14 @@ class CellError(Exception):
         self.problem = problem
 
 
+class UnclearDecimalMark(CellError):
+    """A number such as 1.234, in a column that does not show which mark is the decimal one."""
+
+    def __init__(self, cell: Cell, readings: str) -> None:
+        super().__init__(cell, f"could be {readings}. Give --decimal point or --decimal comma.")
+        self.readings = readings
+
+
 def cleaned(text: str) -> str:
     """One line, without stray spacing, invisible characters or a spreadsheet's guard."""
     if text.isalnum() and text.isascii():  # most cells, and nothing to clean

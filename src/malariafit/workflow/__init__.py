@@ -1,1 +1,1 @@
-"""Snakemake's side: what jobs there are, which of them must run, and thin stages that load, call and save."""
+"""What the Snakefile needs: each job's inputs, the manifest of our files, and the commands that its rules run."""

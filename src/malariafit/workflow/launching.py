@@ -1,23 +1,27 @@
 """Starting Snakemake, following it, and stopping it."""
 
+import os
 import subprocess
 import sys
+import tempfile
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import BinaryIO
 
 import psutil
 
 from malariafit.errors import MalariafitError
-from malariafit.workflow.jobs import LOGS
-from malariafit.workflow.locking import SNAKEMAKES_LOCKS
+from malariafit.workflow import messages
+from malariafit.workflow.jobs import JOBS
+from malariafit.workflow.loading import HANDOVER_VARIABLE
+from malariafit.workflow.ownership import RUN_LOG
 from malariafit.workflow.snakefile import study_folder
 from malariafit.workflow.status import Status, Watch
+from malariafit.workflow.study import Study
 
-LOG_FILE = "run.log"
 GLANCE = 0.5  # seconds between looks at the progress
-OURS = "malariafit: "  # starts the line of an error that the user can mend
 
 
 @dataclass(frozen=True)
@@ -27,25 +31,44 @@ class Launch:
     show: Callable[[Status | None], None] | None = None  # without it, Snakemake speaks for itself
 
 
-def snakemake(folder: Path, results: Path, launch: Launch, settings: Sequence[str] = ()) -> int:
-    """Its exit status. Where its output goes to the log, a failure is raised instead."""
+@dataclass(frozen=True)
+class Ending:
+    status: int
+    notes: list[str]  # for the user, that Snakemake's hidden output had
+
+
+def snakemake(
+    folder: Path, results: Path, launch: Launch, settings: Sequence[str] = (), checked: Study | None = None
+) -> Ending:
+    """Where its output goes to the log, a failure is raised. A study that is `checked` is not read again."""
     source = study_folder()
     command = [sys.executable, "-m", "snakemake", "--snakefile", str(source / "Snakefile")]
     command += [] if (folder / "profiles").is_dir() else ["--workflow-profile", str(source / "profiles" / "default")]
     command += ["--cores", str(launch.cores)] if launch.cores else []
     command += [*launch.flags, *(["--config", *settings] if settings else [])]
-    log = results / LOGS / LOG_FILE
-    if launch.show:
-        log.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix="malariafit-") as scratch:
+        told, handed = Path(scratch, "messages"), Path(scratch, "study.json")
+        told.touch()
+        if checked:
+            handed.write_text(checked.model_dump_json(), encoding="utf-8")
+        environment = os.environ | {messages.FILE_VARIABLE: str(told), HANDOVER_VARIABLE: str(handed)}
+        if not launch.show:
+            return Ending(_awaited(subprocess.Popen(command, cwd=folder, env=environment), lambda: None), [])
         watch, show = Watch(results), launch.show
-        with log.open("wb") as output:
-            run = subprocess.Popen(command, cwd=folder, stdin=subprocess.DEVNULL, stdout=output, stderr=output)
-        status = _awaited(run, lambda: show(watch.status()))
-    else:
-        status = _awaited(subprocess.Popen(command, cwd=folder), lambda: None)
-    if status and launch.show:
-        raise _failure(log, folder)
-    return status
+        with _opened_log(results) as output:
+            run = subprocess.Popen(
+                command, cwd=folder, env=environment, stdin=subprocess.DEVNULL, stdout=output, stderr=output
+            )
+        if _awaited(run, lambda: show(watch.status())):
+            general = f"the run failed. {results / RUN_LOG} says why. What was finished is kept for the next run."
+            raise MalariafitError("\n".join(messages.told(told, "error")) or general)
+        return Ending(0, messages.told(told, "note"))
+
+
+def _opened_log(results: Path) -> BinaryIO:
+    (results / JOBS).mkdir(parents=True, exist_ok=True)  # which marks the logs as ours
+    (results / RUN_LOG).parent.mkdir(exist_ok=True)
+    return (results / RUN_LOG).open("wb")
 
 
 def _awaited(run: subprocess.Popen, meanwhile: Callable[[], None]) -> int:
@@ -67,15 +90,3 @@ def _stop(run: subprocess.Popen) -> None:
             with suppress(psutil.NoSuchProcess):
                 process.kill()
     run.wait()
-
-
-def _failure(log: Path, folder: Path) -> MalariafitError:
-    lines = log.read_text(encoding="utf-8", errors="replace").splitlines()
-    if ours := dict.fromkeys(line.removeprefix(OURS) for line in lines if line.startswith(OURS)):
-        return MalariafitError("\n".join(ours))
-    if any("LockException" in line for line in lines):
-        return MalariafitError(
-            f"{folder / SNAKEMAKES_LOCKS} says that another run is under way. If there is none, repeat the command "
-            "with `-- --unlock` at its end, then once more without."
-        )
-    return MalariafitError(f"the run failed. {log} says why. What was finished is kept for the next run.")

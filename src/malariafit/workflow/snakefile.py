@@ -1,98 +1,99 @@
 """What the Snakefile calls. Light to import: a run with nothing to do should answer at once."""
 
-import json
 import os
-import sys
-import threading
-from collections.abc import Callable, Iterator, Mapping, Sequence
+import tempfile
+import time
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import ParamSpec, TypeVar
 
-from malariafit.atomic import write_text
-from malariafit.documents import Document, read_document
 from malariafit.errors import MalariafitError
-from malariafit.hashing import digest
-from malariafit.workflow import receipts
-from malariafit.workflow.code import PACKAGE, package_hash
-from malariafit.workflow.jobs import JOBS, WHOLE_RUN, Job, Plan
+from malariafit.workflow import messages
+from malariafit.workflow.code import PACKAGE, SHIPPED_STUDY
+from malariafit.workflow.ingesting import Staged
+from malariafit.workflow.jobs import WHOLE_RUN, file_of
+from malariafit.workflow.loading import checked_study, overwrites, results_folder
+from malariafit.workflow.locking import RunLock
+from malariafit.workflow.manifest import Manifest, checksum
+from malariafit.workflow.ownership import require_free_paths
+from malariafit.workflow.polling import cancel_timers, limit_polling
+from malariafit.workflow.study import INDEX, Index, Study
+from malariafit.workflow.workers import Workers
 
 P = ParamSpec("P")
 T = TypeVar("T")
-WRITERS = {
-    **dict.fromkeys(["fit.json", "posterior.nc"], ["fit"]),
-    "summary.json": ["assess"],
-    **{f"{stage}.json": [stage] for stage in ("control", "backtest", "futures", "plans", "figures", "papers")},
-    "claims.csv": ["papers"],
-    **dict.fromkeys(["report.html", "tables.xlsx"], ["page", "report"]),
-}
 
 
 def study_folder() -> Path:
     """Where the shipped Snakefile, config.yaml and data are: inside a wheel, or at the top of a checkout."""
-    return PACKAGE / "study" if (PACKAGE / "study").is_dir() else PACKAGE.parents[1]
+    return PACKAGE / SHIPPED_STUDY if (PACKAGE / SHIPPED_STUDY).is_dir() else PACKAGE.parents[1]
 
 
-def results_folder(config: Mapping[str, object]) -> Path:
-    return Path(str(config.get("results", "results")))
+class LoadedStudy:
+    """The config, the models and the data, read and checked. Loading changes nothing in the results."""
 
+    def __init__(self, config: Mapping[str, object], config_files: Sequence[str | Path] = ()) -> None:
+        if set("{}") & set(os.getcwd()):
+            raise MalariafitError(f"{os.getcwd()}: Snakemake cannot work under a name with braces. Rename the folder.")
+        self.results = results_folder(config)
+        self._lock = RunLock(self.results)
+        self.to_ingest: list[Path] = []  # the outputs of `ingest`: none, if all is up to date
 
-def plan_for(config: Mapping[str, object], files: Sequence[str | Path] = (), name: str = "config") -> Plan:
-    """Check the config, the models and the data, and write the jobs' orders. `files` are where the config came from.
+        # Each job on a cluster loads the Snakefile again, and the user's files may have changed by then.
+        is_running = self._lock.is_held_elsewhere()
+        if is_running and (running := Study.stored_in(self.results)):
+            self.study, pending = running, []
+        else:
+            if not is_running:
+                self._lock.unlock_after_a_dead_run()
+            self.study = checked_study(config, sorted(map(str, config_files), key=lambda file: file != "config.yaml"))
+            require_free_paths(self.study, self.results, overwrites(config))
+            pending = Manifest(self.results).out_of_date(self.study)
+        self._scratch = tempfile.TemporaryDirectory(prefix="malariafit-")
+        self.staged = Path(self._scratch.name, "checked.json")
+        self._stage(pending)
 
-    Planning is slow, so the last plan is kept, with a hash of all that it was made from.
-    """
-    if set("{}") & set(os.getcwd()):
-        raise MalariafitError(f"{os.getcwd()}: Snakemake cannot work under a name with braces. Rename the folder.")
-    results, made_from = results_folder(config), _made_from(config)
-    if plan := _remembered(results, made_from):
-        return plan
-    from malariafit.workflow.plan import planned
+    def _stage(self, pending: list[str]) -> None:
+        study, index = self.study, Index.read(self.results)
+        if pending or not index or index.outline != study.outline:
+            self.to_ingest = [self.results / INDEX, *(self.results / file_of(name) for name in pending)]
+        checksums = {file: checksum(Path(file)) for file in study.outline.input_files}
+        staged = Staged(results=self.results, study=study, pending=pending, checksums=checksums)
+        staged.write(self.staged)
 
-    places = {keys: place for file in files for keys, place in read_document(Path(file)).places.items()}
-    plan = planned(Document(str(files[-1]) if files else name, dict(config), places))
-    if _made_from(config) == made_from:  # else a file was saved while it was being read
-        content = {"made_from": made_from, **plan.as_json()}
-        write_text(results / JOBS / receipts.PLAN_FILE, json.dumps(content))
-    return plan
+    @property
+    def input_files(self) -> list[str]:
+        """Without any that is dated in the future, which Snakemake would take for a sign of clock skew."""
+        present = filter(os.path.isfile, self.study.outline.input_files)
+        return [file for file in present if os.path.getmtime(file) <= time.time()]
 
+    @property
+    def outputs(self) -> list[Path]:
+        return [self.results / path for path in (INDEX, *self.study.outputs)]
 
-def _made_from(config: Mapping[str, object]) -> str:
-    return digest([json.dumps(config, default=str), package_hash(), *_named_files(config)])
+    @property
+    def joined_tables(self) -> list[Path]:
+        """Those that this study has of overview.csv, plans.csv, plan_periods.csv and allocation.csv."""
+        return [self.results / path for path in self.study.jobs[f"{WHOLE_RUN}/report"].outputs if path.endswith(".csv")]
 
+    def read_by(self, name: str) -> list[Path]:
+        """For a job that gathers whatever results the study has."""
+        earlier = self.study.jobs[name].reads if name in self.study.jobs else {}
+        return [self.results / path for each in earlier for path in self.study.jobs[each].outputs]
 
-def _named_files(value: object) -> Iterator[str]:
-    """The hash of every file that any text in the config could name."""
-    if isinstance(value, Mapping | list):
-        for item in value.values() if isinstance(value, Mapping) else value:
-            yield from _named_files(item)
-    elif value is not None and os.path.isfile(str(value)):
-        yield receipts.checksum(Path(str(value))) or ""
+    def folders_with(self, rule: str) -> list[str]:
+        return [job.folder for job in self.study.jobs.values() if job.rule == rule]
 
+    def start(self) -> None:
+        self._lock.acquire()
+        limit_polling()
+        with suppress(OSError):  # with nowhere for their socket, each job starts its own Python
+            Workers()
 
-def _remembered(results: Path, made_from: str) -> Plan | None:
-    try:
-        content = json.loads((results / JOBS / receipts.PLAN_FILE).read_bytes())
-        plan = Plan.from_json(content, results)
-        return plan if content["made_from"] == made_from and all(job.orders() for job in plan.jobs) else None
-    except (OSError, ValueError, LookupError, TypeError):
-        return None
-
-
-def jobs_behind(plan: Plan, file: str) -> list[Job]:
-    """The jobs to run for a result file that is asked for by name. None, if it is not one."""
-    path, results = Path(file).absolute(), plan.results.absolute()
-    if not path.is_relative_to(results):
-        return []
-    *folders, name = path.relative_to(results).parts or ("",)
-    own = plan.of(folders[0] if folders else WHOLE_RUN) if len(folders) < 2 else {}
-    return plan.scheduled([own[stage] for stage in WRITERS.get(name, ()) if stage in own])
-
-
-def cancel_timers() -> None:
-    """Snakemake's scheduler sets one to wake itself, and Python would wait for it after the last job."""
-    for thread in threading.enumerate():
-        if isinstance(thread, threading.Timer):
-            thread.cancel()
+    def finish(self) -> None:
+        self._lock.release()
+        cancel_timers()
 
 
 def or_stop(function: Callable[P, T], *arguments: P.args, **keywords: P.kwargs) -> T:
@@ -100,5 +101,5 @@ def or_stop(function: Callable[P, T], *arguments: P.args, **keywords: P.kwargs) 
     try:
         return function(*arguments, **keywords)
     except (MalariafitError, OSError) as error:
-        print(f"malariafit: {error}", file=sys.stderr, flush=True)
+        messages.error(str(error))
         os._exit(2)

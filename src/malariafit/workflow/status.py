@@ -1,23 +1,33 @@
-"""How far a run has got, read from its jobs' logs and receipts."""
+"""How far a run has got, read from its jobs' logs and the manifest."""
 
 import time
 from dataclasses import dataclass
 from pathlib import Path
 
-from malariafit.workflow.jobs import BATCH, JOBS, Job, Plan
-from malariafit.workflow.receipts import RUNNING_FILE, running_plan
+from malariafit.workflow.jobs import log_of
+from malariafit.workflow.manifest import Manifest
+from malariafit.workflow.study import INDEX, Index
 
-# Roughly the time that each stage takes, in any one unit. Any other takes 1.
-EFFORT = {"fit": 9, "backtest": 3, "figures": 4, "assess": 2, "papers": 25, "plans": 0.3}
+# Roughly the seconds that a job of each rule takes.
+EFFORT = {
+    "mcmc": 10,
+    "backtest": 3,
+    "figures": 3,
+    "projections": 2,
+    "optimal_control": 2,
+    "papers": 22,
+    "least_squares": 1.5,
+}
+USUAL_EFFORT = 0.6
 SURE_ENOUGH = 0.03  # of the effort must be behind, before the time left is guessed
 
 
 @dataclass(frozen=True)
 class Status:
-    finished: int  # places, or analyses
+    fitted: int  # places, or analyses
     places: int
     share: float  # of this run's effort
-    running: list[Job]
+    running: list[str]  # rules
     seconds_left: float | None
 
 
@@ -25,43 +35,46 @@ class Watch:
     """Make it before the run starts."""
 
     def __init__(self, results: Path) -> None:
-        self._results, self._before = results, self._started_at(results)
-        self._plan: Plan | None = None
-        self._left: list[Job] = []
+        self._results, self._before = results, _changed_at(results / INDEX)
+        self._index: Index | None = None
+        self._left: list[str] = []
+        self._started = 0
         self._effort = self._began = self._expected = 0.0
 
-    @staticmethod
-    def _started_at(results: Path) -> int | None:
-        return _changed_at(results / JOBS / RUNNING_FILE)
-
     def status(self) -> Status | None:
-        """None until the first job starts."""
-        started = self._started_at(self._results)
-        if started is None or started == self._before:
+        """None until `ingest` has stored the study."""
+        index = self._index or self._begin()
+        if index is None:
             return None
-        plan = self._plan or self._begin()
-        left = [job for job in self._left if not job.receipt.exists()]
-        share, elapsed = 1 - _effort(left) / (self._effort or 1), time.monotonic() - self._began
-        if len(left) < len(self._left) and share > SURE_ENOUGH:
+        begun = [name for name in self._left if (_changed_at(self._results / log_of(name)) or 0) >= self._started]
+        manifest = Manifest(self._results)
+        ended = {name for name in begun if (entry := manifest.entry(name)) and entry.key == index.keys[name]}
+        self._left = [name for name in self._left if name not in ended]
+        share, elapsed = 1 - _effort(self._left) / (self._effort or 1), time.monotonic() - self._began
+        if ended and share > SURE_ENOUGH:
             self._expected = elapsed / share
-        self._left = left
         return Status(
-            finished=len(set(plan.analyses) - {job.analysis for job in left}),
-            places=len(plan.analyses),
+            fitted=len(index.outline.places) - sum(_rule(name) == "mcmc" for name in self._left),
+            places=len(index.outline.places),
             share=share,
-            running=[job for job in left if (_changed_at(job.log) or 0) >= started],
+            running=[_rule(name) for name in begun if name not in ended],
             seconds_left=max(self._expected - elapsed, 0) if self._expected else None,
         )
 
-    def _begin(self) -> Plan:
-        self._plan = running_plan(self._results)
-        self._left = [job for job in self._plan.jobs if job.stage != BATCH and not job.receipt.exists()]
-        self._effort, self._began = _effort(self._left), time.monotonic()
-        return self._plan
+    def _begin(self) -> Index | None:
+        started = _changed_at(self._results / INDEX)
+        if started is not None and started != self._before and (index := Index.read(self._results)):
+            self._index, self._left, self._started = index, index.pending, started
+            self._effort, self._began = _effort(self._left), time.monotonic()
+        return self._index
 
 
-def _effort(jobs: list[Job]) -> float:
-    return sum(EFFORT.get(job.stage, 1) for job in jobs)
+def _rule(name: str) -> str:
+    return name.partition("/")[2]
+
+
+def _effort(names: list[str]) -> float:
+    return sum(EFFORT.get(_rule(name), USUAL_EFFORT) for name in names)
 
 
 def _changed_at(path: Path) -> int | None:

@@ -1,92 +1,57 @@
-"""Making a study folder, and running the workflow from the command line."""
+"""A checked study: all its jobs. `ingest` stores it, so that a run with nothing to do need not read the data again."""
 
-import shutil
-from collections.abc import Mapping, Sequence
-from contextlib import chdir
+from contextlib import suppress
 from pathlib import Path
+from typing import Self
 
-import yaml
+from pydantic import BaseModel, ValidationError
 
-from malariafit.atomic import write_text
-from malariafit.documents import read_document
 from malariafit.errors import MalariafitError
-from malariafit.workflow.launching import Launch, snakemake
-from malariafit.workflow.locking import require_no_other_run
-from malariafit.workflow.snakefile import plan_for, results_folder, study_folder
+from malariafit.workflow.jobs import JOBS, Job, file_of
 
-_SNAKEFILE = '''"""The workflow comes with the installed package. Edit config.yaml, not this file."""
-
-from malariafit.workflow.snakefile import study_folder
+INDEX = f"{JOBS}/study.json"
 
 
-include: study_folder() / "Snakefile"
+class Outline(BaseModel):
+    made_from: str  # a hash of the config, the files that it names, and the package
+    input_files: list[str]
+    places: list[str]  # their folders
+    left_out: list[str]  # analyses of the config that this run skips, whose results are kept
+    pdf: bool  # whether figures are also written as PDF
 
 
-rule study:
-    default_target: True
-    input:
-        rules.all.input,
-'''
+class Index(BaseModel):
+    """study.json."""
 
+    outline: Outline
+    keys: dict[str, str]  # of the jobs, by name
+    pending: list[str]  # the jobs that were out of date when it was written
 
-def init(folder: Path) -> None:
-    source = study_folder()
-    files = [
-        source / "config.yaml",
-        *(p for part in ("data", "profiles") for p in (source / part).rglob("*") if p.is_file()),
-    ]
-    targets = [folder / file.relative_to(source) for file in files]
-    if present := [path for path in (*targets, folder / "Snakefile") if path.exists()]:
-        raise MalariafitError(f"{present[0]} already exists, and nothing was changed. Choose a new folder.")
-    for file, target in zip(files, targets, strict=True):
-        target.parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(file, target)
-    write_text(folder / "Snakefile", _SNAKEFILE)
-
-
-def copy_example(folder: Path) -> None:
-    """Files that are there already stay as they are, so that they can be edited and planned again."""
-    folder.mkdir(parents=True, exist_ok=True)
-    for file in (study_folder() / "data" / "example").iterdir():
-        if not (folder / file.name).exists():
-            shutil.copyfile(file, folder / file.name)
-
-
-def stated_results() -> Path:
-    """Where the study in the current folder writes."""
-    if not Path("config.yaml").is_file():
-        raise MalariafitError(
-            "there is no config.yaml here. Give a file of counts, or make a study with `malariafit init DIR`."
-        )
-    config = read_document(Path("config.yaml")).data
-    return results_folder(config if isinstance(config, Mapping) else {})
-
-
-def run_study(results: Path, settings: Mapping[str, object], launch: Launch) -> int:
-    """The workflow of the current folder."""
-    changes = dict(settings) | ({"results": results.as_posix()} if results != stated_results() else {})
-    if not launch.flags:
-        require_no_other_run(results)
-    return snakemake(Path(), results, launch, [f"{key}={value}" for key, value in changes.items()])
-
-
-def run_files(
-    files: Sequence[Path], options: Mapping[str, object], out: Path, settings: Mapping[str, object], launch: Launch
-) -> int:
-    """One data set, with its config written to a hidden working folder inside `out`."""
-    from malariafit.ingest.config import FILE_KEYS, analysis_name
-
-    name, work = analysis_name(files[0].stem), out / ".workflow"
-    analysis = {**options, "data": [str(file.absolute()) for file in files], "prefix": ""}
-    analysis |= {key: str(Path(str(options[key])).absolute()) for key in FILE_KEYS if key in options}
-    config = {**settings, "results": "..", "keep_going": True, "analyses": {name: analysis}}
-    require_no_other_run(out)
-    work.mkdir(parents=True, exist_ok=True)
-    with chdir(work):
+    @classmethod
+    def read(cls, results: Path) -> Self | None:
         try:
-            plan_for(config, name=str(files[0]))
-        except MalariafitError as error:  # there is no config.yaml for the message to point into
-            message = str(error).replace(f", analyses.{name}.", ", ").replace(f", analyses.{name}", "")
-            raise MalariafitError(message) from None
-    write_text(work / "config.yaml", yaml.safe_dump(config, sort_keys=False))
-    return snakemake(work, out, launch)
+            return cls.model_validate_json((results / INDEX).read_bytes())
+        except (OSError, ValidationError):
+            return None
+
+
+class Study(BaseModel):
+    outline: Outline
+    jobs: dict[str, Job]  # by name, each after those that it reads
+
+    def index(self, pending: list[str]) -> Index:
+        return Index(outline=self.outline, keys={name: job.key for name, job in self.jobs.items()}, pending=pending)
+
+    @property
+    def outputs(self) -> list[str]:
+        return [path for job in self.jobs.values() for path in job.outputs]
+
+    @classmethod
+    def stored_in(cls, results: Path) -> Self | None:
+        """None if any of its files is missing or altered."""
+        if index := Index.read(results):
+            with suppress(MalariafitError):
+                jobs = {name: Job.read(results / file_of(name)) for name in index.keys}
+                if all(job.key == index.keys[name] for name, job in jobs.items()):
+                    return cls(outline=index.outline, jobs=jobs)
+        return None

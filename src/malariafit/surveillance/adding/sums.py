@@ -14,6 +14,7 @@ from malariafit.surveillance.adding.parts import Key, Parts, parts_of
 from malariafit.surveillance.adding.places import Entries, Entry
 from malariafit.surveillance.calendar.period import Period
 from malariafit.surveillance.options import ReadingOptions
+from malariafit.surveillance.remarks import Remark
 
 _MOST_NAMED = 6
 
@@ -128,7 +129,8 @@ def _name(key: Key) -> str:
 
 def _copies_left_out(parts: Parts) -> Iterator[str]:
     if rows := list(dict.fromkeys(entry.row for entry in parts.repeats)):
-        yield f"Left out as copies of other rows: {rows[0]}" + (f" and {len(rows) - 1} more." if rows[1:] else ".")
+        more = f" and {len(rows) - 1} more" if rows[1:] else ""
+        yield Remark("copied rows", f"Left out as copies of other rows: {rows[0]}{more}.")
 
 
 def _totals_left_out(totals: list[Total], names: list[str]) -> Iterator[str]:
@@ -136,7 +138,7 @@ def _totals_left_out(totals: list[Total], names: list[str]) -> Iterator[str]:
         listed = quoted((names[member] for total in totals for member in total.members), _MOST_NAMED)
         miss = max(total.miss for total in totals)
         nearly = f", to within {max(miss, 0.001):.1%}" if miss else ""
-        yield f"Left out as totals of what stands beside them{nearly}: {listed}."
+        yield Remark("totals left out", f"Left out as totals of what stands beside them{nearly}: {listed}.")
 
 
 def _totals_without_parts(grid: _Grid, totals: list[Total], periods: list[Period]) -> Iterator[str]:
@@ -144,4 +146,5 @@ def _totals_without_parts(grid: _Grid, totals: list[Total], periods: list[Period
         alone = (grid.counts[total.members] > 0).any(axis=(0, 1)) & np.isnan(grid.counts[total.parts]).all(axis=(0, 1))
         if alone.any():
             name, start = _name(grid.rows[total.members[0]]), periods[alone.argmax()].start
-            yield f'A total has a count where its parts have none, and was not used: "{name}", from {start}.'
+            text = f'A total has a count where its parts have none, and was not used: "{name}", from {start}.'
+            yield Remark("total without parts", text)

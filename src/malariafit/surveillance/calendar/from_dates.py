@@ -13,7 +13,7 @@ from malariafit.surveillance.series import DAYS_IN, MONTHS_IN
 from malariafit.surveillance.text import Cell, CellError, folded
 
 _SHORTEST_MONTH = 28  # days
-_SHORTEST_WEEKLY_GAP = 6  # days: weekly dates with slips are still weeks, so that the slips are reported
+_SHORTEST_WEEKLY_GAP = 6  # days: weekly dates with typos are still weeks, so that the typos are reported
 
 
 def says_end(heading: str) -> bool:

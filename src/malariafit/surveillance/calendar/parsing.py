@@ -72,7 +72,7 @@ def _is_in_pagume(found: Stamp) -> bool:
 
 
 def _check_thirteenth_month(stamps: dict[Cell, Stamp]) -> None:
-    """Where no cell is marked as Ethiopian, 2020-13-25 is a slip: Pagume has no such day."""
+    """Where no cell is marked as Ethiopian, 2020-13-25 is a typo: Pagume has no such day."""
     if any(found.ethiopian for found in stamps.values()):
         return
     for cell, found in stamps.items():

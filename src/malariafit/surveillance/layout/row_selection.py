@@ -55,7 +55,7 @@ def _rows_with(table: Table, column: int, values: list[str]) -> Table:
 
 
 def keep_wanted_places(understood: Interpretation) -> None:
-    """Drop the other places before any count is read, so that a slip among them does no harm."""
+    """Drop the other places before any count is read, so that a typo among them does no harm."""
     if not understood.options.location or not understood.place_columns:
         return
     wanted = {_key(name) for name in understood.options.location}

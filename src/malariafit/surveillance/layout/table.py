@@ -9,7 +9,7 @@ from malariafit.surveillance.numbers import is_number, parse_numbers
 from malariafit.surveillance.text import Cell, CellError, folded, is_missing, shown
 
 _SAMPLE_SIZE = 300  # cells: enough to tell what a column holds, however long it is
-_MAJORITY = 0.6  # of a column's cells; the rest may be slips, notes and labels
+_MAJORITY = 0.6  # of a column's cells; the rest may be typos, notes and labels
 _LONGEST_QUOTED = 80  # characters of a cell in a message
 
 

@@ -25,7 +25,7 @@ _AGE_WORDS = {"<", ">", "under", "over"}
 # 202012 or 2020-12, which is a week only where the column's name says so.
 YEAR_AND_WEEK = re.compile(r"(?P<year>\d{4})[ /_.-]?s?(?P<week>\d\d)", re.IGNORECASE)
 _LARGEST = {"day": 31, "week": 53, "month": 13, "quarter": 4}  # in the order in which they are tried
-_PERIOD_SHARE = 0.5  # of the cells: low, so that a column with many slips is found and its slips are reported
+_PERIOD_SHARE = 0.5  # of the cells: low, so that a column with many typos is found and its typos are reported
 _FEWEST_UNHEADED_MONTHS = 3  # one or two words that spell months may be places, such as Mayo
 
 

@@ -1,6 +1,6 @@
 """What in a series deserves a second look. Nothing here changes a count."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
 
 import numpy as np
@@ -10,6 +10,7 @@ from malariafit.surveillance.quality.outliers import outliers_in
 from malariafit.surveillance.quality.partial import Partial
 from malariafit.surveillance.quality.testing import testing_in
 from malariafit.surveillance.quality.usual import LEAST_COMPLETE, Levels
+from malariafit.surveillance.remarks import Remark
 from malariafit.surveillance.series import Series
 
 _FEWEST_COUNTS = 4  # fewer do not show what is usual
@@ -22,42 +23,50 @@ _SHORTEST_GAP = 2  # periods, so that one missing year is no long gap
 _SMALL_COUNT = 3  # beside a gap: a zero there would be no surprise
 _FEWEST_GAPS = 2
 
+PARTIAL, OUTLIER, HELD_BACK = ACTED_ON = "partial period", "outlier", "held back"
+"""The kinds of warning that a fit acts on, and then gives in its own terms."""
+_TOTAL = "This place seems to be a total of other places in the file. Do not add it to them."
 
-def warnings_for(series: Series, partial: list[Partial], blanks_are_settled: bool) -> list[str]:
+
+def warnings_for(series: Series, partial: list[Partial], blanks_are_settled: bool) -> list[Remark]:
     """Each kind at most once."""
     counts = series.counts
     reported = np.flatnonzero(np.isfinite(counts))
-    total = ["This place seems to be a total of other places in the file. Do not add it to them."] * series.is_total
+    total = [Remark("total", _TOTAL)] * series.is_total
     if reported.size < _FEWEST_COUNTS:
         return total
     whole = series.part(slice(partial[0].index)) if partial else series
     dropped_zeros = [] if blanks_are_settled else list(_dropped_zeros(counts))
-    return [
-        *doubts_about(series, partial),
-        *_unlikely_zeros(whole),
-        *(dropped_zeros or _long_gaps(series, counts, reported)),
-        *_testing(whole),
-        *_future_count(series, reported[-1]),
-        *total,
-    ]
+    by_kind: dict[str, Iterable[str]] = {
+        "unlikely zeros": _unlikely_zeros(whole),
+        "dropped zeros": dropped_zeros,
+        "long gap": [] if dropped_zeros else _long_gaps(series, counts, reported),
+        "testing": _testing(whole),
+        "future count": _future_count(series, reported[-1]),
+    }
+    others = [Remark(kind, text) for kind, texts in by_kind.items() for text in texts]
+    return [*_doubts(series, partial), *others, *total]
 
 
-def doubts_about(series: Series, partial: list[Partial]) -> Iterator[str]:
-    """The warnings that a fit acts on, and then gives in its own terms."""
+def _doubts(series: Series, partial: list[Partial]) -> Iterator[Remark]:
     if partial:
-        yield _partial(series, partial)
+        yield Remark(PARTIAL, _partial(series, partial))
     outliers = outliers_in(series.part(slice(partial[0].index)) if partial else series)
     if gross := [outlier for outlier in outliers if outlier.kind == "gross"]:
         listed = _listed(
             [f"{_count_in(series, outlier.index)} (about {outlier.usual:,.0f} is usual)" for outlier in gross]
         )
-        yield (
-            f"Far from the counts on both sides: {listed}. Correct any slip. A fit judges each by itself, or leaves it "
-            f"out with `--exclude {series.label(gross[0].index)}`."
+        yield Remark(
+            OUTLIER,
+            f"Far from the counts on both sides: {listed}. Correct any typing error. A fit judges whether each is "
+            f"an outlier, or leaves it out with `--exclude {series.label(gross[0].index)}`.",
         )
     if held := [outlier.index for outlier in outliers if outlier.kind == "held back"]:
         listed = _listed([f"{_count_in(series, index)} and then {_count_in(series, index + 1)}" for index in held])
-        yield f"One period's cases seem to have been reported with the next one's: {listed}. A fit doubts both."
+        yield Remark(
+            HELD_BACK,
+            f"One period's cases seem to have been reported with the next one's: {listed}. A fit doubts both.",
+        )
 
 
 def _count_in(series: Series, index: int) -> str:

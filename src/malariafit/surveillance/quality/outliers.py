@@ -27,7 +27,7 @@ class Outlier:
 
 
 def outliers_in(series: Series) -> list[Outlier]:
-    """A slip makes its neighbours look odd too. So the worst are found first, and the rest are judged without them."""
+    """An outlier makes its neighbours look odd too. So the worst are found first, and the rest judged without them."""
     found: dict[int, Outlier] = {}
     for _ in range(ROUNDS):
         cases = tuple(None if index in found else count for index, count in enumerate(series.cases))

@@ -1,5 +1,5 @@
 # For planning campaigns. docs/programme.md gives the source or reason for each prior. Those of the campaigns' effects,
-# of the place and of the share reported are in campaigns/data/quantities.yaml.
+# of the place and of the share reported are in the modules of interventions/ and in ingest/programmes.py.
 defaults:
   model: programme
   observe: new_cases

@@ -1,0 +1,45 @@
+"""Draw docs/rules.svg from a study that needs every rule: python docs/rules.py
+
+It needs Graphviz, whose `tred` leaves out each arrow that a longer path implies.
+"""
+
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import pandas as pd
+
+from malariafit.workflow.folders import init
+
+DOCS = Path(__file__).parent
+SIMULATED = DOCS.parent / "tests" / "fixtures" / "simulated"
+MORE = "  fits: {data: counts.csv}\n  plans: {data: counts.csv, recipe: programme, history: history.csv}\n"
+
+
+def study_with_every_rule(folder: Path) -> None:
+    init(folder)
+    counts, config = pd.read_csv(SIMULATED / "counts.csv"), folder / "config.yaml"
+    counts.assign(tested=3 * counts.cases + 5).to_csv(folder / "counts.csv", index=False)
+    shutil.copy(SIMULATED / "history.csv", folder)
+    config.write_text(config.read_text().replace("analyses:\n", f"analyses:\n{MORE}"))
+
+
+def arrows(folder: Path) -> set[tuple[str, str]]:
+    graph = subprocess.check_output([sys.executable, "-m", "snakemake", "--rulegraph"], cwd=folder, text=True)
+    names = dict(re.findall(r'(\d+)\[label = "(\w+)"', graph))
+    found = {(names[start], names[end]) for start, end in re.findall(r"(\d+) -> (\d+)", graph)}
+    return {(start, end) for start, end in found if end not in ("all", "study")}
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        study_with_every_rule(Path(scratch))
+        edges = "".join(f"{start} -> {end};" for start, end in sorted(arrows(Path(scratch))))
+    look = 'node [shape=box, style=rounded, fontname=sans, fontsize=10, height=0.3]; edge [color="#777777"];'
+    reduced = subprocess.check_output(
+        ["tred"], input=f"digraph {{ ranksep=0.3; nodesep=0.15; {look} {edges} }}", text=True
+    )
+    subprocess.run(["dot", "-Tsvg", "-o", DOCS / "rules.svg"], input=reduced, text=True, check=True)

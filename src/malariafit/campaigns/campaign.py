@@ -1,0 +1,24 @@
+"""One event of a history or a plan."""
+
+from collections.abc import Iterable
+from datetime import date
+
+from malariafit.documents import Schema
+
+
+class Campaign(Schema):
+    """ITNs, IRS and SMC happen on their day. Treatment and vaccination go on from it."""
+
+    day: date
+    intervention: str
+    product: str = ""
+    coverage: float
+    at_least: bool = False  # treatment that is already higher stays so
+
+
+def by_date(campaigns: Iterable[Campaign]) -> list[Campaign]:
+    return sorted(campaigns, key=lambda campaign: (campaign.day, campaign.intervention))
+
+
+def of_kind(campaigns: Iterable[Campaign], intervention: str) -> list[Campaign]:
+    return [campaign for campaign in by_date(campaigns) if campaign.intervention == intervention]

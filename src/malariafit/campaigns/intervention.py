@@ -1,0 +1,118 @@
+"""What an intervention must say of itself. Each module in `interventions/` has one."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import Any, ClassVar, NamedTuple, Protocol
+
+from malariafit.arrays import Values
+from malariafit.campaigns.campaign import Campaign
+from malariafit.campaigns.products import Price, Product
+from malariafit.campaigns.rounds import Drivers, Rounds
+from malariafit.campaigns.schedules import repeated_yearly
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A parameter of an intervention's effect.
+
+    It is fitted if a past campaign bears on it, and drawn from its prior for plans if none does. A user can fix it
+    under `set`, or give it another prior.
+    """
+
+    label: str
+    prior: str
+    source: str
+    most: float | None = None
+    may_be_zero: bool = True
+    always_fitted: bool = False  # it bears on the counts even where there was no campaign
+
+
+@dataclass(frozen=True)
+class Option:
+    """Campaigns that a plan may include, under one name."""
+
+    name: str
+    label: str
+    campaigns: list[Campaign]
+
+
+class Need(NamedTuple):
+    """What one campaign has to buy."""
+
+    campaign: Campaign
+    units_a_head: float
+    day: date
+
+
+class Planner(Protocol):
+    """What an intervention may ask of a place, to choose the options that it offers there."""
+
+    start: date
+    end: date
+    history: list[Campaign]
+    business_as_usual: list[Campaign]
+    seasonal_share: float  # of the cases, in the worst four months
+    treated_now: float  # the share of episodes
+
+    def products(self, intervention: "Intervention") -> Mapping[str, Product]: ...
+
+    def coverage(self, intervention: "Intervention") -> float: ...
+
+    def option(self, intervention: "Intervention", product: str, days: Sequence[date]) -> Option:
+        """That product on those of the days that are within the plan."""
+
+    def cases_with(self, intervention: "Intervention", campaigns: list[Campaign]) -> float:
+        """With these in place of what business as usual has of that intervention."""
+
+    def best_timed(self, intervention: "Intervention", rounds: Sequence[timedelta]) -> list[Option]:
+        """The product and the month that leave the fewest cases, each year. `rounds` count from the month's start."""
+
+
+class Intervention(ABC):
+    """By default it is given in rounds, which business as usual repeats every year and a plan times for the season."""
+
+    name: ClassVar[str]  # in users' files, the config and the results
+    aliases: ClassVar[tuple[str, ...]] = ()
+    label: ClassVar[str]  # in a legend
+    noun: ClassVar[str]  # in a sentence
+    order: ClassVar[int] = 100  # effects are applied in this order, and a package names its parts in it
+    is_continuous: ClassVar[bool] = False  # it goes on from its day, and is not given in rounds
+
+    product_type: ClassVar[type[Product]] = Product
+    products: ClassVar[Mapping[str, Mapping[str, Any]]] = {}  # the fields of each, as a config would give them
+    needs_product_named: ClassVar[bool] = True  # else a row that names none means the first
+    field_effect: ClassVar[Quantity | None] = None  # the parameter `field_NAME`
+    quantities: ClassVar[Mapping[str, Quantity]] = {}  # its other parameters
+
+    usual_coverage: ClassVar[float]
+    prices: ClassVar[Mapping[str, Price]]  # US dollars for a unit, by product
+    unit: ClassVar[str]
+    units_a_person_covered: ClassVar[float] = 1.0
+    years_of_service: ClassVar[float]  # over which a purchase's cost is spread
+
+    @abstractmethod
+    def apply(self, rounds: Rounds, parameters: Values, drivers: Drivers) -> None:
+        """Add the effect of these rounds to the tables that drive the model."""
+
+    def fixed_field_effect(self, stated: float) -> float:
+        """Its field effect where the user gives `field_effect`."""
+        return stated
+
+    def business_as_usual(self, past: list[Campaign], start: date, end: date) -> list[Campaign]:
+        """What would follow its `past` campaigns, from `start` to `end`."""
+        return repeated_yearly(past, start, end)
+
+    def ending(self, past: list[Campaign], start: date) -> list[Campaign]:
+        """What stops it as a plan starts, so that it goes on only if the plan says so."""
+        return []
+
+    def options(self, planner: Planner) -> list[Option]:
+        """A package has at most one of these."""
+        return planner.best_timed(self, rounds=[timedelta(0)])
+
+    def needs(self, campaigns: list[Campaign], years: Sequence[date]) -> Iterator[Need]:
+        """`years` are the days that bound the plan's."""
+        for campaign in campaigns:
+            yield Need(campaign, campaign.coverage * self.units_a_person_covered, campaign.day)

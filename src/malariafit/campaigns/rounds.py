@@ -1,0 +1,111 @@
+"""One intervention's campaigns on the model's grid of days, and the tables that their effects are added to.
+
+Tables are (batch, day), or broadcast to that, and are linear between the days.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+from scipy.special import expit, logit
+
+from malariafit.arrays import Array, Values
+from malariafit.campaigns.campaign import Campaign
+from malariafit.campaigns.entomology import Barrier, Vector
+from malariafit.campaigns.products import potency_name
+from malariafit.models.schema import DAYS_IN
+
+YEAR = DAYS_IN["year"]
+NEGLIGIBLE = 1e-4  # a share of people
+
+
+@dataclass
+class Drivers:
+    """What drives the model's inputs, by the names that a model file gives under `from`."""
+
+    tables: Values = field(default_factory=dict)
+    nets: Barrier = Barrier()  # as in hut trials: what IRS adds depends on it
+
+    def multiply(self, name: Literal["mosquito_emergence", "mosquito_biting", "mosquito_death"], by: Array) -> None:
+        """These are relative to no control. Emergence multiplies the input that follows the season."""
+        self.tables[name] = self.tables[name] * by if name in self.tables else by
+
+    def add(self, name: Literal["treatment_change", "children_cleared"], amount: Array) -> None:
+        self.tables[name] = self.tables[name] + amount if name in self.tables else amount
+
+    def protect(self, name: Literal["children_shielded", "children_vaccinated"], share: Array) -> None:
+        """Two kinds of protection act independently."""
+        self.tables[name] = 1 - (1 - self.tables[name]) * (1 - share) if name in self.tables else share
+
+
+@dataclass(frozen=True)
+class Rounds:
+    campaigns: list[Campaign]  # by date
+    products: Mapping[str, Any]  # of the intervention's own type
+    vector: Vector
+    days: Array
+
+    @cached_property
+    def _spacing(self) -> Array:
+        return np.gradient(self.days)
+
+    def begun(self, campaign: Campaign) -> Array:
+        """A step on its day, spread over the days beside it so that its integral is right on any grid."""
+        return np.clip((self.days - campaign.day.toordinal()) / self._spacing + 0.5, 0, 1)
+
+    def days_since(self, campaign: Campaign) -> Array:
+        return np.maximum(self.days - campaign.day.toordinal(), 0)
+
+    def pulse(self, campaign: Campaign) -> Array:
+        """A rate a year whose integral is 1, on the days beside the campaign's; none for one before these days."""
+        day = campaign.day.toordinal()
+        hat = np.maximum(1 - np.abs(self.days - day) / self._spacing, 0) * (day >= self.days[0])
+        return hat / (np.trapezoid(hat, self.days) / YEAR or 1)
+
+    @cached_property
+    def cohorts(self) -> list[tuple[Campaign, slice, Array]]:
+        """Each campaign, the days on which it matters, and the share of people whom it was the last to reach."""
+        found, not_reached_since = [], np.ones(len(self.days))
+        for campaign in reversed(self.campaigns):
+            reached = campaign.coverage * self.begun(campaign)
+            share, not_reached_since = reached * not_reached_since, not_reached_since * (1 - reached)
+            if (live := np.flatnonzero(share > NEGLIGIBLE)).size:
+                days = slice(live[0], live[-1] + 1)
+                found.append((campaign, days, share[days]))
+        return found
+
+    def mean_barrier(self, meets: Callable[[Campaign, slice], tuple[Array | float, Barrier]]) -> Barrier:
+        """Over people. `meets` gives the share of a cohort who still have the product, and what it does."""
+        parts = []
+        for campaign, days, share in self.cohorts:
+            kept, barrier = meets(campaign, days)
+            parts.append((days, share * kept * barrier.repelled, share * kept * (1 - barrier.passed)))
+        if not parts:
+            return Barrier()
+        repelled, stopped = np.zeros((2, max(len(part[1]) for part in parts), len(self.days)))
+        for days, repels, stops in parts:
+            repelled[:, days] += repels
+            stopped[:, days] += stops
+        return Barrier(repelled, 1 - stopped)
+
+
+def column(values: Array) -> Array:
+    """A parameter as (batch, 1); or as (1, 1) if all are the same, so that what follows is computed once."""
+    return values[:1, None] if (values == values[0]).all() else values[:, None]
+
+
+def potency(parameters: Values, campaign: Campaign) -> Array:
+    """How much better its product is than stated, in log odds."""
+    return column(parameters.get(potency_name(campaign.intervention, campaign.product), np.zeros(1)))
+
+
+def shifted(share: Array | float, log_odds: Array | float) -> Array:
+    with np.errstate(divide="ignore"):
+        return expit(logit(share) + log_odds)
+
+
+def in_the_field(relative_rate: Array, field_effect: Array) -> Array:
+    """Hut trials overstate what programmes get, so their effect on a rate is raised to a power."""
+    return np.exp(np.log(relative_rate) * column(field_effect))

@@ -1,0 +1,76 @@
+"""Indoor residual spraying (IRS)."""
+
+from typing import Self
+
+import numpy as np
+from pydantic import model_validator
+from scipy.special import expit
+
+from malariafit.arrays import Array, Values
+from malariafit.campaigns.campaign import Campaign
+from malariafit.campaigns.entomology import Barrier, rates
+from malariafit.campaigns.intervention import Intervention, Quantity
+from malariafit.campaigns.products import Product
+from malariafit.campaigns.rounds import Drivers, Rounds, in_the_field, potency
+from malariafit.interventions.shipped import shipped_prices, shipped_products
+
+FED_UNSPRAYED = 0.699  # the share that feed and survive in a hut with no spray
+Line = tuple[float, float]  # log odds at the start, and their change each day
+
+
+class Spray(Product):
+    killed: Line
+    fed: Line
+    deterred: Line
+
+    @model_validator(mode="after")
+    def _fades(self) -> Self:
+        if self.killed[1] >= 0:
+            raise ValueError("its killing would never fade. Make the second number of `killed` negative.")
+        return self
+
+
+class IRS(Intervention):
+    name = noun = "spraying"
+    aliases = ("irs", "spray")
+    label = "IRS"
+    order = 20
+
+    product_type = Spray
+    products = shipped_products(name)
+    field_effect = Quantity(
+        "Field effect of spraying",
+        "lognormal(0.42, 0.65)",
+        "The same, for what spraying adds. Chosen to span Mozambique (Chaccour and others, 2021) and Uganda "
+        "(Namuganga and others, 2021, and its follow-up)",
+    )
+
+    usual_coverage = 0.85
+    prices = shipped_prices(*products)
+    unit = "people in sprayed houses"
+    years_of_service = 0.5
+
+    def apply(self, rounds: Rounds, parameters: Values, drivers: Drivers) -> None:
+        """The field effect is on what it adds to any nets."""
+
+        def cohort(campaign: Campaign, days: slice) -> tuple[float, Barrier]:
+            spray = rounds.products[campaign.product]
+            return 1.0, in_sprayed_house(spray, rounds.days_since(campaign)[days], potency(parameters, campaign))
+
+        biting_before, death_before = rates(rounds.vector, drivers.nets, Barrier())
+        biting, death = rates(rounds.vector, drivers.nets, rounds.mean_barrier(cohort))
+        drivers.multiply("mosquito_biting", in_the_field(biting / biting_before, parameters["field_spraying"]))
+        drivers.multiply("mosquito_death", in_the_field(death / death_before, parameters["field_spraying"]))
+
+
+def in_sprayed_house(spray: Spray, days: Array, potency: Array | float = 0.0) -> Barrier:
+    deterred = expit(spray.deterred[0] + spray.deterred[1] * days)
+    killed = expit(spray.killed[0] + potency + spray.killed[1] * days) * (1 - deterred)
+    fed = FED_UNSPRAYED * expit(spray.fed[0] - potency + spray.fed[1] * days) * (1 - deterred)
+    left = np.maximum(1 - killed - fed, 0)
+    survived = fed / FED_UNSPRAYED
+    repelled = (1 - survived) * left / (killed + left)
+    return Barrier(repelled, (1 - repelled) * survived)
+
+
+INTERVENTION = IRS()

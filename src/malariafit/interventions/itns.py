@@ -1,0 +1,128 @@
+"""Insecticide-treated nets (ITNs), given in mass campaigns."""
+
+from dataclasses import replace
+from datetime import date, timedelta
+from itertools import pairwise
+from statistics import median_low
+from typing import Self
+
+import numpy as np
+from pydantic import Field, PositiveFloat, model_validator
+
+from malariafit.arrays import Array, Values
+from malariafit.campaigns.campaign import Campaign, of_kind
+from malariafit.campaigns.entomology import Barrier, rates
+from malariafit.campaigns.intervention import Intervention, Option, Planner, Quantity
+from malariafit.campaigns.products import Product, Share, require_a_curve
+from malariafit.campaigns.rounds import YEAR, Drivers, Rounds, column, in_the_field, potency, shifted
+from malariafit.interventions.shipped import shipped_prices, shipped_products
+from malariafit.surveillance.series import months_after
+
+USUAL_INTERVAL = 36  # months between mass campaigns, where the history shows none
+SAME_CAMPAIGN = timedelta(300)  # nets that follow sooner are a later phase of one campaign
+
+
+class Net(Product):
+    resistance: list[Share] = Field(min_length=1)
+    killed: list[Share]
+    repelled: list[Share]
+    lasts: list[PositiveFloat]
+    least_repelled: Share = 0.24
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        require_a_curve(self.resistance, self.killed, self.repelled, self.lasts)
+        if any(killed + repelled > 1 for killed, repelled in zip(self.killed, self.repelled, strict=True)):
+            raise ValueError("killed and repelled add up to more than 1. Lower one.")
+        return self
+
+
+class ITNs(Intervention):
+    name = noun = "nets"
+    aliases = ("itn", "itns", "llin", "llins", "net", "bed nets")
+    label = "ITNs"
+    order = 10
+
+    product_type = Net
+    products = shipped_products(name)
+    field_effect = Quantity(
+        "Field effect of nets",
+        "lognormal(0.7, 0.3)",
+        "A power on the effects seen in huts. Chosen to give the trials pooled by Pryce, Richardson and Lengeler "
+        "(2018), and that of Accrombessi and others (2023); both seen second hand",
+    )
+    quantities = {
+        "resistance": Quantity(
+            "Pyrethroid resistance",
+            "logitnormal(0.6, 0.9)",
+            "The share of mosquitoes that survive the bioassay. Our judgement; give your own",
+            most=1,
+        ),
+        "net_life": Quantity(
+            "Median years that a net is kept",
+            "lognormal(1.64, 0.43)",
+            "The median and quartiles of 40 countries (Bertozzi-Villa and others, 2021)",
+            may_be_zero=False,
+        ),
+    }
+
+    usual_coverage = 0.75
+    prices = shipped_prices(*products)
+    unit = "nets"
+    # One net for 1.8 people with a 7% buffer, as in MINT, where 84% of those with access use it (Bertozzi-Villa and
+    # others, 2021).
+    units_a_person_covered = 1.07 / 1.8 / 0.84
+    years_of_service = 3.0
+
+    def apply(self, rounds: Rounds, parameters: Values, drivers: Drivers) -> None:
+        def cohort(campaign: Campaign, days: slice) -> tuple[Array, Barrier]:
+            years, net = rounds.days_since(campaign)[days] / YEAR, rounds.products[campaign.product]
+            kept = np.exp2(-years / column(parameters["net_life"]))
+            return kept, under_net(net, column(parameters["resistance"]), years, potency(parameters, campaign))
+
+        drivers.nets = rounds.mean_barrier(cohort)
+        biting, death = rates(rounds.vector, drivers.nets, Barrier())
+        drivers.multiply("mosquito_biting", in_the_field(biting, parameters["field_nets"]))
+        drivers.multiply("mosquito_death", in_the_field(death, parameters["field_nets"]))
+
+    def business_as_usual(self, past: list[Campaign], start: date, end: date) -> list[Campaign]:
+        """They have ended if two campaigns have been missed. The phases of the last campaign are repeated as one."""
+        if not past or months_after(past[-1].day, 2 * _interval(past)) < start:
+            return []
+        unreached = 1.0
+        for phase in (each for each in past if past[-1].day - each.day < SAME_CAMPAIGN):
+            unreached *= 1 - phase.coverage
+        coverage = round(1 - unreached, 6)
+        return [past[-1].model_copy(update={"day": day, "coverage": coverage}) for day in _due(past, start, end)]
+
+    def options(self, planner: Planner) -> list[Option]:
+        """Each kind of net, when new ones are due."""
+        days = _due(of_kind(planner.history, self.name), planner.start, planner.end)
+        options = [planner.option(self, product, days) for product in planner.products(self)]
+        return [replace(option, label=f"{option.label} for {planner.coverage(self):.0%}") for option in options]
+
+
+def under_net(net: Net, resistance: Array, years: Array, potency: Array | float = 0.0) -> Barrier:
+    """A net of that age. `potency` shifts the log odds of killing, at the expense of repelling."""
+    killed, repelled, lasts = (np.interp(resistance, net.resistance, y) for y in (net.killed, net.repelled, net.lasts))
+    kills = np.minimum(shifted(killed, potency), killed + repelled)
+    fresh = np.exp(-years / lasts)
+    repels = net.least_repelled + (repelled + killed - kills - net.least_repelled) * fresh
+    return Barrier(repels, 1 - repels - kills * fresh)
+
+
+def _due(past: list[Campaign], start: date, end: date) -> list[date]:
+    """When new nets are due. Overdue ones are due at the start."""
+    interval = _interval(past)
+    due = max(months_after(past[-1].day, interval), start) if past else start
+    days = (months_after(due, interval * number) if number else due for number in range(100))
+    return [day for day in days if day <= end]
+
+
+def _interval(past: list[Campaign]) -> int:
+    """In months."""
+    gaps = [later.day - earlier.day for earlier, later in pairwise(past) if later.day - earlier.day >= SAME_CAMPAIGN]
+    return round(median_low(gaps).days / 30.44) if gaps else USUAL_INTERVAL
+
+
+INTERVENTION = ITNs()

@@ -1,0 +1,50 @@
+"""A multistart search of the posterior, then least squares with lmfit from the best of what it found."""
+
+from malariafit.calibration.estimates import Estimates, estimates_at, require_a_fit
+from malariafit.inference.least_squares import Optimum
+from malariafit.inference.search import search
+from malariafit.pipeline.setup import Setup
+from malariafit.results.files import warning_for
+from malariafit.results.fit import EstimateRow, LeastSquares, Optima, OptimaTables, Peak, Point, Solves
+
+
+def run(setup: Setup) -> Optima:
+    problem = setup.problem()
+    found = search(problem, setup.sampler, setup.seed)
+    require_a_fit(problem, found.best)
+    estimates, modes = estimates_at(problem, found.best), found.modes
+    return Optima(
+        made_from=setup.fingerprint,
+        warning=warning_for(converged=True, preview=setup.preview),
+        least_squares=LeastSquares(
+            sse=estimates.sse,
+            estimates=estimates.values,
+            at_bound=estimates.at_bound,
+            note=estimates.note,
+            starts=found.starts,
+        ),
+        best=_point(found.best),
+        by_ensemble=[list(map(_point, own)) for own in found.optima],
+        modes=[
+            Peak(coordinates=peak.tolist(), root=root.tolist(), share=share)
+            for peak, root, share in zip(modes.peaks, modes.roots, modes.shares, strict=True)
+        ],
+        solver=Solves(**problem.process.tally),
+        tables=OptimaTables(least_squares=_estimate_rows(estimates)),
+    )
+
+
+def _point(optimum: Optimum) -> Point:
+    return Point(coordinates=optimum.point.tolist(), deviance=optimum.deviance)
+
+
+def _estimate_rows(estimates: Estimates) -> list[EstimateRow]:
+    return [
+        EstimateRow(
+            parameter=name,
+            estimate=value,
+            standard_error=estimates.standard_errors.get(name),
+            at_bound=name in estimates.at_bound,
+        )
+        for name, value in estimates.values.items()
+    ]

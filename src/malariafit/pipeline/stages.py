@@ -1,0 +1,127 @@
+"""The stages of one place's analysis, listed once. The workflow and `malariafit.fit` both run this list.
+
+A stage is the module of its name in this package. Its `run` takes the stage's inputs, and then the results of the
+stages that it reads. Modules are imported only when they run, so this list is light.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, get_type_hints
+
+from numpy.linalg import LinAlgError
+from pydantic import BaseModel
+
+from malariafit.errors import MalariafitError
+from malariafit.results import files
+from malariafit.results.backtest import Backtests
+from malariafit.results.control import Strategies
+from malariafit.results.fit import Calibration, FitRecord, Optima
+from malariafit.results.plans import Plans
+from malariafit.results.projections import Projections, Simulation
+from malariafit.results.records import Failure, Result
+from malariafit.results.summary import Diagnostics, ForecastRecord, ReproductionNumbers, Sensitivity, Summary
+
+if TYPE_CHECKING:
+    from malariafit.pipeline.setup import Setup
+
+Output = Result | Calibration | Simulation
+
+
+@dataclass(frozen=True)
+class Stage:
+    name: str
+    record: type[Result]  # its JSON file and its tables
+    inputs: Callable[["Setup"], BaseModel | None]  # all that it depends on; None where a place has no such stage
+    reads: tuple[str, ...] = ()
+    with_draws: type[Calibration] | type[Simulation] | None = None  # what it returns, if that is more than the record
+    is_optional: bool = False  # a place has results to show even if it fails
+    has_checkpoint: bool = False
+
+    @property
+    def module(self) -> str:
+        return f"malariafit.pipeline.{self.name}"
+
+    @property
+    def tables(self) -> list[str]:
+        """Those that it writes. A record also lists the tables that it gathers from the stages that it reads."""
+        gathered = {table for name in self.reads for table in files.tables_of(STAGES[name].record).model_fields}
+        return [table for table in files.tables_of(self.record).model_fields if table not in gathered]
+
+    @property
+    def outputs(self) -> list[str]:
+        """Its files, within a place's folder."""
+        draws = [self.with_draws.DRAWS_FILE] if self.with_draws else []
+        return [self.record.FILE, *draws, *(files.table_path(Path(), name).as_posix() for name in self.tables)]
+
+    def parsed(self, inputs: str) -> BaseModel:
+        """Its inputs, from JSON."""
+        kind: type[BaseModel] = next(iter(get_type_hints(import_module(self.module).run).values()))
+        return kind.model_validate_json(inputs)
+
+    def run(self, inputs: BaseModel, earlier: list[Output | Failure], **keywords: Any) -> Output | Failure:
+        """It fails with the reason of any earlier stage that did."""
+        for failure in (each for each in earlier if isinstance(each, Failure)):
+            return failure
+        try:
+            return import_module(self.module).run(inputs, *earlier, **keywords)
+        except MalariafitError as error:
+            return Failure(failure=error.reason)
+        except LinAlgError as error:
+            return Failure(failure=f"the numerics broke down ({error}). Check the counts.")
+
+    def load(self, folder: Path) -> Output | Failure:
+        if not self.with_draws:
+            return files.load_or_failure(self.record, folder)
+        record = files.load_or_failure(self.record, folder, tables=())
+        return record if isinstance(record, Failure) else self.with_draws.load(folder)
+
+
+_LISTED = [
+    Stage("least_squares", Optima, lambda setup: setup.for_sampling()),
+    Stage(
+        "mcmc",
+        FitRecord,
+        lambda setup: setup.for_sampling(),
+        reads=("least_squares",),
+        with_draws=Calibration,
+        has_checkpoint=True,
+    ),
+    Stage("r0", ReproductionNumbers, lambda setup: setup.for_posterior(), reads=("mcmc",)),
+    Stage("prcc", Sensitivity, lambda setup: setup.for_prcc(), reads=("mcmc",)),
+    Stage("forecast", ForecastRecord, lambda setup: setup.for_posterior(), reads=("mcmc",)),
+    Stage("diagnostics", Diagnostics, lambda setup: setup.for_diagnostics(), reads=("mcmc",)),
+    Stage(
+        "summary", Summary, lambda setup: setup.for_posterior(), reads=("mcmc", "r0", "prcc", "forecast", "diagnostics")
+    ),
+    Stage("optimal_control", Strategies, lambda setup: setup.for_control(), reads=("mcmc",), is_optional=True),
+    Stage("backtest", Backtests, lambda setup: setup.for_backtests(), is_optional=True),
+    Stage(
+        "projections",
+        Projections,
+        lambda setup: setup.for_projections(),
+        reads=("mcmc",),
+        with_draws=Simulation,
+        is_optional=True,
+    ),
+    Stage("costs", Plans, lambda setup: setup.assumptions, reads=("projections",), is_optional=True),
+]
+STAGES = {stage.name: stage for stage in _LISTED}  # each after those that it reads
+
+
+def record_of(output: Output) -> Result:
+    return output if isinstance(output, Result) else output.record
+
+
+def run_in_memory(setup: "Setup", until: str | None = None) -> dict[str, Output | Failure]:
+    """Every stage that this place has, or the list as far as one of them. Only an optional stage may fail."""
+    outputs: dict[str, Output | Failure] = {}
+    for stage in STAGES.values():
+        if (inputs := stage.inputs(setup)) is not None:
+            outputs[stage.name] = output = stage.run(inputs, [outputs[name] for name in stage.reads])
+            if isinstance(output, Failure) and not stage.is_optional:
+                raise MalariafitError(output.failure)
+        if stage.name == until:
+            break
+    return outputs

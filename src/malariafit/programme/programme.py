@@ -1,0 +1,56 @@
+"""What is known of one place's programme: its campaigns, its mosquitoes and its surveys."""
+
+from datetime import date
+from typing import Self
+
+from pydantic import PositiveFloat
+
+from malariafit.campaigns.campaign import Campaign
+from malariafit.campaigns.entomology import Vector
+from malariafit.campaigns.products import Share
+from malariafit.documents import Schema
+from malariafit.interventions import INTERVENTIONS
+from malariafit.programme.products import Products, quantities
+
+
+class Facts(Schema):
+    """What a user can state of a place. None where the default is to be assumed."""
+
+    resistance: Share | None = None
+    treated: Share | None = None
+    vector: str | Vector | None = None
+    net_life: PositiveFloat | None = None
+
+    def over(self, other: "Facts") -> Self:
+        return self.model_copy(update={name: value for name, value in other if getattr(self, name) is None})
+
+
+class Survey(Schema):
+    """Prevalence by microscopy at ages 2 to 10, over these days."""
+
+    start: date
+    end: date
+    prevalence: float
+    sample: float
+
+
+class Programme(Schema):
+    history: list[Campaign]  # by date
+    products: Products
+    vector: Vector
+    surveys: list[Survey] = []
+
+    @property
+    def bearing(self) -> list[str]:
+        """The quantities that its past campaigns bear on."""
+        used = {campaign.intervention for campaign in self.history}
+        needed = {name for kind in used for name in (f"field_{kind}", *INTERVENTIONS[kind].quantities)}
+        return [name for name, quantity in quantities().items() if name in needed or quantity.always_fitted]
+
+    def of_the_past(self) -> Self:
+        """With only the products that were used, so that a change to another repeats no fit."""
+        used = {(campaign.intervention, campaign.product) for campaign in self.history}
+        return self.model_copy(update={"products": self.products.only(used)})
+
+    def surveyed_by(self, day: date) -> Self:
+        return self.model_copy(update={"surveys": [survey for survey in self.surveys if survey.end <= day]})

@@ -1,0 +1,50 @@
+"""Telling by their contents which files of a folder are results, where no manifest says."""
+
+import csv
+from collections.abc import Iterable
+from pathlib import Path
+
+from malariafit.errors import MalariafitError
+from malariafit.results import files
+from malariafit.results.fit import Calibration, FitRecord, Optima
+from malariafit.results.projections import Projections, Simulation
+from malariafit.results.records import Result
+from malariafit.results.study import OPTIONAL
+from malariafit.results.summary import Diagnostics, ForecastRecord, ReproductionNumbers, Sensitivity, Summary
+
+OF_A_PLACE: list[type[Result]] = [
+    *(Optima, FitRecord, ReproductionNumbers, Sensitivity, ForecastRecord, Diagnostics, Summary),
+    *OPTIONAL.values(),
+]
+# A saved fit has posterior.nc even where it has no fit.json.
+_DRAWS = {FitRecord: Calibration.DRAWS_FILE, Summary: Calibration.DRAWS_FILE, Projections: Simulation.DRAWS_FILE}
+TELLING_COLUMNS = 5  # a user's own table may start with the same few
+
+
+def is_a_record(path: Path) -> bool:
+    """Every release's JSON files give their format, and list their tables."""
+    try:
+        return {"format_version", "tables"} <= files.read_json(path).keys()
+    except MalariafitError:
+        return False
+
+
+def result_files_in(folder: Path, kinds: Iterable[type[Result]]) -> set[Path]:
+    """The JSON file of each kind that is there, with its draws and its tables."""
+    found: set[Path] = set()
+    for kind in (kind for kind in kinds if is_a_record(folder / kind.FILE)):
+        listed = {Path(str(name)).name for name in files.read_json(folder / kind.FILE)["tables"]}
+        listed |= {name for name in files.tables_of(kind).model_fields if has_our_columns(kind, name, folder)}
+        found |= {folder / kind.FILE, *(files.table_path(folder, name) for name in listed)}
+        found |= {folder / draws for other, draws in _DRAWS.items() if other is kind}
+    return {path for path in found if path.is_file()}
+
+
+def has_our_columns(kind: type[Result], table: str, folder: Path) -> bool:
+    try:
+        with files.table_path(folder, table).open(encoding="utf-8", newline="") as stream:
+            header = next(csv.reader(stream), [])
+    except (OSError, ValueError, csv.Error):
+        return False
+    ours = files.header_text(kind, table).strip().split(",")
+    return header == ["failure"] or header[:TELLING_COLUMNS] == ours[:TELLING_COLUMNS]

@@ -1,0 +1,201 @@
+"""From the ingested data to every job of a study, with its inputs and its files."""
+
+from collections.abc import Iterable, Sequence
+from importlib.metadata import version
+from pathlib import Path
+
+from pydantic import BaseModel, JsonValue
+
+from malariafit.documents import Document
+from malariafit.ingest.config import Config
+from malariafit.ingest.countries import OF_THE_COUNTRY
+from malariafit.ingest.names import FILE_KEYS
+from malariafit.ingest.places import Place
+from malariafit.ingest.study import DataSet, ingest
+from malariafit.papers import contents as audit
+from malariafit.pipeline.stages import STAGES
+from malariafit.results import files
+from malariafit.results.country import Country
+from malariafit.results.figures import Figures
+from malariafit.results.papers import CLAIMS_FILE, PAPERS_FOLDER, Audits
+from malariafit.results.study import PAGE_FILE, WORKBOOK_FILE, About, Caution, Contents, Group, ModelCredits, Outcome
+from malariafit.surveillance.remarks import kind_of
+from malariafit.workflow.code import code_hash
+from malariafit.workflow.figure_rules import FIGURE_RULES, FIT, MAIN, Drawing
+from malariafit.workflow.jobs import WHOLE_RUN, Job
+from malariafit.workflow.steps import modules_of
+from malariafit.workflow.study import Outline, Study
+
+
+def study_of(document: Document, config_files: Sequence[str], made_from: str) -> Study:
+    config, data_sets = ingest(document)
+    builder = _Builder(config, data_sets, config_files)
+    for data_set in data_sets:
+        builder.add_data_set(data_set)
+    if config.audits_papers:
+        builder.add_papers()
+    builder.add_report()
+
+    present = {name: analysis for name, analysis in config.analyses.items() if analysis}
+    skipped_papers = [PAPERS_FOLDER] if config.papers and not config.audits_papers else []
+    outline = Outline(
+        made_from=made_from,
+        input_files=list(dict.fromkeys([*config_files, *(file for each in present.values() for file in each.files)])),
+        places=[about.name for about in builder.chapters],
+        left_out=[*sorted(present.keys() - config.selected().keys()), *skipped_papers],
+        pdf=builder.pdf,
+    )
+    return Study(outline=outline, jobs=builder.jobs)
+
+
+class _Builder:
+    def __init__(self, config: Config, data_sets: list[DataSet], config_files: Sequence[str]) -> None:
+        self._config, self._data_sets, self._config_files = config, data_sets, config_files
+        self._code: dict[str, str] = {}  # by rule
+        self._version = version("malariafit")
+        self.jobs: dict[str, Job] = {}
+        self.chapters: list[About] = []
+        self.groups: list[Group] = []
+        # A plan for many places would have thousands of PDF files.
+        places = [place for each in data_sets for place in each.places]
+        self.pdf = not config.preview and not all(place.group and place.setup.request for place in places)
+
+    def _add(
+        self,
+        rule: str,
+        folder: str,
+        analysis: str,
+        settings: BaseModel | int,
+        reads: Iterable[Job],
+        outputs: Iterable[str],
+        may_fail: bool = False,
+    ) -> Job:
+        """`outputs` are within its folder."""
+        if rule not in self._code:
+            self._code[rule] = code_hash(*modules_of(rule))
+        job = Job(
+            rule=rule,
+            folder=folder,
+            analysis=analysis,
+            code=self._code[rule],
+            reads={each.name: each.key for each in reads},
+            outputs=[path if folder == WHOLE_RUN else f"{folder}/{path}" for path in outputs],
+            may_fail=may_fail,
+            settings=str(settings) if isinstance(settings, int) else settings.model_dump_json(by_alias=True),
+        )
+        self.jobs[job.name] = job
+        return job
+
+    def add_data_set(self, data_set: DataSet) -> None:
+        for place in data_set.places:
+            stages = self._add_stages(data_set.name, place)
+            about = _about(place, [STAGES[name].record.FILE for name in stages])
+            self.chapters.append(about)
+            figures = [] if place.is_comparator else self._add_figures(data_set.name, place, stages)
+            if place.group:
+                page = self._contents([about], place.analysis.files)
+                self._add(
+                    "page", place.name, data_set.name, page, [*stages.values(), *figures], [PAGE_FILE, WORKBOOK_FILE]
+                )
+        if data_set.country:
+            self._add_country(data_set)
+
+    def _add_stages(self, analysis: str, place: Place) -> dict[str, Job]:
+        added: dict[str, Job] = {}
+        may_fail = bool(place.group) or self._config.keep_going
+        for name, stage in STAGES.items():
+            if (inputs := stage.inputs(place.setup)) is not None:
+                reads = [added[earlier] for earlier in stage.reads]
+                added[name] = self._add(name, place.name, analysis, inputs, reads, stage.outputs, may_fail)
+        return added
+
+    def _add_figures(self, analysis: str, place: Place, stages: dict[str, Job]) -> list[Job]:
+        rules = {
+            name: rule
+            for name, rule in FIGURE_RULES.items()
+            if stages.keys() >= set(rule.also_reads) and rule.applies(place.setup)
+        }
+        others = [figure for name, rule in rules.items() if name != MAIN for figure in rule.figures]
+        added = []
+        for name, rule in rules.items():
+            drawing = Drawing(pdf=self.pdf, others=others if name == MAIN else [])
+            outputs = _figure_files(rule.figures, self.pdf) + ([Figures.FILE] if name == MAIN else [])
+            reads = [stages[stage] for stage in (*FIT, *rule.also_reads)]
+            added.append(self._add(name, place.name, analysis, drawing, reads, outputs))
+        return added
+
+    def _add_country(self, data_set: DataSet) -> None:
+        """No place's folder starts with an underscore."""
+        setup, folder, first = data_set.country, f"_{data_set.name}", data_set.places[0]
+        assert setup
+        has_budget = setup.assumptions is not None
+        stages = ["forecast", "diagnostics", "summary", *(["projections", "costs"] if has_budget else [])]
+        reads = [self.jobs[f"{place.analysis}/{stage}"] for place in setup.places for stage in stages]
+        outputs = [Country.FILE, *_table_files(files.tables_of(Country).model_fields if has_budget else [])]
+        rule = "allocation" if has_budget else "totals"
+        self._add(rule, folder, data_set.name, setup, reads, outputs, self._config.keep_going)
+        names = [place.name for place in data_set.places if not place.is_comparator]
+        title = first.group or first.label
+        self.groups.append(Group(title=title, folder=folder, analyses=names, has_budget=has_budget, map=data_set.map))
+
+    def add_papers(self) -> None:
+        outputs = [Audits.FILE, CLAIMS_FILE, *_table_files(audit.TABLES), *_figure_files(audit.FIGURES, pdf=True)]
+        self._add("papers", PAPERS_FOLDER, PAPERS_FOLDER, self._config.seed, [], outputs)
+
+    def add_report(self) -> None:
+        inputs = [file for each in self._data_sets for file in each.places[0].analysis.files]
+        contents = self._contents(self.chapters, inputs, self.groups, self._config.audits_papers)
+        outputs = [PAGE_FILE, WORKBOOK_FILE, Outcome.FILE, *_table_files(contents.tables)]
+        self._add("report", WHOLE_RUN, WHOLE_RUN, contents, list(self.jobs.values()), outputs)
+
+    def _contents(
+        self, chapters: list[About], inputs: list[str], groups: Sequence[Group] = (), papers: bool = False
+    ) -> Contents:
+        return Contents(
+            chapters=chapters,
+            groups=list(groups),
+            papers=papers,
+            preview=self._config.preview,
+            input_files=list(dict.fromkeys(Path(file).name for file in (*self._config_files, *inputs))),
+            version=self._version,
+        )
+
+
+def _table_files(names: Iterable[str]) -> list[str]:
+    return [f"tables/{name}.csv" for name in names]
+
+
+def _figure_files(names: Iterable[str], pdf: bool) -> list[str]:
+    return [f"figures/{name}.{suffix}" for name in names for suffix in (["png", "pdf"] if pdf else ["png"])]
+
+
+def _about(place: Place, results: list[str]) -> About:
+    analysis, series, model = place.analysis, place.setup.series, place.setup.model
+    return About(
+        name=place.name,
+        label=place.label,
+        group=place.group,
+        corrects=analysis.corrects,
+        without_climate=place.without_climate,
+        is_comparator=place.is_comparator,
+        is_total=series.is_total,
+        failure=place.failure,
+        results=results,
+        caveats=analysis.notes,
+        reading_notes=list(series.notes),
+        reading_warnings=[Caution(kind=kind_of(text), text=text) for text in series.warnings],
+        model=ModelCredits(name=model.name, label=model.label or model.name, source=model.source, notes=model.notes),
+        settings=_stated(place),
+    )
+
+
+def _stated(place: Place) -> dict[str, JsonValue]:
+    """The settings that are not defaults. Files go by their names alone, so that moving them changes nothing."""
+    analysis = place.analysis
+    settings = analysis.model_dump(mode="json", exclude_defaults=True, exclude=OF_THE_COUNTRY)
+    settings |= place.setup.fit.model_dump(mode="json", exclude_defaults=True)
+    settings["data"] = [Path(path).name for path in analysis.data]
+    for key in ("model", *FILE_KEYS):
+        if key in settings:
+            settings[key] = Path(settings[key]).name
+    return settings

@@ -1,0 +1,47 @@
+"""Which figures each rule draws, from what, and for which places. A rule's outputs are the same for every place."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from pydantic import BaseModel
+
+if TYPE_CHECKING:
+    from malariafit.pipeline.setup import Setup
+
+FIT = ("least_squares", "mcmc", "r0", "prcc", "forecast", "diagnostics", "summary")  # which all of them read
+MAIN = "figures"  # the rule that also writes figures.json
+
+
+@dataclass(frozen=True)
+class FigureRule:
+    figures: tuple[str, ...]
+    also_reads: tuple[str, ...] = ()  # a place without these stages has no such figures
+    applies: Callable[["Setup"], object] = lambda setup: True
+
+
+def _had_campaigns(setup: "Setup") -> bool:
+    history = setup.programme.history if setup.programme else []
+    return any(campaign.day <= setup.series.ends[-1] for campaign in history)
+
+
+FIGURE_RULES = {
+    MAIN: FigureRule(("fit", "residuals", "r0", "reproduction", "prcc", "learning", "traces", "profiles", "pairs")),
+    "testing_figure": FigureRule(("testing",), applies=lambda setup: any(setup.series.tested)),
+    "backtest_figure": FigureRule(("backtest",), ("backtest",)),
+    "control_figures": FigureRule(
+        ("control_outcomes", "control_schedules", "control_cases", "frontier", "acceptability"), ("optimal_control",)
+    ),
+    "history_figure": FigureRule(("past_campaigns",), ("projections",), _had_campaigns),
+    "timing_figure": FigureRule(
+        ("plan_timing",), ("projections",), lambda setup: setup.request and setup.request.plans is None
+    ),
+    "plan_figures": FigureRule(("plan_outlook", "plan_frontier", "plan_acceptability"), ("projections", "costs")),
+}
+
+
+class Drawing(BaseModel):
+    """The settings of such a job."""
+
+    pdf: bool
+    others: list[str] = []  # the place's figures from other rules, for figures.json

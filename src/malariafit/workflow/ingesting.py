@@ -1,0 +1,45 @@
+"""The rule `ingest`: store the inputs of each job that is out of date, so that Snakemake reruns it."""
+
+import os
+import time
+from pathlib import Path
+
+from pydantic import BaseModel
+
+from malariafit.atomic import write_text
+from malariafit.errors import MalariafitError
+from malariafit.workflow.jobs import file_of
+from malariafit.workflow.manifest import checksum
+from malariafit.workflow.ownership import INGEST_LOG, clear_the_way
+from malariafit.workflow.runner import log, logged
+from malariafit.workflow.study import INDEX, Study
+
+FAR_AHEAD = 10 * 365 * 86400  # seconds
+
+
+class Staged(BaseModel):
+    """What the Snakefile checked as it loaded. It waits in a temporary file, as a dry run must write nothing."""
+
+    results: Path
+    study: Study
+    pending: list[str]  # the jobs that are out of date
+    checksums: dict[str, str | None]  # of the input files
+
+    def write(self, path: Path) -> None:
+        """Dated ahead, it is newer than any result, however the clocks stand. So Snakemake runs `ingest`."""
+        path.write_text(self.model_dump_json(), encoding="utf-8")
+        os.utime(path, (time.time(), time.time() + FAR_AHEAD))
+
+
+def run_ingest(path: Path) -> None:
+    staged = Staged.model_validate_json(path.read_bytes())
+    os.utime(path, (0, 0))  # or Snakemake would take the outputs, which are older, for a sign of clock skew
+    results, study = staged.results, staged.study
+    with logged(results / INGEST_LOG):
+        for file in (file for file, stated in staged.checksums.items() if checksum(Path(file)) != stated):
+            raise MalariafitError(f"{file} has changed since the workflow read it. Run the workflow again.")
+        clear_the_way(study, staged.pending, results)
+        for name in staged.pending:
+            write_text(results / file_of(name), study.jobs[name].model_dump_json())
+        write_text(results / INDEX, study.index(staged.pending).model_dump_json())
+        log.debug("%d of %d jobs are out of date", len(staged.pending), len(study.jobs))

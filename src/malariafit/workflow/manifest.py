@@ -1,0 +1,77 @@
+"""The manifest of the files that we wrote, with their checksums.
+
+It tells a whole result from a damaged one, and our files from the user's. It has an entry for each job, each in its own
+file, because jobs write at the same time and on different machines.
+"""
+
+import hashlib
+from pathlib import Path
+
+from pydantic import BaseModel, ValidationError
+
+from malariafit.atomic import write_text
+from malariafit.workflow.jobs import Job
+from malariafit.workflow.study import Study
+
+MANIFEST = ".manifest"
+
+
+class Entry(BaseModel):
+    analysis: str | None  # in the config; None for what an earlier release wrote
+    key: str | None  # of the job that made these files; None until it has finished
+    files: dict[str, str | None]  # checksums by path within the results; None where it is not known
+
+
+def checksum(path: Path) -> str | None:
+    """None if there is no such file."""
+    try:
+        with path.open("rb") as stream:
+            return hashlib.file_digest(stream, "sha256").hexdigest()
+    except OSError:
+        return None
+
+
+class Manifest:
+    def __init__(self, results: Path) -> None:
+        self.results = results
+
+    def path(self, name: str) -> Path:
+        return self.results / MANIFEST / f"{name}.json"
+
+    def entry(self, name: str) -> Entry | None:
+        try:
+            return Entry.model_validate_json(self.path(name).read_bytes())
+        except (OSError, ValidationError):
+            return None
+
+    def entries(self) -> dict[str, Entry]:
+        names = (f"{path.parent.name}/{path.stem}" for path in sorted((self.results / MANIFEST).glob("*/[!.]*.json")))
+        return {name: entry for name in names if (entry := self.entry(name))}
+
+    def write(self, name: str, entry: Entry) -> None:
+        write_text(self.path(name), entry.model_dump_json(indent=1))
+
+    def claim(self, job: Job) -> None:
+        """Before it writes, so that what a killed job leaves is known to be ours."""
+        self.write(job.name, Entry(analysis=job.analysis, key=None, files=dict.fromkeys(job.outputs)))
+
+    def record(self, job: Job) -> None:
+        files = {path: checksum(self.results / path) for path in job.outputs}
+        self.write(job.name, Entry(analysis=job.analysis, key=job.key, files=files))
+
+    def is_current(self, name: str, key: str) -> bool:
+        """Whether that job's files are all whole, and were made from the inputs with that key."""
+        entry = self.entry(name)
+        if entry is None or entry.key != key:
+            return False
+        return all(stated and checksum(self.results / path) == stated for path, stated in entry.files.items())
+
+    def out_of_date(self, study: Study) -> list[str]:
+        """The jobs whose files are not current, with all that follow from them."""
+        found: dict[str, None] = {}
+        for name, job in study.jobs.items():
+            if found.keys() & job.reads.keys() or not (
+                job.is_stored_in(self.results) and self.is_current(name, job.key)
+            ):
+                found[name] = None
+        return list(found)

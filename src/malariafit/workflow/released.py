@@ -1,0 +1,75 @@
+"""Results that have no manifest: those of versions before 0.2, and copies made without the hidden folders."""
+
+import json
+import re
+import shutil
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+from malariafit.papers import contents as audit
+from malariafit.results import files
+from malariafit.results.country import Country
+from malariafit.results.figures import Figures, figure_path
+from malariafit.results.papers import CLAIMS_FILE, PAPERS_FOLDER, Audits
+from malariafit.results.recognition import OF_A_PLACE, has_our_columns, is_a_record, result_files_in
+from malariafit.results.study import JOINED_TABLES, PAGE_FILE, WORKBOOK_FILE, Outcome
+from malariafit.workflow.figure_rules import FIGURE_RULES
+from malariafit.workflow.jobs import JOBS, LOGS
+
+RECEIPTS = ".receipts"  # each lists the files of one job, with their checksums
+_FIGURES = [*audit.FIGURES, *(name for rule in FIGURE_RULES.values() for name in rule.figures)]
+_MARKS = [
+    *(f".{stage}.done" for stage in ("report", "papers")),
+    *(f"*/.{stage}.done" for stage in ("fit", "assess", "control", "backtest", "figures", "page")),
+    *("*/figures/.made", "*/.checkpoint-*.npz"),
+]
+_KEYED = re.compile(r"[a-z]+-[0-9a-f]{24}\.log")
+
+
+def recognised(results: Path, folders: Iterable[str]) -> dict[str, str | None]:
+    """Our files in those folders, at the top, and wherever an earlier run says that it wrote; with any checksums."""
+    found, folders = _at_the_top(results), {*folders, PAPERS_FOLDER, *(path.name for path in results.glob("_*"))}
+    if found:
+        folders |= {Path(str(name)).name for name in files.read_json(results / Outcome.FILE).get("analyses", [])}
+    found |= {path for folder in folders for path in _in_a_folder(results / folder)}
+    return dict.fromkeys(path.relative_to(results).as_posix() for path in found if path.is_file()) | _receipted(results)
+
+
+def _at_the_top(results: Path) -> set[Path]:
+    if not is_a_record(results / Outcome.FILE):
+        return set()
+    joined = [
+        name for name, kind in (JOINED_TABLES | {"allocation": Country}).items() if has_our_columns(kind, name, results)
+    ]
+    tables = {files.table_path(results, name) for name in joined}
+    return result_files_in(results, [Outcome]) | tables | {results / PAGE_FILE, results / WORKBOOK_FILE}
+
+
+def _in_a_folder(folder: Path) -> set[Path]:
+    found = result_files_in(folder, [*OF_A_PLACE, Country, Figures, Audits])
+    if folder / Audits.FILE in found:
+        found.add(folder / CLAIMS_FILE)
+    elif folder / Figures.FILE in found:
+        found |= {folder / PAGE_FILE, folder / WORKBOOK_FILE}
+    else:
+        return found
+    return found | {figure_path(folder, name, suffix) for name in _FIGURES for suffix in (".png", ".pdf")}
+
+
+def _receipted(results: Path) -> dict[str, str | None]:
+    listed: dict[str, str | None] = {}
+    for receipt in (results / RECEIPTS).glob("*/*.json"):
+        with suppress(OSError, ValueError, TypeError):
+            listed |= dict(json.loads(receipt.read_bytes()))
+    return {path: stated for path, stated in listed.items() if not path.startswith(RECEIPTS)}
+
+
+def remove_bookkeeping(results: Path) -> None:
+    """What earlier versions kept for themselves, once the manifest has taken its place."""
+    shutil.rmtree(results / RECEIPTS, ignore_errors=True)
+    keyed = [path for path in (results / LOGS).glob("*/*.log") if _KEYED.fullmatch(path.name)]
+    flat = [path for path in (results / JOBS).glob("*.json") if path.name != "study.json"]
+    marks = [path for pattern in _MARKS for path in results.glob(pattern)]
+    for path in (*keyed, *flat, *marks):
+        path.unlink()

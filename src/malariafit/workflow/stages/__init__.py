@@ -1,1 +1,0 @@
-"""One module a stage. Its `run(job, orders)` loads, calls and saves, and returns every file that it wrote."""

@@ -1,0 +1,18 @@
+"""All five audits, to claims.csv, tables, figures and papers.json."""
+
+from pathlib import Path
+
+from malariafit.papers.audits import AUDITS, audited
+from malariafit.report.figures import draw_chart
+from malariafit.results.figures import figure_path
+from malariafit.results.papers import Audits, save_audits
+from malariafit.workflow.jobs import Job
+
+
+def run(job: Job, results: Path) -> None:
+    seed, folder = int(job.settings), results / job.folder
+    found = [audited(name, seed) for name in AUDITS]
+    charts = [chart for _, own in found for chart in own]
+    for chart in charts:
+        draw_chart(chart, figure_path(folder, chart.name))
+    save_audits(Audits(papers=[each for each, _ in found]), charts, folder)

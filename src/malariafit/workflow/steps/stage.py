@@ -1,0 +1,36 @@
+"""Any stage of one place's analysis, from the files of those that it reads to its own."""
+
+import logging
+from pathlib import Path
+
+from malariafit.errors import MalariafitError
+from malariafit.pipeline.stages import STAGES, record_of
+from malariafit.results import files
+from malariafit.results.failures import write_failure
+from malariafit.results.records import Failure, Result
+from malariafit.workflow.jobs import JOBS, Job
+
+log = logging.getLogger("malariafit")
+
+
+def run(job: Job, results: Path) -> None:
+    stage, folder = STAGES[job.rule], results / job.folder
+    earlier = [STAGES[name].load(folder) for name in stage.reads]
+    # A checkpoint is no output of the rule, as Snakemake removes those before it starts a job.
+    checkpoint = results / JOBS / job.folder / f"{job.rule}-{job.key}.npz"
+    output = stage.run(
+        stage.parsed(job.settings), earlier, **({"checkpoint": checkpoint} if stage.has_checkpoint else {})
+    )
+    if isinstance(output, Failure):
+        if not job.may_fail:
+            raise MalariafitError(f"{job.folder}: {output.failure}")
+        log.debug("%s could not be computed: %s", job.name, output.failure)
+        for path in job.outputs:
+            write_failure(results / path, output.failure)
+    else:
+        if not isinstance(output, Result):
+            output.save_draws(folder)
+        # What is made from a fit that must not be relied on says so on every row.
+        warning = next((each.warning for each in (output, *earlier) if hasattr(each, "warning")), "")
+        files.save(record_of(output), folder, warning, stage.tables)
+    checkpoint.unlink(missing_ok=True)

@@ -1,0 +1,64 @@
+"""Every benchmark runs, briefly and on made-up data. Nothing here is timed."""
+
+import re
+import subprocess
+import sys
+
+import pytest
+from conftest import FORMAT_1_PLAN, ROOT
+
+BENCHMARKS = ROOT / "benchmarks"
+RUNS = [  # the arguments, and something that must be printed
+    ("speed.py solves", r"CasADi CVODES: .*ratio \d"),
+    ("speed.py sampling", "Effective samples a second"),
+    ("speed.py control", r"ratio \d.* 8 of 8 converged"),
+    ("speed.py scaling", "600 months"),
+    ("calibration.py", r"r0 +\d"),
+    ("immunity.py", r"Renewal \[1\.\d+ 2\.\d+ ?\]"),
+    ("districts.py RESULTS", "all: 0 of 1 converged"),
+    ("forecasts.py SHARED skill", r"malariafit forecast: \d"),
+    ("forecasts.py SHARED ar1", "korea-weekly: . of 1"),
+    ("untidy.py SHARED", "(?s)within 10%.*no count in doubt.*rows of a line list"),
+    ("programme.py SHARED simulator field", "(?s)Simulator, without: .*Equilibrium"),
+    ("programme.py SHARED uganda forecasts malawi coverage", "(?s)Clinic.*overall.*Malawi.*intervals hold"),
+    ("country.py allocation SHARED", r"the allocation averts \d"),
+    ("country.py scale", "killed after . fits"),
+    ("release.py SHARED PYTHON study plan", "(?s)The shipped study.* 0 are missing.*New prices"),
+]
+
+
+def python(*arguments):
+    done = subprocess.run([sys.executable, *map(str, arguments)], cwd=BENCHMARKS, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+@pytest.fixture(scope="module")
+def shared(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("made_up")
+    python("made_up.py", folder)
+    return folder
+
+
+@pytest.mark.parametrize(("words", "expected"), RUNS, ids=[words for words, _ in RUNS])
+def test_a_benchmark_runs(words, expected, shared):
+    meant = {"SHARED": shared, "PYTHON": sys.executable, "RESULTS": FORMAT_1_PLAN / "results"}
+    printed = python(*(meant.get(word, word) for word in words.split()), "--quick")
+    assert re.search(expected, printed), printed
+
+
+def test_no_benchmark_is_left_out():
+    scripts = {path.name for path in BENCHMARKS.glob("*.py") if "python benchmarks/" in path.read_text()}
+    assert scripts - {"made_up.py"} == {words.split()[0] for words, _ in RUNS}
+
+
+def test_a_peer_whose_answer_is_wrong_gets_no_ratio():
+    script = """
+import speed
+def spoiled(factor):
+    return lambda batch, tolerance: lambda: factor * speed.peers.scipy_odeint(batch, tolerance)()
+speed.peers.SOLVERS = {"nan": spoiled(float("nan")), "double": spoiled(2), "right": spoiled(1)}
+speed.solves()
+"""
+    verdicts = re.findall(r"^ +(nan|double|right): .*?(no ratio|ratio)", python("-c", script, "--quick"), re.M)
+    assert verdicts == [("nan", "no ratio"), ("double", "no ratio"), ("right", "ratio")] * 3

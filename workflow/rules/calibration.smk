@@ -1,0 +1,38 @@
+rule least_squares:
+    """Search the posterior from many starts, and fit by least squares with lmfit."""
+    input:
+        job=JOBS / "least_squares.json",
+    output:
+        PLACE / "least_squares.json",
+        PLACE / "tables/least_squares.csv",
+    log:
+        LOGS / "least_squares.log",
+    priority: 2
+    resources:
+        mem_mb=1500,
+        runtime=15,
+    params:
+        python=python,
+    shell:
+        "{params.python:q} -m malariafit stage least_squares -- {input.job:q}"
+
+
+rule mcmc:
+    """Sample the posterior with emcee until it converges. A job that is stopped resumes from its checkpoint."""
+    input:
+        rules.least_squares.output,
+        job=JOBS / "mcmc.json",
+    output:
+        PLACE / "posterior.nc",
+        PLACE / "fit.json",
+        PLACE / "tables/trace.csv",
+    log:
+        LOGS / "mcmc.log",
+    priority: 2
+    resources:
+        mem_mb=1500,
+        runtime=30,
+    params:
+        python=python,
+    shell:
+        "{params.python:q} -m malariafit stage mcmc -- {input.job:q}"

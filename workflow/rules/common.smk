@@ -1,0 +1,43 @@
+import sys
+
+from malariafit.papers import contents as audit
+
+RESULTS = STUDY.results
+# Each analysis has a folder, and so has each place of an analysis with many.
+PLACE, LOGS = RESULTS / "{place}", RESULTS / "logs/{place}"
+# `ingest` writes each job's counts, settings and a hash of its code here.
+JOBS = RESULTS / ".jobs/{place}"
+
+
+wildcard_constraints:
+    place=r"[\w-]+",
+
+
+def python(wildcards, output):
+    """A function of `output` is left out of Snakemake's record, so another path to Python repeats no job."""
+    return sys.executable
+
+
+def figure(name, title, subcategory):
+    """Its PNG file, marked for `snakemake --report`; and its PDF file, unless this run makes none."""
+    png = (PLACE / f"figures/{name}.png").as_posix()
+    marked = report(png, f"../report/{name}.rst", "{place}", subcategory, {"figure": title})
+    return [marked, PLACE / f"figures/{name}.pdf"] if STUDY.study.outline.pdf else [marked]
+
+
+def paper_figure(name):
+    png = (RESULTS / f"papers/figures/{name}.png").as_posix()
+    marked = report(png, "../report/paper_figure.rst", "Papers", "Figures", {"figure": name.replace("_", " ")})
+    return [marked, RESULTS / f"papers/figures/{name}.pdf"]
+
+
+def one_of(names):
+    """As a wildcard's constraint."""
+    return "|".join(names) or "(?!)"
+
+
+def staged_study(wildcards, output):
+    """A module's `prefix` would move the results to where the study, checked as it loads, did not look."""
+    if [Path(path) for path in output] != STUDY.to_ingest:
+        raise ValueError("malariafit cannot take a module's prefix. Set `results` in the module's config instead.")
+    return STUDY.staged

@@ -1,0 +1,157 @@
+# A figure with nothing to show, as for a place that could not be fitted, gives the reason instead.
+FITTED = [
+    *rules.least_squares.output,
+    *rules.mcmc.output,
+    *rules.r0.output,
+    *rules.prcc.output,
+    *rules.forecast.output,
+    *rules.diagnostics.output,
+    *rules.summary.output,
+]
+
+
+rule figures:
+    """The fit, the forecast, R0, PRCC and the diagnostics."""
+    input:
+        FITTED,
+        job=JOBS / "figures.json",
+    output:
+        figure("fit", "Fit and forecast", "Fit"),
+        figure("residuals", "Residuals", "Fit"),
+        figure("r0", "R0", "Transmission"),
+        figure("reproduction", "R0 over time", "Transmission"),
+        figure("prcc", "PRCC", "Transmission"),
+        figure("learning", "Prior and posterior", "Diagnostics"),
+        figure("traces", "Traces", "Diagnostics"),
+        figure("profiles", "Profile likelihoods", "Diagnostics"),
+        figure("pairs", "Pairs", "Diagnostics"),
+        PLACE / "figures.json",
+    log:
+        LOGS / "figures.log",
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        python=python,
+    shell:
+        "{params.python:q} -m malariafit stage figures -- {input.job:q}"
+
+
+rule testing_figure:
+    """For counts that come with the number tested."""
+    input:
+        FITTED,
+        job=JOBS / "testing_figure.json",
+    output:
+        figure("testing", "Testing", "Fit"),
+    log:
+        LOGS / "testing_figure.log",
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        python=python,
+    shell:
+        "{params.python:q} -m malariafit stage testing_figure -- {input.job:q}"
+
+
+rule backtest_figure:
+    """Past forecasts beside what followed."""
+    input:
+        FITTED,
+        rules.backtest.output,
+        job=JOBS / "backtest_figure.json",
+    output:
+        figure("backtest", "Backtests", "Fit"),
+    log:
+        LOGS / "backtest_figure.log",
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        python=python,
+    shell:
+        "{params.python:q} -m malariafit stage backtest_figure -- {input.job:q}"
+
+
+rule control_figures:
+    """The optimal schedules, what they avert and what they cost."""
+    input:
+        FITTED,
+        rules.optimal_control.output,
+        job=JOBS / "control_figures.json",
+    output:
+        figure("control_outcomes", "Outcomes", "Optimal control"),
+        figure("control_schedules", "Schedules", "Optimal control"),
+        figure("control_cases", "Cases", "Optimal control"),
+        figure("frontier", "Efficiency frontier", "Optimal control"),
+        figure("acceptability", "Acceptability", "Optimal control"),
+    log:
+        LOGS / "control_figures.log",
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        python=python,
+    shell:
+        "{params.python:q} -m malariafit stage control_figures -- {input.job:q}"
+
+
+rule history_figure:
+    """For a place with past campaigns."""
+    input:
+        FITTED,
+        rules.projections.output,
+        job=JOBS / "history_figure.json",
+    output:
+        figure("past_campaigns", "Past campaigns", "Plans"),
+    log:
+        LOGS / "history_figure.log",
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        python=python,
+    shell:
+        "{params.python:q} -m malariafit stage history_figure -- {input.job:q}"
+
+
+rule timing_figure:
+    """For a place whose plans are the default packages."""
+    input:
+        FITTED,
+        rules.projections.output,
+        job=JOBS / "timing_figure.json",
+    output:
+        figure("plan_timing", "Timing", "Plans"),
+    log:
+        LOGS / "timing_figure.log",
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        python=python,
+    shell:
+        "{params.python:q} -m malariafit stage timing_figure -- {input.job:q}"
+
+
+rule plan_figures:
+    """All that a new price redraws."""
+    input:
+        FITTED,
+        rules.projections.output,
+        rules.costs.output,
+        job=JOBS / "plan_figures.json",
+    output:
+        figure("plan_outlook", "Projections", "Plans"),
+        figure("plan_frontier", "Efficiency frontier", "Plans"),
+        figure("plan_acceptability", "Acceptability", "Plans"),
+    log:
+        LOGS / "plan_figures.log",
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        python=python,
+    shell:
+        "{params.python:q} -m malariafit stage plan_figures -- {input.job:q}"

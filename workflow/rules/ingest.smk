@@ -1,0 +1,19 @@
+rule ingest:
+    """Store the inputs of each job that is out of date, and remove the results that the study no longer has.
+
+    So a new price reruns only the costs, and new rows only their place. With all up to date, this rule has no output.
+    """
+    input:
+        lambda wildcards: [local(file) for file in STUDY.input_files],
+        checked=lambda wildcards: STUDY.staged,
+    output:
+        STUDY.to_ingest,
+    log:
+        RESULTS / "logs/ingest.log",
+    localrule: True
+    priority: 4
+    params:
+        python=python,
+        checked=staged_study,
+    shell:
+        "{params.python:q} -m malariafit stage ingest -- {params.checked:q}"

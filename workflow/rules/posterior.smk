@@ -1,0 +1,86 @@
+rule r0:
+    """R0 and the effective reproduction number, over time and under other priors."""
+    input:
+        rules.mcmc.output,
+        job=JOBS / "r0.json",
+    output:
+        PLACE / "r0.json",
+        PLACE / "tables/r0.csv",
+        PLACE / "tables/reproduction.csv",
+        PLACE / "tables/prior_sensitivity.csv",
+    log:
+        LOGS / "r0.log",
+    resources:
+        mem_mb=1500,
+        runtime=10,
+    params:
+        python=python,
+    shell:
+        "{params.python:q} -m malariafit stage r0 -- {input.job:q}"
+
+
+rule prcc:
+    """Partial rank correlations of R0 and of cases, over stated ranges and over the posterior."""
+    input:
+        rules.mcmc.output,
+        job=JOBS / "prcc.json",
+    output:
+        PLACE / "prcc.json",
+        PLACE / "tables/prcc.csv",
+    log:
+        LOGS / "prcc.log",
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        python=python,
+    shell:
+        "{params.python:q} -m malariafit stage prcc -- {input.job:q}"
+
+
+rule diagnostics:
+    """Posterior predictive checks, posterior contraction, profile likelihoods and outliers."""
+    input:
+        rules.mcmc.output,
+        job=JOBS / "diagnostics.json",
+    output:
+        PLACE / "diagnostics.json",
+        PLACE / "tables/fit.csv",
+        PLACE / "tables/parameters.csv",
+        PLACE / "tables/checks.csv",
+        PLACE / "tables/draws.csv",
+        PLACE / "tables/prior_draws.csv",
+        PLACE / "tables/profiles.csv",
+        PLACE / "tables/data_quality.csv",
+        PLACE / "tables/testing.csv",
+    log:
+        LOGS / "diagnostics.log",
+    resources:
+        mem_mb=1500,
+        runtime=10,
+    params:
+        python=python,
+    shell:
+        "{params.python:q} -m malariafit stage diagnostics -- {input.job:q}"
+
+
+rule summary:
+    """Gather the headline numbers and their provenance."""
+    input:
+        rules.mcmc.output,
+        rules.r0.output,
+        rules.prcc.output,
+        rules.forecast.output,
+        rules.diagnostics.output,
+        job=JOBS / "summary.json",
+    output:
+        PLACE / "summary.json",
+    log:
+        LOGS / "summary.log",
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        python=python,
+    shell:
+        "{params.python:q} -m malariafit stage summary -- {input.job:q}"
