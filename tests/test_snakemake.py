@@ -123,7 +123,7 @@ def test_it_is_a_module_of_another_workflow(copy, finished):
     assert Path(R0).read_text() == (finished / R0).read_text()
     assert "Nothing to be done" in snakemake("--cores", 1, R0)
     edit(Path("Snakefile"), "    config:", '    prefix:\n        "elsewhere"\n    config:')
-    assert "Set `results` in the module's config" in snakemake("--cores", 1, status=1)
+    assert "Set `results` in the module's config" in snakemake("--cores", 1, status=2)
 
 
 def test_a_dry_run_changes_nothing_whatever_is_out_of_date(copy):

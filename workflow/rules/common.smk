@@ -34,10 +34,3 @@ def paper_figure(name):
 def one_of(names):
     """As a wildcard's constraint."""
     return "|".join(names) or "(?!)"
-
-
-def staged_study(wildcards, output):
-    """A module's `prefix` would move the results to where the study, checked as it loads, did not look."""
-    if [Path(path) for path in output] != STUDY.to_ingest:
-        raise ValueError("malariafit cannot take a module's prefix. Set `results` in the module's config instead.")
-    return STUDY.staged

@@ -4,7 +4,7 @@ rule ingest:
     So a new price reruns only the costs, and new rows only their place. With all up to date, this rule has no output.
     """
     input:
-        lambda wildcards: [local(file) for file in STUDY.input_files],
+        lambda wildcards: STUDY.input_files,
         checked=lambda wildcards: STUDY.staged,
     output:
         STUDY.to_ingest,
@@ -14,6 +14,8 @@ rule ingest:
     priority: 4
     params:
         python=python,
-        checked=staged_study,
     shell:
-        "{params.python:q} -m malariafit stage ingest -- {params.checked:q}"
+        "{params.python:q} -m malariafit stage ingest -- {input.checked:q}"
+
+
+or_stop(STUDY.require_no_prefix, rules.ingest.log[0])

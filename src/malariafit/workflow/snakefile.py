@@ -16,7 +16,7 @@ from malariafit.workflow.jobs import WHOLE_RUN, file_of
 from malariafit.workflow.loading import checked_study, overwrites, results_folder
 from malariafit.workflow.locking import RunLock
 from malariafit.workflow.manifest import Manifest, checksum
-from malariafit.workflow.ownership import require_free_paths
+from malariafit.workflow.ownership import INGEST_LOG, require_free_paths
 from malariafit.workflow.polling import cancel_timers, limit_polling
 from malariafit.workflow.study import INDEX, Index, Study
 from malariafit.workflow.workers import Workers
@@ -84,6 +84,11 @@ class LoadedStudy:
 
     def folders_with(self, rule: str) -> list[str]:
         return [job.folder for job in self.study.jobs.values() if job.rule == rule]
+
+    def require_no_prefix(self, ingest_log: str) -> None:
+        """A module's `prefix` moves every path, to where the study did not look as it loaded."""
+        if Path(ingest_log) != self.results / INGEST_LOG:
+            raise MalariafitError("a module's `prefix` cannot be used. Set `results` in the module's config instead.")
 
     def start(self) -> None:
         self._lock.acquire()
