@@ -24,6 +24,11 @@ STUDY = or_stop(LoadedStudy, config, workflow.configfiles)
 report: "workflow/report/workflow.rst"
 
 
+rule all:
+    input:
+        STUDY.outputs,
+
+
 include: "workflow/rules/common.smk"
 include: "workflow/rules/ingest.smk"
 include: "workflow/rules/calibration.smk"
@@ -34,12 +39,6 @@ include: "workflow/rules/planning.smk"
 include: "workflow/rules/figures.smk"
 include: "workflow/rules/papers.smk"
 include: "workflow/rules/report.smk"
-
-
-rule all:
-    default_target: True
-    input:
-        STUDY.outputs,
 
 
 onstart:

@@ -19,7 +19,9 @@ from malariafit.pipeline.stages import STAGES
 from malariafit.results.fit import Calibration
 from malariafit.results.version import damaged
 from malariafit.workflow import code
+from malariafit.workflow.locking import RunLock
 from malariafit.workflow.manifest import Manifest
+from malariafit.workflow.snakefile import RUN_VARIABLE
 from malariafit.workflow.steps import modules_of, stage
 
 pytestmark = pytest.mark.xdist_group("reruns")
@@ -131,8 +133,6 @@ def test_after_run_a_damaged_posterior_and_a_lost_figure_are_made_again(tmp_path
 @pytest.mark.parametrize("new_count", ["2024W3,1", "2024W3,x"])
 def test_a_cluster_job_keeps_to_the_counts_that_were_planned(copy, new_count):
     """Snakemake starts each job of a cluster by loading the workflow again, in this mode."""
-    from malariafit.workflow.locking import RunLock
-
     table = copy / "results" / "outbreak" / "tables" / "fit.csv"
     before, run = table.read_bytes(), RunLock(Path("results"))
     table.unlink()
@@ -140,9 +140,25 @@ def test_a_cluster_job_keeps_to_the_counts_that_were_planned(copy, new_count):
     remote = ["--mode", "remote", "--target-jobs", "diagnostics:place=outbreak", "--allowed-rules", "diagnostics"]
     if new_count.endswith("x"):  # a file that can no longer be read does no harm while the run holds its lock
         run.acquire()
-    command("snakemake", *remote, "--force", "--no-hooks", "-c1", cwd=copy)
+    command("snakemake", *remote, "--force", "--no-hooks", "-c1", cwd=copy, env=os.environ | {RUN_VARIABLE: "1"})
     run.release()
     assert table.read_bytes() == before
+
+
+def test_a_second_run_does_not_call_the_results_current_while_the_first_has_older_counts(copy):
+    first = RunLock(Path("results"))
+    first.acquire()
+    edit(copy / "weekly.csv", "2024W3,", "2024W3,1")
+    assert "another run is writing" in command("snakemake", status=2).stderr
+    first.release()
+
+
+def test_touch_mends_a_copys_times_and_hides_no_change(copy):
+    shutil.rmtree(".snakemake")
+    os.utime("results/outbreak/posterior.nc", (0, 0))
+    edit(copy / "config.yaml", "{u1: 2}", "{u1: 9}")
+    command("snakemake", "--touch")
+    assert planned_rules(copy) == {"ingest", "optimal_control", "control_figures", "report"}
 
 
 def test_a_file_that_cannot_be_read_is_never_recorded_as_a_failed_fit(copy, monkeypatch):

@@ -31,6 +31,11 @@ MODULE = f"""
 configfile: "config.yaml"
 
 
+rule mine:
+    input:
+        "{R0}",
+
+
 module malariafit:
     snakefile:
         "{(ROOT / "Snakefile").as_posix()}"
@@ -119,7 +124,7 @@ def test_it_is_a_module_of_another_workflow(copy, finished):
     shutil.rmtree("results")
     shutil.rmtree("profiles")
     Path("Snakefile").write_text(MODULE)
-    assert "malaria_mcmc" in snakemake("--cores", 1, R0)
+    assert "malaria_mcmc" in snakemake("--cores", 1) and not Path("results/report.html").exists()
     assert Path(R0).read_text() == (finished / R0).read_text()
     assert "Nothing to be done" in snakemake("--cores", 1, R0)
     edit(Path("Snakefile"), "    config:", '    prefix:\n        "elsewhere"\n    config:')

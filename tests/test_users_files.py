@@ -61,9 +61,8 @@ def test_overwrite_replaces_it_and_the_results_of_places_that_are_gone_are_remov
         Path(name).parent.mkdir(exist_ok=True)
         Path(name).write_text(text)
     run = ["malariafit", "run", "a.csv", "--out", ".", "--preview"]
-    assert (
-        "Copies are in" in command(*run, "--overwrite").stderr and Path(".replaced/report.html").read_text() == "mine"
-    )
+    assert "were copied to" in command(*run, "--overwrite").stderr
+    assert [path.read_text() for path in Path(".replaced").glob("*/report.html")] == ["mine"]
     for page in ("report.html", "south/report.html"):
         made = f"Made on {date.today()} by malariafit {version('malariafit')}, from a.csv."
         assert made in Path(page).read_text(encoding="utf-8")
@@ -124,18 +123,32 @@ def test_a_plan_of_the_last_release_counts_as_ours_and_its_old_order_is_removed(
     if hidden_folders == "lost":
         shutil.rmtree("results/.receipts")
     Path("results/tables/mine.csv").write_text("mine")
+    kept = snapshot(shutil.copytree(RESULTS / "_country", RESULTS / "_country_kept"))
     edit(Path("config.yaml"), "    budget: 150000\n", "")
     start_a_run()
     assert not Path("results/_country").exists() and not Path("results/.receipts").exists()
     assert set(snapshot(RESULTS / "tables")) == {"mine.csv", "plans.csv", "plan_periods.csv"}
-    assert not Path("results/.replaced").exists()
+    assert Path("results/.replaced").exists() == (hidden_folders == "lost")
+    assert snapshot(RESULTS / "_country_kept") == kept
     start_a_run()
 
 
 def test_a_copy_without_the_manifest_still_counts_as_ours(copy):
     shutil.rmtree("results/.manifest")
+    shutil.rmtree("results/.jobs")
     start_a_run()
     assert set(Manifest(RESULTS).entry("outbreak/r0").files) == set(checked().jobs["outbreak/r0"].outputs)
+
+
+def test_every_edit_of_a_result_is_kept_even_where_no_checksum_shows_it(copy):
+    shutil.rmtree("results/.manifest")
+    for remark in ("first", "second"):
+        Path("results/outbreak/tables/r0.csv").write_text(remark)
+        start_a_run()
+    assert [path.read_text() for path in sorted(RESULTS.glob(".replaced/*/outbreak/tables/r0.csv"))] == [
+        "first",
+        "second",
+    ]
 
 
 def test_saving_a_fit_replaces_an_earlier_fit_and_no_other_file(tmp_path):

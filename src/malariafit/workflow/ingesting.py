@@ -1,7 +1,6 @@
 """The rule `ingest`: store the inputs of each job that is out of date, so that Snakemake reruns it."""
 
 import os
-import time
 from pathlib import Path
 
 from pydantic import BaseModel
@@ -14,8 +13,6 @@ from malariafit.workflow.ownership import INGEST_LOG, clear_the_way
 from malariafit.workflow.runner import log, logged
 from malariafit.workflow.study import INDEX, Study
 
-FAR_AHEAD = 10 * 365 * 86400  # seconds
-
 
 class Staged(BaseModel):
     """What the Snakefile checked as it loaded. It waits in a temporary file, as a dry run must write nothing."""
@@ -26,14 +23,19 @@ class Staged(BaseModel):
     checksums: dict[str, str | None]  # of the input files
 
     def write(self, path: Path) -> None:
-        """Dated ahead, it is newer than any result, however the clocks stand. So Snakemake runs `ingest`."""
+        """It is newer than any result, however the clocks stood, so Snakemake runs `ingest` for any target."""
         path.write_text(self.model_dump_json(), encoding="utf-8")
-        os.utime(path, (time.time(), time.time() + FAR_AHEAD))
+        files = [self.results / name for name in (INDEX, *self.study.outputs, *map(file_of, self.pending))]
+        newest = max((file.stat().st_mtime for file in files if file.exists()), default=0)
+        if newest >= path.stat().st_mtime:
+            os.utime(path, (newest + 1, newest + 1))
 
 
 def run_ingest(path: Path) -> None:
+    if not path.stat().st_size:  # all was up to date
+        return
     staged = Staged.model_validate_json(path.read_bytes())
-    os.utime(path, (0, 0))  # or Snakemake would take the outputs, which are older, for a sign of clock skew
+    os.utime(path, (0, 0))  # or Snakemake would take outputs that are older for a sign of clock skew
     results, study = staged.results, staged.study
     with logged(results / INGEST_LOG):
         for file in (file for file, stated in staged.checksums.items() if checksum(Path(file)) != stated):

@@ -70,7 +70,7 @@ class Manifest:
         """The jobs whose files are not current, with all that follow from them."""
         found: dict[str, None] = {}
         for name, job in study.jobs.items():
-            if found.keys() & job.reads.keys() or not (
+            if any(earlier in found for earlier in job.reads) or not (
                 job.is_stored_in(self.results) and self.is_current(name, job.key)
             ):
                 found[name] = None

@@ -4,6 +4,7 @@ import os
 import shutil
 from collections.abc import Iterable
 from contextlib import suppress
+from datetime import datetime
 from pathlib import Path
 
 from malariafit.atomic import delete, require_not_in_use
@@ -13,7 +14,7 @@ from malariafit.workflow.jobs import JOBS, LOGS, file_of, log_of
 from malariafit.workflow.manifest import MANIFEST, Entry, Manifest, checksum
 from malariafit.workflow.study import Study
 
-REPLACED = ".replaced"  # keeps the latest copy of each file that a run replaced, but had not written as it was
+REPLACED = ".replaced"  # has a folder for each run that replaced or removed files which may hold the user's work
 RUN_LOG, INGEST_LOG = f"{LOGS}/run.log", f"{LOGS}/ingest.log"
 EARLIER = "released/files"  # the manifest's entry for what was recognised by its contents
 
@@ -33,7 +34,9 @@ def require_free_paths(study: Study, results: Path, overwrite: bool) -> None:
         return
     ours = {path for entry in Manifest(results).entries().values() for path in entry.files}
     others = set(present) - ours - set(logs if (results / JOBS).is_dir() else [])
-    if others and (others := others - _recognised(study, results).keys()):
+    if others and (earlier := _recognised(study, results)):
+        others -= {*earlier, *logs}
+    if others:
         raise MalariafitError(
             f"{_shown(results)} has files that malariafit did not write, where results would go: "
             f"{quoted(sorted(others), 5)}. Nothing was changed. Move them, write to another folder with --out (in "
@@ -60,33 +63,45 @@ def clear_the_way(study: Study, pending: list[str], results: Path) -> None:
     if is_first and (found := _recognised(study, results)):
         manifest.write(EARLIER, Entry(analysis=None, key=None, files=found))
     entries = manifest.entries()
-    _take_over(study, pending, manifest, {path: own for entry in entries.values() for path, own in entry.files.items()})
-    _remove_leftovers(study, entries, manifest)
+    copies = _Copies(results)
+    _take_over(study, pending, entries, manifest, copies)
+    _remove_leftovers(study, entries, manifest, copies)
+    if copies.paths:
+        messages.note(
+            f"These may not be as malariafit wrote them, so they were copied to {_shown(copies.folder)} before being "
+            f"replaced or removed: {quoted(copies.paths, 5)}."
+        )
     if is_first:
         released.remove_bookkeeping(results)
 
 
-def _take_over(study: Study, pending: list[str], manifest: Manifest, known: dict[str, str | None]) -> None:
+class _Copies:
+    def __init__(self, results: Path) -> None:
+        self._results, self.folder = results, results / REPLACED / f"{datetime.now():%Y-%m-%d-%H%M%S-%f}"
+        self.paths: list[str] = []
+
+    def keep(self, path: str) -> None:
+        (self.folder / path).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(self._results / path, self.folder / path)
+        self.paths.append(path)
+
+
+def _take_over(
+    study: Study, pending: list[str], entries: dict[str, Entry], manifest: Manifest, copies: _Copies
+) -> None:
     """Snakemake is about to delete the pending jobs' files."""
-    results, copied = manifest.results, []
+    results, as_written = manifest.results, {pair for entry in entries.values() for pair in entry.files.items()}
     for job in (study.jobs[name] for name in pending):
         present = {path: found for path in job.outputs if (found := checksum(results / path))}
         for path, found in present.items():
             require_not_in_use(results / path)
-            if path not in known or known[path] not in (None, found):
-                (results / REPLACED / path).parent.mkdir(parents=True, exist_ok=True)
-                shutil.copyfile(results / path, results / REPLACED / path)
-                copied.append(path)
+            if (path, found) not in as_written:
+                copies.keep(path)
         if present:
             manifest.write(job.name, Entry(analysis=job.analysis, key=None, files=dict(present)))
-    if copied:
-        messages.note(
-            f"These are not as malariafit wrote them, and will be replaced: {quoted(copied, 5)}. "
-            f"Copies are in {_shown(results / REPLACED)}."
-        )
 
 
-def _remove_leftovers(study: Study, entries: dict[str, Entry], manifest: Manifest) -> None:
+def _remove_leftovers(study: Study, entries: dict[str, Entry], manifest: Manifest, copies: _Copies) -> None:
     results, wanted, left_out = manifest.results, set(study.outputs), study.outline.left_out
     inputs, removed, edited = _identities(study.outline.input_files), [], []
     for name, entry in entries.items():
@@ -102,6 +117,8 @@ def _remove_leftovers(study: Study, entries: dict[str, Entry], manifest: Manifes
             if stated not in (None, checksum(results / path)):
                 edited.append(path)
             elif _identity(results / path) not in inputs:
+                if stated is None:
+                    copies.keep(path)
                 _remove(results, path)
                 removed.append(path)
         if name not in study.jobs:
@@ -140,7 +157,7 @@ def _is_inside(path: str) -> bool:
 def _recognised(study: Study, results: Path) -> dict[str, str | None]:
     from malariafit.workflow import released  # it loads the types of all results
 
-    return released.recognised(results, study.outline.places)
+    return released.recognised(results, [*study.outline.places, *{f"_{job.analysis}" for job in study.jobs.values()}])
 
 
 def _identity(path: Path) -> tuple[int, int] | None:

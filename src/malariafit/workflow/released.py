@@ -29,7 +29,7 @@ _KEYED = re.compile(r"[a-z]+-[0-9a-f]{24}\.log")
 
 def recognised(results: Path, folders: Iterable[str]) -> dict[str, str | None]:
     """Our files in those folders, at the top, and wherever an earlier run says that it wrote; with any checksums."""
-    found, folders = _at_the_top(results), {*folders, PAPERS_FOLDER, *(path.name for path in results.glob("_*"))}
+    found, folders = _at_the_top(results), {*folders, PAPERS_FOLDER}
     if found:
         folders |= {Path(str(name)).name for name in files.read_json(results / Outcome.FILE).get("analyses", [])}
     found |= {path for folder in folders for path in _in_a_folder(results / folder)}

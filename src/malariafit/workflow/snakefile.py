@@ -13,7 +13,7 @@ from malariafit.workflow import messages
 from malariafit.workflow.code import PACKAGE, SHIPPED_STUDY
 from malariafit.workflow.ingesting import Staged
 from malariafit.workflow.jobs import WHOLE_RUN, file_of
-from malariafit.workflow.loading import checked_study, overwrites, results_folder
+from malariafit.workflow.loading import checked_study, fingerprint, overwrites, results_folder
 from malariafit.workflow.locking import RunLock
 from malariafit.workflow.manifest import Manifest, checksum
 from malariafit.workflow.ownership import INGEST_LOG, require_free_paths
@@ -23,6 +23,7 @@ from malariafit.workflow.workers import Workers
 
 P = ParamSpec("P")
 T = TypeVar("T")
+RUN_VARIABLE = "MALARIAFIT_RUN"  # marks the processes that a run starts
 
 
 def study_folder() -> Path:
@@ -40,27 +41,29 @@ class LoadedStudy:
         self._lock = RunLock(self.results)
         self.to_ingest: list[Path] = []  # the outputs of `ingest`: none, if all is up to date
 
-        # Each job on a cluster loads the Snakefile again, and the user's files may have changed by then.
-        is_running = self._lock.is_held_elsewhere()
-        if is_running and (running := Study.stored_in(self.results)):
-            self.study, pending = running, []
-        else:
-            if not is_running:
-                self._lock.unlock_after_a_dead_run()
-            self.study = checked_study(config, sorted(map(str, config_files), key=lambda file: file != "config.yaml"))
-            require_free_paths(self.study, self.results, overwrites(config))
-            pending = Manifest(self.results).out_of_date(self.study)
+        if not self._lock.is_held_elsewhere():
+            self._lock.unlock_after_a_dead_run()
+        elif running := Study.stored_in(self.results):
+            # Each job on a cluster loads the Snakefile again, and the user's files may have changed by then.
+            if RUN_VARIABLE not in os.environ and running.outline.made_from != fingerprint(config):
+                self._lock.require_free()
+            self._stage(running, pending=[])
+            return
+        study = checked_study(config, sorted(map(str, config_files), key=lambda file: file != "config.yaml"))
+        require_free_paths(study, self.results, overwrites(config))
+        self._stage(study, Manifest(self.results).out_of_date(study))
+
+    def _stage(self, study: Study, pending: list[str]) -> None:
+        self.study = study
         self._scratch = tempfile.TemporaryDirectory(prefix="malariafit-")
         self.staged = Path(self._scratch.name, "checked.json")
-        self._stage(pending)
-
-    def _stage(self, pending: list[str]) -> None:
-        study, index = self.study, Index.read(self.results)
-        if pending or not index or index.outline != study.outline:
-            self.to_ingest = [self.results / INDEX, *(self.results / file_of(name) for name in pending)]
+        index = Index.read(self.results)
+        if not pending and index and index.outline == study.outline:
+            self.staged.touch()
+            return
+        self.to_ingest = [self.results / INDEX, *(self.results / file_of(name) for name in pending)]
         checksums = {file: checksum(Path(file)) for file in study.outline.input_files}
-        staged = Staged(results=self.results, study=study, pending=pending, checksums=checksums)
-        staged.write(self.staged)
+        Staged(results=self.results, study=study, pending=pending, checksums=checksums).write(self.staged)
 
     @property
     def input_files(self) -> list[str]:
@@ -92,6 +95,7 @@ class LoadedStudy:
 
     def start(self) -> None:
         self._lock.acquire()
+        os.environ[RUN_VARIABLE] = "1"
         limit_polling()
         with suppress(OSError):  # with nowhere for their socket, each job starts its own Python
             Workers()
