@@ -82,6 +82,7 @@ def finished(tmp_path_factory):
     study = sis_study(tmp_path_factory.mktemp("whole") / "mon étude")
     shutil.copytree(RELEASED_STUDY, study, dirs_exist_ok=True)
     subprocess.run([Path(sys.executable).with_name("snakemake")], cwd=study, check=True, capture_output=True)
+    shutil.rmtree(study / "results" / ".replaced")  # that release kept no checksums, so its results were copied aside
     return study
 
 

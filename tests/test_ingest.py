@@ -92,7 +92,7 @@ def test_places_get_safe_distinct_folders_and_new_rows_touch_one(tmp_path):
     assert changed == {"script", "_all", "report"}
 
 
-def test_the_shipped_study_and_climate_twins(tmp_path, monkeypatch):
+def test_the_shipped_study_and_climate_comparators(tmp_path, monkeypatch):
     monkeypatch.chdir(ROOT)
     data = tmp_path / "wet.csv"
     data.write_text(

@@ -1,9 +1,11 @@
 """This machine's cores, and the processes that work on them."""
 
+import ctypes
 import gc
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
@@ -23,6 +25,14 @@ def usable_cores() -> int:
 def collect_rarely() -> None:
     """SymPy and Matplotlib make many objects, and nearly all of them last."""
     gc.set_threshold(200_000, 50, 100)
+
+
+def free_memory() -> None:
+    """Between a worker's jobs, so that it does not stay as large as its largest."""
+    gc.collect()
+    gc.freeze()  # what is left is models and libraries, which the next collection need not search
+    if sys.platform == "linux" and hasattr(libc := ctypes.CDLL(None), "malloc_trim"):
+        libc.malloc_trim(0)  # glibc otherwise keeps what was freed
 
 
 def side_by_side(function: Callable[[Task], Answer], tasks: Sequence[Task], cores: int) -> Iterator[Answer]:

@@ -1,6 +1,5 @@
 """The commands that the workflow's rules run."""
 
-import gc
 import signal
 from pathlib import Path
 
@@ -26,12 +25,12 @@ def stage(rule: str, job_file: Path) -> None:
 @click.command(hidden=True)
 def worker() -> None:
     """Run the `stage` commands that a workflow hands over, until it ends."""
+    from malariafit.cores import free_memory
     from malariafit.workflow.workers import serve
 
     def run(arguments: list[str]) -> int:
         status = exit_status(lambda: stage.main(arguments, standalone_mode=False))
-        gc.collect()
-        gc.freeze()  # what is left is models and libraries, which the next collection need not search
+        free_memory()
         return status
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for Snakemake to answer

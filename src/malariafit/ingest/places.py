@@ -40,7 +40,7 @@ class Place:
     analysis: Analysis
     setup: Setup
     group: str | None = None  # the data set, for one of many places
-    without_climate: str | None = None  # its twin
+    without_climate: str | None = None  # its comparator
     is_comparator: bool = False
     failure: str | None = None
 
@@ -98,7 +98,7 @@ class _Shared:
 
 
 def places_in(name: str, analysis: Analysis, found: list[Series], config: Config, context: Document) -> list[Place]:
-    """One for each place; for a single series with climate, also its twin without."""
+    """One for each place; for a single series with climate, also a comparator without."""
     found = [series.trimmed() for series in found]
     model_name, fit = inherited(analysis, found[0].cadence, context)
     model = _checked_model(model_name, analysis, context)

@@ -1,6 +1,7 @@
 """Keeping the user's files safe, and clearing away those of our own that no longer belong."""
 
 import os
+import posixpath
 import shutil
 from collections.abc import Iterable
 from contextlib import suppress
@@ -22,14 +23,14 @@ EARLIER = "released/files"  # the manifest's entry for what was recognised by it
 def require_free_paths(study: Study, results: Path, overwrite: bool) -> None:
     """Refuse if an input is an output, or if a file that we did not write is in the way. This changes nothing."""
     logs = [RUN_LOG, INGEST_LOG, *(job.log for job in study.jobs.values())]
-    present = [path for path in (*study.outputs, *logs) if os.path.lexists(results / path)]
+    present = {path: whole for path in (*study.outputs, *logs) if os.path.lexists(whole := os.path.join(results, path))}
     inputs = _identities(study.outline.input_files)
-    for path in (path for path in present if _identity(results / path) in inputs):
+    for identity in inputs.keys() & map(_identity, present.values()):
         raise MalariafitError(
-            f"{inputs[_identity(results / path)]} is an input, and the results would be written over it. Nothing was "
+            f"{inputs[identity]} is an input, and the results would be written over it. Nothing was "
             "changed. Move it, or write to another folder with --out (in config.yaml, `results`)."
         )
-    _require_folders(results, [*study.outputs, *logs], present)
+    _require_folders(results, [*study.outputs, *logs], present.values())
     if overwrite:
         return
     ours = {path for entry in Manifest(results).entries().values() for path in entry.files}
@@ -44,10 +45,11 @@ def require_free_paths(study: Study, results: Path, overwrite: bool) -> None:
         )
 
 
-def _require_folders(results: Path, paths: list[str], present: list[str]) -> None:
-    folders = {results / parent for path in paths for parent in Path(path).parents}
+def _require_folders(results: Path, paths: list[str], present: Iterable[str]) -> None:
+    innermost = {posixpath.dirname(path) for path in paths}
+    folders = {results / folder for path in map(Path, innermost) for folder in (path, *path.parents)}
     wrong = [folder for folder in sorted(folders) if os.path.lexists(folder) and not folder.is_dir()]
-    for path in [*wrong, *(results / path for path in present if (results / path).is_dir())]:
+    for path in [*wrong, *map(Path, filter(os.path.isdir, present))]:
         kinds = ("folder", "file") if path.is_dir() else ("file", "folder")
         raise MalariafitError(
             f"{_shown(path)} is a {kinds[0]}, where the results need a {kinds[1]}. Nothing was changed. Move it, or "
@@ -56,7 +58,7 @@ def _require_folders(results: Path, paths: list[str], present: list[str]) -> Non
 
 
 def clear_the_way(study: Study, pending: list[str], results: Path) -> None:
-    """As a run starts: copy aside what was edited, and remove our results that the study no longer has."""
+    """As a run starts: copy aside what may be the user's work, and remove our results that the study no longer has."""
     from malariafit.workflow import released
 
     manifest, is_first = Manifest(results), not (results / MANIFEST).is_dir()
@@ -160,17 +162,17 @@ def _recognised(study: Study, results: Path) -> dict[str, str | None]:
     return released.recognised(results, [*study.outline.places, *{f"_{job.analysis}" for job in study.jobs.values()}])
 
 
-def _identity(path: Path) -> tuple[int, int] | None:
+def _identity(path: str | Path) -> tuple[int, int] | None:
     """The same for every name of one file, whatever links or spellings lead to it."""
     try:
-        status = path.stat()
+        status = os.stat(path)
     except OSError:
         return None
     return status.st_dev, status.st_ino
 
 
 def _identities(paths: Iterable[str]) -> dict[tuple[int, int] | None, str]:
-    return {found: path for path in paths if (found := _identity(Path(path)))}
+    return {found: path for path in paths if (found := _identity(path))}
 
 
 def _shown(path: Path) -> Path:

@@ -1,5 +1,7 @@
 """What the Snakefile calls. Light to import: a run with nothing to do should answer at once."""
 
+import atexit
+import gc
 import os
 import tempfile
 import time
@@ -8,6 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import ParamSpec, TypeVar
 
+from malariafit.cores import collect_rarely
 from malariafit.errors import MalariafitError
 from malariafit.workflow import messages
 from malariafit.workflow.code import PACKAGE, SHIPPED_STUDY
@@ -37,6 +40,8 @@ class LoadedStudy:
     def __init__(self, config: Mapping[str, object], config_files: Sequence[str | Path] = ()) -> None:
         if set("{}") & set(os.getcwd()):
             raise MalariafitError(f"{os.getcwd()}: Snakemake cannot work under a name with braces. Rename the folder.")
+        collect_rarely()  # a country's graph of jobs is many objects, which all last
+        atexit.register(gc.freeze)
         self.results = results_folder(config)
         self._lock = RunLock(self.results)
         self.to_ingest: list[Path] = []  # the outputs of `ingest`: none, if all is up to date
