@@ -1,7 +1,8 @@
 """Malaria surveillance counts to calibrated transmission models and decisions.
 
     ingest -> least_squares -> mcmc -> r0, prcc, forecast, optimal_control -> figures -> report
-           -> backtest                 projections -> costs -> allocation
+           -> backtest, hindcast       projections -> costs -> allocation
+           -> pilot -> pool, before least_squares, where a country's places are pooled
     papers
 
 The config, the models and the data are checked as this file loads, before any job starts. See docs/workflow.md.
@@ -31,11 +32,13 @@ rule all:
 
 include: "workflow/rules/common.smk"
 include: "workflow/rules/ingest.smk"
+include: "workflow/rules/pooling.smk"
 include: "workflow/rules/calibration.smk"
 include: "workflow/rules/forecasts.smk"
 include: "workflow/rules/posterior.smk"
 include: "workflow/rules/control.smk"
 include: "workflow/rules/planning.smk"
+include: "workflow/rules/hindcast.smk"
 include: "workflow/rules/figures.smk"
 include: "workflow/rules/papers.smk"
 include: "workflow/rules/report.smk"

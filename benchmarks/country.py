@@ -52,7 +52,17 @@ def allocation(shared):
 
 
 def cost_of_a_plan(folder, fits_before_killing=np.inf):
-    command = ["malariafit", "plan", "counts.csv", "--history", "history.csv", "--map", "map.json", *PREVIEW]
+    command = [
+        "malariafit",
+        "plan",
+        "counts.csv",
+        "--history",
+        "history.csv",
+        "--map",
+        "map.json",
+        "--no-pool",
+        *PREVIEW,
+    ]
     return measured(
         sys.executable, *command, cwd=folder, should_be_killed=lambda: len(fitted_when(folder)) >= fits_before_killing
     )

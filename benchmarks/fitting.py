@@ -9,7 +9,8 @@ from effort import SAMPLER
 from malariafit.documents import Document
 from malariafit.ingest.config import Analysis, Config
 from malariafit.ingest.places import places_in
-from malariafit.pipeline import least_squares, mcmc
+from malariafit.pipeline import least_squares, mcmc, pilot, projections
+from malariafit.pooling.country import PoolSetup, pool_of
 from malariafit.surveillance.reader import read_files
 
 
@@ -21,8 +22,20 @@ def places_of(data, seed=1, series=None, **keys):
     return places_in("a", analysis, found, Config(seed=seed), Document("benchmark", None))
 
 
-def calibrate(setup):
-    return mcmc.run(setup.for_sampling(), least_squares.run(setup.for_sampling()))
+def calibrate(setup, pool=None):
+    own = setup.for_sampling().in_pool(pool)
+    return mcmc.run(own, least_squares.run(own))
+
+
+def projected(setup, calibration, pool=None):
+    return projections.run(setup.for_projections().in_pool(pool), calibration, pool)
+
+
+def pool_of_places(setups, mapping=None):
+    """By default their pilot fits are made in parallel."""
+    pilots = (mapping or in_parallel)(pilot.run, [setup.for_sampling() for setup in setups])
+    names = [setup.name for setup in setups]
+    return pool_of(PoolSetup(seed=setups[0].seed, preview=False, places=names), dict(zip(names, pilots, strict=True)))
 
 
 def in_parallel(function, items):

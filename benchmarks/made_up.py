@@ -60,6 +60,15 @@ def programme_sets(folder, rng):
     (folder / "equilibrium.csv").write_text(f"{columns}\n3,0.4,0.2,400,0.2,0.02\n")
 
 
+def uganda_set(folder, rng):
+    folder.mkdir()
+    counts(["East", "West"], months("2020-01", 44), rng).to_csv(folder / "counts.csv", index=False)
+    (folder / "districts.csv").write_text("location,region,event\nEast,Teso,smc\nWest,West Nile,spraying starts\n")
+    history = [",2020-07-15,nets,pbo,0.7", "East,2021-05-10,smc,,0.8", "West,2022-11-01,spraying,fludora_fusion,0.85"]
+    (folder / "history.csv").write_text("\n".join(["location,date,intervention,product,coverage", *history]))
+
+
 if __name__ == "__main__":
     forecast_sets(Path(sys.argv[1], "forecasts"), np.random.default_rng(1))
     programme_sets(Path(sys.argv[1], "programme"), np.random.default_rng(2))
+    uganda_set(Path(sys.argv[1], "uganda"), np.random.default_rng(3))

@@ -7,6 +7,7 @@ coverage; the default is all. docs/programme.md describes each.
 import sys
 import time
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 from effort import sized  # isort: skip
@@ -15,37 +16,42 @@ import forecast_tasks
 import numpy as np
 import pandas as pd
 import trials
-from fitting import calibrate, in_parallel, places_of
+from fitting import calibrate, in_parallel, places_of, pool_of_places, projected
 from simulated import monthly
+from simulated_countries import KEYS
 
 from malariafit import read_series
 from malariafit.campaigns.campaign import Campaign
-from malariafit.pipeline.projections import run as simulate_plans
 from malariafit.planning.projector import Projector
 
 SIMULATOR_SECONDS = 3.9  # for a year of one district
 NEARLY_ELIMINATED = ("d15", "d21")  # only their stopping is judged, in cases
 
 
-def fitted(place):
-    return calibrate(place.setup)
+def fitted(place, pool=None):
+    return calibrate(place.setup, pool)
 
 
-def planned(place):
+def pool_if(wanted, places):
+    return pool_of_places([place.setup for place in places]) if wanted else None
+
+
+def planned(place, pool=None):
     began = time.process_time()
-    calibration = fitted(place)
+    calibration = fitted(place, pool)
     middle = time.process_time()
-    simulation = simulate_plans(place.setup.for_projections(), calibration)
+    simulation = projected(place.setup, calibration, pool)
     return calibration.record.converged, simulation, middle - began, time.process_time() - middle
 
 
-def simulator(shared):
+def simulator(shared, pool=False):
     folder = shared / "programme" / "simulated"
     files = {name: folder / f"{name}.csv" for name in ("history", "places", "plans")}
     surveyed = places_of(folder / "counts.csv", recipe="programme", field_effect=1, **files)
     truth = pd.read_csv(folder / "truth.csv").set_index(["location", "plan"])
     for title, places in (("with the survey", surveyed), ("without", list(map(without_surveys, surveyed)))):
-        converged, simulations, fitting, planning = zip(*in_parallel(planned, places), strict=True)
+        plan = partial(planned, pool=pool_if(pool, places))
+        converged, simulations, fitting, planning = zip(*in_parallel(plan, places), strict=True)
         rows = pd.concat([against_truth(simulation, truth) for simulation in simulations])
         ratios = rows[(rows.plan != "carry_on") & ~rows.location.isin(NEARLY_ELIMINATED)]
         judged = rows[rows.plan == np.where(rows.location.isin(NEARLY_ELIMINATED), "stop", "carry_on")]
@@ -120,9 +126,9 @@ def forecasts(shared):
     forecast_tasks.report("programme", forecast_tasks.scored(shared / "forecasts", recipe="programme"))
 
 
-def malawi(shared):
+def malawi(shared, pool=False):
     places = places_of(shared / "forecasts" / "malawi.csv", recipe="programme")
-    records = [calibration.record for calibration in in_parallel(fitted, places)]
+    records = [each.record for each in in_parallel(partial(fitted, pool=pool_if(pool, places)), places)]
     failed = [place.label for place, record in zip(places, records, strict=True) if not record.converged]
     steps = np.median([record.sampler.steps + record.sampler.warm_up for record in records])
     print(
@@ -140,8 +146,7 @@ PLANS = {
 
 
 def made_up_setup(counts, seed):
-    keys = {"recipe": "programme", "model_error": False, "place": {"resistance": 0.6, "treated": 0.4}}
-    setup = places_of("made up", seed, [monthly(counts, population=50_000)], **keys)[0].setup
+    setup = places_of("made up", seed, [monthly(counts, population=50_000)], **KEYS)[0].setup
     programme = setup.programme.model_copy(update={"history": PAST})
     return setup.model_copy(
         update={"programme": programme, "request": setup.request.model_copy(update={"plans": PLANS})}
@@ -151,7 +156,6 @@ def made_up_setup(counts, seed):
 def coverage_trial(seed):
     """Whether each plan's 90% interval for cases averted holds the truth, which is drawn from the prior."""
     from malariafit.campaigns.products import potency_name
-    from malariafit.planning.draws import assumption
 
     rng, template = np.random.default_rng([11, seed]), made_up_setup(np.ones(36), seed)
     problem = template.problem()
@@ -159,7 +163,8 @@ def coverage_trial(seed):
     counts = problem.observed.noise_at(drawn.parameters).draw(rng, drawn.expected)[0]
     if not 0 < counts.sum() < 3 * 5 * 50_000:  # choosing on the counts alone does not bias coverage
         return None
-    truth = drawn.parameters | {"field_spraying": assumption(problem, "field_spraying").value(rng.standard_normal(1))}
+    unfitted = "field_spraying", "field_factor_actellic", "field_factor_chlorfenapyr"
+    truth = drawn.parameters | {name: problem.assumption(name).value(rng.standard_normal(1)) for name in unfitted}
     for kind, name in (("nets", "chlorfenapyr"), ("spraying", "actellic")):
         truth[potency_name(kind, name)] = rng.normal(0, template.programme.products.of(kind)[name].uncertainty, 1)
     projector = Projector.of(problem.process, truth, template.request.start, rng)
@@ -167,7 +172,7 @@ def coverage_trial(seed):
 
     setup = made_up_setup(counts, seed)
     calibration = calibrate(setup)
-    cases = simulate_plans(setup.for_projections(), calibration).draws.episodes.sum(axis=2)
+    cases = projected(setup, calibration).draws.episodes.sum(axis=2)
     low, high = np.quantile(cases[1] - cases[2:], [0.05, 0.95], axis=1)
     return calibration.record.converged, *((low <= true) & (true <= high))
 

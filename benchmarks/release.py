@@ -53,7 +53,8 @@ def districts(command, shared, pythons, folder):
     table[table.location.isin(places)].to_csv(data, index=False)
 
     def once(name, *options):
-        return measured(pythons[name], "malariafit", command, data, "--out", folder / name, *PREVIEW, *options)
+        alike = ["--no-pool"] if (name, command) == ("new", "plan") else []
+        return measured(pythons[name], "malariafit", command, data, "--out", folder / name, *PREVIEW, *alike, *options)
 
     old, new = once("old"), once("new")
     compared(f"`{command}` on {len(places)} districts", old, new, once("new"))

@@ -14,13 +14,15 @@ from malariafit.interventions.vaccines import vaccine_efficacy
 from malariafit.models.model import evaluator
 from malariafit.planning.seeds import z_scores
 from malariafit.programme.effects import Effects
-from malariafit.programme.products import products, quantities
+from malariafit.programme.products import products
 from malariafit.programme.programme import Programme
 
 EIR, TREATED, DRAWS = 20, 0.4, 400
 START = date(2020, 1, 1)
 MODEL, PROGRAMME = load_model("programme"), Programme(history=[], products=products(), vector=vectors()["gambiae"])
-ASSUMED = {name: parse_prior(each.prior, {}).value(z_scores(1, name, DRAWS)) for name, each in quantities().items()}
+ASSUMED = {
+    name: parse_prior(each.prior, {}).value(z_scores(1, name, DRAWS)) for name, each in PROGRAMME.quantities.items()
+}
 
 
 def campaign(intervention, product, coverage, day=0):
@@ -28,11 +30,15 @@ def campaign(intervention, product, coverage, day=0):
 
 
 def episodes(campaigns, first_day, last_day, resistance=0.0, ages=("young",), changes=None, net_life=None):
-    """Between those days from the start. `changes` are further tables of inputs, as functions of the years gone."""
+    """Between those days from the start. `changes` are further tables of inputs, as functions of the years gone.
+
+    With a `net_life`, nets are lost at a steady rate, as they were in Benin's trial.
+    """
     elapsed = np.arange(0, last_day + 1, 2.0)
     parameters = ASSUMED | {"resistance": np.full(DRAWS, resistance), "treated": np.full(DRAWS, TREATED)}
     parameters |= {"net_life": np.full(DRAWS, net_life)} if net_life else {}
-    tables = Effects(PROGRAMME, campaigns, START.toordinal() + elapsed).tables(parameters)
+    programme = PROGRAMME.model_copy(update={"net_loss": "exponential"}) if net_life else PROGRAMME
+    tables = Effects(programme, campaigns, START.toordinal() + elapsed).tables(parameters)
     inputs = {name: tables[driver] for name, driver in MODEL.drivers.items() if driver in tables}
     inputs |= {name: change(elapsed / YEAR) for name, change in (changes or {}).items()}
     values, times = MODEL.values({"eir0": np.full(DRAWS, EIR), "treated": TREATED}), elapsed / YEAR

@@ -16,7 +16,9 @@ from malariafit.workflow.folders import init
 
 DOCS = Path(__file__).parent
 SIMULATED = DOCS.parent / "tests" / "fixtures" / "simulated"
-MORE = "  fits: {data: counts.csv}\n  plans: {data: counts.csv, recipe: programme, history: history.csv}\n"
+MORE = """  fits: {data: counts.csv}
+  plans: {data: counts.csv, recipe: programme, history: history.csv, pool: true, hindcast: 2024-12}
+"""
 
 
 def study_with_every_rule(folder: Path) -> None:

@@ -8,7 +8,7 @@ import pytest
 import malariafit
 from malariafit.campaigns.campaign import Campaign
 from malariafit.campaigns.entomology import vectors
-from malariafit.interventions.itns import under_net
+from malariafit.interventions.itns import share_kept, under_net
 from malariafit.interventions.treatment import mean_treated
 from malariafit.models.model import evaluator
 from malariafit.programme.effects import Effects
@@ -127,3 +127,31 @@ def test_the_model_starts_at_rest_near_the_full_models_equilibrium():
 
 def test_r0_falls_to_1_as_transmission_vanishes():
     assert malariafit.r0("programme", {"eir0": 1e-7}).r0 == pytest.approx(1, abs=1e-4)
+
+
+def test_nets_are_lost_along_their_sources_curve():
+    years, life = np.array([0, 1, 1.64, 3, 30]), 1.64
+    end = life / np.sqrt(1 - 20 / (20 + np.log(2)))  # as in the R package netz
+    smooth = share_kept(years / life, "smooth")
+    assert smooth[:4] == pytest.approx(np.exp(20 - 20 / (1 - (years[:4] / end) ** 2)))
+    assert smooth[2:] == pytest.approx([0.5, 0.08, 0], abs=0.005)
+    assert share_kept(3 / life, "exponential") == pytest.approx(0.28, abs=0.005)
+
+
+def test_each_product_has_its_own_field_effect_while_it_is_the_one_in_use():
+    rounds = [campaign("spraying", "fludora_fusion", 1), campaign("spraying", "actellic", 1, 365)]
+    days, factors = [100, 101, 500, 501], {"field_factor_fludora_fusion": 0.4, "field_factor_actellic": 1.6}
+    in_huts = tables(rounds, days)["mosquito_death"]
+    found = tables(rounds, days, field_spraying=0.5, **factors)["mosquito_death"]
+    assert found == pytest.approx(in_huts ** np.array([0.2, 0.2, 0.8, 0.8]))
+
+    believed = [rounds[0], rounds[1].model_copy(update={"as_in_trials": True})]
+    found = tables(believed, days, field_spraying=0.5, **factors, **{"field_spraying in trials": 0.3})
+    assert found["mosquito_death"] == pytest.approx(in_huts ** np.array([0.2, 0.2, 0.3, 0.3]))
+
+
+def test_a_users_own_definition_of_a_newer_product_stands():
+    own = {"killed": [1, -0.01], "fed": [-1, 0.01], "deterred": [-1, -0.01]}
+    sprays = products({"spraying": {"Fludora Fusion": own}}).spraying
+    assert "fludora_fusion" not in sprays and not sprays["Fludora Fusion"].only_where_used
+    assert products({"spraying": {"fludora_fusion": {"uncertainty": 0.5}}}).spraying["fludora_fusion"].fed[0] == -1.382

@@ -29,7 +29,7 @@ SETTINGS = SamplerSettings(walkers=16, starts=1, max_steps=3000)
 class Curve:
     """A standard normal prior in two dimensions, and one observation that `misfit` is zero."""
 
-    scales, informative = [], np.ones(2, bool)
+    scales, hierarchical, informative = [], [], np.ones(2, bool)
     nearly_normal = may_skew = np.zeros(2, bool)
 
     def __init__(self, misfit):

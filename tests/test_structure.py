@@ -21,7 +21,7 @@ LAYERS = [
     {"programme"},
     {"observation"},
     {"calibration", "control", "sensitivity"},
-    {"forecasting"},
+    {"forecasting", "pooling"},
     {"planning"},
     {"pipeline"},
     {"ingest"},

@@ -6,7 +6,8 @@ rerun-incomplete: true
 scheduler: greedy
 latency-wait: 60
 retries: 1
-# One cluster job for each place, whose steps are too short to queue one by one.
+# One cluster job for each place, whose steps are too short to queue one by one. A pilot fit is a job of its own,
+# as the pool waits for all of them.
 cores: 2
 groups:
   least_squares: place
@@ -20,12 +21,14 @@ groups:
   backtest: place
   projections: place
   costs: place
+  hindcast: place
   figures: place
   testing_figure: place
   backtest_figure: place
   control_figures: place
   history_figure: place
   timing_figure: place
+  hindcast_figure: place
   plan_figures: place
   page: place
 # default-resources:

@@ -31,6 +31,11 @@ def paper_figure(name):
     return [marked, RESULTS / f"papers/figures/{name}.pdf"]
 
 
+def pool_for(rule):
+    """As an input: the country's pool, where the place is pooled."""
+    return lambda wildcards: STUDY.pool_read_by(f"{wildcards.place}/{rule}")
+
+
 def one_of(names):
     """As a wildcard's constraint."""
     return "|".join(names) or "(?!)"

@@ -155,3 +155,22 @@ rule plan_figures:
         python=python,
     shell:
         "{params.python:q} -m malariafit stage plan_figures -- {input.job:q}"
+
+
+rule hindcast_figure:
+    """The hindcast beside the counts that followed."""
+    input:
+        FITTED,
+        rules.hindcast.output,
+        job=JOBS / "hindcast_figure.json",
+    output:
+        figure("hindcast", "Hindcast", "Plans"),
+    log:
+        LOGS / "hindcast_figure.log",
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        python=python,
+    shell:
+        "{params.python:q} -m malariafit stage hindcast_figure -- {input.job:q}"

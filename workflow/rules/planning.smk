@@ -2,6 +2,7 @@ rule projections:
     """The cases under each plan of ITNs, IRS, SMC, vaccines and treatment, on paired draws."""
     input:
         rules.mcmc.output,
+        pool_for("projections"),
         job=JOBS / "projections.json",
     output:
         PLACE / "futures.json",
@@ -11,6 +12,8 @@ rule projections:
         PLACE / "tables/past_campaigns.csv",
         PLACE / "tables/assumptions.csv",
         PLACE / "tables/surveys.csv",
+        PLACE / "tables/campaign_effects.csv",
+        PLACE / "tables/product_effects.csv",
     log:
         LOGS / "projections.log",
     priority: 1
@@ -59,6 +62,8 @@ rule allocation:
         PLACE / "tables/budget_curve.csv",
         PLACE / "tables/budget_cuts.csv",
         PLACE / "tables/budget_cut_changes.csv",
+        PLACE / "tables/national_campaign_effects.csv",
+        PLACE / "tables/product_effects.csv",
     log:
         LOGS / "allocation.log",
     wildcard_constraints:

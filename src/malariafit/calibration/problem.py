@@ -19,14 +19,17 @@ from malariafit.calibration.preconditions import (
     require_a_year_for_a_season,
     require_enough_people,
 )
+from malariafit.calibration.priors import Prior, parse_prior
 from malariafit.calibration.process import Process
 from malariafit.calibration.settings import FitSettings
 from malariafit.calibration.unknowns import own_quantities, unknowns
 from malariafit.documents import Document
+from malariafit.models.expressions import parse
 from malariafit.models.model import Model, batch_size
 from malariafit.observation.counts import Counts
 from malariafit.observation.surveys import Surveys
 from malariafit.observation.terms import Term
+from malariafit.programme.products import field_effects
 from malariafit.programme.programme import Programme
 from malariafit.surveillance.series import Series
 
@@ -69,17 +72,21 @@ class Problem:
         require_a_year_for_a_season(series, self.observed.periods, settings, context)
         self.forcing = Forcing(series, settings)
         require_a_suitable_model(model, settings, self.forcing, context)
-        bearing = programme.bearing if programme else []
-        found = unknowns(model, self.observed.undoubted_series(), settings, self.forcing, bearing, context)
+        found = unknowns(model, self.observed.undoubted_series(), settings, self.forcing, programme, context)
         self.model, self.priors, self.fixed, self._margins = found.model, found.priors, found.fixed, found.margins
         if settings.observe == "new_cases" and ("population" in self.model.parameters or model.file.per_head):
             require_enough_people(series, self.observed.trusted, context)
 
         self.names = [*self.priors, *self.forcing.trend_names]
-        scales = self.observed.noise.scale, "trend_sd", "trend_memory"
-        self.scales = [self.names.index(name) for name in scales if name in self.priors]
+        self.hierarchical = [self.names.index(name) for name in ("trend_sd", "trend_memory") if name in self.priors]
+        noise_scale = self.observed.noise.scale
+        self.scales = ([self.names.index(noise_scale)] if noise_scale in self.priors else []) + self.hierarchical
         self.informative = np.array([name not in self.priors or not self.priors[name].flat for name in self.names])
-        self.nearly_normal = np.isin(self.names, [*self.forcing.names, "reporting"] if self.forcing.names else [])
+        # Beside the field effects, the other quantities of the campaigns move the counts little, and smoothly.
+        slight = programme.bearing.keys() - field_effects().keys() if programme else set()
+        self.nearly_normal = np.isin(
+            self.names, [*self.forcing.names, "reporting", *slight] if self.forcing.names else []
+        )
         # A higher knot changes little where the susceptible run short, and a lower one where imports make the cases.
         self.may_skew = np.isin(self.names, self.forcing.trend_names)
         self._not_reporting = np.array([name != "reporting" for name in self.names])
@@ -111,8 +118,19 @@ class Problem:
         if name in self.forcing.trend_names:
             day = self.forcing.knots[self.forcing.trend_names.index(name) + 1]
             return f"Trend in {date.fromordinal(int(day) - 1):%b %Y} ({name})"
-        own = own_quantities(self.model)
+        own = own_quantities(self.model, self.programme)
         return f"{own[name].label} ({name})" if name in own and name not in self.model.names else self.model.label(name)
+
+    def plain_label(self, name: str) -> str:
+        """Without the name."""
+        return self.label(name).removesuffix(f" ({name})")
+
+    def assumption(self, name: str) -> Prior | float:
+        """What the settings say of a quantity of the campaigns, whether or not it is fitted."""
+        assert self.programme
+        if name in self.settings.set:
+            return float(parse(self.settings.set[name], {}))
+        return parse_prior(self.settings.priors.get(name, self.programme.quantities[name].prior), {})
 
     def completed(self, parameters: Values) -> Values:
         """The fitted quantities with the fixed ones beside them."""

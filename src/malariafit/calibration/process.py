@@ -94,6 +94,11 @@ class Process:
             tables = tables | {"season": tables.get("season", 1.0) * tables["mosquito_emergence"]}
         return {name: tables[driver] for name, driver in self.model.drivers.items() if driver in tables}
 
+    def with_every_input(self, inputs: Values, batch: int, days: int) -> Values:
+        """With a table also for those that nothing changes, so that all plans share one kernel."""
+        stated = self.model.file.inputs
+        return {name: np.broadcast_to(entry.value, (batch, days)) for name, entry in stated.items()} | inputs
+
     def effects(self, parameters: Values, days: Array, campaigns: Sequence[Campaign] | None = None) -> Values:
         """Of the history, or of other campaigns."""
         if not self.programme:

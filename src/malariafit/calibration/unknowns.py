@@ -10,7 +10,9 @@ import sympy as sp
 
 from malariafit.calibration.forcing import Forcing
 from malariafit.calibration.priors import Prior, parse_prior
+from malariafit.calibration.seasonality import seasonality
 from malariafit.calibration.settings import FitSettings
+from malariafit.campaigns.products import FACTOR
 from malariafit.documents import Document
 from malariafit.errors import MalariafitError, nearest
 from malariafit.models.expressions import names_in, parse
@@ -18,6 +20,7 @@ from malariafit.models.loading import revised
 from malariafit.models.model import Model, evaluator
 from malariafit.observation.noise import NOISES
 from malariafit.programme.products import quantities
+from malariafit.programme.programme import Programme
 from malariafit.surveillance.series import DAYS_IN, Series
 
 
@@ -56,18 +59,16 @@ OWN = {
 # Much of a week's noise can be its own. But in an outbreak one rise foretells another, and the share passes 1.
 SHORT_PERIODS = {"streak_share": "lognormal(0.7, 0.5)"}
 # Fevers with incidental parasites are counted too, so a programme can report more cases than there are episodes.
-OWN_WITH_CAMPAIGNS = (
-    OWN
-    | {"reporting": Own("Cases reported for each episode", "1")}
-    | {
+OWN_WITH_CAMPAIGNS = OWN | {"reporting": Own("Cases reported for each episode", "1")}
+
+
+def own_quantities(model: Model, programme: Programme | None) -> dict[str, Own]:
+    if not model.takes_campaigns:
+        return OWN
+    return OWN_WITH_CAMPAIGNS | {
         name: Own(entry.label, entry.prior, most=entry.most or np.inf, may_be_least=entry.may_be_zero)
-        for name, entry in quantities().items()
+        for name, entry in (programme.quantities if programme else quantities()).items()
     }
-)
-
-
-def own_quantities(model: Model) -> dict[str, Own]:
-    return OWN_WITH_CAMPAIGNS if model.takes_campaigns else OWN
 
 
 @dataclass(frozen=True)
@@ -82,16 +83,23 @@ _revised = lru_cache(maxsize=32)(lambda model, changes: revised(model, dict(chan
 
 
 def unknowns(
-    model: Model, series: Series, settings: FitSettings, forcing: Forcing, bearing: list[str], context: Document
+    model: Model,
+    series: Series,
+    settings: FitSettings,
+    forcing: Forcing,
+    programme: Programme | None,
+    context: Document,
 ) -> Unknowns:
-    """`bearing` are the quantities that past campaigns bear on."""
+    bearing = programme.bearing if programme else {}
     counts = series.counts[np.isfinite(series.counts)]
     facts = {"first_count": float(counts[0])} | ({"population": series.population} if series.population else {})
-    possible = own_quantities(model)
+    possible = own_quantities(model, programme)
     own = _own_defaults(settings, forcing, float(counts.std()))
     own |= {name: possible[name].default for name in bearing if name not in model.names}
     mentioned = {name for text in settings.set.values() for name in names_in(text)}
     stated = settings.set | settings.priors
+    if programme:  # it may have been cut to the products of the past
+        possible = {name: Own(name, "1") for name in stated if name.startswith(FACTOR)} | possible
     needs_population = model.file.per_head or any("population" in names_in(text) for text in stated.values())
     if needs_population and "population" not in facts:
         raise context.error(
@@ -107,7 +115,7 @@ def unknowns(
     if twice := settings.set.keys() & settings.priors.keys():
         raise context.error(["priors", min(twice)], "it is both fixed under `set` and given a prior. Keep one.")
 
-    priors, fixed, changes = {}, dict(facts), {}
+    priors, fixed, changes, season_size = {}, dict(facts), {}, seasonality(series)
     numbers = {name: sp.Float(value) for name, value in facts.items()}
     for name, text in (own | stated).items():
         section = "priors" if name in settings.priors or (name not in stated and "(" in text) else "set"
@@ -115,13 +123,13 @@ def unknowns(
             continue  # inherited for a term that this analysis lacks
         try:
             if section == "priors":
-                priors[name] = parse_prior(text, facts)
-                _check_range(model, name, own, *priors[name].support)
+                priors[name] = parse_prior(text, facts | {"seasonality": season_size})
+                _check_range(model, name, possible[name] if name in own else None, *priors[name].support)
                 if name not in own and name not in model.names:
                     changes[name] = repr(float(priors[name].value(0.0)))
             elif name in own or name in bearing:  # campaigns need it by name, and places then share one model
                 fixed[name] = float(parse(text, numbers))
-                _check_range(model, name, own, fixed[name], fixed[name])
+                _check_range(model, name, possible[name] if name in own else None, fixed[name], fixed[name])
             else:
                 parse(text, model.names | {other: sp.Symbol(other) for other in [*facts, *stated]})
                 changes[name] = text
@@ -151,15 +159,14 @@ def _own_defaults(settings: FitSettings, forcing: Forcing, spread: float) -> dic
     return defaults | ({"noise_sd": f"lognormal({max(spread, 1) / 2}, 2)"} if settings.noise == "gaussian" else {})
 
 
-def _check_range(model: Model, name: str, own: dict[str, str], low: float, high: float) -> None:
+def _check_range(model: Model, name: str, quantity: Own | None, low: float, high: float) -> None:
     least, most, at_least = -np.inf, np.inf, False
-    if name in own:
-        quantity = own_quantities(model)[name]
+    if quantity:
         least, most, at_least = quantity.least, quantity.most, high == quantity.least and not quantity.may_be_least
     elif name in model.parameters or name in model.initial:
         least, most = model.bounds(name)
     # A model's parameter may have a prior that is open above: values beyond its bound are refused as they come.
-    too_high = high > most and (np.isfinite(high) or name in own)
+    too_high = high > most and (np.isfinite(high) or quantity is not None)
     if low < least or too_high or at_least:
         raise MalariafitError(
             f"this reaches from {low:g} to {high:g}, but {name} lies between {least:g} and {most:g}. "

@@ -2,8 +2,11 @@
 
 from collections.abc import Iterable
 from datetime import date
+from typing import Literal
 
 from malariafit.documents import Schema
+
+NetLoss = Literal["smooth", "exponential"]
 
 
 class Campaign(Schema):
@@ -14,6 +17,7 @@ class Campaign(Schema):
     product: str = ""
     coverage: float
     at_least: bool = False  # treatment that is already higher stays so
+    as_in_trials: bool = False  # it has the field effect of the trials, whatever the local counts say
 
 
 def by_date(campaigns: Iterable[Campaign]) -> list[Campaign]:

@@ -27,6 +27,7 @@ class Quantity:
     most: float | None = None
     may_be_zero: bool = True
     always_fitted: bool = False  # it bears on the counts even where there was no campaign
+    is_pooled: bool = False  # a country's places are expected to be alike in it
 
 
 @dataclass(frozen=True)
@@ -66,8 +67,8 @@ class Planner(Protocol):
     def cases_with(self, intervention: "Intervention", campaigns: list[Campaign]) -> float:
         """With these in place of what business as usual has of that intervention."""
 
-    def best_timed(self, intervention: "Intervention", rounds: Sequence[timedelta]) -> list[Option]:
-        """The product and the month that leave the fewest cases, each year. `rounds` count from the month's start."""
+    def best_timed(self, intervention: "Intervention") -> list[Option]:
+        """The product, and the month in which to start its rounds each year, that leave the fewest cases."""
 
 
 class Intervention(ABC):
@@ -79,11 +80,15 @@ class Intervention(ABC):
     noun: ClassVar[str]  # in a sentence
     order: ClassVar[int] = 100  # effects are applied in this order, and a package names its parts in it
     is_continuous: ClassVar[bool] = False  # it goes on from its day, and is not given in rounds
+    rounds: ClassVar[tuple[timedelta, ...]] = (timedelta(0),)  # of one year's campaign, from its first day
 
     product_type: ClassVar[type[Product]] = Product
     products: ClassVar[Mapping[str, Mapping[str, Any]]] = {}  # the fields of each, as a config would give them
     needs_product_named: ClassVar[bool] = True  # else a row that names none means the first
     field_effect: ClassVar[Quantity | None] = None  # the parameter `field_NAME`
+    # For vector control, whose field effect is a power on what hut trials measure:
+    field_effect_in_trials: ClassVar[str | None] = None  # the prior that the randomised trials alone would give
+    product_spread: ClassVar[float | None] = None  # of the log of each product's field effect about the intervention's
     quantities: ClassVar[Mapping[str, Quantity]] = {}  # its other parameters
 
     usual_coverage: ClassVar[float]
@@ -110,7 +115,7 @@ class Intervention(ABC):
 
     def options(self, planner: Planner) -> list[Option]:
         """A package has at most one of these."""
-        return planner.best_timed(self, rounds=[timedelta(0)])
+        return planner.best_timed(self)
 
     def needs(self, campaigns: list[Campaign], years: Sequence[date]) -> Iterator[Need]:
         """`years` are the days that bound the plan's."""

@@ -1,13 +1,16 @@
 """What is stated of any product: its effect's uncertainty, its source and its price."""
 
+from functools import cache
 from itertools import pairwise
 from typing import Annotated
 
 from pydantic import Field, NonNegativeFloat
 
 from malariafit.documents import Schema
+from malariafit.surveillance.text import folded
 
 Share = Annotated[float, Field(ge=0, le=1)]
+FACTOR = "field_factor_"
 
 
 class Product(Schema):
@@ -17,6 +20,7 @@ class Product(Schema):
     uncertainty: NonNegativeFloat = 0.2  # on the log odds of killing or protecting
     source: str = "Given in the config"
     year: int | None = None
+    only_where_used: bool = False  # the default packages offer it only in a place whose history has it
 
 
 class Price(Schema):
@@ -29,6 +33,12 @@ class Price(Schema):
 def potency_name(intervention: str, product: str) -> str:
     """The parameter that says how much better or worse a product is than stated, in log odds."""
     return f"{intervention}: {product}"
+
+
+@cache
+def factor_name(product: str) -> str:
+    """The parameter that is a product's field effect over its intervention's."""
+    return FACTOR + "_".join(filter(str.isalnum, folded(product).split()))
 
 
 def require_a_curve(x: list[float], *ys: list[float]) -> None:

@@ -12,9 +12,9 @@ import numpy as np
 from scipy.special import expit, logit
 
 from malariafit.arrays import Array, Values
-from malariafit.campaigns.campaign import Campaign
+from malariafit.campaigns.campaign import Campaign, NetLoss
 from malariafit.campaigns.entomology import Barrier, Vector
-from malariafit.campaigns.products import potency_name
+from malariafit.campaigns.products import factor_name, potency_name
 from malariafit.models.schema import DAYS_IN
 
 YEAR = DAYS_IN["year"]
@@ -46,6 +46,7 @@ class Rounds:
     products: Mapping[str, Any]  # of the intervention's own type
     vector: Vector
     days: Array
+    net_loss: NetLoss = "smooth"
 
     @cached_property
     def _spacing(self) -> Array:
@@ -76,19 +77,23 @@ class Rounds:
                 found.append((campaign, days, share[days]))
         return found
 
-    def mean_barrier(self, meets: Callable[[Campaign, slice], tuple[Array | float, Barrier]]) -> Barrier:
-        """Over people. `meets` gives the share of a cohort who still have the product, and what it does."""
-        parts = []
+    def mean_barrier(
+        self, meets: Callable[[Campaign, slice], tuple[Array | float, Barrier]], parameters: Values
+    ) -> tuple[Barrier, Array]:
+        """Over people; and the field effect on each day, in which a campaign counts as far as it stops mosquitoes.
+
+        `meets` gives the share of a cohort who still have the product, and what it does.
+        """
+        batch = max(map(len, parameters.values()))
+        repelled, stopped, weighted = np.zeros((3, batch, len(self.days)))
         for campaign, days, share in self.cohorts:
             kept, barrier = meets(campaign, days)
-            parts.append((days, share * kept * barrier.repelled, share * kept * (1 - barrier.passed)))
-        if not parts:
-            return Barrier()
-        repelled, stopped = np.zeros((2, max(len(part[1]) for part in parts), len(self.days)))
-        for days, repels, stops in parts:
-            repelled[:, days] += repels
+            users = share * kept
+            stops = users * (1 - barrier.passed)
+            repelled[:, days] += users * barrier.repelled
             stopped[:, days] += stops
-        return Barrier(repelled, 1 - stopped)
+            weighted[:, days] += stops * field_effect(parameters, campaign)
+        return Barrier(repelled, 1 - stopped), weighted / np.maximum(stopped, 1e-300)
 
 
 def column(values: Array) -> Array:
@@ -101,11 +106,26 @@ def potency(parameters: Values, campaign: Campaign) -> Array:
     return column(parameters.get(potency_name(campaign.intervention, campaign.product), np.zeros(1)))
 
 
+def field_effect(parameters: Values, campaign: Campaign) -> Array:
+    """That of its intervention, times its product's factor."""
+    if campaign.as_in_trials:
+        return column(parameters[trial_effect_name(campaign.intervention)])
+    factor = parameters.get(factor_name(campaign.product), 1.0)
+    return column(parameters[f"field_{campaign.intervention}"] * factor)
+
+
+def trial_effect_name(intervention: str) -> str:
+    return f"field_{intervention} in trials"
+
+
 def shifted(share: Array | float, log_odds: Array | float) -> Array:
     with np.errstate(divide="ignore"):
         return expit(logit(share) + log_odds)
 
 
-def in_the_field(relative_rate: Array, field_effect: Array) -> Array:
-    """Hut trials overstate what programmes get, so their effect on a rate is raised to a power."""
-    return np.exp(np.log(relative_rate) * column(field_effect))
+def in_the_field(relative_rate: Array, power: Array) -> Array:
+    """Hut trials overstate what programmes get, so their effect on a rate is raised to a power: the field effect.
+
+    It is given for each member of the batch, or for each member on each day.
+    """
+    return np.exp(np.log(relative_rate) * (column(power) if power.ndim == 1 else power))

@@ -69,6 +69,11 @@ _PLANNING = [
     click.option(
         "--field-effect", type=float, metavar="X", help="Fix the field effects; 1 takes hut trials at their word."
     ),
+    click.option("--pool/--no-pool", default=None, help="Partial pooling across places.  [default: from five places]"),
+    click.option("--priors-from", metavar="FILE", help="An earlier tables/pooled.csv, to take as the priors."),
+    click.option(
+        "--hindcast", metavar="PERIOD", help="Also fit up to this period, such as 2022-08, and score what followed."
+    ),
     click.option("--budget", metavar="N", help="For all places over three years.  [default: the cost of carrying on]"),
     click.option("--maximise", type=click.Choice(["cases", "dalys"]), help="What it is to avert.  [default: cases]"),
     click.option("--fix", multiple=True, metavar="PLACE=PLAN", help="That place gets that plan. Repeatable."),

@@ -1,4 +1,4 @@
-"""A fit that is only for forecasting. That needs the bulk of the posterior, not its tails, so it stops sooner."""
+"""A fit for forecasting or for pooling. Those need the bulk of the posterior, not its tails, so it stops sooner."""
 
 from dataclasses import dataclass
 
@@ -8,7 +8,7 @@ from malariafit.arrays import Array, Values
 from malariafit.calibration.estimates import require_a_fit
 from malariafit.calibration.problem import Problem
 from malariafit.inference.convergence import Convergence, walker_after_walker
-from malariafit.inference.sampler import sampled
+from malariafit.inference.sampler import Progress, sampled
 from malariafit.inference.search import search
 from malariafit.inference.settings import SamplerSettings
 
@@ -30,11 +30,15 @@ class Refit:
         return self.convergence.rhat < LARGEST_RHAT and self.convergence.ess >= FEWEST_EFFECTIVE
 
 
-def refit(problem: Problem, sampler: SamplerSettings, seed: int, steps: int) -> Refit:
+def brief_sampling(problem: Problem, sampler: SamplerSettings, seed: int, steps: int) -> tuple[Progress, Convergence]:
     quick = sampler.model_copy(update={"max_steps": steps, "starts": 1})
     found = search(problem, quick, seed, MULTISTARTS)
     require_a_fit(problem, found.best)
-    progress, verdict = sampled(problem, found, quick, seed)
+    return sampled(problem, found, quick, seed)
+
+
+def refit(problem: Problem, sampler: SamplerSettings, seed: int, steps: int) -> Refit:
+    progress, verdict = brief_sampling(problem, sampler, seed, steps)
     points = walker_after_walker(progress.chains).reshape(-1, len(problem.names))
     chosen = np.random.default_rng([seed, 6]).permutation(points)[:DRAWS]
     return Refit(chosen, problem.evaluate(chosen).parameters, verdict)

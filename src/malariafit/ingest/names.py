@@ -2,7 +2,7 @@
 
 from malariafit.surveillance.text import folded
 
-FILE_KEYS = ("covariates", "history", "places", "plans", "map")  # of an analysis, beside `data` and `model`
+FILE_KEYS = ("covariates", "history", "places", "plans", "priors_from", "map")  # beside `data` and `model`
 RESERVED = ("papers", "tables", "report")
 
 

@@ -71,11 +71,14 @@ class _Shared:
         analysis, preview = self.analysis, self.config.preview
         if analysis.backtests is not None:
             backtests, briefly = analysis.backtests, False
-        series, fit = _suited(series, fit, analysis)
-        joined = self.programmes and self.programmes.join(series, fit)
-        series, fit = (joined.series, joined.fit) if joined else (series, fit)
+        series, inherited_fit = _suited(series, fit, analysis)
+        programmes = self.programmes
+        joined = programmes and programmes.join(series, inherited_fit)
+        series, fit = (joined.series, joined.fit) if joined else (series, inherited_fit)
         series, fit, unfinished = _finished(series, fit, self.partial[series.location])
         return Setup(
+            is_pooled=bool(programmes and programmes.is_pooled),
+            hindcast=programmes.origin(series, inherited_fit, joined) if programmes and joined else None,
             programme=joined.programme if joined else None,
             request=joined.request if joined else None,
             name=name,

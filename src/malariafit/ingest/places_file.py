@@ -2,16 +2,18 @@
 
 from datetime import date
 from pathlib import Path
+from typing import get_args
 
+from malariafit.campaigns.campaign import NetLoss
 from malariafit.campaigns.entomology import vectors
-from malariafit.errors import nearest
+from malariafit.errors import nearest, quoted
 from malariafit.ingest import cells
 from malariafit.ingest.form import EVERYWHERE, Form, KnownPlaces, read_form
 from malariafit.programme.programme import Facts, Survey
 from malariafit.surveillance.options import ReadingOptions
 from malariafit.surveillance.text import folded
 
-FACTS = ("population", "resistance", "treated", "vector", "net_life")
+FACTS = ("population", "resistance", "treated", "vector", "net_life", "net_loss")
 SURVEY = ("prevalence", "prevalence_date", "prevalence_sample")
 USUAL_SAMPLE = 200  # children, where a survey does not say
 PLAUSIBLE = {"population": (100, 2e9), "net_life": (0.1, 10), "prevalence_sample": (10, 1e7)}
@@ -32,6 +34,7 @@ class PlacesFile:
             "treated": cells.shares(form, "treated"),
             "vector": [_vector(form, row) for row in form.rows],
             "net_life": _plausible(form, "net_life", whole=False),
+            "net_loss": [_net_loss(form, row) for row in form.rows],
         }
         self._surveys = _surveys(form)
 
@@ -74,6 +77,13 @@ def _vector(form: Form, row: int) -> str | None:
     if text and len(named) != 1:
         raise form.error(row, "vector", f"is not one known mosquito. {nearest(text, vectors())}")
     return named[0] if named else None
+
+
+def _net_loss(form: Form, row: int) -> str | None:
+    text = folded(form.text(row, "net_loss"))
+    if text and text not in get_args(NetLoss):
+        raise form.error(row, "net_loss", f"is not known. Use one of {quoted(get_args(NetLoss))}.")
+    return text or None
 
 
 def _surveys(form: Form) -> list[Survey | None]:

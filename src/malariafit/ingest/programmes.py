@@ -7,13 +7,17 @@ from pathlib import Path
 from malariafit.calibration.settings import FitSettings
 from malariafit.campaigns.campaign import Campaign, of_kind
 from malariafit.campaigns.entomology import Vector, vectors
+from malariafit.campaigns.products import FACTOR, factor_name
 from malariafit.documents import Document
 from malariafit.errors import MalariafitError, nearest
 from malariafit.ingest.campaign_files import CampaignFile, Window, read_history, read_plans
 from malariafit.ingest.config import Analysis, Config
 from malariafit.ingest.form import KnownPlaces
+from malariafit.ingest.origins import origin_day, periods_to_fit
 from malariafit.ingest.places_file import PlaceFacts, PlacesFile
+from malariafit.ingest.pooling import EarlierPool, is_pooled
 from malariafit.interventions import INTERVENTIONS
+from malariafit.pipeline.setup import Origin
 from malariafit.planning.settings import YEARS, Request, cost_assumptions
 from malariafit.programme.products import products, quantities
 from malariafit.programme.programme import Programme
@@ -47,6 +51,11 @@ class Programmes:
         self._analysis, self._config = analysis, config
         self._products = products(analysis.products, replace(context, under=(*context.under, "products")))
         self.assumptions = cost_assumptions(analysis, self._products, config.seed, context)
+        factors = self._products.factors()
+        for section in ("set", "priors"):
+            for name in getattr(analysis, section):
+                if name.startswith(FACTOR) and name not in factors:
+                    raise context.error([section, name], f"no product has that factor. {nearest(name, factors)}")
         if isinstance(vector := analysis.place.vector, str) and vector not in vectors():
             raise context.error(
                 ["place", "vector"], f'"{vector}" is not a known mosquito. {nearest(vector, vectors())}'
@@ -54,6 +63,9 @@ class Programmes:
         start = max(series.ends[-1] for series in found) + timedelta(1)
         self._window = Window(start, months_after(start, 12 * YEARS) - timedelta(1))
         places = _places_of(analysis, found) if analysis.history or analysis.plans or analysis.places else None
+        self.is_pooled = is_pooled(analysis, found, context)
+        self._earlier_pool = EarlierPool.read(Path(analysis.priors_from)) if analysis.priors_from else None
+        self._origin = origin_day(analysis.hindcast, found, context) if analysis.hindcast else None
         self._history, self._plans, self._places = None, None, None
         if analysis.history and places:
             self._history = read_history(Path(analysis.history), self._products, places, self._window, analysis)
@@ -66,16 +78,20 @@ class Programmes:
         analysis, window = self._analysis, self._window
         history = self._history.history_of(series.location) if self._history else []
         plans = self._plans.plans_of(series.location) if self._plans else None
-        facts = (self._places.place(series.location, series.ends[-1]) if self._places else PlaceFacts()).over(
-            analysis.place
-        )
+        facts = self._facts(series)
         vector = facts.vector if isinstance(facts.vector, Vector) else vectors()[facts.vector or USUAL_VECTOR]
         series = with_population(series, analysis.population, facts.population)
         series = series.remarked(self._notes(facts), self._warnings(history, plans))
         return Joined(
             series=series,
-            fit=self._settings(fit, facts, [campaign for campaign in history if campaign.day <= series.ends[-1]]),
-            programme=Programme(history=history, products=self._products, vector=vector, surveys=facts.surveys),
+            fit=self._settings(fit, facts, history, series),
+            programme=Programme(
+                history=history,
+                products=self._products,
+                vector=vector,
+                surveys=facts.surveys,
+                net_loss=facts.net_loss or "smooth",
+            ),
             request=Request(
                 start=window.start,
                 end=window.end,
@@ -87,7 +103,19 @@ class Programmes:
             ),
         )
 
-    def _settings(self, fit: FitSettings, facts: PlaceFacts, past: list[Campaign]) -> FitSettings:
+    def origin(self, series: Series, fit: FitSettings, joined: Joined) -> Origin | None:
+        """Of the hindcast, if there is one. `series` is as it will be fitted, and `fit` as it was before joining."""
+        if not self._origin or not (periods := periods_to_fit(series, self._origin)):
+            return None
+        known = series.part(slice(periods))
+        settings = self._settings(fit.within(known), self._facts(joined.series), joined.programme.history, known)
+        return Origin(periods=periods, fit=settings)
+
+    def _facts(self, series: Series) -> PlaceFacts:
+        own = self._places.place(series.location, series.ends[-1]) if self._places else PlaceFacts()
+        return own.over(self._analysis.place)
+
+    def _settings(self, fit: FitSettings, facts: PlaceFacts, history: list[Campaign], series: Series) -> FitSettings:
         """What is known is fixed, and the rest gets its default prior. The config's own `set` and `priors` stand."""
         known = {"resistance": facts.resistance, "treated": facts.treated, "net_life": facts.net_life}
         if (effect := self._analysis.field_effect) is not None:
@@ -98,13 +126,21 @@ class Programmes:
             }
         stated = fit.set.keys() | fit.priors.keys()
         fixed = {name: repr(value) for name, value in known.items() if value is not None and name not in stated}
+        for intervention in INTERVENTIONS.values():  # a field effect that is fixed holds for all its products
+            if intervention.product_spread and f"field_{intervention.name}" in fixed | fit.set:
+                factors = {factor_name(name) for name in self._products.of(intervention.name)}
+                fixed |= dict.fromkeys(sorted(factors - stated), "1")
         priors = {name: entry.prior for name, entry in quantities().items() if name not in stated | fixed.keys()}
         if "reporting" not in stated:
-            changes = of_kind(past, "treatment")
+            changes = [each for each in of_kind(history, "treatment") if each.day <= series.ends[-1]]
             treated = changes[-1].coverage if changes else facts.treated
             spread = UNKNOWN_REPORTING_SPREAD if treated is None else REPORTING_SPREAD
             centre = USUAL_TREATED if treated is None else max(treated, LEAST_REPORTING)
             priors["reporting"] = f"lognormal({centre}, {spread})"
+        if self._earlier_pool:
+            settled = fit.set.keys() | fixed.keys() | self._analysis.priors.keys()
+            earlier = self._earlier_pool.priors(series, priors.get("reporting"))
+            priors |= {name: prior for name, prior in earlier.items() if name not in settled}
         return fit.model_copy(update={"set": fit.set | fixed, "priors": fit.priors | priors})
 
     def _notes(self, facts: PlaceFacts) -> list[str]:
@@ -122,6 +158,10 @@ class Programmes:
                 "settled: they happen in every plan, and are in no plan's cost."
             )
             warnings.append(Remark("settled campaigns", text))
+        if self._earlier_pool and self._earlier_pool.is_preview:
+            warnings.append("The priors come from a preview's pool. Do not decide on them: pool again in full.")
+        if self._earlier_pool and self._origin:
+            warnings.append("If the priors' file was pooled from counts after the origin, it flatters the hindcast.")
         if plans == {}:
             warnings.append("The plans file has no row for this place, so only carrying on and stopping are compared.")
         courses = of_kind(history, "vaccine")

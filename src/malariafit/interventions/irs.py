@@ -40,10 +40,13 @@ class IRS(Intervention):
     products = shipped_products(name)
     field_effect = Quantity(
         "Field effect of spraying",
-        "lognormal(0.42, 0.65)",
+        "lognormal(0.38, 0.5)",
         "The same, for what spraying adds. Chosen to span Mozambique (Chaccour and others, 2021) and Uganda "
         "(Namuganga and others, 2021, and its follow-up)",
+        is_pooled=True,
     )
+    field_effect_in_trials = "lognormal(0.42, 0.65)"
+    product_spread = 0.5
 
     usual_coverage = 0.85
     prices = shipped_prices(*products)
@@ -58,9 +61,10 @@ class IRS(Intervention):
             return 1.0, in_sprayed_house(spray, rounds.days_since(campaign)[days], potency(parameters, campaign))
 
         biting_before, death_before = rates(rounds.vector, drivers.nets, Barrier())
-        biting, death = rates(rounds.vector, drivers.nets, rounds.mean_barrier(cohort))
-        drivers.multiply("mosquito_biting", in_the_field(biting / biting_before, parameters["field_spraying"]))
-        drivers.multiply("mosquito_death", in_the_field(death / death_before, parameters["field_spraying"]))
+        spray, field_effect = rounds.mean_barrier(cohort, parameters)
+        biting, death = rates(rounds.vector, drivers.nets, spray)
+        drivers.multiply("mosquito_biting", in_the_field(biting / biting_before, field_effect))
+        drivers.multiply("mosquito_death", in_the_field(death / death_before, field_effect))
 
 
 def in_sprayed_house(spray: Spray, days: Array, potency: Array | float = 0.0) -> Barrier:

@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import Field, PositiveFloat, model_validator
 
 from malariafit.arrays import Array, Values
-from malariafit.campaigns.campaign import Campaign, of_kind
+from malariafit.campaigns.campaign import Campaign, NetLoss, of_kind
 from malariafit.campaigns.entomology import Barrier, rates
 from malariafit.campaigns.intervention import Intervention, Option, Planner, Quantity
 from malariafit.campaigns.products import Product, Share, require_a_curve
@@ -20,6 +20,7 @@ from malariafit.surveillance.series import months_after
 
 USUAL_INTERVAL = 36  # months between mass campaigns, where the history shows none
 SAME_CAMPAIGN = timedelta(300)  # nets that follow sooner are a later phase of one campaign
+LOSS_SHAPE = 20.0  # k in the curve of Bertozzi-Villa and others (2021), as in the R package netz
 
 
 class Net(Product):
@@ -47,10 +48,14 @@ class ITNs(Intervention):
     products = shipped_products(name)
     field_effect = Quantity(
         "Field effect of nets",
-        "lognormal(0.7, 0.3)",
-        "A power on the effects seen in huts. Chosen to give the trials pooled by Pryce, Richardson and Lengeler "
-        "(2018), and that of Accrombessi and others (2023); both seen second hand",
+        "logitnormal(0.65, 1.2)",
+        "A power on the effects seen in huts. Its median gives the trials pooled by Pryce, Richardson and Lengeler "
+        "(2018), and that of Accrombessi and others (2023), both seen second hand. Its long lower tail allows for "
+        "campaigns that add less to the nets in use than their stated coverage implies",
+        is_pooled=True,
     )
+    field_effect_in_trials = "lognormal(0.65, 0.3)"
+    product_spread = 0.3
     quantities = {
         "resistance": Quantity(
             "Pyrethroid resistance",
@@ -63,6 +68,7 @@ class ITNs(Intervention):
             "lognormal(1.64, 0.43)",
             "The median and quartiles of 40 countries (Bertozzi-Villa and others, 2021)",
             may_be_zero=False,
+            is_pooled=True,
         ),
     }
 
@@ -77,13 +83,13 @@ class ITNs(Intervention):
     def apply(self, rounds: Rounds, parameters: Values, drivers: Drivers) -> None:
         def cohort(campaign: Campaign, days: slice) -> tuple[Array, Barrier]:
             years, net = rounds.days_since(campaign)[days] / YEAR, rounds.products[campaign.product]
-            kept = np.exp2(-years / column(parameters["net_life"]))
+            kept = share_kept(years / column(parameters["net_life"]), rounds.net_loss)
             return kept, under_net(net, column(parameters["resistance"]), years, potency(parameters, campaign))
 
-        drivers.nets = rounds.mean_barrier(cohort)
+        drivers.nets, field_effect = rounds.mean_barrier(cohort, parameters)
         biting, death = rates(rounds.vector, drivers.nets, Barrier())
-        drivers.multiply("mosquito_biting", in_the_field(biting, parameters["field_nets"]))
-        drivers.multiply("mosquito_death", in_the_field(death, parameters["field_nets"]))
+        drivers.multiply("mosquito_biting", in_the_field(biting, field_effect))
+        drivers.multiply("mosquito_death", in_the_field(death, field_effect))
 
     def business_as_usual(self, past: list[Campaign], start: date, end: date) -> list[Campaign]:
         """They have ended if two campaigns have been missed. The phases of the last campaign are repeated as one."""
@@ -100,6 +106,14 @@ class ITNs(Intervention):
         days = _due(of_kind(planner.history, self.name), planner.start, planner.end)
         options = [planner.option(self, product, days) for product in planner.products(self)]
         return [replace(option, label=f"{option.label} for {planner.coverage(self):.0%}") for option in options]
+
+
+def share_kept(half_lives: Array, loss: NetLoss) -> Array:
+    """Of nets that are so many half-lives old. Smooth loss is S-shaped: exp(k - k / (1 - (t / L)²)), until t = L."""
+    if loss == "exponential":
+        return np.exp2(-half_lives)
+    squared = np.minimum(half_lives**2 * (np.log(2) / (LOSS_SHAPE + np.log(2))), 0.9)  # (t / L)²
+    return np.exp(LOSS_SHAPE - LOSS_SHAPE / (1 - squared))
 
 
 def under_net(net: Net, resistance: Array, years: Array, potency: Array | float = 0.0) -> Barrier:

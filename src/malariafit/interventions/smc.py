@@ -30,6 +30,7 @@ class SMC(Intervention):
     label = "SMC"
     noun = "seasonal drugs"
     order = 30
+    rounds = tuple(CYCLE * number for number in range(CYCLES))
 
     product_type = Drug
     products = shipped_products(name)
@@ -40,6 +41,7 @@ class SMC(Intervention):
         "The share of the drug's protection that children get. Chosen to give the trials pooled by Meremikwu and "
         "others (2012)",
         most=1,
+        is_pooled=True,
     )
 
     usual_coverage = 0.8
@@ -70,8 +72,7 @@ class SMC(Intervention):
     def options(self, planner: Planner) -> list[Option]:
         if not of_kind(planner.business_as_usual, self.name) and planner.seasonal_share < SEASONAL:
             return []
-        cycles = [CYCLE * number for number in range(CYCLES)]
-        return [replace(option, name=self.name) for option in planner.best_timed(self, cycles)]
+        return [replace(option, name=self.name) for option in planner.best_timed(self)]
 
 
 INTERVENTION = SMC()

@@ -29,7 +29,7 @@ def run(assumptions: CostAssumptions, simulation: Simulation) -> Plans:
     mean_effects, benefit = effects.mean(axis=0), assumptions.willingness_to_pay * effects - costs
     standings = _standings(mean_effects, costs.mean(axis=0))
     frontier = [index for index in np.argsort(mean_effects, kind="stable") if standings[index].status == "frontier"]
-    best = int(benefit.mean(axis=0).argmax())
+    best = _best(value, assumptions)
     leading = next((index for index in [best, *frontier] if mean_effects[index] > 0), best)
     affordable = value.budgeted <= value.budgeted[BAU_INDEX] * (1 + 1e-9)
     return Plans(
@@ -38,6 +38,7 @@ def run(assumptions: CostAssumptions, simulation: Simulation) -> Plans:
         willingness_to_pay=assumptions.willingness_to_pay,
         willingness_is_stated=assumptions.willingness_is_stated,
         recommended=names[best],
+        recommended_under_trials=names[_best(valued(simulation.as_in_trials(), assumptions), assumptions)],
         frontier=[names[index] for index in frontier],
         leading=names[leading],
         within_present_cost=names[int(np.where(affordable, mean_effects, -np.inf).argmax())],
@@ -52,6 +53,11 @@ def run(assumptions: CostAssumptions, simulation: Simulation) -> Plans:
             prices=_price_rows(simulation, assumptions),
         ),
     )
+
+
+def _best(value: Valuation, assumptions: CostAssumptions) -> int:
+    """The plan with the highest expected net benefit."""
+    return int((assumptions.willingness_to_pay * value.dalys + value.cost_used).mean(axis=1).argmin())
 
 
 def _standings(effects: Array, costs: Array) -> list[economics.Standing]:

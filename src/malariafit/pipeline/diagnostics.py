@@ -4,9 +4,11 @@ import numpy as np
 
 from malariafit.arrays import Array
 from malariafit.calibration import checks, identifiability
+from malariafit.calibration.plausibility import conflict_p, plausibility_checks
 from malariafit.calibration.problem import Evaluation, Problem
 from malariafit.hashing import digest
 from malariafit.inference.target import CHECKED
+from malariafit.models.model import selected
 from malariafit.pipeline import data_quality
 from malariafit.pipeline.sample import FEWER, chosen_rows
 from malariafit.pipeline.setup import Setup
@@ -25,6 +27,8 @@ from malariafit.results.summary import (
     ParameterRow,
     ProfileRow,
 )
+
+FEWEST = slice(200)  # of the draws, for the checks of plausibility
 
 
 def run(setup: Setup, calibration: Calibration) -> Diagnostics:
@@ -47,6 +51,7 @@ def run(setup: Setup, calibration: Calibration) -> Diagnostics:
         quality=data_quality.counted(problem, quality_rows, setup.unfinished),
         data=_data(problem),
         observation=_observation(problem),
+        plausibility=list(plausibility_checks(problem.process, selected(draws.parameters, FEWEST))),
         tables=DiagnosticTables(
             fit=_fit_rows(problem, draws, replicated, best),
             parameters=[ParameterRow(parameter=name, **dict(entry)) for name, entry in parameters.items()],
@@ -75,6 +80,7 @@ def _described(
             contraction=contraction,
             learned=words,
             role=problem.role(name),
+            conflict_p=conflict_p(prior.z_scores[:, index], draws.z_scores[:, index]),
         )
     return entries
 

@@ -6,9 +6,11 @@ from malariafit.inference.search import search
 from malariafit.pipeline.setup import Setup
 from malariafit.results.files import warning_for
 from malariafit.results.fit import EstimateRow, LeastSquares, Optima, OptimaTables, Peak, Point, Solves
+from malariafit.results.pooling import Pool
 
 
-def run(setup: Setup) -> Optima:
+def run(setup: Setup, pool: Pool | None = None) -> Optima:
+    setup = setup.in_pool(pool)
     problem = setup.problem()
     found = search(problem, setup.sampler, setup.seed)
     require_a_fit(problem, found.best)
@@ -30,6 +32,7 @@ def run(setup: Setup) -> Optima:
             for peak, root, share in zip(modes.peaks, modes.roots, modes.shares, strict=True)
         ],
         solver=Solves(**problem.process.tally),
+        pooled_priors=setup.pooled_priors,
         tables=OptimaTables(least_squares=_estimate_rows(estimates)),
     )
 

@@ -62,6 +62,7 @@ def run(setup: Setup, optima: Optima, checkpoint: Path | None = None) -> Calibra
         solver=Solves(**problem.process.tally),
         loo=_loo(posterior, verdict),
         why_no_r0=why_no_r0,
+        pooled_priors=setup.pooled_priors,
         tables=FitTables(least_squares=optima.tables.least_squares, trace=_trace(problem, progress)),
     )
     return Calibration(record, posterior)

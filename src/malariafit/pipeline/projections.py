@@ -8,18 +8,21 @@ from malariafit.arrays import Array, Values
 from malariafit.calibration.problem import Problem
 from malariafit.campaigns.intervention import Option
 from malariafit.campaigns.products import potency_name
-from malariafit.errors import MalariafitError
 from malariafit.pipeline.setup import Setup
-from malariafit.planning import draws, model_error
+from malariafit.planning import draws, effects, model_error
 from malariafit.planning import history as record
 from malariafit.planning.packages import Packages
+from malariafit.planning.projected import Projected, Reporter
 from malariafit.planning.projector import Projector
 from malariafit.planning.purchases import purchases
 from malariafit.planning.seeds import generator
 from malariafit.planning.settings import YEARS, Request
-from malariafit.programme.products import Products, quantities
+from malariafit.planning.trials import may_depart_from_trials, trials_over_local
+from malariafit.pooling.joint import Pooling
+from malariafit.programme.products import Products
 from malariafit.programme.schedule import business_as_usual
 from malariafit.results.fit import Calibration
+from malariafit.results.pooling import Pool
 from malariafit.results.projections import (
     BUSINESS_AS_USUAL,
     STOP,
@@ -35,25 +38,29 @@ from malariafit.results.records import intervals
 from malariafit.surveillance.series import spans
 
 
-def run(setup: Setup, calibration: Calibration) -> Simulation:
+def run(setup: Setup, calibration: Calibration, pool: Pool | None = None) -> Simulation:
     problem, request, programme, seed = setup.problem(), setup.request, setup.programme, setup.seed
     assert request and programme
-    parameters = draws.paired_draws(problem, calibration.posterior, request.draws, seed, not request.effects_are_fixed)
-    rng = generator(seed, f"future of {setup.series.location}")
-    projector = Projector.of(problem.process, parameters, request.start, rng)
-    packages = Packages(projector, request) if request.plans is None else None
+    process, location = problem.process, setup.series.location or setup.name
+    projector, rng = projector_for(setup, problem, calibration, pool)
+    parameters, packages = projector.parameters, Packages(projector, request) if request.plans is None else None
     plans = _candidates(problem, request, packages)
+    schedules = [plan.campaigns for plan in plans]
+    projected = Projected.of(projector, schedules, seed, request.model_error)
 
-    episodes, failed = _solved(np.array([projector.episodes(plan.campaigns) for plan in plans]))
-    uncertainties, scale = _uncertainties(problem, parameters), np.ones(episodes.shape[1])
-    if request.model_error:
-        errors = model_error.error_z_scores(seed, "effects", setup.series.location, episodes.shape[1])
+    episodes, uncertainties = projected.episodes, _uncertainties(problem, parameters)
+    scale = np.ones(episodes.shape[1])  # real episodes for each of the model's
+    if projected.effect_errors is not None:
         scale = model_error.true_over_modelled(problem, parameters, seed)
-        uncertainties |= {"The model's error in effects": errors, "The model's error in episodes": scale}
-        ratios = episodes.sum(axis=2) / episodes[0].sum(axis=1)
-        episodes *= (model_error.stretched(ratios, errors) / ratios)[..., None]
-    shares, usual_share = np.array([projector.treated(plan.campaigns) for plan in plans]), projector.treated([])
-    location, past = setup.series.location or setup.name, record.past_campaigns(problem.process, parameters, scale)
+        uncertainties |= {
+            "The model's error in effects": projected.effect_errors,
+            "The model's error in episodes": scale,
+        }
+    past, campaign_episodes = (
+        record.past_campaigns(process, parameters, scale),
+        effects.with_and_without(process, parameters),
+    )
+    product_ratios, in_trials = (effects.product_ratios(process, parameters, each) for each in (False, True))
     projections = Projections(
         made_from=setup.fingerprint,
         location=location,
@@ -62,7 +69,7 @@ def run(setup: Setup, calibration: Calibration) -> Simulation:
         end=spans(projector.edges)[-1][1],
         population=setup.series.people_in(projector.edges[:2])[0],
         draws=episodes.shape[1],
-        failed_draws=failed,
+        failed_draws=projected.failed_draws,
         model_error=request.model_error,
         history=record.events(programme.history, programme.products),
         past=past[0] if past else None,
@@ -74,19 +81,37 @@ def run(setup: Setup, calibration: Calibration) -> Simulation:
             plan_periods=list(_period_rows(location, problem, projector, plans, episodes, rng)),
             plan_campaigns=[row for plan in plans for row in _campaign_rows(location, plan)],
             past_campaigns=past[1] if past else [],
-            assumptions=record.assumptions(problem, calibration.posterior),
+            assumptions=record.assumptions(problem, calibration.posterior, setup.pooled_priors),
             surveys=record.surveys(problem, parameters),
+            campaign_effects=list(effects.campaign_rows(process, campaign_episodes, scale, location)),
+            product_effects=list(effects.product_rows(process, product_ratios, in_trials, location)),
         ),
     )
-    episodes *= scale[:, None]
+    episodes = episodes * scale[:, None]
+    shares, usual_share = np.array([projector.treated(each) for each in schedules]), projector.treated([])
     paired = PlanDraws(
         episodes=_by_year(episodes),
         treated=_by_year(episodes * shares),
         more_treated=_by_year(episodes * np.maximum(shares - usual_share, 0)),
         treated_now=problem.process.treated_now(parameters),
         uncertainties=uncertainties,
+        campaign_episodes=campaign_episodes * scale,
+        product_ratios=np.array(list(product_ratios.values())),
+        trials_over_local=trials_over_local(projector, schedules) if may_depart_from_trials(problem) else np.zeros(0),
     )
     return Simulation(projections, paired)
+
+
+def projector_for(
+    setup: Setup, problem: Problem, calibration: Calibration, pool: Pool | None
+) -> tuple[Projector, np.random.Generator]:
+    """On the draws that plans are compared on; and the generator of this place's future."""
+    assert setup.request
+    request, pooling = setup.request, Pooling.of(setup.name, pool)
+    vary_products = not request.effects_are_fixed
+    parameters = draws.paired_draws(problem, calibration.posterior, request.draws, setup.seed, vary_products, pooling)
+    rng = generator(setup.seed, f"future of {setup.series.location}")
+    return Projector.of(problem.process, parameters, request.start, rng), rng
 
 
 def _candidates(problem: Problem, request: Request, packages: Packages | None) -> list[Option]:
@@ -102,22 +127,13 @@ def _candidates(problem: Problem, request: Request, packages: Packages | None) -
     ]
 
 
-def _solved(episodes: Array) -> tuple[Array, int]:
-    """Draws stay paired across places, so one that failed is filled from the nearest that did not."""
-    good = np.flatnonzero(np.isfinite(episodes).all(axis=(0, 2)))
-    if not good.size:
-        raise MalariafitError("the plans cannot be solved for any draw. Check the products and the priors.")
-    nearest = np.abs(np.arange(episodes.shape[1])[:, None] - good).argmin(axis=1)
-    return episodes[:, good[nearest]], episodes.shape[1] - good.size
-
-
 def _by_year(periods: Array) -> Array:
     return periods.reshape(*periods.shape[:2], YEARS, -1).sum(axis=3)
 
 
 def _uncertainties(problem: Problem, parameters: Values) -> Values:
     assert problem.programme
-    labels = {name: problem.label(name).removesuffix(f" ({name})") for name in [*problem.main_names, *quantities()]}
+    labels = {name: problem.plain_label(name) for name in [*problem.main_names, *problem.programme.quantities]}
     labels |= dict.fromkeys(problem.forcing.trend_names[-1:], "The latest trend")
     for intervention, own in problem.programme.products:
         labels |= {potency_name(intervention, name): f"Potency of {each.label or name}" for name, each in own.items()}
@@ -158,15 +174,9 @@ def _period_rows(
     episodes: Array,
     rng: np.random.Generator,
 ) -> Iterator[PeriodRow]:
-    count_noise, residual = (
-        problem.observed.noise_at(projector.parameters),
-        np.nan_to_num(problem.last_ar1_residual(projector.parameters)),
-    )
-    periods, as_today = spans(projector.edges), projector.reporting([])
+    reporter, periods, as_today = Reporter(problem, projector), spans(projector.edges), projector.reporting([])
     for plan, own in zip(plans, episodes, strict=True):
-        counts = np.maximum(
-            count_noise.draw(rng, np.maximum(own * projector.reporting(plan.campaigns), 1e-12), residual), 0
-        )
+        counts = reporter.counts(own, plan.campaigns, rng)
         for (start, end), reported, expected in zip(periods, intervals(counts), intervals(own * as_today), strict=True):
             yield PeriodRow(
                 location=location, plan=plan.name, start=start, end=end, reported=reported, expected=expected

@@ -14,8 +14,16 @@ from malariafit.models.model import Model
 from malariafit.models.schema import Control, ModelFile
 from malariafit.planning.settings import CostAssumptions, Request
 from malariafit.programme.programme import Programme
+from malariafit.results.pooling import Pool
 from malariafit.results.quality import QualityRow
 from malariafit.surveillance.series import Series
+
+
+class Origin(Schema):
+    """Of a hindcast."""
+
+    periods: int  # that are fitted
+    fit: FitSettings  # from what was known by then
 
 
 class Setup(Schema):
@@ -40,12 +48,30 @@ class Setup(Schema):
     assumptions: CostAssumptions | None = None  # for pricing them
     wants_controls: bool = True
     unfinished: list[QualityRow] = []  # the newest periods, which were cut from the series
+    is_pooled: bool = False
+    pooled_priors: dict[str, str] = {}  # they stand over those of `fit`, once the country's places have been pooled
+    hindcast: Origin | None = None
 
     def built_model(self) -> Model:
         return _built(self.model.model_dump_json(by_alias=True))
 
     def problem(self) -> Problem:
-        return Problem(self.built_model(), self.series, self.fit, Document(self.name, None), self.programme)
+        fit = self.fit.model_copy(update={"priors": self.fit.priors | self.pooled_priors})
+        return Problem(self.built_model(), self.series, fit, Document(self.name, None), self.programme)
+
+    def with_priors(self, pooled_priors: dict[str, str]) -> Self:
+        return self.model_copy(update={"pooled_priors": pooled_priors})
+
+    def in_pool(self, pool: Pool | None) -> Self:
+        """With its pooled priors, if it has any."""
+        return self.with_priors(pool.places[self.name].priors) if pool and self.name in pool.places else self
+
+    def at_origin(self) -> Self:
+        """With only the counts, the campaigns and the surveys that its hindcast may know."""
+        assert self.hindcast and self.programme
+        series = self.series.part(slice(self.hindcast.periods)).trimmed()
+        known = {"series": series, "fit": self.hindcast.fit, "programme": self.programme.known_by(series.ends[-1])}
+        return self.model_copy(update=known)
 
     @property
     def limits(self) -> dict[str, float]:
@@ -58,8 +84,19 @@ class Setup(Schema):
         return digest([self._reduced().model_dump_json(exclude={"name"})])
 
     def fit_alone(self) -> Self:
-        """Without backtests, controls or plans."""
-        return self.model_copy(update={"backtests": 0, "wants_controls": False, "request": None, "assumptions": None})
+        """Without backtests, controls, plans or a hindcast."""
+        without = dict.fromkeys(["request", "assumptions", "hindcast"])
+        return self.model_copy(update={"backtests": 0, "wants_controls": False, **without})
+
+    def for_pilot(self) -> Self | None:
+        return self.for_sampling() if self.is_pooled else None
+
+    def for_hindcast_pilot(self) -> Self | None:
+        return self.at_origin().for_pilot() if self.hindcast else None
+
+    def for_hindcast(self) -> Self | None:
+        kept = {"sampler": self.sampler, "programme": self.programme, "request": self.request}
+        return self._reduced(hindcast=self.hindcast, **kept) if self.hindcast else None
 
     def for_posterior(self) -> Self:
         """For what needs nothing but the draws."""

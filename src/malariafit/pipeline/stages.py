@@ -18,7 +18,9 @@ from malariafit.results import files
 from malariafit.results.backtest import Backtests
 from malariafit.results.control import Strategies
 from malariafit.results.fit import Calibration, FitRecord, Optima
+from malariafit.results.hindcast import Hindcast
 from malariafit.results.plans import Plans
+from malariafit.results.pooling import Pilot
 from malariafit.results.projections import Projections, Simulation
 from malariafit.results.records import Failure, Result
 from malariafit.results.summary import Diagnostics, ForecastRecord, ReproductionNumbers, Sensitivity, Summary
@@ -27,6 +29,7 @@ if TYPE_CHECKING:
     from malariafit.pipeline.setup import Setup
 
 Output = Result | Calibration | Simulation
+HINDCAST_FOLDER = "hindcast"  # for its pilot fits and their pool
 
 
 @dataclass(frozen=True)
@@ -38,10 +41,13 @@ class Stage:
     with_draws: type[Calibration] | type[Simulation] | None = None  # what it returns, if that is more than the record
     is_optional: bool = False  # a place has results to show even if it fails
     has_checkpoint: bool = False
+    pool: str | None = None  # the country's rule whose result it is also given, if its place is pooled
+    repeats: str | None = None  # the stage whose module it runs, on other inputs
+    subfolder: str = ""  # of the place's, for its files
 
     @property
     def module(self) -> str:
-        return f"malariafit.pipeline.{self.name}"
+        return f"malariafit.pipeline.{self.repeats or self.name}"
 
     @property
     def tables(self) -> list[str]:
@@ -53,17 +59,21 @@ class Stage:
     def outputs(self) -> list[str]:
         """Its files, within a place's folder."""
         draws = [self.with_draws.DRAWS_FILE] if self.with_draws else []
-        return [self.record.FILE, *draws, *(files.table_path(Path(), name).as_posix() for name in self.tables)]
+        names = [self.record.FILE, *draws, *(str(files.table_path(Path(), name)) for name in self.tables)]
+        return [Path(self.subfolder, name).as_posix() for name in names]
 
     def parsed(self, inputs: str) -> BaseModel:
         """Its inputs, from JSON."""
         kind: type[BaseModel] = next(iter(get_type_hints(import_module(self.module).run).values()))
         return kind.model_validate_json(inputs)
 
-    def run(self, inputs: BaseModel, earlier: list[Output | Failure], **keywords: Any) -> Output | Failure:
-        """It fails with the reason of any earlier stage that did."""
-        for failure in (each for each in earlier if isinstance(each, Failure)):
-            return failure
+    def run(self, inputs: Any, earlier: list[Output | Failure], **keywords: Any) -> Output | Failure:
+        """It fails with the reason of any earlier stage that did. It has the priors of any fit that it reads."""
+        for each in earlier:
+            if isinstance(each, Failure):
+                return each
+            if isinstance(record := record_of(each), Optima | FitRecord) and record.pooled_priors:
+                inputs = inputs.with_priors(record.pooled_priors)
         try:
             return import_module(self.module).run(inputs, *earlier, **keywords)
         except MalariafitError as error:
@@ -72,6 +82,7 @@ class Stage:
             return Failure(failure=f"the numerics broke down ({error}). Check the counts.")
 
     def load(self, folder: Path) -> Output | Failure:
+        folder = folder / self.subfolder
         if not self.with_draws:
             return files.load_or_failure(self.record, folder)
         record = files.load_or_failure(self.record, folder, tables=())
@@ -79,7 +90,8 @@ class Stage:
 
 
 _LISTED = [
-    Stage("least_squares", Optima, lambda setup: setup.for_sampling()),
+    Stage("pilot", Pilot, lambda setup: setup.for_pilot(), is_optional=True),
+    Stage("least_squares", Optima, lambda setup: setup.for_sampling(), pool="pool"),
     Stage(
         "mcmc",
         FitRecord,
@@ -104,10 +116,21 @@ _LISTED = [
         reads=("mcmc",),
         with_draws=Simulation,
         is_optional=True,
+        pool="pool",
     ),
     Stage("costs", Plans, lambda setup: setup.assumptions, reads=("projections",), is_optional=True),
+    Stage(
+        "hindcast_pilot",
+        Pilot,
+        lambda setup: setup.for_hindcast_pilot(),
+        is_optional=True,
+        repeats="pilot",
+        subfolder=HINDCAST_FOLDER,
+    ),
+    Stage("hindcast", Hindcast, lambda setup: setup.for_hindcast(), is_optional=True, pool="hindcast_pool"),
 ]
 STAGES = {stage.name: stage for stage in _LISTED}  # each after those that it reads
+POOLS = {"pool": STAGES["pilot"], "hindcast_pool": STAGES["hindcast_pilot"]}  # a country's rules, and what each gathers
 
 
 def record_of(output: Output) -> Result:

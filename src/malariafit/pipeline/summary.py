@@ -49,6 +49,7 @@ def run(
         recent=ahead.recent,
         quality=diagnostics.quality,
         alert=ahead.alert,
+        plausibility=diagnostics.plausibility,
         data=diagnostics.data,
         observation=diagnostics.observation,
         seed=setup.seed,

@@ -21,6 +21,7 @@ from malariafit.results.country import (
     CutChangeRow,
     CutRow,
     StrategyRow,
+    TrialsComparison,
 )
 from malariafit.results.plans import OrderRow
 from malariafit.results.projections import BUSINESS_AS_USUAL, Purchase, Simulation
@@ -59,7 +60,9 @@ def allocate(
     )
     curve = list(_curve_rows(options, steps, held))
     beyond = [row.cost_per_unit for row in curve if not knapsack.is_within(row.cost, amount)]
+    if_trials_hold, under_trials = _under_trials(options, assumptions, best, amount - held)
     budget = Budget(
+        under_trials=under_trials,
         amount=amount,
         is_stated=rules.budget is not None,
         currency=assumptions.currency,
@@ -72,7 +75,7 @@ def allocate(
         without_history=sum(not each.projections.history for each in options.simulations),
     )
     rows = _allocation_rows(
-        options, [place for place, _ in planned], best, _chances(options, amount - held, budget.draws)
+        options, [place for place, _ in planned], best, if_trials_hold, _chances(options, amount - held, budget.draws)
     )
     return budget, CountryTables(
         allocation=[*rows, *(_held_row(place, assumptions) for place in unfitted)],
@@ -103,6 +106,28 @@ def _too_small(options: Options, amount: float, held: float, assumptions: CostAs
     )
 
 
+def _under_trials(
+    options: Options, assumptions: CostAssumptions, best: Array, budget: float
+) -> tuple[Array, TrialsComparison | None]:
+    """The best choice among the same plans at the same costs, were new ITNs and IRS to work as in the trials."""
+    if not any(each.draws.trials_over_local.size for each in options.simulations):
+        return best, None
+    # One place at a time, since a second set of draws for a whole country would double the memory.
+    cases, effects = np.zeros((2, *options.costs.shape))
+    for place, simulation in enumerate(options.simulations):
+        believed = Options.of([simulation.as_in_trials()], assumptions, options.rules)
+        plans = believed.costs.shape[1]
+        cases[place, :plans], effects[place, :plans] = averted(believed.cases)[0].mean(axis=1), believed.mean_effects[0]
+    choice = knapsack.best_within(options.allowed_costs, effects, budget)
+    assert choice is not None
+    return choice, TrialsComparison(
+        places_changed=int((choice != best).sum()),
+        cases_averted=knapsack.total(cases, best),
+        most_averted=knapsack.total(cases, choice),
+        cases_averted_locally=options.summed(averted(options.cases), choice).mean(),
+    )
+
+
 def _chances(options: Options, budget: float, draws: int) -> Array:
     """(place, plan): the share of draws in whose own optimum it is."""
     times = np.zeros(options.costs.shape)
@@ -114,7 +139,7 @@ def _chances(options: Options, budget: float, draws: int) -> Array:
 
 
 def _allocation_rows(
-    options: Options, places: list[CountryPlace], best: Array, chances: Array
+    options: Options, places: list[CountryPlace], best: Array, if_trials_hold: Array, chances: Array
 ) -> Iterator[AllocationRow]:
     for index, (place, option) in enumerate(zip(places, best, strict=True)):
         others = np.where(np.arange(chances.shape[1]) == option, 0, chances[index])
@@ -136,6 +161,7 @@ def _allocation_rows(
             p_runner_up=others.max(),
             held="fixed" if options.location(index) in options.rules.fixed else None,
             analysis=place.analysis,
+            label_under_trials=options.plan(index, if_trials_hold[index]).label,
         )
 
 

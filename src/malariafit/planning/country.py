@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from malariafit.documents import Schema
 from malariafit.errors import MalariafitError
+from malariafit.planning import national_effects
 from malariafit.planning.allocation import CountryPlace, allocate
 from malariafit.planning.rules import Rules
 from malariafit.planning.settings import CostAssumptions
@@ -34,4 +35,9 @@ def country_of(setup: CountrySetup, summaries: Mapping[str, Summary], simulation
         budget, tables = allocate(planned, unfitted, setup.assumptions, setup.rules)
     except MalariafitError as error:
         return Country(totals=totals, warning=warning, budget_failure=str(error))
-    return Country(totals=totals, warning=warning, budget=budget, tables=tables)
+    fitted = [simulation for _, simulation in planned]
+    effects = {
+        "national_campaign_effects": list(national_effects.campaign_rows(fitted)),
+        "product_effects": list(national_effects.product_rows(fitted)),
+    }
+    return Country(totals=totals, warning=warning, budget=budget, tables=tables.model_copy(update=effects))

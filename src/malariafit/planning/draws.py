@@ -10,36 +10,42 @@ from scipy.special import ndtri
 from malariafit.arrays import Values
 from malariafit.calibration.priors import Prior, parse_prior
 from malariafit.calibration.problem import Problem
-from malariafit.campaigns.products import potency_name
-from malariafit.models.expressions import parse
+from malariafit.campaigns.products import factor_name, potency_name
+from malariafit.campaigns.rounds import trial_effect_name
+from malariafit.interventions import INTERVENTIONS
 from malariafit.models.model import batch_size, selected
 from malariafit.planning.seeds import generator, z_scores
-from malariafit.programme.products import field_effects, quantities
+from malariafit.pooling.joint import Pooling, joint_draws
+from malariafit.programme.products import field_effects
 from malariafit.results.posterior import Posterior
 
 
-def assumption(problem: Problem, name: str) -> Prior | float:
-    """What the settings say of a quantity of the campaigns."""
-    if name in problem.settings.set:
-        return float(parse(problem.settings.set[name], {}))
-    return parse_prior(problem.settings.priors.get(name, quantities()[name].prior), {})
-
-
-def paired_draws(problem: Problem, posterior: Posterior, count: int, seed: int, vary_products: bool) -> Values:
+def paired_draws(
+    problem: Problem, posterior: Posterior, count: int, seed: int, vary_products: bool, pooling: Pooling | None = None
+) -> Values:
     assert problem.programme
-    rows = generator(seed, f"rows of {problem.series.location}").permutation(posterior.points[..., 0].size)[:count]
-    parameters = problem.completed(_in_step(posterior.at(rows)[0], seed))
+    rng, stored = generator(seed, f"rows of {problem.series.location}"), posterior.points[..., 0].size
+    if pooling:
+        drawn = joint_draws(pooling, posterior.at(np.arange(stored))[0], count, rng)
+    else:
+        drawn = _in_step(posterior.at(rng.permutation(stored)[:count])[0], seed)
+    parameters = problem.completed(drawn)
     count = batch_size(parameters)
-    for name in quantities().keys() - parameters.keys():
-        stated = assumption(problem, name)
+    for name in problem.programme.quantities.keys() - parameters.keys():
+        stated = problem.assumption(name)
         parameters[name] = (
             stated.value(z_scores(seed, name, count)) if isinstance(stated, Prior) else np.full(count, stated)
         )
+    for kind, intervention in INTERVENTIONS.items():
+        if prior := intervention.field_effect_in_trials:
+            parameters[trial_effect_name(kind)] = parse_prior(prior, {}).value(z_scores(seed, f"field_{kind}", count))
     if vary_products:
-        used = {campaign.product for campaign in problem.programme.history}  # the field effect was learned for those
-        for intervention, own in problem.programme.products:
-            for product in own.keys() - used:
-                name = potency_name(intervention, product)
+        # A field effect that was learned, here or in the country's other places, already holds the product's own error.
+        learned = {factor_name(campaign.product) for campaign in problem.programme.history}
+        learned |= pooling.place.priors.keys() if pooling else set()
+        for kind, own in problem.programme.products:
+            for product in (product for product in own if factor_name(product) not in learned):
+                name = potency_name(kind, product)
                 parameters[name] = own[product].uncertainty * z_scores(seed, name, count)
     return parameters
 

@@ -1,5 +1,7 @@
 """A programme's record: what its past campaigns averted, and what had to be assumed of the place."""
 
+from collections.abc import Container
+
 import numpy as np
 
 from malariafit.arrays import Array, Values
@@ -9,13 +11,13 @@ from malariafit.calibration.process import Process
 from malariafit.campaigns.campaign import Campaign
 from malariafit.interventions import INTERVENTIONS
 from malariafit.observation.surveys import Surveys
-from malariafit.planning.draws import assumption
 from malariafit.programme.products import Products, quantities
 from malariafit.results.posterior import Posterior
 from malariafit.results.projections import Event, Past, PastRow, QuantityRow, SurveyRow
 from malariafit.results.records import Interval, intervals
 
 CENTRAL_Z_SCORES = np.array([0, -1.959964, 1.959964])
+POOLED = "The counts of the country's other places, by partial pooling"
 
 
 def events(campaigns: list[Campaign], products: Products) -> list[Event]:
@@ -70,10 +72,14 @@ def past_campaigns(process: Process, parameters: Values, scale: Array) -> tuple[
     ]
 
 
-def assumptions(problem: Problem, posterior: Posterior) -> list[QuantityRow]:
+def assumptions(problem: Problem, posterior: Posterior, pooled: Container[str]) -> list[QuantityRow]:
+    """A product's factor is listed only if this place's counts, or its country's, bear on it."""
+    assert problem.programme
     rows = []
-    for name, quantity in quantities().items():
-        stated = assumption(problem, name)
+    for name, quantity in problem.programme.quantities.items():
+        if name not in quantities() and name not in posterior.draws and name not in pooled:
+            continue
+        stated = problem.assumption(name)
         ends = stated.value(CENTRAL_Z_SCORES) if isinstance(stated, Prior) else [stated] * 3
         prior, fitted = Interval(median=ends[0], lower=ends[1], upper=ends[2]), posterior.draws.get(name)
         is_default = problem.settings.priors.get(name, quantity.prior) == quantity.prior and isinstance(stated, Prior)
@@ -85,7 +91,8 @@ def assumptions(problem: Problem, posterior: Posterior) -> list[QuantityRow]:
                 value=prior if fitted is None else Interval.of(fitted.ravel()),
                 prior=prior,
                 learned=1 - stated.z_score(fitted).var() if isinstance(stated, Prior) and fitted is not None else 0.0,
-                source=quantity.source if is_default else "Given by the user",
+                source=POOLED if name in pooled else quantity.source if is_default else "Given by the user",
+                is_pooled=name in pooled,
             )
         )
     return rows

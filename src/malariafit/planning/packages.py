@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Mapping, Sequence
-from datetime import date, timedelta
+from datetime import date
 
 import numpy as np
 
@@ -46,7 +46,9 @@ class Packages:
         return combined
 
     def products(self, intervention: Intervention) -> Mapping[str, Product]:
-        return self._products.of(intervention.name)
+        used = {campaign.product for campaign in self.history}
+        own = self._products.of(intervention.name)
+        return {name: product for name, product in own.items() if name in used or not product.only_where_used}
 
     def coverage(self, intervention: Intervention) -> float:
         """That of the config; else the usual, or that of business as usual if it is higher."""
@@ -64,11 +66,11 @@ class Packages:
     def cases_with(self, intervention: Intervention, campaigns: list[Campaign]) -> float:
         return float(np.nanmean(self._pilot.episodes(self._without(intervention) + campaigns).sum(axis=1)))
 
-    def best_timed(self, intervention: Intervention, rounds: Sequence[timedelta]) -> list[Option]:
+    def best_timed(self, intervention: Intervention) -> list[Option]:
         years = range(self.start.year - 1, self.end.year + 1)
         options = {
             (product, month): self.option(
-                intervention, product, [date(year, month, 1) + after for year in years for after in rounds]
+                intervention, product, [date(year, month, 1) + after for year in years for after in intervention.rounds]
             )
             for product in self.products(intervention)
             for month in MONTHS

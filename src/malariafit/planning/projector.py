@@ -58,12 +58,10 @@ class Projector:
 
     def episodes(self, plan: list[Campaign]) -> Array:
         """(draw, period), reported or not."""
-        process, shape = self.process, (batch_size(self.parameters), len(self.days))
+        process, positions = self.process, np.searchsorted(self.days, self.edges - 1e-6)
         inputs = process.inputs(self.season, process.effects(self.parameters, self.days, self.campaigns(plan)))
-        # With a table for every input, all plans share one kernel.
-        unchanged = {name: np.broadcast_to(entry.value, shape) for name, entry in process.model.file.inputs.items()}
-        places = np.searchsorted(self.days, self.edges - 1e-6)
-        return process.true_counts(self.values, self.days, places, unchanged | inputs)
+        every_input = process.with_every_input(inputs, batch_size(self.parameters), len(self.days))
+        return process.true_counts(self.values, self.days, positions, every_input)
 
     def treated(self, plan: list[Campaign]) -> Array:
         """(draw, period): the share of episodes."""

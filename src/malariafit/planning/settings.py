@@ -41,6 +41,11 @@ def _as_price(entry: object) -> object:
     return entry if isinstance(entry, dict | Price) else {"price": entry}
 
 
+def _as_label(period: object) -> object:
+    """YAML reads 2022-08-01 as a date."""
+    return period.isoformat() if isinstance(period, date) else period
+
+
 class PlanningOptions(Schema):
     history: str | None = Field(None, description="The file of past campaigns.")
     places: str | None = Field(None, description="The file of what is known of each place.")
@@ -48,6 +53,11 @@ class PlanningOptions(Schema):
     place: Facts = Field(Facts(), description="What holds for every place, unless the places file says otherwise.")
     field_effect: Annotated[float, Field(ge=0, le=3)] | None = Field(None, description="Fixes the field effects.")
     products: dict[str, JsonValue] = Field({}, description="Changes to the products' effects, and new products.")
+    pool: bool | None = Field(None, description="Partial pooling across the places. Default: from five places.")
+    priors_from: str | None = Field(None, description="An earlier pooled.csv, to take as the priors.")
+    hindcast: Annotated[str | None, BeforeValidator(_as_label)] = Field(
+        None, description="Also fit up to this period, project the campaigns that followed, and score that."
+    )
     coverage: Coverage = Field(Coverage(), description="Of the packages.")
     model_error: bool = Field(True, description="Carry the compact model's own error.")
     prices: dict[str, Annotated[Price, BeforeValidator(_as_price)]] = Field({}, description="By product.")

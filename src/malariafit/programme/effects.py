@@ -20,7 +20,7 @@ class Effects:
         self._vector, self._days = programme.vector, days
         begun = [campaign for campaign in campaigns if campaign.day.toordinal() < days[-1]]
         self._rounds = {
-            name: Rounds(own, programme.products.of(name), programme.vector, days)
+            name: Rounds(own, programme.products.of(name), programme.vector, days, programme.net_loss)
             for name in INTERVENTIONS
             if (own := of_kind(begun, name))
         }

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from pydantic import JsonValue, create_model
 
-from malariafit.campaigns.intervention import Quantity
-from malariafit.campaigns.products import Product
+from malariafit.campaigns.intervention import Intervention, Quantity
+from malariafit.campaigns.products import Product, factor_name
 from malariafit.documents import Document, Schema, merged
 from malariafit.interventions import INTERVENTIONS
 
@@ -28,6 +28,20 @@ class Products(_ByIntervention):
     def label(self, intervention: str, name: str) -> str:
         return self.of(intervention)[name].label or name if name else intervention
 
+    def factors(self) -> dict[str, Quantity]:
+        """Each product's field effect over its intervention's, for the interventions whose products may differ so."""
+        return {
+            factor_name(name): Quantity(
+                f"Field effect of {product.label or name}, relative to {intervention.label} in general",
+                f"lognormal(1, {intervention.product_spread})",
+                "Our judgement of how far products differ beyond what hut trials show",
+                is_pooled=True,
+            )
+            for intervention in INTERVENTIONS.values()
+            if intervention.product_spread
+            for name, product in self.of(intervention.name).items()
+        }
+
     def only(self, used: set[tuple[str, str]]) -> Self:
         kept = {kind: {name: each for name, each in own.items() if (kind, name) in used} for kind, own in self}
         return self.model_copy(update=kept)
@@ -35,8 +49,23 @@ class Products(_ByIntervention):
 
 def products(changes: Mapping[str, JsonValue] | None = None, context: Document | None = None) -> Products:
     """The shipped ones, with the user's changes laid over them. `context` leads to those in the config."""
-    shipped = {name: each.products for name, each in INTERVENTIONS.items() if each.products}
-    return replace(context or Document("products", None), data=merged(shipped, changes or {})).validate(Products)
+    changes = changes or {}
+    shipped = {name: _not_redefined(each, changes.get(name)) for name, each in INTERVENTIONS.items() if each.products}
+    return replace(context or Document("products", None), data=merged(shipped, changes)).validate(Products)
+
+
+def _not_redefined(intervention: Intervention, changes: JsonValue) -> dict[str, Mapping[str, Any]]:
+    """Its shipped products. One that is offered only where used gives way to a user's whole definition of it."""
+    required = {name for name, field in intervention.product_type.model_fields.items() if field.is_required()}
+    entries = changes.items() if isinstance(changes, dict) else ()
+    defined = {
+        factor_name(str(name)) for name, entry in entries if isinstance(entry, dict) and required <= entry.keys()
+    }
+    return {
+        name: entry
+        for name, entry in intervention.products.items()
+        if not (entry.get("only_where_used") and factor_name(name) in defined)
+    }
 
 
 def field_effects() -> dict[str, Quantity]:

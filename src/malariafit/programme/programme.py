@@ -5,9 +5,10 @@ from typing import Self
 
 from pydantic import PositiveFloat
 
-from malariafit.campaigns.campaign import Campaign
+from malariafit.campaigns.campaign import Campaign, NetLoss
 from malariafit.campaigns.entomology import Vector
-from malariafit.campaigns.products import Share
+from malariafit.campaigns.intervention import Quantity
+from malariafit.campaigns.products import Share, factor_name
 from malariafit.documents import Schema
 from malariafit.interventions import INTERVENTIONS
 from malariafit.programme.products import Products, quantities
@@ -20,6 +21,7 @@ class Facts(Schema):
     treated: Share | None = None
     vector: str | Vector | None = None
     net_life: PositiveFloat | None = None
+    net_loss: NetLoss | None = None
 
     def over(self, other: "Facts") -> Self:
         return self.model_copy(update={name: value for name, value in other if getattr(self, name) is None})
@@ -39,18 +41,29 @@ class Programme(Schema):
     products: Products
     vector: Vector
     surveys: list[Survey] = []
+    net_loss: NetLoss = "smooth"
 
     @property
-    def bearing(self) -> list[str]:
+    def quantities(self) -> dict[str, Quantity]:
+        """Of the interventions, and of each of its products."""
+        return quantities() | self.products.factors()
+
+    @property
+    def bearing(self) -> dict[str, Quantity]:
         """The quantities that its past campaigns bear on."""
         used = {campaign.intervention for campaign in self.history}
         needed = {name for kind in used for name in (f"field_{kind}", *INTERVENTIONS[kind].quantities)}
-        return [name for name, quantity in quantities().items() if name in needed or quantity.always_fitted]
+        needed |= {factor_name(campaign.product) for campaign in self.history}
+        return {name: each for name, each in self.quantities.items() if name in needed or each.always_fitted}
 
     def of_the_past(self) -> Self:
         """With only the products that were used, so that a change to another repeats no fit."""
         used = {(campaign.intervention, campaign.product) for campaign in self.history}
         return self.model_copy(update={"products": self.products.only(used)})
+
+    def known_by(self, day: date) -> Self:
+        history = [campaign for campaign in self.history if campaign.day <= day]
+        return self.surveyed_by(day).model_copy(update={"history": history})
 
     def surveyed_by(self, day: date) -> Self:
         return self.model_copy(update={"surveys": [survey for survey in self.surveys if survey.end <= day]})

@@ -8,13 +8,15 @@ from functools import cached_property
 from statistics import fmean
 
 from malariafit.report.chapter import Chapter
-from malariafit.report.drawings import Curve, Sparkline
+from malariafit.report.drawings import Curve, LogScatter, Sparkline
 from malariafit.report.judgement import LIKELIHOODS
 from malariafit.report.overview import Overview
 from malariafit.results.backtest import Backtests
 from malariafit.results.country import AllocationRow, Country
+from malariafit.results.hindcast import HindcastRow, Skill
 from malariafit.results.maps import Map
 from malariafit.results.plans import OrderRow
+from malariafit.results.pooling import Pool
 from malariafit.results.study import OverviewRow
 from malariafit.results.summary import Summary
 
@@ -68,6 +70,7 @@ class CountryPage:
     chapters: Sequence[Chapter]
     country: Country
     map: Map | None
+    pool: Pool | None = None
 
     @cached_property
     def places(self) -> list[Place]:
@@ -139,6 +142,31 @@ class CountryPage:
     @property
     def share_held(self) -> float:
         return fmean([each.covered_90 for each in self.backtests], [each.periods for each in self.backtests])
+
+    @cached_property
+    def hindcasts(self) -> list[HindcastRow]:
+        found = (each.findings.hindcast for each in self.chapters if each.findings and not each.about.is_total)
+        return [each.scores for each in found if each]
+
+    @property
+    def hindcast_scores(self) -> Skill:
+        return Skill.of(self.hindcasts)
+
+    @property
+    def hindcast_plot(self) -> LogScatter:
+        ends = [(row.change, row.projected_change.lower, row.projected_change.upper) for row in self.hindcasts]
+        return LogScatter([value for own in ends for value in own])
+
+    def warned_of(self, kind: str) -> list[str]:
+        """The places that have that kind of warning."""
+        return [each.about.label for each in self.chapters if kind in (doubt.kind for doubt in each.doubts)]
+
+    def product_label(self, product: str) -> str:
+        return next((row.label for row in self.country.tables.product_effects if row.product == product), product)
+
+    @property
+    def changed_under_trials(self) -> list[AllocationRow]:
+        return [row for row in self.country.tables.allocation if row.label_under_trials not in ("", row.label)]
 
     @property
     def close_calls(self) -> list[AllocationRow]:

@@ -90,6 +90,30 @@ class Curve:
         return _ticks(self._most_cases)
 
 
+class LogScatter:
+    """Ratios against ratios, on one logarithmic scale that holds 1 and all the `values`."""
+
+    LEFT, RIGHT, TOP, BOTTOM = 64, 545, 28, 360
+    FURTHEST = 6  # doublings from 1; a point beyond is drawn at the edge
+
+    def __init__(self, values: Iterable[float]) -> None:
+        doublings = np.clip(np.log2([0.5, 2, *values]), -self.FURTHEST, self.FURTHEST)
+        self._low, self._high = int(np.floor(np.nanmin(doublings))), int(np.ceil(np.nanmax(doublings)))
+
+    def _along(self, value: float) -> float:
+        return float(np.clip((np.log2(value) - self._low) / (self._high - self._low), 0, 1))
+
+    def x(self, value: float) -> float:
+        return round(self.LEFT + (self.RIGHT - self.LEFT) * self._along(value), 1)
+
+    def y(self, value: float) -> float:
+        return round(self.BOTTOM - (self.BOTTOM - self.TOP) * self._along(value), 1)
+
+    @property
+    def ticks(self) -> list[float]:
+        return [float(f"{2.0**power:.3g}") for power in range(self._low, self._high + 1)]
+
+
 def _ticks(most: float) -> list[tuple[float, str]]:
     """At most six round numbers from zero, each with its label."""
     power = 10 ** np.floor(np.log10(most / 5))

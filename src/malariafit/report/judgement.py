@@ -7,14 +7,18 @@ import numpy as np
 
 from malariafit.results.backtest import Backtests
 from malariafit.results.fit import Loo
+from malariafit.results.hindcast import HindcastRow
 from malariafit.results.plans import PlanRow, Plans, WorthRow
-from malariafit.results.projections import BUSINESS_AS_USUAL, STOP, SurveyRow
+from malariafit.results.projections import BUSINESS_AS_USUAL, STOP, ProductEffectRow, SurveyRow
 from malariafit.results.quality import QualityRow
 from malariafit.results.study import Findings
-from malariafit.results.summary import FitRow, PriorShiftRow, Summary
+from malariafit.results.summary import FitRow, Parameter, Plausibility, PriorShiftRow, Summary
 
 POOR_FIT = 0.5  # of the variance explained
 SURPRISING = 0.01  # a predictive check's tail probability
+CONFLICT, CONFLICT_AMONG_MANY = 0.01, 0.0005  # tail probabilities under the prior
+# The chance of being above its limit at which a check fails. The share treated is seldom known well.
+IMPLAUSIBLE = {"eir": 0.5, "prevalence": 0.5, "reported_over_treated": 0.8}
 LOW_COVERAGE = 0.8  # of intervals that should hold 90% or 95%
 ENOUGH_PERIODS = 20  # to judge the coverage of past forecasts
 LEVEL = 0.95  # a forecast error of at least this share of the baseline's is no clear win
@@ -48,6 +52,10 @@ def concerns(findings: Findings) -> list[str]:
         "preview": summary.preview,
         "not_converged": not summary.converged and not summary.preview,
         "several_modes": summary.converged and len(sizeable_modes(summary)) > 1,
+        "implausible_eir": implausible(summary, "eir"),
+        "implausible_prevalence": implausible(summary, "prevalence"),
+        "implausible_reporting": implausible(summary, "reported_over_treated") and not is_over_reported(summary),
+        "prior_conflict": conflicts(summary),
         "no_r0": summary.r0.undefined,
         "partial_period": summary.quality.newest_left_out,
         "outliers": summary.quality.slips,
@@ -57,6 +65,7 @@ def concerns(findings: Findings) -> list[str]:
         "overdispersed": checks.dispersion_p < SURPRISING or checks.coverage_95 < LOW_COVERAGE,
         "baseline_wins": tested and winner(tested) == "baseline",
         "narrow_forecasts": tested and tested.periods >= ENOUGH_PERIODS and tested.covered_90 < LOW_COVERAGE,
+        "poor_hindcast": findings.hindcast and is_poor(findings.hindcast.scores),
         "few_cases": findings.plans and has_few_cases(findings),
         "over_reported": projections and is_over_reported(summary),
         "survey_missed": projections and any(_is_missed(survey) for survey in projections.tables.surveys),
@@ -67,6 +76,30 @@ def concerns(findings: Findings) -> list[str]:
         "failed_controls": control and control.failed,
     }
     return [name for name, found in applies.items() if found]
+
+
+def implausible(summary: Summary, quantity: str) -> Plausibility | None:
+    """The check of that quantity, if it failed."""
+    failed = (each for each in summary.plausibility if each.p_above > IMPLAUSIBLE[each.quantity])
+    return next((each for each in failed if each.quantity == quantity), None)
+
+
+def conflicts(summary: Summary) -> list[Parameter]:
+    """The parameters whose priors the counts reject, worst first. Those of the season and the trend are many."""
+    levels = {
+        name: CONFLICT if entry.role == "main" else CONFLICT_AMONG_MANY for name, entry in summary.parameters.items()
+    }
+    rejected = [entry for name, entry in summary.parameters.items() if entry.conflict_p < levels[name]]
+    return sorted(rejected, key=lambda entry: entry.conflict_p)
+
+
+def is_poor(hindcast: HindcastRow) -> bool:
+    return hindcast.periods >= ENOUGH_PERIODS and hindcast.coverage < LOW_COVERAGE
+
+
+def departs_from_trials(row: ProductEffectRow) -> bool:
+    """Whether a product that was used here did less, or more, than the trials' interval allows."""
+    return bool(row.places) and (row.ratio.median > row.trials.upper or row.ratio.median < row.trials.lower)
 
 
 def outliers(summary: Summary) -> list[QualityRow]:

@@ -15,10 +15,13 @@ from malariafit.results import files
 from malariafit.results.country import Country
 from malariafit.results.figures import figure_path
 from malariafit.results.papers import CLAIMS_FILE, PAPERS_FOLDER, Audits
+from malariafit.results.pooling import Pool
+from malariafit.results.projections import Projections
+from malariafit.results.records import Result
 from malariafit.results.study import JOINED_TABLES, PAGE_FILE, WORKBOOK_FILE, Contents, Group, Outcome, OutcomeTables
 
 LARGEST_SHEET = 1e6  # bytes; a longer joined table is left to its CSV file
-BRIEFLY = ("fit", "forecast", "data_quality", "surveys", "plans")  # the tables that a place's row and warnings need
+BRIEFLY = ("fit", "forecast", "data_quality", "surveys", "plans", "hindcast")  # what a place's row and warnings need
 
 
 def write_report(contents: Contents, results: Path) -> None:
@@ -32,22 +35,40 @@ def write_report(contents: Contents, results: Path) -> None:
     outcome = _outcome(chapters, singles, list(countries.values()))
     warning = files.warning_for(converged=True, preview=contents.preview)
     files.save(outcome, results, warning, ["overview"] if "overview" in contents.tables else [])
-    planned = [chapter.folder for chapter in chapters if not _lacks_plans(chapter)]
-    for name in JOINED_TABLES.keys() & contents.tables:
-        files.join_tables(JOINED_TABLES[name], name, planned, results)
-    if "allocation" in contents.tables:
-        files.join_tables(Country, "allocation", list(budgeted), results)
+    _join_tables(contents, chapters, countries, results)
 
     sheets = [table for chapter in singles for table in chapter.table_files]
     sheets += [("all places", files.table_path(results, name)) for name in files.table_names(outcome)]
     for folder, each in budgeted.items():
         sheets += [(each.overview.title, files.table_path(folder, name)) for name in files.table_names(each.country)]
-    joined = [files.table_path(results, name) for name in JOINED_TABLES if planned and countries]
+    is_planned = countries and not all(map(_lacks_plans, chapters))
+    shown = [name for name in (*JOINED_TABLES, "pooled") if is_planned and name in contents.tables]
+    joined = [files.table_path(results, name) for name in shown]
     sheets += [("all places", path) for path in joined if path.stat().st_size < LARGEST_SHEET]
     if papers:
         sheets.append(("papers", papers / CLAIMS_FILE))
         sheets += [("papers", files.table_path(papers, name)) for name in files.load(Audits, papers).table_names]
     write_page(results, page, sheets)
+
+
+def _join_tables(
+    contents: Contents, chapters: list[Chapter], countries: dict[Path, CountryPage], results: Path
+) -> None:
+    def having(kind: type[Result], among: list[Chapter]) -> list[Path]:
+        return [each.folder for each in among if each.findings and kind in map(type, each.findings.parts)]
+
+    budgeted = [folder for folder, each in countries.items() if each.country.budget]
+    in_a_country = {name for group in contents.groups for name in group.analyses}
+    alone = [chapter for chapter in chapters if chapter.about.name not in in_a_country]
+    sources: dict[str, tuple[type[Result], list[Path]]] = {
+        **{name: (kind, having(kind, chapters)) for name, kind in JOINED_TABLES.items()},
+        "allocation": (Country, budgeted),
+        "product_effects": (Country, budgeted + having(Projections, alone)),
+        "pooled": (Pool, [folder for folder, each in countries.items() if each.pool]),
+    }
+    for name in sources.keys() & contents.tables:
+        kind, folders = sources[name]
+        files.join_tables(kind, name, folders, results)
 
 
 def _outcome(chapters: list[Chapter], singles: list[Chapter], countries: list[CountryPage]) -> Outcome:
@@ -75,7 +96,9 @@ def _headlines(singles: list[Chapter], countries: list[CountryPage]) -> list[str
 def _country_page(group: Group, chapters: list[Chapter], results: Path) -> CountryPage:
     members = set(group.analyses)
     places = [chapter for chapter in chapters if chapter.about.name in members]
-    return CountryPage(overview(group.title, places), places, files.load(Country, results / group.folder), group.map)
+    folder = results / group.folder
+    pool = files.load(Pool, folder, ("pooled",)) if group.is_pooled else None
+    return CountryPage(overview(group.title, places), places, files.load(Country, folder), group.map, pool)
 
 
 def write_page(folder: Path, page: str, tables: list[tuple[str, Path]]) -> None:

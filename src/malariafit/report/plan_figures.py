@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from malariafit.report import judgement, style
 from malariafit.report.style import BLACK, BLUE, COLOURS, DASHES, GREEN, GREY, ORANGE, PINK, RED, Painter, band, middles
+from malariafit.results.hindcast import Hindcast
 from malariafit.results.plans import Plans
 from malariafit.results.projections import BUSINESS_AS_USUAL, STOP, Event, Projections
 from malariafit.results.summary import Summary
@@ -62,6 +63,22 @@ def _past(summary: Summary, projections: Projections) -> Figure:
     band(axes, middles(rows), [row.expected for row in rows], BLUE, "With them")
     axes.plot(middles(fitted), [row.cases for row in fitted], "o", color=BLACK, ms=2.5, label="Reported")
     _mark_campaigns(axes, projections.history, rows[0].start)
+    axes.set(ylabel=f"Reported cases a {summary.data.cadence}", ylim=(0, 1.08 * axes.get_ylim()[1]))
+    style.dated(axes, 8)
+    style.legend_above(figure, 3)
+    return figure
+
+
+def _hindcast(summary: Summary, hindcast: Hindcast) -> Figure:
+    rows, origin = hindcast.tables.hindcast_periods, hindcast.scores.fitted_to
+    shown = [row for row in summary.tables.fit if origin.year - YEARS_SHOWN < row.end.year and row.end <= rows[-1].end]
+    counts = judgement.believed(summary, shown)
+    figure, (axes,) = style.panels(height=3.0)
+    band(axes, middles(rows), [row.projected for row in rows], BLUE, "Projected, given the campaigns")
+    axes.plot(middles(rows), [row.baseline for row in rows], "--", color=ORANGE, lw=1.2, label="The last year repeated")
+    axes.plot(middles(counts), [row.cases for row in counts], "o", color=BLACK, ms=2.5, label="Reported")
+    axes.axvline(date2num(origin), color=GREY, lw=0.8)
+    _mark_campaigns(axes, [event for event in hindcast.history if event.date <= rows[-1].end], shown[0].start)
     axes.set(ylabel=f"Reported cases a {summary.data.cadence}", ylim=(0, 1.08 * axes.get_ylim()[1]))
     style.dated(axes, 8)
     style.legend_above(figure, 3)
@@ -129,6 +146,7 @@ PAINTERS: dict[str, Painter] = {
     "past_campaigns": lambda found: (
         _past(found.summary, found.projections) if found.projections and found.projections.past else None
     ),
+    "hindcast": lambda found: _hindcast(found.summary, found.hindcast) if found.hindcast else None,
     "plan_timing": lambda found: (
         _timing(found.projections) if found.projections and found.projections.timings else None
     ),

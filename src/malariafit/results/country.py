@@ -3,6 +3,7 @@
 from typing import Literal
 
 from malariafit.results.plans import OrderRow
+from malariafit.results.projections import ProductEffectRow
 from malariafit.results.records import Interval, Number, Record, Result, Tables
 
 
@@ -33,6 +34,7 @@ class AllocationRow(Record):
     p_runner_up: Number
     held: Literal["fixed", "not fitted"] | None
     analysis: str
+    label_under_trials: str = ""  # of its plan, were new ITNs and IRS to work as in the trials
 
 
 class StrategyRow(Record):
@@ -80,6 +82,26 @@ class CutChangeRow(Record):
     more_cases: Number
 
 
+class NationalEffectRow(Record):
+    """One product's campaigns of one calendar year, each over its own twelve months."""
+
+    year: int
+    intervention: str
+    product: str
+    ratio: Interval  # of the episodes, to those without that campaign
+    places: int
+    campaigns: int
+
+
+class TrialsComparison(Record):
+    """The same budget, were new ITNs and IRS to work as in the trials. Cases averted are means, from stopping."""
+
+    places_changed: int  # whose plan would be another
+    cases_averted: Number  # by the chosen plans, if the trials are right
+    most_averted: Number  # by the best plans for that case
+    cases_averted_locally: Number  # by those same plans, if the local counts are right
+
+
 class Budget(Record):
     amount: float
     is_stated: bool
@@ -91,6 +113,7 @@ class Budget(Record):
     next_step_cost: float | None  # for a case or a DALY more; None if nothing more can be bought
     unpriced: list[str]  # places that were not fitted, and whose business as usual has no known cost
     without_history: int  # places
+    under_trials: TrialsComparison | None = None  # None where no count had a say in the field effects
 
 
 class CountryTables(Tables):
@@ -100,6 +123,8 @@ class CountryTables(Tables):
     budget_curve: list[CurveRow] = []
     budget_cuts: list[CutRow] = []
     budget_cut_changes: list[CutChangeRow] = []
+    national_campaign_effects: list[NationalEffectRow] = []
+    product_effects: list[ProductEffectRow] = []
 
 
 class Country(Result):

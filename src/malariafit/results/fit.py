@@ -89,6 +89,7 @@ class Optima(OfSeries):
     by_ensemble: list[list[Point]]
     modes: list[Peak]
     solver: Solves
+    pooled_priors: dict[str, str] = {}  # which stood over the place's own
     tables: OptimaTables
 
 
@@ -108,6 +109,7 @@ class FitRecord(OfSeries):
     solver: Solves
     loo: Loo
     why_no_r0: str = ""  # empty if the model has one
+    pooled_priors: dict[str, str] = {}  # which stood over the place's own
     tables: FitTables
 
 

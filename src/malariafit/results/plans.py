@@ -89,6 +89,7 @@ class Plans(OfSeries):
     evpi: float
     deaths_per_case: float
     dalys_per_death: float
+    recommended_under_trials: str = ""  # were new ITNs and IRS to work as in the trials
     tables: PlansTables
 
     def row(self, plan: str) -> PlanRow:

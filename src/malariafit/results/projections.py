@@ -1,7 +1,7 @@
 """futures.json: what past campaigns did, and what each plan would do, before any price is put on it."""
 
 import zipfile
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
 from typing import Any, ClassVar, Literal, Self
@@ -66,6 +66,7 @@ class QuantityRow(Record):
     prior: Interval
     learned: Number  # the share of the prior's variance that the counts removed
     source: str
+    is_pooled: bool = False  # its prior came from the country's other places
 
 
 class SurveyRow(Record):
@@ -105,12 +106,38 @@ class CampaignRow(Record):
     coverage: float | None
 
 
+class CampaignEffectRow(Record):
+    """Over the twelve months from its date."""
+
+    location: str
+    date: date
+    intervention: str
+    product: str
+    ratio: Interval  # of the episodes, to those without this one campaign
+    cases_averted: Interval
+    months_with_counts: int  # the model alone speaks for the others
+
+
+class ProductEffectRow(Record):
+    """Of one fresh campaign at 80%, over twelve months, in a place that is the same for every product."""
+
+    intervention: str
+    product: str
+    ratio: Interval  # of the episodes, to those without it
+    trials: Interval  # the same at the trials' field effect; for ITNs and IRS
+    places: int  # that used it in the years of the counts
+    label: str
+    location: str
+
+
 class ProjectionTables(Tables):
     plan_periods: list[PeriodRow] = []
     plan_campaigns: list[CampaignRow] = []
     past_campaigns: list[PastRow] = []
     assumptions: list[QuantityRow] = []
     surveys: list[SurveyRow] = []
+    campaign_effects: list[CampaignEffectRow] = []
+    product_effects: list[ProductEffectRow] = []
 
 
 class Projections(OfSeries):
@@ -132,8 +159,16 @@ class Projections(OfSeries):
     product_sources: dict[str, str]  # by label
     tables: ProjectionTables
 
+    def label_of(self, intervention: str, product: str) -> str:
+        """Of a past campaign."""
+        return next(each.label for each in self.history if (each.intervention, each.product) == (intervention, product))
+
     def plan(self, name: str) -> PlanOutline:
         return next(plan for plan in self.plans if plan.name == name)
+
+
+def _nothing() -> Array:
+    return np.zeros(0)
 
 
 @dataclass(frozen=True)
@@ -145,6 +180,10 @@ class PlanDraws:
     more_treated: Array  # beyond today's share
     treated_now: Array  # that share
     uncertainties: Values  # what varies from draw to draw, by label
+    # These are empty in the files of earlier releases.
+    campaign_episodes: Array = field(default_factory=_nothing)  # (row of campaign_effects, with or without, draw)
+    product_ratios: Array = field(default_factory=_nothing)  # (row of product_effects, draw)
+    trials_over_local: Array = field(default_factory=_nothing)  # of each plan's episodes; empty if they cannot differ
 
 
 @dataclass(frozen=True)
@@ -162,6 +201,14 @@ class Simulation:
     def warning(self) -> str:
         return self.projections.warning
 
+    def as_in_trials(self) -> Self:
+        """With each plan's episodes as they would be if new ITNs and IRS had the trials' field effects."""
+        if not self.draws.trials_over_local.size:
+            return self
+        draws, ratios = self.draws, self.draws.trials_over_local[:, None, None]
+        scaled = {name: getattr(draws, name) * ratios for name in ("episodes", "treated", "more_treated")}
+        return replace(self, draws=replace(draws, **scaled))
+
     def save_draws(self, folder: Path) -> None:
         arrays: dict[str, Any] = vars(self.draws) | {
             "uncertainties": np.array(list(self.draws.uncertainties.values())),
@@ -172,8 +219,8 @@ class Simulation:
 
     @classmethod
     def load(cls, folder: Path) -> Self:
-        """Without its tables, which are long."""
-        projections = files.load(Projections, folder, tables=())
+        """Without its long tables."""
+        projections = files.load(Projections, folder, tables=("campaign_effects", "product_effects"))
         try:
             with np.load(folder / cls.DRAWS_FILE) as saved:
                 arrays = dict(saved)

@@ -11,6 +11,7 @@ from malariafit.results import files
 from malariafit.results.backtest import Backtests
 from malariafit.results.control import Strategies
 from malariafit.results.fit import FitRecord
+from malariafit.results.hindcast import Hindcast
 from malariafit.results.maps import Map
 from malariafit.results.plans import Plans
 from malariafit.results.projections import Projections
@@ -18,7 +19,13 @@ from malariafit.results.records import Failure, Interval, Number, OfSeries, Reco
 from malariafit.results.summary import Summary
 
 PAGE_FILE, WORKBOOK_FILE = "report.html", "tables.xlsx"
-JOINED_TABLES: dict[str, type[Result]] = {"plans": Plans, "plan_periods": Projections}  # each place's, in one
+JOINED_TABLES: dict[str, type[Result]] = {  # each place's, in one
+    "plans": Plans,
+    "plan_periods": Projections,
+    "campaign_effects": Projections,
+    "hindcast": Hindcast,
+    "hindcast_periods": Hindcast,
+}
 
 
 class ModelCredits(Record):
@@ -66,6 +73,7 @@ class Group(Record):
     analyses: list[str]
     has_budget: bool
     map: Map | None
+    is_pooled: bool = False
 
 
 class Contents(Record):
@@ -82,7 +90,10 @@ class Contents(Record):
     def tables(self) -> list[str]:
         """Those of all places together, at the top of the results."""
         names = ["overview"] if self.groups else []
-        names += list(JOINED_TABLES) if any(about.has_plans for about in self.chapters) else []
+        made = {file for about in self.chapters for file in about.results}
+        names += [name for name, kind in JOINED_TABLES.items() if kind.FILE in made]
+        names += ["product_effects"] if Projections.FILE in made else []
+        names += ["pooled"] if any(group.is_pooled for group in self.groups) else []
         return names + (["allocation"] if any(group.has_budget for group in self.groups) else [])
 
 
@@ -91,6 +102,7 @@ OPTIONAL: dict[str, type[OfSeries]] = {
     "backtest": Backtests,
     "projections": Projections,
     "plans": Plans,
+    "hindcast": Hindcast,
 }
 """The results that only some analyses have, by their field in `Findings`."""
 _FIELDS: dict[str, type[OfSeries]] = {"fit": FitRecord, "summary": Summary, **OPTIONAL}
@@ -109,6 +121,7 @@ class Findings:
     backtest: Backtests | None = None
     projections: Projections | None = None
     plans: Plans | None = None
+    hindcast: Hindcast | None = None
 
     @classmethod
     def of(cls, results: Iterable[Result | Failure]) -> Self:
@@ -129,7 +142,7 @@ class Findings:
 
     @property
     def parts(self) -> list[OfSeries]:
-        every = self.plans, self.projections, self.summary, self.control, self.backtest, self.fit
+        every = self.plans, self.projections, self.hindcast, self.summary, self.control, self.backtest, self.fit
         return [part for part in every if part]
 
     @property

@@ -1,5 +1,6 @@
 """summary.json: what one posterior says; and the four results that it gathers."""
 
+import math
 from datetime import date
 from typing import Literal
 
@@ -47,6 +48,16 @@ class Parameter(Record):
     contraction: Number  # the share of the prior's variance that the data removed
     learned: str
     role: Role
+    conflict_p: Number = math.nan  # the chance under its prior of counts that move it this far; small is a conflict
+
+
+class Plausibility(Record):
+    """A fitted quantity against the most that is ever measured."""
+
+    quantity: Literal["eir", "prevalence", "reported_over_treated"]
+    value: Interval
+    most: float
+    p_above: Number
 
 
 class AllSolves(Solves):
@@ -267,6 +278,7 @@ class Diagnostics(OfSeries):
     quality: Quality
     data: Data
     observation: Observation
+    plausibility: list[Plausibility] = []
     tables: DiagnosticTables
 
 
@@ -314,6 +326,7 @@ class Summary(OfSeries):
     prcc: PrccDesign
     quality: Quality = Quality()
     alert: Alert | None = None
+    plausibility: list[Plausibility] = []
     tables: SummaryTables
 
     @property

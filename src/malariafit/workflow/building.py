@@ -13,16 +13,18 @@ from malariafit.ingest.names import FILE_KEYS
 from malariafit.ingest.places import Place
 from malariafit.ingest.study import DataSet, ingest
 from malariafit.papers import contents as audit
-from malariafit.pipeline.stages import STAGES
+from malariafit.pipeline.stages import POOLS, STAGES, Stage
+from malariafit.pooling.country import PoolSetup
 from malariafit.results import files
 from malariafit.results.country import Country
 from malariafit.results.figures import Figures
 from malariafit.results.papers import CLAIMS_FILE, PAPERS_FOLDER, Audits
+from malariafit.results.pooling import Pool
 from malariafit.results.study import PAGE_FILE, WORKBOOK_FILE, About, Caution, Contents, Group, ModelCredits, Outcome
 from malariafit.surveillance.remarks import kind_of
 from malariafit.workflow.code import code_hash
 from malariafit.workflow.figure_rules import FIGURE_RULES, FIT, MAIN, Drawing
-from malariafit.workflow.jobs import WHOLE_RUN, Job
+from malariafit.workflow.jobs import WHOLE_RUN, Job, country_folder
 from malariafit.workflow.steps import modules_of
 from malariafit.workflow.study import Outline, Study
 
@@ -87,6 +89,8 @@ class _Builder:
         return job
 
     def add_data_set(self, data_set: DataSet) -> None:
+        for rule, pilot in POOLS.items():
+            self._add_pool(rule, pilot, data_set)
         for place in data_set.places:
             stages = self._add_stages(data_set.name, place)
             about = _about(place, [STAGES[name].record.FILE for name in stages])
@@ -100,12 +104,29 @@ class _Builder:
         if data_set.country:
             self._add_country(data_set)
 
+    def _add_pool(self, rule: str, pilot: Stage, data_set: DataSet) -> None:
+        """With the pilot fits that it gathers, if the places have any."""
+        pilots = [
+            self._add(pilot.name, place.name, data_set.name, inputs, [], pilot.outputs, may_fail=True)
+            for place in data_set.places
+            if (inputs := pilot.inputs(place.setup)) is not None
+        ]
+        if pilots:
+            totals = [place.name for place in data_set.places if place.setup.series.is_total]
+            places = [job.folder for job in pilots]
+            setup = PoolSetup(seed=self._config.seed, preview=self._config.preview, places=places, totals=totals)
+            names = [Pool.FILE, *_table_files(files.tables_of(Pool).model_fields)]
+            outputs = [Path(pilot.subfolder, name).as_posix() for name in names]
+            self._add(rule, country_folder(data_set.name), data_set.name, setup, pilots, outputs)
+
     def _add_stages(self, analysis: str, place: Place) -> dict[str, Job]:
         added: dict[str, Job] = {}
         may_fail = bool(place.group) or self._config.keep_going
         for name, stage in STAGES.items():
-            if (inputs := stage.inputs(place.setup)) is not None:
+            if stage not in POOLS.values() and (inputs := stage.inputs(place.setup)) is not None:
                 reads = [added[earlier] for earlier in stage.reads]
+                if pool := self.jobs.get(f"{country_folder(analysis)}/{stage.pool}"):
+                    reads.append(pool)
                 added[name] = self._add(name, place.name, analysis, inputs, reads, stage.outputs, may_fail)
         return added
 
@@ -125,8 +146,7 @@ class _Builder:
         return added
 
     def _add_country(self, data_set: DataSet) -> None:
-        """No place's folder starts with an underscore."""
-        setup, folder, first = data_set.country, f"_{data_set.name}", data_set.places[0]
+        setup, folder, first = data_set.country, country_folder(data_set.name), data_set.places[0]
         assert setup
         has_budget = setup.assumptions is not None
         stages = ["forecast", "diagnostics", "summary", *(["projections", "costs"] if has_budget else [])]
@@ -136,7 +156,10 @@ class _Builder:
         self._add(rule, folder, data_set.name, setup, reads, outputs, self._config.keep_going)
         names = [place.name for place in data_set.places if not place.is_comparator]
         title = first.group or first.label
-        self.groups.append(Group(title=title, folder=folder, analyses=names, has_budget=has_budget, map=data_set.map))
+        pooled = first.setup.is_pooled
+        self.groups.append(
+            Group(title=title, folder=folder, analyses=names, has_budget=has_budget, is_pooled=pooled, map=data_set.map)
+        )
 
     def add_papers(self) -> None:
         outputs = [Audits.FILE, CLAIMS_FILE, *_table_files(audit.TABLES), *_figure_files(audit.FIGURES, pdf=True)]

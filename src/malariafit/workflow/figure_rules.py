@@ -36,6 +36,7 @@ FIGURE_RULES = {
     "timing_figure": FigureRule(
         ("plan_timing",), ("projections",), lambda setup: setup.request and setup.request.plans is None
     ),
+    "hindcast_figure": FigureRule(("hindcast",), ("hindcast",)),
     "plan_figures": FigureRule(("plan_outlook", "plan_frontier", "plan_acceptability"), ("projections", "costs")),
 }
 

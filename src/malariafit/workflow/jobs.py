@@ -31,6 +31,10 @@ class Job(BaseModel):
     def name(self) -> str:
         return f"{self.folder}/{self.rule}"
 
+    @property
+    def country_folder(self) -> str:
+        return country_folder(self.analysis)
+
     @cached_property
     def key(self) -> str:
         return digest([self.model_dump_json()])
@@ -49,6 +53,11 @@ class Job(BaseModel):
             return cls.model_validate_json(path.read_bytes())
         except (OSError, ValidationError):
             raise MalariafitError(f"{path} is missing or damaged. Run the workflow again.") from None
+
+
+def country_folder(analysis: str) -> str:
+    """For what its places come to together. No place's folder starts with an underscore."""
+    return f"_{analysis}"
 
 
 def file_of(name: str) -> str:

@@ -82,13 +82,19 @@ class LoadedStudy:
 
     @property
     def joined_tables(self) -> list[Path]:
-        """Those that this study has of overview.csv, plans.csv, plan_periods.csv and allocation.csv."""
+        """Those of all places together that this study has, such as overview.csv and allocation.csv."""
         return [self.results / path for path in self.study.jobs[f"{WHOLE_RUN}/report"].outputs if path.endswith(".csv")]
 
     def read_by(self, name: str) -> list[Path]:
         """For a job that gathers whatever results the study has."""
         earlier = self.study.jobs[name].reads if name in self.study.jobs else {}
         return [self.results / path for each in earlier for path in self.study.jobs[each].outputs]
+
+    def pool_read_by(self, name: str) -> list[Path]:
+        """The files of the country's pool, for a job of a place that is pooled; else none."""
+        job = self.study.jobs.get(name)
+        pools = [each for each in job.reads if self.study.jobs[each].folder == job.country_folder] if job else []
+        return [self.results / path for each in pools for path in self.study.jobs[each].outputs]
 
     def folders_with(self, rule: str) -> list[str]:
         return [job.folder for job in self.study.jobs.values() if job.rule == rule]

@@ -11,6 +11,11 @@ from malariafit.workflow.study import INDEX, Index
 # Roughly the seconds that a job of each rule takes.
 EFFORT = {
     "mcmc": 10,
+    "hindcast": 10,
+    "pilot": 5,
+    "hindcast_pilot": 5,
+    "pool": 10,
+    "hindcast_pool": 10,
     "backtest": 3,
     "figures": 3,
     "projections": 2,

@@ -8,12 +8,14 @@ pyrethroid:
   source: 2.02 a net (Global Fund) and 1.50 to deliver (Sherrard-Smith and others, 2022), as in the R package treasure
 pbo: {price: 4.13, uncertainty: 0.2, year: 2024, source: "2.63 a net and 1.50 to deliver, as for pyrethroid nets"}
 chlorfenapyr: {price: 4.20, uncertainty: 0.2, year: 2024, source: "2.70 a net and 1.50 to deliver, as for pyrethroid nets"}
+pyriproxyfen: {price: 4.20, uncertainty: 0.2, year: 2024, source: "Assumed to be that of chlorfenapyr nets"}
 actellic: &spray
   price: 7.44
   uncertainty: 0.25
   year: 2020
   source: The mean of 16 countries of the President's Malaria Initiative, as in the R package treasure, for any insecticide
 sumishield: *spray
+fludora_fusion: *spray
 bendiocarb: *spray
 spaq: {price: 0.91, uncertainty: 0.3, year: 2016, source: "Gilmartin and others (2021), as in the R package treasure"}
 r21:

@@ -4,7 +4,7 @@
 # are our judgement. They add to the interventions' field effects, for products that the place has not used.
 
 nets:   # of mosquitoes that try to bite under a new net, by the share that survives pyrethroid; `lasts` is a mean, in years
-  pyrethroid:
+  pyrethroid: &pyrethroid
     label: pyrethroid nets
     resistance: [0, 0.2, 0.4, 0.6, 0.7, 0.8, 0.85, 0.9, 0.95, 0.98, 1]
     killed: [0.341, 0.324, 0.301, 0.271, 0.250, 0.222, 0.201, 0.173, 0.131, 0.086, 0.000]
@@ -36,6 +36,15 @@ nets:   # of mosquitoes that try to bite under a new net, by the share that surv
     uncertainty: 0.15
     source: *nets
     year: 2022
+  pyriproxyfen:
+    <<: *pyrethroid
+    label: pyriproxyfen nets
+    uncertainty: 0.15
+    only_where_used: true
+    source: >-
+      Assumed to kill and repel as pyrethroid nets do. Pyriproxyfen sterilises mosquitoes, which the model lacks; in Benin
+      these nets gave 0.86 (0.65 to 1.14) of the episodes with pyrethroid nets (Accrombessi and others, seen second hand)
+    year: 2023
 
 spraying:   # log odds in experimental huts: on the day of spraying, and their change each day
   actellic:
@@ -48,7 +57,7 @@ spraying:   # log odds in experimental huts: on the day of spraying, and their c
       The R package site (MIT), irs_insecticide_parameters.csv, which credits Sherrard-Smith and others, Systematic review
       of indoor residual spray efficacy and effectiveness against Plasmodium falciparum in Africa
     year: 2018
-  sumishield:
+  sumishield: &sumishield
     label: SumiShield spraying
     killed: [0.792, -0.007]
     fed: [-1.382, 0.009]
@@ -56,6 +65,12 @@ spraying:   # log odds in experimental huts: on the day of spraying, and their c
     uncertainty: 0.3
     source: *sprays
     year: 2018
+  fludora_fusion:
+    <<: *sumishield
+    label: Fludora Fusion spraying
+    only_where_used: true
+    source: Assumed to act in huts as SumiShield, the other clothianidin spray, does in the R package site
+    year: null
   bendiocarb:
     label: bendiocarb spraying
     killed: [1.095, -0.025]

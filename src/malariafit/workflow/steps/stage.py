@@ -4,9 +4,10 @@ import logging
 from pathlib import Path
 
 from malariafit.errors import MalariafitError
-from malariafit.pipeline.stages import STAGES, record_of
+from malariafit.pipeline.stages import POOLS, STAGES, record_of
 from malariafit.results import files
 from malariafit.results.failures import write_failure
+from malariafit.results.pooling import Pool
 from malariafit.results.records import Failure, Result
 from malariafit.workflow.jobs import JOBS, Job
 
@@ -18,9 +19,10 @@ def run(job: Job, results: Path) -> None:
     earlier = [STAGES[name].load(folder) for name in stage.reads]
     # A checkpoint is no output of the rule, as Snakemake removes those before it starts a job.
     checkpoint = results / JOBS / job.folder / f"{job.rule}-{job.key}.npz"
-    output = stage.run(
-        stage.parsed(job.settings), earlier, **({"checkpoint": checkpoint} if stage.has_checkpoint else {})
-    )
+    keywords: dict[str, object] = {"checkpoint": checkpoint} if stage.has_checkpoint else {}
+    if stage.pool and f"{job.country_folder}/{stage.pool}" in job.reads:
+        keywords["pool"] = files.load(Pool, results / job.country_folder / POOLS[stage.pool].subfolder)
+    output = stage.run(stage.parsed(job.settings), earlier, **keywords)
     if isinstance(output, Failure):
         if not job.may_fail:
             raise MalariafitError(f"{job.folder}: {output.failure}")
@@ -32,5 +34,5 @@ def run(job: Job, results: Path) -> None:
             output.save_draws(folder)
         # What is made from a fit that must not be relied on says so on every row.
         warning = next((each.warning for each in (output, *earlier) if hasattr(each, "warning")), "")
-        files.save(record_of(output), folder, warning, stage.tables)
+        files.save(record_of(output), folder / stage.subfolder, warning, stage.tables)
     checkpoint.unlink(missing_ok=True)

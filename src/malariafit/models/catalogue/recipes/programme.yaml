@@ -10,15 +10,16 @@ defaults:
   lead_years: 1
   climate: {rainfall: 1, temperature: 1}
   priors:
-    eir0: lognormal(2, 2.5)
+    eir0: lognormal(3, 2)
     imported: logitnormal(0.002, 1.5)
-    trend_memory: lognormal(0.8, 0.9)
-    season_cos1: normal(0, 0.7)
-    season_sin1: normal(0, 0.7)
-    season_cos2: normal(0, 0.35)
-    season_sin2: normal(0, 0.35)
-    season_cos3: normal(0, 0.233)
-    season_sin3: normal(0, 0.233)
+    trend_sd: lognormal(0.33, 0.6)
+    trend_memory: lognormal(0.8, 0.7)
+    season_cos1: normal(0, 0.1 + seasonality)
+    season_sin1: normal(0, 0.1 + seasonality)
+    season_cos2: normal(0, 0.1 + 0.6 * seasonality)
+    season_sin2: normal(0, 0.1 + 0.6 * seasonality)
+    season_cos3: normal(0, 0.08 + 0.35 * seasonality)
+    season_sin3: normal(0, 0.08 + 0.35 * seasonality)
 variants:
   falciparum: {}
   imports:

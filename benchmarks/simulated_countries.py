@@ -1,0 +1,157 @@
+"""Countries drawn from the hierarchical model itself, in which the truth is known."""
+
+from datetime import date
+
+import numpy as np
+from effort import sized
+from fitting import calibrate, in_parallel, places_of, pool_of_places, projected
+from scipy.special import softmax
+from scipy.stats import norm
+from simulated import monthly
+
+from malariafit.campaigns.campaign import Campaign
+from malariafit.campaigns.products import potency_name
+from malariafit.planning.projector import Projector
+from malariafit.pooling import hierarchy
+from malariafit.pooling.quantities import REFERENCE_INCIDENCE, SLOPE, poolable
+
+PLACES, MONTHS, PEOPLE = sized(6, 2), 36, 100_000
+NETS = Campaign(day=date(2020, 9, 1), intervention="nets", product="pbo", coverage=0.7)
+SPRAY = Campaign(day=date(2021, 10, 1), intervention="spraying", product="actellic", coverage=0.8)
+PLANS = {
+    "ITNs": [NETS.model_copy(update={"day": date(2023, 2, 1)})],
+    "IRS": [SPRAY.model_copy(update={"day": date(2023 + year, 3, 1)}) for year in range(3)],
+}
+# The default priors of the season follow the counts, so there would be none to draw from.
+SEASON = {f"season_{wave}{n}": f"normal(0, {0.5 / n})" for wave in ("cos", "sin") for n in (1, 2, 3)}
+KEYS = {"recipe": "programme", "model_error": False, "place": {"resistance": 0.6, "treated": 0.4}, "priors": SEASON}
+BRIEF = 560  # steps of the second fits, as there are hundreds
+
+
+def setup_for(number, counts, history, seed, **keys):
+    series = monthly(counts, PEOPLE).model_copy(update={"location": f"Place {number}"})
+    setup = places_of("made up", seed, [series], **KEYS | keys)[0].setup
+    changes = {
+        "name": f"place_{number}",
+        "is_pooled": True,
+        "programme": setup.programme.model_copy(update={"history": history}),
+        "request": setup.request.model_copy(update={"plans": PLANS}),
+    }
+    return setup.model_copy(update=changes)
+
+
+def drawn_hyperparameters(names, rng):
+    means = rng.normal(0, hierarchy.MEAN_SD, len(names))
+    spreads = hierarchy.SPREAD_MEDIAN * np.exp(rng.normal(0, hierarchy.SPREAD_LOG_SD, len(names)))
+    truth = {f"mean {name}": mean for name, mean in zip(names, means, strict=True)}
+    truth |= {f"spread {name}": spread for name, spread in zip(names, spreads, strict=True)}
+    return truth | {SLOPE: rng.normal(0, hierarchy.SLOPE_SD)}
+
+
+def drawn_place(problem, truth, priors, rng):
+    """Its parameters, and its counts."""
+    own = {name: truth[f"mean {name}"] + truth[f"spread {name}"] * rng.standard_normal() for name in priors}
+    z_scores = np.array([[own.get(name, rng.standard_normal()) for name in problem.names]])
+    drawn = problem.evaluate(problem.points_from(z_scores))
+    # Reporting is a power of the incidence that it helps to make.
+    incidence = 12 * drawn.expected.mean() / PEOPLE / REFERENCE_INCIDENCE
+    factor = incidence ** (truth[SLOPE] / (1 - truth[SLOPE]))
+    parameters = {name: np.atleast_1d(prior.value(own[name])) for name, prior in priors.items()} | drawn.parameters
+    parameters["reporting"] = parameters["reporting"] * factor
+    return parameters, problem.observed.noise_at(parameters).draw(rng, drawn.expected * factor)[0]
+
+
+def coverage_trial(seed):
+    """Whether each 90% interval holds the truth: of the hyperparameters, and of the national cases averted."""
+    rng, histories = np.random.default_rng([12, seed]), [[NETS, SPRAY], [NETS]] * (PLACES // 2)
+    templates = [setup_for(number, np.ones(MONTHS), history, seed) for number, history in enumerate(histories)]
+    priors = poolable(templates[0].problem())
+    truth, setups, averted = drawn_hyperparameters(priors, rng), [], 0
+    untried = rng.normal(0, templates[0].programme.products.spraying["actellic"].uncertainty, 1)
+    for number, (template, history) in enumerate(zip(templates, histories, strict=True)):
+        problem = template.problem()
+        parameters, counts = drawn_place(problem, truth, priors, rng)
+        if MONTHS <= counts.sum() < 3 * 5 * PEOPLE:  # else no fit is tried
+            parameters |= {} if SPRAY in history else {potency_name("spraying", "actellic"): untried}
+            projector = Projector.of(problem.process, parameters, template.request.start, rng)
+            averted += projector.episodes([]).sum() - np.array([projector.episodes(p).sum() for p in PLANS.values()])
+            setup = setup_for(number, counts, history, seed)
+            brief = setup.sampler.model_copy(update={"max_steps": min(BRIEF, setup.sampler.max_steps)})
+            setups.append(setup.model_copy(update={"sampler": brief}))
+
+    pool = pool_of_places(setups, map)
+    cases = sum(projected(setup, calibrate(setup, pool), pool).draws.episodes.sum(axis=2) for setup in setups)
+    held = {name: _holds(draws, truth[name]) for name, draws in pool.tables.pooled_draws.items()}
+    return held, [_holds(cases[1] - own, true) for own, true in zip(cases[2:], averted, strict=True)]
+
+
+def _holds(draws, true):
+    low, high = np.quantile(draws, [0.05, 0.95])
+    return low <= true <= high
+
+
+def coverage():
+    hyperparameters, national = zip(*in_parallel(coverage_trial, range(sized(30, 1))), strict=True)
+    print(f"{len(national)} simulated countries of {PLACES} places. 90% intervals hold:", end=" ")
+    for kind in ("mean", "spread", SLOPE):
+        held = [each for own in hyperparameters for name, each in own.items() if name.partition(" ")[0] == kind]
+        print(f"{kind} {np.mean(held):.0%} of {len(held)};", end=" ")
+    shares = zip(PLANS, np.mean(national, axis=0), strict=True)
+    print("national cases averted by", " and ".join(f"{name} {share:.0%}" for name, share in shares))
+
+
+SMALL = {  # only the EIR and the field effect of ITNs are fitted
+    "harmonics": 0,
+    "knots": 0,
+    "streaks": False,
+    "priors": {},
+    "set": {
+        "reporting": "0.4",
+        "overdispersion": "0.3",
+        "imported": "0.01",
+        "net_life": "1.6",
+        "field_factor_pbo": "1",
+    },
+}
+GRID = np.linspace(-4, 4, sized(241, 41))
+MEANS, LOG_SPREADS = np.linspace(-3, 3, 41), np.linspace(-3, 3, 19)
+
+
+def quadrature():
+    """The joint posterior of four places, with nothing approximated but the grids."""
+    rng, setups, likelihoods, names = np.random.default_rng(13), [], [], ["eir0", "field_nets"]
+    for number in range(sized(4, 2)):
+        problem = setup_for(number, np.ones(MONTHS), [NETS], 1, **SMALL).problem()
+        drawn = problem.evaluate(rng.normal(-0.3, 0.5, (1, 2)))
+        counts = problem.observed.noise_at(drawn.parameters).draw(rng, drawn.expected)[0]
+        setups.append(setup_for(number, counts, [NETS], 1, **SMALL))
+        problem = setups[-1].problem()
+        points = np.stack(np.meshgrid(GRID, GRID, indexing="ij"), axis=-1)[..., [names.index(n) for n in problem.names]]
+        logs = np.array([problem.log_posterior(row) + (row**2).sum(axis=1) / 2 for row in points])
+        likelihoods.append(np.exp(logs - logs.max()))
+
+    mean, log_spread = (each.ravel() for each in np.meshgrid(MEANS, LOG_SPREADS))
+    spread = hierarchy.SPREAD_MEDIAN * np.exp(hierarchy.SPREAD_LOG_SD * log_spread)
+    kernel, log_prior = (
+        norm.pdf(GRID, mean[:, None], spread[:, None]),
+        -((mean / hierarchy.MEAN_SD) ** 2 + log_spread**2) / 2,
+    )
+    marginals = [kernel @ own @ kernel.T + 1e-300 for own in likelihoods]
+    joint = softmax(sum(map(np.log, marginals)) + log_prior[:, None] + log_prior)
+    first_place = likelihoods[0] * (kernel.T @ (joint / marginals[0]) @ kernel)
+
+    pool = pool_of_places(setups)
+    draws, prior = pool.tables.pooled_draws, setups[0].problem().priors["field_nets"]
+    refitted = prior.z_score(calibrate(setups[0], pool).posterior.draws["field_nets"])
+    comparisons = {
+        "mean of EIR": (draws["mean eir0"], mean, joint.sum(axis=1)),
+        "spread of EIR": (draws["spread eir0"], spread, joint.sum(axis=1)),
+        "mean of the field effect": (draws["mean field_nets"], mean, joint.sum(axis=0)),
+        "spread of the field effect": (draws["spread field_nets"], spread, joint.sum(axis=0)),
+        "the first place's field effect": (refitted, GRID, first_place.sum(axis=0)),
+    }
+    print("Pooling, and then quadrature, as the mean and the standard deviation of z-scores:")
+    for label, (ours, values, weights) in comparisons.items():
+        exact = np.average(values, weights=weights)
+        exact_sd = np.sqrt(np.average((values - exact) ** 2, weights=weights))
+        print(f"  {label}: {ours.mean():.2f} ± {ours.std():.2f}; {exact:.2f} ± {exact_sd:.2f}")

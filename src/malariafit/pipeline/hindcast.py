@@ -1,0 +1,108 @@
+"""The plan that was really followed, projected from a past origin by a fit that knows nothing later, and scored."""
+
+from datetime import timedelta
+
+import numpy as np
+
+from malariafit.arrays import Array
+from malariafit.campaigns.campaign import Campaign, by_date
+from malariafit.errors import MalariafitError
+from malariafit.interventions import INTERVENTIONS
+from malariafit.pipeline import least_squares, mcmc
+from malariafit.pipeline.projections import projector_for
+from malariafit.pipeline.setup import Setup
+from malariafit.planning.history import events
+from malariafit.planning.projected import Projected, Reporter
+from malariafit.planning.settings import YEARS
+from malariafit.programme.schedule import business_as_usual
+from malariafit.results.fit import Calibration
+from malariafit.results.hindcast import Hindcast, HindcastPeriodRow, HindcastRow, HindcastTables
+from malariafit.results.pooling import Pool
+from malariafit.results.records import Interval, intervals
+from malariafit.surveillance.series import months_after
+
+
+def run(setup: Setup, pool: Pool | None = None) -> Hindcast:
+    try:
+        return _hindcast(setup, pool)
+    except MalariafitError as error:
+        raise MalariafitError(f"in the hindcast, {error.reason}") from None
+
+
+def _hindcast(setup: Setup, pool: Pool | None) -> Hindcast:
+    assert setup.request and setup.programme and setup.hindcast
+    known, series, fitted = setup.at_origin(), setup.series, setup.hindcast.periods
+    start = known.series.ends[-1] + timedelta(1)
+    request = setup.request.model_copy(update={"start": start, "end": months_after(start, 12 * YEARS) - timedelta(1)})
+    known = known.model_copy(update={"request": request}).in_pool(pool)
+    calibration = mcmc.run(known, least_squares.run(known))
+    followed = [each for each in setup.programme.history if start <= each.day <= request.end]
+    projected = _projected_counts(known, calibration, followed, pool)[:, : len(series.cases) - fitted]
+
+    observed = setup.problem().observed
+    counts = observed.completed_without(observed.obvious_outliers)
+    later = counts[fitted:][: projected.shape[1]]
+    baseline = np.resize(_last_year(counts[:fitted], series.per_year), len(later))
+    location = series.location or setup.name
+    columns = series.starts[fitted:], series.ends[fitted:], later, intervals(projected), baseline
+    rows = [
+        HindcastPeriodRow(location=location, start=first, end=last, cases=cases, projected=ours, baseline=repeated)
+        for first, last, cases, ours, repeated in zip(*columns, strict=False)
+    ]
+    scores = _scores(location, known, calibration, projected, later, baseline)
+    tables = HindcastTables(hindcast=[scores], hindcast_periods=rows)
+    return Hindcast(
+        made_from=setup.fingerprint,
+        history=events(setup.programme.history, setup.programme.products),
+        campaigns=sum(campaign.day <= rows[-1].end for campaign in followed),
+        tables=tables,
+    )
+
+
+def _projected_counts(known: Setup, calibration: Calibration, followed: list[Campaign], pool: Pool | None) -> Array:
+    """(draw, period). What is continuous, such as vaccination, went on unless the history says otherwise."""
+    assert known.programme and known.request
+    problem, request = known.problem(), known.request
+    projector, rng = projector_for(known, problem, calibration, pool)
+    usual = business_as_usual(known.programme.history, request.start, request.end)
+    plan = by_date([*(each for each in usual if INTERVENTIONS[each.intervention].is_continuous), *followed])
+    episodes = Projected.of(projector, [usual, plan], known.seed, request.model_error).episodes[1]
+    return Reporter(problem, projector).counts(episodes, plan, rng)
+
+
+def _last_year(counts: Array, per_year: int) -> Array:
+    """A gap in it is filled from the latest year that has that period."""
+    latest = np.full(per_year, np.nan)
+    for index in np.flatnonzero(np.isfinite(counts)):
+        latest[(index - len(counts)) % per_year] = counts[index]
+    return latest
+
+
+def _scores(
+    location: str, known: Setup, calibration: Calibration, projected: Array, counts: Array, baseline: Array
+) -> HindcastRow:
+    scored = np.flatnonzero(np.isfinite(counts + baseline))
+    if not scored.size:
+        raise MalariafitError("no later period has a count that can be scored. Choose another period.")
+    last_year = scored[scored > scored[-1] - known.series.per_year]
+    lower, median, upper = np.quantile(projected[:, scored], [0.025, 0.5, 0.975], axis=0)
+    totals, total, repeated = projected[:, last_year].sum(axis=1), counts[last_year].sum(), baseline[last_year].sum()
+    return HindcastRow(
+        location=location,
+        fitted_to=known.series.ends[-1],
+        periods=len(scored),
+        error=_log_error(median, counts[scored]),
+        baseline_error=_log_error(baseline[scored], counts[scored]),
+        yearly_error=_log_error(np.median(totals), total),
+        baseline_yearly_error=_log_error(repeated, total),
+        coverage=np.mean((lower <= counts[scored]) & (counts[scored] <= upper)),
+        width=np.median(np.maximum(upper, 1) / np.maximum(lower, 1)),
+        change=(total + 1) / (repeated + 1),
+        projected_change=Interval.of((totals + 1) / (repeated + 1)),
+        eir=np.median(calibration.posterior.draws.get("eir0", np.nan)),
+        converged=calibration.record.converged,
+    )
+
+
+def _log_error(predicted: Array | float, counts: Array | float) -> float:
+    return float(np.abs(np.log1p(predicted) - np.log1p(counts)).mean())

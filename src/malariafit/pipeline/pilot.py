@@ -1,0 +1,34 @@
+"""A brief fit of one place by itself, from which a country's places are pooled."""
+
+import numpy as np
+
+from malariafit.errors import MalariafitError
+from malariafit.forecasting.refit import brief_sampling
+from malariafit.inference.convergence import walker_after_walker
+from malariafit.inference.diagnostics import rhat_and_ess
+from malariafit.pipeline.setup import Setup
+from malariafit.pooling.quantities import log_incidence, poolable
+from malariafit.results.pooling import Pilot
+
+STEPS = 560
+
+
+def run(setup: Setup) -> Pilot:
+    problem = setup.problem()
+    if not (priors := poolable(problem)):
+        raise MalariafitError("nothing that is fitted can be pooled.")
+    progress, verdict = brief_sampling(problem, setup.sampler, setup.seed, min(STEPS, setup.sampler.max_steps))
+    points = walker_after_walker(progress.chains)
+    columns = [problem.names.index(name) for name in priors]
+    z_scores = problem.evaluate(points.reshape(-1, points.shape[2])).z_scores[:, columns]
+    return Pilot(
+        made_from=setup.fingerprint,
+        priors={name: str(prior) for name, prior in priors.items()},
+        labels={name: problem.plain_label(name) for name in priors},
+        mean=z_scores.mean(axis=0).tolist(),
+        covariance=np.atleast_2d(np.cov(z_scores.T)).tolist(),
+        effective_draws=np.median(rhat_and_ess(z_scores.reshape(*points.shape[:2], -1))[1]),
+        rhat=verdict.rhat,
+        fixed=list(setup.fit.set),
+        log_incidence=log_incidence(problem.observed.undoubted_series()),
+    )

@@ -1,0 +1,55 @@
+"""A posterior carried through some plans, with the model's own error and the observation noise.
+
+Plans and hindcasts both come from here, so a hindcast tests the very numbers that a plan shows.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from malariafit.arrays import Array
+from malariafit.calibration.problem import Problem
+from malariafit.campaigns.campaign import Campaign
+from malariafit.errors import MalariafitError
+from malariafit.planning import model_error
+from malariafit.planning.projector import Projector
+
+
+@dataclass(frozen=True)
+class Projected:
+    episodes: Array  # (plan, draw, period), as the model counts them
+    failed_draws: int
+    effect_errors: Array | None  # the z-scores of the model's error in effects, if that is carried
+
+    @classmethod
+    def of(cls, projector: Projector, plans: list[list[Campaign]], seed: int, with_model_error: bool) -> Self:
+        """The first plan is business as usual."""
+        episodes, failed = _solved(np.array([projector.episodes(plan) for plan in plans]))
+        if not with_model_error:
+            return cls(episodes, failed, None)
+        errors = model_error.error_z_scores(seed, "effects", projector.process.series.location, episodes.shape[1])
+        ratios = episodes.sum(axis=2) / episodes[0].sum(axis=1)
+        return cls(episodes * (model_error.stretched(ratios, errors) / ratios)[..., None], failed, errors)
+
+
+def _solved(episodes: Array) -> tuple[Array, int]:
+    """Draws stay paired across places, so one that failed is filled from the nearest that did not."""
+    good = np.flatnonzero(np.isfinite(episodes).all(axis=(0, 2)))
+    if not good.size:
+        raise MalariafitError("the plans cannot be solved for any draw. Check the products and the priors.")
+    nearest = np.abs(np.arange(episodes.shape[1])[:, None] - good).argmin(axis=1)
+    return episodes[:, good[nearest]], episodes.shape[1] - good.size
+
+
+class Reporter:
+    """Turns projected episodes into the counts that would be reported."""
+
+    def __init__(self, problem: Problem, projector: Projector) -> None:
+        self._projector, self._noise = projector, problem.observed.noise_at(projector.parameters)
+        self._residual = np.nan_to_num(problem.last_ar1_residual(projector.parameters))
+
+    def counts(self, episodes: Array, plan: list[Campaign], rng: np.random.Generator) -> Array:
+        """Both are (draw, period)."""
+        expected = np.maximum(episodes * self._projector.reporting(plan), 1e-12)
+        return np.maximum(self._noise.draw(rng, expected, self._residual), 0)

@@ -1,0 +1,40 @@
+"""Which of a place's quantities are pooled, and how a pooled prior is laid on the place's own."""
+
+import numpy as np
+
+from malariafit.calibration.priors import Prior
+from malariafit.calibration.problem import Problem
+from malariafit.surveillance.series import Series
+
+# Beside the season, and what the interventions name.
+OF_THE_PLACE = ("eir0", "reporting", "trend_sd", "trend_memory", "overdispersion", "streak_persistence")
+WITH_INCIDENCE = "reporting"  # its median is a power of the reported incidence; EIR accounts for the rest
+SLOPE = "reporting_slope"  # that power, as a row of pooled.csv
+REFERENCE_INCIDENCE = 0.1  # reported cases a person a year
+
+
+def poolable(problem: Problem) -> dict[str, Prior]:
+    """Of what is fitted, with their priors. A flat prior is left as it is."""
+    assert problem.programme
+    of_campaigns = [name for name, quantity in problem.programme.quantities.items() if quantity.is_pooled]
+    names = [*of_campaigns, *OF_THE_PLACE, *problem.forcing.season_names]
+    return {name: prior for name in names if (prior := problem.priors.get(name)) and not prior.flat}
+
+
+def log_incidence(series: Series) -> float:
+    """Of the reported cases, over the reference. It is 0 where that cannot be told."""
+    known = np.isfinite(series.counts)
+    if not series.population or not series.counts[known].any():
+        return 0.0
+    cases_a_year = series.counts[known].sum() / series.shares_in[known].sum() * series.per_year
+    return float(np.log(cases_a_year / series.population / REFERENCE_INCIDENCE))
+
+
+def covariate(name: str, prior: Prior, log_incidence: float) -> float:
+    """In the z-scores of that prior."""
+    return log_incidence / prior.b if name == WITH_INCIDENCE and prior.family == "lognormal" else 0.0
+
+
+def moved(prior: Prior, mean: float, sd: float) -> Prior:
+    """The prior under which z-scores of this one have that mean and standard deviation."""
+    return Prior(prior.family, float(prior.value(mean)), prior.b * sd)

@@ -1,0 +1,83 @@
+"""hindcast.json: a fit to the earlier counts alone, projected through the campaigns that followed, and scored."""
+
+import math
+from collections.abc import Sequence
+from datetime import date
+from statistics import fmean, median
+from typing import Self
+
+from malariafit.results.projections import Event
+from malariafit.results.records import Interval, Number, OfSeries, Record, Tables
+from malariafit.results.tables import BareInterval
+
+
+class HindcastRow(Record):
+    """Errors are absolute, in log(1 + cases). The baseline repeats the last year that was fitted."""
+
+    location: str
+    fitted_to: date
+    periods: int  # scored
+    error: Number  # of the median, averaged over those periods
+    baseline_error: Number
+    yearly_error: Number  # of the total of the last year scored, or of all if less than a year is
+    baseline_yearly_error: Number
+    coverage: Number  # the share of counts inside their 95% interval
+    width: Number  # its upper over its lower end, in the median period
+    change: Number  # that total, over the baseline's
+    projected_change: Interval
+    eir: Number  # fitted, without vector control
+    converged: bool
+
+
+class Skill(Record):
+    """Over one place or many."""
+
+    error_over_baseline: Number
+    yearly_error_over_baseline: Number
+    coverage: Number
+    width: Number  # of the median place
+
+    @classmethod
+    def of(cls, rows: Sequence[HindcastRow]) -> Self:
+        periods = [row.periods for row in rows]
+        error, baseline = (
+            fmean([row.error for row in rows], periods),
+            fmean([row.baseline_error for row in rows], periods),
+        )
+        yearly, yearly_baseline = sum(row.yearly_error for row in rows), sum(row.baseline_yearly_error for row in rows)
+        return cls(
+            error_over_baseline=error / baseline if baseline else math.nan,
+            yearly_error_over_baseline=yearly / yearly_baseline if yearly_baseline else math.nan,
+            coverage=fmean([row.coverage for row in rows], periods),
+            width=median(row.width for row in rows),
+        )
+
+
+class HindcastPeriodRow(Record):
+    location: str
+    start: date
+    end: date
+    cases: Number  # as if every report were in; missing if the period is not scored
+    projected: BareInterval
+    baseline: Number
+
+
+class HindcastTables(Tables):
+    hindcast: list[HindcastRow] = []
+    hindcast_periods: list[HindcastPeriodRow] = []
+
+
+class Hindcast(OfSeries):
+    FILE = "hindcast.json"
+
+    history: list[Event]
+    campaigns: int  # of those, that fell within the periods projected
+    tables: HindcastTables
+
+    @property
+    def scores(self) -> HindcastRow:
+        return self.tables.hindcast[0]
+
+    @property
+    def overall(self) -> Skill:
+        return Skill.of(self.tables.hindcast)

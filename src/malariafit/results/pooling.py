@@ -1,0 +1,52 @@
+"""pilot.json and pooled.json: each place's brief fit by itself, and what a country's places say together."""
+
+import math
+
+from malariafit.arrays import Values
+from malariafit.results.records import Interval, Number, OfSeries, Record, Result, Tables
+from malariafit.results.tables import BareInterval
+
+
+class Pilot(OfSeries):
+    """No draws are kept, so pooling needs no more memory for longer chains."""
+
+    FILE = "pilot.json"
+
+    priors: dict[str, str]  # of the quantities that it fitted and that are pooled
+    labels: dict[str, str]  # of the same
+    mean: list[float]  # of their z-scores in the posterior
+    covariance: list[list[float]]
+    effective_draws: float  # of the median quantity
+    rhat: Number
+    fixed: list[str]  # what it takes as known, and so needs no pooled prior for
+    log_incidence: float  # of its reported cases, over 100 per 1,000 a year
+
+
+class PooledPlace(Record):
+    priors: dict[str, str]  # given the other places' counts, and not its own
+    unpooled_priors: dict[str, str]  # of the same quantities
+    log_incidence: float
+
+
+class PooledRow(Record):
+    quantity: str
+    value: BareInterval  # in the country's median place
+    label: str
+    places: int  # whose counts bear on it
+    any_place: Interval  # in one further place, which is wider by the spread between places
+    unpooled_prior: str
+    pooled_prior: str  # for one further place; `priors_from` reads this
+
+
+class PoolTables(Tables):
+    pooled: list[PooledRow] = []
+    pooled_draws: Values = {}  # of `mean NAME` and `spread NAME`, in z-scores of the unpooled prior; and the slope
+
+
+class Pool(Result):
+    FILE = "pooled.json"
+
+    members: int  # the places that it was learned from; with fewer than two, nothing is pooled
+    places: dict[str, PooledPlace] = {}  # by analysis
+    effective_draws: Number = math.nan  # of the spreads between places
+    tables: PoolTables = PoolTables()
