@@ -13,7 +13,7 @@ from malariafit.campaigns.campaign import Campaign
 from malariafit.campaigns.products import potency_name
 from malariafit.planning.projector import Projector
 from malariafit.pooling import hierarchy
-from malariafit.pooling.quantities import REFERENCE_INCIDENCE, SLOPE, poolable
+from malariafit.pooling.quantities import REFERENCE_INCIDENCE, SLOPE, hyperprior, poolable
 
 PLACES, MONTHS, PEOPLE = sized(6, 2), 36, 100_000
 NETS = Campaign(day=date(2020, 9, 1), intervention="nets", product="pbo", coverage=0.7)
@@ -41,8 +41,8 @@ def setup_for(number, counts, history, seed, **keys):
 
 
 def drawn_hyperparameters(names, rng):
-    means = rng.normal(0, hierarchy.MEAN_SD, len(names))
-    spreads = hierarchy.SPREAD_MEDIAN * np.exp(rng.normal(0, hierarchy.SPREAD_LOG_SD, len(names)))
+    mean_sds, spread_medians, spread_log_sds = np.array([hyperprior(name) for name in names]).T
+    means, spreads = rng.normal(0, mean_sds), spread_medians * rng.lognormal(0, spread_log_sds)
     truth = {f"mean {name}": mean for name, mean in zip(names, means, strict=True)}
     truth |= {f"spread {name}": spread for name, spread in zip(names, spreads, strict=True)}
     return truth | {SLOPE: rng.normal(0, hierarchy.SLOPE_SD)}
@@ -113,6 +113,7 @@ SMALL = {  # only the EIR and the field effect of ITNs are fitted
         "field_factor_pbo": "1",
     },
 }
+USUAL = hierarchy.Hyperprior()
 GRID = np.linspace(-4, 4, sized(241, 41))
 MEANS, LOG_SPREADS = np.linspace(-3, 3, 41), np.linspace(-3, 3, 19)
 
@@ -131,10 +132,10 @@ def quadrature():
         likelihoods.append(np.exp(logs - logs.max()))
 
     mean, log_spread = (each.ravel() for each in np.meshgrid(MEANS, LOG_SPREADS))
-    spread = hierarchy.SPREAD_MEDIAN * np.exp(hierarchy.SPREAD_LOG_SD * log_spread)
+    spread = USUAL.spread_median * np.exp(USUAL.spread_log_sd * log_spread)
     kernel, log_prior = (
         norm.pdf(GRID, mean[:, None], spread[:, None]),
-        -((mean / hierarchy.MEAN_SD) ** 2 + log_spread**2) / 2,
+        -((mean / USUAL.mean_sd) ** 2 + log_spread**2) / 2,
     )
     marginals = [kernel @ own @ kernel.T + 1e-300 for own in likelihoods]
     joint = softmax(sum(map(np.log, marginals)) + log_prior[:, None] + log_prior)

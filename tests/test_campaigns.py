@@ -67,8 +67,19 @@ def test_new_nets_replace_those_of_the_people_reached_and_half_are_gone_after_th
 def test_the_second_power_applies_to_what_spraying_adds():
     both = [campaign("nets", "pbo", 0.7), campaign("spraying", "actellic", 0.8)]
     nets, together = (tables(each, [30, 31])["mosquito_death"] for each in (both[:1], both))
-    found = tables(both, [30, 31], field_nets=0.7, field_spraying=0.5)["mosquito_death"]
-    assert found == pytest.approx(nets**0.7 * (together / nets) ** 0.5)
+    found = tables(both, [30, 31], field_spraying=0.5)["mosquito_death"]
+    assert found == pytest.approx(nets * (together / nets) ** 0.5)
+    assert tables(both[:1], [30, 31], field_nets=0.7)["mosquito_death"] == pytest.approx(nets**0.7)
+
+
+@pytest.mark.parametrize("field_nets", [0.02, 0.1, 0.3, 0.6])
+def test_weak_nets_do_no_harm_where_houses_are_sprayed(field_nets):
+    def capacity(campaigns):
+        found = tables(campaigns, [60, 61], field_nets=field_nets, field_spraying=0.3, resistance=0.6)
+        return (found["mosquito_biting"] / found["mosquito_death"])[0] ** 2 * found["incubation_survival"][0]
+
+    spray = campaign("spraying", "actellic", 0.85)
+    assert capacity([campaign("nets", "pbo", 0.7), spray]) < capacity([spray])
 
 
 def test_a_better_product_kills_more():

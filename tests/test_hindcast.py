@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -16,6 +17,10 @@ from malariafit.errors import MalariafitError
 from malariafit.ingest.config import Analysis, Config
 from malariafit.ingest.places import places_in
 from malariafit.planning import effects
+from malariafit.planning.allocation import CountryPlace, allocate
+from malariafit.planning.options import STOP_INDEX
+from malariafit.planning.rules import Rules
+from malariafit.results.projections import Simulation
 
 pytestmark = pytest.mark.xdist_group("hindcast")
 CONFIG = """analyses:
@@ -133,3 +138,23 @@ def test_a_campaigns_effect_is_that_of_two_whole_runs():
     ):
         arms = [monthly_cases(own)[:, first : first + 12].sum(axis=1) for own in (history, set(history) - {campaign})]
         assert real / without == pytest.approx(arms[0] / arms[1], abs=0.02) and real == pytest.approx(arms[0], rel=0.1)
+
+
+def test_the_allocation_says_where_believing_the_trials_would_change_it(results):
+    simulations = [Simulation.load(results / name) for name in ("d07", "d09")]
+    assert all(each.draws.trials_over_local[STOP_INDEX] == 1 != each.draws.trials_over_local[0] for each in simulations)
+
+    def allocated(first_ratios):
+        ratios = first_ratios, np.ones(len(simulations[1].projections.plans))
+        planned = [
+            (CountryPlace(analysis="a", location="a"), replace(each, draws=replace(each.draws, trials_over_local=own)))
+            for each, own in zip(simulations, ratios, strict=True)
+        ]
+        return allocate(planned, [], setup_of().assumptions, Rules(budget=1e9))
+
+    plans = simulations[0].projections.plans
+    assert allocated(np.ones(len(plans)))[0].under_trials.places_changed == 0
+    budget, tables = allocated(np.where(np.arange(len(plans)) == 0, 1e-6, 1))
+    assert budget.under_trials.places_changed == 1 and tables.allocation[0].label_under_trials == "Carry on"
+    left = simulations[0].draws.episodes[[plan.name for plan in plans].index(tables.allocation[0].plan)].sum(1).mean()
+    assert budget.under_trials.most_averted - budget.under_trials.cases_averted == pytest.approx(left, rel=1e-3)

@@ -19,9 +19,10 @@ from malariafit.pooling.likelihoods import NormalLikelihood
 from malariafit.results import files
 from malariafit.results.pooling import Pilot
 
+USUAL = hierarchy.Hyperprior()
 MEANS = np.linspace(-4, 4, 161)[:, None]
-SPREADS = hierarchy.SPREAD_MEDIAN * np.exp(hierarchy.SPREAD_LOG_SD * np.linspace(-5, 5, 101))
-LOG_PRIOR = norm.logpdf(MEANS, 0, hierarchy.MEAN_SD) + norm.logpdf(np.linspace(-5, 5, 101))
+SPREADS = USUAL.spread_median * np.exp(USUAL.spread_log_sd * np.linspace(-5, 5, 101))
+LOG_PRIOR = norm.logpdf(MEANS, 0, USUAL.mean_sd) + norm.logpdf(np.linspace(-5, 5, 101))
 ESTIMATES, ERRORS = np.array([-1.6, -0.2, -1.1, 0.9, -0.8]), np.array([0.3, 0.6, 0.2, 0.5, 1.5])
 
 
@@ -107,16 +108,16 @@ def test_correlated_likelihoods_and_the_slope_give_the_evidence_of_one_joint_nor
     roots, estimates = rng.normal(size=(places, 2, 2)), rng.normal(size=(places, 2))
     precisions, covariates = roots @ roots.swapaxes(1, 2) + np.eye(2), rng.normal(size=(places, 2)) * [0, 1]
     likelihoods = NormalLikelihood(precisions, (precisions @ estimates[..., None])[..., 0])
-    model = Hierarchy(likelihoods, covariates, has_covariate=np.zeros(places))
+    model = Hierarchy(likelihoods, covariates, has_covariate=np.zeros(places), hyperpriors=[USUAL] * 2)
 
     def directly(spread):
-        covariance = np.kron(np.ones((places, places)), hierarchy.MEAN_SD**2 * np.eye(2))
+        covariance = np.kron(np.ones((places, places)), USUAL.mean_sd**2 * np.eye(2))
         covariance += hierarchy.SLOPE_SD**2 * np.outer(covariates, covariates)
         for number, own in enumerate(precisions):
             covariance[2 * number : 2 * number + 2, 2 * number : 2 * number + 2] += np.linalg.inv(own) + np.diag(
                 spread**2
             )
-        prior = norm.logpdf(np.log(spread), np.log(hierarchy.SPREAD_MEDIAN), hierarchy.SPREAD_LOG_SD).sum()
+        prior = norm.logpdf(np.log(spread), np.log(USUAL.spread_median), USUAL.spread_log_sd).sum()
         return multivariate_normal.logpdf(estimates.ravel(), cov=covariance) + prior
 
     sums = [directly(each) + model._negative_log_posterior(np.log(each)) for each in rng.uniform(0.1, 2, (5, 2))]
@@ -126,7 +127,7 @@ def test_correlated_likelihoods_and_the_slope_give_the_evidence_of_one_joint_nor
 def test_reporting_is_not_tied_to_incidence_just_because_it_makes_it():
     """Here it is unrelated to the true burden. A plain regression on the reported incidence would find a slope."""
     rng = np.random.default_rng(2)
-    burden, reporting = rng.normal(0, 0.6, 80), rng.normal(0, 0.4, 80)
+    burden, reporting = rng.normal(0, 0.8, 200), rng.normal(0, 0.66, 200)
     pilots = [
         pilot([own], [0.05], {"reporting": "lognormal(1, 0.7)"}, log_incidence=own + true)
         for own, true in zip(reporting, burden, strict=True)
@@ -178,8 +179,8 @@ def test_an_earlier_pool_gives_the_priors_but_yields_to_what_the_user_states(ear
     setup = places_with(5, priors_from=earlier)[0].setup
     priors = {name: parse_prior(setup.fit.priors[name], {}) for name in ("field_nets", "net_life", "reporting")}
     assert not setup.is_pooled and priors["field_nets"].b < 0.3
-    assert [prior.a for prior in priors.values()] == pytest.approx([0.2, 1.2, 0.7], rel=0.35)
-    assert priors["field_nets"].a == pytest.approx(0.2, rel=0.05)
+    assert (priors["field_nets"].a, priors["net_life"].a) == pytest.approx((0.2, 1.2), rel=0.05)
+    assert 0.37 < priors["reporting"].a < 0.7
 
     own = places_with(1, priors_from=earlier, priors={"field_nets": "lognormal(1, 0.1)"}, place={"net_life": 2})[0]
     problem = own.setup.problem()

@@ -26,7 +26,7 @@ class Drivers:
     """What drives the model's inputs, by the names that a model file gives under `from`."""
 
     tables: Values = field(default_factory=dict)
-    nets: Barrier = Barrier()  # as in hut trials: what IRS adds depends on it
+    nets: Barrier = Barrier()  # what IRS adds depends on it
 
     def multiply(self, name: Literal["mosquito_emergence", "mosquito_biting", "mosquito_death"], by: Array) -> None:
         """These are relative to no control. Emergence multiplies the input that follows the season."""

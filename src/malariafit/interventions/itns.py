@@ -48,9 +48,9 @@ class ITNs(Intervention):
     products = shipped_products(name)
     field_effect = Quantity(
         "Field effect of nets",
-        "logitnormal(0.65, 1.2)",
+        "lognormal(0.62, 0.7)",
         "A power on the effects seen in huts. Its median gives the trials pooled by Pryce, Richardson and Lengeler "
-        "(2018), and that of Accrombessi and others (2023), both seen second hand. Its long lower tail allows for "
+        "(2018), and that of Accrombessi and others (2023), both seen second hand. It is wide, to allow for "
         "campaigns that add less to the nets in use than their stated coverage implies",
         is_pooled=True,
     )
@@ -86,8 +86,11 @@ class ITNs(Intervention):
             kept = share_kept(years / column(parameters["net_life"]), rounds.net_loss)
             return kept, under_net(net, column(parameters["resistance"]), years, potency(parameters, campaign))
 
-        drivers.nets, field_effect = rounds.mean_barrier(cohort, parameters)
-        biting, death = rates(rounds.vector, drivers.nets, Barrier())
+        in_huts, field_effect = rounds.mean_barrier(cohort, parameters)
+        biting, death = rates(rounds.vector, in_huts, Barrier())
+        # Nets that do little in the field also take little from IRS. At full strength here, they would seem to do harm.
+        strength = np.minimum(field_effect, 1)
+        drivers.nets = Barrier(strength * in_huts.repelled, 1 - strength * (1 - in_huts.passed))
         drivers.multiply("mosquito_biting", in_the_field(biting, field_effect))
         drivers.multiply("mosquito_death", in_the_field(death, field_effect))
 

@@ -10,7 +10,7 @@ from malariafit.calibration.priors import Prior, parse_prior
 from malariafit.documents import Schema
 from malariafit.pooling.hierarchy import SLOPE_SD, Hierarchy, Hyperparameters
 from malariafit.pooling.likelihoods import NormalLikelihood
-from malariafit.pooling.quantities import SLOPE, WITH_INCIDENCE, covariate, moved
+from malariafit.pooling.quantities import SLOPE, WITH_INCIDENCE, covariate, hyperprior, moved
 from malariafit.results.pooling import Pilot, Pool, PooledPlace, PooledRow, PoolTables
 from malariafit.results.records import Interval
 
@@ -72,7 +72,9 @@ def _hierarchy(pilots: Sequence[Pilot], references: Sequence[Mapping[str, Prior]
     )
     covariates = np.array([[covariate(*each, pilot.log_incidence) for each in own.items()] for pilot, own in pairs])
     has_reporting = np.array([WITH_INCIDENCE in pilot.priors for pilot in pilots])
-    return Hierarchy(stacked, covariates, covariates.any(axis=1) & has_reporting & is_counted)
+    return Hierarchy(
+        stacked, covariates, covariates.any(axis=1) & has_reporting & is_counted, list(map(hyperprior, references[0]))
+    )
 
 
 def _likelihood(pilot: Pilot, references: Mapping[str, Prior]) -> NormalLikelihood:

@@ -8,8 +8,10 @@ Given the spreads, everything is normal, so the places' own values, the means an
 The spreads are drawn by importance sampling, from a t distribution about their posterior mode.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations_with_replacement
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import minimize
@@ -19,12 +21,17 @@ from scipy.stats import multivariate_t
 from malariafit.arrays import Array
 from malariafit.pooling.likelihoods import NormalLikelihood
 
-# The hyperpriors share a place's prior variance of about 1 between the country's mean and the spread of its places.
-MEAN_SD = 0.85
-SPREAD_MEDIAN, SPREAD_LOG_SD = 0.45, 0.5
-SLOPE_SD = 0.15
+SLOPE_SD = 0.1
 PROPOSALS, TAILS = 1500, 15  # of the spreads, and the degrees of freedom of their distribution
 STEP = 0.1  # in the log of a spread, for the curvature
+
+
+class Hyperprior(NamedTuple):
+    """It shares a place's prior variance of about 1 between the country's mean and the spread of its places."""
+
+    mean_sd: float = 0.85
+    spread_median: float = 0.45
+    spread_log_sd: float = 0.5
 
 
 @dataclass(frozen=True)
@@ -57,17 +64,20 @@ class _Coefficients:
 class Hierarchy:
     """`likelihoods` are stacked by place, and `covariates` are (place, quantity)."""
 
-    def __init__(self, likelihoods: NormalLikelihood, covariates: Array, has_covariate: Array) -> None:
+    def __init__(
+        self, likelihoods: NormalLikelihood, covariates: Array, has_covariate: Array, hyperpriors: Sequence[Hyperprior]
+    ) -> None:
         places, self._size = covariates.shape
         self._likelihoods, self._has_covariate = likelihoods, has_covariate
         identities = np.broadcast_to(np.eye(self._size), (places, self._size, self._size))
         self._design = np.concatenate([identities, covariates[..., None]], axis=2)  # from coefficients to centres
-        self._prior_precision = np.diag(np.append(np.full(self._size, MEAN_SD**-2), SLOPE_SD**-2))
+        mean_sds, self._spread_medians, self._spread_log_sds = np.array(hyperpriors).T
+        self._prior_precision = np.diag(np.append(mean_sds, SLOPE_SD) ** -2)
 
     def pooled(self, draws: int, rng: np.random.Generator) -> Pooled:
         proposal = self._proposal()
         log_spreads = proposal.rvs(PROPOSALS, random_state=rng).reshape(PROPOSALS, self._size)
-        log_ratios = _log_prior(log_spreads) - proposal.logpdf(log_spreads)
+        log_ratios = self._log_prior(log_spreads) - proposal.logpdf(log_spreads)
         spreads, whole, log_evidences, means, variances = np.exp(log_spreads), [], [], [], []
         for spread in spreads:
             parts = self._marginals(spread)
@@ -111,13 +121,16 @@ class Hierarchy:
         log_evidence = constant + ((centre * linear).sum(axis=-1) + np.linalg.slogdet(covariance)[1]) / 2
         return _Coefficients(centre, (covariance + covariance.swapaxes(-1, -2)) / 2, log_evidence)
 
+    def _log_prior(self, log_spreads: Array) -> Array:
+        return -(((log_spreads - np.log(self._spread_medians)) / self._spread_log_sds) ** 2).sum(axis=-1) / 2
+
     def _negative_log_posterior(self, log_spread: Array) -> float:
         totals = (part.sum(axis=0) for part in self._marginals(np.exp(log_spread)))
-        return -float(self._coefficients(*totals).log_evidence + _log_prior(log_spread))
+        return -float(self._coefficients(*totals).log_evidence + self._log_prior(log_spread))
 
     def _proposal(self) -> multivariate_t:
         """Laplace's approximation, with longer tails."""
-        at, start = self._negative_log_posterior, np.full(self._size, np.log(SPREAD_MEDIAN))
+        at, start = self._negative_log_posterior, np.log(self._spread_medians)
         mode = minimize(at, start, method="L-BFGS-B", bounds=[(-6, 3)] * self._size, options={"eps": 1e-5}).x
         steps, curvature = STEP * np.eye(self._size), np.empty((self._size, self._size))
         for i, j in combinations_with_replacement(range(self._size), 2):
@@ -125,11 +138,9 @@ class Hierarchy:
             change = at(mode + both) + at(mode - both) - at(mode + apart) - at(mode - apart)
             curvature[i, j] = curvature[j, i] = change / (4 * STEP**2)
         precisions, axes = np.linalg.eigh(curvature)
-        return multivariate_t(mode, axes / np.maximum(precisions, SPREAD_LOG_SD**-2 / 2) @ axes.T, df=TAILS)
-
-
-def _log_prior(log_spreads: Array) -> Array:
-    return -(((log_spreads - np.log(SPREAD_MEDIAN)) / SPREAD_LOG_SD) ** 2).sum(axis=-1) / 2
+        return multivariate_t(
+            mode, axes / np.maximum(precisions, self._spread_log_sds.max() ** -2 / 2) @ axes.T, df=TAILS
+        )
 
 
 def _times(matrices: Array, vectors: Array) -> Array:

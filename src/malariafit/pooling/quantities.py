@@ -4,6 +4,7 @@ import numpy as np
 
 from malariafit.calibration.priors import Prior
 from malariafit.calibration.problem import Problem
+from malariafit.pooling.hierarchy import Hyperprior
 from malariafit.surveillance.series import Series
 
 # Beside the season, and what the interventions name.
@@ -19,6 +20,19 @@ def poolable(problem: Problem) -> dict[str, Prior]:
     of_campaigns = [name for name, quantity in problem.programme.quantities.items() if quantity.is_pooled]
     names = [*of_campaigns, *OF_THE_PLACE, *problem.forcing.season_names]
     return {name: prior for name in names if (prior := problem.priors.get(name)) and not prior.flat}
+
+
+def hyperprior(name: str) -> Hyperprior:
+    """Reporting and the season trade off against EIR, so places are not allowed to become very alike in them.
+
+    Otherwise small errors of the model add up over the places. They all take one low EIR, at which their seasons agree,
+    and explain their different burdens by reporting several cases for each episode.
+    """
+    if name == "reporting":
+        return Hyperprior(mean_sd=0.2, spread_median=0.95, spread_log_sd=0.05)
+    if name.startswith("season_"):
+        return Hyperprior(mean_sd=0.7, spread_median=0.7, spread_log_sd=0.05)
+    return Hyperprior()
 
 
 def log_incidence(series: Series) -> float:
