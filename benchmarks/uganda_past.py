@@ -29,7 +29,7 @@ def hindcast(results):
     held, implausible = months.cases.between(months.lower, months.upper).mean(), (places.eir > IMPLAUSIBLE_EIR).sum()
     print(
         f"Hindcast of {len(places)} districts, {months.start.min()} to {months.end.max()}: monthly error "
-        f"{monthly:.2f}, yearly error {yearly:.2f}; 95% intervals hold {held:.1%}, with a width of {width:.1f}. "
+        f"{monthly:.3f}, yearly error {yearly:.2f}; 95% intervals hold {held:.1%}, with a width of {width:.2f}. "
         f"{implausible} have an EIR above {IMPLAUSIBLE_EIR}; {places.converged.sum()} converged."
     )
 

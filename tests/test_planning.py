@@ -127,7 +127,7 @@ def unknown_place():
     rng = np.random.default_rng(0)
     parameters = problem.evaluate(problem.points_from(rng.standard_normal((32, len(problem.names))))).parameters
     for name in ("field_nets", "field_spraying", "field_smc", "field_vaccine", "resistance", "net_life"):
-        parameters[name] = draws.assumption(problem, name).value(rng.standard_normal(32))
+        parameters[name] = problem.assumption(name).value(rng.standard_normal(32))
     return Projector.of(problem.process, parameters, START, rng)
 
 

@@ -4,6 +4,7 @@ import json
 import shutil
 
 import numpy as np
+import pandas as pd
 import pytest
 from conftest import FORMAT_1, FORMAT_1_PLAN, RELEASED_STUDY, ROOT
 
@@ -70,7 +71,9 @@ def test_a_plan_of_the_last_release_opens_whole(tmp_path):
     for name in ("summary.json", "fit.json", "futures.json", "plans.json"):
         assert holds(json.loads((tmp_path / name).read_text()), json.loads((stored / "country" / name).read_text()))
     for old, new in ((stored / "country", tmp_path), (stored / "_country", tmp_path / "whole")):
-        assert all((new / "tables" / path.name).read_text() == path.read_text() for path in (old / "tables").iterdir())
+        for path in (old / "tables").iterdir():  # a table may have gained columns
+            before, after = (pd.read_csv(each, dtype=str) for each in (path, new / "tables" / path.name))
+            assert after[before.columns].equals(before)
 
     # Its stored draws, priced again by this version, give its own table of plans.
     assumptions = cost_assumptions(PlanningOptions(), products(), 2, Document("test", None))

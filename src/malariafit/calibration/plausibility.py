@@ -31,7 +31,8 @@ def conflict_p(prior_z_scores: Array, posterior_z_scores: Array) -> float:
 
 def plausibility_checks(process: Process, parameters: Values) -> Iterator[Plausibility]:
     """Those that this model has the quantities for."""
-    yield _check("prevalence", _implied_prevalence(process, parameters), MOST_PREVALENCE)
+    if process.model.prevalence != process.model.population:  # else it follows only the infected
+        yield _check("prevalence", _implied_prevalence(process, parameters), MOST_PREVALENCE)
     if process.programme:
         if (eir := process.model_values(parameters).get("eir0")) is not None:
             yield _check("eir", eir, MOST_EIR)
