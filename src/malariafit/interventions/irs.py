@@ -41,8 +41,8 @@ class IRS(Intervention):
     field_effect = Quantity(
         "Field effect of spraying",
         "lognormal(0.38, 0.5)",
-        "The same, for what spraying adds. Chosen to span Mozambique (Chaccour and others, 2021) and Uganda "
-        "(Namuganga and others, 2021, and its follow-up)",
+        "A power on what spraying adds in huts. Chosen, with its products' factors, to span Mozambique (Chaccour and "
+        "others, 2021) and Uganda (Namuganga and others, 2021, and its follow-up)",
         is_pooled=True,
     )
     field_effect_in_trials = "lognormal(0.42, 0.65)"

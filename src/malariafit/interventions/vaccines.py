@@ -42,7 +42,8 @@ class Vaccination(Intervention):
     field_effect = Quantity(
         "Field effect of a vaccine",
         "logitnormal(0.95, 0.6)",
-        "The same. Chosen to give the phase 3 trial of R21 (Datoo and others, 2024), seen second hand",
+        "The share of the vaccine's protection that children get. Chosen to give the phase 3 trial of R21 (Datoo and "
+        "others, 2024), seen second hand",
         most=1,
     )
 

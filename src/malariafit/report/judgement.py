@@ -97,9 +97,10 @@ def is_poor(hindcast: HindcastRow) -> bool:
     return hindcast.periods >= ENOUGH_PERIODS and hindcast.coverage < LOW_COVERAGE
 
 
-def departs_from_trials(row: ProductEffectRow) -> bool:
-    """Whether a product that was used here did less, or more, than the trials' interval allows."""
-    return bool(row.places) and (row.ratio.median > row.trials.upper or row.ratio.median < row.trials.lower)
+def departing_from_trials(rows: list[ProductEffectRow]) -> list[ProductEffectRow]:
+    """The products that were used, and did less or more than the trials' interval allows."""
+    used = [row for row in rows if row.places]
+    return [row for row in used if row.ratio.median > row.trials.upper or row.ratio.median < row.trials.lower]
 
 
 def outliers(summary: Summary) -> list[QualityRow]:
