@@ -18,7 +18,6 @@ from malariafit.ingest.config import Analysis, Config
 from malariafit.ingest.places import places_in
 from malariafit.planning import effects
 from malariafit.planning.allocation import CountryPlace, allocate
-from malariafit.planning.options import STOP_INDEX
 from malariafit.planning.rules import Rules
 from malariafit.results.projections import Simulation
 
@@ -142,7 +141,9 @@ def test_a_campaigns_effect_is_that_of_two_whole_runs():
 
 def test_the_allocation_says_where_believing_the_trials_would_change_it(results):
     simulations = [Simulation.load(results / name) for name in ("d07", "d09")]
-    assert all(each.draws.trials_over_local[STOP_INDEX] == 1 != each.draws.trials_over_local[0] for each in simulations)
+    for each in simulations:  # the simulator's nets work as in huts, which is better than in trials
+        by_plan = dict(zip((plan.name for plan in each.projections.plans), each.draws.trials_over_local, strict=True))
+        assert by_plan["stop"] == 1 and by_plan["pbo80"] > 1.1
 
     def allocated(first_ratios):
         ratios = first_ratios, np.ones(len(simulations[1].projections.plans))

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 from conftest import ROOT, checked, command, edit, snapshot
 
-from malariafit.pipeline.stages import STAGES
+from malariafit.pipeline.stages import POOLS, STAGES
 from malariafit.workflow.figure_rules import FIGURE_RULES
 from malariafit.workflow.jobs import file_of
 
@@ -74,7 +74,7 @@ def test_the_rules_declare_the_files_that_their_jobs_read_and_write(every_rule):
     ((rule, inputs),) = planned.values()
     assert rule == "ingest" and {"config.yaml", "data/congo.csv", "history.csv"} <= inputs
     others = {"allocation", "totals", "papers", "page", "report"}
-    assert {job.rule for job in study.jobs.values()} == {*STAGES, *FIGURE_RULES, *others}
+    assert {job.rule for job in study.jobs.values()} == {*STAGES, *POOLS, *FIGURE_RULES, *others}
     assert not Path("results").exists()
 
 
