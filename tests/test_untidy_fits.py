@@ -123,7 +123,7 @@ def test_the_fit_accounts_for_what_it_did_and_the_figure_shows_it():
     )
     assert [sum(text in warning for warning in fit.warnings) for text in ("150,027", " 170 ")] == [1, 1]
     (axes,) = fit.plot().axes
-    assert {"Taken for a slip", "Not fitted"} <= {line.get_label() for line in axes.lines} and axes.get_ylim()[1] < 1e5
+    assert {"Outlier", "Not fitted"} <= {line.get_label() for line in axes.lines} and axes.get_ylim()[1] < 1e5
 
 
 def test_late_months_give_the_answers_of_complete_ones():
