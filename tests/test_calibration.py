@@ -242,6 +242,10 @@ def test_climate_acts_after_its_lag_and_the_future_trend_keeps_wandering():
     }
     last = np.log(forcing.future(parameters, edges[-1] + np.linspace(0, YEAR, 25), np.random.default_rng(0))[:, -1])
     assert (last.mean(), last.var()) == pytest.approx((np.exp(-1), 0.125 * (1 - np.exp(-2))), rel=0.04)
+    days = edges[-1] + np.linspace(0, YEAR, 25)
+    linear = np.log(forcing.future(parameters, days, np.random.default_rng(0), at_knots=True))
+    assert (linear[:, -1].mean(), linear[:, -1].var()) == pytest.approx((last.mean(), last.var()), rel=0.04)
+    assert linear[:, 6] == pytest.approx((linear[:, 0] + linear[:, 12]) / 2)
 
 
 @pytest.mark.parametrize(

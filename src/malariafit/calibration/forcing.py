@@ -59,16 +59,15 @@ class Forcing:
         season = np.exp(coefficients[:, : len(self.season_names)] @ self._one_year).mean(axis=1, keepdims=True)
         return np.exp(coefficients @ design) / season
 
-    def future(self, parameters: Values, days: Array, rng: np.random.Generator) -> Array:
-        """One possible future for each member of the batch, on `days` that start where the data end."""
+    def future(self, parameters: Values, days: Array, rng: np.random.Generator, at_knots: bool = False) -> Array:
+        """One possible future for each member of the batch, on `days` that start where the data end.
+
+        With `at_knots`, the trend is linear between half-yearly knots, as it was fitted. Faster movement is then left
+        to the AR(1) residuals, which took it up in the fit.
+        """
         table = self.table(parameters, self.design(days))
         if self.trend_names:
-            last = parameters[self.trend_names[-1]]
-            kept, spread = _transition(parameters, np.diff(days))
-            walk = [last]
-            for step in range(len(days) - 1):
-                walk.append(kept[:, step] * walk[-1] + spread[:, step] * rng.standard_normal(len(last)))
-            table *= np.exp(np.stack(walk, axis=1) - last[:, None])
+            table *= np.exp(self._change_in_trend(parameters, days, rng, at_knots))
         edges = self.series.edges
         for name, lag in self.lags.items():
             # Weather that is not yet known departs from the usual as it did in a random past year.
@@ -82,6 +81,17 @@ class Forcing:
             departure = (self._climate_at(name, past) - self._usual(name, past)) * (lagged > edges[-1])
             table *= np.exp(parameters[f"{name}_effect"][:, None] * departure)
         return table
+
+    def _change_in_trend(self, parameters: Values, days: Array, rng: np.random.Generator, at_knots: bool) -> Array:
+        """(batch, day), since the data's end."""
+        gap = LAST_SEGMENT * YEAR
+        knots = np.arange(days[0], days[-1] + gap, gap) if at_knots else days
+        kept, spread = _transition(parameters, np.diff(knots))
+        walk = [parameters[self.trend_names[-1]]]
+        for step in range(len(knots) - 1):
+            walk.append(kept[:, step] * walk[-1] + spread[:, step] * rng.standard_normal(len(kept)))
+        change = np.stack(walk, axis=1) - walk[0][:, None]
+        return np.array([np.interp(days, knots, row) for row in change]) if at_knots else change
 
     def trend_z_scores(self, parameters: Values) -> tuple[Array, Array]:
         """The walk's steps as z-scores, and their standard deviations."""

@@ -26,10 +26,6 @@ def usual_horizon(series: Series) -> int:
     return series.per_year if series.per_year > 1 else 5
 
 
-def future_season(process: Process, parameters: Values, days: Array, rng: np.random.Generator) -> Array | None:
-    return process.forcing.future(parameters, days, rng) if process.forcing.names else None
-
-
 def usual_campaigns(process: Process, days: Array) -> list[Campaign]:
     """The history, and then business as usual over these days."""
     history = process.programme.history if process.programme else []
@@ -39,7 +35,8 @@ def usual_campaigns(process: Process, days: Array) -> list[Campaign]:
 
 def future_inputs(process: Process, parameters: Values, days: Array, rng: np.random.Generator) -> Values:
     effects = process.effects(parameters, days, usual_campaigns(process, days))
-    return process.inputs(future_season(process, parameters, days, rng), effects)
+    season = process.forcing.future(parameters, days, rng) if process.forcing.names else None
+    return process.inputs(season, effects)
 
 
 def expected_ahead(process: Process, parameters: Values, edges: Array, rng: np.random.Generator) -> Array:

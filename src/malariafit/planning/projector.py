@@ -9,7 +9,6 @@ import numpy as np
 from malariafit.arrays import Array, Values
 from malariafit.calibration.process import Process
 from malariafit.campaigns.campaign import Campaign
-from malariafit.forecasting.forecast import future_season
 from malariafit.interventions.treatment import mean_treated
 from malariafit.models.model import batch_size, selected
 from malariafit.planning.settings import YEARS
@@ -43,7 +42,7 @@ class Projector:
             edges,
             days,
             process.end_values(parameters),
-            future_season(process, parameters, days, rng),
+            process.forcing.future(parameters, days, rng, at_knots=True) if process.forcing.names else None,
         )
 
     def on(self, rows: slice) -> Self:
