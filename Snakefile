@@ -2,6 +2,7 @@
 
     ingest -> least_squares -> mcmc -> r0, prcc, forecast, optimal_control -> figures -> report
            -> backtest, hindcast       projections -> costs -> allocation
+           -> recovery                 scenarios, sobol, model_comparison
            -> pilot -> pool, before least_squares, where a country's places are pooled
     papers
 
@@ -40,6 +41,7 @@ include: "workflow/rules/control.smk"
 include: "workflow/rules/planning.smk"
 include: "workflow/rules/hindcast.smk"
 include: "workflow/rules/figures.smk"
+include: "workflow/rules/comparison.smk"
 include: "workflow/rules/papers.smk"
 include: "workflow/rules/report.smk"
 

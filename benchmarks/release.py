@@ -4,7 +4,6 @@ OLD_PYTHON has the earlier version installed. The parts are study, plan and run;
 docs/performance.md describes each.
 """
 
-import re
 import sys
 import tempfile
 from pathlib import Path
@@ -13,7 +12,7 @@ from effort import PREVIEW, sized  # isort: skip
 
 import numpy as np
 import pandas as pd
-from timing import measured
+from timing import measured, seconds_by_rule
 
 CHANGES = {  # to a plan that is made; several of each, as a short time is a noisy one
     "A new budget": [["--budget", dollars] for dollars in (30e6, 50e6, 80e6)],
@@ -75,12 +74,7 @@ def run(shared, pythons, folder):
 
 
 def slowest_over_median(results):
-    """Each job's log ends with its time."""
-    seconds = [
-        sum(float(each) for log in place.glob("*.log") for each in re.findall(r"files in ([\d.]+) s", log.read_text()))
-        for place in (results / "logs").iterdir()
-        if (place / "mcmc.log").exists()
-    ]
+    seconds = [sum(seconds_by_rule(log.parent).values()) for log in (results / "logs").glob("*/mcmc.log")]
     return max(seconds) / np.median(seconds)
 
 

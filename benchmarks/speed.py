@@ -137,7 +137,7 @@ def control():
             seconds(lambda problem=problem, pieces=pieces: optimise(problem, pieces)) / DRAWS,
             optimise(problem, pieces),
         )
-        solve = peers.ipopt(problem, pieces, found.substeps)
+        solve = peers.ipopt(problem, pieces, int(found.substeps.max()))
         began = time.perf_counter()
         objectives = [solve(draw) for draw in range(PEERS_DRAWS)]
         theirs = (time.perf_counter() - began) / PEERS_DRAWS

@@ -1,5 +1,6 @@
 """The time and the memory of a whole command, with every process that it starts."""
 
+import re
 import subprocess
 import sys
 import tempfile
@@ -51,3 +52,8 @@ def measured(python, module, *arguments, cwd=None, should_be_killed=lambda: Fals
             said.seek(0)
             sys.exit(said.read())
     return Cost(time.monotonic() - began, np.mean(paces), memory)
+
+
+def seconds_by_rule(logs):
+    """Each job's log ends with its time."""
+    return {log.stem: float(re.findall(r"files in ([\d.]+) s", log.read_text())[-1]) for log in logs.glob("*.log")}

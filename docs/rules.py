@@ -16,8 +16,15 @@ from malariafit.workflow.folders import init
 
 DOCS = Path(__file__).parent
 SIMULATED = DOCS.parent / "tests" / "fixtures" / "simulated"
+COMPARISON = "comparisons: {reporting: [congo, rival]}\n"
 MORE = """  fits: {data: counts.csv}
   plans: {data: counts.csv, recipe: programme, history: history.csv, pool: true, hindcast: 2024-12}
+  deaths:
+    data: data/congo.csv
+    series: {deaths: {column: deaths, flow: malaria_death}}
+    scenarios: {nets: [{parameter: u2, date: 2021-01-01, to: 0.5}]}
+    sensitivity: {}
+    recover: 5
 """
 
 
@@ -26,7 +33,9 @@ def study_with_every_rule(folder: Path) -> None:
     counts, config = pd.read_csv(SIMULATED / "counts.csv"), folder / "config.yaml"
     counts.assign(tested=3 * counts.cases + 5).to_csv(folder / "counts.csv", index=False)
     shutil.copy(SIMULATED / "history.csv", folder)
-    config.write_text(config.read_text().replace("analyses:\n", f"analyses:\n{MORE}"))
+    config.write_text(
+        config.read_text().replace("analyses:\n", f"{COMPARISON}analyses:\n{MORE}  rival: {{data: data/congo.csv}}\n")
+    )
 
 
 def arrows(folder: Path) -> set[tuple[str, str]]:

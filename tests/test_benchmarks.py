@@ -24,6 +24,7 @@ RUNS = [  # the arguments, and something that must be printed
     ("pooling.py SHARED uganda", "(?s)Hindcast of 2 .*monthly error.*fludora_fusion.*SMC of 2021"),
     ("pooling.py SHARED coverage quadrature malawi", "(?s)national cases averted.*first place.*Malawi"),
     ("pooling.py SHARED rwanda", r"Pooling takes \d"),
+    ("toolkit.py SHARED PYTHON", r"(?s)with surveys: .*a ratio of \d.*Optimal control in 2 districts"),
     ("country.py allocation SHARED", r"the allocation averts \d"),
     ("country.py scale", "killed after . fits"),
     ("release.py SHARED PYTHON study plan", "(?s)The shipped study.* 0 are missing.*New prices"),

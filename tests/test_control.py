@@ -10,6 +10,7 @@ from malariafit.control import economics, sweep
 from malariafit.control.problem import BURDEN, control_problem
 from malariafit.control.settings import strategies
 from malariafit.control.sweep import optimise, outcome_of
+from malariafit.control.tradeoff import tradeoff
 
 
 @pytest.mark.parametrize("name", PAPERS)
@@ -99,6 +100,30 @@ def test_a_budget_is_kept_and_spent_well(uncertain, shared):
 def test_a_sweep_that_is_cut_short_says_so(uncertain, monkeypatch):
     monkeypatch.setattr(sweep, "MOST_SWEEPS", 2)
     assert not optimise(uncertain, 20).converged.any()
+
+
+def test_a_stiff_draw_takes_more_steps_than_the_others_and_is_as_accurate():
+    model, betas = malariafit.load_model(SIS), np.array([0.25, 0.3, 60.0])
+    found = outcome_of(control_problem(model, model.values({"beta": betas})), np.full((10, 1), 0.5))
+    assert found.converged.all() and found.substeps[2] >= 16 * found.substeps[:2].max()
+    # The integral of logistic growth.
+    rate = betas / 2 - 0.1
+    crowding = 10 * (betas / 2 / 1000) / rate
+    burden = 1000 / (betas / 2) * np.logaddexp(np.log(1 - crowding), np.log(crowding) + 100 * rate)
+    assert found.outcome.path[:, -1, BURDEN] == pytest.approx(burden, rel=1e-5)
+
+
+def test_the_tradeoff_runs_from_full_control_to_none_and_knows_where_the_limit_is_left(uncertain):
+    capped = replace(uncertain, limits=np.array([0.3]))
+    swept = tradeoff(capped, capped, 10)
+    coverage = np.array([point.schedule.mean() for point in swept.points])
+    assert coverage[0] == pytest.approx(0.3) and coverage[-1] < 0.01 and (np.diff(coverage) <= 1e-6).all()
+    assert all(point.on_fresh_draws.converged.all() for point in swept.points)
+    below, above = (
+        optimise(replace(capped, weights=capped.weights * swept.at_limit_until * factor), 10, True).outcome.controls
+        for factor in (0.95, 1.1)
+    )
+    assert below.min() == pytest.approx(0.3) and above.min() < 0.295
 
 
 def test_the_frontier_by_hand():

@@ -73,7 +73,7 @@ def test_the_rules_declare_the_files_that_their_jobs_read_and_write(every_rule):
         assert (rule, inputs) == (job.rule, {f"results/{path}" for path in (file_of(name), *read)})
     ((rule, inputs),) = planned.values()
     assert rule == "ingest" and {"config.yaml", "data/congo.csv", "history.csv"} <= inputs
-    others = {"allocation", "totals", "papers", "page", "report"}
+    others = {"allocation", "totals", "papers", "page", "model_comparison", "report"}
     assert {job.rule for job in study.jobs.values()} == {*STAGES, *POOLS, *FIGURE_RULES, *others}
     assert not Path("results").exists()
 
@@ -152,7 +152,7 @@ def test_snakemakes_report_has_every_figure_with_its_caption(copy):
         names = {Path(name).name for name in archive.namelist()}
         page = archive.read("made/report.html").decode()
     figures = list(Path("results/outbreak/figures").glob("*.png"))
-    assert len(figures) == 14 and {path.name for path in figures} <= names
+    assert len(figures) == 15 and {path.name for path in figures} <= names
     for figure in figures:
         assert (ROOT / "workflow" / "report" / f"{figure.stem}.rst").read_text().split(".")[0][:25].split("'")[
             0

@@ -9,6 +9,7 @@ from template_types import Checker, Macro, parsed
 from malariafit.report import wording
 from malariafit.report.chapter import Chapter
 from malariafit.report.country import CountryPage
+from malariafit.results.comparison import ModelComparison
 from malariafit.results.papers import PaperAudit
 from malariafit.results.study import Contents, Findings
 
@@ -18,7 +19,8 @@ PAGE = {  # as `report.page.render` gives them
     "fitted": dict[str, Chapter],
     "countries": list[CountryPage],
     "audits": list[PaperAudit],
-    "audit_images": dict[str, str],
+    **dict.fromkeys(["audit_images", "rival_images"], dict[str, str]),
+    "rivals": ModelComparison | None,
     "contents": Contents,
     "today": date,
 }

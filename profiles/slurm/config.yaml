@@ -18,12 +18,19 @@ groups:
   diagnostics: place
   summary: place
   optimal_control: place
+  scenarios: place
+  sobol: place
+  recovery: place
   backtest: place
   projections: place
   costs: place
   hindcast: place
   figures: place
   testing_figure: place
+  series_figure: place
+  scenario_figure: place
+  sobol_figures: place
+  recovery_figure: place
   backtest_figure: place
   control_figures: place
   history_figure: place

@@ -5,6 +5,7 @@ rule least_squares:
         job=JOBS / "least_squares.json",
     output:
         PLACE / "least_squares.json",
+        PLACE / "least_squares.txt",
         PLACE / "tables/least_squares.csv",
     log:
         LOGS / "least_squares.log",
@@ -37,3 +38,23 @@ rule mcmc:
         python=python,
     shell:
         "{params.python:q} -m malariafit stage mcmc -- {input.job:q}"
+
+
+rule recovery:
+    """Fit data simulated from the priors, to see which parameters such data could identify."""
+    input:
+        job=JOBS / "recovery.json",
+    output:
+        PLACE / "recovery.json",
+        PLACE / "tables/recovery.csv",
+        PLACE / "tables/recovery_fits.csv",
+    log:
+        LOGS / "recovery.log",
+    priority: 2
+    resources:
+        mem_mb=1500,
+        runtime=60,
+    params:
+        python=python,
+    shell:
+        "{params.python:q} -m malariafit stage recovery -- {input.job:q}"

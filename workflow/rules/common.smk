@@ -18,11 +18,11 @@ def python(wildcards, output):
     return sys.executable
 
 
-def figure(name, title, subcategory):
+def figure(name, title, subcategory, folder=PLACE, category="{place}"):
     """Its PNG file, marked for `snakemake --report`; and its PDF file, unless this run makes none."""
-    png = (PLACE / f"figures/{name}.png").as_posix()
-    marked = report(png, f"../report/{name}.rst", "{place}", subcategory, {"figure": title})
-    return [marked, PLACE / f"figures/{name}.pdf"] if STUDY.study.outline.pdf else [marked]
+    png = (folder / f"figures/{name}.png").as_posix()
+    marked = report(png, f"../report/{name}.rst", category, subcategory, {"figure": title})
+    return [marked, folder / f"figures/{name}.pdf"] if STUDY.study.outline.pdf else [marked]
 
 
 def paper_figure(name):

@@ -12,6 +12,8 @@ rule optimal_control:
         PLACE / "tables/acceptability.csv",
         PLACE / "tables/value_of_information.csv",
         PLACE / "tables/value_by_parameter.csv",
+        PLACE / "tables/control_tradeoff.csv",
+        PLACE / "tables/tradeoff_schedules.csv",
     log:
         LOGS / "optimal_control.log",
     priority: 1

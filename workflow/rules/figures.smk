@@ -55,6 +55,82 @@ rule testing_figure:
         "{params.python:q} -m malariafit stage testing_figure -- {input.job:q}"
 
 
+rule series_figure:
+    """For an analysis with further series."""
+    input:
+        FITTED,
+        job=JOBS / "series_figure.json",
+    output:
+        figure("series", "Further series", "Fit"),
+    log:
+        LOGS / "series_figure.log",
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        python=python,
+    shell:
+        "{params.python:q} -m malariafit stage series_figure -- {input.job:q}"
+
+
+rule scenario_figure:
+    """The cases under each scenario."""
+    input:
+        FITTED,
+        rules.scenarios.output,
+        job=JOBS / "scenario_figure.json",
+    output:
+        figure("scenarios", "Scenarios", "Fit"),
+    log:
+        LOGS / "scenario_figure.log",
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        python=python,
+    shell:
+        "{params.python:q} -m malariafit stage scenario_figure -- {input.job:q}"
+
+
+rule sobol_figures:
+    """Sobol indices, and the contour of R0."""
+    input:
+        FITTED,
+        rules.sobol.output,
+        job=JOBS / "sobol_figures.json",
+    output:
+        figure("sobol", "Sobol indices", "Transmission"),
+        figure("r0_contour", "Contour of R0", "Transmission"),
+    log:
+        LOGS / "sobol_figures.log",
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        python=python,
+    shell:
+        "{params.python:q} -m malariafit stage sobol_figures -- {input.job:q}"
+
+
+rule recovery_figure:
+    """Estimates against true values, in simulated data."""
+    input:
+        FITTED,
+        rules.recovery.output,
+        job=JOBS / "recovery_figure.json",
+    output:
+        figure("recovery", "Parameter recovery", "Diagnostics"),
+    log:
+        LOGS / "recovery_figure.log",
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        python=python,
+    shell:
+        "{params.python:q} -m malariafit stage recovery_figure -- {input.job:q}"
+
+
 rule backtest_figure:
     """Past forecasts beside what followed."""
     input:
@@ -84,6 +160,7 @@ rule control_figures:
         figure("control_outcomes", "Outcomes", "Optimal control"),
         figure("control_schedules", "Schedules", "Optimal control"),
         figure("control_cases", "Cases", "Optimal control"),
+        figure("control_tradeoff", "Trade-off", "Optimal control"),
         figure("frontier", "Efficiency frontier", "Optimal control"),
         figure("acceptability", "Acceptability", "Optimal control"),
     log:

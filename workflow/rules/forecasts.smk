@@ -35,3 +35,23 @@ rule backtest:
         python=python,
     shell:
         "{params.python:q} -m malariafit stage backtest -- {input.job:q}"
+
+
+rule scenarios:
+    """The cases under other dated changes, and those that each scenario averts."""
+    input:
+        rules.mcmc.output,
+        job=JOBS / "scenarios.json",
+    output:
+        PLACE / "scenarios.json",
+        PLACE / "tables/scenarios.csv",
+        PLACE / "tables/scenario_totals.csv",
+    log:
+        LOGS / "scenarios.log",
+    resources:
+        mem_mb=1500,
+        runtime=10,
+    params:
+        python=python,
+    shell:
+        "{params.python:q} -m malariafit stage scenarios -- {input.job:q}"

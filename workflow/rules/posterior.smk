@@ -8,6 +8,7 @@ rule r0:
         PLACE / "tables/r0.csv",
         PLACE / "tables/reproduction.csv",
         PLACE / "tables/prior_sensitivity.csv",
+        PLACE / "tables/r0_prior.csv",
     log:
         LOGS / "r0.log",
     resources:
@@ -38,6 +39,26 @@ rule prcc:
         "{params.python:q} -m malariafit stage prcc -- {input.job:q}"
 
 
+rule sobol:
+    """Sobol indices of R0 and of the endemic state, and a contour of R0."""
+    input:
+        rules.mcmc.output,
+        job=JOBS / "sobol.json",
+    output:
+        PLACE / "sobol.json",
+        PLACE / "tables/sobol.csv",
+        PLACE / "tables/r0_contour.csv",
+    log:
+        LOGS / "sobol.log",
+    resources:
+        mem_mb=1500,
+        runtime=20,
+    params:
+        python=python,
+    shell:
+        "{params.python:q} -m malariafit stage sobol -- {input.job:q}"
+
+
 rule diagnostics:
     """Posterior predictive checks, posterior contraction, profile likelihoods and outliers."""
     input:
@@ -53,6 +74,8 @@ rule diagnostics:
         PLACE / "tables/profiles.csv",
         PLACE / "tables/data_quality.csv",
         PLACE / "tables/testing.csv",
+        PLACE / "tables/series_fit.csv",
+        PLACE / "tables/series_checks.csv",
     log:
         LOGS / "diagnostics.log",
     resources:

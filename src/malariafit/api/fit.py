@@ -15,10 +15,13 @@ from malariafit.atomic import delete
 from malariafit.documents import Document
 from malariafit.errors import MalariafitError, nearest, quoted
 from malariafit.inference.diagnostics import inference_data
+from malariafit.inference.lmfit_results import minimizer_result
 from malariafit.ingest.config import Analysis, Config
 from malariafit.ingest.countries import OF_THE_COUNTRY
 from malariafit.ingest.names import analysis_name
 from malariafit.ingest.places import Place, places_in
+from malariafit.pipeline import recovery
+from malariafit.pipeline.comparison import compared
 from malariafit.pipeline.stages import record_of, run_in_memory
 from malariafit.report import numbers, wording
 from malariafit.results import files
@@ -28,7 +31,9 @@ from malariafit.results.recognition import OF_A_PLACE, is_a_record, result_files
 from malariafit.results.records import Failure, Interval
 from malariafit.results.study import OPTIONAL, Findings
 from malariafit.results.summary import Summary
+from malariafit.results.tables import table_text
 from malariafit.surveillance.files.frames import sheet_of
+from malariafit.surveillance.files.sheet import Sheet
 from malariafit.surveillance.options import ReadingOptions
 from malariafit.surveillance.place_names import PlaceNames
 from malariafit.surveillance.quality.population import with_population
@@ -38,6 +43,8 @@ from malariafit.surveillance.series import Series
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+GIVEN = "given"  # stands for a file's name
 
 
 class Fit:
@@ -65,9 +72,18 @@ class Fit:
         """As `arviz.from_netcdf` opens posterior.nc."""
         import xarray
 
-        groups = {name: xarray.Dataset(variables).copy(deep=True) for name, variables in self._posterior.groups.items()}
+        stored = {name: xarray.Dataset(variables) for name, variables in self._posterior.groups.items()}
+        groups = {name: xarray.decode_cf(group).load().copy(deep=True) for name, group in stored.items()}
         groups["posterior"].attrs |= self._posterior.attributes
         return inference_data(groups)
+
+    @cached_property
+    def least_squares(self) -> Any:
+        """lmfit's MinimizerResult, in the parameters' own terms."""
+        record = self._findings.fit
+        if not record.minimized:
+            raise MalariafitError("this fit was saved by version 0.1, which kept no result of lmfit's. Fit it again.")
+        return minimizer_result(record.least_squares, record.minimized)
 
     def table(self, name: str) -> pd.DataFrame:
         """One of the files of `tables/`, such as "parameters"."""
@@ -79,6 +95,16 @@ class Fit:
     def forecast(self) -> pd.DataFrame:
         """forecast.csv."""
         return self.table("forecast")
+
+    def figure(self, name: str) -> "Figure":
+        """One of the files of `figures/`, such as "scenarios"."""
+        from malariafit.report import figures, style
+
+        with style.look():
+            if name in figures.PAINTERS and (figure := figures.PAINTERS[name](self._findings)):
+                style.stamp(figure, self._findings.summary.warning)
+                return figure
+        raise MalariafitError(f'this fit has no figure "{name}". {nearest(name, figures.PAINTERS.keys() - {name})}')
 
     def plot(self, ax: "Axes | None" = None) -> "Figure":
         """The counts, the fit and the forecast, on the axes given or on a new figure of pyplot's."""
@@ -145,7 +171,7 @@ def fit(data: Any, *, seed: int = 1, preview: bool = False, **keys: Any) -> Fit:
     Backtests and the papers' controls are computed only if `backtests` or `control` is among the keys. With
     `recipe="programme"` the plans are computed too.
     """
-    place = _place(data, {"seed": seed, "preview": preview}, keys)
+    place = place_for(data, {"seed": seed, "preview": preview}, keys)
     asked = {"wants_controls": "control" in keys, "backtests": place.setup.backtests if keys.get("backtests") else 0}
     with threadpool_limits(1):  # as in the workflow, so that the same seed gives the same draws
         outputs = run_in_memory(place.setup.model_copy(update=asked))
@@ -158,10 +184,26 @@ def fit(data: Any, *, seed: int = 1, preview: bool = False, **keys: Any) -> Fit:
     return fitted
 
 
-def _place(data: Any, run: Mapping[str, object], keys: Mapping[str, Any]) -> Place:
+def recover(data: Any, *, data_sets: int = 20, seed: int = 1, **keys: Any) -> pd.DataFrame:
+    """Which parameters such data could identify, as recovery.csv. It takes what `fit` does, and fits no real count."""
+    setup = place_for(data, {"seed": seed}, keys | {"recover": data_sets}).setup
+    with threadpool_limits(1):
+        return pd.read_csv(io.StringIO(table_text(recovery.run(setup).tables.recovery)))
+
+
+def compare_fits(fits: Mapping[str, Fit]) -> pd.DataFrame:
+    """Rival fits of the same observations, by name, as model_comparison.csv."""
+    if not isinstance(fits, Mapping) or len(fits) < 2 or not all(isinstance(each, Fit) for each in fits.values()):
+        raise MalariafitError('give two fits or more by name, such as {"sis": first, "sirs": second}.')
+    rows = compared("", {str(name): each._findings.summary for name, each in fits.items()}, {})
+    return pd.DataFrame(map(dict, rows)).drop(columns=["comparison", "label"])
+
+
+def place_for(data: Any, run: Mapping[str, object], keys: Mapping[str, Any]) -> Place:
     config = Document("fit", run).validate(Config)
     paths = {key: os.fspath(value) for key, value in keys.items() if isinstance(value, os.PathLike)}
-    context = Document("fit", {**keys, **paths, "data": "given"})
+    series, sheets = _further_series(keys)
+    context = Document("fit", {**keys, **paths, **series, "data": GIVEN})
     if not isinstance(context.data.get("model", ""), str | None):
         raise MalariafitError("fit takes a model by its name or its path, not as load_model returns it.")
     analysis = context.validate(Analysis)
@@ -169,13 +211,31 @@ def _place(data: Any, run: Mapping[str, object], keys: Mapping[str, Any]) -> Pla
         raise MalariafitError(f"`{min(unused)}` is for a whole run. Leave it out, or use `malariafit plan` or `run`.")
     if config.preview and analysis.backtests:
         raise MalariafitError("a preview has no backtests. Leave out `preview` or `backtests`.")
+    if config.preview and analysis.recover:
+        raise MalariafitError("a preview has no parameter recovery. Leave out `preview` or `recover`.")
     sources = list(data) if isinstance(data, list | tuple) else [data]
     found = _series_in(sources, analysis)
     if len(found) != 1:
         places = quoted(series.location for series in found)
         raise MalariafitError(f"fit takes one series, not {len(found)} ({places}). Choose a place with `location=`.")
     name = Path(sources[0]).stem if isinstance(sources[0], str | os.PathLike) else found[0].location or "series"
-    return places_in(analysis_name(name), analysis, found, config, context)[0]
+    sheets[GIVEN] = [_readable(source) for source in sources if analysis.series and not isinstance(source, Series)]
+    return places_in(analysis_name(name), analysis, found, config, context, sheets)[0]
+
+
+def _further_series(keys: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, list[Path | Sheet]]]:
+    """The key `series`, with a name in place of each path or table; and what those names stand for."""
+    if not isinstance(keys.get("series"), Mapping):
+        return {}, {}
+    series, sheets = dict(keys["series"]), {}
+    for name, own in series.items():
+        if isinstance(own, Mapping) and isinstance(own.get("data"), os.PathLike | pd.DataFrame):
+            series[name], sheets[f"{GIVEN} {name}"] = {**own, "data": f"{GIVEN} {name}"}, [_readable(own["data"])]
+    return {"series": series}, sheets
+
+
+def _readable(source: Any) -> Path | Sheet:
+    return Path(source) if isinstance(source, str | os.PathLike) else sheet_of(source)
 
 
 def _series_in(sources: list[Any], analysis: Analysis) -> list[Series]:
@@ -184,9 +244,7 @@ def _series_in(sources: list[Any], analysis: Analysis) -> list[Series]:
     if not all(isinstance(source, str | os.PathLike | pd.DataFrame | pd.Series) for source in sources):
         kind = type(sources[0]).__name__
         raise MalariafitError(f"fit cannot read a {kind}. Give a path, a pandas table or a series from read_series.")
-    return read_files(
-        [Path(each) if isinstance(each, str | os.PathLike) else sheet_of(each) for each in sources], analysis
-    )
+    return read_files(list(map(_readable, sources)), analysis)
 
 
 def _as_given(found: list[Series], analysis: Analysis) -> list[Series]:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from malariafit.arrays import Array, Values
 from malariafit.control import economics
@@ -16,13 +17,10 @@ from malariafit.dynamics import bifurcation as branches
 from malariafit.dynamics import equilibria as rest
 from malariafit.dynamics import reproduction
 from malariafit.dynamics.simulation import trajectory
-from malariafit.errors import MalariafitError, nearest
+from malariafit.errors import MalariafitError
 from malariafit.models import loading
-from malariafit.models.model import Model, evaluator, selected
+from malariafit.models.model import Model, evaluator
 from malariafit.results.files import read_json
-from malariafit.sensitivity import local
-from malariafit.sensitivity import prcc as ranks
-from malariafit.sensitivity.hypercube import default_ranges, latin_hypercube
 
 ModelLike = Model | str | Path
 Changes = Mapping[str, float] | None
@@ -30,10 +28,12 @@ Changes = Mapping[str, float] | None
 
 @dataclass(frozen=True)
 class Reproduction:
-    r0: float  # the spectral radius; periodic under periodic forcing
-    r0_squared: float
+    """Its numbers are arrays, if any value was."""
+
+    r0: Any  # the spectral radius; periodic under periodic forcing
+    r0_squared: Any
     formula: str | None  # at mean forcing
-    others: dict[str, float]  # such as r0_mean_forcing
+    others: dict[str, Any]  # such as r0_mean_forcing
     note: str
 
 
@@ -48,17 +48,21 @@ class OptimalControl:
     controls: dict[str, Array]
 
 
-def _prepared(model: ModelLike, changes: Changes) -> tuple[Model, Values]:
-    model = model if isinstance(model, Model) else loading.load_model(model)
+def _loaded(model: ModelLike) -> Model:
+    return model if isinstance(model, Model) else loading.load_model(model)
+
+
+def prepared(model: ModelLike, changes: Changes) -> tuple[Model, Values]:
+    for name, value in (changes or {}).items():
+        if np.size(value) != 1:
+            raise MalariafitError(f"{name} has {np.size(value)} values. Give one: only `r0` takes arrays.")
+    model = _loaded(model)
     return model, model.checked_values(changes)
 
 
-def _held(model: Model, changes: Changes) -> dict[str, str]:
+def held_at(model: Model, changes: Mapping[str, ArrayLike] | None) -> dict[str, str]:
     """A held compartment that the caller sets is taken where they put it."""
-    stated = model.file.reproduction.at
-    return {
-        name: repr(float(value)) for name, value in (changes or {}).items() if name in stated and name in model.initial
-    }
+    return {name: name for name in changes or {} if name in model.file.reproduction.at and name in model.initial}
 
 
 def read_summary(path: str | Path) -> dict[str, Any]:
@@ -66,39 +70,58 @@ def read_summary(path: str | Path) -> dict[str, Any]:
     return read_json(path)
 
 
-def r0(model: ModelLike, values: Changes = None) -> Reproduction:
-    """R0, with any constant controls among the `values`."""
-    model, filled = _prepared(model, values)
-    stated, own = model.file.reproduction, _held(model, values)
-    number = float(reproduction.r0(model, filled, at=own)[0])
-    if not np.isfinite(number):
+def r0(model: ModelLike, values: Mapping[str, ArrayLike] | None = None) -> Reproduction:
+    """R0, with any constant controls among the `values`. Arrays broadcast, and give arrays, with NaN for no R0."""
+    model, (shape, columns) = _loaded(model), _broadcast(values or {})
+    filled, stated, own = model.checked_values(columns), model.file.reproduction, held_at(model, columns)
+
+    def shaped(numbers: Array) -> Any:
+        return numbers.reshape(shape) if shape else float(numbers[0])
+
+    number = shaped(reproduction.r0(model, filled, at=own))
+    if not np.isfinite(number).any():
         raise MalariafitError(
             f"model {model.name} has no finite R0 at these values. Check for a rate or a population of zero."
         )
-    others = {name: float(reproduction.r0(model, filled, at=at)[0]) for name, at in stated.also.items()}
-    note = f"R0 is taken at {', '.join(f'{name} = {text}' for name, text in own.items())}." if own else stated.note
+    others = {name: shaped(reproduction.r0(model, filled, at=at)) for name, at in stated.also.items()}
+    places = [f"{name} = {'the values given' if np.ptp(columns[name]) else float(columns[name][0])}" for name in own]
+    note = f"R0 is taken at {', '.join(places)}." if own else stated.note
     if stated.period:
-        others["r0_mean_forcing"] = float(reproduction.mean_r0(model, filled, own)[0])
+        others["r0_mean_forcing"] = shaped(reproduction.mean_r0(model, filled, own))
         note += " r0 is the periodic R0; the formula gives r0_mean_forcing."
-    elif any(free.name == "t" for flow in model.flows for free in flow.rate.free_symbols):
+    elif model.has_time:
         note += (
             " The rates change with t, and R0 is taken at t = 0. If they repeat, state `reproduction: {period: ...}`."
         )
-    formula = None if own else reproduction.r0_formula(model, controls=any(filled[name][0] for name in model.controls))
-    if formula is not None and not np.isclose(
-        evaluator([formula])(filled)[0, 0], reproduction.mean_r0(model, filled)[0]
-    ):
-        formula = None  # it is that of the general disease-free state, which these values do not reach
-    return Reproduction(
-        number, number**2, None if formula is None else str(formula).replace("**", "^"), others, note.strip()
-    )
+    return Reproduction(number, number**2, None if own else _formula(model, filled), others, note.strip())
+
+
+def _broadcast(values: Mapping[str, ArrayLike]) -> tuple[tuple[int, ...], Values]:
+    """Their common shape, and each as a flat column."""
+    try:
+        arrays = np.broadcast_arrays(*(np.asarray(value, float) for value in values.values()))
+    except ValueError:
+        shapes = ", ".join(f"{name} {np.shape(value)}" for name, value in values.items())
+        raise MalariafitError(f"give numbers, or arrays whose shapes broadcast together, not {shapes}.") from None
+    if arrays and not arrays[0].size:
+        raise MalariafitError("an array of values is empty. Give at least one.")
+    return arrays[0].shape if arrays else (), dict(zip(values, map(np.ravel, arrays), strict=True))
+
+
+def _formula(model: Model, values: Values) -> str | None:
+    """It is that of the general disease-free state, and so is left out where these values do not reach that."""
+    formula = reproduction.r0_formula(model, controls=any(values[name].any() for name in model.controls))
+    if formula is None:
+        return None
+    agrees = np.allclose(evaluator([formula])(values)[:, 0], reproduction.mean_r0(model, values), equal_nan=True)
+    return str(formula).replace("**", "^") if agrees else None
 
 
 def simulate(
     model: ModelLike, values: Changes = None, horizon: float | None = None, points: int = 201
 ) -> dict[str, Array]:
     """Columns `t`, the compartments, any outputs, and `cumulative_cases`."""
-    model, filled = _prepared(model, values)
+    model, filled = prepared(model, values)
     horizon = horizon if horizon is not None else model.file.objective.horizon if model.file.objective else model.year
     if not (0 < horizon < np.inf and 2 <= points <= 10**6):
         raise MalariafitError("give a positive horizon, and from 2 to 1,000,000 points.")
@@ -106,44 +129,20 @@ def simulate(
 
 
 def equilibria(model: ModelLike, values: Changes = None) -> rest.Equilibria:
-    model, filled = _prepared(model, values)
-    return rest.equilibria(model, filled, _held(model, values))
+    model, filled = prepared(model, values)
+    return rest.equilibria(model, filled, held_at(model, values))
 
 
 def bifurcation(model: ModelLike, values: Changes = None, parameter: str | None = None) -> branches.Bifurcation:
-    model, filled = _prepared(model, values)
-    return branches.bifurcation(model, filled, parameter, _held(model, values))
-
-
-def sensitivity_indices(model: ModelLike, values: Changes = None) -> dict[str, float]:
-    model, filled = _prepared(model, values)
-    return local.sensitivity_indices(model, filled, _held(model, values))
-
-
-def prcc(
-    model: ModelLike,
-    values: Changes = None,
-    ranges: Mapping[str, tuple[float, float]] | None = None,
-    samples: int = 1000,
-    seed: int = 1,
-) -> list[ranks.Prcc]:
-    """PRCC of R0 over a Latin hypercube of `ranges`; without them, of every parameter from 0.8 to 1.25 of its value."""
-    model, filled = _prepared(model, values)
-    for name, (low, high) in (ranges or {}).items():
-        if name not in model.active_parameters + model.controls or low >= high:
-            raise MalariafitError(
-                f'"{name}" needs to be in the equations, with a rising range. {nearest(name, model.active_parameters)}'
-            )
-        model.checked_values({name: [low, high]})
-    cube = latin_hypercube(ranges or default_ranges(model, filled), samples, np.random.default_rng(seed))
-    return ranks.prcc(cube, reproduction.r0(model, selected(filled, [0] * samples) | cube, at=_held(model, values)))
+    model, filled = prepared(model, values)
+    return branches.bifurcation(model, filled, parameter, held_at(model, values))
 
 
 def optimal_control(
     model: ModelLike, values: Changes = None, use: Sequence[str] | None = None, horizon: float | None = None
 ) -> OptimalControl:
     """The optimum with the controls in `use`, or all of them. The others stay at zero."""
-    model, filled = _prepared(model, values)
+    model, filled = prepared(model, values)
     if fixed := [name for name in model.controls if filled[name][0]]:
         raise MalariafitError(f"{fixed[0]} is a control, which is optimised, not set. Choose controls with --use.")
     problem = control_problem(model, filled, horizon).using(model.controls if use is None else use)
@@ -164,7 +163,7 @@ def compare_strategies(
     model: ModelLike, values: Changes = None, horizon: float | None = None
 ) -> dict[str, tuple[OptimalControl, economics.Standing]]:
     """Every combination of the controls, with its ACER, ICER and standing by cases averted."""
-    model = _prepared(model, values)[0]
+    model = prepared(model, values)[0]
     found = {
         name: optimal_control(model, values, use, horizon) for name, use in (strategies(model) or {"": ()}).items()
     }

@@ -2,22 +2,34 @@
 
 import numpy as np
 
-from malariafit.arrays import Array
+from malariafit.arrays import Array, Values
 from malariafit.calibration.problem import Evaluation, Problem
 from malariafit.results.summary import Checks
 
+SHORTEST_STRETCH = 6  # counts on either side of a change in dispersion
+
 
 def replicates(problem: Problem, draws: Evaluation, rng: np.random.Generator) -> Array:
-    return problem.observed.noise_at(draws.parameters).draw(rng, draws.expected, is_heeded=problem.observed.is_trusted)
+    return problem.observed.replicates(draws.expected, draws.parameters, rng)
+
+
+def replicates_by_series(problem: Problem, draws: Evaluation, rng: np.random.Generator) -> Values:
+    """(draw, observation fitted); NaN for a draw that could not be solved."""
+    solved = np.all([np.isfinite(own).all(axis=1) for own in draws.predicted.values()], axis=0)[:, None]
+    predicted, parameters = (
+        {name: np.where(solved, own, 1.0) for name, own in draws.predicted.items()},
+        draws.parameters,
+    )
+    cases = problem.observed.replicates(predicted[problem.observed.name], parameters, rng)[:, problem.observed.periods]
+    further = {each.name: each.replicates(predicted[each.name], parameters, rng) for each in problem.further}
+    return {name: np.where(solved, own, np.nan) for name, own in ({problem.observed.name: cases} | further).items()}
 
 
 def residuals_of(problem: Problem, draws: Evaluation, counts: Array) -> Array:
     """(draw, period): how far each count is from what those before it led one to expect. NaN where it is not fitted."""
     residuals, seen = np.full(draws.expected.shape, np.nan), problem.observed.periods
-    expected, scale = (
-        problem.observed.given_the_past(draws.expected, draws.parameters, counts),
-        problem.observed.noise_at(draws.parameters).scale,
-    )
+    expected = problem.observed.given_the_past(draws.expected, draws.parameters, counts)
+    scale = problem.observed.fitted_scale(draws.parameters)
     residuals[:, seen] = problem.observed.noise.residuals(counts[..., seen], expected[:, seen], scale)
     return residuals
 
@@ -25,6 +37,38 @@ def residuals_of(problem: Problem, draws: Evaluation, counts: Array) -> Array:
 def autocorrelation(residuals: Array, lag: int = 1) -> Array:
     centred = residuals - np.nanmean(residuals, axis=-1, keepdims=True)
     return np.nansum(centred[..., lag:] * centred[..., :-lag], axis=-1) / np.nansum(centred**2, axis=-1)
+
+
+def variance_change_points(residuals: Array) -> tuple[Array, Array]:
+    """For each place at which (draw, observation) could be cut in two, two (draw, cut) arrays.
+
+    They are twice the log of the normal likelihood ratio for two variances against one, and the standard deviation
+    after the cut over that before. The first cut leaves SHORTEST_STRETCH before it.
+    """
+    count, sums = residuals.shape[1], np.cumsum(residuals**2 + 1e-6, axis=1)
+    cuts, whole = np.arange(SHORTEST_STRETCH, count - SHORTEST_STRETCH + 1), sums[:, -1:]
+    before, after = sums[:, cuts - 1] / cuts, (whole - sums[:, cuts - 1]) / (count - cuts)
+    statistic = count * np.log(whole / count) - cuts * np.log(before) - (count - cuts) * np.log(after)
+    return statistic, np.sqrt(after / before)
+
+
+def _dispersion_change(problem: Problem, real: Array, fake: Array, seen: Array) -> dict[str, object]:
+    """The likeliest change is set against the likeliest of each replicate, which allows for searching the dates."""
+    if len(seen) < 3 * SHORTEST_STRETCH:
+        return {}
+    (statistic, ratios), (replicated, _) = (variance_change_points(each[:, seen]) for each in (real, fake))
+    cut = int(statistic.mean(axis=0).argmax())
+    return {
+        "dispersion_change": np.median(ratios[:, cut]),
+        "dispersion_change_p": np.mean(replicated.max(axis=1) > statistic.max(axis=1)),
+        "dispersion_change_date": problem.series.starts[seen[cut + SHORTEST_STRETCH]],
+    }
+
+
+def coverage(counts: Array, replicated: Array, level: float) -> float:
+    """The share of the counts within that central interval of their replicates."""
+    low, high = np.quantile(replicated, [0.5 - level / 2, 0.5 + level / 2], axis=0)
+    return float(np.mean((low <= counts) & (counts <= high)))
 
 
 def variance_explained(counts: Array, expected: Array) -> float:
@@ -40,17 +84,13 @@ def predictive_checks(problem: Problem, draws: Evaluation, replicated: Array, ou
     real, fake = (residuals_of(problem, draws, each) for each in (problem.series.counts, replicated))
     real[:, outliers] = fake[:, outliers] = np.nan
     squares, fake_squares = (np.nanmean(each**2, axis=1) for each in (real, fake))
-
-    def coverage(level: float) -> float:
-        low, high = np.quantile(replicated[:, seen], [0.5 - level / 2, 0.5 + level / 2], axis=0)
-        return float(np.mean((low <= counts) & (counts <= high)))
-
     return Checks(
         variance_explained=variance_explained(counts, np.median(draws.expected[:, seen], axis=0)),
-        coverage_50=coverage(0.5),
-        coverage_95=coverage(0.95),
+        coverage_50=coverage(counts, replicated[:, seen], 0.5),
+        coverage_95=coverage(counts, replicated[:, seen], 0.95),
         dispersion=squares.mean() / fake_squares.mean(),
         dispersion_p=np.mean(fake_squares > squares),
         autocorrelation=autocorrelation(real).mean(),
         autocorrelation_p=float(np.mean(autocorrelation(fake) > autocorrelation(real))),
+        **_dispersion_change(problem, real, fake, seen),
     )

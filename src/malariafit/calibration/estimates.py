@@ -9,6 +9,7 @@ from malariafit.errors import MalariafitError
 from malariafit.inference.descent import DIFFERENCE
 from malariafit.inference.least_squares import Optimum
 from malariafit.inference.target import unscaled
+from malariafit.results.fit import Minimized
 
 AT_BOUND = 3.0  # the z-score within 0.14% of a flat prior's end
 
@@ -20,28 +21,44 @@ class Estimates:
     at_bound: list[str]
     sse: float  # of the counts themselves
     note: str
+    aic: float
+    bic: float
+    minimized: Minimized
 
 
 def estimates_at(problem: Problem, best: Optimum) -> Estimates:
     evaluation = problem.evaluate(best.point[None])
     near_an_end = ~problem.informative & (np.abs(evaluation.z_scores[0]) > AT_BOUND)
     at_bound = [problem.names[index] for index in np.flatnonzero(near_an_end)]
-    errors, note = {}, ""
+    varied = [name for name, is_free in zip(problem.names, unscaled(problem), strict=True) if is_free]
+    covariance, note = np.empty((0, 0)), ""
     if at_bound or best.covariance is None:
         cause = f"{', '.join(at_bound)} ended at a bound" if at_bound else "the optimum lies on a flat ridge"
         note = f"Least squares gives no standard errors, because {cause}. Use the profiles and the posterior."
-    else:
+    else:  # by the delta method
         moved = problem.evaluate(best.point + DIFFERENCE * np.eye(len(best.point))[unscaled(problem)]).parameters
-        for name in problem.priors:
-            if problem.role(name) != "scale":
-                slope = (moved[name] - evaluation.parameters[name]) / DIFFERENCE
-                errors[name] = float(np.sqrt(max(slope @ best.covariance @ slope, 0)))
+        slopes = np.array([(moved[name] - evaluation.parameters[name]) / DIFFERENCE for name in varied])
+        covariance = slopes @ best.covariance @ slopes.T
+    errors = dict(zip(varied, np.sqrt(np.maximum(np.diag(covariance), 0)).tolist(), strict=False))
+
+    likelihoods = np.hstack(list(problem.log_likelihoods(evaluation).values()))[0]
+    start = problem.evaluate((best.point if best.start is None else best.start)[None]).parameters
     return Estimates(
         values={name: float(evaluation.parameters[name][0]) for name in problem.names},
-        standard_errors=errors,
+        standard_errors={n: error for n, error in errors.items() if n in problem.priors and problem.role(n) != "scale"},
         at_bound=at_bound,
         sse=float(((evaluation.expected[0] - problem.series.counts)[problem.observed.trusted] ** 2).sum()),
         note=note,
+        aic=-2 * likelihoods.sum() + 2 * len(problem.names),
+        bic=-2 * likelihoods.sum() + np.log(len(likelihoods)) * len(problem.names),
+        minimized=Minimized(
+            starting_values={n: (start if n in varied else evaluation.parameters)[n][0] for n in problem.names},
+            varied=varied,
+            covariance=covariance.tolist(),
+            residuals=problem.residuals_of(evaluation)[0, : len(likelihoods)].tolist(),
+            evaluations=best.evaluations,
+            success=best.success,
+        ),
     )
 
 

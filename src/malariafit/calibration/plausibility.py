@@ -7,7 +7,6 @@ from scipy.special import ndtr
 
 from malariafit.arrays import Array, Values
 from malariafit.calibration.process import Process
-from malariafit.dynamics.simulation import along, solve
 from malariafit.models.model import evaluator
 from malariafit.results.records import Interval
 from malariafit.results.summary import Plausibility
@@ -46,8 +45,8 @@ def _check(quantity: str, draws: Array, most: float) -> Plausibility:
 
 def _implied_prevalence(process: Process, parameters: Values) -> Array:
     """The share infected, by the model's own definition, over the last year of the counts."""
-    model, times = process.model, process.past_times
+    model, days = process.model, process.days
     values, inputs = process.model_values(parameters), process.past_inputs(parameters)
-    moments = along(model, values, times, solve(model, values, times, inputs).states, inputs)
+    moments = process.moments(values, days, process.solve(values, days, inputs).states, inputs)
     shares = evaluator([model.prevalence / model.population])(moments)[..., 0]
-    return np.broadcast_to(shares, (len(shares), len(times)))[:, process.edges[-process.series.per_year :]].mean(axis=1)
+    return np.broadcast_to(shares, (len(shares), len(days)))[:, process.edges[-process.series.per_year :]].mean(axis=1)

@@ -5,6 +5,7 @@ stand as themselves. The reporting fraction is replaced by the log of the level 
 fix closely; the fraction is derived from it, and its prior carries the Jacobian.
 """
 
+from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass
 from datetime import date
@@ -13,6 +14,7 @@ from typing import Literal, Self
 import numpy as np
 
 from malariafit.arrays import Array, Values
+from malariafit.calibration.changes import Changeable
 from malariafit.calibration.forcing import Forcing
 from malariafit.calibration.preconditions import (
     require_a_suitable_model,
@@ -21,12 +23,15 @@ from malariafit.calibration.preconditions import (
 )
 from malariafit.calibration.priors import Prior, parse_prior
 from malariafit.calibration.process import Process
-from malariafit.calibration.settings import FitSettings
-from malariafit.calibration.unknowns import own_quantities, unknowns
+from malariafit.calibration.settings import Change, FitSettings
+from malariafit.calibration.unknowns import own_quantities, series_quantities, unknowns
 from malariafit.documents import Document
-from malariafit.models.expressions import parse
+from malariafit.hashing import digest
+from malariafit.models.expressions import names_in, parse
 from malariafit.models.model import Model, batch_size
 from malariafit.observation.counts import Counts
+from malariafit.observation.further import Further, reporting_name, scale_name
+from malariafit.observation.settings import FurtherSeries
 from malariafit.observation.surveys import Surveys
 from malariafit.observation.terms import Term
 from malariafit.programme.products import field_effects
@@ -65,6 +70,7 @@ class Problem:
         settings: FitSettings,
         context: Document | None = None,
         programme: Programme | None = None,
+        further: Sequence[FurtherSeries] = (),
     ) -> None:
         context = context or Document("the analysis", None)
         self.series, self.settings, self.programme = series, settings, programme
@@ -72,15 +78,15 @@ class Problem:
         require_a_year_for_a_season(series, self.observed.periods, settings, context)
         self.forcing = Forcing(series, settings)
         require_a_suitable_model(model, settings, self.forcing, context)
-        found = unknowns(model, self.observed.undoubted_series(), settings, self.forcing, programme, context)
+        found = unknowns(model, self.observed.undoubted_series(), settings, self.forcing, programme, context, further)
         self.model, self.priors, self.fixed, self._margins = found.model, found.priors, found.fixed, found.margins
         if settings.observe == "new_cases" and ("population" in self.model.parameters or model.file.per_head):
             require_enough_people(series, self.observed.trusted, context)
 
         self.names = [*self.priors, *self.forcing.trend_names]
         self.hierarchical = [self.names.index(name) for name in ("trend_sd", "trend_memory") if name in self.priors]
-        noise_scale = self.observed.noise.scale
-        self.scales = ([self.names.index(noise_scale)] if noise_scale in self.priors else []) + self.hierarchical
+        noise_scales = [name for name in (self.observed.noise.scale, *map(scale_name, further)) if name]
+        self.scales = [self.names.index(name) for name in self._of_the_noise(noise_scales)] + self.hierarchical
         self.informative = np.array([name not in self.priors or not self.priors[name].flat for name in self.names])
         # Beside the field effects, the other quantities of the campaigns move the counts little, and smoothly.
         slight = programme.bearing.keys() - field_effects().keys() if programme else set()
@@ -91,18 +97,53 @@ class Problem:
         self.may_skew = np.isin(self.names, self.forcing.trend_names)
         self._not_reporting = np.array([name != "reporting" for name in self.names])
         self._bounded = [name for name in self.priors if self._prior_passes_bound(name)]
-        self.process = Process(self.model, settings, self.forcing, programme)
+
+        shares = dict.fromkeys(["reporting", *(reporting_name(each, settings.set) for each in further)])
+        self.changeable = Changeable(
+            self.model, {*self.priors, *self.fixed}, [*shares, *noise_scales], programme.quantities if programme else ()
+        )
+        self.observed.changes = changes = self.changeable.checked(settings.changes, ["changes"], context)
+        self.process = Process(self.model, settings, self.forcing, programme, changes, further)
+        self.further = [
+            Further(each, self.model, reporting_name(each, settings.set), changes) for each in self.process.further
+        ]
         self.terms = self._terms()
+
+    def _of_the_noise(self, noise_scales: list[str]) -> list[str]:
+        """What is fitted of those, and of the amounts by which they alone change."""
+        amounts: dict[bool, set[str]] = {True: set(), False: set()}
+        for change in self.settings.changes:
+            amounts[change.parameter in noise_scales] |= names_in(change.amount)
+        only_there = amounts[True] - amounts[False] - set(self.model.active_parameters) - {"reporting"}
+        return [name for name in dict.fromkeys([*noise_scales, *sorted(only_there)]) if name in self.priors]
 
     def _terms(self) -> list[Term]:
         """Of the likelihood."""
-        terms: list[Term] = [self.observed]
+        terms: list[Term] = [self.observed, *self.further]
         if self.programme and self.programme.surveys:
             terms.append(Surveys(self.programme.surveys, self.process.days, self.process.past_times))
         return terms
 
     def _prior_passes_bound(self, name: str) -> bool:
         return name in self.model.parameters and 0 < self.model.bounds(name)[1] < self.priors[name].support[1]
+
+    @property
+    def observations(self) -> dict[str, tuple[Array, Array]]:
+        """The first days and the values of what is fitted and cross-validated, by series."""
+        cases = self.series.edges[self.observed.periods], self.observed.counts
+        return {Counts.name: cases} | {
+            each.name: (each.starts, each.counts) for each in self.further if each.counts.size
+        }
+
+    @property
+    def observations_hash(self) -> str:
+        """Fits can be compared by cross-validation only if this and `measure` are the same."""
+        return digest(part.tobytes() for days, values in self.observations.values() for part in (values, days))
+
+    @property
+    def measure(self) -> str:
+        """Whether the likelihood is a probability or a density, for each series."""
+        return ", ".join([self.observed.noise.measure, *(each.noise.measure for each in self.further)])
 
     @property
     def main_names(self) -> list[str]:
@@ -118,12 +159,16 @@ class Problem:
         if name in self.forcing.trend_names:
             day = self.forcing.knots[self.forcing.trend_names.index(name) + 1]
             return f"Trend in {date.fromordinal(int(day) - 1):%b %Y} ({name})"
-        own = own_quantities(self.model, self.programme)
+        own = own_quantities(self.model, self.programme) | series_quantities(self.process.further)
         return f"{own[name].label} ({name})" if name in own and name not in self.model.names else self.model.label(name)
 
     def plain_label(self, name: str) -> str:
         """Without the name."""
         return self.label(name).removesuffix(f" ({name})")
+
+    def in_words(self, change: Change) -> str:
+        what = "is set to" if change.times is None else "is multiplied by"
+        return f"From {change.date}, {self.label(change.parameter)} {what} {change.amount}."
 
     def assumption(self, name: str) -> Prior | float:
         """What the settings say of a quantity of the campaigns, whether or not it is fitted."""
@@ -155,6 +200,10 @@ class Problem:
             violation += np.maximum(values[name] / self.model.bounds(name)[1] - 1, 0)
         start = np.array([values[name] for name in self.model.initial if self.model.bounds(name)[0] == 0])
         violation += np.maximum(-start.min(axis=0), 0) / np.abs(start).max(axis=0)
+        changed = values
+        for step in self.process.steps:
+            changed, (low, high) = step.taken(self.model, changed), self.model.bounds(step.parameter)
+            violation += np.maximum(changed[step.parameter] - high, 0) + np.maximum(low - changed[step.parameter], 0)
         totals = tuple(dict.fromkeys(name for term in self.terms for name in term.totals))
         run = self.process.run(parameters, values, totals)
         return {term.name: term.predicted(run) for term in self.terms}, violation
@@ -194,7 +243,18 @@ class Problem:
                 log_prior += prior.log_density(share) + np.log(share) + z_score**2 / 2
             log_prior -= (z_scores**2).sum(axis=1) / 2
             predicted[Counts.name] *= parameters["reporting"][:, None]
+            violation += self._excess_reporting(parameters)
             return Evaluation(parameters, predicted, z_scores, log_prior, violation)
+
+    def _excess_reporting(self, parameters: Values) -> Array | float:
+        """A dated change must not take a share reported above 1, nor that or the noise below 0."""
+        excess: Array | float = 0.0
+        for change in self.process.changes:
+            if (name := change.parameter) not in self.model.names:
+                parameters = parameters | {name: (value := change.new_value(parameters))}
+                is_a_share = name.endswith("reporting") and not self.programme
+                excess = excess + np.maximum(-value, 0) + np.maximum(value - 1, 0) * is_a_share
+        return excess
 
     def log_likelihoods(self, evaluation: Evaluation) -> Values:
         """(batch, observation), by term."""

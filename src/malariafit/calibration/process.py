@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from copy import copy
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
@@ -14,31 +15,51 @@ from malariafit.calibration.forcing import YEAR, Forcing
 from malariafit.calibration.settings import FitSettings
 from malariafit.campaigns.campaign import Campaign, of_kind
 from malariafit.dynamics.simulation import CASES, Trajectories, along, solve
+from malariafit.dynamics.steps import Step, values_at
 from malariafit.dynamics.values import values_with
 from malariafit.interventions.treatment import mean_treated
 from malariafit.models.model import Model, batch_size, evaluator, selected
 from malariafit.models.schema import DAYS_IN
-from malariafit.observation.terms import Run
+from malariafit.observation.changes import DatedChange, mean_between
+from malariafit.observation.settings import FurtherSeries
 from malariafit.programme.effects import Effects
 from malariafit.programme.programme import Programme
-from malariafit.surveillance.series import MONTHS_IN
+from malariafit.surveillance.series import MONTHS_IN, Series
 
 FORCING_STEP = 16.0  # days between the nodes of a tabulated input, at most
 LEAST_TREATED = 0.01  # to divide by
 TOLERANCE = 3e-4  # on each step of the fastest compartment; counts come out ten or more times closer
 
 
+def first_day_of(series: Series, settings: FitSettings, programme: Programme | None) -> float:
+    """Of the model's run. That of a programme starts by its first campaign or survey."""
+    days = [each.day for each in programme.history] + [each.start for each in programme.surveys] if programme else []
+    return min([series.edges[0] - settings.lead_years * YEAR, *(day.toordinal() for day in days)])
+
+
 class Process:
     """Fits, forecasts and plans all run it. `parameters` is a batch of the fitted and the fixed quantities."""
 
-    def __init__(self, model: Model, settings: FitSettings, forcing: Forcing, programme: Programme | None) -> None:
+    def __init__(
+        self,
+        model: Model,
+        settings: FitSettings,
+        forcing: Forcing,
+        programme: Programme | None,
+        changes: Sequence[DatedChange] = (),
+        further: Sequence[FurtherSeries] = (),
+    ) -> None:
         self.model, self.settings, self.forcing, self.programme = model, settings, forcing, programme
         self.series = series = forcing.series
-        self.first_day = min([series.edges[0] - settings.lead_years * YEAR, *self._days_on_record()])
-        self.days, self.edges = self.grid(series.edges, self.first_day)
+        self.first_day = first_day_of(series, settings, programme)
+        self.further = [each.between(self.first_day, series.edges[-1]) for each in further]
+        observed = [day for each in self.further for day in (*each.starts, *each.ends)]
+        self.days = self.grid(np.union1d(series.edges, observed), self.first_day)[0]
+        self.edges = self.positions(self.days, series.edges)
+        self.changes, self.steps = changes, self._steps(changes)
         self.past_times, self._design = self.times(self.days), forcing.design(self.days)
         self._effects = programme and Effects(programme, programme.history, self.days)
-        self._people = self._people_in(series.edges)
+        self._people = self.people_in(series.edges)
         self.tally = Counter(solves=0, stiff=0, failed=0)
         self._single_precision = False
 
@@ -48,23 +69,40 @@ class Process:
         other._single_precision = True
         return other
 
+    def with_changes(self, further: Sequence[DatedChange]) -> Self:
+        """As in a scenario. On the same day, they come after the fit's own."""
+        other = copy(self)
+        other.changes = sorted([*self.changes, *further], key=lambda change: change.day)
+        other.steps = self._steps(other.changes)
+        return other
+
+    def _steps(self, changes: Sequence[DatedChange]) -> list[Step]:
+        """Those of the model's own parameters. A parameter that is fitted does not follow another."""
+        return [
+            Step(
+                time=float(self.times(np.array([change.day], float))[0]),
+                parameter=change.parameter,
+                new_value=change.new_value,
+                followers=tuple(self.model.following([change.parameter], self.settings.priors)),
+            )
+            for change in changes
+            if change.parameter in self.model.names
+        ]
+
     @cached_property
     def _prevalence(self) -> Callable[[Values], Array]:
         return evaluator([self.model.prevalence])
-
-    def _days_on_record(self) -> list[int]:
-        """Of campaigns and surveys: the run must start by the first."""
-        if not self.programme:
-            return []
-        days = [campaign.day for campaign in self.programme.history] + [each.start for each in self.programme.surveys]
-        return [day.toordinal() for day in days]
 
     def grid(self, edges: Array, first_day: float, step: float = FORCING_STEP) -> tuple[Array, Array]:
         """The days at which the model is solved, and where the period edges are among them."""
         stops = np.unique(np.append(first_day, edges))
         pieces = np.ceil(np.diff(stops) / (step if self.is_forced else np.inf)).clip(1).astype(int)
         days = np.interp(np.arange(pieces.sum() + 1), np.append(0, np.cumsum(pieces)), stops)
-        return days, np.searchsorted(days, edges - 1e-6)
+        return days, self.positions(days, edges)
+
+    @staticmethod
+    def positions(days: Array, wanted: Array) -> Array:
+        return np.searchsorted(days, wanted - 1e-6)
 
     def times(self, days: Array) -> Array:
         """Model time. Counts of the number infected take months and years as equal steps, as the papers do."""
@@ -117,29 +155,42 @@ class Process:
             design, effects = self.forcing.design(days), self.effects(parameters, days, campaigns)
         return self.inputs(self.forcing.table(parameters, design) if self.forcing.names else None, effects)
 
-    def _people_in(self, edges: Array) -> Array | float:
+    def people_in(self, edges: Array) -> Array | float:
+        """In each period, for a model whose states are shares; else 1."""
         return self.series.people_in(edges) if self.model.file.per_head else 1.0
 
-    def run(self, parameters: Values, values: Values, totals: tuple[str, ...]) -> Run:
+    def run(self, parameters: Values, values: Values, totals: tuple[str, ...]) -> "Run":
         """Over the past, keeping those running totals. `values` are the model's, for these parameters."""
         inputs = self.past_inputs(parameters)
         found = self._solved(values, self.past_times, inputs, totals)
         cases = self._counted(found, values, self.past_times, self.edges, inputs, self._people)
         reportable = cases * self.reporting_curve(parameters, self.days[self.edges])
-        return Run(found, self.days, self.past_times, self.edges, self._people, reportable)
+        return Run(self, parameters, values, inputs, found, reportable)
+
+    def solve(self, values: Values, days: Array, inputs: Values, totals: tuple[str, ...] = (CASES,)) -> Trajectories:
+        """Closely, with every compartment, and through any dated changes."""
+        return solve(self.model, values, self.times(days), inputs, totals=totals, steps=self.steps)
+
+    def moments(self, values: Values, days: Array, states: Array, inputs: Values) -> Values:
+        """(batch, day), for every name of the model."""
+        return along(self.model, values, self.times(days), states, inputs, self.steps)
 
     def true_counts(self, values: Values, days: Array, edges: Array, inputs: Values) -> Array:
         """New cases in each period, or the number infected at its start, before any go unreported.
 
         `edges` are the periods' places among the `days`.
         """
-        times = self.times(days)
-        found = self._solved(values, times, inputs, (CASES,))
-        return self._counted(found, values, times, edges, inputs, self._people_in(days[edges]))
+        return self.counts_in(self._solved(values, self.times(days), inputs, (CASES,)), values, days, edges, inputs)
+
+    def counts_in(self, found: Trajectories, values: Values, days: Array, edges: Array, inputs: Values) -> Array:
+        """The same, from a solution."""
+        return self._counted(found, values, self.times(days), edges, inputs, self.people_in(days[edges]))
 
     def _solved(self, values: Values, times: Array, inputs: Values, totals: tuple[str, ...]) -> Trajectories:
-        needs_compartments = self.settings.observe == "infected"
-        found = solve(self.model, values, times, inputs, TOLERANCE, totals, needs_compartments, self._single_precision)
+        keeps_compartments = self.settings.observe == "infected" or any(each.output for each in self.further)
+        found = solve(
+            self.model, values, times, inputs, TOLERANCE, totals, keeps_compartments, self._single_precision, self.steps
+        )
         self.tally.update(solves=len(found.states), stiff=found.stiff, failed=found.failed)
         return found
 
@@ -147,13 +198,14 @@ class Process:
         self, found: Trajectories, values: Values, times: Array, edges: Array, inputs: Values, people: Array | float
     ) -> Array:
         if self.settings.observe == "infected":
-            counts = self._prevalence(along(self.model, values, times, found.states, inputs))[:, edges[:-1], 0]
+            moments = along(self.model, values, times, found.states, inputs, self.steps)
+            counts = self._prevalence(moments)[:, edges[:-1], 0]
         else:
             counts = np.diff(found[CASES][:, edges], axis=1)
         return np.maximum(counts * people, 1e-12)
 
     def reporting_curve(self, parameters: Values, edges: Array, campaigns: Sequence[Campaign] | None = None) -> Array:
-        """Reporting in each period as a share of its final level. With campaigns, it also follows treatment."""
+        """Reporting in each period, over the parameter `reporting`. With campaigns, it also follows treatment."""
         curve = np.ones((1, len(edges) - 1))
         if self.settings.reporting_rises:
             years = (edges[:-1] - self.series.edges[0]) / YEAR
@@ -161,6 +213,9 @@ class Process:
         if self.programme and of_kind(campaigns or self.programme.history, "treatment"):
             treated = mean_treated(campaigns or self.programme.history, parameters["treated"], edges)
             curve = curve * treated / np.maximum(self.treated_now(parameters), LEAST_TREATED)[:, None]
+        if any(change.parameter == "reporting" for change in self.changes):
+            from_one = parameters | {"reporting": np.ones(batch_size(parameters))}  # each change is a factor
+            curve = curve * mean_between(self.changes, "reporting", from_one, edges[:-1], edges[1:])
         return curve
 
     def treated_now(self, parameters: Values) -> Array:
@@ -169,7 +224,44 @@ class Process:
         return mean_treated(history, parameters["treated"], np.array([end - 1, end]))[:, 0]
 
     def end_values(self, parameters: Values) -> Values:
-        """The model's values, with the compartments as they stand when the data end."""
+        """The model's values before any dated change, with the compartments as they stand when the data end."""
         values = self.model_values(parameters)
-        end = solve(self.model, values, self.past_times, self.past_inputs(parameters)).states[:, -1]
+        end = self.solve(values, self.days, self.past_inputs(parameters)).states[:, -1]
         return values | dict(zip(self.model.compartments, np.maximum(end, 0).T, strict=False))
+
+    def changed_by_the_end(self, values: Values) -> Values:
+        """With the parameters as the dated changes have left them when the data end."""
+        return values_at(self.model, values, self.steps, self.past_times[-1])
+
+
+@dataclass(frozen=True)
+class Run:
+    """What the terms of the likelihood read: see `observation.terms.Run`."""
+
+    process: Process
+    parameters: Values
+    values: Values
+    inputs: Values
+    trajectories: Trajectories
+    reportable: Array
+
+    def between(self, total: str, starts: Array, ends: Array) -> Array:
+        running, days = self.trajectories.total(total), self.process.days
+        rises = running[:, Process.positions(days, ends)] - running[:, Process.positions(days, starts)]
+        return rises * self._in_each(self.process.people_in, starts, ends)
+
+    def at(self, days: Array) -> Values:
+        columns = Process.positions(self.process.days, days)
+        inputs = {name: table[:, columns] for name, table in self.inputs.items()}
+        return self.process.moments(self.values, days, self.trajectories.states[:, columns], inputs)
+
+    def reporting_curve(self, starts: Array, ends: Array) -> Array:
+        return self._in_each(lambda edges: self.process.reporting_curve(self.parameters, edges), starts, ends)
+
+    @staticmethod
+    def _in_each(by_period: Callable[[Array], Array | float], starts: Array, ends: Array) -> Array:
+        """For periods that may have gaps between them. A moment stands for its day."""
+        edges = np.union1d(starts, np.maximum(ends, starts + 1))
+        if not edges.size:
+            return np.ones(0)
+        return (by_period(edges) * np.ones(len(edges) - 1))[..., np.searchsorted(edges, starts)]

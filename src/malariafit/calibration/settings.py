@@ -1,17 +1,37 @@
 """What is fitted."""
 
+import datetime
 from typing import Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
+from malariafit.documents import Schema
 from malariafit.observation.settings import CountSettings
 from malariafit.surveillance.series import Series
+
+
+class Change(Schema):
+    parameter: str = Field(description="Of the model; or a series' reporting, or the scale of its noise.")
+    date: datetime.date = Field(description="The first day with the new value.")
+    times: str | None = Field(None, description="A factor: a number, a name with a prior, or an expression in those.")
+    to: str | None = Field(None, description="In place of `times`, the new value.")
+
+    @model_validator(mode="after")
+    def _has_one_amount(self) -> Self:
+        if (self.times is None) == (self.to is None):
+            raise ValueError("a change needs `times` or `to`. Give one of the two.")
+        return self
+
+    @property
+    def amount(self) -> str:
+        return str(self.to if self.times is None else self.times)
 
 
 class FitSettings(CountSettings):
     set: dict[str, str] = Field({}, description="Fixed parameters and initial values: numbers or expressions.")
     priors: dict[str, str] = Field({}, description="Parameters to fit, each with its prior.")
     constraints: list[str] = Field([], description="Orderings to impose, such as `alpha_s > alpha_l`.")
+    changes: list[Change] = Field([], description="Parameters that change at a date.")
     reporting_rises: bool = Field(False, description="Reporting rises along a logistic curve.")
     harmonics: int = Field(0, ge=0, le=6, description="Yearly harmonics in mosquito abundance.")
     knots: int = Field(0, ge=0, le=30, description="The most knots of the trend in abundance; 0 for no trend.")

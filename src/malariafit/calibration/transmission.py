@@ -1,7 +1,9 @@
 """Reproduction numbers of a fitted model."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import date
+from typing import Self
 
 import numpy as np
 
@@ -10,27 +12,53 @@ from malariafit.calibration.forcing import YEAR
 from malariafit.calibration.process import Process
 from malariafit.campaigns.campaign import Campaign
 from malariafit.dynamics.reproduction import Cycle, effective_r, mean_r0, r0, resting_values
-from malariafit.dynamics.simulation import along, solve
-from malariafit.models.model import batch_size, evaluator
+from malariafit.models.model import Model, batch_size, evaluator
+from malariafit.models.moments import NOW, frozen, shifted
 
 
-def last_year(process: Process, parameters: Values, campaigns: Sequence[Campaign] | None = None) -> Cycle | None:
-    """The forcing of the last twelve months, as if it came round again; None without forcing."""
-    if not process.is_forced:
-        return None
-    days = np.linspace(process.series.edges[-1] - YEAR, process.series.edges[-1], 25)
-    return Cycle(process.times(days), process.past_inputs(parameters, days, campaigns))
+@dataclass(frozen=True)
+class Present:
+    """The model as it stands when the data end, after every dated change, as if that lasted.
+
+    A season is that of the last twelve months, and stated periodic forcing that of the last period. Any other term in
+    t is held. The compartments are those of the start, from which the disease-free state is derived.
+    """
+
+    model: Model
+    values: Values
+    cycle: Cycle | None
+
+    @classmethod
+    def of(cls, process: Process, parameters: Values, campaigns: Sequence[Campaign] | None = None) -> Self:
+        period, now, cycle = process.model.file.reproduction.period, process.past_times[-1], None
+        if process.is_forced:
+            days = np.linspace(process.series.edges[-1] - YEAR, process.series.edges[-1], 25)
+            times = process.times(days)
+            cycle = Cycle(times - times[0], process.past_inputs(parameters, days, campaigns))
+        if period:
+            now -= cycle.times[-1] if cycle else period
+        values = process.changed_by_the_end(process.model_values(parameters))
+        model = shifted(process.model) if period else frozen(process.model)
+        return cls(model, values | {NOW: np.full(batch_size(values), now)}, cycle)
+
+    def r0(self, changes: Values | None = None) -> Array:
+        return r0(self.model, self.values | (changes or {}), self.cycle)
+
+    @property
+    def at_mean_forcing(self) -> Values:
+        inputs = self.cycle.inputs if self.cycle else {}
+        return self.values | {name: table.mean(axis=1) for name, table in inputs.items()}
 
 
 def current_r0(process: Process, parameters: Values) -> Array:
-    """The headline: under forcing, the periodic R0 of the last twelve months."""
-    return r0(process.model, process.model_values(parameters), last_year(process, parameters))
+    """The headline, for the end of the data. Under forcing, it is the periodic R0."""
+    return Present.of(process, parameters).r0()
 
 
 def r0_without_control(process: Process, parameters: Values) -> Array:
     """The same, with no campaign and no treatment."""
     untreated = Campaign(day=date.min, intervention="treatment", coverage=0)
-    return r0(process.model, process.model_values(parameters), last_year(process, parameters, [untreated]))
+    return Present.of(process, parameters, [untreated]).r0()
 
 
 def r0_for_present_population(process: Process, parameters: Values) -> tuple[Array, Array, Array]:
@@ -38,24 +66,21 @@ def r0_for_present_population(process: Process, parameters: Values) -> tuple[Arr
 
     A growing population has more mosquitoes a head now than at the disease-free state, where R0 is defined.
     """
-    model, people = process.model, evaluator([process.model.population])
-    rest = resting_values(model, process.model_values(parameters)) | {"t": np.zeros(batch_size(parameters))}
-    now, resting = people(rest | process.end_values(parameters))[:, 0], people(rest)[:, 0]
+    present = Present.of(process, parameters)
+    model, people, end = present.model, evaluator([present.model.population]), process.end_values(parameters)
+    rest = resting_values(model, present.values) | {"t": np.zeros(batch_size(parameters))}
+    now, resting = people(rest | {name: end[name] for name in model.initial})[:, 0], people(rest)[:, 0]
     counted = {free.name for free in model.population.free_symbols} & model.initial.keys()
     return effective_r(model, rest | {name: rest[name] * now / resting for name in counted}), now, resting
 
 
 def over_time(process: Process, parameters: Values) -> tuple[Array, Array]:
-    """(draw, period edge): R0 if the forcing of the moment lasted, and the effective number given who is immune."""
-    model, times = process.model, process.past_times
+    """(draw, period edge): R0 if the rates of the moment lasted, and the effective number given who is immune."""
+    model, edges = process.model, process.edges
     values, inputs = process.model_values(parameters), process.past_inputs(parameters)
-    states = solve(model, values, times, inputs).states[:, process.edges]
-    moment = along(
-        model, values, times[process.edges], states, {name: table[:, process.edges] for name, table in inputs.items()}
-    )
-    shape = batch_size(values), len(process.edges)
-    flat = {
-        name: np.broadcast_to(column, shape).ravel()
-        for name, column in (moment | {n: values[n][:, None] for n in model.initial}).items()
-    }
-    return mean_r0(model, flat).reshape(shape), effective_r(model, moment)
+    states = process.solve(values, process.days, inputs).states[:, edges]
+    moment = process.moments(values, process.days[edges], states, {n: own[:, edges] for n, own in inputs.items()})
+    from_the_start = moment | {name: values[name][:, None] for name in model.initial} | {NOW: moment["t"]}
+    shape = batch_size(values), len(edges)
+    flat = {name: np.broadcast_to(column, shape).ravel() for name, column in from_the_start.items()}
+    return mean_r0(frozen(model), flat).reshape(shape), effective_r(model, moment)

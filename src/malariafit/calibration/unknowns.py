@@ -1,8 +1,8 @@
 """Which quantities are fitted and which fixed: the settings checked against the model and the series."""
 
 import re
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -18,7 +18,9 @@ from malariafit.errors import MalariafitError, nearest
 from malariafit.models.expressions import names_in, parse
 from malariafit.models.loading import revised
 from malariafit.models.model import Model, evaluator
+from malariafit.observation.further import reporting_name, scale_name
 from malariafit.observation.noise import NOISES
+from malariafit.observation.settings import FurtherSeries
 from malariafit.programme.products import quantities
 from malariafit.programme.programme import Programme
 from malariafit.surveillance.series import DAYS_IN, Series
@@ -71,6 +73,24 @@ def own_quantities(model: Model, programme: Programme | None) -> dict[str, Own]:
     }
 
 
+def series_quantities(further: Sequence[FurtherSeries]) -> dict[str, Own]:
+    """Each series has a share reported, and most have a scale of their noise."""
+    found = {}
+    for series in further:
+        found[f"{series.name}_reporting"] = replace(OWN["reporting"], label=f"Share reported of {series.name}")
+        if name := scale_name(series):
+            default = {
+                "negative_binomial": OWN["overdispersion"].default,
+                "lognormal": OWN["noise_sd"].default,
+                "gaussian": f"lognormal({np.std(series.observed or [1]) / 2 or 1:.3g}, 2)",
+                "beta_binomial": "logitnormal(0.02, 1)",
+            }[series.noise]
+            found[name] = Own(
+                f"Observation noise of {series.name}", default, most=1.0 if series.noise == "beta_binomial" else np.inf
+            )
+    return found
+
+
 @dataclass(frozen=True)
 class Unknowns:
     model: Model  # with the settings' expressions built in
@@ -89,14 +109,19 @@ def unknowns(
     forcing: Forcing,
     programme: Programme | None,
     context: Document,
+    further: Sequence[FurtherSeries] = (),
 ) -> Unknowns:
     bearing = programme.bearing if programme else {}
     counts = series.counts[np.isfinite(series.counts)]
     facts = {"first_count": float(counts[0])} | ({"population": series.population} if series.population else {})
-    possible = own_quantities(model, programme)
+    of_the_series = series_quantities(further)
+    possible = own_quantities(model, programme) | of_the_series
     own = _own_defaults(settings, forcing, float(counts.std()))
+    as_the_cases = {f"{each.name}_reporting" for each in further if reporting_name(each, settings.set) == "reporting"}
+    own |= {name: each.default for name, each in of_the_series.items() if name not in as_the_cases}
     own |= {name: possible[name].default for name in bearing if name not in model.names}
-    mentioned = {name for text in settings.set.values() for name in names_in(text)}
+    texts = [*settings.set.values(), *(change.amount for change in settings.changes)]
+    mentioned = {name for text in texts for name in names_in(text)}
     stated = settings.set | settings.priors
     if programme:  # it may have been cut to the products of the past
         possible = {name: Own(name, "1") for name in stated if name.startswith(FACTOR)} | possible

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from malariafit.cli.options import CORES, MODELLING, READING, SEED, Reading, given, with_options
+from malariafit.cli.options import CORES, MODELLING, READING, RECIPE, SEED, Reading, given, with_options
 
 
 @click.command(cls=Reading)
@@ -89,7 +89,7 @@ _PLANNING = [
 
 @click.command(cls=_WithSnakemakeFlags)
 @click.argument("files", nargs=-1)
-@with_options(_RUNNING + READING)
+@with_options([RECIPE, *_RUNNING, *READING])
 def run(files: tuple[str, ...], **options: Any) -> None:
     """Fit FILES and write the report. Without files, run the study in this folder.
 

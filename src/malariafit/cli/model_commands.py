@@ -4,7 +4,6 @@ import json
 import sys
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any
 
 import click
@@ -45,7 +44,7 @@ def _on_a_model(function: Callable) -> click.Command:
     )
     return click.command(
         epilog="MODEL is a model file, or one of two_latency, vector_bias, seasonal, climate, immigration, "
-        "district and programme."
+        "district, programme, ross_macdonald and vivax."
     )(click.argument("model")(function))
 
 
@@ -157,10 +156,10 @@ def bifurcation(
     if plot:
         from malariafit.papers.exhibits import bifurcation_panel
         from malariafit.report.figures import draw_chart
+        from malariafit.results.figures import png_named
         from malariafit.results.papers import Chart
 
-        stem = plot.removesuffix(".png").removesuffix(".pdf")
-        draw_chart(Chart("bifurcation", "", "", [bifurcation_panel(loaded, found)]), Path(f"{stem}.png"))
+        draw_chart(Chart("bifurcation", "", "", [bifurcation_panel(loaded, found)]), png_named(plot))
     if branch:
         _table(
             (
@@ -176,28 +175,81 @@ def bifurcation(
     _show(result | {"fold_r0": fold, "fold_r0_squared": fold and fold**2}, as_json)
 
 
-@_on_a_model
-@_JSON
-def sensitivity(model: str, values: dict[str, float], as_json: bool) -> None:
-    """Normalised sensitivity indices of r0, at mean forcing. Those of r0_squared are double."""
-    _show(malariafit.sensitivity_indices(model, values), as_json)
-
-
-@_on_a_model
-@click.option(
-    "--range",
-    "ranges",
-    multiple=True,
-    metavar="NAME=LOW:HIGH",
-    callback=_assignments,
-    help="Repeatable.  [default: every parameter, from 0.8 to 1.25 of its value]",
+_OUTPUT = click.option(
+    "--output", default="r0", metavar="NAME", help="An output or compartment, at the endemic state.  [default: r0]"
 )
-@click.option("--samples", type=click.IntRange(50, 10**6), default=1000, show_default=True)
-@click.option("--seed", type=click.IntRange(0), default=1, show_default=True)
+_SEED = click.option("--seed", type=click.IntRange(0), default=1, show_default=True)
+
+
+def _ranges(text: str = "Repeatable.  [default: every parameter, from 0.8 to 1.25 of its value]") -> Callable:
+    return click.option("--range", "ranges", multiple=True, metavar="NAME=LOW:HIGH", callback=_assignments, help=text)
+
+
+@_on_a_model
+@_OUTPUT
 @_JSON
-def prcc(model: str, values: dict[str, float], ranges: dict, samples: int, seed: int, as_json: bool) -> None:
-    """Partial rank correlations of R0 over a Latin hypercube, as CSV."""
-    _table(map(asdict, malariafit.prcc(model, values, ranges, samples, seed)), as_json)
+def sensitivity(model: str, values: dict[str, float], output: str, as_json: bool) -> None:
+    """Normalised sensitivity indices of r0 or an output, at mean forcing. Those of r0_squared are double."""
+    _show(malariafit.sensitivity_indices(model, values, output), as_json)
 
 
-COMMANDS = [r0, simulate, control, strategies, equilibria, bifurcation, sensitivity, prcc]
+@_on_a_model
+@_ranges()
+@_OUTPUT
+@click.option("--samples", type=click.IntRange(50, 10**6), default=1000, show_default=True)
+@_SEED
+@_JSON
+def prcc(
+    model: str, values: dict[str, float], ranges: dict, output: str, samples: int, seed: int, as_json: bool
+) -> None:
+    """Partial rank correlations of R0 or an output over a Latin hypercube, as CSV."""
+    _table(map(asdict, malariafit.prcc(model, values, ranges, samples, seed, output)), as_json)
+
+
+@_on_a_model
+@_ranges()
+@_OUTPUT
+@click.option("--samples", type=int, default=8192, show_default=True, help="Rounded up to a power of two.")
+@_SEED
+@_JSON
+def sobol(
+    model: str, values: dict[str, float], ranges: dict, output: str, samples: int, seed: int, as_json: bool
+) -> None:
+    """First-order and total Sobol indices of R0 or an output, with 95% intervals, as CSV."""
+    found = malariafit.sobol(model, values, ranges, samples, seed, output)
+    if as_json:
+        return _show(asdict(found), True)
+    return _table(
+        {"parameter": name, "first": found.first[name]}
+        | dict(zip(("first_lower", "first_upper"), found.first_interval[name], strict=True))
+        | {"total": found.total[name]}
+        | dict(zip(("total_lower", "total_upper"), found.total_interval[name], strict=True))
+        for name in sorted(found.total, key=lambda name: -found.total[name])
+    )
+
+
+@_on_a_model
+@_ranges("Twice: for the horizontal axis, then the vertical.")
+@_OUTPUT
+@click.option("--points", type=int, default=41, show_default=True, help="Along each axis.")
+@click.option("--plot", metavar="FILE", help="Also draw it, as FILE.png and FILE.pdf.")
+@_JSON
+def contour(
+    model: str, values: dict[str, float], ranges: dict, output: str, points: int, plot: str | None, as_json: bool
+) -> None:
+    """R0 or an output over a grid of two parameters, as CSV."""
+    from malariafit.results.tables import rows_of
+
+    loaded = malariafit.load_model(model)
+    columns = malariafit.contour(loaded, values, ranges, points, output)
+    if plot:
+        from malariafit.report import style, toolkit_figures
+        from malariafit.results.figures import png_named
+
+        with style.look():
+            labels = [loaded.label(name) for name in columns]
+            style.save(toolkit_figures.contour(list(columns.values()), labels), png_named(plot))
+    _table(rows_of(columns), as_json)
+
+
+COMMANDS = [r0, simulate, control, strategies, equilibria, bifurcation, sensitivity, prcc, sobol, contour]

@@ -7,6 +7,11 @@ import click
 
 SEED = click.option("--seed", type=click.IntRange(0), metavar="N")
 CORES = click.option("--cores", type=click.IntRange(1), metavar="N", help="[default: all]")
+RECIPE = click.option(
+    "--recipe",
+    type=click.Choice(["district", "annual", "vivax"]),
+    help="The model and its priors; vivax has relapses.  [default: district, or for yearly counts annual]",
+)
 MODELLING = [
     click.option("--species", type=click.Choice(["falciparum", "vivax"]), help="[default: falciparum]"),
     click.option("--imports", is_flag=True, default=None, help="Allow for imported infections."),

@@ -24,6 +24,8 @@ DOING = {  # any other rule is shown by its name
     "r0": "R0",
     "prcc": "PRCC",
     "optimal_control": "optimal control",
+    "sobol": "Sobol indices",
+    "recovery": "parameter recovery",
     "backtest": "backtesting",
     "projections": "simulating plans",
     "costs": "pricing plans",

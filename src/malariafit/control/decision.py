@@ -22,7 +22,7 @@ class Appraisal:
 def appraised(chosen_on: ControlProblem, fresh: ControlProblem, pieces: int) -> Appraisal:
     best = optimise(chosen_on, pieces, shared=True)
     schedule = best.outcome.controls[0]
-    expected = outcome_of(fresh, schedule, best.substeps)
+    expected = outcome_of(fresh, schedule)
     return Appraisal(
         schedule,
         Solution(expected.outcome, expected.converged & best.converged.all(), expected.substeps),

@@ -88,14 +88,25 @@ class ControlProblem:
         return arguments(adjoint_of(self.model).system, values, self.inputs, nodes)
 
     def run(
-        self, controls: Array, substeps: int, gradients_of: Sequence[int] = (), rows: Array | slice = slice(None)
+        self,
+        controls: Array,
+        substeps: Array | int,
+        gradients_of: Sequence[int] = (),
+        rows: Array | slice = slice(None),
     ) -> tuple[Outcome, Array]:
-        """The outcome of (draw, piece, control) schedules, or of one for all, and gradients of running totals."""
+        """The outcome of (draw, piece, control) schedules, or of one for all, and gradients of running totals.
+
+        Each of the `rows` can have its own number of steps in a piece, so that a stiff draw slows no other.
+        """
         start, parameters, inputs = (part[rows] for part in self._arguments)
         controls = np.broadcast_to(controls, (len(start), *controls.shape[-2:]))
-        path, gradients = adjoint_of(self.model).run(
-            start, parameters, inputs, controls, self.horizon, substeps, list(gradients_of)
-        )
+        path = np.empty((len(start), controls.shape[1] + 1, start.shape[1]))
+        gradients = np.empty((len(start), len(gradients_of), *controls.shape[1:]))
+        for count in np.unique(substeps).tolist():
+            alike = np.broadcast_to(substeps == count, len(start))
+            path[alike], gradients[alike] = adjoint_of(self.model).run(
+                start[alike], parameters[alike], inputs[alike], controls[alike], self.horizon, count, [*gradients_of]
+            )
         return Outcome(controls, path, self.horizon * (controls**2).mean(axis=1) @ self.weights / 2), gradients
 
 

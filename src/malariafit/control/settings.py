@@ -10,6 +10,7 @@ from malariafit.errors import MalariafitError, nearest
 from malariafit.models.model import Model
 
 MOST_CONTROLS = 6
+Effect = Annotated[float | str, Field(union_mode="left_to_right")]  # a number, or else a prior
 
 
 class ControlSettings(Schema):
@@ -17,7 +18,7 @@ class ControlSettings(Schema):
     horizon: PositiveFloat | None = Field(None, description="In the model's time unit. Default: the model file's.")
     weights: dict[str, PositiveFloat] = Field({}, description="Cost weight of each control. Default: the model file's.")
     max: dict[str, Annotated[float, Field(ge=0, le=1)]] = Field({}, description="Coverage limit of each control.")
-    effects: dict[str, float] = Field({}, description="Parameter values for control runs, such as `net_effect`.")
+    effects: dict[str, Effect] = Field({}, description="Values or priors for control runs, such as of `net_effect`.")
     start: Annotated[str, Field(pattern="^(end_of_data|model_file)$")] = Field(
         "end_of_data", description="`end_of_data`: each draw's last state. `model_file`: the file's initial values."
     )
@@ -39,7 +40,7 @@ class ControlSettings(Schema):
                     ["control", "effects", name], f'no parameter "{name}". {nearest(name, model.parameters)}'
                 )
         try:
-            model.checked_values(self.effects)
+            model.checked_values({name: value for name, value in self.effects.items() if not isinstance(value, str)})
         except MalariafitError as error:
             raise context.error(["control", "effects"], str(error)) from None
         usable = [name for name in model.controls if self.max.get(name) != 0]

@@ -26,24 +26,22 @@ MEMORY = 8
 class Solution:
     outcome: Outcome
     converged: Array  # for each draw
-    substeps: int
+    substeps: Array  # likewise
 
 
-def accurate_substeps(problem: ControlProblem, controls: Array, substeps: int = 1) -> tuple[int, Outcome, Array]:
-    """Steps in a piece, found by halving; the outcome at half that step; and the draws for which it settled."""
-    coarse = problem.run(controls, substeps)[0]
-    while True:
-        fine = problem.run(controls, 2 * substeps)[0]
+def outcome_of(problem: ControlProblem, controls: Array, substeps: Array | int = 1) -> Solution:
+    """Each draw's steps in a piece are doubled, from `substeps`, until that no longer moves its totals."""
+    controls = np.broadcast_to(controls, (problem.draws, *controls.shape[-2:]))
+    substeps, rows = np.full(problem.draws, substeps), np.arange(problem.draws)
+    outcome, settled = problem.run(controls, substeps)[0], np.zeros(problem.draws, bool)
+    while rows.size:
+        fine = problem.run(controls[rows], 2 * substeps[rows], rows=rows)[0].path
         with np.errstate(all="ignore"):
-            totals = fine.path[:, -1, BURDEN:MONEY]
-            close = np.abs(totals - coarse.path[:, -1, BURDEN:MONEY]) <= GRID_TOLERANCE * (np.abs(totals) + 1e-3)
-        if close.all() or 4 * substeps * controls.shape[-2] > MOST_STEPS:
-            return substeps, fine, close.all(axis=1)
-        substeps, coarse = 2 * substeps, fine
-
-
-def outcome_of(problem: ControlProblem, controls: Array, substeps: int = 1) -> Solution:
-    substeps, outcome, settled = accurate_substeps(problem, controls, substeps)
+            totals, coarse = fine[:, -1, BURDEN:MONEY], outcome.path[rows, -1, BURDEN:MONEY]
+            settled[rows] = (np.abs(totals - coarse) <= GRID_TOLERANCE * (np.abs(totals) + 1e-3)).all(axis=1)
+        outcome.path[rows] = fine
+        rows = rows[~settled[rows] & (4 * substeps[rows] * controls.shape[1] <= MOST_STEPS)]
+        substeps[rows] *= 2
     return Solution(outcome, settled, substeps)
 
 
@@ -58,18 +56,18 @@ def uncontrolled(problem: ControlProblem, pieces: int) -> Solution:
 
 
 def optimise(
-    problem: ControlProblem, pieces: int, shared: bool = False, guess: Array | None = None, substeps: int = 1
+    problem: ControlProblem, pieces: int, shared: bool = False, guess: Array | None = None, substeps: Array | int = 1
 ) -> Solution:
     """The best schedule of `pieces` constant pieces: for each draw, or one `shared` that is best on average."""
     shape = (1 if shared else problem.draws, pieces, len(problem.limits))
     controls = np.zeros(shape) if guess is None else np.broadcast_to(guess, shape).copy()
-    substeps = accurate_substeps(problem, controls, substeps)[0]
+    substeps = outcome_of(problem, controls, substeps).substeps
     while True:
         controls, optimal = _swept(problem, controls, substeps)
-        needed, outcome, settled = accurate_substeps(problem, controls, substeps)
-        if needed == substeps:
-            return Solution(outcome, optimal & settled, substeps)
-        substeps = needed
+        checked = outcome_of(problem, controls, substeps)
+        if np.array_equal(checked.substeps, substeps):
+            return replace(checked, converged=optimal & checked.converged)
+        substeps = checked.substeps
 
 
 def optimise_finely(problem: ControlProblem, pieces: int = 200) -> Solution:
@@ -102,7 +100,7 @@ class _Point:
             mine[rows] = theirs
 
 
-def _swept(problem: ControlProblem, controls: Array, substeps: int) -> tuple[Array, Array]:
+def _swept(problem: ControlProblem, controls: Array, substeps: Array) -> tuple[Array, Array]:
     metric = problem.weights * problem.horizon / controls.shape[1]
     shared, budgeted = len(controls) < problem.draws, problem.budget is not None
 
@@ -111,7 +109,8 @@ def _swept(problem: ControlProblem, controls: Array, substeps: int) -> tuple[Arr
 
     def at(schedules: Array, rows: Array) -> _Point:
         of = [BURDEN, MONEY] if budgeted else [BURDEN]
-        outcome, gradients = problem.run(schedules, substeps, of, slice(None) if shared else rows)
+        draws = slice(None) if shared else rows
+        outcome, gradients = problem.run(schedules, substeps[draws], of, draws)
         parts = [outcome.J, gradients[:, 0] / metric + schedules, outcome.money.copy(), gradients[:, -1] / metric]
         return _Point(schedules, *(part.mean(axis=0, keepdims=True) if shared else part for part in parts))
 

@@ -17,6 +17,7 @@ from malariafit.models.expressions import symbol
 from malariafit.models.model import Model, evaluator, stacked
 
 STARTS = 60
+ALMOST_EMPTY = 1e-150  # at exactly 0, the derivative of a term such as x * sqrt(x) comes out as 0 / 0
 
 
 @dataclass(frozen=True)
@@ -98,7 +99,8 @@ class Balance:
 
     def equilibrium(self, kind: str, state: Array, values: Values) -> Equilibrium:
         named = dict(zip(self.names, state.tolist(), strict=True))
-        jacobian = self._jacobian(values | named).reshape(len(state), len(state))
+        jacobian = self._jacobian(values | {name: size or ALMOST_EMPTY for name, size in named.items()})
+        jacobian = jacobian.reshape(len(state), len(state))
         # A conserved total adds a zero eigenvalue that says nothing of stability.
         free = null_space(self._conserved) if len(self._conserved) else np.eye(len(state))
         eigenvalues = np.linalg.eigvals(free.T @ jacobian @ free)

@@ -3,11 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 import sympy as sp
 
 from malariafit.arrays import Array, Values
+from malariafit.dynamics.steps import Step, values_at, values_over
 from malariafit.engine.solver import Solver
 from malariafit.engine.system import System
 from malariafit.errors import MalariafitError
@@ -29,6 +31,10 @@ class Trajectories:
     def __getitem__(self, name: str) -> Array:
         """(batch, time)."""
         return self.states[:, :, self.names.index(name)]
+
+    def total(self, name: str) -> Array:
+        """(batch, time). A flow may have the name of a compartment."""
+        return self.states[:, :, -1 - self.names[::-1].index(name)]
 
 
 def system_of(
@@ -55,8 +61,8 @@ def arguments(system: System, values: Values, inputs: Values | None, nodes: int)
 
 
 def _integrand(model: Model, total: str) -> sp.Expr:
-    """A running total is of the cases, the prevalence, or one of the model's outputs."""
-    return {**model.outputs, CASES: model.incidence, PREVALENCE: model.prevalence}[total]
+    """A running total is of the cases, the prevalence, a named flow or an output."""
+    return {**model.named_rates, CASES: model.incidence, PREVALENCE: model.prevalence}[total]
 
 
 @cache
@@ -74,19 +80,40 @@ def solve(
     totals: tuple[str, ...] = (CASES,),
     keep_compartments: bool = True,
     single_precision: bool = False,
+    steps: Sequence[Step] = (),
 ) -> Trajectories:
-    """The compartments, and the integral since the first time of each of the `totals`. `inputs` are (batch, time)."""
+    """The compartments, and the integral since the first time of each of the `totals`. `inputs` are (batch, time).
+
+    The parameters among the `values` are those before any of the `steps`.
+    """
     solver = solver_of(model, tuple(name for name in model.file.inputs if name in (inputs or {})), totals)
     start, parameters, tables = arguments(solver.system, values, inputs, len(times))
     names = [*model.compartments, *totals]
     kept = range(0 if keep_compartments else len(model.compartments), len(names))
-    found = solver.solve(start, parameters, times, tables, rtol, kept, single_precision)
-    return Trajectories(found.states, names[kept.start :], found.stiff, found.failed)
+    if not steps:
+        found = solver.solve(start, parameters, times, tables, rtol, kept, single_precision)
+        return Trajectories(found.states, names[kept.start :], found.stiff, found.failed)
+
+    stops = np.unique([times[0], *(step.time for step in steps if times[0] < step.time < times[-1]), times[-1]])
+    nodes, pieces = np.union1d(times, stops), []
+    if len(nodes) > len(times):
+        tables = tables @ np.array([np.interp(nodes, times, row) for row in np.eye(len(times))])
+    for first, last in pairwise(np.searchsorted(nodes, stops)):
+        in_force, own = values_at(model, values, steps, nodes[first]), slice(first, last + 1)
+        parameters = stacked(in_force, [parameter.name for parameter in solver.system.parameters])
+        pieces.append(solver.solve(start, parameters, nodes[own], tables[:, :, own], rtol, None, single_precision))
+        start = pieces[-1].states[:, -1]
+    states = np.concatenate([*(piece.states[:, :-1] for piece in pieces), start[:, None]], axis=1)
+    stiff = max(piece.stiff for piece in pieces)
+    return Trajectories(states[:, np.isin(nodes, times), kept.start :], names[kept.start :], stiff, pieces[-1].failed)
 
 
-def along(model: Model, values: Values, times: Array, states: Array, inputs: Values | None = None) -> Values:
+def along(
+    model: Model, values: Values, times: Array, states: Array, inputs: Values | None = None, steps: Sequence[Step] = ()
+) -> Values:
     """Every name as a (batch, time) array, for evaluating expressions along trajectories."""
     moving = {name: states[:, :, index] for index, name in enumerate(model.compartments)} | (inputs or {})
+    moving |= values_over(model, values, steps, times)
     fixed = {name: column[:, None] for name, column in values.items() if name not in moving}
     return moving | fixed | {TIME.name: times[None, :]}
 

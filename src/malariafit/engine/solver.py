@@ -82,6 +82,13 @@ class Solver:
                 states[b] = self._lsoda(start[b], parameters[b], times, inputs[b], rtol, atol[b])[:, kept]
         return Solution(states, stiff.size, int(np.isnan(states[:, -1, 0]).sum()))
 
+    def solve_implicitly(self, start: Array, parameters: Array, times: Array, rtol: float) -> Array:
+        """For spans so long that every member is stiff. The system has no inputs. NaN where it fails."""
+        atol = rtol * ABSOLUTE_FLOOR * np.abs(start).max(axis=1) + 1e-300
+        members = start, parameters, np.empty((len(start), times.size, 0)), atol
+        states, solved = self._run(members, times, rtol, tuple(range(start.shape[1])), "implicit")
+        return np.where(solved[:, None, None], states, np.nan)
+
     def _run(
         self, members: Sequence[Array], times: Array, rtol: float, kept: tuple[int, ...], steps: Steps
     ) -> tuple[Array, Array]:

@@ -52,7 +52,8 @@ def forecast(problem: Problem, parameters: Values, rng: np.random.Generator, per
     edges = problem.series.edges_ahead(periods or usual_horizon(problem.series))
     expected, residual = expected_ahead(problem.process, parameters, edges, rng), problem.last_ar1_residual(parameters)
     solved = np.isfinite(expected + residual).all(axis=1)  # the problem counts the others
-    counts = problem.observed.noise_at(selected(parameters, solved)).draw(rng, expected[solved], residual[solved])
+    noise = problem.observed.noise_ahead(selected(parameters, solved))
+    counts = noise.draw(rng, expected[solved], residual[solved])
     return Forecast(edges, np.maximum(counts, 0))
 
 

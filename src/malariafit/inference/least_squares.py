@@ -18,6 +18,9 @@ class Optimum:
     point: Array
     deviance: float  # minus twice the log of what is maximised
     covariance: Array | None = None  # of the dimensions that are not scales
+    start: Array | None = None  # these three are of lmfit's optima
+    evaluations: int = 0
+    success: bool = False
 
 
 def least_squares(target: Target, start: Array) -> Optimum:
@@ -44,11 +47,13 @@ def least_squares(target: Target, start: Array) -> Optimum:
     for index in free:
         limit = np.inf if target.informative[index] else Z_LIMIT
         parameters.add(f"x{index}", np.clip(point[index], -limit, limit), min=-limit, max=limit)
+    evaluations = 0
     for effort in EFFORTS:
         with np.errstate(all="ignore"):
             result = lmfit.minimize(
                 residuals, parameters, "least_squares", jac=slopes, max_nfev=effort, ftol=tolerance, scale_covar=False
             )
-        parameters = result.params
+        parameters, evaluations = result.params, evaluations + result.nfev
         (point,) = rescaled(target, placed(parameters)[None])
-    return Optimum(point, float(target.deviance(point[None])[0]), getattr(result, "covar", None))
+    deviance = float(target.deviance(point[None])[0])
+    return Optimum(point, deviance, getattr(result, "covar", None), start, evaluations, bool(result.success))

@@ -1,14 +1,15 @@
 """config.yaml: its keys, and how an analysis inherits from a recipe."""
 
+import datetime
 import re
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, JsonValue
+from pydantic import Field, JsonValue, model_validator
 
-from malariafit.calibration.settings import FitSettings
+from malariafit.calibration.settings import Change, FitSettings
 from malariafit.control.settings import ControlSettings
 from malariafit.documents import Document, Schema, merged, read_document
 from malariafit.errors import nearest
@@ -16,9 +17,34 @@ from malariafit.inference.settings import SamplerSettings
 from malariafit.ingest.names import FILE_KEYS, RESERVED
 from malariafit.models.loading import CATALOGUE
 from malariafit.planning.settings import PlanningOptions
+from malariafit.sensitivity.settings import SensitivitySettings
 from malariafit.surveillance.options import ReadingOptions, Several
 
 NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,99}")
+
+
+class SeriesKeys(Schema):
+    column: Annotated[Several, Field(min_length=1, description="Its column, or several to add up.")]
+    flow: str | None = Field(None, description="A named flow or an output, added up over each period.")
+    output: str | None = Field(None, description="An output, a compartment or a definition, read at a date.")
+    out_of: str | None = Field(None, description="The column of the number examined; the output is then a share.")
+    noise: Literal["negative_binomial", "poisson", "lognormal", "gaussian", "binomial", "beta_binomial"] | None = None
+    data: str | None = Field(None, description="Its file. Default: that of the cases.")
+    sheet: str | None = None
+    period: Several = []
+    location_column: Several = []
+    where: Several = []
+    cumulative: bool | None = None
+
+    @model_validator(mode="after")
+    def _is_tied_in_one_way(self) -> Self:
+        if bool(self.flow) == bool(self.output):
+            raise ValueError("give either `flow`, for counts over a period, or `output`, for a level at a date.")
+        if self.out_of and self.flow:
+            raise ValueError("`out_of` is for a share at a date. Name that share under `output`, in place of `flow`.")
+        if self.noise and bool(self.out_of) != (self.noise in ("binomial", "beta_binomial")):
+            raise ValueError("`out_of` goes with binomial or beta_binomial noise. Give both, or neither.")
+        return self
 
 
 class Analysis(ReadingOptions, FitSettings, PlanningOptions):
@@ -27,10 +53,15 @@ class Analysis(ReadingOptions, FitSettings, PlanningOptions):
     notes: Several = Field([], description="Caveats about the data, shown in the report.")
     model: str | None = Field(None, description="A catalogue name or the path of a model file.")
     recipe: str | None = Field(
-        None, description="`district`, `annual` or `programme`. Without `model`, the first two by the data."
+        None, description="`district`, `annual`, `vivax` or `programme`. Without `model`, the first two by the data."
     )
     species: Literal["falciparum", "vivax"] = Field("falciparum", description="Vivax adds long incubation.")
     imports: bool = Field(False, description="Fit a rate of imported infections, and let R0 start below 1.")
+    series: dict[str, SeriesKeys] = Field({}, description="Further observations, beside the cases.")
+    scenarios: dict[str, Annotated[list[Change], Field(min_length=1)]] = Field({}, description="Changes, by name.")
+    scenarios_until: datetime.date | None = Field(None, description="Default: a forecast beyond the last change.")
+    sensitivity: SensitivitySettings | None = Field(None, description="Sobol indices, and a contour of R0.")
+    recover: int = Field(0, ge=0, le=1000, description="Data sets to simulate from the priors, and fit.")
     sampler: SamplerSettings = Field(SamplerSettings(), description="See below.")
     control: ControlSettings = Field(ControlSettings(), description="See below.")
     ranges: dict[str, tuple[float, float]] = Field({}, description="PRCC ranges. Default: 0.8 to 1.25 of the estimate.")
@@ -45,7 +76,8 @@ class Analysis(ReadingOptions, FitSettings, PlanningOptions):
     def files(self) -> list[str]:
         """All that it reads."""
         model = [self.model] if self.model and Path(self.model).is_file() else []
-        return [*self.data, *model, *filter(None, (getattr(self, key) for key in FILE_KEYS))]
+        others = [*(getattr(self, key) for key in FILE_KEYS), *(each.data for each in self.series.values())]
+        return [*self.data, *model, *filter(None, others)]
 
 
 class Config(Schema):
@@ -61,6 +93,7 @@ class Config(Schema):
     custom: Any = Field(None, description="Whatever your own rules need. malariafit does not read it.")
     only: Several = Field([], description="Run only these analyses.")
     analyses: dict[str, Analysis | None] = Field({}, description="By name; `null` removes one.")
+    comparisons: dict[str, list[str]] = Field({}, description="Rival analyses of the same observations, by title.")
 
     def selected(self) -> dict[str, Analysis]:
         """The analyses of this run: those named in `only`; else all, but in a preview none that another corrects."""
@@ -69,6 +102,10 @@ class Config(Schema):
             return {name: analysis for name, analysis in present.items() if name in self.only}
         superseded = {analysis.corrects for analysis in present.values()} if self.preview else set()
         return {name: analysis for name, analysis in present.items() if name not in superseded}
+
+    def selected_comparisons(self) -> dict[str, list[str]]:
+        """Those whose analyses are all in this run."""
+        return {title: names for title, names in self.comparisons.items() if self.selected().keys() >= set(names)}
 
     @property
     def audits_papers(self) -> bool:
@@ -92,6 +129,11 @@ def checked_config(document: Document) -> Config:
     for name in config.only:
         if name not in present:
             raise document.error(["only"], f'there is no analysis "{name}". {nearest(name, present)}')
+    for title, names in config.comparisons.items():
+        for name in (name for name in names if name not in present):
+            raise document.error(["comparisons", title], f'there is no analysis "{name}". {nearest(name, present)}')
+        if len(set(names)) < max(len(names), 2):
+            raise document.error(["comparisons", title], "name two analyses or more, each once.")
     if not present and not config.papers:
         raise document.error(
             [], "there is nothing to do. Add `analyses` to config.yaml; `malariafit init DIR` writes one."

@@ -2,24 +2,31 @@
 
 from collections import Counter
 from dataclasses import dataclass, replace
+from datetime import date
 from functools import cache
 from pathlib import Path
 
 from malariafit.calibration.forcing import is_usable
 from malariafit.calibration.problem import Problem
+from malariafit.calibration.process import first_day_of
 from malariafit.calibration.settings import FitSettings
 from malariafit.documents import Document
 from malariafit.errors import MalariafitError, nearest
+from malariafit.forecasting.scenarios import ScenarioRunner, ScenarioSettings
 from malariafit.hashing import digest
 from malariafit.ingest.config import Analysis, Config, inherited
+from malariafit.ingest.further_series import SeriesFiles, Sheets
 from malariafit.ingest.names import RESERVED, slug
 from malariafit.ingest.programmes import Programmes
+from malariafit.ingest.scenarios import scenarios_apart
 from malariafit.models.loading import load_model
 from malariafit.models.model import Model
 from malariafit.pipeline.data_quality import unfinished_rows
+from malariafit.pipeline.effects import require_possible_effects
 from malariafit.pipeline.setup import Setup
 from malariafit.planning.settings import PlanningOptions
 from malariafit.results.quality import QualityRow
+from malariafit.sensitivity.responses import require_an_output
 from malariafit.surveillance.quality.oddities import ACTED_ON
 from malariafit.surveillance.quality.partial import Partial, partial_periods
 from malariafit.surveillance.quality.population import PLACEHOLDER
@@ -61,6 +68,8 @@ class _Shared:
     fit: FitSettings
     programmes: Programmes | None
     partial: dict[str, list[Partial]]  # by place
+    further: SeriesFiles
+    scenarios: ScenarioSettings | None
 
     @property
     def title(self) -> str:
@@ -76,10 +85,16 @@ class _Shared:
         joined = programmes and programmes.join(series, inherited_fit)
         series, fit = (joined.series, joined.fit) if joined else (series, inherited_fit)
         series, fit, unfinished = _finished(series, fit, self.partial[series.location])
+        programme = joined.programme if joined else None
+        series, further = self.further.joined(series, first_day_of(series, fit, programme))
         return Setup(
+            further=further,
+            scenarios=self.scenarios,
+            sensitivity=analysis.sensitivity,
+            recoveries=0 if preview else analysis.recover,
             is_pooled=bool(programmes and programmes.is_pooled),
             hindcast=programmes.origin(series, inherited_fit, joined) if programmes and joined else None,
-            programme=joined.programme if joined else None,
+            programme=programme,
             request=joined.request if joined else None,
             name=name,
             seed=self.config.seed,
@@ -97,10 +112,23 @@ class _Shared:
         )
 
     def check(self, setup: Setup) -> Problem:
-        return Problem(self.model, setup.series, setup.fit, self.context, setup.programme)
+        problem = Problem(self.model, setup.series, setup.fit, self.context, setup.programme, setup.further)
+        for index, change in enumerate(setup.fit.changes):
+            if not problem.process.first_day < change.date.toordinal() < setup.series.edges[-1]:
+                start = date.fromordinal(round(problem.process.first_day))
+                raise self.context.error(
+                    ["changes", index, "date"],
+                    f"give a day after {start}, when the model starts, and up to {setup.series.ends[-1]}, when the "
+                    "counts end. A later change belongs under `scenarios`.",
+                )
+        if setup.scenarios:
+            ScenarioRunner(problem, setup.scenarios, self.context)
+        return problem
 
 
-def places_in(name: str, analysis: Analysis, found: list[Series], config: Config, context: Document) -> list[Place]:
+def places_in(
+    name: str, analysis: Analysis, found: list[Series], config: Config, context: Document, sheets: Sheets | None = None
+) -> list[Place]:
     """One for each place; for a single series with climate, also a comparator without."""
     found = [series.trimmed() for series in found]
     model_name, fit = inherited(analysis, found[0].cadence, context)
@@ -109,7 +137,9 @@ def places_in(name: str, analysis: Analysis, found: list[Series], config: Config
     if not programmes and (misplaced := analysis.model_fields_set & PlanningOptions.model_fields.keys()):
         raise context.error([min(misplaced)], "this is for plans. Add `recipe: programme`, or use `malariafit plan`.")
     partial = dict(zip((series.location for series in found), partial_periods(found), strict=True))
-    shared = _Shared(name, analysis, config, context, model, fit, programmes, partial)
+    further = SeriesFiles(analysis, model, fit.noise, found, context, sheets or {})
+    fit, scenarios = scenarios_apart(analysis, fit, model, context)
+    shared = _Shared(name, analysis, config, context, model, fit, programmes, partial, further, scenarios)
     return _single(shared, found[0]) if len(found) == 1 else _places(shared, found)
 
 
@@ -125,6 +155,7 @@ def _checked_model(name: str, analysis: Analysis, context: Document) -> Model:
         except MalariafitError as error:
             raise context.error(["model"], str(error)) from None
     analysis.control.check(model, context)
+    require_possible_effects(analysis.control.effects, model, context)
     for parameter, (low, high) in analysis.ranges.items():
         if parameter not in model.active_parameters:
             hint = nearest(parameter, model.active_parameters)
@@ -132,6 +163,16 @@ def _checked_model(name: str, analysis: Analysis, context: Document) -> Model:
         least, most = model.bounds(parameter)
         if not least <= low < high <= most:
             raise context.error(["ranges", parameter], f"give [low, high], rising, within {least, most}.")
+    if asked := analysis.sensitivity:
+        try:
+            for output in asked.outputs:
+                require_an_output(model, output)
+        except MalariafitError as error:
+            raise context.error(["sensitivity", "outputs"], str(error)) from None
+        for parameter in asked.contour or ():
+            if parameter not in model.active_parameters or len(set(asked.contour or ())) < 2:
+                hint = nearest(parameter, model.active_parameters)
+                raise context.error(["sensitivity", "contour"], f"give two of the equations' parameters. {hint}")
     return model
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from malariafit.documents import Document
+from malariafit.ingest.comparisons import require_comparable
 from malariafit.ingest.config import Config, checked_config
 from malariafit.ingest.countries import country_setup, is_a_country, map_for
 from malariafit.ingest.places import Place, places_in
@@ -36,4 +37,5 @@ def ingest(document: Document) -> tuple[Config, list[DataSet]]:
         if count > 1:
             message = f'two analyses would share the folder "{folder}". Rename one, or set `prefix`.'
             raise document.error(["analyses"], message)
+    require_comparable(config, {each.name: each.places for each in data_sets}, document)
     return config, data_sets

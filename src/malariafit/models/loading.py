@@ -8,6 +8,7 @@ import sympy as sp
 
 from malariafit.documents import Document, read_document
 from malariafit.errors import MalariafitError, nearest
+from malariafit.models.erlang import with_stages
 from malariafit.models.expressions import NAME, RESERVED, TIME, names_in, parse, symbol
 from malariafit.models.model import Flow, Model
 from malariafit.models.schema import ModelFile
@@ -36,7 +37,7 @@ def load_model(model: str | Path) -> Model:
 
 
 def build_model(document: Document) -> Model:
-    document, file = written_out(document, document.validate(ModelFile))
+    document, file = with_stages(*written_out(document, document.validate(ModelFile)))
     _check_names(document, file)
     _check_references(document, file)
 

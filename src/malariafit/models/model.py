@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from malariafit.arrays import Array, Values
 from malariafit.errors import MalariafitError, nearest
-from malariafit.models.expressions import symbol
+from malariafit.models.expressions import TIME, symbol
 from malariafit.models.schema import DAYS_IN, Driver, ModelFile
 
 
@@ -102,6 +102,44 @@ class Model:
         used = {free.name for flow in self.flows for free in flow.rate.free_symbols}
         return [name for name in self.file.parameters if name in used]
 
+    @cached_property
+    def has_time(self) -> bool:
+        """Whether its rates are written with t."""
+        return any(flow.rate.has(TIME) for flow in self.flows)
+
+    @cached_property
+    def named_rates(self) -> dict[str, sp.Expr]:
+        """What can be added up over a period: the flows of each name, and the outputs."""
+        names = dict.fromkeys(flow.name for flow in self.flows if flow.name)
+        return self.outputs | {name: sp.Add(*(each.rate for each in self.flows if each.name == name)) for name in names}
+
+    @cached_property
+    def levels(self) -> dict[str, sp.Expr]:
+        """What can be read at a moment: the outputs, the compartments and the definitions."""
+        return self.outputs | {name: self.names[name] for name in (*self.initial, *self.file.definitions)}
+
+    def following(self, changed: Iterable[str], held: Iterable[str] = ()) -> list[str]:
+        """The derived parameters that move when these do, in order. Those `held` or fixed at the start do not."""
+        still = {*held, *(name for name, entry in self.file.parameters.items() if entry.fixed_at_start)}
+        moving, followers = set(changed), []
+        for name, value in self.parameters.items():
+            if name not in moving | still and moving & {free.name for free in value.free_symbols}:
+                moving.add(name)
+                followers.append(name)
+        return followers
+
+    def derived(self, name: str, values: Values) -> Array:
+        """A parameter that is written in terms of others."""
+        return self._derived[name](values)[..., 0]
+
+    def varied(self, values: Values, changes: Values, held: Iterable[str] = ()) -> Values:
+        """`values` with those changes, which derived parameters and initial values follow unless they are `held`."""
+        held, values = {*held, *changes}, values | changes
+        for name in self.following(changes, held):
+            values[name] = self.derived(name, values)
+        start = dict(zip(self.initial, self._start(values).T, strict=True))
+        return values | {name: column for name, column in start.items() if name not in held}
+
     def label(self, name: str) -> str:
         """Words, with the symbol after."""
         entry = self.file.parameters.get(name) or self.file.compartments.get(name) or self.file.controls.get(name)
@@ -124,7 +162,7 @@ class Model:
     def checked_values(self, changes: Mapping[str, ArrayLike] | None = None) -> Values:
         """`values`, refusing any that the model cannot mean."""
         values = self.values(changes)
-        for name in [*self.parameters, *self.controls, *self.initial]:
+        for name in [*self.file.parameters, *self.controls, *self.initial]:
             low, high = self.bounds(name)
             wrong = values[name][~((values[name] >= low) & (values[name] <= high) & np.isfinite(values[name]))]
             if wrong.size:

@@ -47,6 +47,7 @@ class Parameter(Schema):
     unit: str = ""
     source: str = ""
     bounds: tuple[float, float] | None = None
+    fixed_at_start: bool = False  # though derived from others, it does not follow when they are changed or varied
 
 
 class FlowEntry(Schema):
@@ -55,6 +56,7 @@ class FlowEntry(Schema):
     origin: str | None = Field(None, alias="from")
     to: str | None = None
     new_infection: bool = False
+    stages: int = Field(1, ge=1, le=30)  # of an Erlang delay, which this flow ends
 
 
 class Control(Schema):

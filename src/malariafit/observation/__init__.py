@@ -1,1 +1,1 @@
-"""The likelihood, as a list of terms: the counts, with their noise, AR(1) residuals and outliers; and surveys."""
+"""The likelihood's terms: the counts, with their noise, AR(1) residuals and outliers; surveys; further series."""

@@ -19,7 +19,7 @@ SHIFT = 0.5  # cases, so that a zero has a logarithm
 
 @dataclass(frozen=True)
 class AR1:
-    """Arrays are (batch, 1)."""
+    """Arrays are (batch, 1), or broadcast like it."""
 
     persistence: Array  # the share of the residual that lasts into the next period
     gain: Array  # of a large count's surprise that joins the residual

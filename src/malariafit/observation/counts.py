@@ -8,6 +8,7 @@ from malariafit.arrays import Array, Values
 from malariafit.documents import Document
 from malariafit.dynamics.simulation import CASES
 from malariafit.errors import nearest
+from malariafit.observation.changes import DatedChange, mean_between
 from malariafit.observation.count_noise import CountNoise
 from malariafit.observation.noise import NOISES
 from malariafit.observation.outliers import Outliers
@@ -29,6 +30,8 @@ class Counts:
 
     def __init__(self, series: Series, settings: CountSettings, context: Document) -> None:
         self._series, self._per_year, self.noise = series, series.per_year, NOISES[settings.noise]
+        self._edges = series.edges
+        self.changes: Sequence[DatedChange] = ()  # the posterior gives them, once it knows what is fitted
         self.completeness = _completeness(series, settings)  # of every period
         self.periods = _fitted_periods(series, settings, self.completeness, context)
         self.counts = series.counts[self.periods]
@@ -51,16 +54,32 @@ class Counts:
     def log_densities(self, predicted: Array, parameters: Values) -> Array:
         """The same, if no count is an outlier."""
         expected = self.given_the_past(predicted, parameters)[:, self.periods]
-        return self.noise.log_density(self.counts, expected, self.noise_at(parameters).scale)
+        return self.noise.log_density(self.counts, expected, self.fitted_scale(parameters))
 
     def residuals(self, predicted: Array, parameters: Values) -> Array:
         expected = self.given_the_past(predicted, parameters)[:, self.periods]
-        residuals = self.noise.residuals(self.counts, expected, self.noise_at(parameters).scale)
+        residuals = self.noise.residuals(self.counts, expected, self.fitted_scale(parameters))
         residuals[:, self.outliers.columns] = 0  # one outlier would rule a sum of squares
         return residuals
 
     def noise_at(self, parameters: Values) -> CountNoise:
-        return CountNoise.of(self.noise, parameters, self._per_year)
+        """Over the periods of the series."""
+        scale = None
+        if self.changes and self.noise.scale:
+            scale = mean_between(self.changes, self.noise.scale, parameters, self._edges[:-1], self._edges[1:])
+        return CountNoise.of(self.noise, parameters, self._per_year, scale)
+
+    def noise_ahead(self, parameters: Values) -> CountNoise:
+        """It stays as it is when the counts end."""
+        return self.noise_at(parameters).in_periods([-1])
+
+    def fitted_scale(self, parameters: Values) -> Array:
+        """Of the noise, in the periods that are fitted."""
+        return self.noise_at(parameters).in_periods(self.periods).scale
+
+    def replicates(self, predicted: Array, parameters: Values, rng: np.random.Generator) -> Array:
+        """(batch, period): counts that the model could have given."""
+        return self.noise_at(parameters).draw(rng, predicted, is_heeded=self.is_trusted)
 
     def given_the_past(self, predicted: Array, parameters: Values, counts: Array | None = None) -> Array:
         """(batch, period): what is expected of each count, knowing the trusted ones before it."""

@@ -31,13 +31,13 @@ def _negative_binomial(y: Array, mean: Array, spread: Array) -> Array:
     return constant + y * np.log(ratio) - (y + size) * np.log(1 + ratio)
 
 
-def _signed_root(deviance: Array, y: Array, mean: Array) -> Array:
+def signed_root(deviance: Array, y: Array, mean: Array) -> Array:
     return np.sign(y - mean) * np.sqrt(np.maximum(2 * deviance, 0))
 
 
 def _negative_binomial_residuals(y: Array, mean: Array, spread: Array) -> Array:
     size = spread**-2
-    return _signed_root(xlogy(y, y / mean) - (y + size) * np.log1p((y - mean) / (mean + size)), y, mean)
+    return signed_root(xlogy(y, y / mean) - (y + size) * np.log1p((y - mean) / (mean + size)), y, mean)
 
 
 def _poisson_draw(rng: np.random.Generator, mean: Array) -> Array:
@@ -57,7 +57,7 @@ NOISES = {
         "Poisson",
         None,
         lambda y, mean, _: y * np.log(mean) - mean - gammaln(y + 1),
-        lambda y, mean, _: _signed_root(xlogy(y, y / mean) - y + mean, y, mean),
+        lambda y, mean, _: signed_root(xlogy(y, y / mean) - y + mean, y, mean),
         lambda rng, mean, _: _poisson_draw(rng, mean),
         "counts",
     ),

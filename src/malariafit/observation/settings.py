@@ -1,6 +1,6 @@
-"""How the counts are taken."""
+"""How the counts are taken, and any further series."""
 
-from typing import Literal
+from typing import Literal, Self
 
 from pydantic import Field
 
@@ -25,3 +25,22 @@ class CountSettings(Schema):
     def has_ar1(self) -> bool:
         """AR(1) residuals are in proportion to the count, so the noise must be too."""
         return self.streaks and self.noise in ("negative_binomial", "lognormal")
+
+
+class FurtherSeries(Schema):
+    """Observations beside the cases. The arrays have one entry for each."""
+
+    name: str
+    flow: str | None = None  # added up over each period
+    output: str | None = None  # or read at a moment
+    noise: str
+    starts: tuple[float, ...]  # day numbers
+    ends: tuple[float, ...]  # the day after each period; for a moment, its start
+    observed: tuple[float, ...]
+    out_of: tuple[float, ...] = ()  # the number examined
+    completeness: tuple[float, ...] = ()  # the share of each period's reports that came in
+
+    def between(self, first_day: float, last_day: float) -> Self:
+        kept = [index for index, start in enumerate(self.starts) if first_day <= start <= self.ends[index] <= last_day]
+        columns = {name: getattr(self, name) for name in ("starts", "ends", "observed", "out_of", "completeness")}
+        return self.model_copy(update={name: tuple(own[i] for i in kept) for name, own in columns.items() if own})

@@ -1,28 +1,29 @@
 """What every term of the likelihood offers, and the solved model that it reads."""
 
-from dataclasses import dataclass
 from typing import Protocol
-
-import numpy as np
 
 from malariafit.arrays import Array, Values
 from malariafit.dynamics.simulation import Trajectories
 
 
-@dataclass(frozen=True)
-class Run:
-    """A batch of solutions over the past, on the calendar of the counts."""
+class Run(Protocol):
+    """A batch of solutions, on the calendar of the counts. Days are day numbers, at which the model was solved."""
 
-    trajectories: Trajectories
-    days: Array  # the day number of each of their times
-    times: Array  # the same in the model's own time
-    edges: Array  # where the counts' periods begin and end, among the days
-    people: Array | float  # in each period, for a model whose states are shares; else 1
-    reportable: Array  # (batch, period): the cases that would be counted, if the share reported came in the end to 1
+    @property
+    def trajectories(self) -> Trajectories: ...
 
-    def in_each_period(self, total: str) -> Array:
+    @property
+    def reportable(self) -> Array:
+        """(batch, period): the cases that would be counted, if the parameter `reporting` were 1."""
+
+    def between(self, total: str, starts: Array, ends: Array) -> Array:
         """(batch, period): the rise in a running total, in people."""
-        return np.diff(self.trajectories[total][:, self.edges], axis=1) * self.people
+
+    def at(self, days: Array) -> Values:
+        """(batch, day), for every name of the model."""
+
+    def reporting_curve(self, starts: Array, ends: Array) -> Array:
+        """(batch, period): the cases' reporting, over the parameter `reporting`."""
 
 
 class Term(Protocol):

@@ -6,11 +6,11 @@ from malariafit.arrays import Array
 from malariafit.calibration import checks, identifiability
 from malariafit.calibration.plausibility import conflict_p, plausibility_checks
 from malariafit.calibration.problem import Evaluation, Problem
-from malariafit.hashing import digest
 from malariafit.inference.target import CHECKED
 from malariafit.models.model import selected
 from malariafit.pipeline import data_quality
 from malariafit.pipeline.sample import FEWER, chosen_rows
+from malariafit.pipeline.series_checks import checked_series
 from malariafit.pipeline.setup import Setup
 from malariafit.results.fit import Calibration, Loo
 from malariafit.results.records import Interval, intervals
@@ -29,6 +29,7 @@ from malariafit.results.summary import (
 )
 
 FEWEST = slice(200)  # of the draws, for the checks of plausibility
+OF_A_CHANGE = {"dispersion_change", "dispersion_change_p", "dispersion_change_date"}  # their rows come last
 
 
 def run(setup: Setup, calibration: Calibration) -> Diagnostics:
@@ -43,17 +44,19 @@ def run(setup: Setup, calibration: Calibration) -> Diagnostics:
     outliers = problem.observed.likely_outliers(outlier_probabilities)
     predictive_checks = checks.predictive_checks(problem, draws, replicated, outliers)
     parameters = _described(problem, calibration, prior, draws)
+    at_optimum = problem.evaluate(best[None])
+    series_rows, series_checks = checked_series(problem, draws, at_optimum, fit.loo, rng)
     return Diagnostics(
         made_from=setup.fingerprint,
         parameters=parameters,
         checks=predictive_checks,
-        loo=_comparable(problem, fit.loo),
+        loo=ComparableLoo(**dict(fit.loo), scale=problem.measure, observations=problem.observations_hash),
         quality=data_quality.counted(problem, quality_rows, setup.unfinished),
         data=_data(problem),
         observation=_observation(problem),
         plausibility=list(plausibility_checks(problem.process, selected(draws.parameters, FEWEST))),
         tables=DiagnosticTables(
-            fit=_fit_rows(problem, draws, replicated, best),
+            fit=_fit_rows(problem, draws, replicated, at_optimum.expected[0]),
             parameters=[ParameterRow(parameter=name, **dict(entry)) for name, entry in parameters.items()],
             checks=_check_rows(predictive_checks, fit.loo),
             draws={name: sample[name][FEWER] for name in ["r0", *problem.priors]},
@@ -61,6 +64,8 @@ def run(setup: Setup, calibration: Calibration) -> Diagnostics:
             profiles=[] if setup.preview else _profile_rows(problem, best, points),
             data_quality=quality_rows + setup.unfinished,
             testing=data_quality.testing_rows(setup.series),
+            series_fit=series_rows,
+            series_checks=series_checks,
         ),
     )
 
@@ -96,16 +101,13 @@ def _profile_rows(problem: Problem, best: Array, points: Array) -> list[ProfileR
     ]
 
 
-def _comparable(problem: Problem, loo: Loo) -> ComparableLoo:
-    observations = digest([problem.observed.counts.tobytes(), problem.series.edges[problem.observed.periods].tobytes()])
-    return ComparableLoo(**dict(loo), scale=problem.observed.noise.measure, observations=observations)
-
-
 def _check_rows(found: Checks, loo: Loo) -> list[CheckRow]:
-    values = dict(found) | {
+    values = found.model_dump(include=set(Checks.model_fields) - OF_A_CHANGE) | {
         "loo_elpd": loo.elpd,
         "loo_standard_error": loo.standard_error,
         "loo_effective_parameters": loo.effective_parameters,
+        "dispersion_change": found.dispersion_change,
+        "dispersion_change_p": found.dispersion_change_p,
     }
     return [CheckRow(check=name, value=value) for name, value in values.items()]
 
@@ -133,12 +135,12 @@ def _observation(problem: Problem) -> Observation:
         knots=len(problem.forcing.trend_names),
         reporting_rises=problem.settings.reporting_rises,
         streaks=problem.settings.has_ar1,
+        changes=list(map(problem.in_words, problem.settings.changes)),
     )
 
 
-def _fit_rows(problem: Problem, draws: Evaluation, replicated: Array, best: Array) -> list[FitRow]:
+def _fit_rows(problem: Problem, draws: Evaluation, replicated: Array, at_optimum: Array) -> list[FitRow]:
     series, counts, fitted = problem.series, problem.series.counts, set(problem.observed.periods)
-    at_optimum = problem.evaluate(best[None]).expected[0]
     residuals = np.median(checks.residuals_of(problem, draws, counts), axis=0)
     expected, predictive = intervals(draws.expected), intervals(np.maximum(replicated, 0))
     return [

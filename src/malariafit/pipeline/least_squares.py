@@ -2,6 +2,7 @@
 
 from malariafit.calibration.estimates import Estimates, estimates_at, require_a_fit
 from malariafit.inference.least_squares import Optimum
+from malariafit.inference.lmfit_results import lmfit_report
 from malariafit.inference.search import search
 from malariafit.pipeline.setup import Setup
 from malariafit.results.files import warning_for
@@ -15,16 +16,22 @@ def run(setup: Setup, pool: Pool | None = None) -> Optima:
     found = search(problem, setup.sampler, setup.seed)
     require_a_fit(problem, found.best)
     estimates, modes = estimates_at(problem, found.best), found.modes
+    warning = warning_for(converged=True, preview=setup.preview)
+    least_squares = LeastSquares(
+        sse=estimates.sse,
+        estimates=estimates.values,
+        at_bound=estimates.at_bound,
+        note=estimates.note,
+        starts=found.starts,
+        aic=estimates.aic,
+        bic=estimates.bic,
+    )
     return Optima(
         made_from=setup.fingerprint,
-        warning=warning_for(converged=True, preview=setup.preview),
-        least_squares=LeastSquares(
-            sse=estimates.sse,
-            estimates=estimates.values,
-            at_bound=estimates.at_bound,
-            note=estimates.note,
-            starts=found.starts,
-        ),
+        warning=warning,
+        least_squares=least_squares,
+        minimized=estimates.minimized,
+        report=lmfit_report(least_squares, estimates.minimized, warning),
         best=_point(found.best),
         by_ensemble=[list(map(_point, own)) for own in found.optima],
         modes=[

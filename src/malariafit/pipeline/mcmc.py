@@ -8,7 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from malariafit.arrays import Array, Values
-from malariafit.calibration.problem import Problem
+from malariafit.calibration.checks import replicates_by_series
+from malariafit.calibration.identifiability import prior_draws
+from malariafit.calibration.problem import Evaluation, Problem
 from malariafit.calibration.transmission import current_r0
 from malariafit.errors import MalariafitError
 from malariafit.inference.checkpoint import read_checkpoint, write_checkpoint
@@ -31,9 +33,10 @@ from malariafit.results.fit import (
     Sampling,
     Solves,
 )
-from malariafit.results.posterior import Posterior
+from malariafit.results.posterior import Observed, Posterior
 
 TRACE_STEPS = 150
+PRIOR_DRAWS = 500
 log = logging.getLogger("malariafit")
 
 
@@ -50,7 +53,7 @@ def run(setup: Setup, optima: Optima, checkpoint: Path | None = None) -> Calibra
             log.info("%s: step %d, %.0f s: %s", setup.name, progress.steps, time.monotonic() - began, state)
     assert verdict
 
-    posterior, why_no_r0 = _posterior(problem, progress, converged=verdict.converged and not setup.preview)
+    posterior, why_no_r0 = _posterior(problem, progress, verdict.converged and not setup.preview, setup.seed)
     record = FitRecord(
         made_from=setup.fingerprint,
         converged=posterior.converged,
@@ -63,6 +66,8 @@ def run(setup: Setup, optima: Optima, checkpoint: Path | None = None) -> Calibra
         loo=_loo(posterior, verdict),
         why_no_r0=why_no_r0,
         pooled_priors=setup.pooled_priors,
+        minimized=optima.minimized,
+        least_squares_report=optima.report,
         tables=FitTables(least_squares=optima.tables.least_squares, trace=_trace(problem, progress)),
     )
     return Calibration(record, posterior)
@@ -81,19 +86,36 @@ def _search_from(optima: Optima) -> Search:
     return Search(by_ensemble, optimum(optima.best), optima.least_squares.starts, modes)
 
 
-def _posterior(problem: Problem, progress: Progress, converged: bool) -> tuple[Posterior, str]:
+def _posterior(problem: Problem, progress: Progress, converged: bool, seed: int) -> tuple[Posterior, str]:
     """And why the model has no R0, if so."""
-    points = walker_after_walker(progress.chains)
+    points, rng = walker_after_walker(progress.chains), np.random.default_rng([seed, 17])
     shape = points.shape[:2]
-    draws = problem.evaluate(points.reshape(-1, points.shape[2]))
+    draws, prior = problem.evaluate(points.reshape(-1, points.shape[2])), prior_draws(problem, PRIOR_DRAWS, rng)
     r0, why_no_r0 = _r0(problem, draws.parameters)
-    parameters = {name: draws.parameters[name] for name in problem.names} | {"r0": r0}
+    likelihoods = problem.log_likelihoods(draws)
+    replicated, from_the_prior = (replicates_by_series(problem, each, rng) for each in (draws, prior))
+    observed = {
+        name: Observed(
+            values=values,
+            log_likelihood=likelihoods[name].reshape(*shape, -1),
+            days=days,
+            posterior_predictive=replicated[name].astype(np.float32).reshape(*shape, -1),
+            prior_predictive=from_the_prior[name].astype(np.float32)[None],
+        )
+        for name, (days, values) in problem.observations.items()
+    }
+
+    def named(evaluation: Evaluation, r0: Array, shape: tuple[int, ...]) -> Values:
+        values = {name: evaluation.parameters[name] for name in problem.names} | {"r0": r0}
+        return {name: own.reshape(shape) for name, own in values.items()}
+
     posterior = Posterior(
-        draws={name: values.reshape(shape) for name, values in parameters.items()},
+        draws=named(draws, r0, shape),
         points=points,
         converged=converged,
-        log_likelihood=problem.log_likelihoods(draws)[problem.observed.name].reshape(*shape, -1),
-        counts=problem.observed.counts,
+        observed=observed,
+        lp=(draws.log_prior + sum(own.sum(axis=1) for own in likelihoods.values())).reshape(shape),
+        prior=named(prior, _r0(problem, prior.parameters)[0], (1, -1)),
     )
     return posterior, why_no_r0
 
@@ -128,7 +150,7 @@ def _mixing(posterior: Posterior) -> dict[str, Mixing]:
 
 
 def _loo(posterior: Posterior, verdict: Convergence) -> Loo:
-    likelihoods = posterior.log_likelihood.reshape(-1, len(posterior.counts))
+    likelihoods = np.hstack([each.log_likelihood.reshape(-1, len(each.values)) for each in posterior.observed.values()])
     found = cross_validation(likelihoods, efficiency=float(np.clip(verdict.ess / len(likelihoods), 0.01, 1)))
     return Loo(
         elpd=found.pointwise.sum(),

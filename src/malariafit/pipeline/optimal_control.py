@@ -9,15 +9,16 @@ import numpy as np
 from malariafit.arrays import Array, Values
 from malariafit.calibration.forcing import YEAR
 from malariafit.calibration.problem import Problem
-from malariafit.calibration.transmission import last_year
+from malariafit.calibration.transmission import Present
 from malariafit.control.choice import Choice, choice
 from malariafit.control.decision import Appraisal, appraised
 from malariafit.control.problem import CASES, ControlProblem, control_problem
 from malariafit.control.settings import ControlSettings, strategies
 from malariafit.control.sweep import Solution, uncontrolled
-from malariafit.dynamics.reproduction import r0
+from malariafit.control.tradeoff import Tradeoff, tradeoff
 from malariafit.forecasting.forecast import future_inputs, horizon_days
 from malariafit.models.model import batch_size, selected
+from malariafit.pipeline.effects import drawn_effects
 from malariafit.pipeline.setup import Setup
 from malariafit.results.control import (
     NOTHING,
@@ -30,6 +31,8 @@ from malariafit.results.control import (
     ScheduleKind,
     ScheduleRow,
     Strategies,
+    TradeoffRow,
+    TradeoffScheduleRow,
 )
 from malariafit.results.fit import Calibration
 from malariafit.results.records import Interval, intervals
@@ -37,6 +40,7 @@ from malariafit.surveillance.series import dates, months_after, spans
 
 AT_LIMIT = 0.995  # of a control's limit
 MOST_PIECES = 600
+FOR_THE_TRADEOFF = slice(48)  # of the draws that schedules are chosen on
 
 
 @dataclass(frozen=True)
@@ -46,6 +50,7 @@ class Trial:
     problem: Problem
     settings: ControlSettings
     parameters: Values
+    effects: Values
     months: Array  # the days that bound the schedules' pieces
     members: dict[str, tuple[str, ...]]  # each strategy's controls
     nothing: Solution
@@ -64,7 +69,8 @@ class Trial:
 def run(setup: Setup, calibration: Calibration) -> Strategies:
     problem, settings = setup.problem(), setup.control
     parameters = problem.completed(calibration.posterior.thinned(3 * settings.draws, setup.seed)[0])
-    whole, split = _control_problem(setup, problem, parameters), batch_size(parameters) // 3
+    effects = drawn_effects(settings.effects, batch_size(parameters), setup.seed)
+    whole, split = _control_problem(setup, problem, parameters, effects), batch_size(parameters) // 3
     chosen_on, fresh = whole.of_draws(slice(split)), whole.of_draws(slice(split, None))
     model, months = problem.model, _months(problem, whole.horizon)
     limits, pieces = dict(zip(model.controls, whole.limits, strict=True)), len(months) - 1
@@ -73,6 +79,7 @@ def run(setup: Setup, calibration: Calibration) -> Strategies:
         problem=problem,
         settings=settings,
         parameters=selected(parameters, slice(split, None)),
+        effects=selected(effects, slice(split, None)),
         months=months,
         members=members,
         nothing=uncontrolled(fresh, pieces),
@@ -82,6 +89,7 @@ def run(setup: Setup, calibration: Calibration) -> Strategies:
 
     outcomes, schedules = list(_outcome_rows(trial)), list(_schedule_rows(trial))
     chosen = _choice(trial, np.random.default_rng([setup.seed, 7]))
+    swept = tradeoff(chosen_on.of_draws(FOR_THE_TRADEOFF), fresh, pieces)
     return Strategies(
         made_from=setup.fingerprint,
         labels=trial.labels,
@@ -102,6 +110,7 @@ def run(setup: Setup, calibration: Calibration) -> Strategies:
         effects=settings.effects,
         note=model.file.objective.note if model.file.objective and not settings.effects else "",
         share_at_limit=np.mean([row.coverage >= AT_LIMIT * limits[row.control] for row in schedules]),
+        at_limit_until=swept.at_limit_until,
         uncontrolled_cases=Interval.of(trial.nothing.outcome.cases),
         solves=sum(row.solves for row in outcomes),
         failed=sum(row.failed for row in outcomes),
@@ -113,17 +122,15 @@ def run(setup: Setup, calibration: Calibration) -> Strategies:
             control_outcomes=outcomes,
             schedule=schedules,
             control_cases=list(_course_rows(trial)),
+            control_tradeoff=list(_tradeoff_rows(trial, swept, whole.limits)),
+            tradeoff_schedules=list(_tradeoff_schedule_rows(trial, swept, whole.limits)),
         ),
     )
 
 
-def _effects(settings: ControlSettings, draws: int) -> Values:
-    return {name: np.full(draws, value) for name, value in settings.effects.items()}
-
-
-def _control_problem(setup: Setup, problem: Problem, parameters: Values) -> ControlProblem:
+def _control_problem(setup: Setup, problem: Problem, parameters: Values, effects: Values) -> ControlProblem:
     model, settings = problem.model, setup.control
-    values = problem.process.end_values(parameters) | _effects(settings, batch_size(parameters))
+    values = problem.process.changed_by_the_end(problem.process.end_values(parameters)) | effects
     if settings.start == "model_file":
         original = setup.built_model()
         own = original.values({name: values[name] for name in original.parameters})
@@ -171,6 +178,8 @@ def _choice(trial: Trial, rng: np.random.Generator) -> Choice:
     solved = np.isfinite(effects + costs).all(axis=1)
     names = [name for name in problem.priors if problem.role(name) != "forcing"] + problem.forcing.trend_names[-1:]
     parameters = {problem.label(name): trial.parameters[name][solved] for name in names}
+    uncertain = [name for name, effect in trial.settings.effects.items() if isinstance(effect, str)]
+    parameters |= {problem.label(name): trial.effects[name][solved] for name in uncertain}
     return choice(effects[solved], costs[solved], trial.labels, parameters, trial.settings.willingness_to_pay, rng)
 
 
@@ -183,8 +192,7 @@ def _distribution(draws: Array) -> Distribution:
 def _outcome_rows(trial: Trial) -> Iterator[OutcomeRow]:
     problem, parameters, nothing = trial.problem, trial.parameters, trial.nothing
     reported = parameters["reporting"][:, None] * problem.process.reporting_curve(parameters, trial.months)
-    values = problem.process.model_values(parameters) | _effects(trial.settings, batch_size(parameters))
-    cycle = last_year(problem.process, parameters)
+    present = Present.of(problem.process, parameters)
     for key, appraisal in trial.appraisals.items():
         solutions: dict[ScheduleKind, Solution] = {
             "expected": appraisal.expected,
@@ -194,9 +202,7 @@ def _outcome_rows(trial: Trial) -> Iterator[OutcomeRow]:
         for kind, solution in solutions.items():
             averted = np.diff(nothing.outcome.path[:, :, CASES] - solution.outcome.path[:, :, CASES], axis=1)
             coverage = dict(zip(problem.model.controls, solution.outcome.controls.mean(axis=1).T, strict=True))
-            reproduction = (
-                r0(problem.model, values | coverage, cycle) if trial.has_r0 else np.full(len(averted), np.nan)
-            )
+            reproduction = present.r0(trial.effects | coverage) if trial.has_r0 else np.full(len(averted), np.nan)
             below = np.mean(reproduction[np.isfinite(reproduction)] < 1) if trial.has_r0 else np.nan
             yield OutcomeRow(
                 strategy=key,
@@ -212,6 +218,7 @@ def _outcome_rows(trial: Trial) -> Iterator[OutcomeRow]:
                 p_r_below_1_mc_error=np.sqrt(below * (1 - below) / len(reproduction)),
                 solves=len(reproduction),
                 failed=int((~(solution.converged & nothing.converged)).sum()),
+                infected_time_averted=Interval.of(_share_of_infected_time_averted(trial, solution)),
             )
 
 
@@ -238,3 +245,30 @@ def _course_rows(trial: Trial) -> Iterator[CourseRow]:
         monthly = intervals(np.diff(solution.outcome.path[:, :, CASES], axis=1))
         for (start, end), cases in zip(spans(trial.months), monthly, strict=True):
             yield CourseRow(strategy=key, start=start, end=end, cases=cases)
+
+
+def _share_of_infected_time_averted(trial: Trial, solution: Solution) -> Array:
+    return 1 - solution.outcome.infected_time / np.maximum(trial.nothing.outcome.infected_time, 1e-300)
+
+
+def _tradeoff_rows(trial: Trial, swept: Tradeoff, limits: Array) -> Iterator[TradeoffRow]:
+    for point in swept.points:
+        tried, of_the_limits = point.on_fresh_draws, point.schedule[:, limits > 0] / limits[limits > 0]
+        yield TradeoffRow(
+            weight_factor=point.factor,
+            mean_share_of_limit=of_the_limits.mean(),
+            share_at_limit=np.mean(of_the_limits >= AT_LIMIT),
+            cases_averted=_distribution(trial.nothing.outcome.cases - tried.outcome.cases),
+            cost=_distribution(trial.cost(tried)),
+            failed=int((~tried.converged).sum()),
+        )
+
+
+def _tradeoff_schedule_rows(trial: Trial, swept: Tradeoff, limits: Array) -> Iterator[TradeoffScheduleRow]:
+    for point in swept.points:
+        for index in np.flatnonzero(limits):
+            for (start, end), coverage in zip(spans(trial.months), point.schedule[:, index], strict=True):
+                control = trial.problem.model.controls[index]
+                yield TradeoffScheduleRow(
+                    weight_factor=point.factor, control=control, start=start, end=end, coverage=coverage
+                )

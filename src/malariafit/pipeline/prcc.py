@@ -1,6 +1,6 @@
 """The two PRCC tables of an analysis: what drives each outcome, and what drives the uncertainty left in it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Literal
 
 import numpy as np
@@ -9,12 +9,12 @@ from malariafit.arrays import Array, Values
 from malariafit.calibration.forcing import YEAR
 from malariafit.calibration.problem import Problem
 from malariafit.calibration.process import Process
-from malariafit.calibration.transmission import last_year
-from malariafit.dynamics.reproduction import r0
+from malariafit.calibration.transmission import Present
 from malariafit.dynamics.simulation import CASES, solve
 from malariafit.forecasting.forecast import future_inputs, horizon_days
 from malariafit.models.expressions import symbol
 from malariafit.models.model import batch_size, selected
+from malariafit.pipeline.effects import drawn_effects
 from malariafit.pipeline.sample import FEWER, chosen_rows
 from malariafit.pipeline.setup import Setup
 from malariafit.results.fit import Calibration
@@ -41,8 +41,9 @@ def _prcc_rows(
 ) -> list[PrccRow]:
     model, process = problem.model, problem.process
     days = horizon_days(process, setup.control.horizon)
-    effects = {name: np.full(batch_size(parameters), value) for name, value in setup.control.effects.items()}
-    values, inputs = process.end_values(parameters) | effects, future_inputs(process, parameters, days, rng)
+    effects = drawn_effects(setup.control.effects, batch_size(parameters), setup.seed)
+    values = process.changed_by_the_end(process.end_values(parameters)) | effects
+    inputs = future_inputs(process, parameters, days, rng)
 
     def cases(values: Values, inputs: Values) -> Array:
         return solve(model, values, process.times(days), inputs, keep_compartments=False)[CASES][:, -1]
@@ -57,7 +58,7 @@ def _prcc_rows(
     over_posterior, has_r0 = outcomes(values, inputs, posterior_r0), np.isfinite(posterior_r0).any()
     measure = over_posterior["r0" if has_r0 else "cases"]
     typical = [int(np.argmin(np.nan_to_num(np.abs(measure - np.nanmedian(measure)), nan=np.inf)))] * HYPERCUBE
-    ranges = _ranges(problem, values) | setup.ranges
+    ranges = lever_ranges(problem, values, model.active_parameters) | setup.ranges
     cube = latin_hypercube(ranges, HYPERCUBE, rng)
     varied = selected(values, typical) | cube
     cube_r0 = _r0_about(process, selected(parameters, typical), varied) if has_r0 else posterior_r0[typical]
@@ -70,17 +71,19 @@ def _prcc_rows(
     ]
 
 
-def _ranges(problem: Problem, values: Values) -> dict[str, tuple[float, float]]:
+def lever_ranges(problem: Problem, values: Values, names: Iterable[str]) -> dict[str, tuple[float, float]]:
+    """The default ranges of those parameters, but for the population, which is known."""
     known = {name for name, value in problem.model.parameters.items() if value == symbol("population")}
     # What is derived only to make the start a state of rest is no lever.
     known |= {name for name, value in problem.model.parameters.items() if problem.programme and not value.is_number}
-    return {name: ends for name, ends in default_ranges(problem.model, values).items() if name not in known}
+    return {name: ends for name, ends in default_ranges(problem.model, values, names).items() if name not in known}
 
 
 def _r0_about(process: Process, parameters: Values, varied: Values) -> Array:
     """The disease-free state is that of the model's start, not of the state at the end of the data."""
-    start = {name: column for name, column in process.model_values(parameters).items() if name in process.model.initial}
-    return r0(process.model, varied | start, last_year(process, parameters))
+    return Present.of(process, parameters).r0(
+        {name: own for name, own in varied.items() if name not in process.model.initial}
+    )
 
 
 def _rows(

@@ -4,7 +4,7 @@ import numpy as np
 
 from malariafit.arrays import Values
 from malariafit.calibration.problem import Problem
-from malariafit.calibration.transmission import last_year, over_time, r0_for_present_population, r0_without_control
+from malariafit.calibration.transmission import Present, over_time, r0_for_present_population, r0_without_control
 from malariafit.dynamics.reproduction import mean_r0
 from malariafit.models.model import selected
 from malariafit.pipeline.sample import FEWER, chosen_rows
@@ -31,7 +31,7 @@ LARGEST_Z = 8.0  # a draw at the very end of a flat prior has an infinite z-scor
 
 def run(setup: Setup, calibration: Calibration) -> ReproductionNumbers:
     if reason := calibration.record.why_no_r0:
-        return _numbers(setup, _undefined(reason), UNKNOWN, UNKNOWN, course=[], shifts=[])
+        return _numbers(setup, _undefined(reason), UNKNOWN, UNKNOWN, course=[], shifts=[], prior={})
     problem, posterior = setup.problem(), calibration.posterior
     parameters = problem.completed(posterior.at(chosen_rows(setup, posterior))[0])
     fewer = selected(parameters, FEWER)
@@ -44,6 +44,7 @@ def run(setup: Setup, calibration: Calibration) -> ReproductionNumbers:
         effective=Interval.of(effective[:, -problem.series.per_year :].mean(axis=1)),
         course=[ReproductionRow(date=day, r0=r0, effective=given_immunity) for day, r0, given_immunity in by_day],
         shifts=_prior_shifts(problem, posterior),
+        prior={"r0": posterior.prior["r0"].ravel()},
     )
 
 
@@ -54,13 +55,14 @@ def _numbers(
     effective: Interval,
     course: list[ReproductionRow],
     shifts: list[PriorShiftRow],
+    prior: Values,
 ) -> ReproductionNumbers:
     rows = [
         R0Row(quantity="r0", value=Interval.like(r0), p_above_1=r0.p_above_1),
         R0Row(quantity="r0_squared", value=squared),
         R0Row(quantity="r_effective", value=effective),
     ]
-    tables = R0Tables(r0=rows, reproduction=course, prior_sensitivity=shifts)
+    tables = R0Tables(r0=rows, reproduction=course, prior_sensitivity=shifts, r0_prior=prior)
     return ReproductionNumbers(
         made_from=setup.fingerprint, r0=r0, r0_squared=squared, r_effective=effective, tables=tables
     )
@@ -84,18 +86,21 @@ def _undefined(reason: str) -> R0:
 
 def _r0(problem: Problem, calibration: Calibration, parameters: Values, fewer: Values) -> R0:
     model, draws = problem.model, calibration.posterior.draws["r0"].ravel()
-    values, cycle = problem.process.model_values(parameters), last_year(problem.process, parameters)
-    if cycle:
-        kind, values = "last twelve months", values | {name: table.mean(axis=1) for name, table in cycle.inputs.items()}
+    present, prior = Present.of(problem.process, parameters), calibration.posterior.prior["r0"].ravel()
+    values, is_periodic = present.at_mean_forcing, bool(present.cycle or model.file.reproduction.period)
+    if is_periodic:
+        kind = "last twelve months" if present.cycle else "periodic"
     else:
-        kind = "periodic" if model.file.reproduction.period else "constant"
+        kind = "end of the data" if model.has_time or problem.process.steps else "constant"
     return R0.of(
         draws,
         p_above_1=np.mean(draws[np.isfinite(draws)] > 1),
         failed=int(np.isnan(draws).sum()),
         **dict(calibration.record.diagnostics["r0"]),
         kind=kind,
-        mean_forcing=None if kind == "constant" else Interval.of(mean_r0(model, values)),
+        mean_forcing=Interval.of(mean_r0(present.model, values)) if is_periodic else None,
+        prior=Interval.of(prior),
+        prior_p_above_1=np.mean(prior[np.isfinite(prior)] > 1) if np.isfinite(prior).any() else np.nan,
         assumed_above_1_at_start=any(prior.family == "lognormal_above_1" for prior in problem.priors.values()),
         imports=any(name in model.parameters and values[name].any() for name in model.file.reproduction.at),
         present_population=_for_present_population(problem, parameters),

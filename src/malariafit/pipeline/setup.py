@@ -7,15 +7,18 @@ from malariafit.calibration.problem import Problem
 from malariafit.calibration.settings import FitSettings
 from malariafit.control.settings import ControlSettings
 from malariafit.documents import Document, Schema
+from malariafit.forecasting.scenarios import ScenarioSettings
 from malariafit.hashing import digest
 from malariafit.inference.settings import SamplerSettings
 from malariafit.models.loading import build_model
 from malariafit.models.model import Model
 from malariafit.models.schema import Control, ModelFile
+from malariafit.observation.settings import FurtherSeries
 from malariafit.planning.settings import CostAssumptions, Request
 from malariafit.programme.programme import Programme
 from malariafit.results.pooling import Pool
 from malariafit.results.quality import QualityRow
+from malariafit.sensitivity.settings import SensitivitySettings
 from malariafit.surveillance.series import Series
 
 
@@ -51,13 +54,17 @@ class Setup(Schema):
     is_pooled: bool = False
     pooled_priors: dict[str, str] = {}  # they stand over those of `fit`, once the country's places have been pooled
     hindcast: Origin | None = None
+    further: list[FurtherSeries] = []
+    scenarios: ScenarioSettings | None = None
+    sensitivity: SensitivitySettings | None = None
+    recoveries: int = 0  # data sets to simulate from the priors
 
     def built_model(self) -> Model:
         return _built(self.model.model_dump_json(by_alias=True))
 
     def problem(self) -> Problem:
         fit = self.fit.model_copy(update={"priors": self.fit.priors | self.pooled_priors})
-        return Problem(self.built_model(), self.series, fit, Document(self.name, None), self.programme)
+        return Problem(self.built_model(), self.series, fit, Document(self.name, None), self.programme, self.further)
 
     def with_priors(self, pooled_priors: dict[str, str]) -> Self:
         return self.model_copy(update={"pooled_priors": pooled_priors})
@@ -84,9 +91,9 @@ class Setup(Schema):
         return digest([self._reduced().model_dump_json(exclude={"name"})])
 
     def fit_alone(self) -> Self:
-        """Without backtests, controls, plans or a hindcast."""
-        without = dict.fromkeys(["request", "assumptions", "hindcast"])
-        return self.model_copy(update={"backtests": 0, "wants_controls": False, **without})
+        """Without any optional stage."""
+        without = dict.fromkeys(["request", "assumptions", "hindcast", "scenarios", "sensitivity"])
+        return self.model_copy(update={"backtests": 0, "recoveries": 0, "wants_controls": False, **without})
 
     def for_pilot(self) -> Self | None:
         return self.for_sampling() if self.is_pooled else None
@@ -119,6 +126,15 @@ class Setup(Schema):
         scenario = ControlSettings(horizon=horizon, max=self.limits, effects=self.control.effects)
         return self._reduced(control=scenario, ranges=self.ranges)
 
+    def for_scenarios(self) -> Self | None:
+        return self._reduced(scenarios=self.scenarios) if self.scenarios else None
+
+    def for_sobol(self) -> Self | None:
+        return self._reduced(sensitivity=self.sensitivity, ranges=self.ranges) if self.sensitivity else None
+
+    def for_recovery(self) -> Self | None:
+        return self._reduced(sampler=self.sampler, recoveries=self.recoveries) if self.recoveries else None
+
     def for_control(self) -> Self | None:
         has_controls = self.model.objective and any(self.limits.values())
         return self._reduced(model=self.model, control=self.control) if has_controls and self.wants_controls else None
@@ -137,7 +153,8 @@ class Setup(Schema):
         bare = type(self)(
             name=self.name, seed=self.seed, preview=self.preview, series=counts, model=equations, fit=self.fit
         )
-        return bare.model_copy(update={"programme": self.programme and self.programme.of_the_past(), **kept})
+        past = {"programme": self.programme and self.programme.of_the_past(), "further": self.further}
+        return bare.model_copy(update=past | kept)
 
 
 @lru_cache(maxsize=8)

@@ -23,6 +23,9 @@ from malariafit.results.plans import Plans
 from malariafit.results.pooling import Pilot
 from malariafit.results.projections import Projections, Simulation
 from malariafit.results.records import Failure, Result
+from malariafit.results.recovery import Recovery
+from malariafit.results.scenarios import Scenarios
+from malariafit.results.sobol import GlobalSensitivity
 from malariafit.results.summary import Diagnostics, ForecastRecord, ReproductionNumbers, Sensitivity, Summary
 
 if TYPE_CHECKING:
@@ -59,7 +62,12 @@ class Stage:
     def outputs(self) -> list[str]:
         """Its files, within a place's folder."""
         draws = [self.with_draws.DRAWS_FILE] if self.with_draws else []
-        names = [self.record.FILE, *draws, *(str(files.table_path(Path(), name)) for name in self.tables)]
+        names = [
+            self.record.FILE,
+            *draws,
+            *self.record.TEXTS.values(),
+            *(str(files.table_path(Path(), name)) for name in self.tables),
+        ]
         return [Path(self.subfolder, name).as_posix() for name in names]
 
     def parsed(self, inputs: str) -> BaseModel:
@@ -108,6 +116,9 @@ _LISTED = [
         "summary", Summary, lambda setup: setup.for_posterior(), reads=("mcmc", "r0", "prcc", "forecast", "diagnostics")
     ),
     Stage("optimal_control", Strategies, lambda setup: setup.for_control(), reads=("mcmc",), is_optional=True),
+    Stage("scenarios", Scenarios, lambda setup: setup.for_scenarios(), reads=("mcmc",), is_optional=True),
+    Stage("sobol", GlobalSensitivity, lambda setup: setup.for_sobol(), reads=("mcmc",), is_optional=True),
+    Stage("recovery", Recovery, lambda setup: setup.for_recovery(), is_optional=True),
     Stage("backtest", Backtests, lambda setup: setup.for_backtests(), is_optional=True),
     Stage(
         "projections",

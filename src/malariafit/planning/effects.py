@@ -12,7 +12,6 @@ from malariafit.arrays import Array, Values
 from malariafit.calibration.forcing import YEAR
 from malariafit.calibration.process import Process
 from malariafit.campaigns.campaign import Campaign
-from malariafit.dynamics.simulation import solve
 from malariafit.interventions import INTERVENTIONS
 from malariafit.models.model import batch_size
 from malariafit.planning.projector import STEP
@@ -58,7 +57,7 @@ def with_and_without(process: Process, parameters: Values) -> Array:
     years = [_year_from(campaign.day) for campaign in campaigns]
     starts = np.array([year[0] for year in years])
     days, positions = process.grid(np.append(starts, starts[-1] + STEP), min(process.first_day, starts[0]))
-    states = solve(process.model, values, process.times(days), process.past_inputs(parameters, days)).states
+    states = process.solve(values, days, process.past_inputs(parameters, days)).states
     for own, campaign, year, position in zip(found, campaigns, years, positions, strict=False):
         start = values | dict(zip(process.model.compartments, np.maximum(states[:, position], 0).T, strict=False))
         others = [each for each in history if each != campaign]

@@ -46,7 +46,7 @@ class Reporter:
     """Turns projected episodes into the counts that would be reported."""
 
     def __init__(self, problem: Problem, projector: Projector) -> None:
-        self._projector, self._noise = projector, problem.observed.noise_at(projector.parameters)
+        self._projector, self._noise = projector, problem.observed.noise_ahead(projector.parameters)
         self._residual = np.nan_to_num(problem.last_ar1_residual(projector.parameters))
 
     def counts(self, episodes: Array, plan: list[Campaign], rng: np.random.Generator) -> Array:

@@ -15,11 +15,11 @@ REFERENCE_INCIDENCE = 0.1  # reported cases a person a year
 
 
 def poolable(problem: Problem) -> dict[str, Prior]:
-    """Of what is fitted, with their priors. A flat prior is left as it is."""
+    """Of what is fitted, with their priors. A flat, beta or gamma prior is left as it is."""
     assert problem.programme
     of_campaigns = [name for name, quantity in problem.programme.quantities.items() if quantity.is_pooled]
     names = [*of_campaigns, *OF_THE_PLACE, *problem.forcing.season_names]
-    return {name: prior for name in names if (prior := problem.priors.get(name)) and not prior.flat}
+    return {name: prior for name in names if (prior := problem.priors.get(name)) and prior.can_be_pooled}
 
 
 def hyperprior(name: str) -> Hyperprior:

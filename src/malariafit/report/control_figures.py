@@ -101,10 +101,42 @@ def _acceptability(control: Strategies) -> Figure:
     return figure
 
 
+def _tradeoff(control: Strategies) -> Figure:
+    rows, middle = control.tables.control_tradeoff, control.half_way
+    figure, (coverage, averted, frontier, timing) = style.panels(4, 2, 2.3)
+    factors, schedules = [row.weight_factor for row in rows], control.tables.tradeoff_schedules
+    for name, own in style.grouped(schedules, lambda row: row.control).items():
+        index, by_factor = list(control.controls).index(name), style.grouped(own, lambda row: row.weight_factor)
+        colour, dash, months = COLOURS[index % 8], DASHES[index % 4], by_factor[middle.weight_factor]
+        means = [100 * np.mean([row.coverage for row in each]) for each in by_factor.values()]
+        coverage.plot(factors, means, dash, color=colour, label=control.controls[name].label)
+        days = date2num([*(row.start for row in months), months[-1].end])
+        timing.step(days, [100 * row.coverage for row in (*months, months[-1])], dash, where="post", color=colour)
+    band(averted, factors, [row.cases_averted for row in rows], GREY)
+    for panel in (coverage, averted):
+        panel.axvline(1, color=BLACK, ls=":", lw=1, label="The stated weights")
+        panel.set_xlabel("Factor on the cost weights")
+        style.logarithmic(panel)
+    costs = [row.cost.mean for row in rows]
+    band(frontier, costs, [row.cases_averted for row in rows], GREY)
+    frontier.plot(costs, [row.cases_averted.median for row in rows], "o", color=GREY, ms=3)
+    coverage.set(title="Coverage", ylabel="Mean coverage (%)", ylim=(-4, 104))
+    averted.set(title="Cases averted", ylabel="Reported or not")
+    frontier.set(title="Cases averted, by cost", xlabel=f"Mean cost ({control.cost_unit})", ylabel="Reported or not")
+    timing.set(title=f"The schedule at a factor of {style.short(middle.weight_factor)}", ylabel="Coverage (%)")
+    timing.set_ylim(-4, 104)
+    style.dated(timing, 4)
+    style.legend_above(figure, 3)
+    return figure
+
+
 PAINTERS: dict[str, Painter] = {
     "control_outcomes": lambda found: _outcomes(found.control) if found.control else None,
     "control_schedules": lambda found: _schedules(found.control) if found.control else None,
     "control_cases": lambda found: _courses(found.control) if found.control else None,
+    "control_tradeoff": lambda found: (
+        _tradeoff(found.control) if found.control and found.control.tables.control_tradeoff else None
+    ),
     "frontier": lambda found: _frontier(found.control) if found.control else None,
     "acceptability": lambda found: _acceptability(found.control) if found.control else None,
 }

@@ -3,8 +3,6 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from matplotlib.figure import Figure
-
 from malariafit.report import (
     charts,
     control_figures,
@@ -12,6 +10,7 @@ from malariafit.report import (
     plan_figures,
     posterior_figures,
     style,
+    toolkit_figures,
     transmission_figures,
 )
 from malariafit.results.figures import figure_path
@@ -21,7 +20,7 @@ from malariafit.results.study import Findings
 
 PAINTERS = {
     name: painter
-    for module in (fit_figures, transmission_figures, posterior_figures, control_figures, plan_figures)
+    for module in (fit_figures, transmission_figures, posterior_figures, control_figures, plan_figures, toolkit_figures)
     for name, painter in module.PAINTERS.items()
 }
 NOTHING_TO_DRAW = "This analysis has no results for this figure."
@@ -37,15 +36,9 @@ def draw_figures(names: Iterable[str], findings: Findings | Failure, folder: Pat
                 style.stamp(figure, findings.summary.warning)
                 drawn.append(name)
             else:
-                figure = _notice(f"This could not be computed: {reason}" if reason else NOTHING_TO_DRAW)
+                figure = style.notice(f"This could not be computed: {reason}" if reason else NOTHING_TO_DRAW)
             style.save(figure, figure_path(folder, name), pdf)
     return drawn
-
-
-def _notice(text: str) -> Figure:
-    figure = style.blank(height=0.8)
-    figure.text(0.02, 0.5, style.wrapped(text, 100), va="center")
-    return figure
 
 
 def draw_chart(chart: Chart, png: Path) -> None:

@@ -6,13 +6,15 @@ from typing import Literal
 import numpy as np
 
 from malariafit.results.backtest import Backtests
-from malariafit.results.fit import Loo
+from malariafit.results.comparison import ComparisonRow
+from malariafit.results.control import Strategies, TradeoffRow
+from malariafit.results.fit import HIGH_PARETO_K as HIGH_PARETO_K
 from malariafit.results.hindcast import HindcastRow
 from malariafit.results.plans import PlanRow, Plans, WorthRow
 from malariafit.results.projections import BUSINESS_AS_USUAL, STOP, ProductEffectRow, SurveyRow
 from malariafit.results.quality import QualityRow
 from malariafit.results.study import Findings
-from malariafit.results.summary import FitRow, Parameter, Plausibility, PriorShiftRow, Summary
+from malariafit.results.summary import FitRow, Parameter, Plausibility, PriorShiftRow, SeriesChecks, Summary
 
 POOR_FIT = 0.5  # of the variance explained
 SURPRISING = 0.01  # a predictive check's tail probability
@@ -22,7 +24,6 @@ IMPLAUSIBLE = {"eir": 0.5, "prevalence": 0.5, "reported_over_treated": 0.8}
 LOW_COVERAGE = 0.8  # of intervals that should hold 90% or 95%
 ENOUGH_PERIODS = 20  # to judge the coverage of past forecasts
 LEVEL = 0.95  # a forecast error of at least this share of the baseline's is no clear win
-HIGH_PARETO_K = 0.7
 CLEAR_LOO = 4.0  # a smaller difference is not worth a mention, whatever its standard error
 ENOUGH_DRAWS = 100  # effective ones, after reweighting
 MINOR_MODE = 0.01  # of the draws
@@ -63,6 +64,8 @@ def concerns(findings: Findings) -> list[str]:
         "poor_fit": checks.variance_explained < POOR_FIT,
         "autocorrelated": checks.autocorrelation_p < SURPRISING,
         "overdispersed": checks.dispersion_p < SURPRISING or checks.coverage_95 < LOW_COVERAGE,
+        "dispersion_change": checks.dispersion_change_p < SURPRISING,
+        "series_misfit": misfitted_series(summary),
         "baseline_wins": tested and winner(tested) == "baseline",
         "narrow_forecasts": tested and tested.periods >= ENOUGH_PERIODS and tested.covered_90 < LOW_COVERAGE,
         "poor_hindcast": findings.hindcast and is_poor(findings.hindcast.scores),
@@ -72,6 +75,7 @@ def concerns(findings: Findings) -> list[str]:
         "failed_plans": projections and projections.failed_draws,
         "failed_solves": summary.solver.failed,
         "failed_draws": summary.r0.failed + summary.solver.failed_forecasts,
+        "failed_scenarios": findings.scenarios and findings.scenarios.failed_draws,
         "control_failure": findings.control_failure,
         "failed_controls": control and control.failed,
     }
@@ -91,6 +95,24 @@ def conflicts(summary: Summary) -> list[Parameter]:
     }
     rejected = [entry for name, entry in summary.parameters.items() if entry.conflict_p < levels[name]]
     return sorted(rejected, key=lambda entry: entry.conflict_p)
+
+
+def misfitted_series(summary: Summary) -> list[SeriesChecks]:
+    """The further series whose scatter, runs or total the model could hardly have given."""
+    return [
+        each
+        for each in summary.tables.series_checks
+        if any(p < SURPRISING for p in (each.dispersion_p, each.autocorrelation_p, each.total_p, 1 - each.total_p))
+    ]
+
+
+def first_informative(control: Strategies) -> TradeoffRow | None:
+    """The least factor on the weights at which the schedule says more than "do all you can"."""
+    return next((row for row in control.tables.control_tradeoff if row.share_at_limit <= MOSTLY_AT_LIMIT), None)
+
+
+def close_to_the_best(rows: list[ComparisonRow]) -> list[ComparisonRow]:
+    return [row for row in rows[1:] if not LooComparison(difference=row.elpd_diff, standard_error=row.se_diff).clear]
 
 
 def is_poor(hindcast: HindcastRow) -> bool:
@@ -199,11 +221,6 @@ def usable_shifts(summary: Summary) -> list[PriorShiftRow]:
     return [row for row in summary.tables.prior_sensitivity if row.effective_draws >= ENOUGH_DRAWS]
 
 
-def doubtful_counts(loo: Loo) -> int:
-    """Those for which PSIS-LOO is unreliable: Pareto k is high, or could not be estimated."""
-    return sum(not k <= HIGH_PARETO_K for index, k in enumerate(loo.pareto_k) if index not in loo.exact)
-
-
 @dataclass(frozen=True)
 class LooComparison:
     obstacle: Literal["observations", "scale"] | None = None  # to comparing at all
@@ -227,6 +244,6 @@ def loo_comparison(first: Summary, second: Summary) -> LooComparison:
     return LooComparison(
         difference=differences.sum(),
         standard_error=np.sqrt(len(differences)) * differences.std(),
-        doubtful=doubtful_counts(first.loo) + doubtful_counts(second.loo),
+        doubtful=len(first.loo.doubtful) + len(second.loo.doubtful),
         converged=first.converged and second.converged,
     )

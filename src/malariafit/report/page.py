@@ -12,6 +12,7 @@ from malariafit.report.overview import overview
 from malariafit.report.wording import environment, sentence
 from malariafit.report.workbook import write_workbook
 from malariafit.results import files
+from malariafit.results.comparison import FIGURE, ModelComparison
 from malariafit.results.country import Country
 from malariafit.results.figures import figure_path
 from malariafit.results.papers import CLAIMS_FILE, PAPERS_FOLDER, Audits
@@ -21,7 +22,8 @@ from malariafit.results.records import Result
 from malariafit.results.study import JOINED_TABLES, PAGE_FILE, WORKBOOK_FILE, Contents, Group, Outcome, OutcomeTables
 
 LARGEST_SHEET = 1e6  # bytes; a longer joined table is left to its CSV file
-BRIEFLY = ("fit", "forecast", "data_quality", "surveys", "plans", "hindcast")  # what a place's row and warnings need
+# What a place's row and warnings need.
+BRIEFLY = ("fit", "forecast", "data_quality", "surveys", "plans", "hindcast", "series_checks")
 
 
 def write_report(contents: Contents, results: Path) -> None:
@@ -30,7 +32,9 @@ def write_report(contents: Contents, results: Path) -> None:
     countries = {results / group.folder: _country_page(group, chapters, results) for group in contents.groups}
     budgeted = {folder: each for folder, each in countries.items() if each.country.budget}
     papers = results / PAPERS_FOLDER if contents.papers else None
-    page = render(contents, singles, list(countries.values()), papers)
+    page = render(
+        contents, singles, list(countries.values()), papers, comparisons=results if contents.has_comparisons else None
+    )
 
     outcome = _outcome(chapters, singles, list(countries.values()))
     warning = files.warning_for(converged=True, preview=contents.preview)
@@ -45,6 +49,8 @@ def write_report(contents: Contents, results: Path) -> None:
     shown = [name for name in (*JOINED_TABLES, "pooled") if is_planned and name in contents.tables]
     joined = [files.table_path(results, name) for name in shown]
     sheets += [("all places", path) for path in joined if path.stat().st_size < LARGEST_SHEET]
+    if contents.has_comparisons:
+        sheets.append(("rival models", files.table_path(results, "model_comparison")))
     if papers:
         sheets.append(("papers", papers / CLAIMS_FILE))
         sheets += [("papers", files.table_path(papers, name)) for name in files.load(Audits, papers).table_names]
@@ -121,8 +127,9 @@ def render(
     countries: Sequence[CountryPage] = (),
     papers: Path | None = None,
     back: bool = False,
+    comparisons: Path | None = None,
 ) -> str:
-    """`back` adds a link to the overview."""
+    """`papers` and `comparisons` are the folders of those results. `back` adds a link to the overview."""
     shown = [chapter for chapter in chapters if not chapter.about.is_comparator]
     corrected = {chapter.about.corrects for chapter in shown if chapter.findings}
     audits, images = [], {}
@@ -138,6 +145,8 @@ def render(
         countries=countries,
         audits=audits,
         audit_images=images,
+        rivals=files.load(ModelComparison, comparisons) if comparisons else None,
+        rival_images={FIGURE: embedded(figure_path(comparisons, FIGURE))} if comparisons else {},
         preview=contents.preview,
         contents=contents,
         today=date.today(),

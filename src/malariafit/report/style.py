@@ -76,6 +76,13 @@ def blank(height: float) -> Figure:
     return figure
 
 
+def notice(text: str) -> Figure:
+    """In place of a figure."""
+    figure = blank(height=0.8)
+    figure.text(0.02, 0.5, wrapped(text, 100), va="center")
+    return figure
+
+
 def panels(count: int = 1, columns: int = 1, height: float = 3.0, **shared: Any) -> tuple[Figure, list[Axes]]:
     """`height` is that of one row, in inches."""
     columns = min(columns, count)

@@ -12,24 +12,40 @@ from malariafit.results.summary import PrccRow, Summary
 OUTCOMES = {"r0": "R0", "cases": "Cases", "cases_averted": "Cases averted"}
 KINDS = {"ranges": "Over stated ranges", "posterior": "Over the posterior"}
 MOST_BARS = 9
+MOST_WIDTHS = 1.5  # of the posterior, that are shown on either side of it
 WIDE = 20  # the ratio of the largest R0 to the least, beyond which the axis is logarithmic
 
 
 def _r0(summary: Summary) -> Figure:
     draws = summary.tables.draws
     figure, axes = style.panels(2 if "reporting" in draws else 1, 2, 2.6)
-    low, high = np.nanquantile(draws["r0"], [0.002, 0.998])
+    posterior, prior = (own[np.isfinite(own)] for own in (draws["r0"], summary.tables.r0_prior.get("r0", np.empty(0))))
+    low, high = np.quantile(posterior, [0.002, 0.998])
+    if prior.size:  # its bulk, as far as that leaves the posterior wide enough to see
+        reach, bulk = MOST_WIDTHS * (high - low), np.quantile(prior, [0.05, 0.95])
+        low, high = min(low, max(bulk[0], low - reach)), max(high, min(bulk[1], high + reach))
     wide = low > 0 and high / low > WIDE
     spaced = np.geomspace if wide else np.linspace
-    axes[0].hist(draws["r0"][np.isfinite(draws["r0"])], spaced(low, high + 1e-9, 36).tolist(), color=BLUE, alpha=0.8)
+    edges = spaced(low, high + 1e-9, 46)
+    axes[0].stairs(
+        100 * np.histogram(posterior, edges)[0] / posterior.size,
+        edges,
+        fill=True,
+        color=BLUE,
+        alpha=0.8,
+        label="Posterior",
+    )
+    if prior.size:
+        axes[0].stairs(100 * np.histogram(prior, edges)[0] / prior.size, edges, color=BLACK, label="Prior")
     axes[0].axvline(1, color=BLACK, ls="--", lw=1)
-    axes[0].set(xlabel="Basic reproduction number (R0)", ylabel="Posterior draws")
+    axes[0].set(xlabel="Basic reproduction number (R0)", ylabel="Draws (%)")
     if wide:
         style.logarithmic(axes[0])
     if "reporting" in draws:
         axes[1].plot(100 * draws["reporting"], draws["r0"], ".", color=BLUE, ms=2.5, alpha=0.5)
         axes[1].axhline(1, color=BLACK, ls="--", lw=1)
         axes[1].set(xlabel="Share of cases reported (%)", ylabel="R0")
+    style.legend_above(figure)
     return figure
 
 

@@ -3,7 +3,7 @@
 from datetime import date
 from typing import Literal
 
-from malariafit.results.records import Interval, Number, OfSeries, Record, Tables
+from malariafit.results.records import UNKNOWN, Interval, Number, OfSeries, Record, Tables
 from malariafit.results.tables import BareInterval
 
 NOTHING = "no added control"
@@ -61,6 +61,26 @@ class OutcomeRow(Record):
     p_r_below_1_mc_error: Number
     solves: int
     failed: int
+    infected_time_averted: Interval = UNKNOWN  # as a share of all the time that people spend infected
+
+
+class TradeoffRow(Record):
+    """The best schedule of all the controls, with every cost weight multiplied by that factor."""
+
+    weight_factor: float
+    mean_share_of_limit: Number
+    share_at_limit: Number  # of all scheduled coverage
+    cases_averted: Distribution
+    cost: Distribution  # in money, or at the stated weights
+    failed: int
+
+
+class TradeoffScheduleRow(Record):
+    weight_factor: float
+    control: str
+    start: date
+    end: date
+    coverage: Number
 
 
 class ScheduleRow(Record):
@@ -118,6 +138,8 @@ class ControlTables(Tables):
     control_outcomes: list[OutcomeRow] = []
     schedule: list[ScheduleRow] = []
     control_cases: list[CourseRow] = []
+    control_tradeoff: list[TradeoffRow] = []
+    tradeoff_schedules: list[TradeoffScheduleRow] = []
 
 
 class Strategies(OfSeries):
@@ -138,13 +160,23 @@ class Strategies(OfSeries):
     priced: bool
     budget: float | None
     controls: dict[str, ControlTerms]
-    effects: dict[str, float]
+    effects: dict[str, float | str]  # numbers, or priors
     note: str
     share_at_limit: Number  # of all scheduled coverage
+    at_limit_until: float | None = None  # the factor on the weights up to which all coverage is at its limit
     uncontrolled_cases: Interval
     solves: int
     failed: int
     tables: ControlTables
+
+    @property
+    def has_uncertain_effects(self) -> bool:
+        return any(isinstance(effect, str) for effect in self.effects.values())
+
+    @property
+    def half_way(self) -> TradeoffRow:
+        """Between full control and none."""
+        return min(self.tables.control_tradeoff, key=lambda row: abs(row.mean_share_of_limit - 0.5))
 
     def label(self, strategy: str) -> str:
         return self.labels.get(strategy, strategy.capitalize())

@@ -16,6 +16,8 @@ def write_failure(path: Path, reason: str) -> None:
             write_json(path, Failure(failure=reason))
         case ".csv":
             write_text(path, csv_text([{"failure": reason}]))
+        case ".txt":
+            write_text(path, f"This could not be computed: {reason}\n")
         case ".npz":
             with replacing(path) as scratch:
                 np.savez(scratch, failure=reason)

@@ -13,3 +13,8 @@ class Figures(Result):
     FILE = "figures.json"
 
     names: list[str]
+
+
+def png_named(file: str) -> Path:
+    """A user's name for a figure, with either suffix or none."""
+    return Path(f"{file.removesuffix('.png').removesuffix('.pdf')}.png")

@@ -60,6 +60,8 @@ def save(result: Result, folder: Path, warning: str = "", tables: Iterable[str] 
     for name in by_name if tables is None else tables:
         text = table_text(by_name[name], warning) if by_name[name] else header_text(kind, name)
         write_text(table_path(folder, name), text)
+    for field, file in kind.TEXTS.items():
+        write_text(folder / file, getattr(result, field))
     write_json(folder / kind.FILE, result)
 
 

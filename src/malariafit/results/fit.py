@@ -1,13 +1,16 @@
 """least_squares.json and fit.json: how least squares and sampling went."""
 
+import math
 from dataclasses import dataclass
 from pathlib import Path
 from typing import ClassVar, Self
 
 from malariafit.arrays import Values
 from malariafit.results import files
-from malariafit.results.posterior import POSTERIOR_FILE, Posterior, read_posterior, write_posterior
+from malariafit.results.posterior import POSTERIOR_FILE, Posterior, read_draws_alone, write_posterior
 from malariafit.results.records import Number, OfSeries, Record, Tables
+
+HIGH_PARETO_K = 0.7  # above it, PSIS-LOO is unreliable for that observation
 
 
 class Sampling(Record):
@@ -35,6 +38,19 @@ class LeastSquares(Record):
     at_bound: list[str]
     note: str
     starts: int
+    aic: Number = math.nan  # from the likelihood at that optimum
+    bic: Number = math.nan
+
+
+class Minimized(Record):
+    """What lmfit found, in the parameters' own terms and not the sampler's."""
+
+    starting_values: dict[str, Number]
+    varied: list[str]  # the scales are set apart from it
+    covariance: list[list[Number]]  # of those; empty where standard errors would mislead
+    residuals: list[Number]  # of the observations; their squares sum to the deviance
+    evaluations: int
+    success: bool
 
 
 class Solves(Record):
@@ -44,7 +60,7 @@ class Solves(Record):
 
 
 class Loo(Record):
-    """PSIS-LOO. The lists are over the periods fitted."""
+    """PSIS-LOO. The lists are over the periods fitted, and then over the observations of any further series."""
 
     elpd: Number
     standard_error: Number
@@ -52,6 +68,11 @@ class Loo(Record):
     pointwise: list[Number]
     pareto_k: list[Number]  # NaN where it cannot be estimated
     exact: list[int] = []  # periods whose likelihood is the same for every draw, so that no k is needed
+
+    @property
+    def doubtful(self) -> list[int]:
+        """The observations whose Pareto k is high, or could not be estimated."""
+        return [index for index, k in enumerate(self.pareto_k) if not k <= HIGH_PARETO_K and index not in self.exact]
 
 
 class EstimateRow(Record):
@@ -82,6 +103,7 @@ class Optima(OfSeries):
     """What the search found, and so where sampling starts."""
 
     FILE = "least_squares.json"
+    TEXTS = {"report": "least_squares.txt"}
 
     warning: str
     least_squares: LeastSquares
@@ -90,6 +112,8 @@ class Optima(OfSeries):
     modes: list[Peak]
     solver: Solves
     pooled_priors: dict[str, str] = {}  # which stood over the place's own
+    minimized: Minimized
+    report: str  # lmfit's
     tables: OptimaTables
 
 
@@ -110,6 +134,8 @@ class FitRecord(OfSeries):
     loo: Loo
     why_no_r0: str = ""  # empty if the model has one
     pooled_priors: dict[str, str] = {}  # which stood over the place's own
+    minimized: Minimized | None = None
+    least_squares_report: str = ""
     tables: FitTables
 
 
@@ -131,4 +157,4 @@ class Calibration:
 
     @classmethod
     def load(cls, folder: Path) -> Self:
-        return cls(files.load(FitRecord, folder), read_posterior(folder / POSTERIOR_FILE))
+        return cls(files.load(FitRecord, folder), read_draws_alone(folder / POSTERIOR_FILE))

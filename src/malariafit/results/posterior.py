@@ -1,7 +1,10 @@
 """The posterior's draws, and posterior.nc."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import date
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,7 +14,28 @@ from malariafit.errors import MalariafitError
 from malariafit.results.version import FORMAT_VERSION, damaged, require_known_version
 
 POSTERIOR_FILE = "posterior.nc"
-Variables = dict[str, tuple[tuple[str, ...], Array]]  # each with the names of its axes
+CASES = "cases"  # the first of the observed series
+DRAW_AXES = ("chain", "draw")
+EPOCH = date(1970, 1, 1)
+
+
+class Variable(NamedTuple):
+    """As xarray takes one."""
+
+    axes: tuple[str, ...]
+    values: Array
+    attributes: dict[str, str] = {}
+
+
+@dataclass(frozen=True)
+class Observed:
+    """One series. Version 0.1 stored the first two fields alone."""
+
+    values: Array
+    log_likelihood: Array  # (chain, draw, observation)
+    days: Array | None = None  # on which each starts, as day numbers
+    posterior_predictive: Array | None = None  # (chain, draw, observation)
+    prior_predictive: Array | None = None  # (1, prior draw, observation)
 
 
 @dataclass(frozen=True)
@@ -21,20 +45,44 @@ class Posterior:
     draws: Values
     points: Array  # (chain, draw, dimension): the sampler's own coordinates
     converged: bool
-    log_likelihood: Array  # (chain, draw, period fitted)
-    counts: Array  # of those periods
+    observed: dict[str, Observed]
+    lp: Array | None = None  # the log posterior of the points, up to a constant
+    prior: Values = field(default_factory=dict)  # (1, prior draw)
 
     @property
-    def groups(self) -> dict[str, Variables]:
+    def log_likelihood(self) -> Array:
+        """(chain, draw, period fitted), of the cases."""
+        return self.observed[CASES].log_likelihood
+
+    @property
+    def counts(self) -> Array:
+        return self.observed[CASES].values
+
+    @property
+    def groups(self) -> dict[str, dict[str, Variable]]:
         """As ArviZ arranges them."""
-        chains, draws, _ = self.points.shape
-        index: Variables = {"chain": (("chain",), np.arange(chains)), "draw": (("draw",), np.arange(draws))}
-        return {
-            "posterior": {**{name: (("chain", "draw"), values) for name, values in self.draws.items()}, **index},
-            "log_likelihood": {"cases": (("chain", "draw", "period"), self.log_likelihood), **index},
-            "observed_data": {"cases": (("period",), self.counts)},
-            "sample_stats": {"point": (("chain", "draw", "dimension"), self.points), **index},
+        statistics = {"point": Variable((*DRAW_AXES, "dimension"), self.points)}
+        groups = {
+            "posterior": {name: Variable(DRAW_AXES, values) for name, values in self.draws.items()},
+            "prior": {name: Variable(DRAW_AXES, values) for name, values in self.prior.items()},
+            "sample_stats": statistics | ({} if self.lp is None else {"lp": Variable(DRAW_AXES, self.lp)}),
+            "observed_data": dict(self._by_series("values")),
         }
+        for name in ("log_likelihood", "posterior_predictive", "prior_predictive"):
+            groups[name] = dict(self._by_series(name))
+        return {name: own | _draw_indexes(own) for name, own in groups.items() if own}
+
+    def _by_series(self, part: str) -> Iterator[tuple[str, Variable]]:
+        """The dates are a coordinate beside the axis, which is still indexed by position."""
+        for name, series in self.observed.items():
+            if (values := getattr(series, part)) is None:
+                continue
+            axis, dates = _axis_and_dates(name)
+            axes = (*DRAW_AXES, axis)[-values.ndim :]
+            yield name, Variable(axes, values, {} if series.days is None else {"coordinates": dates})
+            if series.days is not None:
+                days = series.days.astype(int) - EPOCH.toordinal()
+                yield dates, Variable((axis,), days, {"units": f"days since {EPOCH}"})
 
     @property
     def attributes(self) -> dict[str, int]:
@@ -53,34 +101,68 @@ class Posterior:
         return self.at(self.shuffled_rows(count, seed))
 
 
+def _axis_and_dates(series: str) -> tuple[str, str]:
+    return ("period", "date") if series == CASES else (f"{series}_period", f"{series}_date")
+
+
+def _sizes(variables: dict[str, Variable]) -> dict[str, int]:
+    return {axis: size for each in variables.values() for axis, size in zip(each.axes, each.values.shape, strict=True)}
+
+
+def _draw_indexes(variables: dict[str, Variable]) -> dict[str, Variable]:
+    return {axis: Variable((axis,), np.arange(size)) for axis, size in _sizes(variables).items() if axis in DRAW_AXES}
+
+
 def write_posterior(path: Path, posterior: Posterior) -> None:
     import h5netcdf
 
     with replacing(path) as scratch, h5netcdf.File(scratch, "w") as file:
         for name, variables in posterior.groups.items():
             group = file.create_group(name)
-            sizes = [zip(axes, values.shape, strict=True) for axes, values in variables.values()]
-            group.dimensions = {axis: size for pairs in sizes for axis, size in pairs}
-            for variable, (axes, values) in variables.items():
-                group.create_variable(variable, axes, data=values)
+            group.dimensions = _sizes(variables)
+            for variable, (axes, values, attributes) in variables.items():
+                group.create_variable(variable, axes, data=values).attrs.update(attributes)
         file["posterior"].attrs.update(posterior.attributes)
 
 
 def read_posterior(path: str | Path) -> Posterior:
+    return _read(path, with_predictions=True)
+
+
+def read_draws_alone(path: Path) -> Posterior:
+    """Without the predictive draws, which are most of the file."""
+    return _read(path, with_predictions=False)
+
+
+def _read(path: str | Path, with_predictions: bool) -> Posterior:
     import h5py  # h5netcdf would take ten times as long over the names of the axes
+
+    def stored(group: str, name: str) -> Any:
+        return file[group][name][...] if group in file and name in file[group] else None
+
+    def draws(group: str) -> Values:
+        return {name: values[...] for name, values in file.get(group, {}).items() if name not in DRAW_AXES}
+
+    def series(name: str) -> Observed:
+        days = stored("observed_data", _axis_and_dates(name)[1])
+        predictions = [stored(f"{kind}_predictive", name) for kind in ("posterior", "prior") if with_predictions]
+        values, likelihood = file["observed_data"][name][...], file["log_likelihood"][name][...]
+        return Observed(values, likelihood, None if days is None else days + EPOCH.toordinal(), *predictions)
 
     try:
         with h5py.File(path, "r") as file:
             if "failure" in file.attrs:
                 raise MalariafitError(f"{path}: this series could not be fitted: {file.attrs['failure']}")
-            group = file["posterior"]
-            require_known_version(path, np.ravel(group.attrs["format_version"])[0])
+            attributes = file["posterior"].attrs
+            require_known_version(path, np.ravel(attributes["format_version"])[0])
+            names = [CASES, *(name for name, values in file["log_likelihood"].items() if values.ndim == 3)]
             return Posterior(
-                draws={name: values[...] for name, values in group.items() if name not in ("chain", "draw")},
+                draws=draws("posterior"),
                 points=file["sample_stats"]["point"][...],
-                converged=bool(np.all(group.attrs["converged"])),
-                log_likelihood=file["log_likelihood"]["cases"][...],
-                counts=file["observed_data"]["cases"][...],
+                converged=bool(np.all(attributes["converged"])),
+                observed={name: series(name) for name in dict.fromkeys(names)},
+                lp=stored("sample_stats", "lp"),
+                prior=draws("prior"),
             )
     except (OSError, KeyError, RuntimeError) as error:
         raise damaged(path, "posterior", error) from None

@@ -36,6 +36,7 @@ def result_files_in(folder: Path, kinds: Iterable[type[Result]]) -> set[Path]:
         listed = {Path(str(name)).name for name in files.read_json(folder / kind.FILE)["tables"]}
         listed |= {name for name in files.tables_of(kind).model_fields if has_our_columns(kind, name, folder)}
         found |= {folder / kind.FILE, *(files.table_path(folder, name) for name in listed)}
+        found |= {folder / file for file in kind.TEXTS.values()}
         found |= {folder / draws for other, draws in _DRAWS.items() if other is kind}
     return {path for path in found if path.is_file()}
 

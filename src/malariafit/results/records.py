@@ -90,6 +90,7 @@ class Result(Record):
     """One JSON file. A field `tables` is stored apart, and the JSON file names those that have rows."""
 
     FILE: ClassVar[str]
+    TEXTS: ClassVar[dict[str, str]] = {}  # fields that are also written as plain text, with their files
 
 
 class OfSeries(Result):

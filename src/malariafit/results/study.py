@@ -16,6 +16,9 @@ from malariafit.results.maps import Map
 from malariafit.results.plans import Plans
 from malariafit.results.projections import Projections
 from malariafit.results.records import Failure, Interval, Number, OfSeries, Record, Result, Tables
+from malariafit.results.recovery import Recovery
+from malariafit.results.scenarios import Scenarios
+from malariafit.results.sobol import GlobalSensitivity
 from malariafit.results.summary import Summary
 
 PAGE_FILE, WORKBOOK_FILE = "report.html", "tables.xlsx"
@@ -82,6 +85,7 @@ class Contents(Record):
     chapters: list[About]
     groups: list[Group] = []
     papers: bool
+    has_comparisons: bool = False
     preview: bool
     input_files: list[str]  # by name
     version: str  # of malariafit
@@ -103,11 +107,19 @@ OPTIONAL: dict[str, type[OfSeries]] = {
     "projections": Projections,
     "plans": Plans,
     "hindcast": Hindcast,
+    "scenarios": Scenarios,
+    "sobol": GlobalSensitivity,
+    "recovery": Recovery,
 }
 """The results that only some analyses have, by their field in `Findings`."""
 _FIELDS: dict[str, type[OfSeries]] = {"fit": FitRecord, "summary": Summary, **OPTIONAL}
 TABLES = frozenset(name for kind in _FIELDS.values() for name in files.tables_of(kind).model_fields)
-RAW_DRAWS = {"draws", "prior_draws", "trace"}  # of those: long, and needed only for the figures of the posterior
+RAW_DRAWS = {
+    "draws",
+    "prior_draws",
+    "r0_prior",
+    "trace",
+}  # of those: long, and needed only for the figures of the posterior
 
 
 @dataclass(frozen=True)
@@ -117,11 +129,14 @@ class Findings:
     fit: FitRecord
     summary: Summary
     control: Strategies | None = None
-    control_failure: str | None = None  # of the controls or of the plans
+    control_failure: str | None = None  # of any optional stage
     backtest: Backtests | None = None
     projections: Projections | None = None
     plans: Plans | None = None
     hindcast: Hindcast | None = None
+    scenarios: Scenarios | None = None
+    sobol: GlobalSensitivity | None = None
+    recovery: Recovery | None = None
 
     @classmethod
     def of(cls, results: Iterable[Result | Failure]) -> Self:
@@ -142,8 +157,8 @@ class Findings:
 
     @property
     def parts(self) -> list[OfSeries]:
-        every = self.plans, self.projections, self.hindcast, self.summary, self.control, self.backtest, self.fit
-        return [part for part in every if part]
+        leading = self.plans, self.projections, self.hindcast, self.summary, self.scenarios, self.sobol
+        return [part for part in (*leading, self.control, self.backtest, self.recovery, self.fit) if part]
 
     @property
     def table_names(self) -> list[str]:

@@ -27,13 +27,15 @@ class R0(Interval):
     failed: int  # draws for which it could not be computed
     rhat: Number
     ess: Number
-    kind: Literal["last twelve months", "periodic", "constant"]
+    kind: Literal["last twelve months", "periodic", "end of the data", "constant"]
     mean_forcing: Interval | None
     assumed_above_1_at_start: bool  # by a prior
     imports: bool  # whether the model has imported infections
     present_population: PresentPopulation | None
     without_control: Interval | None = None  # of a programme: with no campaign and no treatment
     undefined: str = ""  # why the model has none, if so
+    prior: Interval | None = None  # what the priors alone say of it
+    prior_p_above_1: Number = math.nan
 
 
 class Parameter(Record):
@@ -74,10 +76,13 @@ class Checks(Record):
     dispersion_p: Number
     autocorrelation: Number  # of residuals, one period apart
     autocorrelation_p: Number
+    dispersion_change: Number = math.nan  # the residuals' standard deviation from that date, over that before
+    dispersion_change_p: Number = math.nan
+    dispersion_change_date: date | None = None
 
 
 class ComparableLoo(Loo):
-    scale: str  # "counts" or "continuous"
+    scale: str  # "counts" or "continuous", for each series
     observations: str  # a hash of the counts fitted
 
 
@@ -128,6 +133,7 @@ class Observation(Record):
     knots: int
     reporting_rises: bool
     streaks: bool = False
+    changes: list[str] = []  # dated ones, in words
 
     @property
     def varies(self) -> bool:
@@ -149,6 +155,38 @@ class FitRow(Record):
     residual: Number
     expected: BareInterval
     predictive: Interval
+
+
+class SeriesFitRow(Record):
+    """An observation of a further series. What is `expected` is before the noise, and `predictive` is with it."""
+
+    series: str
+    start: date
+    end: date
+    observed: float
+    out_of: float | None
+    least_squares: Number
+    residual: Number
+    expected: BareInterval
+    predictive: Interval
+
+
+class SeriesChecks(Record):
+    """Those of a further series, as `Checks` has them for the cases."""
+
+    series: str
+    tied_to: str  # a flow or an output
+    is_flow: bool
+    noise: str
+    observations: int
+    variance_explained: Number
+    coverage_95: Number
+    dispersion: Number
+    dispersion_p: Number
+    autocorrelation_p: Number
+    total_p: Number  # the share of replicates whose total is above the one observed
+    loo_elpd: Number
+    high_pareto_k: int  # observations
 
 
 class ForecastRow(Record):
@@ -221,6 +259,7 @@ class R0Tables(Tables):
     r0: list[R0Row] = []
     reproduction: list[ReproductionRow] = []
     prior_sensitivity: list[PriorShiftRow] = []
+    r0_prior: Values = {}
 
 
 class ReproductionNumbers(OfSeries):
@@ -267,6 +306,8 @@ class DiagnosticTables(Tables):
     profiles: list[ProfileRow] = []
     data_quality: list[QualityRow] = []
     testing: list[TestingRow] = []
+    series_fit: list[SeriesFitRow] = []
+    series_checks: list[SeriesChecks] = []
 
 
 class Diagnostics(OfSeries):
@@ -299,6 +340,9 @@ class SummaryTables(Tables):
     data_quality: list[QualityRow] = []
     testing: list[TestingRow] = []
     year_totals: Values = {}
+    series_fit: list[SeriesFitRow] = []
+    series_checks: list[SeriesChecks] = []
+    r0_prior: Values = {}
 
 
 class Summary(OfSeries):

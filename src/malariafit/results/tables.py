@@ -128,7 +128,8 @@ def _nested(row: Mapping[str, str], kind: type[Record], prefix: str) -> dict[str
     for name, field in kind.model_fields.items():
         cell = row.get(prefix + name)
         if name in parts:
-            fields[name] = _nested(row, parts[name][0], prefix + parts[name][1])
+            nested = _nested(row, parts[name][0], prefix + parts[name][1])
+            fields |= {name: nested} if nested else {}  # an earlier version's table may lack it
         elif cell is not None:
             fields[name] = unguarded(cell) if cell or field.annotation is str else None
     return fields

@@ -1,20 +1,38 @@
-"""Normalised sensitivity indices of R0."""
+"""Normalised sensitivity indices, (dy/dp)(p/y), by central differences in log p."""
+
+from collections.abc import Callable
 
 import numpy as np
 
-from malariafit.arrays import Values
+from malariafit.arrays import Array, Values
 from malariafit.dynamics.reproduction import At, mean_r0
-from malariafit.models.model import Model, selected
+from malariafit.models.model import Model, batch_size, selected
+from malariafit.sensitivity.responses import Response
+from malariafit.sensitivity.settings import R0
 
-STEP = 1e-5
+STEP, ENDEMIC_STEP = 1e-5, 1e-3  # an endemic state is known to fewer digits
 
 
 def sensitivity_indices(model: Model, values: Values, at: At = None) -> dict[str, float]:
-    """(dR0/dp)(p/R0) at mean forcing, by central differences in log p. The indices of R0 squared are double."""
-    names = model.active_parameters
-    batch = selected(values, [0] * 2 * len(names))
-    factors = np.exp(np.vstack([np.eye(len(names)), -np.eye(len(names))]) * STEP)
+    """Of R0 at mean forcing. The indices of R0 squared are double."""
+
+    def outcome(nudged: Values) -> Array:
+        return mean_r0(model, selected(values, [0] * batch_size(nudged)) | nudged, at)
+
+    return _indices(outcome, values, model.active_parameters, STEP, digits=9)
+
+
+def local_indices(response: Response) -> dict[str, float]:
+    if response.output == R0:
+        return sensitivity_indices(response.model, response.values, response.at)
+    return _indices(response.everywhere, response.values, response.parameters, ENDEMIC_STEP, digits=6)
+
+
+def _indices(
+    outcome: Callable[[Values], Array], values: Values, names: list[str], step: float, digits: int
+) -> dict[str, float]:
+    factors = np.exp(np.vstack([np.eye(len(names)), -np.eye(len(names))]) * step)
     with np.errstate(all="ignore"):
-        nudged = batch | {name: batch[name] * factors[:, index] for index, name in enumerate(names)}
-        above, below = np.split(np.log(mean_r0(model, nudged, at)), 2)
-    return dict(zip(names, (np.round((above - below) / (2 * STEP), 9) + 0.0).tolist(), strict=True))
+        nudged = {name: values[name][0] * factors[:, index] for index, name in enumerate(names)}
+        above, below = np.split(outcome(nudged), 2)
+        return dict(zip(names, (np.round(np.log(above / below) / (2 * step), digits) + 0.0).tolist(), strict=True))

@@ -6,16 +6,17 @@ from pathlib import Path
 
 from pydantic import BaseModel, JsonValue
 
-from malariafit.documents import Document
+from malariafit.documents import Document, merged
 from malariafit.ingest.config import Config
 from malariafit.ingest.countries import OF_THE_COUNTRY
 from malariafit.ingest.names import FILE_KEYS
 from malariafit.ingest.places import Place
 from malariafit.ingest.study import DataSet, ingest
 from malariafit.papers import contents as audit
+from malariafit.pipeline.comparison import ComparisonSetup
 from malariafit.pipeline.stages import POOLS, STAGES, Stage
 from malariafit.pooling.country import PoolSetup
-from malariafit.results import files
+from malariafit.results import comparison, files
 from malariafit.results.country import Country
 from malariafit.results.figures import Figures
 from malariafit.results.papers import CLAIMS_FILE, PAPERS_FOLDER, Audits
@@ -36,6 +37,8 @@ def study_of(document: Document, config_files: Sequence[str], made_from: str) ->
         builder.add_data_set(data_set)
     if config.audits_papers:
         builder.add_papers()
+    if config.selected_comparisons():
+        builder.add_comparisons()
     builder.add_report()
 
     present = {name: analysis for name, analysis in config.analyses.items() if analysis}
@@ -165,9 +168,20 @@ class _Builder:
         outputs = [Audits.FILE, CLAIMS_FILE, *_table_files(audit.TABLES), *_figure_files(audit.FIGURES, pdf=True)]
         self._add("papers", PAPERS_FOLDER, PAPERS_FOLDER, self._config.seed, [], outputs)
 
+    def add_comparisons(self) -> None:
+        members = self._config.selected_comparisons()
+        labels = {
+            about.name: about.label for about in self.chapters if any(about.name in own for own in members.values())
+        }
+        setup = ComparisonSetup(members=members, labels=labels, pdf=self.pdf)
+        outputs = [comparison.ModelComparison.FILE, *_table_files(comparison.ComparisonTables.model_fields)]
+        outputs += _figure_files([comparison.FIGURE], self.pdf)
+        self._add("model_comparison", WHOLE_RUN, WHOLE_RUN, setup, [self.jobs[f"{n}/summary"] for n in labels], outputs)
+
     def add_report(self) -> None:
         inputs = [file for each in self._data_sets for file in each.places[0].analysis.files]
         contents = self._contents(self.chapters, inputs, self.groups, self._config.audits_papers)
+        contents = contents.model_copy(update={"has_comparisons": bool(self._config.selected_comparisons())})
         outputs = [PAGE_FILE, WORKBOOK_FILE, Outcome.FILE, *_table_files(contents.tables)]
         self._add("report", WHOLE_RUN, WHOLE_RUN, contents, list(self.jobs.values()), outputs)
 
@@ -216,9 +230,11 @@ def _stated(place: Place) -> dict[str, JsonValue]:
     """The settings that are not defaults. Files go by their names alone, so that moving them changes nothing."""
     analysis = place.analysis
     settings = analysis.model_dump(mode="json", exclude_defaults=True, exclude=OF_THE_COUNTRY)
-    settings |= place.setup.fit.model_dump(mode="json", exclude_defaults=True)
+    settings = merged(settings, place.setup.fit.model_dump(mode="json", exclude_defaults=True))
     settings["data"] = [Path(path).name for path in analysis.data]
     for key in ("model", *FILE_KEYS):
         if key in settings:
             settings[key] = Path(settings[key]).name
+    for keys in settings.get("series", {}).values():
+        keys |= {"data": Path(keys["data"]).name} if "data" in keys else {}
     return settings

@@ -28,9 +28,14 @@ def _had_campaigns(setup: "Setup") -> bool:
 FIGURE_RULES = {
     MAIN: FigureRule(("fit", "residuals", "r0", "reproduction", "prcc", "learning", "traces", "profiles", "pairs")),
     "testing_figure": FigureRule(("testing",), applies=lambda setup: any(setup.series.tested)),
+    "series_figure": FigureRule(("series",), applies=lambda setup: setup.further),
+    "scenario_figure": FigureRule(("scenarios",), ("scenarios",)),
+    "sobol_figures": FigureRule(("sobol", "r0_contour"), ("sobol",)),
+    "recovery_figure": FigureRule(("recovery",), ("recovery",)),
     "backtest_figure": FigureRule(("backtest",), ("backtest",)),
     "control_figures": FigureRule(
-        ("control_outcomes", "control_schedules", "control_cases", "frontier", "acceptability"), ("optimal_control",)
+        ("control_outcomes", "control_schedules", "control_cases", "control_tradeoff", "frontier", "acceptability"),
+        ("optimal_control",),
     ),
     "history_figure": FigureRule(("past_campaigns",), ("projections",), _had_campaigns),
     "timing_figure": FigureRule(

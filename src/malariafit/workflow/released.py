@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from malariafit.papers import contents as audit
-from malariafit.results import files
+from malariafit.results import comparison, files
 from malariafit.results.country import Country
 from malariafit.results.figures import Figures, figure_path
 from malariafit.results.papers import CLAIMS_FILE, PAPERS_FOLDER, Audits
@@ -43,6 +43,8 @@ def _at_the_top(results: Path) -> set[Path]:
         name for name, kind in (JOINED_TABLES | {"allocation": Country}).items() if has_our_columns(kind, name, results)
     ]
     tables = {files.table_path(results, name) for name in joined}
+    if compared := result_files_in(results, [comparison.ModelComparison]):
+        tables |= compared | {figure_path(results, comparison.FIGURE, suffix) for suffix in (".png", ".pdf")}
     return result_files_in(results, [Outcome]) | tables | {results / PAGE_FILE, results / WORKBOOK_FILE}
 
 

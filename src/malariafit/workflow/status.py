@@ -17,6 +17,8 @@ EFFORT = {
     "pool": 10,
     "hindcast_pool": 10,
     "backtest": 3,
+    "recovery": 30,
+    "sobol": 3,
     "figures": 3,
     "projections": 2,
     "optimal_control": 2,

@@ -16,7 +16,7 @@ compartments:   # the endemic state at abundance 1, in terms of the steady force
 infected: [Es, El, Ih, Iv]
 parameters:
   r0_start: {value: 1.1, label: R0 in the starting year}
-  beta_h: {value: r0_start^2 * mu_v * Nh / (beta_v * Nv * time_infectious), label: Transmission to people, unit: per month}
+  beta_h: {value: r0_start^2 * mu_v * Nh / (beta_v * Nv * time_infectious), label: Transmission to people, unit: per month, fixed_at_start: true}
   beta_v: {value: 0.62, label: Transmission to mosquitoes, unit: per month}
   mu_h: {value: 1 / (66.71 * 12), label: Human death rate, unit: per month}
   mu_v: {value: 2.8, label: Mosquito death rate, unit: per month}
@@ -27,7 +27,7 @@ parameters:
   q: {value: 0.15, label: Loss of immunity, unit: per month}
   imports: {value: 0, label: Imported infections, unit: per person per month, bounds: [0, 1]}
   Nh: {value: 100000, label: People}
-  Nv: {value: Nh, label: Mosquitoes}
+  Nv: {value: Nh, label: Mosquitoes, fixed_at_start: true}
   net_effect: {value: 1, label: Bites stopped at full net coverage, bounds: [0, 1]}
   treatment_effect: {value: 1, label: Extra recovery at full treatment, unit: per month}
   spray_effect: {value: 1, label: Extra mosquito deaths at full spraying, unit: per month}

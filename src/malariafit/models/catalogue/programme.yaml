@@ -55,7 +55,7 @@ parameters:
   cure: {value: 0.95, label: Share cured by treatment, bounds: [0, 1]}
   respite: {value: 15 / 365, label: Time safe after a cure, unit: years, source: "5 days of treatment, then 10 of artemether-lumefantrine"}
   delay: {value: 14, label: Rate of incubation, unit: a year, source: 26 days in the mosquito and the liver}
-  x0: {value: sum(weight * I0 * (0.276 + 0.724 / (1 + C0 / 2.64))), label: Infectiousness at the start}
+  x0: {value: sum(weight * I0 * (0.276 + 0.724 / (1 + C0 / 2.64))), label: Infectiousness at the start, fixed_at_start: true}
 inputs:   # tabulated by the calibration; these values are for no control
   abundance: {value: 1, from: season}
   bite: {value: 1, from: mosquito_biting}

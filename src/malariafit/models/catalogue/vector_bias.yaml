@@ -39,7 +39,8 @@ flows:
   - {from: Ih, to: Rh, rate: (gamma + tau * u3) * Ih}
   - {from: Rh, to: Sh, rate: rho * Rh}
   - {from: Sh, rate: d1 * Sh}
-  - {from: Ih, rate: (d1 + alpha) * Ih}
+  - {from: Ih, rate: d1 * Ih}
+  - {name: malaria_death, from: Ih, rate: alpha * Ih}
   - {from: Rh, rate: d1 * Rh}
   - {to: Sm, rate: Lam2}
   - {from: Sm, to: Im, rate: bites * beta2 * nu * Sm * Ih / W, new_infection: true}

@@ -28,4 +28,4 @@ variants:
 refuses:
   vivax: >-
     plans are for falciparum. Vivax relapses, which this model lacks, so it would overstate what campaigns do.
-    Use `malariafit run --species vivax` for a fit and a forecast.
+    Use `malariafit run --recipe vivax` for a fit and a forecast.

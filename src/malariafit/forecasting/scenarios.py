@@ -1,0 +1,131 @@
+"""Scenarios: the posterior under further dated changes. Each runs on the same draws, through the same weather."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+
+import numpy as np
+
+from malariafit.arrays import Array, Values
+from malariafit.calibration.forcing import YEAR
+from malariafit.calibration.priors import Prior, drawn_from, parse_prior
+from malariafit.calibration.problem import Problem
+from malariafit.calibration.process import Process
+from malariafit.calibration.settings import Change
+from malariafit.documents import Document, Schema
+from malariafit.dynamics.simulation import CASES
+from malariafit.errors import MalariafitError
+from malariafit.forecasting.forecast import future_inputs, usual_horizon
+from malariafit.models.expressions import parse
+from malariafit.models.model import batch_size
+from malariafit.observation.changes import DatedChange
+
+BASELINE = "baseline"
+MOST_YEARS = 50  # ahead
+
+
+class ScenarioSettings(Schema):
+    changes: dict[str, list[Change]]
+    until: date | None = None
+    priors: dict[str, str] = {}  # of the names that only scenarios use
+    set: dict[str, str] = {}
+
+
+@dataclass(frozen=True)
+class Course:
+    """(draw, period), as expected: without the observation noise."""
+
+    reported: Array
+    cases: Array  # reported or not
+    flows: Values  # those that further series count, reported or not, by series
+
+
+class ScenarioRunner:
+    """Making one checks the settings."""
+
+    def __init__(self, problem: Problem, settings: ScenarioSettings, context: Document) -> None:
+        self._problem, self._priors, self._fixed = problem, dict[str, Prior](), dict[str, float]()
+        for name, text in (settings.priors | settings.set).items():
+            try:
+                if name in settings.priors:
+                    self._priors[name] = parse_prior(text, {})
+                else:
+                    self._fixed[name] = float(parse(text, {}))
+            except MalariafitError as error:
+                raise context.error(["priors" if name in settings.priors else "set", name], str(error)) from None
+        own_names = [*self._priors, *self._fixed]
+        changeable = replace(
+            problem.changeable, of_the_observation=["reporting"], has_controls=True, scenario_names=own_names
+        )
+        self._changes: dict[str, list[DatedChange]] = {BASELINE: []} | {
+            name: changeable.checked(changes, ["scenarios", name], context)
+            for name, changes in settings.changes.items()
+        }
+        self._every_edge = self._edges(settings, context)
+        first_day = min(change.day for changes in self._changes.values() for change in changes)
+        first = np.searchsorted(self._every_edge, min(first_day, problem.series.edges[-1]), side="right") - 1
+        self._shown = slice(max(int(first), 0), None)
+        self.edges = self._every_edge[self._shown]  # from the first change or the data's end, whichever is earlier
+
+    def _edges(self, settings: ScenarioSettings, context: Document) -> Array:
+        series = self._problem.series
+        ahead = series.edges_ahead(MOST_YEARS * series.per_year)
+        last_day = settings.until.toordinal() if settings.until else ahead[-1] - 1 - 5 * YEAR
+        if not ahead[0] - 1 <= last_day < ahead[-1]:
+            raise context.error(["scenarios_until"], f"give a day from {series.ends[-1]} to {MOST_YEARS} years later.")
+        for name, changes in settings.changes.items():
+            for index, change in enumerate(changes):
+                if not self._problem.process.first_day <= change.date.toordinal() <= last_day:
+                    span = (date.fromordinal(round(day)) for day in (self._problem.process.first_day, last_day))
+                    message = "give a day from {}, when the model starts, to {}, or set `scenarios_until`.".format(
+                        *span
+                    )
+                    raise context.error(["scenarios", name, index, "date"], message)
+        if settings.until:
+            periods = np.searchsorted(ahead, last_day + 1)
+        else:
+            latest = max(change.day for changes in self._changes.values() for change in changes)
+            periods = np.searchsorted(ahead, latest) + usual_horizon(series)
+        return np.append(series.edges, ahead[1 : periods + 1])
+
+    def with_own_draws(self, parameters: Values, rng: np.random.Generator) -> Values:
+        count = batch_size(parameters)
+        fixed = {name: np.full(count, value) for name, value in self._fixed.items()}
+        return parameters | fixed | drawn_from(self._priors, count, rng)
+
+    def courses(self, parameters: Values, rng: np.random.Generator) -> dict[str, Course]:
+        """The `parameters` are `with_own_draws`."""
+        process, batch = self._problem.process, batch_size(parameters)
+        edges_ahead = self._every_edge[len(process.edges) - 1 :]
+        ahead = process.grid(edges_ahead, edges_ahead[0])[0]
+        inputs = process.with_every_input(process.past_inputs(parameters), batch, len(process.days))
+        if len(ahead) > 1:
+            future = process.with_every_input(future_inputs(process, parameters, ahead, rng), batch, len(ahead))
+            inputs = {name: np.hstack([table, future[name][:, 1:]]) for name, table in inputs.items()}
+        days = np.append(process.days, ahead[1:])
+        return {name: self._course(name, parameters, days, inputs) for name in self._changes}
+
+    def _course(self, name: str, parameters: Values, days: Array, inputs: Values) -> Course:
+        process = self._problem.process.with_changes(self._changes[name])
+        values, edges = self._values(parameters), process.positions(days, self._every_edge)
+        self._require_within_bounds(name, process, values)
+        flows = {each.name: each.flow for each in process.further if each.flow}
+        found = process.solve(values, days, inputs, tuple(dict.fromkeys([CASES, *flows.values()])))
+        cases, people = process.counts_in(found, values, days, edges, inputs), process.people_in(self._every_edge)
+        reported = cases * process.reporting_curve(parameters, self._every_edge) * parameters["reporting"][:, None]
+        totals = {series: np.diff(found.total(flow)[:, edges]) * people for series, flow in flows.items()}
+        shown = {series: own[:, self._shown] for series, own in totals.items()}
+        return Course(reported[:, self._shown], cases[:, self._shown], shown)
+
+    def _values(self, parameters: Values) -> Values:
+        """The model's, and beside them what the changes' amounts may use."""
+        own = {name: parameters[name] for name in (*self._priors, *self._fixed)}
+        return self._problem.process.model_values(parameters) | own
+
+    def _require_within_bounds(self, name: str, process: Process, values: Values) -> None:
+        for step in process.steps:
+            values, (low, high) = step.taken(process.model, values), process.model.bounds(step.parameter)
+            if outside := np.mean(~((low <= values[step.parameter]) & (values[step.parameter] <= high))):
+                raise MalariafitError(
+                    f'scenario "{name}" takes {step.parameter} beyond its bounds, {low:g} to {high:g}, in '
+                    f"{outside:.1%} of the draws. Make the change smaller, or give the new value with `to`."
+                )

@@ -1,0 +1,217 @@
+"""An analysis's `series`: each is read, checked against the model, and matched to the places of the counts."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+from malariafit.documents import Document
+from malariafit.errors import MalariafitError, nearest, quoted
+from malariafit.ingest import cells
+from malariafit.ingest.config import Analysis, SeriesKeys
+from malariafit.ingest.form import EVERYWHERE, Form, KnownPlaces
+from malariafit.models.expressions import NAME
+from malariafit.models.model import Model
+from malariafit.observation.settings import FurtherSeries
+from malariafit.surveillance.files.opening import read_sheet
+from malariafit.surveillance.files.sheet import Sheet
+from malariafit.surveillance.layout.period_choice import period_columns
+from malariafit.surveillance.layout.place_columns import place_columns
+from malariafit.surveillance.layout.table import Table
+from malariafit.surveillance.layout.table_finding import find_table
+from malariafit.surveillance.options import ReadingOptions
+from malariafit.surveillance.place_names import PlaceNames
+from malariafit.surveillance.reader import read_files
+from malariafit.surveillance.remarks import Remark, kind_of
+from malariafit.surveillance.series import Series
+
+Sheets = Mapping[str, Sequence[Sheet | Path]]  # what stands for a file's name, where `fit` was given a table
+TAKEN = ("cases", "surveys", "chain", "draw", "period", "date", "all_cases", "reported_cases")  # in the results
+
+
+@dataclass(frozen=True)
+class _Observation:
+    start: float  # day numbers
+    end: float
+    value: float
+    out_of: float | None = None
+    completeness: float = 1.0
+
+
+@dataclass(frozen=True)
+class _Read:
+    """One place's part of a file."""
+
+    observations: list[_Observation]
+    notes: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+
+
+class SeriesFiles:
+    def __init__(
+        self, analysis: Analysis, model: Model, noise: str, found: list[Series], context: Document, sheets: Sheets
+    ) -> None:
+        """`noise` is that of the cases."""
+        self._analysis, self._noise, self._context, self._sheets = analysis, noise, context, sheets
+        places = PlaceNames(series.location for series in found)
+        self._places = KnownPlaces(places, complete=not (analysis.location or analysis.where))
+        self._read = {}
+        for name, keys in analysis.series.items():
+            _require_a_tie(name, keys, model, context)
+            try:
+                self._read[name] = self._by_place(keys)
+            except MalariafitError as error:
+                raise context.error(["series", name], str(error)) from None
+
+    def joined(self, counts: Series, first_day: float) -> tuple[Series, list[FurtherSeries]]:
+        """The counts, with what was assumed of the further series; and those, from the day that the model starts."""
+        further = []
+        for name, keys in sorted(self._analysis.series.items()):  # so that rival analyses list them alike
+            read = self._read[name].get(counts.location, _Read([]))
+            whole = self._series(name, keys, read.observations, counts)
+            further.append(within := whole.between(first_day, counts.edges[-1]))
+            notes = [f"{name}: {note}" for note in read.notes if note not in counts.notes]
+            known = {kind_of(text) for text in counts.warnings if text in read.warnings}
+            warnings = [
+                Remark(f"series {kind_of(t)}", f"{name}: {t}") for t in read.warnings if kind_of(t) not in known
+            ]
+            if not within.observed and len(self._places.known.places) == 1:
+                raise self._context.error(["series", name], f"it has no observation {_span(first_day, counts)}.")
+            if len(within.observed) < len(whole.observed) or not within.observed:
+                used = f"{len(within.observed)} of {len(whole.observed)} observations are used"
+                advice = "For earlier ones, raise `lead_years`."
+                warnings.append(Remark("series cut", f"{name}: {used}, those {_span(first_day, counts)}. {advice}"))
+            counts = counts.remarked(notes, warnings)
+        return counts, further
+
+    def _series(self, name: str, keys: SeriesKeys, observations: list[_Observation], counts: Series) -> FurtherSeries:
+        noise = keys.noise or ("binomial" if keys.out_of else self._noise)
+        for each in observations:
+            if problem := _impossible(each, noise):
+                raise self._context.error(["series", name], f"on {date.fromordinal(int(each.start))}, {problem}")
+        values = tuple(each.value for each in observations)
+        if keys.flow and any(values) and values == tuple(count for count in counts.cases if count is not None):
+            message = "these are the counts that are fitted as the cases. Name another column here, or under `cases`."
+            raise self._context.error(["series", name], message)
+        starts, ends = [each.start for each in observations], [each.end for each in observations]
+        if keys.output:
+            starts = ends = [
+                start if end - start <= 1 else (start + end) / 2 for start, end in zip(starts, ends, strict=True)
+            ]
+        return FurtherSeries(
+            name=name,
+            flow=keys.flow,
+            output=keys.output,
+            noise=noise,
+            starts=tuple(starts),
+            ends=tuple(ends),
+            observed=values,
+            out_of=tuple(each.out_of for each in observations if each.out_of),
+            completeness=tuple(each.completeness for each in observations) if keys.flow else (),
+        )
+
+    def _by_place(self, keys: SeriesKeys) -> dict[str, _Read]:
+        analysis, own = self._analysis, keys.model_dump(include=set(ReadingOptions.model_fields), exclude_unset=True)
+        inherited = {"calendar", "dayfirst", "monthfirst"} if keys.data else set(ReadingOptions.model_fields)
+        options = ReadingOptions(**analysis.model_dump(include=inherited - {"cases", "tested_column"}) | own)
+        names = [keys.data] if keys.data else analysis.data
+        sources = [source for name in names for source in self._sheets.get(name, [Path(name)])]
+        if not sources or options.line_list:
+            raise MalariafitError("the cases come from no table with such a column. Give this series its own `data`.")
+        if keys.data and keys.output and len(keys.column) == 1 and not options.where:
+            table = find_table(sources[0] if isinstance(sources[0], Sheet) else read_sheet(sources[0], options))
+            if len(dating := period_columns(table, options)[0]) == 1:
+                return self._dated_rows(table, dating[0], keys, options)
+        return self._periods(sources, keys, options)
+
+    def _periods(self, sources: list[Sheet | Path], keys: SeriesKeys, options: ReadingOptions) -> dict[str, _Read]:
+        """In any layout that the cases could have."""
+
+        def read(columns: list[str]) -> list[Series]:
+            return read_files(sources, options.model_copy(update={"cases": columns}))
+
+        examined: dict[tuple[str, date], float | None] = {}
+        for series in read([keys.out_of]) if keys.out_of else []:
+            examined |= {(series.location, day): n for day, n in zip(series.starts, series.cases, strict=True)}
+        found = {}
+        for series in (every := read(keys.column)):
+            rows = zip(series.starts, series.edges, series.edges[1:], series.cases, series.shares_in, strict=False)
+            observations = [
+                _Observation(first, last, count, examined.get((series.location, day)), max(share, 1e-3))
+                for day, first, last, count, share in rows
+                if count is not None
+            ]
+            if (place := self._place(series.location, every, keys)) is not None:
+                # The reader's doubts are about counts that accrue, and would misjudge surveys.
+                found[place] = _Read(_examined(observations), series.notes, series.warnings if keys.flow else ())
+        return found
+
+    def _place(self, name: str, every: list[Series], keys: SeriesKeys) -> str | None:
+        known = self._places.known
+        if not keys.data:
+            return name
+        if len(known.places) == len(every) == 1 and not (name and known.places[0]):
+            return known.places[0]
+        if not name or known.places == [""]:
+            named = quoted(series.location for series in every) if name else quoted(known.places)
+            raise MalariafitError(f"only one of the two files names its places ({named}). Name them in both.")
+        if (place := known.match(name)) is None and self._places.complete:
+            raise MalariafitError(f'"{name}" is not a place in the counts. {nearest(name, known.places)}')
+        return place
+
+    def _dated_rows(self, table: Table, dating: int, keys: SeriesKeys, options: ReadingOptions) -> dict[str, _Read]:
+        """A row for each survey, on any day, in any order."""
+        columns = {"date": dating, "value": table.find(keys.column[0])}
+        columns |= {"out_of": table.find(keys.out_of)} if keys.out_of else {}
+        if naming := place_columns(table, options, set(columns.values())):
+            columns["location"] = naming[-1]
+        form = Form(table, columns, options)
+        spans, sizes = cells.spans(form, "date"), cells.numbers(form, "out_of", whole=True)
+        observations = {}
+        for row, value in enumerate(cells.numbers(form, "value", whole=bool(keys.out_of))):
+            if value is not None:
+                if not (span := spans[row]):
+                    raise form.error(row, "date", "is empty. Give the day, month or year of this observation.")
+                observations[row] = _Observation(span[0].toordinal(), span[1].toordinal() + 1, value, sizes[row])
+        rows, places = form.rows_by_place(self._places), self._places.known.places
+        if EVERYWHERE in rows and len(places) > 1:
+            raise form.error(rows[EVERYWHERE][0], "location", "names no place, but the counts have several. Name one.")
+        found = {}
+        for place in places:
+            own = [observations[row] for row in rows.get(place, []) + rows.get(EVERYWHERE, []) if row in observations]
+            found[place] = _Read(_examined(sorted(own, key=lambda each: each.start)), form.notes)
+        return found
+
+
+def _examined(observations: list[_Observation]) -> list[_Observation]:
+    """None positive out of none examined is no observation."""
+    return [each for each in observations if (each.value, each.out_of) != (0, 0)]
+
+
+def _impossible(observation: _Observation, noise: str) -> str | None:
+    value, is_sampled = observation.value, noise.endswith("binomial") and noise != "negative_binomial"
+    if is_sampled and observation.out_of is None:
+        return f"{value:g} are positive, but the number examined is missing. Add it."
+    if is_sampled and not 0 <= value <= (observation.out_of or 0):
+        return f"{value:g} are positive out of {observation.out_of:g} examined. Correct one of the two."
+    if noise == "lognormal" and value <= 0:
+        return f"log-normal noise cannot give {value:g}. Give this series `noise: negative_binomial`."
+    if noise not in ("lognormal", "gaussian") and (value < 0 or not float(value).is_integer()):
+        return f"{value:g} is not a count. Give this series `noise: gaussian` or `noise: lognormal`."
+    return None
+
+
+def _span(first_day: float, counts: Series) -> str:
+    return f"from {date.fromordinal(round(first_day))}, when the model starts, to {counts.ends[-1]}, when the cases end"
+
+
+def _require_a_tie(name: str, keys: SeriesKeys, model: Model, context: Document) -> None:
+    if not NAME.fullmatch(name) or name.startswith("_") or name in TAKEN:
+        message = f"this starts the names of parameters. Use letters, digits and _, and not {', '.join(TAKEN)}."
+        raise context.error(["series", name], message)
+    if keys.flow and keys.flow not in model.named_rates:
+        hint = nearest(keys.flow, model.named_rates)
+        raise context.error(["series", name, "flow"], f'model {model.name} has no flow named "{keys.flow}". {hint}')
+    if keys.output and keys.output not in model.levels:
+        hint = nearest(keys.output, model.levels)
+        raise context.error(["series", name, "output"], f'model {model.name} has no output "{keys.output}". {hint}')

@@ -1,0 +1,33 @@
+"""An analysis's scenarios, apart from its fit: what only they use is not sampled, so changing it repeats no fit."""
+
+from malariafit.calibration.settings import FitSettings
+from malariafit.calibration.unknowns import own_quantities
+from malariafit.documents import Document
+from malariafit.forecasting.scenarios import BASELINE, ScenarioSettings
+from malariafit.ingest.config import Analysis
+from malariafit.models.expressions import names_in
+from malariafit.models.model import Model
+
+
+def scenarios_apart(
+    analysis: Analysis, fit: FitSettings, model: Model, context: Document
+) -> tuple[FitSettings, ScenarioSettings | None]:
+    if not analysis.scenarios:
+        if analysis.scenarios_until:
+            raise context.error(["scenarios_until"], "there are no `scenarios`. Add some, or remove this key.")
+        return fit, None
+    if BASELINE in analysis.scenarios:
+        raise context.error(["scenarios", BASELINE], "that is the name of the scenario without changes. Rename it.")
+    used = {name for changes in analysis.scenarios.values() for change in changes for name in names_in(change.amount)}
+    in_the_fit = {
+        name for text in (*fit.set.values(), *(each.amount for each in fit.changes)) for name in names_in(text)
+    }
+    own = used - in_the_fit - model.names.keys() - own_quantities(model, None).keys()
+    scenarios = ScenarioSettings(
+        changes=analysis.scenarios,
+        until=analysis.scenarios_until,
+        priors={name: text for name, text in fit.priors.items() if name in own},
+        set={name: text for name, text in fit.set.items() if name in own},
+    )
+    kept = {key: {n: text for n, text in getattr(fit, key).items() if n not in own} for key in ("priors", "set")}
+    return fit.model_copy(update=kept), scenarios

@@ -1,0 +1,36 @@
+"""The controls' effects, draw by draw. The counts say nothing of them, so they come from their priors."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from malariafit.arrays import Values
+from malariafit.calibration.priors import parse_prior
+from malariafit.documents import Document
+from malariafit.errors import MalariafitError
+from malariafit.models.model import Model
+
+FARTHEST = np.array([-4.5, 4.5])  # z-scores; draws are kept within them
+
+
+def drawn_effects(effects: Mapping[str, float | str], count: int, seed: int) -> Values:
+    rng = np.random.default_rng([seed, 19])
+    return {
+        name: parse_prior(effect, {}).value(rng.standard_normal(count).clip(*FARTHEST))
+        if isinstance(effect, str)
+        else np.full(count, effect)
+        for name, effect in effects.items()
+    }
+
+
+def require_possible_effects(effects: Mapping[str, float | str], model: Model, context: Document) -> None:
+    for name, effect in effects.items():
+        try:
+            low, high = parse_prior(effect, {}).value(FARTHEST) if isinstance(effect, str) else (effect, effect)
+            if not model.bounds(name)[0] <= low <= high <= model.bounds(name)[1]:
+                raise MalariafitError(
+                    "this reaches beyond its bounds, {:g} to {:g}. Keep within them; lognormal suits a rate, and beta "
+                    "or logitnormal a share.".format(*model.bounds(name))
+                )
+        except MalariafitError as error:
+            raise context.error(["control", "effects", name], str(error)) from None

@@ -1,0 +1,44 @@
+"""scenarios.json: the posterior under other dated changes."""
+
+from datetime import date
+
+from malariafit.results.records import Interval, Number, OfSeries, Record, Tables
+from malariafit.results.tables import BareInterval
+
+
+class ScenarioRow(Record):
+    scenario: str
+    start: date
+    end: date
+    reported: BareInterval  # the cases expected to be reported
+    all_cases: Interval  # reported or not
+
+
+class ScenarioTotalRow(Record):
+    """Over all the scenarios' periods. What is averted is paired draw by draw with the baseline."""
+
+    scenario: str
+    quantity: str  # reported_cases, all_cases, or the name of a further series, reported or not
+    total: Interval
+    averted: Interval
+    share_averted: Interval
+    p_averts: Number
+
+
+class ScenarioTables(Tables):
+    scenarios: list[ScenarioRow] = []
+    scenario_totals: list[ScenarioTotalRow] = []
+
+
+class Scenarios(OfSeries):
+    FILE = "scenarios.json"
+
+    start: date
+    end: date
+    changes: dict[str, list[str]]  # by scenario, in words
+    draws: int
+    failed_draws: int
+    tables: ScenarioTables
+
+    def totals(self, quantity: str) -> list[ScenarioTotalRow]:
+        return [row for row in self.tables.scenario_totals if row.quantity == quantity]
