@@ -85,11 +85,11 @@ class Deaths:
 
     name, totals = "deaths", ("dying",)
 
-    def __init__(self, counts):
-        self.counts = counts
+    def __init__(self, counts, edges):
+        self.counts, self.edges = counts, edges
 
     def predicted(self, run):
-        return run.in_each_period("dying")
+        return run.between("dying", self.edges[:-1], self.edges[1:])
 
     def log_likelihoods(self, predicted, parameters):
         return poisson.logpmf(self.counts, predicted)
@@ -115,7 +115,7 @@ outputs: {dying: 1e-4 * I}
     problem = Problem(malariafit.load_model(written(model, "sis.yaml")), monthly([100] * 6), settings)
     point, deaths = np.zeros((1, 1)), np.array([0, 0, 1, 0, 2, 3])
     alone = problem.log_posterior(point)
-    problem.terms.append(Deaths(deaths))
+    problem.terms.append(Deaths(deaths, problem.series.edges))
 
     days = problem.series.edges - problem.series.edges[0]
     by_scipy = solve_ivp(

@@ -9,10 +9,11 @@ import pytest
 from conftest import FORMAT_1, FORMAT_1_PLAN, RELEASED_STUDY, ROOT
 
 import malariafit
+from malariafit.calibration.settings import Change
 from malariafit.control.settings import ControlSettings
 from malariafit.documents import Document, read_document
 from malariafit.inference.settings import SamplerSettings
-from malariafit.ingest.config import Analysis, Config, checked_config
+from malariafit.ingest.config import Analysis, Config, SeriesKeys, checked_config
 from malariafit.models.schema import ModelFile
 from malariafit.pipeline import costs
 from malariafit.planning.settings import Burden, PlanningOptions, cost_assumptions
@@ -102,9 +103,11 @@ def test_the_public_api_loads_and_is_documented():
     assert all(callable(getattr(malariafit, name)) and f"`{name}" in manual for name in malariafit.__all__)
 
 
-@pytest.mark.parametrize("schema", [Config, Analysis, SamplerSettings, ControlSettings, ModelFile, Burden, Facts])
+@pytest.mark.parametrize(
+    "schema", [Config, Analysis, SeriesKeys, Change, SamplerSettings, ControlSettings, ModelFile, Burden, Facts]
+)
 def test_every_key_is_documented(schema):
-    pages = ["models.md"] if schema is ModelFile else ["configuration.md", "data.md", "plans.md"]
+    pages = ["models.md"] if schema is ModelFile else ["configuration.md", "data.md", "plans.md", "fitting.md"]
     manual = "".join((ROOT / "docs" / page).read_text(encoding="utf-8") for page in pages)
     assert [
         key for key in schema.model_fields if f"`{key}`" not in manual and f"`--{key.replace('_', '-')}" not in manual

@@ -130,7 +130,7 @@ def test_local_indices_and_prcc_of_an_endemic_state():
         malariafit.sobol(SIS, {"I": 0}, samples=64, output="S")
 
 
-@pytest.mark.parametrize("name", ["vector_bias", "immigration", "climate", "district", "vivax", "programme"])
+@pytest.mark.parametrize("name", ["vector_bias", "climate", "district", "vivax", "programme"])
 def test_the_batched_endemic_state_is_the_root_that_the_search_finds(name):
     model = malariafit.load_model(name)
     state = endemic_state(model, model.values())

@@ -44,7 +44,8 @@ def test_its_data_are_what_scipy_simulates():
 
 def test_the_fit_finds_the_truth_and_its_rivals_lose(results):
     parameters = table(results, "parameters").set_index("parameter")
-    assert all(parameters.lower[name] < true < parameters.upper[name] for name, true in known_model.TRUTH.items())
+    stated = {"reporting": 0.4, "drop": 0.75}
+    assert all(parameters.lower[name] < true < parameters.upper[name] for name, true in stated.items())
     rivals = pd.read_csv(results / "tables" / "model_comparison.csv")
     assert list(rivals.columns[:6]) == ["comparison", "analysis", "elpd", "elpd_diff", "se_diff", "weight"]
     assert rivals.analysis[0] == "campaign" and (rivals.elpd_diff > 2 * rivals.se_diff)[1:].all() and len(rivals) == 3

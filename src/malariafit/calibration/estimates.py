@@ -7,7 +7,7 @@ import numpy as np
 from malariafit.calibration.problem import Problem
 from malariafit.errors import MalariafitError
 from malariafit.inference.descent import DIFFERENCE
-from malariafit.inference.least_squares import Optimum
+from malariafit.inference.least_squares import Optimum, covariance_at
 from malariafit.inference.target import unscaled
 from malariafit.results.fit import Minimized
 
@@ -32,13 +32,13 @@ def estimates_at(problem: Problem, best: Optimum) -> Estimates:
     at_bound = [problem.names[index] for index in np.flatnonzero(near_an_end)]
     varied = [name for name, is_free in zip(problem.names, unscaled(problem), strict=True) if is_free]
     covariance, note = np.empty((0, 0)), ""
-    if at_bound or best.covariance is None:
+    if at_bound or (of_the_point := covariance_at(problem, best)) is None:
         cause = f"{', '.join(at_bound)} ended at a bound" if at_bound else "the optimum lies on a flat ridge"
         note = f"Least squares gives no standard errors, because {cause}. Use the profiles and the posterior."
     else:  # by the delta method
         moved = problem.evaluate(best.point + DIFFERENCE * np.eye(len(best.point))[unscaled(problem)]).parameters
         slopes = np.array([(moved[name] - evaluation.parameters[name]) / DIFFERENCE for name in varied])
-        covariance = slopes @ best.covariance @ slopes.T
+        covariance = slopes @ of_the_point @ slopes.T
     errors = dict(zip(varied, np.sqrt(np.maximum(np.diag(covariance), 0)).tolist(), strict=False))
 
     likelihoods = np.hstack(list(problem.log_likelihoods(evaluation).values()))[0]

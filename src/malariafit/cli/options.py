@@ -13,7 +13,11 @@ RECIPE = click.option(
     help="The model and its priors; vivax has relapses.  [default: district, or for yearly counts annual]",
 )
 MODELLING = [
-    click.option("--species", type=click.Choice(["falciparum", "vivax"]), help="[default: falciparum]"),
+    click.option(
+        "--species",
+        type=click.Choice(["falciparum", "vivax"]),
+        help="Vivax adds long incubation, but no relapses.  [default: falciparum]",
+    ),
     click.option("--imports", is_flag=True, default=None, help="Allow for imported infections."),
     click.option("--reporting-rises", is_flag=True, default=None, help="Testing or reporting rose over the series."),
     click.option("--exclude", multiple=True, metavar="PERIOD", help="Leave this period out of the fit. Repeatable."),

@@ -20,6 +20,8 @@ GRID_TOLERANCE = 1e-5
 MOST_SWEEPS = 1500
 MOST_STEPS = 2**17
 MEMORY = 8
+STIFF = 64  # substeps
+MOST_REVISIONS = 20  # of the substeps, before the sweeps have ended
 
 
 @dataclass(frozen=True)
@@ -61,13 +63,26 @@ def optimise(
     """The best schedule of `pieces` constant pieces: for each draw, or one `shared` that is best on average."""
     shape = (1 if shared else problem.draws, pieces, len(problem.limits))
     controls = np.zeros(shape) if guess is None else np.broadcast_to(guess, shape).copy()
-    substeps = outcome_of(problem, controls, substeps).substeps
+    substeps, revisions = outcome_of(problem, controls, substeps).substeps, 0
     while True:
-        controls, optimal = _swept(problem, controls, substeps)
+        controls, optimal, revised = _swept(problem, controls, substeps, may_stop=revisions < MOST_REVISIONS)
+        if revised is not None:
+            substeps, revisions = revised, revisions + 1
+            continue
         checked = outcome_of(problem, controls, substeps)
         if np.array_equal(checked.substeps, substeps):
             return replace(checked, converged=optimal & checked.converged)
         substeps = checked.substeps
+
+
+def _revised(problem: ControlProblem, controls: Array, substeps: Array, draws: Array) -> Array | None:
+    """Other substeps, if those draws now need more, or far fewer. Control can change their stiffness a thousandfold."""
+    needed, present = outcome_of(problem.of_draws(draws), controls).substeps, substeps[draws]
+    if (needed <= present).all() and 4 * needed.sum() > present.sum():
+        return None
+    revised, most = substeps.copy(), max(MOST_STEPS // (2 * controls.shape[1]), 1)
+    revised[draws] = np.where(needed > present, np.minimum(2 * needed, np.maximum(most, needed)), needed)
+    return revised
 
 
 def optimise_finely(problem: ControlProblem, pieces: int = 200) -> Solution:
@@ -100,7 +115,10 @@ class _Point:
             mine[rows] = theirs
 
 
-def _swept(problem: ControlProblem, controls: Array, substeps: Array) -> tuple[Array, Array]:
+def _swept(
+    problem: ControlProblem, controls: Array, substeps: Array, may_stop: bool
+) -> tuple[Array, Array, Array | None]:
+    """The schedules, and whether each is optimal; and better substeps, if it stopped early for those."""
     metric = problem.weights * problem.horizon / controls.shape[1]
     shared, budgeted = len(controls) < problem.draws, problem.budget is not None
 
@@ -139,6 +157,7 @@ def _swept(problem: ControlProblem, controls: Array, substeps: Array) -> tuple[A
         point = at(controls.copy(), rows)
         optimal, length, damping = np.zeros(len(rows), bool), np.ones(len(rows)), np.ones(len(rows))
         objectives, spending = (np.tile(part[:, None], MEMORY) for part in (point.objective, point.money))
+        is_stiff = substeps.max() >= STIFF
         for sweep in range(MOST_SWEEPS):
             here = point.take(rows)
             full, _ = target(here, np.ones(len(rows)))
@@ -150,9 +169,14 @@ def _swept(problem: ControlProblem, controls: Array, substeps: Array) -> tuple[A
             rows, here = rows[going], here.take(going)
             if not rows.size:
                 break
+            if may_stop and is_stiff and sweep > 1 and sweep.bit_count() == 1:  # ever more seldom
+                draws = np.arange(problem.draws) if shared else rows
+                if (revised := _revised(problem, here.controls, substeps, draws)) is not None:
+                    return point.controls, optimal, revised
             direction, multiplier = target(here, length[rows])
             step = direction * damping[rows, None, None]
             trial = at(here.controls + step, rows)
+            is_stiff |= not np.isfinite(trial.objective).all()
             # Against the worst of the last few sweeps, not the last: long moves may rise before they fall.
             worst = (objectives[rows] + multiplier[:, None] * spending[rows]).max(axis=1)
             pull = here.gradient + multiplier[:, None, None] * here.money_gradient
@@ -167,4 +191,4 @@ def _swept(problem: ControlProblem, controls: Array, substeps: Array) -> tuple[A
             point.put(moved, trial.take(better))
             for history, latest in ((objectives, point.objective), (spending, point.money)):
                 history[moved] = np.column_stack([history[moved, 1:], latest[moved]])
-    return point.controls, np.broadcast_to(optimal, problem.draws)
+    return point.controls, np.broadcast_to(optimal, problem.draws), None

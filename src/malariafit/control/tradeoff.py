@@ -8,7 +8,7 @@ from malariafit.arrays import Array
 from malariafit.control.problem import BURDEN, ControlProblem
 from malariafit.control.sweep import Solution, optimise, outcome_of
 
-FACTORS = 12  # beside 1
+FACTORS = 12  # evenly spaced in their logarithm
 NEARLY_NONE = 0.01  # of each control's limit
 WIDEST = 1e8  # the last factor over the first
 
@@ -34,12 +34,37 @@ def tradeoff(chosen_on: ControlProblem, fresh: ControlProblem, pieces: int) -> T
         return Tradeoff(None, [])
     last = at_none.max() / NEARLY_NONE
     first = np.clip(at_full[at_full > 0].min(initial=last), last / WIDEST, last * NEARLY_NONE**2)
+    at_limit_until = float(at_full.min()) if at_full.min() > 0 else None
+    wanted = [1, min(at_limit_until or first, first) / 2, *np.geomspace(first / 2, last, FACTORS)]
+    factors = np.unique([float(f"{each:.2g}") for each in wanted])
     points = []
-    for factor in np.union1d([float(f"{each:.2g}") for each in np.geomspace(first / 2, last, FACTORS)], [1]):
-        best = optimise(replace(free, weights=free.weights * factor), pieces, shared=True, guess=schedule)
-        schedule, tried = best.outcome.controls[0], outcome_of(fresh, best.outcome.controls[0])
-        points.append(Weighted(factor, schedule, replace(tried, converged=tried.converged & best.converged.all())))
-    return Tradeoff(float(at_full.min()) if at_full.min() > 0 else None, points)
+    for factor, best in zip(factors, _optima(free, factors, pieces), strict=True):
+        tried = outcome_of(fresh, best.outcome.controls[0])
+        tried = replace(tried, converged=tried.converged & best.converged.all())
+        points.append(Weighted(factor, best.outcome.controls[0], tried))
+    return Tradeoff(at_limit_until, points)
+
+
+def _optima(problem: ControlProblem, factors: Array, pieces: int) -> list[Solution]:
+    """Each starts from its dearer neighbour's. Where elimination is a second optimum, that would find it too late, so
+    any that its cheaper neighbour's schedule beats starts again from that.
+    """
+
+    def best_at(factor: float, guess: Solution | None) -> Solution:
+        weighted = replace(problem, weights=problem.weights * factor)
+        return optimise(weighted, pieces, shared=True, guess=guess.outcome.controls[0] if guess else None)
+
+    def objective(index: int, factor: float) -> float:
+        outcome = optima[index].outcome
+        return float((outcome.J + outcome.cost * (factor / factors[index] - 1)).mean())
+
+    optima: list[Solution] = []
+    for factor in factors[::-1]:
+        optima.insert(0, best_at(factor, optima[0] if optima else None))
+    for index, factor in enumerate(factors[1:], 1):
+        if objective(index - 1, factor) < objective(index, factor):
+            optima[index] = best_at(factor, optima[index - 1])
+    return optima
 
 
 def _break_even_factors(problem: ControlProblem, schedule: Array) -> Array:

@@ -96,8 +96,7 @@ def solve(
 
     stops = np.unique([times[0], *(step.time for step in steps if times[0] < step.time < times[-1]), times[-1]])
     nodes, pieces = np.union1d(times, stops), []
-    if len(nodes) > len(times):
-        tables = tables @ np.array([np.interp(nodes, times, row) for row in np.eye(len(times))])
+    tables = _interpolated(tables, times, nodes)
     for first, last in pairwise(np.searchsorted(nodes, stops)):
         in_force, own = values_at(model, values, steps, nodes[first]), slice(first, last + 1)
         parameters = stacked(in_force, [parameter.name for parameter in solver.system.parameters])
@@ -106,6 +105,13 @@ def solve(
     states = np.concatenate([*(piece.states[:, :-1] for piece in pieces), start[:, None]], axis=1)
     stiff = max(piece.stiff for piece in pieces)
     return Trajectories(states[:, np.isin(nodes, times), kept.start :], names[kept.start :], stiff, pieces[-1].failed)
+
+
+def _interpolated(tables: Array, times: Array, wanted: Array) -> Array:
+    """Linearly, along the last axis."""
+    places = np.interp(wanted, times, np.arange(len(times)))
+    cells = np.minimum(places.astype(int), len(times) - 2)
+    return tables[..., cells] + (places - cells) * (tables[..., cells + 1] - tables[..., cells])
 
 
 def along(

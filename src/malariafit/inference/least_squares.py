@@ -11,14 +11,15 @@ from malariafit.inference.target import Target, unscaled
 EFFORTS = (20, 80)  # evaluations before the scales are set anew
 # A ridge that rises to the end of a flat prior is nearly level in these coordinates, and must be followed there.
 TOLERANCE, TOLERANCE_IF_FLAT = 1e-6, 1e-10
+WIDE_DIFFERENCE = 5e-3
 
 
 @dataclass(frozen=True)
 class Optimum:
     point: Array
     deviance: float  # minus twice the log of what is maximised
-    covariance: Array | None = None  # of the dimensions that are not scales
-    start: Array | None = None  # these three are of lmfit's optima
+    has_covariance: bool = False  # by lmfit's judgement
+    start: Array | None = None
     evaluations: int = 0
     success: bool = False
 
@@ -56,4 +57,23 @@ def least_squares(target: Target, start: Array) -> Optimum:
         parameters, evaluations = result.params, evaluations + result.nfev
         (point,) = rescaled(target, placed(parameters)[None])
     deviance = float(target.deviance(point[None])[0])
-    return Optimum(point, deviance, getattr(result, "covar", None), start, evaluations, bool(result.success))
+    return Optimum(
+        point, deviance, getattr(result, "covar", None) is not None, start, evaluations, bool(result.success)
+    )
+
+
+def covariance_at(target: Target, optimum: Optimum) -> Array | None:
+    """Gauss-Newton, of the dimensions that are not scales; None on a flat ridge.
+
+    A search tends to end where the solver's choice of steps makes a tiny jump in the residuals. lmfit's own narrow
+    differences take that for a slope, and its errors can then be a third too small. So these are wide, and central.
+    """
+    if not optimum.has_covariance:
+        return None
+    nudges = WIDE_DIFFERENCE * np.eye(len(optimum.point))[unscaled(target)]
+    above, below = np.split(target.residuals(optimum.point + np.vstack([nudges, -nudges]), target.informative), 2)
+    slopes = (above - below)[:, :-1] / (2 * WIDE_DIFFERENCE)  # without the penalty
+    try:
+        return np.linalg.inv(slopes @ slopes.T)
+    except np.linalg.LinAlgError:
+        return None

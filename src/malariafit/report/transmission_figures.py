@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.dates import date2num
 from matplotlib.figure import Figure
 
+from malariafit.arrays import Array
 from malariafit.report import style
 from malariafit.report.style import BLACK, BLUE, GREY, ORANGE, Painter, band
 from malariafit.results.summary import PrccRow, Summary
@@ -12,7 +13,7 @@ from malariafit.results.summary import PrccRow, Summary
 OUTCOMES = {"r0": "R0", "cases": "Cases", "cases_averted": "Cases averted"}
 KINDS = {"ranges": "Over stated ranges", "posterior": "Over the posterior"}
 MOST_BARS = 9
-MOST_WIDTHS = 1.5  # of the posterior, that are shown on either side of it
+MOST_WIDTHS = 4  # of the posterior, that are shown on either side of it
 WIDE = 20  # the ratio of the largest R0 to the least, beyond which the axis is logarithmic
 
 
@@ -20,25 +21,16 @@ def _r0(summary: Summary) -> Figure:
     draws = summary.tables.draws
     figure, axes = style.panels(2 if "reporting" in draws else 1, 2, 2.6)
     posterior, prior = (own[np.isfinite(own)] for own in (draws["r0"], summary.tables.r0_prior.get("r0", np.empty(0))))
-    low, high = np.quantile(posterior, [0.002, 0.998])
+    ends = low, high = np.quantile(posterior, [0.002, 0.998])
     if prior.size:  # its bulk, as far as that leaves the posterior wide enough to see
-        reach, bulk = MOST_WIDTHS * (high - low), np.quantile(prior, [0.05, 0.95])
+        reach, bulk = MOST_WIDTHS * (high - low), np.quantile(prior, [0.025, 0.95])
         low, high = min(low, max(bulk[0], low - reach)), max(high, min(bulk[1], high + reach))
     wide = low > 0 and high / low > WIDE
-    spaced = np.geomspace if wide else np.linspace
-    edges = spaced(low, high + 1e-9, 46)
-    axes[0].stairs(
-        100 * np.histogram(posterior, edges)[0] / posterior.size,
-        edges,
-        fill=True,
-        color=BLUE,
-        alpha=0.8,
-        label="Posterior",
-    )
+    axes[0].stairs(*_density(posterior, *ends, 30, wide), fill=True, color=BLUE, alpha=0.8, label="Posterior")
     if prior.size:
-        axes[0].stairs(100 * np.histogram(prior, edges)[0] / prior.size, edges, color=BLACK, label="Prior")
+        axes[0].stairs(*_density(prior, low, high, 20, wide), color=BLACK, label="Prior")
     axes[0].axvline(1, color=BLACK, ls="--", lw=1)
-    axes[0].set(xlabel="Basic reproduction number (R0)", ylabel="Draws (%)")
+    axes[0].set(xlabel="Basic reproduction number (R0)", ylabel="Density", yticks=[])
     if wide:
         style.logarithmic(axes[0])
     if "reporting" in draws:
@@ -47,6 +39,12 @@ def _r0(summary: Summary) -> Figure:
         axes[1].set(xlabel="Share of cases reported (%)", ylabel="R0")
     style.legend_above(figure)
     return figure
+
+
+def _density(draws: Array, low: float, high: float, bins: int, on_log_scale: bool) -> tuple[Array, Array]:
+    """And its bins' edges. Draws beyond them still count toward the whole."""
+    edges = (np.geomspace if on_log_scale else np.linspace)(low, high + 1e-9, bins + 1)
+    return np.histogram(draws, edges)[0] / draws.size / np.diff(np.log(edges) if on_log_scale else edges), edges
 
 
 def _over_time(summary: Summary) -> Figure:
