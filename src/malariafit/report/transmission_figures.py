@@ -21,12 +21,12 @@ def _r0(summary: Summary) -> Figure:
     draws = summary.tables.draws
     figure, axes = style.panels(2 if "reporting" in draws else 1, 2, 2.6)
     posterior, prior = (own[np.isfinite(own)] for own in (draws["r0"], summary.tables.r0_prior.get("r0", np.empty(0))))
-    ends = low, high = np.quantile(posterior, [0.002, 0.998])
+    low, high = first, last = np.quantile(posterior, [0.002, 0.998])
     if prior.size:  # its bulk, as far as that leaves the posterior wide enough to see
         reach, bulk = MOST_WIDTHS * (high - low), np.quantile(prior, [0.025, 0.95])
         low, high = min(low, max(bulk[0], low - reach)), max(high, min(bulk[1], high + reach))
     wide = low > 0 and high / low > WIDE
-    axes[0].stairs(*_density(posterior, *ends, 30, wide), fill=True, color=BLUE, alpha=0.8, label="Posterior")
+    axes[0].stairs(*_density(posterior, first, last, 30, wide), fill=True, color=BLUE, alpha=0.8, label="Posterior")
     if prior.size:
         axes[0].stairs(*_density(prior, low, high, 20, wide), color=BLACK, label="Prior")
     axes[0].axvline(1, color=BLACK, ls="--", lw=1)
