@@ -31,9 +31,8 @@ def projected(setup, calibration, pool=None):
     return projections.run(setup.for_projections().in_pool(pool), calibration, pool)
 
 
-def pool_of_places(setups, mapping=None):
-    """By default their pilot fits are made in parallel."""
-    pilots = (mapping or in_parallel)(pilot.run, [setup.for_sampling() for setup in setups])
+def pool_of_places(setups):
+    pilots = in_parallel(pilot.run, [setup.for_sampling() for setup in setups])
     names = [setup.name for setup in setups]
     return pool_of(PoolSetup(seed=setups[0].seed, preview=False, places=names), dict(zip(names, pilots, strict=True)))
 

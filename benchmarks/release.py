@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 from timing import measured, seconds_by_rule
 
+MOST_FOLDERS = 8
 CHANGES = {  # to a plan that is made; several of each, as a short time is a noisy one
     "A new budget": [["--budget", dollars] for dollars in (30e6, 50e6, 80e6)],
     "New prices": [["--currency", "RWF", "--exchange-rate", rate, "--budget", 70e9] for rate in (1300, 1400, 1500)],
@@ -27,12 +28,26 @@ def compared(title, old, new, again):
 
 
 def same_tables(old, new):
-    """Those that differ by Monte Carlo error alone are named, to be read."""
     names = sorted(path.relative_to(old) for path in old.rglob("*.csv"))
     lost = [name for name in names if not (new / name).is_file()]
     other = [name for name in names if name not in lost and (old / name).read_bytes() != (new / name).read_bytes()]
     print(f"  Of its {len(names)} tables, {len(names) - len(lost) - len(other)} are the same to the byte;", end=" ")
-    print(f"{len(lost)} are missing. The others are:", *sorted({name.name for name in other}), flush=True)
+    print(f"{len(lost)} are missing. In the others, the largest move of a median, over its interval's width, is:")
+    moves = pd.Series({name: largest_move(old / name, new / name) for name in other}, dtype=float)
+    for folder, own in list(moves.dropna().groupby(lambda name: name.parts[0]))[:MOST_FOLDERS]:
+        print(f"    {folder}: {own.max():.3f}, in {own.idxmax().name}", flush=True)
+
+
+def largest_move(*paths):
+    """NaN for a table without intervals, or with other rows."""
+    old, new = map(pd.read_csv, paths)
+    stems = [column.removesuffix("median") for column in old if column.endswith("median")]
+    stems = [stem for stem in stems if f"{stem}lower" in old and len(old) == len(new)]
+    moves = []
+    for stem in stems:
+        width = (old[f"{stem}upper"] - old[f"{stem}lower"]).clip(1e-3 * old[f"{stem}median"].abs() + 1e-6)
+        moves.append(((new[f"{stem}median"] - old[f"{stem}median"]).abs() / width).max())
+    return pd.Series(moves, dtype=float).max()
 
 
 def study(_, pythons, folder):

@@ -1,5 +1,6 @@
 """Countries drawn from the hierarchical model itself, in which the truth is known."""
 
+from contextlib import suppress
 from datetime import date
 
 import numpy as np
@@ -9,10 +10,13 @@ from scipy.special import softmax
 from scipy.stats import norm
 from simulated import monthly
 
+from malariafit import MalariafitError
 from malariafit.campaigns.campaign import Campaign
 from malariafit.campaigns.products import potency_name
+from malariafit.pipeline import pilot
 from malariafit.planning.projector import Projector
 from malariafit.pooling import hierarchy
+from malariafit.pooling.country import FEWEST_PLACES, PoolSetup, pool_of
 from malariafit.pooling.quantities import REFERENCE_INCIDENCE, SLOPE, hyperprior, poolable
 
 PLACES, MONTHS, PEOPLE = sized(6, 2), 36, 100_000
@@ -66,23 +70,30 @@ def coverage_trial(seed):
     rng, histories = np.random.default_rng([12, seed]), [[NETS, SPRAY], [NETS]] * (PLACES // 2)
     templates = [setup_for(number, np.ones(MONTHS), history, seed) for number, history in enumerate(histories)]
     priors = poolable(templates[0].problem())
-    truth, setups, averted = drawn_hyperparameters(priors, rng), [], 0
+    truth, setups, pilots, averted = drawn_hyperparameters(priors, rng), [], {}, []
     untried = rng.normal(0, templates[0].programme.products.spraying["actellic"].uncertainty, 1)
     for number, (template, history) in enumerate(zip(templates, histories, strict=True)):
         problem = template.problem()
         parameters, counts = drawn_place(problem, truth, priors, rng)
-        if MONTHS <= counts.sum() < 3 * 5 * PEOPLE:  # else no fit is tried
-            parameters |= {} if SPRAY in history else {potency_name("spraying", "actellic"): untried}
-            projector = Projector.of(problem.process, parameters, template.request.start, rng)
-            averted += projector.episodes([]).sum() - np.array([projector.episodes(p).sum() for p in PLANS.values()])
+        parameters |= {} if SPRAY in history else {potency_name("spraying", "actellic"): untried}
+        projector = Projector.of(problem.process, parameters, template.request.start, rng)
+        # A place that is refused is left out, as in a real plan. That depends on its counts alone, so biases nothing.
+        with suppress(MalariafitError):
             setup = setup_for(number, counts, history, seed)
             brief = setup.sampler.model_copy(update={"max_steps": min(BRIEF, setup.sampler.max_steps)})
+            pilots[setup.name] = pilot.run(setup.for_sampling())
             setups.append(setup.model_copy(update={"sampler": brief}))
+            averted.append(projector.episodes([]).sum() - [projector.episodes(plan).sum() for plan in PLANS.values()])
+    if len(pilots) < FEWEST_PLACES:
+        return None
 
-    pool = pool_of_places(setups, map)
-    cases = sum(projected(setup, calibrate(setup, pool), pool).draws.episodes.sum(axis=2) for setup in setups)
+    pool, cases, true, fitted = pool_of(PoolSetup(seed=seed, preview=False, places=[*pilots]), pilots), 0, 0, 0
+    for setup, own in zip(setups, averted, strict=True):
+        with suppress(MalariafitError):
+            cases += projected(setup, calibrate(setup, pool), pool).draws.episodes.sum(axis=2)
+            true, fitted = true + own, fitted + 1
     held = {name: _holds(draws, truth[name]) for name, draws in pool.tables.pooled_draws.items()}
-    return held, [_holds(cases[1] - own, true) for own, true in zip(cases[2:], averted, strict=True)]
+    return held, [_holds(cases[1] - own, each) for own, each in zip(cases[2:], true, strict=True)], fitted
 
 
 def _holds(draws, true):
@@ -91,8 +102,11 @@ def _holds(draws, true):
 
 
 def coverage():
-    hyperparameters, national = zip(*in_parallel(coverage_trial, range(sized(30, 1))), strict=True)
-    print(f"{len(national)} simulated countries of {PLACES} places. 90% intervals hold:", end=" ")
+    hyperparameters, national, fitted = zip(
+        *filter(None, in_parallel(coverage_trial, range(sized(30, 1)))), strict=True
+    )
+    print(f"{len(national)} simulated countries of {PLACES} places; {sum(fitted)} places could be fitted.")
+    print("  90% intervals hold:", end=" ")
     for kind in ("mean", "spread", SLOPE):
         held = [each for own in hyperparameters for name, each in own.items() if name.partition(" ")[0] == kind]
         print(f"{kind} {np.mean(held):.0%} of {len(held)};", end=" ")

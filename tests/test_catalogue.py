@@ -71,3 +71,11 @@ def test_a_delay_in_stages_is_erlang(written):
 def test_a_delay_needs_a_rate_for_each_person(written):
     with pytest.raises(MalariafitError, match="line 10.*must be a rate times E"):
         malariafit.load_model(written(DELAY.replace("mu * E", "mu * sqrt(E)"), "delay.yaml"))
+
+
+def test_a_delay_that_can_end_in_two_ways_must_say_so(written):
+    branching = DELAY.replace("{from: E, rate: mu * E}", "{from: E, to: S, rate: 3 * sigma * E}")
+    with pytest.raises(MalariafitError, match="give it `stages: 4` too"):
+        malariafit.load_model(written(branching, "delay.yaml"))
+    mended = written(branching.replace("3 * sigma * E", "3 * sigma * E, stages: 4"), "delay.yaml")
+    assert malariafit.r0(mended, {"beta": 0.2}).r0 == pytest.approx(0.2 / 0.05 / 4)

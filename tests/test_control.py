@@ -103,7 +103,7 @@ def test_a_sweep_that_is_cut_short_says_so(uncertain, monkeypatch):
 
 
 def test_a_stiff_draw_takes_more_steps_than_the_others_and_is_as_accurate():
-    model, betas = malariafit.load_model(SIS), np.array([0.25, 0.3, 60.0])
+    model, betas = malariafit.load_model(SIS), np.array([0.25, 0.3, 100.0])
     found = outcome_of(control_problem(model, model.values({"beta": betas})), np.full((10, 1), 0.5))
     assert found.converged.all() and found.substeps[2] >= 16 * found.substeps[:2].max()
     # The integral of logistic growth.

@@ -114,7 +114,7 @@ def test_sobol_indices_of_an_output_match_ishigamis(written):
 
 
 def test_the_endemic_state_is_the_closed_form_on_both_sides_of_the_threshold(written):
-    ranges = {"bites": (0.11, 0.91), "chance": (0.2, 0.9)}
+    ranges = {"bites": (0.1, 0.9), "chance": (0.2, 0.9)}
     grid = malariafit.contour(written(ISHIGAMI, "m.yaml"), ranges=ranges, points=9, output="I")
     assert grid["I"] == pytest.approx(1000 * np.maximum(1 - 0.1 / (grid["bites"] * grid["chance"]), 0), abs=1e-3)
 

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from known_model import CAMPAIGN, DEATHS, EXAMINED, KEYS, PEOPLE, SURVEY, SURVEYS, TRUTH
 from scipy import stats
+from scipy.integrate import solve_ivp
 
 import malariafit
 from malariafit import MalariafitError
@@ -274,6 +275,7 @@ def change(**keys):
         (change(parameter="infected_start"), "cannot change at a date"),
         (change(times="boost"), "needs a line under `priors`"),
         (change(times=-1), "`times` is -1"),
+        (change(date="2020-07"), "Write it like 2020-07-01"),
         (change(to=1), "`times` or `to`"),
         (change(date="2024-01-01"), "belongs under `scenarios`"),
         ({"scenarios": {"baseline": SCENARIOS["half"]}}, "Rename it"),
@@ -285,3 +287,56 @@ def change(**keys):
 def test_a_mistake_says_where_it_is_and_how_to_mend_it(model, keys, message):
     with pytest.raises(MalariafitError, match=message):
         setup_of(model, **keys)
+
+
+def test_filtered_or_added_surveys_keep_their_days(model):
+    days = ["2019-11-10", "2020-11-12", "2020-11-20"]
+    table = pd.DataFrame({"date": days * 2, "age": np.repeat(["child", "adult"], 3), "pf": 5, "pv": 2, "examined": 99})
+    keys = SURVEY | {"data": table, "where": {"age": "child"}, "column": ["pf", "pv"]}
+    (survey,) = setup_of(model, series={"s": keys}).further
+    assert survey.starts == tuple(date.fromisoformat(day).toordinal() for day in days) and survey.observed == (7, 7, 7)
+
+
+def test_a_level_in_the_cases_file_may_be_a_decimal_and_its_blanks_are_never_zeros(model):
+    counts = COUNTS.assign(month=COUNTS.month + "-01", measured=[None] * 58 + [0.02, None])
+    keys = {"series": {"s": {"column": "measured", "output": "share_infected", "noise": "gaussian"}}, "blank": "zero"}
+    (level,) = setup_of(model, counts, **keys).further
+    assert (level.starts, level.observed) == ((date(2023, 11, 16).toordinal(),), (0.02,))
+
+
+PER_HEAD = """
+name: shares
+time_unit: month
+per_head: true
+compartments: {S: 0.9, I: 0.1}
+infected: [I]
+parameters: {beta: 0.4, kill: 0.2, usage: 0.5, effect: kill * usage}
+flows:
+  - {name: infection, from: S, to: I, rate: (1 - effect * u1) * beta * S * I, new_infection: true}
+  - {from: I, to: S, rate: 0.36 * I}
+cases: [infection]
+controls: {u1: {max: 0.5, weight: 1e-9}}
+objective: {burden: I, horizon: 12}
+"""
+
+
+def test_scenarios_and_optimal_control_agree_on_a_control_and_count_people(written):
+    """The best schedule is the limit throughout. The model rests at 10% infected, with 360 cases a month."""
+    keys = {
+        "model": written(PER_HEAD, "shares.yaml"),
+        "population": 10_000,
+        "priors": {"beta": "lognormal(0.4, 0.001)"},
+        "scenarios": {"nets": [{"parameter": "u1", "date": "2024-01-01", "to": 0.5}]},
+        "control": {"effects": {"kill": 0.8}},
+        "series": {"infected": {"column": "infected", "output": "I"}},
+    }
+    fit = malariafit.fit(COUNTS.assign(cases=360, infected=1000), preview=True, **keys)
+    assert fit.table("series_fit")["median"].values == pytest.approx(1000, rel=0.02)
+
+    def rates(_, state):
+        return [(1 - 0.4 * 0.5) * 0.4 * (1 - state[0]) * state[0] - 0.36 * state[0], 0.32 * (1 - state[0]) * state[0]]
+
+    averted = 12 * 360 - 10_000 * solve_ivp(rates, (0, 12), [0.1, 0], rtol=1e-8).y[1, -1]
+    assert fit.table("control_outcomes").cases_averted_median[0] == pytest.approx(averted, rel=0.02)
+    totals = fit.table("scenario_totals").set_index(["scenario", "quantity"])
+    assert totals.averted_median["nets", "all_cases"] == pytest.approx(averted, rel=0.02)

@@ -104,7 +104,8 @@ class Fit:
             if name in figures.PAINTERS and (figure := figures.PAINTERS[name](self._findings)):
                 style.stamp(figure, self._findings.summary.warning)
                 return figure
-        raise MalariafitError(f'this fit has no figure "{name}". {nearest(name, figures.PAINTERS.keys() - {name})}')
+            drawn = [other for other, painter in figures.PAINTERS.items() if painter(self._findings)]
+        raise MalariafitError(f'this fit has no figure "{name}". It has {quoted(drawn, 30)}; others need their keys.')
 
     def plot(self, ax: "Axes | None" = None) -> "Figure":
         """The counts, the fit and the forecast, on the axes given or on a new figure of pyplot's."""

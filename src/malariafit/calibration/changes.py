@@ -38,11 +38,25 @@ class Changeable:
         """In order of date. `keys` lead to them in the config."""
         found = []
         for index, change in enumerate(changes):
+            is_first = all(
+                other.date > change.date
+                for other in changes
+                if other.parameter == change.parameter and other is not change
+            )
             try:
+                if change.times is not None and is_first and self._starts_at_zero(change.parameter):
+                    raise MalariafitError(
+                        f"{change.parameter} is 0, so no factor can change it. Give its new value with `to`."
+                    )
                 found.append(DatedChange(change.date.toordinal(), change.parameter, self._new_value(change)))
             except MalariafitError as error:
                 raise context.error([*keys, index], str(error)) from None
         return sorted(found, key=lambda change: change.day)
+
+    def _starts_at_zero(self, name: str) -> bool:
+        return name in self.model.controls or (
+            name not in self.drawn and self.model.parameters.get(name, sp.S.One).is_zero
+        )
 
     def _new_value(self, change: Change) -> Callable[[Values], Array]:
         name, valid = change.parameter, [*self.of_the_model, *self.of_the_observation]

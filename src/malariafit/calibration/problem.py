@@ -29,6 +29,7 @@ from malariafit.documents import Document
 from malariafit.hashing import digest
 from malariafit.models.expressions import names_in, parse
 from malariafit.models.model import Model, batch_size
+from malariafit.observation.changes import DatedChange
 from malariafit.observation.counts import Counts
 from malariafit.observation.further import Further, reporting_name, scale_name
 from malariafit.observation.settings import FurtherSeries
@@ -138,7 +139,9 @@ class Problem:
     @property
     def observations_hash(self) -> str:
         """Fits can be compared by cross-validation only if this and `measure` are the same."""
-        return digest(part.tobytes() for days, values in self.observations.values() for part in (values, days))
+        parts = [part for days, values in self.observations.values() for part in (values, days)]
+        parts += [part for each in self.further for part in (each.ends, each.out_of)]
+        return digest(part.tobytes() for part in parts)
 
     @property
     def measure(self) -> str:
@@ -243,13 +246,13 @@ class Problem:
                 log_prior += prior.log_density(share) + np.log(share) + z_score**2 / 2
             log_prior -= (z_scores**2).sum(axis=1) / 2
             predicted[Counts.name] *= parameters["reporting"][:, None]
-            violation += self._excess_reporting(parameters)
+            violation += self.excess_reporting(parameters, self.process.changes)
             return Evaluation(parameters, predicted, z_scores, log_prior, violation)
 
-    def _excess_reporting(self, parameters: Values) -> Array | float:
+    def excess_reporting(self, parameters: Values, changes: Sequence[DatedChange]) -> Array | float:
         """A dated change must not take a share reported above 1, nor that or the noise below 0."""
         excess: Array | float = 0.0
-        for change in self.process.changes:
+        for change in changes:
             if (name := change.parameter) not in self.model.names:
                 parameters = parameters | {name: (value := change.new_value(parameters))}
                 is_a_share = name.endswith("reporting") and not self.programme

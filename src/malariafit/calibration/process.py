@@ -248,7 +248,10 @@ class Run:
     def between(self, total: str, starts: Array, ends: Array) -> Array:
         running, days = self.trajectories.total(total), self.process.days
         rises = running[:, Process.positions(days, ends)] - running[:, Process.positions(days, starts)]
-        return rises * self._in_each(self.process.people_in, starts, ends)
+        return rises * self.people(starts, ends)
+
+    def people(self, starts: Array, ends: Array) -> Array:
+        return self._in_each(self.process.people_in, starts, ends)
 
     def at(self, days: Array) -> Values:
         columns = Process.positions(self.process.days, days)

@@ -1,18 +1,28 @@
 """What is fitted."""
 
 import datetime
-from typing import Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from malariafit.documents import Schema
 from malariafit.observation.settings import CountSettings
 from malariafit.surveillance.series import Series
 
 
+def _day(given: Any) -> Any:
+    try:
+        return given if isinstance(given, datetime.date) else datetime.date.fromisoformat(str(given))
+    except ValueError:
+        raise ValueError(f'"{given}" is not a day. Write it like 2020-07-01.') from None
+
+
+Day = Annotated[datetime.date, BeforeValidator(_day)]
+
+
 class Change(Schema):
     parameter: str = Field(description="Of the model; or a series' reporting, or the scale of its noise.")
-    date: datetime.date = Field(description="The first day with the new value.")
+    date: Day = Field(description="The first day with the new value.")
     times: str | None = Field(None, description="A factor: a number, a name with a prior, or an expression in those.")
     to: str | None = Field(None, description="In place of `times`, the new value.")
 

@@ -1,6 +1,6 @@
 """One strategy under uncertainty: the schedule to run, and two yardsticks for it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -23,9 +23,9 @@ def appraised(chosen_on: ControlProblem, fresh: ControlProblem, pieces: int) -> 
     best = optimise(chosen_on, pieces, shared=True)
     schedule = best.outcome.controls[0]
     expected = outcome_of(fresh, schedule)
-    return Appraisal(
-        schedule,
-        Solution(expected.outcome, expected.converged & best.converged.all(), expected.substeps),
+    solutions = (
+        replace(expected, converged=expected.converged & best.converged.all()),
         optimise(fresh, pieces, guess=schedule, substeps=expected.substeps),
         outcome_of(fresh, np.tile(schedule.mean(axis=0), (pieces, 1)), expected.substeps),
     )
+    return Appraisal(schedule, *(each.without_compartments() for each in solutions))

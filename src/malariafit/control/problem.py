@@ -23,7 +23,10 @@ def adjoint_of(model: Model) -> Adjoint:
     # A control is priced for each person reached, or else for each person covered for a year.
     used = {name: model.reach.get(name, symbol(name) * model.population / model.year) for name in model.controls}
     money = sp.Add(*(symbol(f"_price_{name}") * amount for name, amount in used.items()))
-    totals = {"_burden": model.burden, "_cases": model.incidence, "_infected": model.prevalence, "_money": money}
+    people = symbol("_people") if model.file.per_head else 1
+    counted = {"_cases": model.incidence, "_infected": model.prevalence, "_money": money}
+    totals: dict[str, sp.Expr] = {"_burden": model.burden}
+    totals |= {name: people * rate for name, rate in counted.items()}
     rates = {name: rate.xreplace({TIME: TIME + symbol("_start")}) for name, rate in (model.rates | totals).items()}
     return Adjoint(system_of(model, rates, model.controls))
 
@@ -64,6 +67,7 @@ class ControlProblem:
     start_time: float = 0.0
     prices: Mapping[str, float] = field(default_factory=dict)
     budget: float | None = None
+    people: float = 1.0  # by which a model per head multiplies its cases and its money
 
     @property
     def draws(self) -> int:
@@ -82,7 +86,8 @@ class ControlProblem:
 
     @cached_property
     def _arguments(self) -> tuple[Array, Array, Array]:
-        extra = {"_start": self.start_time} | {f"_price_{n}": self.prices.get(n, 0.0) for n in self.model.controls}
+        extra = {"_start": self.start_time, "_people": self.people}
+        extra |= {f"_price_{n}": self.prices.get(n, 0.0) for n in self.model.controls}
         values = self.values | {name: np.full(self.draws, value) for name, value in extra.items()}
         nodes = max((table.shape[1] for table in self.inputs.values()), default=2)
         return arguments(adjoint_of(self.model).system, values, self.inputs, nodes)

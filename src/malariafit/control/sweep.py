@@ -20,6 +20,8 @@ GRID_TOLERANCE = 1e-5
 MOST_SWEEPS = 1500
 MOST_STEPS = 2**17
 MEMORY = 8
+# Substeps. Up to this, all draws take as many as the stiffest: that is cheap, and sharpens the optimum where J is flat.
+ALIKE_UP_TO = 8
 STIFF = 64  # substeps
 MOST_REVISIONS = 20  # of the substeps, before the sweeps have ended
 
@@ -29,6 +31,10 @@ class Solution:
     outcome: Outcome
     converged: Array  # for each draw
     substeps: Array  # likewise
+
+    def without_compartments(self) -> "Solution":
+        """Its path then has the running totals alone, and takes half the memory."""
+        return replace(self, outcome=replace(self.outcome, path=self.outcome.path[:, :, BURDEN:].copy()))
 
 
 def outcome_of(problem: ControlProblem, controls: Array, substeps: Array | int = 1) -> Solution:
@@ -42,7 +48,8 @@ def outcome_of(problem: ControlProblem, controls: Array, substeps: Array | int =
             totals, coarse = fine[:, -1, BURDEN:MONEY], outcome.path[rows, -1, BURDEN:MONEY]
             settled[rows] = (np.abs(totals - coarse) <= GRID_TOLERANCE * (np.abs(totals) + 1e-3)).all(axis=1)
         outcome.path[rows] = fine
-        rows = rows[~settled[rows] & (4 * substeps[rows] * controls.shape[1] <= MOST_STEPS)]
+        goes_on = ~settled[rows] | ((substeps[rows] < ALIKE_UP_TO) & ~settled[rows].all())
+        rows = rows[goes_on & (4 * substeps[rows] * controls.shape[1] <= MOST_STEPS)]
         substeps[rows] *= 2
     return Solution(outcome, settled, substeps)
 

@@ -10,7 +10,7 @@ from malariafit.control.sweep import Solution, optimise, outcome_of
 
 FACTORS = 12  # evenly spaced in their logarithm
 NEARLY_NONE = 0.01  # of each control's limit
-WIDEST = 1e8  # the last factor over the first
+WIDEST = 1e9  # the last factor over the first
 
 
 @dataclass(frozen=True)
@@ -35,13 +35,13 @@ def tradeoff(chosen_on: ControlProblem, fresh: ControlProblem, pieces: int) -> T
     last = at_none.max() / NEARLY_NONE
     first = np.clip(at_full[at_full > 0].min(initial=last), last / WIDEST, last * NEARLY_NONE**2)
     at_limit_until = float(at_full.min()) if at_full.min() > 0 else None
-    wanted = [1, min(at_limit_until or first, first) / 2, *np.geomspace(first / 2, last, FACTORS)]
+    wanted = [1, *np.geomspace(first / 2, last, FACTORS)]
     factors = np.unique([float(f"{each:.2g}") for each in wanted])
     points = []
     for factor, best in zip(factors, _optima(free, factors, pieces), strict=True):
         tried = outcome_of(fresh, best.outcome.controls[0])
         tried = replace(tried, converged=tried.converged & best.converged.all())
-        points.append(Weighted(factor, best.outcome.controls[0], tried))
+        points.append(Weighted(factor, best.outcome.controls[0], tried.without_compartments()))
     return Tradeoff(at_limit_until, points)
 
 

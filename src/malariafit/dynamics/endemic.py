@@ -18,7 +18,8 @@ from malariafit.engine.solver import Solver
 from malariafit.models.expressions import symbol
 from malariafit.models.model import Model, evaluator
 
-YEARS = np.array([0, 0.01, 1, 100, 5e3, 1e4])  # far beyond a human lifetime, the slowest scale of such models
+YEARS = np.array([0, 0.01, 1, 100, 1e4, 5e5, 1e6])  # so many, since at R0 = 1 infection fades only as 1 / t
+SLOWEST_GROWTH = 1e-3  # a year, that makes a state unstable
 TOLERANCE = 1e-5  # of the path. Its end is far closer, since long implicit steps are Newton's method
 NOBODY = 1e-13  # of the largest compartment
 AT_REST = 1e-3  # the most that a compartment may still move, over the last half of those years
@@ -44,7 +45,7 @@ def endemic_state(model: Model, values: Values, at: At = None) -> Values:
     slopes = np.nan_to_num(jacobian(values | dict(zip(names, end.T + ALMOST_EMPTY, strict=True)))).reshape(
         -1, len(names), len(names)
     )
-    is_stable = np.linalg.eigvals(slopes).real.max(axis=1) * YEARS[-1] * model.year < 10
+    is_stable = np.linalg.eigvals(slopes).real.max(axis=1) * model.year < SLOWEST_GROWTH
     return values | dict(zip(names, np.where((has_settled & is_stable)[:, None], end, np.nan).T, strict=True))
 
 

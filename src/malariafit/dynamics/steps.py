@@ -24,7 +24,7 @@ class Step:
         for name in self.followers:
             old, new = model.derived(name, values), model.derived(name, after)
             with np.errstate(all="ignore"):
-                after[name] = np.where(values[name] == old, new, values[name] * new / old)
+                after[name] = np.where(old == 0, values[name] + new, new * (values[name] / old))
         return after
 
 

@@ -2,15 +2,18 @@
 
 from dataclasses import dataclass, replace
 from datetime import date
+from operator import itemgetter
 
 import numpy as np
 
 from malariafit.arrays import Array, Values
+from malariafit.calibration.effects import drawn_effects
 from malariafit.calibration.forcing import YEAR
 from malariafit.calibration.priors import Prior, drawn_from, parse_prior
 from malariafit.calibration.problem import Problem
 from malariafit.calibration.process import Process
 from malariafit.calibration.settings import Change
+from malariafit.control.settings import Effect
 from malariafit.documents import Document, Schema
 from malariafit.dynamics.simulation import CASES
 from malariafit.errors import MalariafitError
@@ -20,6 +23,7 @@ from malariafit.models.model import batch_size
 from malariafit.observation.changes import DatedChange
 
 BASELINE = "baseline"
+EFFECT = "_effect_"  # before the name of a parameter, among a scenario's own draws
 MOST_YEARS = 50  # ahead
 
 
@@ -28,6 +32,7 @@ class ScenarioSettings(Schema):
     until: date | None = None
     priors: dict[str, str] = {}  # of the names that only scenarios use
     set: dict[str, str] = {}
+    effects: dict[str, Effect] = {}  # of the controls, for a scenario that sets one
 
 
 @dataclass(frozen=True)
@@ -52,12 +57,13 @@ class ScenarioRunner:
                     self._fixed[name] = float(parse(text, {}))
             except MalariafitError as error:
                 raise context.error(["priors" if name in settings.priors else "set", name], str(error)) from None
+        self._effects = settings.effects
         own_names = [*self._priors, *self._fixed]
         changeable = replace(
             problem.changeable, of_the_observation=["reporting"], has_controls=True, scenario_names=own_names
         )
         self._changes: dict[str, list[DatedChange]] = {BASELINE: []} | {
-            name: changeable.checked(changes, ["scenarios", name], context)
+            name: self._with_effects(changeable.checked(changes, ["scenarios", name], context))
             for name, changes in settings.changes.items()
         }
         self._every_edge = self._edges(settings, context)
@@ -65,6 +71,11 @@ class ScenarioRunner:
         first = np.searchsorted(self._every_edge, min(first_day, problem.series.edges[-1]), side="right") - 1
         self._shown = slice(max(int(first), 0), None)
         self.edges = self._every_edge[self._shown]  # from the first change or the data's end, whichever is earlier
+
+    def _with_effects(self, changes: list[DatedChange]) -> list[DatedChange]:
+        """The controls' effects take their values on the day that the first control is set."""
+        days = [change.day for change in changes if change.parameter in self._problem.model.controls][:1]
+        return [*(DatedChange(day, n, itemgetter(EFFECT + n)) for day in days for n in self._effects), *changes]
 
     def _edges(self, settings: ScenarioSettings, context: Document) -> Array:
         series = self._problem.series
@@ -87,10 +98,11 @@ class ScenarioRunner:
             periods = np.searchsorted(ahead, latest) + usual_horizon(series)
         return np.append(series.edges, ahead[1 : periods + 1])
 
-    def with_own_draws(self, parameters: Values, rng: np.random.Generator) -> Values:
-        count = batch_size(parameters)
+    def with_own_draws(self, parameters: Values, seed: int) -> Values:
+        count, rng = batch_size(parameters), np.random.default_rng([seed, 14])
+        effects = {EFFECT + name: own for name, own in drawn_effects(self._effects, count, seed).items()}
         fixed = {name: np.full(count, value) for name, value in self._fixed.items()}
-        return parameters | fixed | drawn_from(self._priors, count, rng)
+        return parameters | fixed | effects | drawn_from(self._priors, count, rng)
 
     def courses(self, parameters: Values, rng: np.random.Generator) -> dict[str, Course]:
         """The `parameters` are `with_own_draws`."""
@@ -108,6 +120,10 @@ class ScenarioRunner:
         process = self._problem.process.with_changes(self._changes[name])
         values, edges = self._values(parameters), process.positions(days, self._every_edge)
         self._require_within_bounds(name, process, values)
+        if np.any(self._problem.excess_reporting(parameters, process.changes)):
+            raise MalariafitError(
+                f'scenario "{name}" takes the share reported above 1 in some draws. Make the change smaller.'
+            )
         flows = {each.name: each.flow for each in process.further if each.flow}
         found = process.solve(values, days, inputs, tuple(dict.fromkeys([CASES, *flows.values()])))
         cases, people = process.counts_in(found, values, days, edges, inputs), process.people_in(self._every_edge)
@@ -118,7 +134,7 @@ class ScenarioRunner:
 
     def _values(self, parameters: Values) -> Values:
         """The model's, and beside them what the changes' amounts may use."""
-        own = {name: parameters[name] for name in (*self._priors, *self._fixed)}
+        own = {name: parameters[name] for name in (*self._priors, *self._fixed, *(EFFECT + n for n in self._effects))}
         return self._problem.process.model_values(parameters) | own
 
     def _require_within_bounds(self, name: str, process: Process, values: Values) -> None:

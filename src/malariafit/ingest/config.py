@@ -1,6 +1,5 @@
 """config.yaml: its keys, and how an analysis inherits from a recipe."""
 
-import datetime
 import re
 from collections.abc import Mapping
 from functools import cache
@@ -9,7 +8,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, JsonValue, model_validator
 
-from malariafit.calibration.settings import Change, FitSettings
+from malariafit.calibration.settings import Change, Day, FitSettings
 from malariafit.control.settings import ControlSettings
 from malariafit.documents import Document, Schema, merged, read_document
 from malariafit.errors import nearest
@@ -59,7 +58,7 @@ class Analysis(ReadingOptions, FitSettings, PlanningOptions):
     imports: bool = Field(False, description="Fit a rate of imported infections, and let R0 start below 1.")
     series: dict[str, SeriesKeys] = Field({}, description="Further observations, beside the cases.")
     scenarios: dict[str, Annotated[list[Change], Field(min_length=1)]] = Field({}, description="Changes, by name.")
-    scenarios_until: datetime.date | None = Field(None, description="Default: a forecast beyond the last change.")
+    scenarios_until: Day | None = Field(None, description="Default: a forecast beyond the last change.")
     sensitivity: SensitivitySettings | None = Field(None, description="Sobol indices, and a contour of R0.")
     recover: int = Field(0, ge=0, le=1000, description="Data sets to simulate from the priors, and fit.")
     sampler: SamplerSettings = Field(SamplerSettings(), description="See below.")

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
+import numpy as np
+
 from malariafit.documents import Document
 from malariafit.errors import MalariafitError, nearest, quoted
 from malariafit.ingest import cells
@@ -17,6 +19,7 @@ from malariafit.surveillance.files.opening import read_sheet
 from malariafit.surveillance.files.sheet import Sheet
 from malariafit.surveillance.layout.period_choice import period_columns
 from malariafit.surveillance.layout.place_columns import place_columns
+from malariafit.surveillance.layout.row_selection import rows_where
 from malariafit.surveillance.layout.table import Table
 from malariafit.surveillance.layout.table_finding import find_table
 from malariafit.surveillance.options import ReadingOptions
@@ -79,8 +82,12 @@ class SeriesFiles:
                 raise self._context.error(["series", name], f"it has no observation {_span(first_day, counts)}.")
             if len(within.observed) < len(whole.observed) or not within.observed:
                 used = f"{len(within.observed)} of {len(whole.observed)} observations are used"
-                advice = "For earlier ones, raise `lead_years`."
-                warnings.append(Remark("series cut", f"{name}: {used}, those {_span(first_day, counts)}. {advice}"))
+                advice = (
+                    "For earlier ones, raise `lead_years`." if min(whole.starts, default=np.inf) < first_day else ""
+                )
+                warnings.append(
+                    Remark("series cut", f"{name}: {used}, those {_span(first_day, counts)}. {advice}".strip())
+                )
             counts = counts.remarked(notes, warnings)
         return counts, further
 
@@ -94,6 +101,10 @@ class SeriesFiles:
             message = "these are the counts that are fitted as the cases. Name another column here, or under `cases`."
             raise self._context.error(["series", name], message)
         starts, ends = [each.start for each in observations], [each.end for each in observations]
+        if keys.output and not keys.data:  # a date in the cases' file stands for its period
+            within = np.searchsorted(counts.edges, starts, side="right")
+            for index in np.flatnonzero((within > 0) & (within < len(counts.edges))):
+                starts[index], ends[index] = counts.edges[within[index] - 1 : within[index] + 1]
         if keys.output:
             starts = ends = [
                 start if end - start <= 1 else (start + end) / 2 for start, end in zip(starts, ends, strict=True)
@@ -113,15 +124,18 @@ class SeriesFiles:
     def _by_place(self, keys: SeriesKeys) -> dict[str, _Read]:
         analysis, own = self._analysis, keys.model_dump(include=set(ReadingOptions.model_fields), exclude_unset=True)
         inherited = {"calendar", "dayfirst", "monthfirst"} if keys.data else set(ReadingOptions.model_fields)
-        options = ReadingOptions(**analysis.model_dump(include=inherited - {"cases", "tested_column"}) | own)
+        inherited -= {"cases", "tested_column", *(["blank", "cumulative"] if keys.output else [])}
+        options = ReadingOptions(**analysis.model_dump(include=inherited) | own)
         names = [keys.data] if keys.data else analysis.data
         sources = [source for name in names for source in self._sheets.get(name, [Path(name)])]
         if not sources or options.line_list:
             raise MalariafitError("the cases come from no table with such a column. Give this series its own `data`.")
-        if keys.data and keys.output and len(keys.column) == 1 and not options.where:
+        # Surveys in a file of their own have any dates, and a level need not be a count.
+        if keys.output and (keys.data or not keys.out_of) and len(sources) == 1 and not options.sum_rows:
             table = find_table(sources[0] if isinstance(sources[0], Sheet) else read_sheet(sources[0], options))
-            if len(dating := period_columns(table, options)[0]) == 1:
-                return self._dated_rows(table, dating[0], keys, options)
+            dating = period_columns(table, options)[0]
+            if len(dating) == 1 and (keys.data or all(map(table.named, keys.column))):
+                return self._dated_rows(rows_where(table, options.where), dating[0], keys, options)
         return self._periods(sources, keys, options)
 
     def _periods(self, sources: list[Sheet | Path], keys: SeriesKeys, options: ReadingOptions) -> dict[str, _Read]:
@@ -161,15 +175,17 @@ class SeriesFiles:
 
     def _dated_rows(self, table: Table, dating: int, keys: SeriesKeys, options: ReadingOptions) -> dict[str, _Read]:
         """A row for each survey, on any day, in any order."""
-        columns = {"date": dating, "value": table.find(keys.column[0])}
+        parts = {f"part {index}": table.find(name) for index, name in enumerate(keys.column)}
+        columns = {"date": dating, **parts}
         columns |= {"out_of": table.find(keys.out_of)} if keys.out_of else {}
         if naming := place_columns(table, options, set(columns.values())):
             columns["location"] = naming[-1]
         form = Form(table, columns, options)
         spans, sizes = cells.spans(form, "date"), cells.numbers(form, "out_of", whole=True)
         observations = {}
-        for row, value in enumerate(cells.numbers(form, "value", whole=bool(keys.out_of))):
-            if value is not None:
+        for row, values in enumerate(zip(*(cells.numbers(form, n, bool(keys.out_of)) for n in parts), strict=True)):
+            if None not in values:
+                value = sum(values)
                 if not (span := spans[row]):
                     raise form.error(row, "date", "is empty. Give the day, month or year of this observation.")
                 observations[row] = _Observation(span[0].toordinal(), span[1].toordinal() + 1, value, sizes[row])

@@ -6,6 +6,7 @@ from datetime import date
 from functools import cache
 from pathlib import Path
 
+from malariafit.calibration.effects import require_possible_effects
 from malariafit.calibration.forcing import is_usable
 from malariafit.calibration.problem import Problem
 from malariafit.calibration.process import first_day_of
@@ -22,7 +23,6 @@ from malariafit.ingest.scenarios import scenarios_apart
 from malariafit.models.loading import load_model
 from malariafit.models.model import Model
 from malariafit.pipeline.data_quality import unfinished_rows
-from malariafit.pipeline.effects import require_possible_effects
 from malariafit.pipeline.setup import Setup
 from malariafit.planning.settings import PlanningOptions
 from malariafit.results.quality import QualityRow

@@ -19,12 +19,14 @@ def scenarios_apart(
     if BASELINE in analysis.scenarios:
         raise context.error(["scenarios", BASELINE], "that is the name of the scenario without changes. Rename it.")
     used = {name for changes in analysis.scenarios.values() for change in changes for name in names_in(change.amount)}
-    in_the_fit = {
-        name for text in (*fit.set.values(), *(each.amount for each in fit.changes)) for name in names_in(text)
-    }
+    in_the_fit = {name for each in fit.changes for name in names_in(each.amount)}
+    in_the_fit |= {each for name, text in fit.set.items() if names_in(text) for each in (name, *names_in(text))}
+    in_the_fit |= {name for name in used if name.startswith(tuple(f"{series}_" for series in analysis.series))}
     own = used - in_the_fit - model.names.keys() - own_quantities(model, None).keys()
+    sets_controls = any(each.parameter in model.controls for own in analysis.scenarios.values() for each in own)
     scenarios = ScenarioSettings(
         changes=analysis.scenarios,
+        effects=analysis.control.effects if sets_controls else {},
         until=analysis.scenarios_until,
         priors={name: text for name, text in fit.priors.items() if name in own},
         set={name: text for name, text in fit.set.items() if name in own},

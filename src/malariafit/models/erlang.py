@@ -16,13 +16,13 @@ from malariafit.models.schema import FlowEntry, ModelFile
 
 def with_stages(document: Document, file: ModelFile) -> tuple[Document, ModelFile]:
     """The same model with no flow in stages. A mistake in a new flow is placed at the line that it came from."""
-    while staged := [index for index, flow in enumerate(file.flows) if flow.stages > 1]:
+    while staged := [index for index, flow in enumerate(file.flows) if (flow.stages or 1) > 1]:
         document, file = _divided(document, file, staged[0])
     return document, file
 
 
 def _divided(document: Document, file: ModelFile, first: int) -> tuple[Document, ModelFile]:
-    name, count = file.flows[first].origin, file.flows[first].stages
+    name, count = file.flows[first].origin, file.flows[first].stages or 1
     if name is None or name not in file.compartments:
         raise document.error(["flows", first, "stages"], "a delay is spent in a compartment. Name one under `from`.")
     stages = [f"{name}_{number + 1}" for number in range(count)]
@@ -34,7 +34,13 @@ def _divided(document: Document, file: ModelFile, first: int) -> tuple[Document,
         flows[index] = flow = flow.model_copy(update={"to": stages[0]}) if flow.to == name else flow
         if flow.origin != name:
             continue
-        if flow.stages not in (1, count):
+        if flow.stages is None and flow.to:
+            raise document.error(
+                ["flows", index],
+                f"another flow out of {name} has {count} stages. If this is another way for that delay to end, give "
+                f"it `stages: {count}` too. If it can happen at any time, as death can, give it `stages: 1`.",
+            )
+        if flow.stages not in (None, 1, count):
             raise document.error(["flows", index, "stages"], f"another flow out of {name} has {count}. Give the same.")
         try:
             flows[index], *further = _from_stages(flow, stages)
@@ -65,7 +71,7 @@ def _from_stages(flow: FlowEntry, stages: list[str]) -> list[FlowEntry]:
     """What stands for one flow out of the compartment. The first of them leaves the last stage."""
     assert flow.origin
     per_head = _per_head(flow.rate, flow.origin)
-    if flow.stages == 1:
+    if flow.stages in (None, 1):
         return [flow.model_copy(update={"origin": stage, "rate": f"({per_head}) * {stage}"}) for stage in stages[::-1]]
     rates = [f"{len(stages)} * ({per_head}) * {stage}" for stage in stages]
     onward = [{"from": a, "to": b, "rate": rate} for a, b, rate in zip(stages, stages[1:], rates, strict=False)]

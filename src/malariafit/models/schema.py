@@ -56,7 +56,7 @@ class FlowEntry(Schema):
     origin: str | None = Field(None, alias="from")
     to: str | None = None
     new_infection: bool = False
-    stages: int = Field(1, ge=1, le=30)  # of an Erlang delay, which this flow ends
+    stages: int | None = Field(None, ge=1, le=30)  # of an Erlang delay, which this flow ends
 
 
 class Control(Schema):

@@ -40,7 +40,10 @@ class Further:
     def predicted(self, run: Run) -> Array:
         """(batch, observation), before the share reported."""
         if self._level:
-            true = self._level(run.at(self.starts))[..., 0] * self.out_of
+            counts_people = self.series.noise in ("poisson", "negative_binomial")
+            true = self._level(run.at(self.starts))[..., 0] * (
+                run.people(self.starts, self.ends) if counts_people else self.out_of
+            )
         else:
             true = run.between(str(self.series.flow), self.starts, self.ends) * self._completeness
         return true * run.reporting_curve(self.starts, self.ends) if self.reporting == "reporting" else true

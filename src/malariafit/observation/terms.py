@@ -19,6 +19,9 @@ class Run(Protocol):
     def between(self, total: str, starts: Array, ends: Array) -> Array:
         """(batch, period): the rise in a running total, in people."""
 
+    def people(self, starts: Array, ends: Array) -> Array:
+        """In each period, for a model whose states are shares; else 1."""
+
     def at(self, days: Array) -> Values:
         """(batch, day), for every name of the model."""
 

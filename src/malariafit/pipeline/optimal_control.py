@@ -7,6 +7,7 @@ from datetime import date
 import numpy as np
 
 from malariafit.arrays import Array, Values
+from malariafit.calibration.effects import drawn_effects, with_effects
 from malariafit.calibration.forcing import YEAR
 from malariafit.calibration.problem import Problem
 from malariafit.calibration.transmission import Present
@@ -18,7 +19,6 @@ from malariafit.control.sweep import Solution, uncontrolled
 from malariafit.control.tradeoff import Tradeoff, tradeoff
 from malariafit.forecasting.forecast import future_inputs, horizon_days
 from malariafit.models.model import batch_size, selected
-from malariafit.pipeline.effects import drawn_effects
 from malariafit.pipeline.setup import Setup
 from malariafit.results.control import (
     NOTHING,
@@ -130,7 +130,8 @@ def run(setup: Setup, calibration: Calibration) -> Strategies:
 
 def _control_problem(setup: Setup, problem: Problem, parameters: Values, effects: Values) -> ControlProblem:
     model, settings = problem.model, setup.control
-    values = problem.process.changed_by_the_end(problem.process.end_values(parameters)) | effects
+    process = problem.process
+    values = with_effects(process, process.changed_by_the_end(process.end_values(parameters)), effects)
     if settings.start == "model_file":
         original = setup.built_model()
         own = original.values({name: values[name] for name in original.parameters})
@@ -145,6 +146,7 @@ def _control_problem(setup: Setup, problem: Problem, parameters: Values, effects
         start_time=float(problem.process.times(days)[0]) if settings.start == "end_of_data" else 0.0,
         prices=settings.prices,
         budget=settings.budget,
+        people=float(np.mean(process.people_in(days))),
     )
 
 
@@ -193,6 +195,7 @@ def _outcome_rows(trial: Trial) -> Iterator[OutcomeRow]:
     problem, parameters, nothing = trial.problem, trial.parameters, trial.nothing
     reported = parameters["reporting"][:, None] * problem.process.reporting_curve(parameters, trial.months)
     present = Present.of(problem.process, parameters)
+    values = with_effects(problem.process, present.values, trial.effects)
     for key, appraisal in trial.appraisals.items():
         solutions: dict[ScheduleKind, Solution] = {
             "expected": appraisal.expected,
@@ -202,7 +205,7 @@ def _outcome_rows(trial: Trial) -> Iterator[OutcomeRow]:
         for kind, solution in solutions.items():
             averted = np.diff(nothing.outcome.path[:, :, CASES] - solution.outcome.path[:, :, CASES], axis=1)
             coverage = dict(zip(problem.model.controls, solution.outcome.controls.mean(axis=1).T, strict=True))
-            reproduction = present.r0(trial.effects | coverage) if trial.has_r0 else np.full(len(averted), np.nan)
+            reproduction = present.r0(values | coverage) if trial.has_r0 else np.full(len(averted), np.nan)
             below = np.mean(reproduction[np.isfinite(reproduction)] < 1) if trial.has_r0 else np.nan
             yield OutcomeRow(
                 strategy=key,

@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from malariafit.arrays import Array, Values
+from malariafit.calibration.effects import drawn_effects, with_effects
 from malariafit.calibration.forcing import YEAR
 from malariafit.calibration.problem import Problem
 from malariafit.calibration.process import Process
@@ -14,7 +15,6 @@ from malariafit.dynamics.simulation import CASES, solve
 from malariafit.forecasting.forecast import future_inputs, horizon_days
 from malariafit.models.expressions import symbol
 from malariafit.models.model import batch_size, selected
-from malariafit.pipeline.effects import drawn_effects
 from malariafit.pipeline.sample import FEWER, chosen_rows
 from malariafit.pipeline.setup import Setup
 from malariafit.results.fit import Calibration
@@ -42,7 +42,7 @@ def _prcc_rows(
     model, process = problem.model, problem.process
     days = horizon_days(process, setup.control.horizon)
     effects = drawn_effects(setup.control.effects, batch_size(parameters), setup.seed)
-    values = process.changed_by_the_end(process.end_values(parameters)) | effects
+    values = with_effects(process, process.changed_by_the_end(process.end_values(parameters)), effects)
     inputs = future_inputs(process, parameters, days, rng)
 
     def cases(values: Values, inputs: Values) -> Array:

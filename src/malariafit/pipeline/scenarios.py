@@ -18,10 +18,10 @@ from malariafit.surveillance.series import spans
 
 def run(setup: Setup, calibration: Calibration) -> Scenarios:
     assert setup.scenarios
-    problem, posterior, rng = setup.problem(), calibration.posterior, np.random.default_rng([setup.seed, 14])
+    problem, posterior = setup.problem(), calibration.posterior
     runner = ScenarioRunner(problem, setup.scenarios, Document(setup.name, None))
     parameters = problem.completed(posterior.at(chosen_rows(setup, posterior)[FEWER])[0])
-    courses = runner.courses(runner.with_own_draws(parameters, rng), np.random.default_rng([setup.seed, 15]))
+    courses = runner.courses(runner.with_own_draws(parameters, setup.seed), np.random.default_rng([setup.seed, 15]))
     solved = np.all([np.isfinite(course.reported).all(axis=1) for course in courses.values()], axis=0)
     if not solved.any():
         raise MalariafitError("the scenarios cannot be solved for any draw. Check their changes, or shorten them.")

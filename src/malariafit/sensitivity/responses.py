@@ -46,7 +46,10 @@ class Response:
         model, direct = self.model, set(self.parameters)
         direct |= {free.name for value in model.initial.values() for free in value.free_symbols if self.output != R0}
         valid = [name for name in model.file.parameters if direct & {name, *model.following([name], self.held)}]
-        for name, (low, high) in ranges.items():
+        for name, ends in ranges.items():
+            if np.shape(ends) != (2,):
+                raise MalariafitError(f"the range of {name} is {ends!r:.40}. Give its low and its high end.")
+            low, high = ends
             if name not in valid + model.controls or not low < high:
                 raise MalariafitError(
                     f'"{name}" needs to be in the equations, with a rising range. {nearest(name, valid)}'

@@ -31,6 +31,8 @@ def sobol_indices(
     """The parameters are independent, and uniform over their ranges. It takes samples * (parameters + 2) points."""
     from scipy import stats
 
+    if len(ranges) < 2:
+        raise MalariafitError("Sobol indices share the variance among parameters. Give the ranges of two or more.")
     size, (lows, highs) = len(ranges), np.array(list(ranges.values())).T
     unit = stats.qmc.Sobol(2 * size, seed=seed).random_base2(int(np.ceil(np.log2(samples))))
     a, b = (lows + (highs - lows) * half for half in np.hsplit(unit, 2))
