@@ -111,7 +111,12 @@ def test_r0_is_for_the_end_of_the_data(fit):
     assert fit.summary["r0"]["prior"]["median"] == pytest.approx(0.35 * 100 / 115 / (1 / 3 + 0.001), rel=0.02)
 
 
-def test_so_is_that_of_a_model_with_t_in_its_rates(written):
+def test_the_size_of_the_population_is_no_driver_of_r0(fit, model):
+    assert "N" not in set(fit.table("prcc").parameter) and "gamma" in set(fit.table("prcc").parameter)
+    assert malariafit.sensitivity_indices(model)["N"] == 0
+
+
+def test_r0_is_for_the_end_also_with_t_in_the_rates(written):
     halving = known_model.MODEL.replace("rate: beta *", "rate: (0.875 - 0.125 * tanh(5 * (t - 36.5))) * beta *")
     priors = {name: prior for name, prior in known_model.PRIORS.items() if name != "drop"}
     fit = malariafit.fit(COUNTS, model=written(halving, "t.yaml"), priors=priors, preview=True)

@@ -44,6 +44,10 @@ class Course:
     flows: Values  # those that further series count, reported or not, by series
 
 
+def _period_of(day: float, edges: Array) -> int:
+    return max(int(np.searchsorted(edges, day, side="right")) - 1, 0)
+
+
 class ScenarioRunner:
     """Making one checks the settings."""
 
@@ -68,9 +72,12 @@ class ScenarioRunner:
         }
         self._every_edge = self._edges(settings, context)
         first_day = min(change.day for changes in self._changes.values() for change in changes)
-        first = np.searchsorted(self._every_edge, min(first_day, problem.series.edges[-1]), side="right") - 1
-        self._shown = slice(max(int(first), 0), None)
+        self._shown = slice(_period_of(min(first_day, problem.series.edges[-1]), self._every_edge), None)
         self.edges = self._every_edge[self._shown]  # from the first change or the data's end, whichever is earlier
+
+    def first_period(self, scenario: str) -> int:
+        """In which it differs from the baseline."""
+        return _period_of(self._changes[scenario][0].day, self.edges) if self._changes[scenario] else 0
 
     def _with_effects(self, changes: list[DatedChange]) -> list[DatedChange]:
         """The controls' effects take their values on the day that the first control is set."""

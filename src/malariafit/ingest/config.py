@@ -72,9 +72,13 @@ class Analysis(ReadingOptions, FitSettings, PlanningOptions):
     prefix: str | None = Field(None, pattern=r"^[\w-]*$", description="Starts each place's folder. Default: `NAME-`.")
 
     @property
+    def has_a_model_file(self) -> bool:
+        return bool(self.model and Path(self.model).is_file())
+
+    @property
     def files(self) -> list[str]:
         """All that it reads."""
-        model = [self.model] if self.model and Path(self.model).is_file() else []
+        model = [str(self.model)] if self.has_a_model_file else []
         others = [*(getattr(self, key) for key in FILE_KEYS), *(each.data for each in self.series.values())]
         return [*self.data, *model, *filter(None, others)]
 

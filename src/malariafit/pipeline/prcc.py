@@ -14,7 +14,7 @@ from malariafit.calibration.transmission import Present
 from malariafit.dynamics.simulation import CASES, solve
 from malariafit.forecasting.forecast import future_inputs, horizon_days
 from malariafit.models.expressions import symbol
-from malariafit.models.model import batch_size, selected
+from malariafit.models.model import Model, batch_size, evaluator, selected
 from malariafit.pipeline.sample import FEWER, chosen_rows
 from malariafit.pipeline.setup import Setup
 from malariafit.results.fit import Calibration
@@ -74,9 +74,18 @@ def _prcc_rows(
 def lever_ranges(problem: Problem, values: Values, names: Iterable[str]) -> dict[str, tuple[float, float]]:
     """The default ranges of those parameters, but for the population, which is known."""
     known = {name for name, value in problem.model.parameters.items() if value == symbol("population")}
+    known |= _sizes_of_the_start(problem.model)
     # What is derived only to make the start a state of rest is no lever.
     known |= {name for name, value in problem.model.parameters.items() if problem.programme and not value.is_number}
     return {name: ends for name, ends in default_ranges(problem.model, values, names).items() if name not in known}
+
+
+def _sizes_of_the_start(model: Model) -> set[str]:
+    """The parameters, such as N, to which the starting population is proportional."""
+    values, people = model.values(), evaluator([model.population])
+    named = {free.name for value in model.initial.values() for free in value.free_symbols}
+    doubled = {name: model.varied(values, {name: 2 * values[name]}, model.parameters) for name in named}
+    return {name for name, own in doubled.items() if np.allclose(people(own | {"t": 0}), 2 * people(values | {"t": 0}))}
 
 
 def _r0_about(process: Process, parameters: Values, varied: Values) -> Array:

@@ -1,6 +1,7 @@
 """The cases under each scenario, and those that it averts."""
 
 from collections.abc import Iterator
+from datetime import date
 
 import numpy as np
 
@@ -33,7 +34,11 @@ def run(setup: Setup, calibration: Calibration) -> Scenarios:
             periods, intervals(course.reported[solved]), intervals(course.cases[solved]), strict=True
         )
     ]
-    totals = {name: _totals(course, solved, counts_people) for name, course in courses.items()}
+    total_rows = []
+    for name, course in courses.items():
+        first = runner.first_period(name)
+        own, baseline = (_totals(each, solved, first, counts_people) for each in (course, courses[BASELINE]))
+        total_rows += _total_rows(name, (periods[first][0], periods[-1][1]), own, baseline)
     return Scenarios(
         made_from=setup.fingerprint,
         start=periods[0][0],
@@ -41,26 +46,30 @@ def run(setup: Setup, calibration: Calibration) -> Scenarios:
         changes={name: list(map(problem.in_words, own)) for name, own in setup.scenarios.changes.items()},
         draws=len(solved),
         failed_draws=int((~solved).sum()),
-        tables=ScenarioTables(scenarios=rows, scenario_totals=list(_total_rows(totals))),
+        tables=ScenarioTables(scenarios=rows, scenario_totals=total_rows),
     )
 
 
-def _totals(course: Course, solved: Array, counts_people: bool) -> Values:
+def _totals(course: Course, solved: Array, first_period: int, counts_people: bool) -> Values:
     """Counts of the number infected cannot be added up over time, so they are averaged."""
-    cases = {"reported_cases": course.reported, "all_cases": course.cases}
-    totals = {name: (np.mean if counts_people else np.sum)(own[solved], axis=1) for name, own in cases.items()}
-    return totals | {name: own[solved].sum(axis=1) for name, own in course.flows.items()}
+    cases, of_cases = (
+        {"reported_cases": course.reported, "all_cases": course.cases},
+        np.mean if counts_people else np.sum,
+    )
+    totals = {name: of_cases(own[solved, first_period:], axis=1) for name, own in cases.items()}
+    return totals | {name: own[solved, first_period:].sum(axis=1) for name, own in course.flows.items()}
 
 
-def _total_rows(totals: dict[str, Values]) -> Iterator[ScenarioTotalRow]:
-    for name, own in totals.items():
-        for quantity, total in own.items():
-            averted = totals[BASELINE][quantity] - total
-            yield ScenarioTotalRow(
-                scenario=name,
-                quantity=quantity,
-                total=Interval.of(total),
-                averted=Interval.of(averted),
-                share_averted=Interval.of(averted / np.maximum(totals[BASELINE][quantity], 1e-300)),
-                p_averts=np.mean(averted > 0),
-            )
+def _total_rows(name: str, span: tuple[date, date], totals: Values, baseline: Values) -> Iterator[ScenarioTotalRow]:
+    for quantity, total in totals.items():
+        averted = baseline[quantity] - total
+        yield ScenarioTotalRow(
+            scenario=name,
+            quantity=quantity,
+            start=span[0],
+            end=span[1],
+            total=Interval.of(total),
+            averted=Interval.of(averted),
+            share_averted=Interval.of(averted / np.maximum(baseline[quantity], 1e-300)),
+            p_averts=np.mean(averted > 0),
+        )

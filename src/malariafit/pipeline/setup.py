@@ -127,7 +127,7 @@ class Setup(Schema):
         return self._reduced(control=scenario, ranges=self.ranges)
 
     def for_scenarios(self) -> Self | None:
-        return self._reduced(scenarios=self.scenarios) if self.scenarios else None
+        return self._reduced(model=self.model, scenarios=self.scenarios) if self.scenarios else None
 
     def for_sobol(self) -> Self | None:
         return self._reduced(sensitivity=self.sensitivity, ranges=self.ranges) if self.sensitivity else None

@@ -15,10 +15,12 @@ class ScenarioRow(Record):
 
 
 class ScenarioTotalRow(Record):
-    """Over all the scenarios' periods. What is averted is paired draw by draw with the baseline."""
+    """From the period of that scenario's first change. What is averted is paired draw by draw with the baseline."""
 
     scenario: str
     quantity: str  # reported_cases, all_cases, or the name of a further series, reported or not
+    start: date
+    end: date
     total: Interval
     averted: Interval
     share_averted: Interval

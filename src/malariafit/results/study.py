@@ -36,6 +36,7 @@ class ModelCredits(Record):
     label: str
     source: str
     notes: list[str]
+    is_users_own: bool = False
 
 
 class Caution(Record):

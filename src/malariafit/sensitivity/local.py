@@ -1,6 +1,6 @@
 """Normalised sensitivity indices, (dy/dp)(p/y), by central differences in log p."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 import numpy as np
 
@@ -13,18 +13,18 @@ from malariafit.sensitivity.settings import R0
 STEP, ENDEMIC_STEP = 1e-5, 1e-3  # an endemic state is known to fewer digits
 
 
-def sensitivity_indices(model: Model, values: Values, at: At = None) -> dict[str, float]:
-    """Of R0 at mean forcing. The indices of R0 squared are double."""
+def sensitivity_indices(model: Model, values: Values, at: At = None, held: Collection[str] = ()) -> dict[str, float]:
+    """Of R0 at mean forcing; those of R0 squared are double. Initial values follow, unless they are `held`."""
 
     def outcome(nudged: Values) -> Array:
-        return mean_r0(model, selected(values, [0] * batch_size(nudged)) | nudged, at)
+        return mean_r0(model, model.varied(selected(values, [0] * batch_size(nudged)), nudged, held), at)
 
     return _indices(outcome, values, model.active_parameters, STEP, digits=9)
 
 
 def local_indices(response: Response) -> dict[str, float]:
     if response.output == R0:
-        return sensitivity_indices(response.model, response.values, response.at)
+        return sensitivity_indices(response.model, response.values, response.at, response.held)
     return _indices(response.everywhere, response.values, response.parameters, ENDEMIC_STEP, digits=6)
 
 

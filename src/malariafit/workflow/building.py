@@ -221,7 +221,13 @@ def _about(place: Place, results: list[str]) -> About:
         caveats=analysis.notes,
         reading_notes=list(series.notes),
         reading_warnings=[Caution(kind=kind_of(text), text=text) for text in series.warnings],
-        model=ModelCredits(name=model.name, label=model.label or model.name, source=model.source, notes=model.notes),
+        model=ModelCredits(
+            name=model.name,
+            label=model.label or model.name,
+            source=model.source,
+            notes=model.notes,
+            is_users_own=analysis.has_a_model_file,
+        ),
         settings=_stated(place),
     )
 
