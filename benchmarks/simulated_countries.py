@@ -12,7 +12,6 @@ from simulated import monthly
 
 from malariafit import MalariafitError
 from malariafit.campaigns.campaign import Campaign
-from malariafit.campaigns.products import potency_name
 from malariafit.pipeline import pilot
 from malariafit.planning.projector import Projector
 from malariafit.pooling import hierarchy
@@ -71,11 +70,9 @@ def coverage_trial(seed):
     templates = [setup_for(number, np.ones(MONTHS), history, seed) for number, history in enumerate(histories)]
     priors = poolable(templates[0].problem())
     truth, setups, pilots, averted = drawn_hyperparameters(priors, rng), [], {}, []
-    untried = rng.normal(0, templates[0].programme.products.spraying["actellic"].uncertainty, 1)
     for number, (template, history) in enumerate(zip(templates, histories, strict=True)):
         problem = template.problem()
         parameters, counts = drawn_place(problem, truth, priors, rng)
-        parameters |= {} if SPRAY in history else {potency_name("spraying", "actellic"): untried}
         projector = Projector.of(problem.process, parameters, template.request.start, rng)
         # A place that is refused is left out, as in a real plan. That depends on its counts alone, so biases nothing.
         with suppress(MalariafitError):

@@ -127,7 +127,7 @@ def test_new_prices_remake_only_what_is_priced(folder):
     assert list(table(folder, "d07/tables/plans.csv").cost) == pytest.approx(list(600 * costs))
     listed = set(pd.read_excel(folder / "results" / "d07" / "tables.xlsx", engine="openpyxl").table)
     written = {path.stem for path in (folder / "results" / "d07" / "tables").iterdir() if len(pd.read_csv(path))}
-    assert written - listed == {"draws", "prior_draws", "trace", "plan_periods"}
+    assert written - listed == {"draws", "prior_draws", "r0_prior", "trace", "plan_periods"}
 
 
 def test_with_other_cores_nothing_is_repeated(folder):

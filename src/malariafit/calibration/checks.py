@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from malariafit.arrays import Array, Values
+from malariafit.arrays import Array
 from malariafit.calibration.problem import Evaluation, Problem
 from malariafit.results.summary import Checks
 
@@ -11,18 +11,6 @@ SHORTEST_STRETCH = 6  # counts on either side of a change in dispersion
 
 def replicates(problem: Problem, draws: Evaluation, rng: np.random.Generator) -> Array:
     return problem.observed.replicates(draws.expected, draws.parameters, rng)
-
-
-def replicates_by_series(problem: Problem, draws: Evaluation, rng: np.random.Generator) -> Values:
-    """(draw, observation fitted); NaN for a draw that could not be solved."""
-    solved = np.all([np.isfinite(own).all(axis=1) for own in draws.predicted.values()], axis=0)[:, None]
-    predicted, parameters = (
-        {name: np.where(solved, own, 1.0) for name, own in draws.predicted.items()},
-        draws.parameters,
-    )
-    cases = problem.observed.replicates(predicted[problem.observed.name], parameters, rng)[:, problem.observed.periods]
-    further = {each.name: each.replicates(predicted[each.name], parameters, rng) for each in problem.further}
-    return {name: np.where(solved, own, np.nan) for name, own in ({problem.observed.name: cases} | further).items()}
 
 
 def residuals_of(problem: Problem, draws: Evaluation, counts: Array) -> Array:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from malariafit.arrays import Array
-from malariafit.calibration.problem import Evaluation, Problem
+from malariafit.calibration.problem import Problem
 from malariafit.inference.descent import descend
 from malariafit.inference.target import unscaled
 
@@ -11,12 +11,6 @@ IDENTIFIED, PARTLY_IDENTIFIED = 0.75, 0.25  # shares of the prior's variance tha
 MOVED = 0.75  # standard deviations of the prior
 PROFILE_POINTS = 11
 PIN = 30.0  # the weight that holds the profiled parameter's z-score
-
-
-def prior_draws(problem: Problem, count: int, rng: np.random.Generator) -> Evaluation:
-    """Draws from the prior as the constraints leave it; fewer than `count` where they cut it."""
-    points = problem.points_from(rng.standard_normal((count, len(problem.names))))
-    return problem.evaluate(points[problem.evaluate(np.nan_to_num(points)).violation < 1e-9])
 
 
 def posterior_contraction(prior_z_scores: Array, posterior_z_scores: Array) -> tuple[float, str]:

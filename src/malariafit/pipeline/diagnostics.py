@@ -5,6 +5,7 @@ import numpy as np
 from malariafit.arrays import Array
 from malariafit.calibration import checks, identifiability
 from malariafit.calibration.plausibility import conflict_p, plausibility_checks
+from malariafit.calibration.predictive import prior_draws
 from malariafit.calibration.problem import Evaluation, Problem
 from malariafit.inference.target import CHECKED
 from malariafit.models.model import selected
@@ -38,7 +39,7 @@ def run(setup: Setup, calibration: Calibration) -> Diagnostics:
     draws, best = problem.evaluate(points), np.array(fit.best_point)
 
     replicated = checks.replicates(problem, draws, rng)
-    prior = identifiability.prior_draws(problem, len(points), rng)
+    prior = prior_draws(problem, len(points), rng)
     outlier_probabilities = problem.observed.outlier_probabilities(draws.expected, draws.parameters)
     quality_rows = list(data_quality.quality_rows(problem, outlier_probabilities))
     outliers = problem.observed.likely_outliers(outlier_probabilities)

@@ -8,8 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from malariafit.arrays import Array, Values
-from malariafit.calibration.checks import replicates_by_series
-from malariafit.calibration.identifiability import prior_draws
+from malariafit.calibration.predictive import prior_draws, replicates_by_series
 from malariafit.calibration.problem import Evaluation, Problem
 from malariafit.calibration.transmission import current_r0
 from malariafit.errors import MalariafitError

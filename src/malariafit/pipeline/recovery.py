@@ -10,8 +10,8 @@ import numpy as np
 from numpy.linalg import LinAlgError
 
 from malariafit.arrays import Array, Values
-from malariafit.calibration.checks import replicates_by_series
-from malariafit.calibration.identifiability import IDENTIFIED, PARTLY_IDENTIFIED, prior_draws
+from malariafit.calibration.identifiability import IDENTIFIED, PARTLY_IDENTIFIED
+from malariafit.calibration.predictive import prior_draws, replicates_by_series
 from malariafit.calibration.problem import Problem
 from malariafit.calibration.transmission import current_r0
 from malariafit.errors import MalariafitError
