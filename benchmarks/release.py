@@ -45,8 +45,9 @@ def largest_move(*paths):
     stems = [stem for stem in stems if f"{stem}lower" in old and len(old) == len(new)]
     moves = []
     for stem in stems:
-        width = (old[f"{stem}upper"] - old[f"{stem}lower"]).clip(1e-3 * old[f"{stem}median"].abs() + 1e-6)
-        moves.append(((new[f"{stem}median"] - old[f"{stem}median"]).abs() / width).max())
+        width = old[f"{stem}upper"] - old[f"{stem}lower"]
+        is_uncertain = width > 1e-3 * old[f"{stem}median"].abs()  # a schedule's cost in weights is not
+        moves.append(((new[f"{stem}median"] - old[f"{stem}median"]).abs() / width)[is_uncertain].max())
     return pd.Series(moves, dtype=float).max()
 
 
