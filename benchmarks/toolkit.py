@@ -36,9 +36,9 @@ ONE_BY_ONE = """
 import sys, time, malariafit
 model, name, calls = sys.argv[1:]
 value = float(malariafit.load_model(model).values()[name][0])
-began = time.perf_counter()
-found = [malariafit.r0(model, {name: value * (1 + call / 1e3)}).r0 for call in range(int(calls))]
-print(time.perf_counter() - began, *found)
+began = time.process_time()
+found = [malariafit.r0(model, {name: value * (1 - call / 2e3)}).r0 for call in range(int(calls))]
+print(time.process_time() - began, *found)
 """
 
 
@@ -75,10 +75,10 @@ def arrays(_, old_python):
     for model, name in list(VARIED.items())[: sized(None, 1)]:
         printed = subprocess.check_output([old_python, "-c", ONE_BY_ONE, model, name, str(SINGLE_CALLS)], text=True)
         old_seconds, *singles = map(float, printed.split())
-        values = malariafit.load_model(model).values()[name][0] * (1 + np.arange(SETS) % 1000 / 1e3)
-        began = time.perf_counter()
+        values = malariafit.load_model(model).values()[name][0] * (1 - np.arange(SETS) % 1000 / 2e3)
+        began = time.process_time()
         found = malariafit.r0(model, {name: values}).r0
-        seconds, agrees = time.perf_counter() - began, np.allclose(found[:SINGLE_CALLS], singles, rtol=1e-4)
+        seconds, agrees = time.process_time() - began, np.allclose(found[:SINGLE_CALLS], singles, rtol=1e-4)
         verdict = f"a ratio of {seconds / old_seconds:.2f}" if agrees else "no ratio, as they disagree"
         print(
             f"{model}: {SETS:,} R0s in {seconds:.2f} s; {SINGLE_CALLS} single calls in {old_seconds:.2f} s; {verdict}."

@@ -34,7 +34,7 @@ def run(setup: Setup, calibration: Calibration) -> Scenarios:
             periods, intervals(course.reported[solved]), intervals(course.cases[solved]), strict=True
         )
     ]
-    total_rows = []
+    total_rows: list[ScenarioTotalRow] = []
     for name, course in courses.items():
         first = runner.first_period(name)
         own, baseline = (_totals(each, solved, first, counts_people) for each in (course, courses[BASELINE]))
