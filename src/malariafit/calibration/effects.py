@@ -27,9 +27,11 @@ def drawn_effects(effects: Mapping[str, float | str], count: int, seed: int) -> 
 
 
 def require_possible_effects(effects: Mapping[str, float | str], model: Model, context: Document) -> None:
-    for name, effect in effects.items():
+    """Of those with priors. `ControlSettings.check` has the numbers."""
+    priors = {name: effect for name, effect in effects.items() if isinstance(effect, str)}
+    for name, text in priors.items():
         try:
-            low, high = parse_prior(effect, {}).value(FARTHEST) if isinstance(effect, str) else (effect, effect)
+            low, high = parse_prior(text, {}).value(FARTHEST)
             if not model.bounds(name)[0] <= low <= high <= model.bounds(name)[1]:
                 raise MalariafitError(
                     "this reaches beyond its bounds, {:g} to {:g}. Keep within them; lognormal suits a rate, and beta "

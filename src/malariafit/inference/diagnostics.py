@@ -11,6 +11,7 @@ import numpy as np
 from scipy.special import logsumexp
 
 from malariafit.arrays import Array
+from malariafit.results.fit import standard_error_of_sum
 
 NO_SPREAD = 1e-9  # in a log likelihood
 
@@ -26,7 +27,7 @@ class CrossValidation:
 
     @property
     def standard_error(self) -> float:
-        return float(np.sqrt(len(self.pointwise) * self.pointwise.var()))
+        return standard_error_of_sum(self.pointwise)
 
 
 @contextmanager

@@ -21,8 +21,3 @@ def stacking_weights(pointwise: Array) -> Array:
     found = minimize(loss, np.full(count, 1 / count), jac=True, bounds=[(0, 1)] * count, constraints=whole, tol=1e-12)
     weights = np.round(np.maximum(found.x, 0), 8)
     return weights / weights.sum()
-
-
-def standard_error(pointwise: Array) -> float:
-    """Of the sum of those values, or of their differences between two models."""
-    return float(np.sqrt(len(pointwise)) * pointwise.std())

@@ -6,8 +6,9 @@ import numpy as np
 
 from malariafit.documents import Schema
 from malariafit.errors import MalariafitError
-from malariafit.inference.stacking import stacking_weights, standard_error
+from malariafit.inference.stacking import stacking_weights
 from malariafit.results.comparison import ComparisonRow
+from malariafit.results.fit import standard_error_of_sum
 from malariafit.results.summary import Summary
 
 
@@ -43,7 +44,7 @@ def compared(title: str, summaries: Mapping[str, Summary], labels: Mapping[str, 
             analysis=name,
             elpd=summary.loo.elpd,
             elpd_diff=(pointwise[0] - own).sum(),
-            se_diff=standard_error(pointwise[0] - own),
+            se_diff=standard_error_of_sum(pointwise[0] - own),
             weight=weight,
             se=summary.loo.standard_error,
             effective_parameters=summary.loo.effective_parameters,

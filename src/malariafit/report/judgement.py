@@ -9,6 +9,7 @@ from malariafit.results.backtest import Backtests
 from malariafit.results.comparison import ComparisonRow
 from malariafit.results.control import Strategies, TradeoffRow
 from malariafit.results.fit import HIGH_PARETO_K as HIGH_PARETO_K
+from malariafit.results.fit import standard_error_of_sum
 from malariafit.results.hindcast import HindcastRow
 from malariafit.results.plans import PlanRow, Plans, WorthRow
 from malariafit.results.projections import BUSINESS_AS_USUAL, STOP, ProductEffectRow, SurveyRow
@@ -243,7 +244,7 @@ def loo_comparison(first: Summary, second: Summary) -> LooComparison:
     differences = np.subtract(first.loo.pointwise, second.loo.pointwise)
     return LooComparison(
         difference=differences.sum(),
-        standard_error=np.sqrt(len(differences)) * differences.std(),
+        standard_error=standard_error_of_sum(differences),
         doubtful=len(first.loo.doubtful) + len(second.loo.doubtful),
         converged=first.converged and second.converged,
     )

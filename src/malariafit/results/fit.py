@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import ClassVar, Self
 
-from malariafit.arrays import Values
+from malariafit.arrays import Array, Values
 from malariafit.results import files
 from malariafit.results.posterior import POSTERIOR_FILE, Posterior, read_draws_alone, write_posterior
 from malariafit.results.records import Number, OfSeries, Record, Tables
@@ -73,6 +73,11 @@ class Loo(Record):
     def doubtful(self) -> list[int]:
         """The observations whose Pareto k is high, or could not be estimated."""
         return [index for index, k in enumerate(self.pareto_k) if not k <= HIGH_PARETO_K and index not in self.exact]
+
+
+def standard_error_of_sum(pointwise: Array) -> float:
+    """Of PSIS-LOO, from its value for each observation; or of a difference between two models, from theirs."""
+    return math.sqrt(len(pointwise) * pointwise.var())
 
 
 class EstimateRow(Record):
