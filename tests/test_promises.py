@@ -6,7 +6,7 @@ import shutil
 import numpy as np
 import pandas as pd
 import pytest
-from conftest import FORMAT_1, FORMAT_1_PLAN, RELEASED_STUDY, ROOT
+from conftest import FORMAT_1, FORMAT_1_PLAN, RELEASED_STUDY, ROOT, VERSION_0_2, command
 
 import malariafit
 from malariafit.documents import Document, read_document
@@ -53,7 +53,34 @@ def test_a_folder_of_format_1_opens_whole_and_saves_as_it_was(tmp_path):
     assert np.array_equal(ours.points, theirs.points) and np.array_equal(ours.log_likelihood, theirs.log_likelihood)
 
 
-def test_a_plan_of_the_last_release_opens_whole(tmp_path):
+@pytest.mark.parametrize("folder", ["fit", "study/results/outbreak", "plan/results/country"])
+def test_a_fit_of_version_0_2_opens_whole(folder, tmp_path):
+    stored = VERSION_0_2 / folder
+    malariafit.read_fit(stored).save(tmp_path)
+    of_the_workflow_alone = {"least_squares", "r0", "prcc", "forecast", "diagnostics", "figures"}
+    for path in (path for path in stored.glob("*.json") if path.stem not in of_the_workflow_alone):
+        assert holds(json.loads((tmp_path / path.name).read_text()), json.loads(path.read_text())), path.name
+    for path in (stored / "tables").iterdir():
+        if len(before := pd.read_csv(path, dtype=str) if path.stat().st_size > 1 else []):
+            assert pd.read_csv(tmp_path / "tables" / path.name, dtype=str)[before.columns].equals(before), path.name
+    ours, theirs = (malariafit.read_posterior(each / "posterior.nc") for each in (tmp_path, stored))
+    assert np.array_equal(ours.points, theirs.points) and np.array_equal(ours.lp, theirs.lp)
+
+
+def test_the_country_of_version_0_2_opens_whole():
+    for kind, folder in ((Country, "plan/results/_country"), (Outcome, "plan/results"), (Outcome, "study/results")):
+        stored = json.loads((VERSION_0_2 / folder / kind.FILE).read_text())
+        assert holds(files.as_json(files.load(kind, VERSION_0_2 / folder)), stored)
+
+
+def test_a_study_folder_of_version_0_2_runs_again_to_the_same_answer(tmp_path):
+    study = shutil.copytree(VERSION_0_2 / "study", tmp_path / "study")
+    command("snakemake", cwd=study)
+    new, old = (malariafit.read_summary(each / "results/outbreak/summary.json") for each in (study, VERSION_0_2 / "study"))
+    assert new["r0"]["median"] == pytest.approx(old["r0"]["median"], rel=0.02)
+
+
+def test_a_plan_of_version_0_1_opens_whole(tmp_path):
     stored = FORMAT_1_PLAN / "results"
     fit = malariafit.read_fit(stored / "country")
     fit.save(tmp_path)

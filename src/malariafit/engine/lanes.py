@@ -73,7 +73,7 @@ class Lanes:
         return rough * (2.0 - self * rough)
 
     def apply(self, intrinsic: str, *others: "Lanes") -> "Lanes":
-        """One of LLVM's own functions: sqrt, fabs, exp, log, sin, cos or pow."""
+        """One of LLVM's own functions: sqrt, fabs, floor, exp, log, sin, cos or pow."""
         module, arguments = self.kernel.module, self.kernel.alike(self, *others)
         vector = arguments[0].type
         name = f"llvm.{intrinsic}.v{WIDTH}{vector.element.intrinsic_name}"

@@ -16,7 +16,6 @@ from malariafit.engine.lanes import WIDTH, Compiled, from_blocks, in_all_lanes, 
 from malariafit.engine.rosenbrock import Rosenbrock
 from malariafit.engine.system import System
 
-ABSOLUTE_FLOOR = 1e-7  # of the largest starting value: below that, errors are judged absolutely
 LOOSE = 1e-5  # a relative tolerance
 Steps = Literal["explicit", "single precision", "implicit"]
 
@@ -54,11 +53,13 @@ class Solver:
         rtol: float = 1e-6,
         keep: Sequence[int] | None = None,
         single_precision: bool = False,
+        fewest_steps: int = 1,
     ) -> Solution:
         """States at increasing `times`, from `start` (batch, state) and `parameters` (batch, parameter).
 
         `inputs` (batch, input, time) are interpolated linearly. `keep` chooses the states to return. With
         `single_precision`, explicit steps take their rates so: the caller must check that the system can bear it.
+        No step is longer than the whole span over `fewest_steps`.
         """
         batch, system = len(start), self.system
         inputs = np.empty((batch, 0, times.size)) if inputs is None else inputs
@@ -66,9 +67,10 @@ class Solver:
         if (start.shape, parameters.shape, inputs.shape) != expected or not times.size:
             raise ValueError(f"expected shapes {expected}, not {start.shape, parameters.shape, inputs.shape}")
         kept = tuple(range(start.shape[1]) if keep is None else (index % start.shape[1] for index in keep))
-        atol = rtol * ABSOLUTE_FLOOR * np.abs(start).max(axis=1) + 1e-300
+        atol = _absolute_tolerance(start, rtol)
         members = start, parameters, inputs.transpose(0, 2, 1), atol
-        states, solved = self._run(members, times, rtol, kept, "single precision" if single_precision else "explicit")
+        steps: Steps = "single precision" if single_precision else "explicit"
+        states, solved = self._run(members, times, rtol, kept, steps, fewest_steps)
         if solved.all():
             return Solution(states, 0, 0)
 
@@ -77,26 +79,26 @@ class Solver:
         stiff = np.flatnonzero(~solved & finite)
         if stiff.size:
             stiff_members = [part[stiff] for part in members]
-            states[stiff], solved = self._run(stiff_members, times, rtol, kept, "implicit")
+            states[stiff], solved = self._run(stiff_members, times, rtol, kept, "implicit", fewest_steps)
             for b in stiff[~solved]:
-                states[b] = self._lsoda(start[b], parameters[b], times, inputs[b], rtol, atol[b])[:, kept]
+                found = self._lsoda(start[b], parameters[b], times, inputs[b], rtol, atol[b], fewest_steps)
+                states[b] = found[:, kept]
         return Solution(states, stiff.size, int(np.isnan(states[:, -1, 0]).sum()))
 
     def solve_implicitly(self, start: Array, parameters: Array, times: Array, rtol: float) -> Array:
         """For spans so long that every member is stiff. The system has no inputs. NaN where it fails."""
-        atol = rtol * ABSOLUTE_FLOOR * np.abs(start).max(axis=1) + 1e-300
-        members = start, parameters, np.empty((len(start), times.size, 0)), atol
+        members = start, parameters, np.empty((len(start), times.size, 0)), _absolute_tolerance(start, rtol)
         states, solved = self._run(members, times, rtol, tuple(range(start.shape[1])), "implicit")
         return np.where(solved[:, None, None], states, np.nan)
 
     def _run(
-        self, members: Sequence[Array], times: Array, rtol: float, kept: tuple[int, ...], steps: Steps
+        self, members: Sequence[Array], times: Array, rtol: float, kept: tuple[int, ...], steps: Steps, fewest: int = 1
     ) -> tuple[Array, Array]:
         """The states from one kernel, and which members reached the end."""
         batch = len(members[0])
         blocks = -(-batch // WIDTH)
         out, steps_left = np.empty((blocks, times.size, len(kept), WIDTH)), np.empty(blocks * WIDTH)
-        settings = np.array([rtol, _step_budget(times.size, rtol, steps)])
+        settings = np.array([rtol, _step_budget(times.size, rtol, steps) + fewest, 1 / fewest])
         arrays = [*map(to_blocks, members), in_all_lanes(times), in_all_lanes(settings), out, steps_left]
         self.kernel(kept, steps)(arrays, [blocks, times.size])
         return from_blocks(out, batch), steps_left[:batch] > 0
@@ -106,7 +108,9 @@ class Solver:
         s = self.system
         return sp.lambdify([s.time, s.states, s.parameters, s.inputs], list(s.rates), "numpy", cse=True, dummify=True)
 
-    def _lsoda(self, start: Array, parameters: Array, times: Array, inputs: Array, rtol: float, atol: float) -> Array:
+    def _lsoda(
+        self, start: Array, parameters: Array, times: Array, inputs: Array, rtol: float, atol: float, fewest_steps: int
+    ) -> Array:
         from scipy.integrate import odeint
 
         def rates(y: Array, t: float) -> list[float]:
@@ -121,12 +125,18 @@ class Solver:
                 rtol=rtol / 10,
                 atol=atol / 10,
                 tcrit=times if len(inputs) else None,
-                mxstep=5000,
+                hmax=(times[-1] - times[0]) / fewest_steps,
+                mxstep=5000 + fewest_steps,
                 full_output=True,
             )
         if report["message"] == "Integration successful." and np.isfinite(states).all():
             return states
         return np.full((times.size, start.size), np.nan)
+
+
+def _absolute_tolerance(start: Array, rtol: float) -> Array:
+    largest = np.abs(start).max(axis=1)
+    return rtol * stepping.ABSOLUTE_FLOOR * np.where(largest == 0, 1.0, largest)
 
 
 def _step_budget(times: int, rtol: float, steps: Steps) -> int:

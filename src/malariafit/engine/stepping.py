@@ -3,18 +3,23 @@
 Each lane has its own step size and error test, so a result does not depend on its neighbours in the batch.
 """
 
+import operator
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import Protocol
 
 import sympy as sp
 
 from malariafit.engine.lanes import Compiled, Kernel, Lanes
+from malariafit.engine.stops import Stops
 from malariafit.engine.system import Program, System, hoisted, weighted_sum
 
 TIME, STEP, STEPS_LEFT = range(3)
 SAFETY, LEAST_FACTOR, MOST_FACTOR = 0.9, 0.2, 5.0  # on the next step's size
 FIRST_STEP, SMALLEST_STEP = 1e-3, 1e-13  # as shares of the whole span
+ABSOLUTE_FLOOR = 1e-7  # of the largest starting value: below that, errors are judged absolutely
+DEEPEST, DEEPEST_SINGLE = 1e-100, 1e-12  # how far below that floor regrowing states are followed, in each precision
 
 
 @dataclass(frozen=True)
@@ -60,8 +65,9 @@ def build(system: System, keep: Sequence[int], method: Method) -> Compiled:
     constants, rewritten = hoisted(system, [*system.rates, *method.extras])
     programs = Program(rewritten[:size], method.quick), Program(rewritten[size:])
     state, slope, clock = kernel.scratch(size), kernel.scratch(size), kernel.scratch(3)
-    rtol, budget = settings.read(2)
-    span = times[count - 1] - times[0]
+    rtol, budget, longest_share = settings.read(3)
+    span, stops = times[count - 1] - times[0], Stops(system)
+    longest, deepest = span * longest_share, DEEPEST_SINGLE if method.single_precision else DEEPEST
 
     def rounded(numbers: list[Lanes]) -> list[Lanes]:
         return [number.single() for number in numbers] if method.single_precision else numbers
@@ -70,6 +76,7 @@ def build(system: System, keep: Sequence[int], method: Method) -> Compiled:
         given = parameters.part(block, len(system.parameters)).read(len(system.parameters))
         by_name = dict(zip(system.parameters, given, strict=True))
         values = rounded(Program(list(constants.values())).emit(kernel, by_name))
+        stop_values = Program(stops.expressions).emit(kernel, by_name)
         table, output, atol = inputs.part(block, count * tables), outputs.part(block, count * len(keep)), atols[block]
 
         def run(program: Program, t: Lanes, y: list[Lanes], forcing: list[Lanes]) -> list[Lanes]:
@@ -92,11 +99,13 @@ def build(system: System, keep: Sequence[int], method: Method) -> Compiled:
 
             with kernel.while_any(lambda: (clock[TIME] < end) & (clock[STEPS_LEFT] > 0.0)):
                 t, wanted, left = clock.read(3)
-                active, last = (t < end) & (left > 0.0), wanted * 1.05 >= end - t
-                h = last.choose(end - t, wanted)
+                wanted, stop = _smaller(wanted, longest), stops.next_after(t, end, stop_values)
+                active, last = (t < end) & (left > 0.0), wanted * 1.05 >= stop - t
+                h = last.choose(stop - t, wanted)
                 before = Attempt(t, h, state.read(size), rounded(slope.read(size)), rises, evaluate)
                 after = method.step(before)
-                error = _mean_square_error(after, atol, rtol)
+                floors = _absolute_tolerances(before.state, system.regrowing, atol, rtol, deepest)
+                error = _mean_square_error(after, floors, rtol)
                 # 0 * z is NaN for an infinite z, which would otherwise pass the error test.
                 accept = active & (error + after.state[0] * 0.0 <= 1.0)
                 state.write([accept.choose(new, old) for new, old in zip(after.state, before.state, strict=True)])
@@ -105,7 +114,7 @@ def build(system: System, keep: Sequence[int], method: Method) -> Compiled:
                 factor = _step_factor(error)
                 cut_short = last & (factor >= 1.0) & (h * factor < wanted)
                 stalled = ~accept & (h * factor < span * SMALLEST_STEP)
-                clock[TIME] = accept.choose(last.choose(end, t + h), t)
+                clock[TIME] = accept.choose(last.choose(stop, t + h), t)
                 clock[STEP] = (active & ~cut_short).choose(h * factor, wanted)
                 clock[STEPS_LEFT] = active.choose(stalled.choose(0.0, left - 1.0), left)
 
@@ -114,8 +123,24 @@ def build(system: System, keep: Sequence[int], method: Method) -> Compiled:
     return kernel.compile()
 
 
-def _mean_square_error(step: Step, atol: Lanes, rtol: Lanes) -> Lanes:
-    scaled = [error / (atol + rtol * value.apply("fabs")) for error, value in zip(step.errors, step.state, strict=True)]
+def _smaller(first: Lanes, second: Lanes) -> Lanes:
+    return (first < second).choose(first, second)
+
+
+def _absolute_tolerances(
+    state: list[Lanes], regrowing: Sequence[int], atol: Lanes, rtol: Lanes, deepest: float
+) -> list[Lanes]:
+    """That of the regrowing states falls with their sum, because the depth of a trough sets the time of the next wave."""
+    if not regrowing:
+        return [atol] * len(state)
+    total = reduce(operator.add, (state[index].apply("fabs") for index in regrowing))
+    lowered = (total > 0.0).choose(_smaller(atol, total * rtol * ABSOLUTE_FLOOR + atol * deepest), atol)
+    return [lowered if index in regrowing else atol for index in range(len(state))]
+
+
+def _mean_square_error(step: Step, atols: list[Lanes], rtol: Lanes) -> Lanes:
+    sizes = [atol + rtol * value.apply("fabs") for atol, value in zip(atols, step.state, strict=True)]
+    scaled = [error / size for error, size in zip(step.errors, sizes, strict=True)]
     return weighted_sum([1 / len(scaled)] * len(scaled), [each * each for each in scaled]).double()
 
 

@@ -21,6 +21,7 @@ class System:
     parameters: tuple[sp.Symbol, ...]
     inputs: tuple[sp.Symbol, ...] = ()
     controls: tuple[sp.Symbol, ...] = ()
+    regrowing: tuple[int, ...] = ()  # states that can grow back from almost nothing, so no size of them is negligible
 
 
 def hoisted(system: System, expressions: Sequence[sp.Expr]) -> tuple[dict[sp.Symbol, sp.Expr], list[sp.Expr]]:
