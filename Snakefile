@@ -54,7 +54,7 @@ onstart:
 
 
 onsuccess:
-    STUDY.finish()
+    or_stop(STUDY.conclude)
 
 
 onerror:

@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 from conftest import PAPERS, REFERENCE, SIS
+from malariafit.dynamics.spectra import next_generation_radius
 from scipy.integrate import solve_ivp
 from test_engine import scattered
 
 import malariafit
 from malariafit.dynamics.equilibria import slopes
 from malariafit.dynamics.reproduction import Cycle, effective_r, mean_r0, r0, r0_formula, resting_values
-from malariafit.dynamics.spectra import next_generation_radius
 from malariafit.models.model import evaluator, selected, stacked
 
 FIGURE_2 = {"sigma": 14, "beta2": 0.38, "Lam1": 6e5, "Lam2": 115630, "d1": 0.01, "d2": 0.008, "nu": 3, "rho": 0.075}

@@ -5,7 +5,7 @@ from conftest import PAPERS
 from scipy.integrate import solve_ivp
 
 from malariafit import load_model
-from malariafit.dynamics.simulation import solve
+from malariafit.dynamics.simulation import Accuracy, solve
 from malariafit.dynamics.values import values_with
 from malariafit.engine.adjoint import Adjoint
 from malariafit.engine.solver import Solver
@@ -35,7 +35,7 @@ def by_scipy(model, values, times):
 def test_the_engine_agrees_with_scipy_and_keeps_compartments_positive(name):
     model = load_model(name)
     values, times = scattered(model, 19), np.linspace(0, model.file.objective.horizon, 13)
-    ours = solve(model, values, times, rtol=1e-8).states[:, :, :-1]
+    ours = solve(model, values, times, accuracy=Accuracy(1e-8)).states[:, :, :-1]
     assert ours.min() > -1e-9 * ours.max()
     for member in (0, 9, 18):
         assert ours[member] == pytest.approx(by_scipy(model, selected(values, [member]), times), rel=1e-5, abs=1e-5)
@@ -67,7 +67,7 @@ def test_rough_rates_are_as_good_as_the_tolerance_of_a_fit():
     model, times = load_model("programme"), np.linspace(0, 5, 121)
     values = model.values({"eir0": [0.05, 5, 300], "imported": [0.5, 0.01, 0], "abundance": [0.3, 2, 0.5]})
     single_precision, exact = (
-        solve(model, values, times, rtol=3e-4, single_precision=each).states for each in (True, False)
+        solve(model, values, times, accuracy=Accuracy(3e-4), single_precision=each).states for each in (True, False)
     )
     assert not np.array_equal(single_precision, exact) and single_precision == pytest.approx(exact, rel=1e-5)
     for member in range(3):

@@ -76,7 +76,9 @@ def test_the_country_of_version_0_2_opens_whole():
 def test_a_study_folder_of_version_0_2_runs_again_to_the_same_answer(tmp_path):
     study = shutil.copytree(VERSION_0_2 / "study", tmp_path / "study")
     command("snakemake", cwd=study)
-    new, old = (malariafit.read_summary(each / "results/outbreak/summary.json") for each in (study, VERSION_0_2 / "study"))
+    new, old = (
+        malariafit.read_summary(each / "results/outbreak/summary.json") for each in (study, VERSION_0_2 / "study")
+    )
     assert new["r0"]["median"] == pytest.approx(old["r0"]["median"], rel=0.02)
 
 

@@ -69,7 +69,7 @@ def test_every_concern_has_its_sentence():
         baseline="drift", periods=24, skipped=[], crps=2, baseline_crps=1, covered_90=0.5, tables=BacktestTables()
     )
     control = changed(FINDINGS.control, failed=3)
-    findings = replace(FINDINGS, summary=summary, backtest=backtest, control=control, control_failure="no reason")
+    findings = replace(FINDINGS, summary=summary, backtest=backtest, control=control, failures=("a part: no reason",))
     said = " ".join(each.text for each in wording.warnings(findings))
     assert len(judgement.concerns(findings)) == 10
     for words in (

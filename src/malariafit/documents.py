@@ -1,5 +1,6 @@
 """YAML files checked against a schema, with mistakes reported by line."""
 
+import re
 import types
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -13,6 +14,7 @@ from malariafit.errors import MalariafitError, SettingError, nearest
 
 Keys = tuple[str, ...]
 MOST_NODES = 100_000
+MISREAD = re.compile(r"[-+]?0[0-9_]+|.*:.*|yes|no|on|off", re.IGNORECASE)
 REPEATABLE = {"budgets": "scenario", "prices": "price"}  # keys whose option gives one entry at a time
 
 
@@ -70,6 +72,16 @@ def option_for(key: str) -> str:
     return "--" + REPEATABLE.get(key, key).replace("_", "-")
 
 
+class _Loader(yaml.SafeLoader):
+    """YAML 1.1 reads 010 as 8, 1:30 as 90, and NO as false. Here those stay text, and so do dates, for the schema."""
+
+    def construct_object(self, node: yaml.Node, deep: bool = False) -> Any:
+        is_typed = isinstance(node, yaml.ScalarNode) and node.tag.endswith((":int", ":float", ":bool"))
+        if node.tag.endswith(":timestamp") or (is_typed and MISREAD.fullmatch(node.value)):
+            return node.value
+        return super().construct_object(node, deep)
+
+
 def read_document(path: Path) -> Document:
     try:
         text = path.read_text(encoding="utf-8-sig")
@@ -80,7 +92,7 @@ def read_document(path: Path) -> Document:
     places: dict[Keys, str] = {}
     try:
         _locate(yaml.compose(text, yaml.SafeLoader), (), str(path), places)
-        return Document(str(path), yaml.safe_load(text), places)
+        return Document(str(path), yaml.load(text, _Loader), places)
     except MalariafitError:
         raise
     except (yaml.YAMLError, RecursionError, ValueError) as error:
@@ -90,6 +102,24 @@ def read_document(path: Path) -> Document:
             f"{place}: not valid YAML ({getattr(error, 'problem', None) or error}). "
             "Check the indentation and brackets, and quote text that holds a colon or a comma."
         ) from None
+
+
+def as_written(given: Any, path: Path) -> Any:
+    """Settings that another YAML reader took from that file, with what it misread put right. Later changes stay."""
+
+    def mended(given: Any, theirs: Any, ours: Any) -> Any:
+        if given == theirs:
+            return ours
+        if not all(isinstance(each, Mapping) for each in (given, theirs, ours)) or len(theirs) != len(ours):
+            return given
+        names = dict(zip(theirs, ours, strict=True))
+        return {
+            names.get(key, key): mended(own, theirs[key], ours[names[key]]) if key in names else own
+            for key, own in given.items()
+        }
+
+    ours = read_document(path).data
+    return mended(given, yaml.safe_load(path.read_text(encoding="utf-8-sig")), ours)
 
 
 def merged(base: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:
@@ -118,10 +148,19 @@ def _locate(node: yaml.Node | None, path: Keys, name: str, places: dict[Keys, st
         _locate(value, (*path, key), name, places)
 
 
+def _is_a_record(kind: Any) -> bool:
+    return isinstance(kind, type) and issubclass(kind, BaseModel)
+
+
 def _keys_at(kind: Any, keys: Sequence[object]) -> list[str]:
     """The keys that the schema allows under a path."""
-    while get_origin(kind) in (Union, types.UnionType, Annotated):
-        kind = get_args(kind)[0]
+    if get_origin(kind) is Annotated:
+        return _keys_at(get_args(kind)[0], keys)
+    if get_origin(kind) in (Union, types.UnionType):
+        members = [each for each in get_args(kind) if each is not type(None)]
+        if len(members) == 1:
+            return _keys_at(members[0], keys)
+        return _keys_at(next(each for each in members if _is_a_record(each)), keys[1:])  # pydantic names the member
     if get_origin(kind) in (dict, list):
         return _keys_at(get_args(kind)[-1], keys[1:])
     fields = {entry.alias or name: entry.annotation for name, entry in kind.model_fields.items()}

@@ -22,7 +22,7 @@ from malariafit.ingest.names import analysis_name
 from malariafit.ingest.places import Place, places_in
 from malariafit.pipeline import recovery
 from malariafit.pipeline.comparison import compared
-from malariafit.pipeline.stages import record_of, run_in_memory
+from malariafit.pipeline.stages import STAGES, record_of, run_in_memory
 from malariafit.report import numbers, wording
 from malariafit.results import files
 from malariafit.results.fit import Calibration
@@ -32,12 +32,11 @@ from malariafit.results.records import Failure, Interval
 from malariafit.results.study import OPTIONAL, Findings
 from malariafit.results.summary import Summary
 from malariafit.results.tables import table_text
-from malariafit.surveillance.files.frames import sheet_of
 from malariafit.surveillance.files.sheet import Sheet
 from malariafit.surveillance.options import ReadingOptions
 from malariafit.surveillance.place_names import KnownPlaces, PlaceNames
 from malariafit.surveillance.quality.population import with_population
-from malariafit.surveillance.reader import read_counts
+from malariafit.surveillance.reader import read_counts, readable
 from malariafit.surveillance.series import Series
 
 if TYPE_CHECKING:
@@ -178,7 +177,9 @@ def fit(data: Any, *, seed: int = 1, preview: bool = False, **keys: Any) -> Fit:
         outputs = run_in_memory(place.setup.model_copy(update=asked))
     calibration = outputs["mcmc"]
     assert isinstance(calibration, Calibration)
-    findings = Findings.of(each if isinstance(each, Failure) else record_of(each) for each in outputs.values())
+    findings = Findings.of(
+        {STAGES[name].record: each if isinstance(each, Failure) else record_of(each) for name, each in outputs.items()}
+    )
     fitted = Fit(findings, calibration.posterior, place.setup.series.warnings)
     for text in fitted.warnings:
         warnings.warn(text, stacklevel=2)
@@ -220,7 +221,7 @@ def place_for(data: Any, run: Mapping[str, object], keys: Mapping[str, Any]) -> 
         places = quoted(series.location for series in found)
         raise MalariafitError(f"fit takes one series, not {len(found)} ({places}). Choose a place with `location=`.")
     name = Path(sources[0]).stem if isinstance(sources[0], str | os.PathLike) else found[0].location or "series"
-    sheets[GIVEN] = [_readable(source) for source in sources if analysis.series and not isinstance(source, Series)]
+    sheets[GIVEN] = [readable(source) for source in sources if analysis.series and not isinstance(source, Series)]
     return places_in(analysis_name(name), analysis, found, config, context, sheets, known)[0]
 
 
@@ -231,12 +232,8 @@ def _further_series(keys: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, 
     series, sheets = dict(keys["series"]), {}
     for name, own in series.items():
         if isinstance(own, Mapping) and isinstance(own.get("data"), os.PathLike | pd.DataFrame):
-            series[name], sheets[f"{GIVEN} {name}"] = {**own, "data": f"{GIVEN} {name}"}, [_readable(own["data"])]
+            series[name], sheets[f"{GIVEN} {name}"] = {**own, "data": f"{GIVEN} {name}"}, [readable(own["data"])]
     return {"series": series}, sheets
-
-
-def _readable(source: Any) -> Path | Sheet:
-    return Path(source) if isinstance(source, str | os.PathLike) else sheet_of(source)
 
 
 def _series_in(sources: list[Any], analysis: Analysis) -> tuple[list[Series], KnownPlaces | None]:
@@ -245,7 +242,7 @@ def _series_in(sources: list[Any], analysis: Analysis) -> tuple[list[Series], Kn
     if not all(isinstance(source, str | os.PathLike | pd.DataFrame | pd.Series) for source in sources):
         kind = type(sources[0]).__name__
         raise MalariafitError(f"fit cannot read a {kind}. Give a path, a pandas table or a series from read_series.")
-    reading = read_counts(list(map(_readable, sources)), analysis)
+    reading = read_counts(list(map(readable, sources)), analysis)
     return reading.series, reading.places
 
 

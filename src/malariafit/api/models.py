@@ -1,6 +1,6 @@
 """The public functions: plain arguments in, plain results out. docs/python.md describes them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,15 +11,18 @@ from numpy.typing import ArrayLike
 from malariafit.arrays import Array, Values
 from malariafit.control import economics
 from malariafit.control.problem import control_problem
+from malariafit.control.search import SEARCH_PIECES, StrategyOptima
 from malariafit.control.settings import strategies
-from malariafit.control.sweep import optimise_finely, uncontrolled
+from malariafit.control.sweep import uncontrolled
 from malariafit.dynamics import bifurcation as branches
 from malariafit.dynamics import equilibria as rest
-from malariafit.dynamics import reproduction
-from malariafit.dynamics.simulation import trajectory
+from malariafit.dynamics.forcing import period_of
+from malariafit.dynamics.formulas import r0_formula
+from malariafit.dynamics.reproduction import ReproductionNumbers, has_died_out
+from malariafit.dynamics.trajectories import trajectory
 from malariafit.errors import MalariafitError
 from malariafit.models import loading
-from malariafit.models.model import Model, evaluator
+from malariafit.models.model import Model
 from malariafit.results.files import read_json
 
 ModelLike = Model | str | Path
@@ -32,6 +35,7 @@ class Reproduction:
 
     r0: Any  # the spectral radius; periodic under periodic forcing
     r0_squared: Any
+    type_reproduction_number: Any  # the infections in people that one leads to, by every route
     formula: str | None  # at mean forcing
     others: dict[str, Any]  # such as r0_mean_forcing
     note: str
@@ -78,22 +82,36 @@ def r0(model: ModelLike, values: Mapping[str, ArrayLike] | None = None) -> Repro
     def shaped(numbers: Array) -> Any:
         return numbers.reshape(shape) if shape else float(numbers[0])
 
-    number = shaped(reproduction.r0(model, filled, at=own))
-    if not np.isfinite(number).any():
-        raise MalariafitError(
-            f"model {model.name} has no finite R0 at these values. Check for a rate or a population of zero."
-        )
-    others = {name: shaped(reproduction.r0(model, filled, at=at)) for name, at in stated.also.items()}
+    found = ReproductionNumbers(model, filled, at=own)
+    if not np.isfinite(found.r0).any():
+        raise MalariafitError(found.fault)
+    others = {name: shaped(ReproductionNumbers(model, filled, at=at).r0) for name, at in stated.also.items()}
+    if period_of(model, filled):
+        others["r0_mean_forcing"] = shaped(found.at_mean_forcing.r0)
     places = [f"{name} = {'the values given' if np.ptp(columns[name]) else float(columns[name][0])}" for name in own]
-    note = f"R0 is taken at {', '.join(places)}." if own else stated.note
-    if stated.period:
-        others["r0_mean_forcing"] = shaped(reproduction.mean_r0(model, filled, own))
-        note += " r0 is the periodic R0; the formula gives r0_mean_forcing."
+    notes = [f"R0 is taken at {', '.join(places)}." if own else stated.note, *_notes_on(model, filled, found)]
+    formula = None if own else r0_formula(model, filled)
+    return Reproduction(
+        r0=shaped(found.r0),
+        r0_squared=shaped(found.r0**2),
+        type_reproduction_number=shaped(found.type_reproduction_number),
+        formula=None if formula is None else str(formula).replace("**", "^"),
+        others=others,
+        note=" ".join(notes).strip(),
+    )
+
+
+def _notes_on(model: Model, values: Values, found: ReproductionNumbers) -> Iterator[str]:
+    """Which of the definitions of R0 this one follows."""
+    if period := period_of(model, values):
+        yield f"r0 is the periodic R0, over {period:g} {model.file.time_unit}s; the formula gives r0_mean_forcing."
     elif model.has_time:
-        note += (
-            " The rates change with t, and R0 is taken at t = 0. If they repeat, state `reproduction: {period: ...}`."
-        )
-    return Reproduction(number, number**2, None if own else _formula(model, filled), others, note.strip())
+        yield "The rates change with t, and R0 is taken at t = 0. If they repeat, state `reproduction: {period: ...}`."
+    gone = has_died_out(model, found.at_mean_forcing.rest.values).all(axis=0)
+    if gone.any() and not found.r0.any():
+        yield f"The population of {model.file.infected[gone.argmax()]} dies out, even with nobody infected."
+    if found.at_mean_forcing.rest.kept_at_size:
+        yield "The number of people never comes to rest, so R0 is for as many as there are at the start."
 
 
 def _broadcast(values: Mapping[str, ArrayLike]) -> tuple[tuple[int, ...], Values]:
@@ -106,15 +124,6 @@ def _broadcast(values: Mapping[str, ArrayLike]) -> tuple[tuple[int, ...], Values
     if arrays and not arrays[0].size:
         raise MalariafitError("an array of values is empty. Give at least one.")
     return arrays[0].shape if arrays else (), dict(zip(values, map(np.ravel, arrays), strict=True))
-
-
-def _formula(model: Model, values: Values) -> str | None:
-    """It is that of the general disease-free state, and so is left out where these values do not reach that."""
-    formula = reproduction.r0_formula(model, controls=any(values[name].any() for name in model.controls))
-    if formula is None:
-        return None
-    agrees = np.allclose(evaluator([formula])(values)[:, 0], reproduction.mean_r0(model, values), equal_nan=True)
-    return str(formula).replace("**", "^") if agrees else None
 
 
 def simulate(
@@ -142,11 +151,20 @@ def optimal_control(
     model: ModelLike, values: Changes = None, use: Sequence[str] | None = None, horizon: float | None = None
 ) -> OptimalControl:
     """The optimum with the controls in `use`, or all of them. The others stay at zero."""
+    optima = _optima(model, values, horizon)
+    return _optimal_control(optima, optima.problem.model.controls if use is None else use)
+
+
+def _optima(model: ModelLike, values: Changes, horizon: float | None) -> StrategyOptima:
     model, filled = prepared(model, values)
     if fixed := [name for name in model.controls if filled[name][0]]:
         raise MalariafitError(f"{fixed[0]} is a control, which is optimised, not set. Choose controls with --use.")
-    problem = control_problem(model, filled, horizon).using(model.controls if use is None else use)
-    nothing, best = uncontrolled(problem, 200), optimise_finely(problem)
+    return StrategyOptima(control_problem(model, filled, horizon).resolving_pulses())
+
+
+def _optimal_control(optima: StrategyOptima, use: Sequence[str]) -> OptimalControl:
+    problem = optima.problem.using(use)
+    nothing, best = uncontrolled(problem, SEARCH_PIECES), optima.of(use)
     outcome = best.outcome
     return OptimalControl(
         J=float(outcome.J[0]),
@@ -155,7 +173,7 @@ def optimal_control(
         cases_averted=float(nothing.outcome.cases[0] - outcome.cases[0]),
         converged=bool(best.converged[0]),
         times=np.linspace(0, problem.horizon, outcome.controls.shape[1], endpoint=False),
-        controls=dict(zip(model.controls, outcome.controls[0].T, strict=True)),
+        controls=dict(zip(problem.model.controls, outcome.controls[0].T, strict=True)),
     )
 
 
@@ -163,9 +181,7 @@ def compare_strategies(
     model: ModelLike, values: Changes = None, horizon: float | None = None
 ) -> dict[str, tuple[OptimalControl, economics.Standing]]:
     """Every combination of the controls, with its ACER, ICER and standing by cases averted."""
-    model = prepared(model, values)[0]
-    found = {
-        name: optimal_control(model, values, use, horizon) for name, use in (strategies(model) or {"": ()}).items()
-    }
+    optima = _optima(model, values, horizon)
+    found = {name: _optimal_control(optima, use) for name, use in strategies(optima.problem.model).items()}
     effects, costs = np.array([(each.cases_averted, each.cost) for each in found.values()]).T
-    return dict(zip(found, zip(found.values(), economics.frontier(effects, costs), strict=True), strict=True))
+    return dict(zip(found, zip(found.values(), economics.standings(effects, costs), strict=True), strict=True))

@@ -28,9 +28,10 @@ def _ranges(response: Response, stated: Ranges | None) -> Ranges:
 def sensitivity_indices(model: ModelLike, values: Changes = None, output: str = R0) -> dict[str, float]:
     """(dy/dp)(p/y): of R0 at mean forcing, or of an output or a compartment at the endemic state."""
     response = _response(model, values, output)
-    if output != R0 and response(response.values)[0] == 0:
+    if response.everywhere(response.values)[0] == 0:
         raise MalariafitError(
-            f"{output} settles at 0, so it has no relative sensitivity. Set values at which infection persists."
+            f"{output} {'is' if output == R0 else 'settles at'} 0, so it has no relative sensitivity. Set values at "
+            "which infection persists."
         )
     return local_indices(response)
 
@@ -46,7 +47,7 @@ def prcc(
     """Over a Latin hypercube of `ranges`; without them, of every parameter from 0.8 to 1.25 of its value."""
     response = _response(model, values, output)
     cube = latin_hypercube(_ranges(response, ranges), samples, np.random.default_rng(seed))
-    return ranks.prcc(cube, response(cube) if output == R0 else response.everywhere(cube))
+    return ranks.prcc(cube, response.everywhere(cube))
 
 
 def sobol(

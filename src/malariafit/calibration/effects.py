@@ -1,15 +1,14 @@
 """The controls' effects, draw by draw. The counts say nothing of them, so they come from their priors."""
 
 from collections.abc import Mapping
-from functools import partial
 
 import numpy as np
 
-from malariafit.arrays import Array, Values
+from malariafit.arrays import Values
 from malariafit.calibration.priors import parse_prior
 from malariafit.calibration.process import Process
 from malariafit.documents import Document
-from malariafit.dynamics.steps import Step
+from malariafit.dynamics.steps import with_changes
 from malariafit.errors import MalariafitError
 from malariafit.models.model import Model
 
@@ -43,11 +42,4 @@ def require_possible_effects(effects: Mapping[str, float | str], model: Model, c
 
 def with_effects(process: Process, values: Values, effects: Values) -> Values:
     """The parameters that are derived from an effect follow it."""
-    for name, draws in effects.items():
-        followers = tuple(process.model.following([name], {*process.settings.priors, *effects}))
-        values = Step(0.0, name, partial(_constant, draws), followers).taken(process.model, values)
-    return values
-
-
-def _constant(draws: Array, _: Values) -> Array:
-    return draws
+    return with_changes(process.model, values, effects, process.settings.priors)

@@ -10,6 +10,8 @@ from malariafit.inference.target import unscaled
 IDENTIFIED, PARTLY_IDENTIFIED = 0.75, 0.25  # shares of the prior's variance that the data removed
 MOVED = 0.75  # standard deviations of the prior
 PROFILE_POINTS = 11
+FLAT = 0.25  # a change in deviance
+PRIOR_DOMINATED, IN_COMBINATION = "just the prior", "only in combination"
 PIN = 30.0  # the weight that holds the profiled parameter's z-score
 
 
@@ -21,7 +23,13 @@ def posterior_contraction(prior_z_scores: Array, posterior_z_scores: Array) -> t
         return contraction, "learned from the data"
     if contraction >= PARTLY_IDENTIFIED or moved >= MOVED:
         return contraction, "partly learned"
-    return contraction, "just the prior"
+    return contraction, PRIOR_DOMINATED
+
+
+def is_flat(profile: tuple[Array, Array], draws: Array) -> bool:
+    """Over the posterior's 95% interval, at whose ends the profile of an identified parameter has risen by 3.84."""
+    values, rises = (each[profile[0].argsort()] for each in profile)
+    return bool(np.ptp(np.interp(np.quantile(draws, np.linspace(0.025, 0.975, 20)), values, rises)) < FLAT)
 
 
 def profiles(problem: Problem, names: list[str], best: Array, draws: Array) -> dict[str, tuple[Array, Array]]:

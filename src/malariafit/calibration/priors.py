@@ -50,6 +50,11 @@ class Prior:
         return f"{self.family}({self.a:.4g}, {self.b:.4g})"
 
     @property
+    def in_full(self) -> str:
+        """As text that parses to this very prior."""
+        return f"{self.family}({self.a!r}, {self.b!r})"
+
+    @property
     def flat(self) -> bool:
         return FAMILIES[self.family][1]
 

@@ -21,7 +21,7 @@ from malariafit.calibration.preconditions import (
     require_a_year_for_a_season,
     require_enough_people,
 )
-from malariafit.calibration.priors import Prior, parse_prior
+from malariafit.calibration.priors import Prior, drawn_from, parse_prior
 from malariafit.calibration.process import Process
 from malariafit.calibration.settings import Change, FitSettings
 from malariafit.calibration.unknowns import own_quantities, series_quantities, unknowns
@@ -61,6 +61,12 @@ class Evaluation:
         return self.predicted[Counts.name]
 
 
+def _excess(values: Array, low: float, high: float) -> Array:
+    """Beyond those bounds, in units of the larger that is finite."""
+    unit = max((abs(end) for end in (low, high) if np.isfinite(end)), default=0.0) or 1.0
+    return (np.maximum(values - high, 0) + np.maximum(low - values, 0)) / unit
+
+
 class Problem:
     """A target for `inference`."""
 
@@ -97,7 +103,6 @@ class Problem:
         # A higher knot changes little where the susceptible run short, and a lower one where imports make the cases.
         self.may_skew = np.isin(self.names, self.forcing.trend_names)
         self._not_reporting = np.array([name != "reporting" for name in self.names])
-        self._bounded = [name for name in self.priors if self._prior_passes_bound(name)]
 
         shares = dict.fromkeys(["reporting", *(reporting_name(each, settings.set) for each in further)])
         self.changeable = Changeable(
@@ -108,7 +113,7 @@ class Problem:
         self.further = [
             Further(each, self.model, reporting_name(each, settings.set), changes) for each in self.process.further
         ]
-        self.terms = self._terms()
+        self.terms, self.bounds = self._terms(), self._bounds_in_reach(model)
 
     def _of_the_noise(self, noise_scales: list[str]) -> list[str]:
         """What is fitted of those, and of the amounts by which they alone change."""
@@ -125,8 +130,46 @@ class Problem:
             terms.append(Surveys(self.programme.surveys, self.process.days, self.process.past_times))
         return terms
 
-    def _prior_passes_bound(self, name: str) -> bool:
-        return name in self.model.parameters and 0 < self.model.bounds(name)[1] < self.priors[name].support[1]
+    def _bounds_in_reach(self, stated: Model) -> dict[str, tuple[float, float]]:
+        """The model file's bounds on each parameter that a draw could take beyond them: by its prior, or by others."""
+        found = {}
+        for name in stated.parameters:
+            low, high = stated.bounds(name)
+            if name in self.priors:
+                least, most = self.priors[name].support
+            else:
+                value = self.model.parameters[name]
+                least, most = (float(value), float(value)) if value.is_number else (-np.inf, np.inf)
+            if least < low or most > high:
+                found[name] = low, high
+        return found
+
+    def beyond_bounds(self, values: Values) -> Values:
+        """By how much each of the model's values passes its bounds, at the start or after any dated change."""
+        excess = {name: _excess(values[name], *ends) for name, ends in self.bounds.items()}
+        for step in self.process.steps:
+            values = step.taken(self.model, values)
+            for name in (step.parameter, *step.followers):
+                ends = self.bounds.get(name) or self.model.bounds(name)
+                excess[name] = excess.get(name, 0.0) + _excess(values[name], *ends)
+        return excess
+
+    def at_accuracy(self, level: int) -> Self:
+        """With its equations solved to that one of `ACCURACIES`."""
+        other = copy(self)
+        other.process = copy(self.process)
+        other.process.accuracy = level
+        return other
+
+    def drawn_from_priors(self, count: int, rng: np.random.Generator) -> Values:
+        """Whatever the bounds and the constraints, and without solving the model."""
+        parameters = self.completed(drawn_from(self.priors, count, rng))
+        steps = rng.standard_normal((count, len(self.forcing.trend_names)))
+        return parameters | (self.forcing.trend_from(parameters, steps) if self.forcing.trend_names else {})
+
+    def typical_values(self) -> Values:
+        """The model's values at the medians of the priors."""
+        return self.process.model_values(self._before_solving(np.zeros((1, len(self.names))))[0])
 
     @property
     def observations(self) -> dict[str, tuple[Array, Array]]:
@@ -196,17 +239,11 @@ class Problem:
     def predicted(self, parameters: Values) -> tuple[Values, Array]:
         """What each term predicts, with the counts as yet at full reporting; and any excess over the possible."""
         values = self.process.model_values(parameters)
-        violation = np.zeros(batch_size(values))
+        violation = np.zeros(batch_size(values)) + sum(self.beyond_bounds(values).values())
         if self._margins:
             violation += np.maximum(-self._margins(values), 0).sum(axis=1)
-        for name in self._bounded:
-            violation += np.maximum(values[name] / self.model.bounds(name)[1] - 1, 0)
         start = np.array([values[name] for name in self.model.initial if self.model.bounds(name)[0] == 0])
-        violation += np.maximum(-start.min(axis=0), 0) / np.abs(start).max(axis=0)
-        changed = values
-        for step in self.process.steps:
-            changed, (low, high) = step.taken(self.model, changed), self.model.bounds(step.parameter)
-            violation += np.maximum(changed[step.parameter] - high, 0) + np.maximum(low - changed[step.parameter], 0)
+        violation += np.maximum(-start.min(axis=0), 0) / np.abs(start).max(axis=0).clip(1e-300)
         totals = tuple(dict.fromkeys(name for term in self.terms for name in term.totals))
         run = self.process.run(parameters, values, totals)
         return {term.name: term.predicted(run) for term in self.terms}, violation
@@ -294,10 +331,14 @@ class Problem:
         return np.nan_to_num(together, nan=UNSOLVED, posinf=UNSOLVED, neginf=-UNSOLVED)
 
     def deviance(self, points: Array, copies: int = 1) -> Array:
+        return self.deviance_of(self.evaluate(points, copies))
+
+    def deviance_of(self, evaluation: Evaluation) -> Array:
         """With flat priors alone, this is that of the likelihood."""
-        evaluation = self.evaluate(points, copies)
-        flat = (evaluation.z_scores**2 * ~self.informative).sum(axis=1)
-        total = -2 * (self._log_likelihood(evaluation) + evaluation.log_prior) - flat
+        with np.errstate(all="ignore"):
+            total = (evaluation.z_scores**2 * self.informative).sum(axis=1) - 2 * self._log_likelihood(evaluation)
+            if self.forcing.trend_names:
+                total += 2 * np.log(self.forcing.trend_z_scores(evaluation.parameters)[1]).sum(axis=1)
         return np.nan_to_num(total + (PENALTY * evaluation.violation) ** 2, nan=np.inf, posinf=np.inf)
 
     def starting_points(self, z_scores: Array) -> Array:

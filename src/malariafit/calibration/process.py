@@ -14,8 +14,9 @@ from malariafit.arrays import Array, Values
 from malariafit.calibration.forcing import YEAR, Forcing
 from malariafit.calibration.settings import FitSettings
 from malariafit.campaigns.campaign import Campaign, of_kind
-from malariafit.dynamics.simulation import CASES, Trajectories, along, solve
+from malariafit.dynamics.simulation import CASES, CLOSELY, Accuracy, Trajectories, along, solve
 from malariafit.dynamics.steps import Step, values_at
+from malariafit.dynamics.trajectories import require_possible
 from malariafit.dynamics.values import values_with
 from malariafit.interventions.treatment import mean_treated
 from malariafit.models.model import Model, batch_size, evaluator, selected
@@ -28,7 +29,8 @@ from malariafit.surveillance.series import MONTHS_IN, Series
 
 FORCING_STEP = 16.0  # days between the nodes of a tabulated input, at most
 LEAST_TREATED = 0.01  # to divide by
-TOLERANCE = 3e-4  # on each step of the fastest compartment; counts come out ten or more times closer
+# A fit takes the first of these that agrees with the next. At the first, counts come out to about 3e-5.
+ACCURACIES = (Accuracy(3e-4), Accuracy(1e-6, 4000), Accuracy(1e-8, 20_000), Accuracy(1e-10, 50_000))
 
 
 def first_day_of(series: Series, settings: FitSettings, programme: Programme | None) -> float:
@@ -61,7 +63,7 @@ class Process:
         self._effects = programme and Effects(programme, programme.history, self.days)
         self._people = self.people_in(series.edges)
         self.tally = Counter(solves=0, stiff=0, failed=0)
-        self._single_precision = False
+        self._single_precision, self.accuracy = False, 0  # an index of ACCURACIES
 
     def in_single_precision(self) -> Self:
         """With its rates in single precision. Its solves count in this tally."""
@@ -89,6 +91,12 @@ class Process:
             if change.parameter in self.model.names
         ]
 
+    @property
+    def _accuracy(self) -> Accuracy:
+        """Only rates that are written with t can hide a pulse, and so need short steps."""
+        accuracy = ACCURACIES[self.accuracy]
+        return accuracy if self.model.has_time else Accuracy(accuracy.rtol)
+
     @cached_property
     def _prevalence(self) -> Callable[[Values], Array]:
         return evaluator([self.model.prevalence])
@@ -113,9 +121,9 @@ class Process:
         return elapsed / DAYS_IN[self.model.file.time_unit]
 
     def model_values(self, parameters: Values) -> Values:
-        inside = {
-            name: v for name, v in parameters.items() if name in self.model.parameters or name in self.model.initial
-        }
+        """Draws also hold the reproduction number as `r0`, which is no value for a rate of that name."""
+        names = {*self.model.parameters, *self.model.initial} - ({"r0"} - self.settings.priors.keys())
+        inside = {name: own for name, own in parameters.items() if name in names}
         # With none of the model's own parameters free, the batch still needs its length.
         return (
             values_with(self.model, inside) if inside else selected(self.model.values(), [0] * batch_size(parameters))
@@ -169,7 +177,12 @@ class Process:
 
     def solve(self, values: Values, days: Array, inputs: Values, totals: tuple[str, ...] = (CASES,)) -> Trajectories:
         """Closely, with every compartment, and through any dated changes."""
-        return solve(self.model, values, self.times(days), inputs, totals=totals, steps=self.steps)
+        accuracy = self._accuracy if self.accuracy else CLOSELY
+        return solve(self.model, values, self.times(days), inputs, accuracy, totals, steps=self.steps)
+
+    def require_possible(self, values: Values, days: Array, inputs: Values) -> None:
+        """No compartment and no rate of infection is negative, on any of those days."""
+        require_possible(self.model, self.moments(values, days, self.solve(values, days, inputs).states, inputs))
 
     def moments(self, values: Values, days: Array, states: Array, inputs: Values) -> Values:
         """(batch, day), for every name of the model."""
@@ -195,7 +208,15 @@ class Process:
     def _solved(self, values: Values, times: Array, inputs: Values, totals: tuple[str, ...]) -> Trajectories:
         keeps_compartments = self.settings.observe == "infected" or any(each.output for each in self.further)
         found = solve(
-            self.model, values, times, inputs, TOLERANCE, totals, keeps_compartments, self._single_precision, self.steps
+            self.model,
+            values,
+            times,
+            inputs,
+            self._accuracy,
+            totals,
+            keeps_compartments,
+            self._single_precision,
+            self.steps,
         )
         self.tally.update(solves=len(found.states), stiff=found.stiff, failed=found.failed)
         return found

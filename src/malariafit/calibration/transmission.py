@@ -11,9 +11,16 @@ from malariafit.arrays import Array, Values
 from malariafit.calibration.forcing import YEAR
 from malariafit.calibration.process import Process
 from malariafit.campaigns.campaign import Campaign
-from malariafit.dynamics.reproduction import Cycle, effective_r, mean_r0, r0, resting_values
+from malariafit.dynamics.floquet import Cycle
+from malariafit.dynamics.forcing import is_made_of_waves, mean_forcing, period_of
+from malariafit.dynamics.populations import people
+from malariafit.dynamics.reproduction import ReproductionNumbers, effective_r, mean_r0, next_generation
+from malariafit.dynamics.simulation import along, solve
 from malariafit.models.model import Model, batch_size, evaluator
 from malariafit.models.moments import NOW, frozen, shifted
+
+OUTBREAK_YEARS = np.linspace(0, 10, 241)  # over which an outbreak is followed after the data
+FADED = 1e-3  # of its peak
 
 
 @dataclass(frozen=True)
@@ -30,19 +37,24 @@ class Present:
 
     @classmethod
     def of(cls, process: Process, parameters: Values, campaigns: Sequence[Campaign] | None = None) -> Self:
-        period, now, cycle = process.model.file.reproduction.period, process.past_times[-1], None
+        values = process.changed_by_the_end(process.model_values(parameters))
+        period, now, cycle = period_of(process.model, values), process.past_times[-1], None
         if process.is_forced:
             days = np.linspace(process.series.edges[-1] - YEAR, process.series.edges[-1], 25)
             times = process.times(days)
             cycle = Cycle(times - times[0], process.past_inputs(parameters, days, campaigns))
-        if period:
+        if period and (cycle or not is_made_of_waves(process.model)):
             now -= cycle.times[-1] if cycle else period
-        values = process.changed_by_the_end(process.model_values(parameters))
+        elif period:  # every period is alike, and the compartments are those of t = 0
+            now = 0.0
         model = shifted(process.model) if period else frozen(process.model)
         return cls(model, values | {NOW: np.full(batch_size(values), now)}, cycle)
 
+    def numbers(self, changes: Values | None = None) -> ReproductionNumbers:
+        return ReproductionNumbers(self.model, self.values | (changes or {}), self.cycle)
+
     def r0(self, changes: Values | None = None) -> Array:
-        return r0(self.model, self.values | (changes or {}), self.cycle)
+        return self.numbers(changes).r0
 
     @property
     def at_mean_forcing(self) -> Values:
@@ -67,11 +79,32 @@ def r0_for_present_population(process: Process, parameters: Values) -> tuple[Arr
     A growing population has more mosquitoes a head now than at the disease-free state, where R0 is defined.
     """
     present = Present.of(process, parameters)
-    model, people, end = present.model, evaluator([present.model.population]), process.end_values(parameters)
-    rest = resting_values(model, present.values) | {"t": np.zeros(batch_size(parameters))}
-    now, resting = people(rest | {name: end[name] for name in model.initial})[:, 0], people(rest)[:, 0]
+    model, population, end = present.model, evaluator([present.model.population]), process.end_values(parameters)
+    rest = next_generation(model, present.values).rest.values | {"t": np.zeros(batch_size(parameters))}
+    now, resting = population(rest | {name: end[name] for name in model.initial})[:, 0], population(rest)[:, 0]
     counted = {free.name for free in model.population.free_symbols} & model.initial.keys()
     return effective_r(model, rest | {name: rest[name] * now / resting for name in counted}), now, resting
+
+
+def outbreak_ends(process: Process, parameters: Values) -> Array:
+    """Whether the infected would all but vanish, if the last rates lasted, with any season at its mean.
+
+    They do so even with R0 above 1, once an outbreak has used up the susceptible.
+    """
+    present, values, inputs = (
+        Present.of(process, parameters),
+        process.model_values(parameters),
+        process.past_inputs(parameters),
+    )
+    past = process.moments(values, process.days, process.solve(values, process.days, inputs).states, inputs)
+    model, times = mean_forcing(present.model).model, OUTBREAK_YEARS * process.model.year
+    start = mean_forcing(present.model).values(present.at_mean_forcing) | {
+        n: past[n][:, -1] for n in model.compartments
+    }
+    ahead = along(model, start, times, solve(model, start, times).states)
+    infected = [name for name in model.file.infected if name in people(model)] or model.file.infected
+    before, after = (np.sum([moments[name] for name in infected], axis=0) for moments in (past, ahead))
+    return (after[:, 1] < after[:, 0]) & (after.min(axis=1) < FADED * before.max(axis=1))
 
 
 def over_time(process: Process, parameters: Values) -> tuple[Array, Array]:

@@ -50,8 +50,10 @@ def _on_a_model(function: Callable) -> click.Command:
 
 
 def _show(result: Mapping[str, Any], as_json: bool) -> None:
+    from malariafit.results.files import plain
+
     if as_json:
-        click.echo(json.dumps(result, indent=1))
+        click.echo(json.dumps(plain(result), indent=1))
         return
     for key, value in result.items():
         if isinstance(value, float):
@@ -71,10 +73,8 @@ def _table(rows: Iterable[Mapping[str, Any]], as_json: bool = False) -> None:
 def r0(model: str, values: dict[str, float], as_json: bool) -> None:
     """The reproduction number, as a number and a formula."""
     found = malariafit.r0(model, values)
-    _show(
-        {"r0": found.r0, "r0_squared": found.r0_squared, **found.others, "formula": found.formula, "note": found.note},
-        as_json,
-    )
+    numbers = {key: getattr(found, key) for key in ("r0", "r0_squared", "type_reproduction_number")}
+    _show({**numbers, **found.others, "formula": found.formula, "note": found.note}, as_json)
 
 
 @_on_a_model
@@ -132,7 +132,12 @@ def equilibria(model: str, values: dict[str, float], as_json: bool) -> None:
     """Disease-free and endemic states and their stability, as CSV."""
     found = malariafit.equilibria(model, values)
     rows = [
-        {"kind": each.kind, "stable": each.stable, "largest_real_eigenvalue": each.eigenvalues[-1].real} | each.state
+        {
+            "kind": each.kind,
+            "stable": each.stable,
+            "largest_real_eigenvalue": max((v.real for v in each.eigenvalues), default=0.0),
+        }
+        | each.state
         for each in found.states
     ]
     if as_json:

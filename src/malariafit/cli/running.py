@@ -60,11 +60,6 @@ def _stoppable() -> Iterator[None]:
 
 
 def _conclude(outcome: Outcome, results: Path) -> None:
-    if outcome.analyses and len(outcome.failures) == len(outcome.analyses):
-        label, reason = next(iter(outcome.failures.items()))
-        raise MalariafitError(f"{label}: {reason}")
-    if outcome.budget_failures:
-        raise MalariafitError(outcome.budget_failures[0])
     warnings = {
         label if len(outcome.warnings) > 1 else "": list(map(Remark, outcome.warning_kinds[label], texts))
         for label, texts in outcome.warnings.items()

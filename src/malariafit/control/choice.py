@@ -21,6 +21,8 @@ from malariafit.results.control import (
 class Choice:
     standings: list[StandingRow]
     frontier: list[str]  # by rising effect
+    ties: dict[str, list[str]]  # by the first of them, the other strategies with the same effect and cost
+    avert_as_many: list[str]  # as the last on the frontier, at whatever cost
     p_cheapest_per_case: float | None  # that the first on the frontier is
     willingness: WillingnessToPay
     information: Information
@@ -39,8 +41,12 @@ def choice(
 ) -> Choice:
     """`effects` and `costs` are (draw, strategy), paired with the `parameters`. `stated` is a willingness to pay."""
     keys, mean_effects, mean_costs = list(labels), effects.mean(axis=0), costs.mean(axis=0)
-    standings, options = economics.frontier(mean_effects, mean_costs), [NOTHING, *keys]
-    on_frontier = [index for index in np.argsort(mean_effects) if standings[index].icer is not None]
+    standings, options = economics.standings(mean_effects, mean_costs), [NOTHING, *keys]
+    first = economics.first_alike(mean_effects, mean_costs)
+    effects, costs = effects[:, first], costs[:, first]
+    on_frontier = [index for index in np.argsort(mean_effects) if standings[index].status == "frontier"]
+    ties = {keys[one]: [keys[other] for other in np.flatnonzero(first == one)[1:]] for one in np.unique(first)}
+    as_many = np.isclose(mean_effects, mean_effects[on_frontier[-1]], rtol=economics.TIE, atol=0) if on_frontier else []
     per_case = np.divide(costs, effects, out=np.full(costs.shape, np.inf), where=effects > 0)
 
     grid = np.unique(np.append(economics.willingness_grid(standings), [stated] if stated else []))
@@ -57,6 +63,8 @@ def choice(
             for key, effect, cost, standing in zip(keys, mean_effects, mean_costs, standings, strict=True)
         ],
         frontier=[keys[index] for index in on_frontier],
+        ties={key: others for key, others in ties.items() if others},
+        avert_as_many=[keys[index] for index in np.flatnonzero(as_many) if index != on_frontier[-1]],
         p_cheapest_per_case=np.mean(per_case.argmin(axis=1) == on_frontier[0]) if on_frontier else None,
         willingness=WillingnessToPay(
             value=grid[focus],
@@ -70,7 +78,9 @@ def choice(
             evppi=max(findings.values(), default=0.0),
             noise=partial.noise,
         ),
-        acceptability=[row for pair in zip(grid, benefits, strict=True) for row in _acceptability(options, *pair)],
+        acceptability=[
+            row for pair in zip(grid, benefits, strict=True) for row in _acceptability(options, first, *pair)
+        ],
         by_willingness=[
             InformationRow(willingness_to_pay=at, evpi=value) for at, value in zip(grid, evpi, strict=True)
         ],
@@ -87,8 +97,13 @@ def choice(
     )
 
 
-def _acceptability(options: list[str], willingness: float, benefit: Array) -> list[AcceptabilityRow]:
+def _acceptability(
+    options: list[str], first_alike: Array, willingness: float, benefit: Array
+) -> list[AcceptabilityRow]:
+    """Strategies that tie share their chance equally."""
+    first = np.append(0, first_alike + 1)
+    chances = economics.acceptability(benefit)[first] / np.bincount(first)[first]
     return [
         AcceptabilityRow(willingness_to_pay=willingness, strategy=option, p_best=chance, net_benefit=mean)
-        for option, chance, mean in zip(options, economics.acceptability(benefit), benefit.mean(axis=0), strict=True)
+        for option, chance, mean in zip(options, chances, benefit.mean(axis=0), strict=True)
     ]

@@ -1,12 +1,14 @@
-"""One strategy under uncertainty: the schedule to run, and two yardsticks for it."""
+"""Each strategy under uncertainty: the schedule to run, and two yardsticks for it."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from malariafit.arrays import Array
 from malariafit.control.problem import ControlProblem
-from malariafit.control.sweep import Solution, optimise, outcome_of
+from malariafit.control.search import Search, fewer_controls
+from malariafit.control.sweep import Solution, outcome_of
 
 
 @dataclass(frozen=True)
@@ -19,13 +21,26 @@ class Appraisal:
     constant: Solution  # under the schedule's mean coverage throughout
 
 
-def appraised(chosen_on: ControlProblem, fresh: ControlProblem, pieces: int) -> Appraisal:
-    best = optimise(chosen_on, pieces, shared=True)
+def appraised(
+    chosen_on: ControlProblem, fresh: ControlProblem, pieces: int, members: Mapping[str, Sequence[str]]
+) -> dict[str, Appraisal]:
+    """Each strategy, from its controls. They are all the combinations of some controls, the smallest first."""
+    found: dict[tuple[str, ...], Appraisal] = {}
+    for used in map(tuple, members.values()):
+        fewer = [found[each] for each in fewer_controls(used)]
+        found[used] = _appraised(Search(chosen_on.using(used), pieces), fresh.using(used), fewer)
+    return dict(zip(members, found.values(), strict=True))
+
+
+def _appraised(search: Search, fresh: ControlProblem, of_fewer_controls: list[Appraisal]) -> Appraisal:
+    best = search.best(shared=True, rivals=[each.schedule for each in of_fewer_controls])
     schedule = best.outcome.controls[0]
-    expected = outcome_of(fresh, schedule)
+    expected, constant = outcome_of(fresh, schedule), np.tile(schedule.mean(axis=0), (search.pieces, 1))
+    fresh.require_possible(expected.outcome)
+    rivals = [schedule, constant, *(each.each_draw.outcome.controls for each in of_fewer_controls)]
     solutions = (
         replace(expected, converged=expected.converged & best.converged.all()),
-        optimise(fresh, pieces, guess=schedule, substeps=expected.substeps),
-        outcome_of(fresh, np.tile(schedule.mean(axis=0), (pieces, 1)), expected.substeps),
+        search.best(shared=False, rivals=rivals, on=fresh),
+        outcome_of(fresh, constant, expected.substeps),
     )
     return Appraisal(schedule, *(each.without_compartments() for each in solutions))

@@ -1,13 +1,14 @@
 """Cost-effectiveness from paired draws. Effects and costs are (draw, option), measured from doing nothing."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from malariafit.arrays import Array
 
 SHUFFLES, SHUFFLES_AT_ONCE = 2000, 20
+TIE = 1e-3  # optimised effects or costs within this share of each other cannot be told apart
 FALSE_FINDINGS = 0.05  # the chance that any parameter without a bearing is given a value
 
 
@@ -19,7 +20,7 @@ class PartialValues:
 
 @dataclass(frozen=True)
 class Standing:
-    status: str  # "frontier", "dominated" or "extended dominance"
+    status: str  # "frontier", "dominated", "extended dominance", or "tied" with one on the frontier
     acer: float | None
     icer: float | None  # against the previous option on the frontier
 
@@ -45,6 +46,23 @@ def frontier(effects: Array, costs: Array) -> list[Standing]:
     return [
         Standing(status[i], icer(effects, costs, i, nothing) if effects[i] > 0 else None, icers.get(i))
         for i in range(nothing)
+    ]
+
+
+def first_alike(*measures: Array) -> Array:
+    """For each option, the first one that ties with it in all those means."""
+    return np.all(
+        [np.isclose(own[:, None], own, rtol=TIE, atol=1e-9 * np.abs(own).max()) for own in measures], axis=0
+    ).argmax(axis=1)
+
+
+def standings(effects: Array, costs: Array) -> list[Standing]:
+    """As `frontier`, but for optimised options, whose last digits are the optimiser's and decide nothing."""
+    first = first_alike(effects, costs)
+    found = frontier(effects[first], costs[first])
+    return [
+        replace(found[same], status="tied") if same != option and found[same].status == "frontier" else found[same]
+        for option, same in enumerate(first)
     ]
 
 

@@ -9,13 +9,18 @@ import numpy as np
 import sympy as sp
 
 from malariafit.arrays import Array, Values
-from malariafit.dynamics.simulation import arguments, system_of
+from malariafit.dynamics.simulation import along, arguments, system_of
+from malariafit.dynamics.trajectories import require_possible
 from malariafit.engine.adjoint import Adjoint
+from malariafit.engine.solver import Solver
 from malariafit.errors import MalariafitError, nearest
 from malariafit.models.expressions import TIME, symbol
 from malariafit.models.model import Model, batch_size, selected
 
 BURDEN, CASES, INFECTED_TIME, MONEY = -4, -3, -2, -1  # running totals, after the compartments
+PULSE_TOLERANCE = 1e-3  # on the running totals
+MOST_STEPS = 2**17
+CHECKED_DRAWS = slice(16)
 
 
 @cache
@@ -68,6 +73,7 @@ class ControlProblem:
     prices: Mapping[str, float] = field(default_factory=dict)
     budget: float | None = None
     people: float = 1.0  # by which a model per head multiplies its cases and its money
+    fewest_steps: int = 1  # over the horizon
 
     @property
     def draws(self) -> int:
@@ -83,6 +89,41 @@ class ControlProblem:
 
     def of_draws(self, rows: Array | slice) -> Self:
         return replace(self, values=selected(self.values, rows), inputs=selected(self.inputs, rows))
+
+    def resolving_pulses(self) -> Self:
+        """With steps short enough to agree with the adaptive solver. Two coarse grids can both miss a short pulse."""
+        if not self.model.has_time:
+            return self
+        few, system = self.of_draws(CHECKED_DRAWS), adjoint_of(self.model).system
+        (start, parameters, inputs), level = few._arguments, self.limits / 2
+        solver = Solver(replace(system, parameters=system.parameters + system.controls, controls=()))
+        parameters, times = (
+            np.hstack([parameters, np.tile(level, (few.draws, 1))]),
+            np.linspace(0, self.horizon, inputs.shape[2]),
+        )
+        expected = solver.solve(start, parameters, times, inputs, 1e-8, [BURDEN, CASES], fewest_steps=4000).states[
+            :, -1
+        ]
+
+        def agrees(steps: int) -> bool:
+            found = few.run(level[None], steps)[0].path[:, -1, [BURDEN, CASES]]
+            return bool((np.isclose(found, expected, rtol=PULSE_TOLERANCE) | np.isnan(expected)).all())
+
+        steps = 1
+        while steps < MOST_STEPS // 4 and not (agrees(steps) and agrees(2 * steps + 1)):
+            steps *= 2
+        return replace(self, fewest_steps=steps)
+
+    def require_possible(self, outcome: Outcome) -> None:
+        """No compartment and no rate of infection is negative at the end of any piece."""
+        few, pieces = self.of_draws(CHECKED_DRAWS), outcome.controls.shape[1]
+        ends = np.arange(1, pieces + 1) / pieces
+        tables = {n: own[:, (ends * (own.shape[1] - 1)).round().astype(int)] for n, own in few.inputs.items()}
+        tables |= dict(zip(self.model.controls, outcome.controls[CHECKED_DRAWS].transpose(2, 0, 1), strict=True))
+        states = outcome.path[CHECKED_DRAWS, 1:]
+        require_possible(
+            self.model, along(self.model, few.values, self.start_time + ends * self.horizon, states, tables)
+        )
 
     @cached_property
     def _arguments(self) -> tuple[Array, Array, Array]:

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from malariafit.arrays import Array
-from malariafit.control.problem import BURDEN, MONEY, ControlProblem, Outcome
+from malariafit.control.problem import BURDEN, MONEY, MOST_STEPS, ControlProblem, Outcome
 from malariafit.errors import MalariafitError
 
 CONTROL_TOLERANCE = 1e-5  # mean distance from the Hamiltonian's minimiser, as a share of the limit
@@ -18,7 +18,6 @@ GAP_TOLERANCE = 1e-8  # or: what minimising the Hamiltonian could still gain, as
 BUDGET_GAP_TOLERANCE = 1e-5
 GRID_TOLERANCE = 1e-5
 MOST_SWEEPS = 1500
-MOST_STEPS = 2**17
 MEMORY = 8
 # Substeps. Up to this, all draws take as many as the stiffest: that is cheap, and sharpens the optimum where J is flat.
 ALIKE_UP_TO = 8
@@ -40,7 +39,8 @@ class Solution:
 def outcome_of(problem: ControlProblem, controls: Array, substeps: Array | int = 1) -> Solution:
     """Each draw's steps in a piece are doubled, from `substeps`, until that no longer moves its totals."""
     controls = np.broadcast_to(controls, (problem.draws, *controls.shape[-2:]))
-    substeps, rows = np.full(problem.draws, substeps), np.arange(problem.draws)
+    fewest = -(-problem.fewest_steps // controls.shape[1])
+    substeps, rows = np.maximum(np.full(problem.draws, substeps), fewest), np.arange(problem.draws)
     outcome, settled = problem.run(controls, substeps)[0], np.zeros(problem.draws, bool)
     while rows.size:
         fine = problem.run(controls[rows], 2 * substeps[rows], rows=rows)[0].path
@@ -61,13 +61,14 @@ def uncontrolled(problem: ControlProblem, pieces: int) -> Solution:
             f"model {problem.model.name} cannot be integrated over a horizon of {problem.horizon:g}: it is too stiff, "
             "or grows without bound. Check the values, or shorten the horizon."
         )
+    problem.require_possible(solution.outcome)
     return solution
 
 
 def optimise(
     problem: ControlProblem, pieces: int, shared: bool = False, guess: Array | None = None, substeps: Array | int = 1
 ) -> Solution:
-    """The best schedule of `pieces` constant pieces: for each draw, or one `shared` that is best on average."""
+    """A local optimum in `pieces` constant pieces: for each draw, or one `shared` that is best on average."""
     shape = (1 if shared else problem.draws, pieces, len(problem.limits))
     controls = np.zeros(shape) if guess is None else np.broadcast_to(guess, shape).copy()
     substeps, revisions = outcome_of(problem, controls, substeps).substeps, 0
@@ -92,9 +93,9 @@ def _revised(problem: ControlProblem, controls: Array, substeps: Array, draws: A
     return revised
 
 
-def optimise_finely(problem: ControlProblem, pieces: int = 200) -> Solution:
-    """The continuous-time optimum for each draw: the pieces are halved until that gains nothing."""
-    coarse = optimise(problem, pieces)
+def refined(problem: ControlProblem, coarse: Solution) -> Solution:
+    """The continuous-time optimum near that one, for each draw: the pieces are halved until that gains nothing."""
+    pieces = coarse.outcome.controls.shape[1]
     while True:
         pieces *= 2
         fine = optimise(problem, pieces, False, coarse.outcome.controls.repeat(2, axis=1), -(-coarse.substeps // 2))

@@ -6,6 +6,7 @@ import numpy as np
 
 from malariafit.arrays import Array
 from malariafit.control.problem import BURDEN, ControlProblem
+from malariafit.control.search import Search
 from malariafit.control.sweep import Solution, optimise, outcome_of
 
 FACTORS = 12  # evenly spaced in their logarithm
@@ -26,8 +27,11 @@ class Tradeoff:
     points: list[Weighted]
 
 
-def tradeoff(chosen_on: ControlProblem, fresh: ControlProblem, pieces: int) -> Tradeoff:
-    """Any budget is left aside. There are no points where no control does any good."""
+def tradeoff(chosen_on: ControlProblem, fresh: ControlProblem, pieces: int, chosen: Array | None = None) -> Tradeoff:
+    """Any budget is left aside. There are no points where no control does any good.
+
+    Without a budget, the schedule already `chosen` at the stated weights stands for the factor 1.
+    """
     free, schedule = replace(chosen_on, budget=None), np.tile(chosen_on.limits, (pieces, 1))
     at_full, at_none = _break_even_factors(free, schedule), _break_even_factors(free, 0 * schedule)
     if not at_none.max() > 0:
@@ -38,32 +42,30 @@ def tradeoff(chosen_on: ControlProblem, fresh: ControlProblem, pieces: int) -> T
     wanted = [1, *np.geomspace(first / 2, last, FACTORS)]
     factors = np.unique([float(f"{each:.2g}") for each in wanted])
     points = []
-    for factor, best in zip(factors, _optima(free, factors, pieces), strict=True):
-        tried = outcome_of(fresh, best.outcome.controls[0])
+    for factor, best in zip(factors, _optima(free, factors, pieces, chosen), strict=True):
+        is_chosen = factor == 1 and chosen is not None and chosen_on.budget is None
+        schedule = np.asarray(chosen) if is_chosen else best.outcome.controls[0]
+        tried = outcome_of(fresh, schedule)
         tried = replace(tried, converged=tried.converged & best.converged.all())
-        points.append(Weighted(factor, best.outcome.controls[0], tried.without_compartments()))
+        points.append(Weighted(factor, schedule, tried.without_compartments()))
     return Tradeoff(at_limit_until, points)
 
 
-def _optima(problem: ControlProblem, factors: Array, pieces: int) -> list[Solution]:
-    """Each starts from its dearer neighbour's. Where elimination is a second optimum, that would find it too late, so
-    any that its cheaper neighbour's schedule beats starts again from that.
-    """
-
-    def best_at(factor: float, guess: Solution | None) -> Solution:
-        weighted = replace(problem, weights=problem.weights * factor)
-        return optimise(weighted, pieces, shared=True, guess=guess.outcome.controls[0] if guess else None)
+def _optima(problem: ControlProblem, factors: Array, pieces: int, at_stated_weights: Array | None) -> list[Solution]:
+    """No factor's schedule is beaten by that of a neighbouring factor, or by the one for the stated weights."""
+    searches = [Search(replace(problem, weights=problem.weights * factor), pieces) for factor in factors]
+    known = [] if at_stated_weights is None else [at_stated_weights]
 
     def objective(index: int, factor: float) -> float:
         outcome = optima[index].outcome
         return float((outcome.J + outcome.cost * (factor / factors[index] - 1)).mean())
 
     optima: list[Solution] = []
-    for factor in factors[::-1]:
-        optima.insert(0, best_at(factor, optima[0] if optima else None))
+    for search in searches[::-1]:
+        optima.insert(0, search.best(True, [*known, *(each.outcome.controls[0] for each in optima[:1])]))
     for index, factor in enumerate(factors[1:], 1):
         if objective(index - 1, factor) < objective(index, factor):
-            optima[index] = best_at(factor, optima[index - 1])
+            optima[index] = optimise(searches[index].problem, pieces, True, optima[index - 1].outcome.controls[0])
     return optima
 
 

@@ -6,11 +6,14 @@ import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
 from malariafit.arrays import Array, Values
-from malariafit.dynamics.equilibria import Balance, Equilibrium, slopes, solved
-from malariafit.dynamics.reproduction import At, mean_r0, resting_values
+from malariafit.dynamics.balance import Balance, Equilibrium, slopes, solved
+from malariafit.dynamics.disease_free import disease_free_state
+from malariafit.dynamics.forcing import mean_forcing
+from malariafit.dynamics.reference import At
+from malariafit.dynamics.reproduction import mean_r0, next_generation
 from malariafit.errors import MalariafitError, nearest
 from malariafit.models.expressions import symbol
-from malariafit.models.model import Model, stacked
+from malariafit.models.model import Model, selected, stacked
 
 FIRST_SHARE = 1e-7  # of the population infected where the branch is picked up
 MOST_POINTS = 600
@@ -43,12 +46,16 @@ def transmission_parameter(model: Model, values: Values) -> str:
 
 
 def bifurcation(model: Model, values: Values, parameter: str | None = None, held_at: At = None) -> Bifurcation:
+    found = next_generation(model, values, held_at)
+    if found.fault:
+        raise MalariafitError(found.fault)
     name = parameter or transmission_parameter(model, values)
     if name not in model.active_parameters:
         raise MalariafitError(f'"{name}" is not in the equations. {nearest(name, model.active_parameters)}')
 
     def at(log_value: Array | float) -> Values:
-        return balance.values | {name: np.exp(np.atleast_1d(log_value))}
+        value = np.exp(np.atleast_1d(log_value))
+        return mean_forcing(model).values(selected(balance.values, [0] * len(value)) | {name: value})
 
     def residuals(points: Array) -> Array:
         return balance.residuals(points[:, :-1], at(points[:, -1]))
@@ -61,7 +68,7 @@ def bifurcation(model: Model, values: Values, parameter: str | None = None, held
         state = balance.equilibrium("endemic", balance.states(point[None, :-1])[0], here)
         return BranchPoint(float(here[name][0]), float(mean_r0(model, here, held_at)[0]), state)
 
-    balance = Balance(model, values, held_at)
+    balance = Balance(model, values, held_at, found.rest.values)
     grid = np.log(max(values[name][0], 1e-300)) + np.linspace(-20, 20, 81)
     crossings = np.flatnonzero(
         np.prod(np.lib.stride_tricks.sliding_window_view(mean_r0(model, at(grid), held_at) - 1, 2), 1) <= 0
@@ -69,18 +76,16 @@ def bifurcation(model: Model, values: Values, parameter: str | None = None, held
     if not crossings.size:
         raise MalariafitError(f"R0 does not cross 1 as {name} varies. Choose another parameter.")
     critical = brentq(lambda x: mean_r0(model, at(x), held_at)[0] - 1, *grid[crossings[0] + np.arange(2)], xtol=1e-14)
-    rest = stacked(resting_values(model, at(critical), held_at), balance.names)[0]
-    if not np.allclose(*balance.flows(rest[None], at(critical)), rtol=1e-8, atol=1e-12 * rest.max()):
+    rest = stacked(disease_free_state(model, at(critical)).values, balance.names)[0]
+    if not balance.is_at_rest(rest, at(critical)):
+        changes = ", ".join(f"{key}={text}" for key, text in model.file.reproduction.at.items())
         raise MalariafitError(
             f"model {model.name} has no disease-free state at these values, so nothing branches from it. "
-            f"Set {', '.join(f'{key}={text}' for key, text in model.file.reproduction.at.items())}."
+            + (f"Set {changes}." if changes else "Make births balance deaths.")
         )
     infected = np.append(np.isin(balance.names, model.file.infected)[balance.filled], False)
     heading = infected / np.linalg.norm(infected)
-    guess = np.append(
-        np.log(np.maximum(rest, FIRST_SHARE * min(rest[rest > 0], default=balance.start.max() or 1.0))[balance.filled]),
-        critical,
-    )
+    guess = np.append(np.log(np.maximum(rest, FIRST_SHARE * balance.sizes)[balance.filled]), critical)
     point = corrected(guess, heading)
     if point is None or abs(described(point).r0 - 1) > 0.05:
         raise MalariafitError(f"model {model.name} has no endemic branch at R0 = 1: nothing renews the susceptible.")

@@ -1,137 +1,249 @@
-"""The model as R0 and equilibria see it, and its disease-free state."""
+"""The disease-free state: where the uninfected compartments come to rest, from the start with everyone cured.
 
-from collections.abc import Callable, Mapping, Sequence
-from functools import cache
+It is found numerically, at the values in use, so it keeps whatever totals the equations conserve at those values. A
+state is given only if it is at rest, not negative, and stable without infection.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cache, cached_property
 
 import numpy as np
 import sympy as sp
 
 from malariafit.arrays import Array, Values
-from malariafit.errors import MalariafitError
-from malariafit.models.expressions import TIME, parse, symbol
-from malariafit.models.model import Model, evaluator
+from malariafit.dynamics.forcing import mean_forcing
+from malariafit.dynamics.matrices import ALMOST_EMPTY, grows, matrix_evaluator, slopes_of
+from malariafit.dynamics.populations import people, populations, susceptible_of, tallies, together, uninfected
+from malariafit.dynamics.simulation import arguments, system_of
+from malariafit.engine.solver import Solver
+from malariafit.models.expressions import symbol
+from malariafit.models.model import Flow, Model, batch_size, evaluator, selected
 
-AVERAGING_NODES = 24
-
-
-def moving(model: Model) -> list[str]:
-    """The compartments that are not held fixed by `reproduction.at`."""
-    return [name for name in model.compartments if name not in model.file.reproduction.at]
-
-
-def uninfected(model: Model) -> list[str]:
-    return [name for name in moving(model) if name not in model.file.infected]
-
-
-def changed(model: Model, values: Values, changes: Mapping[str, str]) -> Values:
-    """`values` with some replaced by expressions in the parameters."""
-    if not changes:
-        return values
-    columns = _evaluator_of(model, tuple(changes.values()))(values)
-    return values | dict(zip(changes, columns.T, strict=True))
+YEARS = np.array([0, 0.01, 1, 1000])  # that nonlinear equations are run for, before the last digits are solved for
+SEED = 1e-20  # of the largest compartment: what an empty population starts from, so that it grows if it can
+AT_REST, NEARLY_AT_REST = 1e-13, 1e-9  # the net flow over the gross; a population at its threshold fades only as 1 / t
+NOBODY = 1e-14  # of its population
+FIRST_STEP, LONGEST_STEP = 1e3 * np.e, 1e10  # in units of the slowest rate, and of the fastest
+MOST_STEPS = 60
 
 
-@cache
-def _evaluator_of(model: Model, texts: tuple[str, ...]) -> Callable:
-    return evaluator(parse(text, model.names) for text in texts)
+@dataclass(frozen=True)
+class DiseaseFreeState:
+    values: Values  # with the compartments at that state, which is NaN where there is none
+    fault: str  # why the first such set of values has none
+    kept_at_size: dict[int, Array]  # by number, a population of people that never rests; and for which sets of values
 
 
 def without_infection(model: Model, expression: sp.Expr) -> sp.Expr:
-    return expression.xreplace({symbol(name): sp.S.Zero for name in model.file.infected})
-
-
-def at_reference(model: Model, expression: sp.Expr) -> sp.Expr:
-    """The expression with the parameters of `reproduction.at` put in."""
-    at = model.file.reproduction.at
-    return expression.xreplace({symbol(name): parse(at[name], model.names) for name in at if name in model.parameters})
-
-
-def at_mean_forcing(model: Model, expression: sp.Expr) -> sp.Expr:
-    """Terms in t replaced by their mean over the period, or by their value at t = 0 where there is none."""
-    period = model.file.reproduction.period
-    if not expression.has(TIME) or period is None:
-        return expression.xreplace({TIME: sp.S.Zero})
-    if expression.is_Add or expression.has(*map(symbol, model.compartments)):
-        return expression.func(*(at_mean_forcing(model, part) for part in expression.args))
-    fixed, varying = expression.as_independent(TIME, as_Add=False)
-    if fixed != 1:
-        return fixed * at_mean_forcing(model, varying)
-    if isinstance(varying, sp.sin | sp.cos) and not varying.args[0].diff(TIME).has(TIME):
-        return sp.S.Zero
-    phases = np.arange(AVERAGING_NODES) * period / AVERAGING_NODES
-    return sp.Add(*(varying.xreplace({TIME: sp.Float(phase)}) for phase in phases)) / AVERAGING_NODES
-
-
-def conserved(rates: Sequence[sp.Expr]) -> Array:
-    """Rows c with c . rates = 0 whatever the state and parameters, in reduced echelon form."""
-    rng = np.random.default_rng(0)
-    names = sorted({free.name for rate in rates for free in rate.free_symbols} | {"_batch"})
-    samples = evaluator(rates)({name: rng.uniform(0.2, 0.8, 4 * len(rates) + 4) for name in names})
-    _, sizes, directions = np.linalg.svd(np.nan_to_num(samples))
-    null = directions[sizes <= 1e-11 * sizes.max()]
-    if not len(null):
-        return null
-    echelon = sp.Matrix(null).rref(iszerofunc=lambda entry: abs(entry) < 1e-9)[0]
-    return np.round(np.array(echelon, float), 9)
-
-
-def uninfected_rates(model: Model) -> list[sp.Expr]:
-    rates = (at_reference(model, model.rates[name]) for name in uninfected(model))
-    return [at_mean_forcing(model, without_infection(model, rate)) for rate in rates]
-
-
-@cache
-def disease_free_state(model: Model) -> dict[str, sp.Expr]:
-    """The uninfected compartments at rest. A compartment's symbol in the answer stands for its initial value."""
-    for name in model.file.infected:
-        inflow = without_infection(model, at_reference(model, model.rates[name]))
-        if sp.simplify(inflow) != 0:
-            raise MalariafitError(
-                f"model {model.name} has no disease-free state, and so no R0: with nobody infected, {name} still "
-                f"changes at the rate {inflow}. To take R0 without that flow, add `reproduction: {{at: {{NAME: 0}}}}`."
-            )
-    names = uninfected(model)
-    if not names:
-        return {}
-    unknowns = {symbol(name): sp.Dummy(name) for name in names}
-    rates = uninfected_rates(model)
-    equations = [rate.xreplace(unknowns) for rate in rates]
-    cured = cured_start(model)
-    for row in conserved(rates):
-        equations.append(
-            sp.Add(*(sp.nsimplify(c) * (unknowns[symbol(n)] - cured[n]) for c, n in zip(row, names, strict=True)))
-        )
-    try:
-        solutions = sp.solve([e for e in equations if e != 0], list(unknowns.values()), dict=True, simplify=False)
-    except NotImplementedError:
-        solutions = []
-    candidates = [
-        {name: sp.factor(solution[unknowns[symbol(name)]]) for name in names}
-        for solution in solutions
-        if len(solution) == len(names)
-    ]
-    # Logistic growth also rests at zero: the populated state is the one that an infection invades.
-    values = changed(model, model.values(), model.file.reproduction.at)
-    sizes = [evaluator(candidate.values())(values)[0] for candidate in candidates]
-    possible = [(size.sum(), index) for index, size in enumerate(sizes) if (size >= -1e-9).all()]
-    if not possible:
-        raise MalariafitError(
-            f"model {model.name}: no disease-free state can be derived for {', '.join(names)}. Check that each has a "
-            "way out, and hold a compartment that is not a population fixed with `reproduction: {at: {NAME: VALUE}}`."
-        )
-    best = candidates[max(possible)[1]]
-    # A population whose births and deaths both scale with it has no size of its own to rest at.
-    return best if any(best.values()) or model.file.per_head else cured
+    """A step, such as the slope of max(0, I), is taken from the side where there is a little infection."""
+    infected = [symbol(name) for name in model.file.infected]
+    steps = {
+        step: step.xreplace(dict.fromkeys(infected, sp.Float(ALMOST_EMPTY)))
+        for step in expression.atoms(sp.Heaviside, sp.sign)
+    }
+    return expression.xreplace(steps | dict.fromkeys(infected, sp.S.Zero))
 
 
 def cured_start(model: Model) -> dict[str, sp.Expr]:
     """The initial values, with the infected returned to the compartment that they were infected from."""
     start = {name: symbol(name) for name in uninfected(model)}
-    flows = sorted(model.flows, key=lambda flow: not flow.new_infection)
-    for name in model.file.infected:
-        trail = [name]
-        for compartment in trail:
-            trail += [f.origin for f in flows if f.to == compartment and f.origin and f.origin not in trail]
-        if origin := next((compartment for compartment in trail if compartment in start), None):
-            start[origin] += symbol(name)
+    for name, origin in susceptible_of(model).items():
+        start[origin] += symbol(name)
     return start
+
+
+def uninfected_flows(model: Model, kept_at_size: tuple[int, ...] = ()) -> list[tuple[sp.Expr, Mapping[str, int]]]:
+    """With nobody infected: each rate, and its effect on the uninfected compartments.
+
+    A population that is `kept_at_size` gets flows that take away its net growth in proportion, where the value
+    `_kept_N` is 1. It then comes to rest at its starting size, with its stable composition.
+    """
+    names, flows = uninfected(model), list[tuple[sp.Expr, Mapping[str, int]]]()
+    for flow in model.flows:
+        effects = {name: sign for name, sign in ((flow.origin, -1), (flow.to, 1)) if name and name in names}
+        if effects and (rate := without_infection(model, flow.rate)) != 0:
+            flows.append((rate, effects))
+    for number in kept_at_size:
+        members = [name for name in populations(model)[number] if name in names]
+        growth = sp.Add(*(rate * effects.get(name, 0) for rate, effects in flows for name in members))
+        per_head = symbol(f"_kept_{number}") * growth / sp.Add(*map(symbol, members))
+        flows += [(per_head * symbol(name), {name: -1}) for name in members]
+    return flows
+
+
+def uninfected_rates(model: Model, kept_at_size: tuple[int, ...] = ()) -> dict[str, sp.Expr]:
+    flows = uninfected_flows(model, kept_at_size)
+    return {name: sp.Add(*(rate * effects.get(name, 0) for rate, effects in flows)) for name in uninfected(model)}
+
+
+@dataclass(frozen=True)
+class _Settled:
+    """Arrays are (batch, compartment), but for the last."""
+
+    states: Array
+    is_moving: Array
+    is_negative: Array
+    is_unstable: Array
+
+    @property
+    def is_sound(self) -> Array:
+        return ~((self.is_moving | self.is_negative).any(axis=1) | self.is_unstable)
+
+
+class _UninfectedSystem:
+    """The equations of the uninfected compartments, of a model without t."""
+
+    def __init__(self, model: Model, kept_at_size: tuple[int, ...]) -> None:
+        self._model, self.names, flows = model, uninfected(model), uninfected_flows(model, kept_at_size)
+        self._rates, self._flows = uninfected_rates(model, kept_at_size), evaluator(rate for rate, _ in flows)
+        self._effects = np.reshape(
+            [[own.get(name, 0) for name in self.names] for _, own in flows], (-1, len(self.names))
+        )
+        slopes, states = slopes_of(self._rates), set(map(symbol, self.names))
+        self._jacobian = matrix_evaluator(slopes, len(self.names))
+        self._is_linear = not any(slope.free_symbols & states for slope in slopes.values())
+        self._is_tally = np.isin(self.names, tallies(model))
+        self.together = together(model, self.names)
+
+    @cached_property
+    def _solver(self) -> Solver:
+        return Solver(system_of(self._model, self._rates, tabulated=()))
+
+    def _slopes(self, values: Values, states: Array) -> tuple[Array, Array, Array]:
+        """The net and the gross flow of each compartment, and the Jacobian."""
+        here = values | dict(zip(self.names, (states + ALMOST_EMPTY).T, strict=True))
+        flows, jacobian = self._flows(here), np.nan_to_num(self._jacobian(here), posinf=0, neginf=0)
+        within_flows = np.einsum("bij,bj->bi", np.abs(jacobian), np.abs(states))  # as in logistic growth
+        return flows @ self._effects, np.abs(flows) @ np.abs(self._effects) + within_flows, jacobian
+
+    def _after_a_long_run(self, values: Values, start: Array) -> Array:
+        seed = SEED * np.abs(start).max(axis=1, keepdims=True).clip(1.0)
+        seeded = np.where((np.abs(start) @ self.together == 0) & ~self._is_tally, seed, start)
+        parameters = arguments(self._solver.system, values, None, 2)[1]
+        end = self._solver.solve_implicitly(seeded, parameters, YEARS * self._model.year, 1e-5)[:, -1]
+        return np.where(np.isfinite(end), end, start)
+
+    def settled(self, values: Values, start: Array) -> _Settled:
+        """By ever longer implicit Euler steps, which conserve linear totals, and end as Newton's method."""
+        states = start.copy() if self._is_linear else self._after_a_long_run(values, start)
+        sizes = np.maximum(np.abs(start), np.abs(states)) @ self.together + 1e-100
+        first, rows, identity = np.abs(states).sum(axis=1), np.arange(len(start)), np.eye(len(self.names))
+        step, last_change = np.zeros(len(rows)), np.full(len(rows), np.inf)
+        for _ in range(MOST_STEPS):
+            net, gross, jacobian = self._slopes(selected(values, rows), states[rows])
+            speeds = np.abs(np.einsum("bii->bi", jacobian))
+            is_moving = (np.abs(net) > AT_REST * gross + NOBODY * sizes[rows] * speeds + 1e-100) & ~self._is_tally
+            going = is_moving.any(axis=1) & np.isfinite(net).all(axis=1)
+            # A long step would magnify the rounding errors of a population that is already at rest.
+            net = np.where((is_moving @ self.together > 0) | self._is_tally, net, 0)
+            rows, net, jacobian, speeds = rows[going], net[going], jacobian[going], speeds[going]
+            if not rows.size:
+                break
+            fastest = np.abs(jacobian).max(axis=(1, 2)).clip(1e-30)
+            slowest = np.where(speeds > 1e-9 * fastest[:, None], speeds, fastest[:, None]).min(axis=1)
+            step[rows] = np.minimum(np.maximum(step[rows], FIRST_STEP / slowest), LONGEST_STEP / fastest)
+            change = np.linalg.solve(identity / step[rows, None, None] - jacobian, net[..., None])[..., 0]
+            states[rows] += change
+            moved = (np.abs(change) / sizes[rows] * ~self._is_tally).max(axis=1)
+            step[rows] *= np.where(moved > 0.01 * last_change[rows], 10, 1)
+            last_change[rows] = moved
+        return self._judged(values, start, states, sizes, has_grown=np.abs(states).sum(axis=1) > 2 * first)
+
+    def _judged(self, values: Values, start: Array, states: Array, sizes: Array, has_grown: Array) -> _Settled:
+        sizes = np.maximum(sizes, np.abs(states) @ self.together)
+        states = np.where((-NEARLY_AT_REST * sizes < states) & (states < 10 * NOBODY * sizes), 0, states)
+        net, gross, jacobian = self._slopes(values, states)
+        allowed = np.where(has_grown, 10 * AT_REST, NEARLY_AT_REST)[:, None] * gross + 1e-100
+        of_those_emptied = 100 * NOBODY * np.einsum("bij,bj->bi", np.abs(jacobian), sizes)
+        is_moving = ~(np.abs(net) <= allowed + of_those_emptied)
+        is_moving |= self._is_tally & (np.abs(net) > 1e-100)
+        states = np.where(is_moving & self._is_tally, start, states)
+        return _Settled(states, is_moving & ~self._is_tally, (states < 0) & ~self._is_tally, grows(jacobian))
+
+
+_system = cache(_UninfectedSystem)
+
+
+def disease_free_state(model: Model, values: Values) -> DiseaseFreeState:
+    """With any forcing at its mean. The compartments among the `values` are those of the start."""
+    averaged, batch = mean_forcing(model), batch_size(values)
+    model, values, names = averaged.model, averaged.values(values), uninfected(model)
+    state, fault, kept = values | {name: np.zeros(batch) for name in model.file.infected}, "", dict[int, Array]()
+    is_sound = np.ones(batch, bool)
+    if names:
+        with np.errstate(all="ignore"):
+            start = _cured(model)(values)
+            found = _system(model, ()).settled(values, start)
+            states, is_sound, kept = found.states, found.is_sound, _restless_people(model, start, found)
+            if kept:
+                rows, flags = np.any(list(kept.values()), axis=0), size_flags(kept)
+                again = _system(model, tuple(kept)).settled(selected(values | flags, rows), start[rows])
+                states[rows], is_sound[rows] = again.states, again.is_sound
+        fault = "" if is_sound.all() else _why_not_at_rest(names, found, int(is_sound.argmin()))
+        state |= dict(zip(names, states.T, strict=True))
+
+    # No compartment is left empty, or relapses from one that should be listed as infected would go unseen.
+    flows, rates = _arrivals(model)
+    filled = {
+        name: np.nan_to_num(state[name]) + 1e-9 for name in {*names, *(flow.origin for flow in flows if flow.origin)}
+    }
+    arriving = np.abs(rates(state | filled)) > 0
+    if arriving.any():
+        fault, is_sound = _why_not_free(model, flows[np.argwhere(arriving)[0, 1]]), is_sound & ~arriving.any(axis=1)
+    state |= {name: np.where(is_sound, state[name], np.nan) for name in (*names, *model.file.infected)}
+    return DiseaseFreeState(state, fault, kept)
+
+
+def size_flags(kept_at_size: Mapping[int, Array]) -> Values:
+    """The values that the equations of `uninfected_flows` need."""
+    return {f"_kept_{number}": rows.astype(float) for number, rows in kept_at_size.items()}
+
+
+@cache
+def _cured(model: Model) -> Callable[[Values], Array]:
+    return evaluator(cured_start(model).values())
+
+
+def _restless_people(model: Model, start: Array, found: _Settled) -> dict[int, Array]:
+    """The populations of people that grow or shrink for ever. Such mosquitoes die out, or have no state of rest."""
+    restless, susceptible = {}, set(susceptible_of(model).values()) & set(people(model))
+    for number, members in enumerate(populations(model)):
+        own = np.isin(uninfected(model), members)
+        has_failed = (found.is_moving | found.is_negative)[:, own].any(axis=1) | ~found.states[:, own].any(axis=1)
+        if susceptible.intersection(members) and (rows := has_failed & (start[:, own].sum(axis=1) > 0)).any():
+            restless[number] = rows
+    return restless
+
+
+def _why_not_at_rest(names: list[str], found: _Settled, row: int) -> str:
+    hold = "If it is not a population, hold it fixed with `reproduction: {at: {NAME: VALUE}}`."
+    if found.is_unstable[row]:
+        return (
+            f"with nobody infected, {', '.join(names[:12])} come to no stable rest: a population cycles, or grows "
+            "without bound. Check that births balance deaths, or limit them by a carrying capacity."
+        )
+    if found.is_moving[row].any():
+        name = names[found.is_moving[row].argmax()]
+        return f"with nobody infected, {name} never comes to rest. Check that it has a way out. {hold}"
+    name = names[found.is_negative[row].argmax()]
+    return f"with nobody infected, {name} goes negative. Make each flow out of it fall to zero as it empties. {hold}"
+
+
+@cache
+def _arrivals(model: Model) -> tuple[list[Flow], Callable[[Values], Array]]:
+    """The flows that can change an infected compartment when nobody is infected, and their rates then."""
+    touching = [flow for flow in model.flows if {flow.origin, flow.to} & set(model.file.infected)]
+    flows = [flow for flow in touching if without_infection(model, flow.rate) != 0]
+    return flows, evaluator(without_infection(model, flow.rate) for flow in flows)
+
+
+def _why_not_free(model: Model, flow: Flow) -> str:
+    cause = f"with nobody infected, {flow} goes on, so the infection cannot be eliminated."
+    is_filled_by_infection = any(each.to == flow.origin and each.origin in model.file.infected for each in model.flows)
+    if flow.origin and is_filled_by_infection and flow.origin not in susceptible_of(model).values():
+        held = ", and take it out of `reproduction.at`" if flow.origin in model.file.reproduction.at else ""
+        return f"{cause} Those in {flow.origin} still carry the infection, so add {flow.origin} to `infected`{held}."
+    names = sorted(free.name for free in flow.rate.free_symbols if free.name in model.parameters)
+    switches = [name for name in names if flow.rate.xreplace({symbol(name): sp.S.Zero}) == 0]
+    return f"{cause} To take R0 without that flow, add `reproduction: {{at: {{{(switches or ['NAME'])[0]}: 0}}}}`."

@@ -1,34 +1,33 @@
-"""Equilibria and their stability, with forcing at its mean and held compartments fixed."""
+"""Equilibria and their stability, with forcing at its mean and held compartments fixed.
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cache
+Endemic states come from a root finder, and are checked by simulation: a stable one must attract a nearby start, and the
+state that the model itself settles to must be among them.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import combinations
 
 import numpy as np
-import sympy as sp
-from scipy.linalg import null_space
-from scipy.optimize import root
+from scipy.sparse.csgraph import connected_components
 
 from malariafit.arrays import Array, Values
-from malariafit.dynamics.disease_free import at_mean_forcing, changed, conserved, moving
-from malariafit.dynamics.reproduction import At, resting_values
+from malariafit.dynamics.balance import Balance, Equilibrium, slopes, solved
+from malariafit.dynamics.disease_free import DiseaseFreeState, disease_free_state
+from malariafit.dynamics.endemic import endemic_state
+from malariafit.dynamics.forcing import period_of
+from malariafit.dynamics.linearisation import linearised
+from malariafit.dynamics.populations import moving, tallies
+from malariafit.dynamics.reference import At, held
 from malariafit.errors import MalariafitError
-from malariafit.models.expressions import symbol
-from malariafit.models.model import Model, evaluator, stacked
+from malariafit.models.model import Model, selected, stacked
 
-STARTS = 60
-ALMOST_EMPTY = 1e-150  # at exactly 0, the derivative of a term such as x * sqrt(x) comes out as 0 / 0
-
-
-@dataclass(frozen=True)
-class Equilibrium:
-    kind: str  # "disease-free" or "endemic"
-    state: dict[str, float]
-    eigenvalues: tuple[complex, ...]
-
-    @property
-    def stable(self) -> bool:
-        return all(value.real < 0 for value in self.eigenvalues)
+STARTS, STARTS_WITH_SOME_ABSENT = 60, 12
+MOST_STRAINS = 3  # or unconnected patches, for which every combination of the absent is tried
+RAREST = 1e-10  # of its population: less infection than this is the disease-free state
+FARTHEST = 1e9  # a population this many times its usual size, or as much smaller, stands for infinity or for zero
+SAME = 1e-4
+NUDGE = 1e-3
 
 
 @dataclass(frozen=True)
@@ -41,127 +40,115 @@ class Equilibria:
         return [state for state in self.states if state.kind == "endemic"]
 
 
-def held(model: Model, values: Values, at: At) -> Values:
-    """`values` with the held compartments where `at`, or else `reproduction.at`, puts them."""
-    places = {**model.file.reproduction.at, **(at or {})}
-    return changed(model, values, {name: text for name, text in places.items() if name in model.initial})
-
-
-@cache
-def _equations(model: Model) -> tuple[Callable, Array, Callable, Array]:
-    """Terms of the flows and the compartments that each changes; the Jacobian; the conserved totals."""
-    names = moving(model)
-    terms, effects = [], []
-    for flow in model.flows:
-        # A flow with one end may hold its own opposite, as logistic growth does.
-        rate = at_mean_forcing(model, flow.rate)
-        for term in [rate] if flow.origin and flow.to else sp.Add.make_args(sp.expand_mul(rate, deep=False)):
-            terms.append(term)
-            effects.append([(flow.to == name) - (flow.origin == name) for name in names])
-    rates = [at_mean_forcing(model, model.rates[name]) for name in names]
-    jacobian = sp.Matrix(rates).jacobian([symbol(name) for name in names])
-    return evaluator(terms), np.array(effects, float), evaluator(jacobian), conserved(rates)
-
-
-class Balance:
-    """Log(inflow / outflow) of each compartment against the log of the state.
-
-    On that scale the equations are nearly linear, and the disease-free state is not a root.
-    """
-
-    def __init__(self, model: Model, values: Values, at: At) -> None:
-        self.model, self.names = model, moving(model)
-        self.values = held(model, values, at)
-        self._terms, self._effects, self._jacobian, self._conserved = _equations(model)
-        self.start = stacked(self.values, self.names)[0]
-        # A compartment that nothing enters is empty at rest, and has no logarithm.
-        self.filled = np.ones(len(self.names), bool)
-        for _ in self.names:
-            inflow, outflow = self.flows(self.filled[None, :] * (1 + self.start / 2), self.values)
-            self.filled &= (inflow[0] > 0) | (outflow[0] == 0)
-
-    def flows(self, states: Array, values: Values) -> tuple[Array, Array]:
-        effects = self._terms(values | dict(zip(self.names, states.T, strict=True)))[:, :, None] * self._effects
-        return np.maximum(effects, 0).sum(axis=1), np.maximum(-effects, 0).sum(axis=1)
-
-    def states(self, logs: Array) -> Array:
-        states = np.zeros((len(logs), len(self.names)))
-        states[:, self.filled] = np.exp(np.clip(logs, -200, 200))
-        return states
-
-    def residuals(self, logs: Array, values: Values) -> Array:
-        states = self.states(logs)
-        with np.errstate(all="ignore"):
-            inflow, outflow = self.flows(states, values)
-            balance = np.log((inflow + 1e-300) / (outflow + 1e-300))[:, self.filled]
-            totals = (states - self.start) @ self._conserved.T / ((states + self.start) @ np.abs(self._conserved.T))
-        return np.nan_to_num(np.hstack([balance, totals]), nan=1e3, posinf=1e3, neginf=-1e3)
-
-    def equilibrium(self, kind: str, state: Array, values: Values) -> Equilibrium:
-        named = dict(zip(self.names, state.tolist(), strict=True))
-        jacobian = self._jacobian(values | {name: size or ALMOST_EMPTY for name, size in named.items()})
-        jacobian = jacobian.reshape(len(state), len(state))
-        # A conserved total adds a zero eigenvalue that says nothing of stability.
-        free = null_space(self._conserved) if len(self._conserved) else np.eye(len(state))
-        eigenvalues = np.linalg.eigvals(free.T @ jacobian @ free)
-        return Equilibrium(kind, named, tuple(sorted(map(complex, eigenvalues), key=lambda value: value.real)))
-
-
-def slopes(function: Callable[[Array], Array], point: Array) -> Array:
-    """The Jacobian of a function of a batch of points, by central differences in one call."""
-    steps = 1e-6 * np.eye(len(point))
-    above, below = np.split(function(np.vstack([point + steps, point - steps])), 2)
-    return (above - below).T / 2e-6
-
-
-def solved(function: Callable[[Array], Array], guess: Array) -> Array | None:
-    """A root of a function of a batch of points, or None."""
-    options = {"xtol": 1e-13, "ftol": 1e-13, "maxiter": 80}
-    found = root(lambda x: function(x[None])[0], guess, jac=lambda x: slopes(function, x), method="lm", options=options)
-    return found.x if np.abs(found.fun).max() < 1e-11 else None
-
-
 def equilibria(model: Model, values: Values, at: At = None) -> Equilibria:
     """The disease-free state, and every endemic state that a seeded search over many starts finds."""
-    balance = Balance(model, values, at)
-    values, states, notes = balance.values, [], []
-    if model.file.reproduction.period:
-        notes.append("The forcing is at its mean: under the forcing itself the model cycles instead of resting.")
-    notes += [f"{name} is held at {values[name][0]:g}." for name in model.compartments if name not in balance.names]
-    infected = np.isin(balance.names, model.file.infected)
-    arriving = balance.flows(np.where(infected, 0, balance.start + 1)[None], values)[0][0] * infected
-    scale = balance.start
-    if arriving.any():
-        notes.append(
-            f"There is no disease-free state: with nobody infected, {balance.names[arriving.argmax()]} still gains "
-            "people from outside, so the infection cannot be eliminated."
-        )
-    else:
-        scale = stacked(resting_values(model, values, at), balance.names)[0]
-        if not np.isfinite(scale).all():
-            raise MalariafitError(f"model {model.name} has no finite disease-free state. Check for a rate of zero.")
-        inflow, outflow = balance.flows(scale[None], values)
-        if np.allclose(inflow, outflow, rtol=1e-8):
-            states.append(balance.equilibrium("disease-free", scale, values))
+    rest = disease_free_state(model, held(model, values, at))
+    balance = Balance(model, values, at, rest.values)
+    notes = [
+        f"{name} is held at {balance.values[name][0]:g}." for name in model.compartments if name not in moving(model)
+    ]
+    if period_of(model, values):
+        notes.insert(0, "The forcing is at its mean: under the forcing itself the model cycles instead of resting.")
+    elif model.has_time:
+        notes.insert(0, "The rates change with t, and are taken at t = 0.")
+    states = [] if rest.fault or rest.kept_at_size else [_disease_free(balance, rest)]
+    if not states:
+        notes.append(f"There is no disease-free state: {rest.fault or 'the number of people never comes to rest.'}")
+
+    endemic = [balance.equilibrium("endemic", state, balance.values) for state in _endemic_states(balance, at)]
+    _require_attraction(balance, endemic, at)
+    if not endemic:
+        notes.append(f"No endemic state was found, from {STARTS} starting points or by simulation.")
+    if counts := tallies(model):
+        if endemic:
+            notes.append(f"{', '.join(counts)} is left out: no rate depends on it, so it need not come to rest.")
         else:
-            notes.append("There is no disease-free state at these values: the uninfected population does not rest.")
-    roots = _endemic_roots(balance, scale.max() or balance.start.max() or 1.0)
-    states += [balance.equilibrium("endemic", balance.states(logs[None])[0], values) for logs in roots]
-    if not roots:
-        notes.append(f"No endemic state was found from {STARTS} starting points.")
-    return Equilibria(tuple(states), tuple(notes))
+            states = [replace(each, state=_with_tallies(model, each.state, rest)) for each in states]
+    return Equilibria((*states, *endemic), tuple(notes))
 
 
-def _endemic_roots(balance: Balance, scale: float) -> list[Array]:
-    rng = np.random.default_rng(0)
-    infected = np.isin(balance.names, balance.model.file.infected)[balance.filled]
-    roots: list[Array] = []
-    for level in np.linspace(-14, 0, STARTS) if infected.any() else []:
-        guess = np.log(scale) + level * infected + rng.uniform(-3, 0, infected.size)
-        logs = solved(lambda points: balance.residuals(points, balance.values), guess)
-        # Without a limit, infinity and zero would pass for roots.
-        if logs is None or logs.max() > np.log(scale) + 25 or logs[infected].max() < logs.max() - 22:
+def _disease_free(balance: Balance, rest: DiseaseFreeState) -> Equilibrium:
+    return balance.equilibrium("disease-free", stacked(rest.values, balance.names)[0], balance.values)
+
+
+def _with_tallies(model: Model, state: dict[str, float], rest: DiseaseFreeState) -> dict[str, float]:
+    return {name: state.get(name, float(rest.values[name][0])) for name in moving(model)}
+
+
+def _endemic_states(balance: Balance, at: At) -> list[Array]:
+    """By rising infection."""
+    infected, found = np.isin(balance.names, balance.model.file.infected), list[Array]()
+    for filled, guess in [*_starts(balance), *_simulated(balance, at)]:
+
+        def residuals(points: Array, filled: Array = filled) -> Array:
+            return balance.residuals(points, balance.values, filled)
+
+        if (logs := solved(residuals, guess)) is None:
             continue
-        if all(np.abs(logs - other).max() > 1e-4 for other in roots):
-            roots.append(logs)
-    return sorted(roots, key=lambda logs: logs[infected].sum())
+        state = balance.states(logs[None], filled)[0]
+        sizes, shares = state @ balance.together / balance.sizes, state / balance.sizes
+        is_finite = sizes.max() < FARTHEST and sizes[sizes > 0].min() > 1 / FARTHEST
+        is_new = not any(np.allclose(state / balance.sizes, other / balance.sizes, SAME, RAREST) for other in found)
+        if is_finite and is_new and shares[infected].max() > RAREST and balance.is_at_rest(state, balance.values):
+            _require_isolated(balance, slopes(residuals, logs), shares[infected].max())
+            found.append(state)
+    return sorted(found, key=lambda state: (state / balance.sizes)[infected].sum())
+
+
+def _starts(balance: Balance) -> Iterator[tuple[Array, Array]]:
+    """The compartments that are not empty, and logs of their sizes, from little infection to much."""
+    rng, infected = np.random.default_rng(0), np.isin(balance.names, balance.model.file.infected)
+    tried: list[bytes] = []
+    for absent in _absences(balance.model):
+        filled = balance.fillable(absent)
+        if (filled & infected).any() and filled.tobytes() not in tried:
+            tried.append(filled.tobytes())
+            for level in np.linspace(-14, 0, STARTS_WITH_SOME_ABSENT if absent else STARTS):
+                yield filled, (np.log(balance.sizes) + level * infected + rng.uniform(-3, 0, len(filled)))[filled]
+
+
+def _absences(model: Model) -> Iterator[list[str]]:
+    """Sets of infected compartments that may be empty together: none, and then those of each strain or patch."""
+    (f, v), names = linearised(model), np.array(model.file.infected)
+    infects, moves = (np.array([[entry != 0 for entry in row] for row in part.tolist()]) for part in (f, v))
+    labels = connected_components(infects | moves, connection="strong")[1]
+    strains = [label for label in np.unique(labels) if infects[np.ix_(labels == label, labels == label)].any()]
+    for count in range(len(strains) if 0 < len(strains) <= MOST_STRAINS else 1):
+        for absent in combinations(strains, count):
+            yield names[np.isin(labels, absent)].tolist()
+
+
+def _simulated(balance: Balance, at: At) -> Iterator[tuple[Array, Array]]:
+    """Where the model settles from its own start, and from one with half of each population moved evenly."""
+    spread = (balance.start + balance.start @ balance.together / balance.together.sum(axis=0)) / 2
+    for state in _settled_from(balance, np.array([balance.start, spread]), at):
+        if (filled := state > RAREST**2 * balance.sizes).any():
+            yield filled, np.log(state[filled])
+
+
+def _settled_from(balance: Balance, starts: Array, at: At) -> Array:
+    values = selected(balance.values, [0] * len(starts)) | dict(zip(balance.names, starts.T, strict=True))
+    return stacked(endemic_state(balance.model, values, at), balance.names)
+
+
+def _require_isolated(balance: Balance, jacobian: Array, infection: float) -> None:
+    """Near the threshold the slopes in the infected vanish with their number, so that is allowed for."""
+    if np.linalg.svd(jacobian, compute_uv=False)[-1] < 1e-8 * min(infection * 100, 1):
+        raise MalariafitError(
+            f"model {balance.model.name} has a continuum of endemic states at these values, so where it ends depends "
+            "on its whole course. Use `simulate`, or add the births, deaths or waning that would settle it."
+        )
+
+
+def _require_attraction(balance: Balance, endemic: list[Equilibrium], at: At) -> None:
+    for each in (each for each in endemic if each.stable):
+        state = np.array(list(each.state.values()))
+        nudge = NUDGE * np.random.default_rng(0).uniform(-1, 1, len(state))
+        if len(totals := balance.conserved * state):
+            nudge -= np.linalg.lstsq(totals, totals @ nudge)[0]
+        (end,) = _settled_from(balance, (state * (1 + nudge))[None], at)
+        if not np.allclose(end / balance.sizes, state / balance.sizes, rtol=10 * NUDGE, atol=RAREST):
+            raise MalariafitError(
+                f"model {balance.model.name} has an endemic state that seems stable, but a simulation from beside it "
+                "does not return. It may be at the edge of a cycle or a fold: try values a little different."
+            )

@@ -12,11 +12,19 @@ from malariafit.arrays import Array, Values
 from malariafit.dynamics.steps import Step, values_at, values_over
 from malariafit.engine.solver import Solver
 from malariafit.engine.system import System
-from malariafit.errors import MalariafitError
 from malariafit.models.expressions import TIME, symbol
-from malariafit.models.model import Model, batch_size, evaluator, stacked
+from malariafit.models.model import Model, batch_size, stacked
 
 CASES, PREVALENCE = "_cases", "_infected"  # running totals; a model's own names cannot start with _
+
+
+@dataclass(frozen=True)
+class Accuracy:
+    rtol: float  # on each step
+    fewest_steps: int = 1  # over the whole span
+
+
+CLOSELY = Accuracy(1e-6)
 
 
 @dataclass(frozen=True)
@@ -45,7 +53,8 @@ def system_of(
     varying = {*rates, *tabulated, *controls, TIME.name}
     fixed = sorted({free.name for rate in rates.values() for free in rate.free_symbols} - varying)
     states, parameters, inputs, chosen = (tuple(map(symbol, names)) for names in (rates, fixed, tabulated, controls))
-    return System(TIME, states, tuple(rates.values()), parameters, inputs, chosen)
+    infected = tuple(index for index, name in enumerate(rates) if name in model.file.infected)
+    return System(TIME, states, tuple(rates.values()), parameters, inputs, chosen, regrowing=infected)
 
 
 def arguments(system: System, values: Values, inputs: Values | None, nodes: int) -> tuple[Array, Array, Array]:
@@ -76,7 +85,7 @@ def solve(
     values: Values,
     times: Array,
     inputs: Values | None = None,
-    rtol: float = 1e-6,
+    accuracy: Accuracy = CLOSELY,
     totals: tuple[str, ...] = (CASES,),
     keep_compartments: bool = True,
     single_precision: bool = False,
@@ -90,8 +99,9 @@ def solve(
     start, parameters, tables = arguments(solver.system, values, inputs, len(times))
     names = [*model.compartments, *totals]
     kept = range(0 if keep_compartments else len(model.compartments), len(names))
+    rtol, fewest = accuracy.rtol, accuracy.fewest_steps
     if not steps:
-        found = solver.solve(start, parameters, times, tables, rtol, kept, single_precision)
+        found = solver.solve(start, parameters, times, tables, rtol, kept, single_precision, fewest)
         return Trajectories(found.states, names[kept.start :], found.stiff, found.failed)
 
     stops = np.unique([times[0], *(step.time for step in steps if times[0] < step.time < times[-1]), times[-1]])
@@ -100,7 +110,8 @@ def solve(
     for first, last in pairwise(np.searchsorted(nodes, stops)):
         in_force, own = values_at(model, values, steps, nodes[first]), slice(first, last + 1)
         parameters = stacked(in_force, [parameter.name for parameter in solver.system.parameters])
-        pieces.append(solver.solve(start, parameters, nodes[own], tables[:, :, own], rtol, None, single_precision))
+        piece = solver.solve(start, parameters, nodes[own], tables[:, :, own], rtol, None, single_precision, fewest)
+        pieces.append(piece)
         start = pieces[-1].states[:, -1]
     states = np.concatenate([*(piece.states[:, :-1] for piece in pieces), start[:, None]], axis=1)
     stiff = max(piece.stiff for piece in pieces)
@@ -122,21 +133,3 @@ def along(
     moving |= values_over(model, values, steps, times)
     fixed = {name: column[:, None] for name, column in values.items() if name not in moving}
     return moving | fixed | {TIME.name: times[None, :]}
-
-
-def trajectory(model: Model, values: Values, times: Array) -> Values:
-    """Compartments, outputs and cumulative cases over time, for one set of values."""
-    solution = solve(model, values, times, rtol=1e-9)
-    if solution.failed:
-        raise MalariafitError(
-            f"model {model.name} cannot be solved up to t = {times[-1]:g}: it grows without bound or divides by zero. "
-            "Check the values, or shorten the horizon."
-        )
-    outputs = evaluator(model.outputs.values())(along(model, values, times, solution.states))[0]
-    states = solution.states[0].T
-    return {
-        "t": times,
-        **dict(zip(model.compartments, states, strict=False)),
-        **dict(zip(model.outputs, outputs.T, strict=True)),
-        "cumulative_cases": solution[CASES][0],
-    }

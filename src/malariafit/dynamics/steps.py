@@ -1,6 +1,6 @@
 """Parameters that change at given times. The solver stops at each, so the change is exact."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,13 +19,24 @@ class Step:
     followers: tuple[str, ...] = ()  # the derived parameters that move with it
 
     def taken(self, model: Model, values: Values) -> Values:
-        """A follower that an earlier step changed keeps that change, in proportion."""
-        after = values | {self.parameter: self.new_value(values)}
-        for name in self.followers:
-            old, new = model.derived(name, values), model.derived(name, after)
-            with np.errstate(all="ignore"):
-                after[name] = np.where(old == 0, values[name] + new, new * (values[name] / old))
-        return after
+        return _changed(model, values, self.parameter, self.new_value(values), self.followers)
+
+
+def with_changes(model: Model, values: Values, changes: Values, held: Collection[str] = ()) -> Values:
+    """The derived parameters follow, unless they are `held`."""
+    for name, new in changes.items():
+        values = _changed(model, values, name, new, model.following([name], {*held, *changes}))
+    return values
+
+
+def _changed(model: Model, values: Values, parameter: str, new_value: Array, followers: Sequence[str]) -> Values:
+    """A follower that was changed earlier keeps that change, in proportion."""
+    after = values | {parameter: new_value}
+    for name in followers:
+        old, new = model.derived(name, values), model.derived(name, after)
+        with np.errstate(all="ignore"):
+            after[name] = np.where(old == 0, values[name] + new, new * (values[name] / old))
+    return after
 
 
 def values_at(model: Model, values: Values, steps: Sequence[Step], time: float) -> Values:

@@ -130,7 +130,7 @@ def _smaller(first: Lanes, second: Lanes) -> Lanes:
 def _absolute_tolerances(
     state: list[Lanes], regrowing: Sequence[int], atol: Lanes, rtol: Lanes, deepest: float
 ) -> list[Lanes]:
-    """That of the regrowing states falls with their sum, because the depth of a trough sets the time of the next wave."""
+    """That of the regrowing states falls with their sum, as a trough's depth sets the time of the next wave."""
     if not regrowing:
         return [atol] * len(state)
     total = reduce(operator.add, (state[index].apply("fabs") for index in regrowing))

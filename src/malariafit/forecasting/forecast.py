@@ -10,9 +10,12 @@ from malariafit.calibration.forcing import YEAR
 from malariafit.calibration.problem import Problem
 from malariafit.calibration.process import Process
 from malariafit.campaigns.campaign import Campaign, by_date
+from malariafit.errors import MalariafitError
 from malariafit.models.model import selected
 from malariafit.programme.schedule import business_as_usual, due_before, followed_by
 from malariafit.surveillance.series import Series
+
+CHECKED_DRAWS = slice(100)  # for a compartment that goes negative
 
 
 @dataclass(frozen=True)
@@ -42,9 +45,9 @@ def future_inputs(process: Process, parameters: Values, days: Array, rng: np.ran
 
 def expected_ahead(process: Process, parameters: Values, edges: Array, rng: np.random.Generator) -> Array:
     days, positions = process.grid(edges, edges[0])
-    true = process.true_counts(
-        process.end_values(parameters), days, positions, future_inputs(process, parameters, days, rng)
-    )
+    values, inputs = process.end_values(parameters), future_inputs(process, parameters, days, rng)
+    process.require_possible(selected(values, CHECKED_DRAWS), days, selected(inputs, CHECKED_DRAWS))
+    true = process.true_counts(values, days, positions, inputs)
     return true * process.reporting_curve(parameters, edges) * parameters["reporting"][:, None]
 
 
@@ -53,6 +56,10 @@ def forecast(problem: Problem, parameters: Values, rng: np.random.Generator, per
     edges = problem.series.edges_ahead(periods or usual_horizon(problem.series))
     expected, residual = expected_ahead(problem.process, parameters, edges, rng), problem.last_ar1_residual(parameters)
     solved = np.isfinite(expected + residual).all(axis=1)  # the problem counts the others
+    if not solved.any():
+        raise MalariafitError(
+            f"model {problem.model.name} cannot be solved past the end of the data. Check what it does then."
+        )
     noise = problem.observed.noise_ahead(selected(parameters, solved))
     counts = noise.draw(rng, expected[solved], residual[solved])
     return Forecast(edges, np.maximum(counts, 0))

@@ -11,20 +11,22 @@ from malariafit.calibration.effects import drawn_effects
 from malariafit.calibration.forcing import YEAR
 from malariafit.calibration.priors import Prior, drawn_from, parse_prior
 from malariafit.calibration.problem import Problem
-from malariafit.calibration.process import Process
 from malariafit.calibration.settings import Change
 from malariafit.control.settings import Effect
 from malariafit.documents import Document, Schema
 from malariafit.dynamics.simulation import CASES
+from malariafit.dynamics.trajectories import require_possible
 from malariafit.errors import MalariafitError
 from malariafit.forecasting.forecast import future_inputs, usual_horizon
 from malariafit.models.expressions import parse
-from malariafit.models.model import batch_size
+from malariafit.models.model import batch_size, selected
 from malariafit.observation.changes import DatedChange
 
 BASELINE = "baseline"
 EFFECT = "_effect_"  # before the name of a parameter, among a scenario's own draws
 MOST_YEARS = 50  # ahead
+PRIOR_DRAWS, CHECKED_DRAWS = 500, 100
+REMEDY = "Make the change smaller, or give the new value with `to`."
 
 
 class ScenarioSettings(Schema):
@@ -111,8 +113,16 @@ class ScenarioRunner:
         fixed = {name: np.full(count, value) for name, value in self._fixed.items()}
         return parameters | fixed | effects | drawn_from(self._priors, count, rng)
 
-    def courses(self, parameters: Values, rng: np.random.Generator) -> dict[str, Course]:
-        """The `parameters` are `with_own_draws`."""
+    def require_some_draws_within_bounds(self, context: Document) -> None:
+        """A scenario that is out of bounds in every draw from the priors would be so in the posterior too."""
+        parameters = self.with_own_draws(self._problem.drawn_from_priors(PRIOR_DRAWS, np.random.default_rng(0)), 0)
+        for name in self._changes:
+            for what, share in self._shares_beyond_bounds(name, parameters).items():
+                if share == 1 and name != BASELINE:
+                    raise context.error(["scenarios", name], f"this takes {what} in every draw. {REMEDY}")
+
+    def courses(self, parameters: Values, rng: np.random.Generator) -> tuple[dict[str, Course], dict[str, str]]:
+        """Those that can be run, and why the others cannot. The `parameters` are `with_own_draws`."""
         process, batch = self._problem.process, batch_size(parameters)
         edges_ahead = self._every_edge[len(process.edges) - 1 :]
         ahead = process.grid(edges_ahead, edges_ahead[0])[0]
@@ -121,18 +131,28 @@ class ScenarioRunner:
             future = process.with_every_input(future_inputs(process, parameters, ahead, rng), batch, len(ahead))
             inputs = {name: np.hstack([table, future[name][:, 1:]]) for name, table in inputs.items()}
         days = np.append(process.days, ahead[1:])
-        return {name: self._course(name, parameters, days, inputs) for name in self._changes}
+        courses, failures = {BASELINE: self._course(BASELINE, parameters, days, inputs)}, {}
+        for name in list(self._changes)[1:]:
+            try:
+                courses[name] = self._course(name, parameters, days, inputs)
+            except MalariafitError as error:
+                failures[name] = str(error)
+        return courses, failures
 
     def _course(self, name: str, parameters: Values, days: Array, inputs: Values) -> Course:
         process = self._problem.process.with_changes(self._changes[name])
         values, edges = self._values(parameters), process.positions(days, self._every_edge)
-        self._require_within_bounds(name, process, values)
-        if np.any(self._problem.excess_reporting(parameters, process.changes)):
-            raise MalariafitError(
-                f'scenario "{name}" takes the share reported above 1 in some draws. Make the change smaller.'
-            )
+        for what, share in self._shares_beyond_bounds(name, parameters).items():
+            if share:
+                raise MalariafitError(f"it takes {what} in {share:.1%} of the draws. {REMEDY}")
         flows = {each.name: each.flow for each in process.further if each.flow}
         found = process.solve(values, days, inputs, tuple(dict.fromkeys([CASES, *flows.values()])))
+        if found.failed == len(found.states):
+            raise MalariafitError("it cannot be solved for any draw. Check its changes, or shorten it.")
+        some = slice(CHECKED_DRAWS)
+        require_possible(
+            process.model, process.moments(selected(values, some), days, found.states[some], selected(inputs, some))
+        )
         cases, people = process.counts_in(found, values, days, edges, inputs), process.people_in(self._every_edge)
         reported = cases * process.reporting_curve(parameters, self._every_edge) * parameters["reporting"][:, None]
         totals = {series: np.diff(found.total(flow)[:, edges]) * people for series, flow in flows.items()}
@@ -144,11 +164,21 @@ class ScenarioRunner:
         own = {name: parameters[name] for name in (*self._priors, *self._fixed, *(EFFECT + n for n in self._effects))}
         return self._problem.process.model_values(parameters) | own
 
-    def _require_within_bounds(self, name: str, process: Process, values: Values) -> None:
+    def _shares_beyond_bounds(self, name: str, parameters: Values) -> dict[str, float]:
+        """The share of the draws, by what the scenario does wrong in them."""
+        process, values, shares = (
+            self._problem.process.with_changes(self._changes[name]),
+            self._values(parameters),
+            dict[str, float](),
+        )
         for step in process.steps:
-            values, (low, high) = step.taken(process.model, values), process.model.bounds(step.parameter)
-            if outside := np.mean(~((low <= values[step.parameter]) & (values[step.parameter] <= high))):
-                raise MalariafitError(
-                    f'scenario "{name}" takes {step.parameter} beyond its bounds, {low:g} to {high:g}, in '
-                    f"{outside:.1%} of the draws. Make the change smaller, or give the new value with `to`."
+            values = step.taken(process.model, values)
+            for moved in (step.parameter, *step.followers):
+                low, high = self._problem.bounds.get(moved) or process.model.bounds(moved)
+                what, is_inside = (
+                    f"{moved} beyond its bounds, {low:g} to {high:g},",
+                    (low <= values[moved]) & (values[moved] <= high),
                 )
+                shares[what] = max(shares.get(what, 0.0), float(np.mean(~is_inside)))
+        excess = self._problem.excess_reporting(parameters, process.changes)
+        return shares | {"the share reported above 1": float(np.mean(np.greater(excess, 0)))}

@@ -1,6 +1,6 @@
 """Levenberg-Marquardt on many points at once, for where one lmfit run after another would be too slow."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +15,7 @@ ARRIVED = 0.02  # a descent ends when no trial, even a lightly damped one, chang
 RIDGE = 1e-3  # keeps a direction with no curvature solvable
 Z_LIMIT = 6.0  # a flat prior's ends lie at infinite z-scores
 SCALE_GRID = np.linspace(-Z_LIMIT, Z_LIMIT, 64)
+ZOOM = np.linspace(-1, 1, 33)  # about the best of a grid, in units of its spacing
 
 Residuals = Callable[[Array, Array], Array]
 """From (batch, dimension) points, and the number of the descent that each belongs to, to (batch, residual)."""
@@ -72,11 +73,14 @@ def usual_steps(target: Target) -> int:
     return 8 if target.nearly_normal.any() else 40
 
 
-def rescaled(target: Target, points: Array) -> Array:
-    """The points with each scale, which residuals cannot judge, at its best on a grid."""
-    for index in target.scales:
-        grids = np.repeat(points[:, None], len(SCALE_GRID), axis=1)
-        grids[..., index] = SCALE_GRID
-        deviances = target.deviance(grids.reshape(-1, points.shape[1]), copies=len(SCALE_GRID)).reshape(len(points), -1)
-        points = grids[np.arange(len(points)), deviances.argmin(axis=1)]
+def rescaled(target: Target, points: Array, scales: Sequence[int] | None = None, zooms: int = 0) -> Array:
+    """The points with each scale, which residuals cannot judge, at its best on a grid; then on so many finer ones."""
+    for index in target.scales if scales is None else scales:
+        trials, spacing = np.tile(SCALE_GRID, (len(points), 1)), SCALE_GRID[1] - SCALE_GRID[0]
+        for _ in range(1 + zooms):
+            grids = np.repeat(points[:, None], trials.shape[1], axis=1)
+            grids[..., index] = trials
+            deviances = target.deviance(grids.reshape(-1, points.shape[1]), copies=trials.shape[1])
+            points = grids[np.arange(len(points)), deviances.reshape(len(points), -1).argmin(axis=1)]
+            trials, spacing = points[:, [index]] + spacing * ZOOM, spacing * (ZOOM[1] - ZOOM[0])
     return points

@@ -1,6 +1,6 @@
 """Least squares from one start, with lmfit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,6 +12,9 @@ EFFORTS = (20, 80)  # evaluations before the scales are set anew
 # A ridge that rises to the end of a flat prior is nearly level in these coordinates, and must be followed there.
 TOLERANCE, TOLERANCE_IF_FLAT = 1e-6, 1e-10
 WIDE_DIFFERENCE = 5e-3
+ZOOMS = 4  # of a scale's grid, which leave it within 3e-6 of its best z-score
+SETTLED = 1e-4  # a gain in deviance
+MOST_ROUNDS = 30
 
 
 @dataclass(frozen=True)
@@ -25,14 +28,44 @@ class Optimum:
 
 
 def least_squares(target: Target, start: Array) -> Optimum:
-    """The scales start at their priors' medians and are set twice. Set on and on, a hierarchical one would collapse."""
+    """The scales start at their priors' medians, and are set twice on a grid."""
+    found = Optimum(start * unscaled(target), np.inf, start=start)
+    for effort in EFFORTS:
+        found = _minimized(target, found, effort)
+        found = _at(target, found, rescaled(target, found.point[None])[0])
+    return found
+
+
+def polished(target: Target, found: Optimum) -> Optimum:
+    """The noise's scales and the rest, in turn, until neither gains. A hierarchical scale would collapse, so stays."""
+    noise = [index for index in target.scales if index not in target.hierarchical]
+
+    def with_its_noise(optimum: Optimum) -> Optimum:
+        return _at(target, optimum, rescaled(target, optimum.point[None], noise, ZOOMS)[0])
+
+    found = with_its_noise(found)
+    for _ in range(MOST_ROUNDS):
+        following = with_its_noise(_minimized(target, found, EFFORTS[-1]))
+        gain = found.deviance - following.deviance
+        found = following if gain > 0 else replace(following, point=found.point, deviance=found.deviance)
+        if not gain > SETTLED:
+            break
+    return found
+
+
+def _at(target: Target, optimum: Optimum, point: Array) -> Optimum:
+    return replace(optimum, point=point, deviance=float(target.deviance(point[None])[0]))
+
+
+def _minimized(target: Target, found: Optimum, effort: int) -> Optimum:
+    """With the scales held. Its deviance is still that of `found`."""
     import lmfit
 
-    point, free = start * unscaled(target), np.flatnonzero(unscaled(target))
-    nudges = DIFFERENCE * np.eye(len(start))[free]
+    free = np.flatnonzero(unscaled(target))
+    nudges = DIFFERENCE * np.eye(len(found.point))[free]
 
     def placed(parameters: lmfit.Parameters) -> Array:
-        full = point.copy()
+        full = found.point.copy()
         full[free] = [parameter.value for parameter in parameters.values()]
         return full
 
@@ -47,18 +80,17 @@ def least_squares(target: Target, start: Array) -> Optimum:
     parameters, tolerance = lmfit.Parameters(), TOLERANCE if target.informative.all() else TOLERANCE_IF_FLAT
     for index in free:
         limit = np.inf if target.informative[index] else Z_LIMIT
-        parameters.add(f"x{index}", np.clip(point[index], -limit, limit), min=-limit, max=limit)
-    evaluations = 0
-    for effort in EFFORTS:
-        with np.errstate(all="ignore"):
-            result = lmfit.minimize(
-                residuals, parameters, "least_squares", jac=slopes, max_nfev=effort, ftol=tolerance, scale_covar=False
-            )
-        parameters, evaluations = result.params, evaluations + result.nfev
-        (point,) = rescaled(target, placed(parameters)[None])
-    deviance = float(target.deviance(point[None])[0])
-    return Optimum(
-        point, deviance, getattr(result, "covar", None) is not None, start, evaluations, bool(result.success)
+        parameters.add(f"x{index}", np.clip(found.point[index], -limit, limit), min=-limit, max=limit)
+    with np.errstate(all="ignore"):
+        result = lmfit.minimize(
+            residuals, parameters, "least_squares", jac=slopes, max_nfev=effort, ftol=tolerance, scale_covar=False
+        )
+    return replace(
+        found,
+        point=placed(result.params),
+        has_covariance=getattr(result, "covar", None) is not None,
+        evaluations=found.evaluations + result.nfev,
+        success=bool(result.success),
     )
 
 

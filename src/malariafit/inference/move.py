@@ -12,12 +12,14 @@ import numpy as np
 from scipy.special import expit
 
 from malariafit.arrays import Array
-from malariafit.inference.proposal import Proposal, thinned
+from malariafit.inference.proposal import Proposal, thinned, within_mixture
+from malariafit.inference.ridges import Ridge
 from malariafit.inference.target import Target
 
 LEAST_EVOLUTION, MOST_EVOLUTION = 0.03, 0.85  # shares of a walker's steps
 STRAYED, STRAYING = 3.5, 0.8  # the excess, beyond the usual, at which the share is half-way; and how gradually
 USUAL_FROM = 200  # warm-up draws
+RIDGE_EVERY = 2  # steps, that begin with a move along a thin ridge
 JUMP_SHARE = 0.25  # of proposals, where there are several modes
 
 
@@ -47,10 +49,16 @@ class Move(emcee.moves.Move):
     """For the walkers of all ensembles in a row. The density is sampled to a `power`, on the reparameterised scale."""
 
     def __init__(
-        self, target: Target, proposal: Proposal, start: Array, rng: np.random.Generator, power: float
+        self,
+        target: Target,
+        proposal: Proposal,
+        start: Array,
+        rng: np.random.Generator,
+        power: float,
+        ridge: Ridge | None = None,
     ) -> None:
         self._target, self._proposal, self._rng, self._power = target, proposal, rng, power
-        self._here = self._located(start)
+        self._here, self._ridge, self._steps = self._located(start), ridge, 0
         transformed = thinned(proposal.archive, USUAL_FROM)
         points, volume = proposal.back(transformed)
         usual = self._placed(transformed, volume, np.zeros(len(points), int))
@@ -79,11 +87,14 @@ class Move(emcee.moves.Move):
         return LEAST_EVOLUTION + (MOST_EVOLUTION - LEAST_EVOLUTION) * strayed
 
     def propose(self, model: Any, state: emcee.State) -> tuple[emcee.State, Array]:
+        self._steps += 1
+        if self._ridge and self._steps % RIDGE_EVERY == 0:
+            state = self._along(self._ridge, state)
         here, rng, walkers = self._here, self._rng, len(state.coords)
         excess = self._excess(here, state.log_prob)
         share = self._evolution_share(excess)
         evolves = rng.random(walkers) < share
-        transformed = self._proposal.within_mixture(here.transformed, here.distances.T, here.shares.T, rng)
+        transformed = within_mixture(self._proposal.mixture, here.transformed, here.distances.T, here.shares.T, rng)
         transformed[evolves] = self._proposal.evolved(here.transformed[evolves], rng)
         folded, volume = self._proposal.back(transformed)
         points, mode, is_reversible = self._unfolded(folded)
@@ -97,6 +108,13 @@ class Move(emcee.moves.Move):
         accepted = is_reversible & (np.log(rng.random(walkers)) < ratio)
         here.take(there, accepted)
         return self.update(state, emcee.State(points, log_prob=log_density), accepted), accepted
+
+    def _along(self, ridge: Ridge, state: emcee.State) -> emcee.State:
+        points, ratio = ridge.proposed(self._target, state.coords, self._power, self._rng)
+        log_density = self.log_density(points)
+        accepted = np.log(self._rng.random(len(points))) < log_density - state.log_prob + ratio
+        self._here.take(self._located(points), accepted)
+        return self.update(state, emcee.State(points, log_prob=log_density), accepted)
 
     def _unfolded(self, folded: Array) -> tuple[Array, Array, Array]:
         """Proposals carried from the first mode to each walker's own, or now and then to another."""

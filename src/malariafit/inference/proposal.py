@@ -43,21 +43,6 @@ class Proposal:
             else (transformed, np.zeros(len(transformed)))
         )
 
-    def within_mixture(self, points: Array, distances: Array, shares: Array, rng: np.random.Generator) -> Array:
-        """A step within a component drawn by membership is reversible for the mixture. `distances` are squared."""
-        (walkers, dimensions), mixture = points.shape, self.mixture
-        size, pick = rng.random((2, walkers))
-        length = np.minimum(LENGTHS[0] * (LENGTHS[1] / LENGTHS[0]) ** size, 1.0)
-        local = length < 1
-        chances = np.where(local, shares, mixture.weights[:, None])
-        chosen = (np.cumsum(chances, axis=0)[:-1] < pick).sum(axis=0)
-
-        squares = rng.chisquare(TAILS + dimensions * local)
-        spread = length * np.sqrt((TAILS + local * distances[chosen, np.arange(walkers)]) / squares)
-        noise = (mixture.roots[chosen] @ rng.standard_normal((walkers, dimensions, 1)))[..., 0]
-        centres = mixture.centres[chosen]
-        return centres + np.sqrt(1 - length**2)[:, None] * (points - centres) + spread[:, None] * noise
-
     def evolved(self, points: Array, rng: np.random.Generator) -> Array:
         size, *shares = rng.random((3, len(points)))
         first, second = (self.archive[(share * len(self.archive)).astype(int)] for share in shares)
@@ -65,13 +50,36 @@ class Proposal:
         return points + scale[:, None] * (first - second)
 
 
+def within_mixture(mixture: Mixture, points: Array, distances: Array, shares: Array, rng: np.random.Generator) -> Array:
+    """A step within a component drawn by membership is reversible for the mixture. `distances` are squared."""
+    walkers, dimensions = points.shape
+    size, pick = rng.random((2, walkers))
+    length = np.minimum(LENGTHS[0] * (LENGTHS[1] / LENGTHS[0]) ** size, 1.0)
+    local = length < 1
+    chances = np.where(local, shares, mixture.weights[:, None])
+    chosen = (np.cumsum(chances, axis=0)[:-1] < pick).sum(axis=0)
+
+    squares = rng.chisquare(TAILS + dimensions * local)
+    spread = length * np.sqrt((TAILS + local * distances[chosen, np.arange(walkers)]) / squares)
+    noise = (mixture.roots[chosen] @ rng.standard_normal((walkers, dimensions, 1)))[..., 0]
+    centres = mixture.centres[chosen]
+    return centres + np.sqrt(1 - length**2)[:, None] * (points - centres) + spread[:, None] * noise
+
+
 def fitted_proposal(
     draws: Array, reparameterisation: Reparameterisation | None, modes: Modes, is_hard: bool
 ) -> Proposal:
     """A proposal for (draw, dimension) `draws` that lie in the first mode."""
-    points, dimensions = thinned(draws, MOST_TRAINING), draws.shape[1]
-    drivers = reparameterisation.drivers if reparameterisation else dimensions
+    points = thinned(draws, MOST_TRAINING)
     points = reparameterisation.forward(points)[0] if reparameterisation else points
+    mixture = fitted_mixture_for(points, reparameterisation.drivers if reparameterisation else None)
+    return Proposal(_patched(mixture, points) if is_hard else mixture, points, reparameterisation, modes)
+
+
+def fitted_mixture_for(points: Array, drivers: int | None = None) -> Mixture:
+    """A mixture to propose from. Any dimensions after the first `drivers` are taken to be standard normal."""
+    dimensions = points.shape[1]
+    drivers = drivers or dimensions
     components = min(MOST_COMPONENTS, 1 + len(points) // (DRAWS_A_DIMENSION * drivers))
     inner = fitted_mixture(points[:, :drivers], components)
     whole = fitted_mixture(points[:, :drivers], components=1, rounds=2)
@@ -85,8 +93,7 @@ def fitted_proposal(
     centres[:, :drivers] = np.vstack([inner.centres, whole.centres, whole.centres])
     covariances[:, :drivers, :drivers] = np.vstack([inner.covariances, 4 * whole.covariances, whole.covariances])
     covariances[-1] *= 2
-    mixture = Mixture(weights, centres, covariances)
-    return Proposal(_patched(mixture, points) if is_hard else mixture, points, reparameterisation, modes)
+    return Mixture(weights, centres, covariances)
 
 
 def _patched(mixture: Mixture, points: Array) -> Mixture:

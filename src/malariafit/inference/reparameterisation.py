@@ -116,7 +116,7 @@ def reparameterisation(target: Target, draws: Array, sites: int = DESIGN_POINTS)
     drivers = draws @ axes[:count].T
     centre, size = drivers.mean(axis=0), drivers.std(axis=0) + 1e-12
     scaled = _flattened((drivers - centre) / size)
-    rows = _spread_out(scaled, sites)
+    rows = spread_out(scaled, sites)
 
     # At each design point, the normal distribution of the rest given the drivers.
     free = np.arange(len(axes)) >= count
@@ -178,7 +178,7 @@ def _tightest_last(target: Target, draws: Array) -> tuple[Array, int]:
     return np.linalg.qr(np.column_stack([across, np.eye(dimensions)]))[0].T[::-1], dimensions - 1
 
 
-def _spread_out(scaled: Array, count: int) -> Array:
+def spread_out(scaled: Array, count: int) -> Array:
     """Rows chosen each as far as possible from those before, which covers the tails."""
     rows, distances = [0], np.full(len(scaled), np.inf)
     for _ in range(count - 1):

@@ -15,6 +15,7 @@ from malariafit.inference.convergence import FEWEST_TIMES, Convergence, judged
 from malariafit.inference.modes import Modes
 from malariafit.inference.proposal import Proposal, fitted_proposal, thinned
 from malariafit.inference.reparameterisation import reparameterisation
+from malariafit.inference.ridges import Ridge, ridge_of, stops_short
 from malariafit.inference.search import Search, walker_starts
 from malariafit.inference.settings import SamplerSettings
 from malariafit.inference.target import CHECKED, Target
@@ -42,6 +43,7 @@ class Progress:
     training: Array  # (ensemble, step, walker, dimension): the end of warm-up, which the proposal is fitted to
     chains: Array  # the same shape: what is kept; no steps during warm-up
     retrained: bool = False  # because it mixed slowly
+    follows_a_ridge: bool = False
 
     @property
     def kept(self) -> int:
@@ -61,22 +63,26 @@ def sampling(
         starts, borrowed = walker_starts(target, found, settings.walkers, _generators(seed, settings, 0))
         first = SKIPPED_IF_SHORT if settings.max_steps < SHORT else 0
         progress = Progress(first, 0, 2, borrowed, training=starts[:, None], chains=starts[:, None][:, :0])
-    proposal = None
+    proposal = ridge = None
     while True:
         verdict = judged(progress.chains, progress.thin, found.modes) if progress.kept else None
+        is_short = bool(verdict and verdict.converged) and _stops_short(target, progress)
+        if verdict and is_short:
+            verdict = replace(verdict, failures=["the draws stop short of the end of a ridge"])
         yield progress, verdict
         left = settings.max_steps - progress.steps
         if verdict and (verdict.converged or left < 2 * progress.thin):
             return
-        if verdict and _is_worth_retraining(progress, verdict, left):
+        if verdict and (_is_worth_retraining(progress, verdict, left) or (is_short and not progress.retrained)):
             progress, verdict = _as_more_warm_up(progress), None
         if verdict and _is_hopeless(progress, verdict, left):
             return
         if proposal is None or not progress.kept:
             quick = target.in_single_precision(thinned(_flat(progress.training), CHECKED))
             proposal = _proposal_for(quick, found.modes, progress, settings)
+            ridge = ridge_of(target, _flat(progress.training), progress.retrained and not target.nearly_normal.any())
         steps = min(_round_length(progress, verdict, settings), left)
-        progress = _advanced(quick, progress, proposal, steps, _generators(seed, settings, progress.rounds + 1))
+        progress = _advanced(quick, progress, proposal, ridge, steps, _generators(seed, settings, progress.rounds + 1))
 
 
 def sampled(target: Target, found: Search, settings: SamplerSettings, seed: int) -> tuple[Progress, Convergence]:
@@ -93,6 +99,10 @@ def _generators(seed: int, settings: SamplerSettings, number: int) -> list[np.ra
 
 def _flat(draws: Array) -> Array:
     return draws.reshape(-1, draws.shape[-1])
+
+
+def _stops_short(target: Target, progress: Progress) -> bool:
+    return stops_short(target, _flat(progress.chains))
 
 
 def _is_warming(progress: Progress) -> bool:
@@ -136,7 +146,12 @@ def _proposal_for(target: Target, modes: Modes, progress: Progress, settings: Sa
 
 
 def _advanced(
-    target: Target, progress: Progress, proposal: Proposal, steps: int, generators: Sequence[np.random.Generator]
+    target: Target,
+    progress: Progress,
+    proposal: Proposal,
+    ridge: Ridge | None,
+    steps: int,
+    generators: Sequence[np.random.Generator],
 ) -> Progress:
     import emcee
 
@@ -152,7 +167,7 @@ def _advanced(
     power = FLATTENING if _is_warming(progress) else 1.0
     unsettled = 0 if _is_warming(progress) or progress.kept else SETTLING // progress.thin
 
-    move = Move(target, proposal, points, generators[0], power)
+    move = Move(target, proposal, points, generators[0], power, ridge)
     sampler = Sampler(len(points), shape[2], move.log_density, moves=move, vectorize=True)
     states = sampler.sample(
         emcee.State(points, log_prob=power * densities),
@@ -168,6 +183,7 @@ def _advanced(
         rounds=progress.rounds + 1,
         steps=progress.steps + runs.shape[1] * progress.thin,
         moved=progress.moved + moved,
+        follows_a_ridge=ridge is not None,
     )
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from malariafit.arrays import Array
 from malariafit.errors import MalariafitError
 from malariafit.inference.descent import descend, descend_posterior, rescaled, usual_steps
-from malariafit.inference.least_squares import Optimum, least_squares
+from malariafit.inference.least_squares import Optimum, least_squares, polished
 from malariafit.inference.modes import Modes, separate_modes
 from malariafit.inference.settings import SamplerSettings
 from malariafit.inference.target import Target, dimensions_of, unscaled
@@ -51,7 +51,9 @@ def search(target: Target, settings: SamplerSettings, seed: int, multistarts: in
         ends = [least_squares(target, start.point) for start in _ranked(target, starts[own])[:descents]]
         optima.append(_best_first(_ranked(target, candidates[own]) + ends))
         finished += ends
-    best = _best_first(finished)[0]
+    # A start from a flat prior can lie on a plateau that lmfit never leaves, though the descent did.
+    rivals = _best_first(finished)[:1] + ([] if target.informative.all() else _ranked(target, candidates)[:1])
+    best = _best_first([polished(target, each) for each in rivals])[0]
     hopeful = [optimum.point for own in optima for optimum in own if not _is_hopeless(optimum, best)]
     return Search(optima, best, len(finished), separate_modes(target, np.array([best.point, *hopeful])))
 

@@ -122,7 +122,9 @@ class Config(Schema):
     preview: bool = Field(
         False, description="Sample briefly, and skip the backtests, the audit and any analysis named under `corrects`."
     )
-    keep_going: bool = Field(False, description="Report an analysis whose fit fails with its reason, and go on.")
+    keep_going: bool = Field(
+        True, description="Report whatever fails with its reason, and go on. `false` stops the run at once."
+    )
     overwrite: bool = Field(False, description="Replace files in the way of the results that malariafit did not write.")
     custom: Any = Field(None, description="Whatever your own rules need. malariafit does not read it.")
     only: Several = Field([], description="Run only these analyses.")

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from malariafit.calibration.effects import require_possible_effects
 from malariafit.calibration.forcing import is_usable
+from malariafit.calibration.prior_checks import require_a_sound_problem
 from malariafit.calibration.problem import Problem
 from malariafit.calibration.process import first_day_of
 from malariafit.calibration.settings import FitSettings
@@ -15,11 +16,12 @@ from malariafit.documents import Document
 from malariafit.errors import MalariafitError, nearest
 from malariafit.forecasting.scenarios import ScenarioRunner, ScenarioSettings
 from malariafit.hashing import digest
-from malariafit.ingest.config import Analysis, Config, inherited
+from malariafit.ingest.config import Analysis, Config, inherited, recipes
 from malariafit.ingest.further_series import SeriesFiles, Sheets
 from malariafit.ingest.names import DEVICES, RESERVED, slug
 from malariafit.ingest.programmes import Programmes
 from malariafit.ingest.scenarios import scenarios_apart
+from malariafit.models.expressions import names_in
 from malariafit.models.loading import load_model
 from malariafit.models.model import Model
 from malariafit.pipeline.data_quality import unfinished_rows
@@ -132,8 +134,10 @@ class _Shared:
         known = [*problem.model.parameters, *problem.model.initial, *problem.priors, *problem.fixed]
         for name in self.analysis.sources.keys() - {*known, *setup.fit.set, *setup.fit.priors}:
             raise self.context.error(["sources", name], f'the fit has no quantity "{name}". {nearest(name, known)}')
+        if not setup.programme:  # whose model is ours, and whose places are many
+            require_a_sound_problem(problem, self.context)
         if setup.scenarios:
-            ScenarioRunner(problem, setup.scenarios, self.context)
+            ScenarioRunner(problem, setup.scenarios, self.context).require_some_draws_within_bounds(self.context)
         return problem
 
 
@@ -153,8 +157,8 @@ def places_in(
     known = known or KnownPlaces.of(
         [each.location for each in found], [each.location for each in found if each.is_total]
     )
-    found = [series.trimmed() for series in found]
     model_name, fit, sources = inherited(analysis, found[0].cadence, context)
+    found = [series.trimmed(keep_start=_has_a_fixed_start(analysis, fit)) for series in found]
     model = _checked_model(model_name, analysis, context)
     programmes = Programmes(analysis, found, known, config, context) if model.takes_campaigns else None
     if not programmes and (misplaced := analysis.model_fields_set & PlanningOptions.model_fields.keys()):
@@ -172,6 +176,12 @@ def places_in(
         replace(place, accounts=accounts, incidence=_incidence(place, as_read[place.setup.series.location], programmes))
         for place in places
     ]
+
+
+def _has_a_fixed_start(analysis: Analysis, fit: FitSettings) -> bool:
+    """Whether the initial values are for the first period, even if it is blank. A recipe's go with the first count."""
+    has_a_recipe = analysis.recipe or not analysis.model or analysis.model in recipes()
+    return not has_a_recipe and not any("first_count" in names_in(text) for text in (fit.set | fit.priors).values())
 
 
 def _incidence(place: Place, series: Series, programmes: Programmes | None) -> tuple[IncidenceRow, ...]:
@@ -282,7 +292,7 @@ def _finished(series: Series, fit: FitSettings, partial: list[Partial]) -> tuple
         return series, fit, []
     cut = {series.label(index) for index in range(partial[0].index, len(series.cases))}
     fit = fit.model_copy(update={"exclude": [period for period in fit.exclude if period not in cut]})
-    return series.part(slice(partial[0].index)).trimmed(), fit, unfinished_rows(series, partial)
+    return series.part(slice(partial[0].index)).trimmed(keep_start=True), fit, unfinished_rows(series, partial)
 
 
 def _suited(series: Series, fit: FitSettings, analysis: Analysis) -> tuple[Series, FitSettings]:

@@ -58,4 +58,15 @@ def ingest(document: Document) -> tuple[Config, list[DataSet]]:
             message = f'two analyses would share the folder "{folder}". Rename one, or set `prefix`.'
             raise document.error(["analyses"], message)
     require_comparable(config, {each.name: each.places for each in data_sets}, document)
-    return config, data_sets
+    return config, _with_distinct_labels(data_sets)
+
+
+def _with_distinct_labels(data_sets: list[DataSet]) -> list[DataSet]:
+    """Two analyses of one place are told apart by their names."""
+    uses = Counter(place.label for each in data_sets for place in each.places if not place.group)
+
+    def labelled(place: Place) -> Place:
+        is_shared = not place.group and uses[place.label] > 1
+        return replace(place, label=f"{place.label} ({place.name})") if is_shared else place
+
+    return [replace(each, places=list(map(labelled, each.places))) for each in data_sets]

@@ -11,6 +11,7 @@ import sympy as sp
 from malariafit.errors import MalariafitError, nearest
 
 NAME = re.compile(r"(?<![\w.])[A-Za-z_][A-Za-z0-9_]*")
+LEADING_ZEROS = re.compile(r"(?<![\w.])0+(?=\d)")  # which Python refuses
 FUNCTIONS = {
     "exp": (sp.exp, 1),
     "log": (sp.log, 1),
@@ -52,6 +53,7 @@ def syntax_tree(text: str) -> ast.expr:
     if len(text) > MOST_CHARACTERS:
         raise MalariafitError(f"the expression is over {MOST_CHARACTERS} characters. Split it into definitions.")
     source = NAME.sub(r"_\g<0>", " ".join(text.split())).replace("^", "**")
+    source = LEADING_ZEROS.sub("", source)
     try:
         if not source.isascii() or "#" in source or "\\" in source:
             raise SyntaxError

@@ -62,7 +62,14 @@ def build_model(document: Document) -> Model:
         for text in changes.values():
             expression(["reproduction"], text, constant=True)
     flows = tuple(
-        Flow(flow.name, flow.origin, flow.to, expression(["flows", index, "rate"], flow.rate), flow.new_infection)
+        Flow(
+            flow.name,
+            flow.origin,
+            flow.to,
+            expression(["flows", index, "rate"], flow.rate),
+            flow.new_infection,
+            flow.rate,
+        )
         for index, flow in enumerate(file.flows)
     )
     people, cases = _people(file), [flow.rate for flow in flows if flow.name in file.cases]
@@ -156,8 +163,12 @@ def _in_order(document: Document, file: ModelFile) -> list[str]:
 
 def _people(file: ModelFile) -> list[str]:
     """The compartments that flows connect to the cases: people, as against mosquitoes."""
-    counted = [flow for flow in file.flows if flow.name in file.cases]
-    found = {flow.to for flow in counted} & set(file.infected) or {file.infected[0]}
+    infected, left = set(file.infected), {flow.origin for flow in file.flows}
+    counted = {end for flow in file.flows if flow.name in file.cases for end in (flow.to, flow.origin)}
+    cures = [flow for flow in file.flows if flow.origin in infected and flow.to and flow.to not in infected]
+    # Without counted flows, people are those who recover, for mosquitoes do not.
+    recovering = {flow.origin for flow in cures if flow.to in left} or {flow.origin for flow in cures}
+    found = counted & infected or recovering or {file.infected[0]}
     for _ in file.compartments:
         for flow in file.flows:
             if flow.origin and flow.to and found & {flow.origin, flow.to}:

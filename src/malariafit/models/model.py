@@ -1,7 +1,7 @@
 """A checked model: symbolic equations derived from its flows, and their numerical values."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -21,9 +21,15 @@ class Flow:
     to: str | None
     rate: sp.Expr
     new_infection: bool
+    written: str  # the text of its rate
 
     def effect_on(self, compartment: str) -> sp.Expr:
         return self.rate * ((self.to == compartment) - (self.origin == compartment))
+
+    def __str__(self) -> str:
+        """For a message. Flows may share a name and both ends, so it has the rate as the model file gives it."""
+        ends = [f"{word} {name}" for word, name in (("from", self.origin), ("to", self.to)) if name]
+        return f"the flow {' '.join(ends)} at the rate {self.written:.80}"
 
 
 def evaluator(expressions: Iterable[sp.Expr]) -> Callable[[Mapping[str, ArrayLike]], Array]:
@@ -117,6 +123,18 @@ class Model:
     def levels(self) -> dict[str, sp.Expr]:
         """What can be read at a moment: the outputs, the compartments and the definitions."""
         return self.outputs | {name: self.names[name] for name in (*self.initial, *self.file.definitions)}
+
+    def rewritten(self, change: Callable[[sp.Expr], sp.Expr]) -> "Model":
+        """With that change made to every expression that is evaluated as the model runs."""
+        return replace(
+            self,
+            names={name: change(expression) for name, expression in self.names.items()},
+            flows=tuple(replace(flow, rate=change(flow.rate)) for flow in self.flows),
+            outputs={name: change(expression) for name, expression in self.outputs.items()},
+            incidence=change(self.incidence),
+            prevalence=change(self.prevalence),
+            population=change(self.population),
+        )
 
     def following(self, changed: Iterable[str], held: Iterable[str] = ()) -> list[str]:
         """The derived parameters that move when these do, in order. Those `held` or fixed at the start do not."""

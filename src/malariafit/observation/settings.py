@@ -5,6 +5,7 @@ from typing import Literal, Self
 from pydantic import Field
 
 from malariafit.documents import Schema
+from malariafit.surveillance.options import Several
 
 
 class CountSettings(Schema):
@@ -13,7 +14,7 @@ class CountSettings(Schema):
         "negative_binomial", description="The observation noise of a count about the model."
     )
     streaks: bool = Field(False, description="AR(1) residuals, for negative binomial or log-normal noise.")
-    exclude: list[str] = Field([], description="Periods to leave out of the fit, as `malariafit read` labels them.")
+    exclude: Several = Field([], description="Periods to leave out of the fit, as `malariafit read` labels them.")
     trust_counts: bool = Field(False, description="Take no count for an outlier, and keep a partial newest period.")
 
     @property

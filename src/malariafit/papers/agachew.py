@@ -6,7 +6,7 @@ import numpy as np
 
 from malariafit.dynamics.equilibria import equilibria
 from malariafit.dynamics.reproduction import mean_r0
-from malariafit.dynamics.simulation import trajectory
+from malariafit.dynamics.trajectories import trajectory
 from malariafit.papers.exhibits import Audit
 from malariafit.papers.paper import Optima, Paper, yes
 from malariafit.results.papers import Chart, Line, Panel, Table

@@ -7,7 +7,7 @@ import numpy as np
 
 from malariafit.dynamics.equilibria import equilibria
 from malariafit.dynamics.reproduction import mean_r0, r0
-from malariafit.dynamics.simulation import trajectory
+from malariafit.dynamics.trajectories import trajectory
 from malariafit.papers.exhibits import Audit
 from malariafit.papers.paper import Optima, Paper, endemic_in_words
 from malariafit.results.papers import Chart, Line, Panel, Table

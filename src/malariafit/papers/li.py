@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 from malariafit.dynamics.bifurcation import bifurcation
 from malariafit.dynamics.equilibria import equilibria
 from malariafit.dynamics.reproduction import mean_r0
-from malariafit.dynamics.simulation import trajectory
+from malariafit.dynamics.trajectories import trajectory
 from malariafit.papers.exhibits import Audit, bifurcation_panel
 from malariafit.papers.paper import Optima, Paper, Ranking, endemic_in_words
 from malariafit.results.papers import Chart, Line, Panel, Table

@@ -4,6 +4,7 @@ import numpy as np
 
 from malariafit.arrays import Array
 from malariafit.calibration import checks, identifiability
+from malariafit.calibration.combinations import redundancy
 from malariafit.calibration.plausibility import conflict_p, plausibility_checks
 from malariafit.calibration.predictive import prior_draws
 from malariafit.calibration.problem import Evaluation, Problem
@@ -21,6 +22,7 @@ from malariafit.results.diagnostics import (
     Diagnostics,
     DiagnosticTables,
     FitRow,
+    IdentifiedCombination,
     Observation,
     Parameter,
     ParameterRow,
@@ -44,7 +46,13 @@ def run(setup: Setup, calibration: Calibration) -> Diagnostics:
     quality_rows = list(data_quality.quality_rows(problem, outlier_probabilities))
     outliers = problem.observed.likely_outliers(outlier_probabilities)
     predictive_checks = checks.predictive_checks(problem, draws, replicated, outliers)
+    profiles, redundant = {} if setup.preview else _profiles(problem, best, points), redundancy(problem, points)
     parameters = _described(problem, calibration, prior, draws)
+    combined = {name for each in redundant.combinations for name in each.parameters}
+    flat = {name for name, profile in profiles.items() if identifiability.is_flat(profile, sample[name])}
+    for name in flat | redundant.unidentified:
+        verdict = identifiability.IN_COMBINATION if name in combined else identifiability.PRIOR_DOMINATED
+        parameters[name] = parameters[name].model_copy(update={"learned": verdict})
     at_optimum = problem.evaluate(best[None])
     series_rows, series_checks = checked_series(problem, draws, at_optimum, fit.loo, rng)
     return Diagnostics(
@@ -56,13 +64,25 @@ def run(setup: Setup, calibration: Calibration) -> Diagnostics:
         data=_data(problem),
         observation=_observation(problem),
         plausibility=list(plausibility_checks(problem.process, selected(draws.parameters, FEWEST))),
+        combinations=[
+            IdentifiedCombination(
+                parameters=list(each.parameters),
+                expression=each.expression,
+                value=Interval.of(each.of(sample)) if each.of else None,
+            )
+            for each in redundant.combinations
+        ],
         tables=DiagnosticTables(
             fit=_fit_rows(problem, draws, replicated, at_optimum.expected[0]),
             parameters=[ParameterRow(parameter=name, **dict(entry)) for name, entry in parameters.items()],
             checks=_check_rows(predictive_checks, fit.loo),
             draws={name: sample[name][FEWER] for name in ["r0", *problem.priors]},
             prior_draws={name: prior.parameters[name][FEWER] for name in problem.priors},
-            profiles=[] if setup.preview else _profile_rows(problem, best, points),
+            profiles=[
+                ProfileRow(parameter=name, value=value, deviance=rise)
+                for name, profile in profiles.items()
+                for value, rise in zip(*profile, strict=True)
+            ],
             data_quality=quality_rows + setup.unfinished,
             testing=data_quality.testing_rows(setup.series),
             series_fit=series_rows,
@@ -91,15 +111,10 @@ def _described(
     return entries
 
 
-def _profile_rows(problem: Problem, best: Array, points: Array) -> list[ProfileRow]:
+def _profiles(problem: Problem, best: Array, points: Array) -> dict[str, tuple[Array, Array]]:
     if not problem.main_names:
-        return []
-    quick = problem.in_single_precision(points[:CHECKED])
-    return [
-        ProfileRow(parameter=name, value=value, deviance=rise)
-        for name, (values, rises) in identifiability.profiles(quick, problem.main_names, best, points).items()
-        for value, rise in zip(values, rises, strict=True)
-    ]
+        return {}
+    return identifiability.profiles(problem.in_single_precision(points[:CHECKED]), problem.main_names, best, points)
 
 
 def _check_rows(found: Checks, loo: Loo) -> list[CheckRow]:

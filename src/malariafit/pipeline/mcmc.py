@@ -8,18 +8,18 @@ from pathlib import Path
 import numpy as np
 
 from malariafit.arrays import Array, Values
+from malariafit.calibration.accuracy import require_possible, sufficient_accuracy
 from malariafit.calibration.predictive import prior_draws, replicates_by_series
 from malariafit.calibration.problem import Evaluation, Problem
-from malariafit.calibration.transmission import current_r0
-from malariafit.errors import MalariafitError
+from malariafit.calibration.transmission import Present, current_r0
 from malariafit.inference.checkpoint import read_checkpoint, write_checkpoint
 from malariafit.inference.convergence import Convergence, walker_after_walker
 from malariafit.inference.diagnostics import cross_validation, rhat_and_ess
-from malariafit.inference.least_squares import Optimum
+from malariafit.inference.least_squares import Optimum, polished
 from malariafit.inference.modes import Modes
 from malariafit.inference.sampler import Progress, sampling
 from malariafit.inference.search import Search
-from malariafit.models.model import batch_size
+from malariafit.pipeline.least_squares import estimate_fields
 from malariafit.pipeline.setup import Setup
 from malariafit.results.fit import (
     Calibration,
@@ -36,13 +36,50 @@ from malariafit.results.posterior import Observed, Posterior
 
 TRACE_STEPS = 150
 PRIOR_DRAWS = 500
+CHECKED_WALKERS = 4  # of each ensemble, whose last draws are solved again more strictly
+SAME_DEVIANCE = 1e-3
+MOST_WITHOUT_R0 = 0.01  # of the draws
 log = logging.getLogger("malariafit")
 
 
 def run(setup: Setup, optima: Optima, checkpoint: Path | None = None) -> Calibration:
     """With a `checkpoint`, each round of sampling is saved there, and a later call goes on from it."""
-    problem, found, began = setup.problem(), _search_from(optima), time.monotonic()
+    problem, found = setup.problem(), _search_from(optima)
     problem.process.tally.update(dict(optima.solver))
+    progress, verdict = _sampled(setup, problem, found, checkpoint)
+    while (needed := sufficient_accuracy(problem, _some_draws(progress))) > problem.process.accuracy:
+        problem = problem.at_accuracy(needed)
+        progress, verdict = _sampled(setup, problem, found, None)
+    require_possible(problem, _some_draws(progress))
+
+    points = walker_after_walker(progress.chains)
+    draws = problem.evaluate(points.reshape(-1, points.shape[2]))
+    posterior, why_no_r0 = _posterior(problem, points, draws, verdict.converged and not setup.preview, setup.seed)
+    best, revised = _better_optimum(problem, optima, points.reshape(-1, points.shape[2]), draws), None
+    if best:  # the search's own fields stay, so that sampling from them again gives the same draws
+        optima = revised = optima.model_copy(update=estimate_fields(problem, best, found.starts, optima.warning))
+    record = FitRecord(
+        made_from=setup.fingerprint,
+        converged=posterior.converged,
+        preview=setup.preview,
+        sampler=_sampling(setup, progress, verdict, found.modes, posterior),
+        diagnostics=_mixing(posterior),
+        least_squares=optima.least_squares,
+        best_point=best.point.tolist() if best else optima.best.coordinates,
+        solver=Solves(**problem.process.tally),
+        loo=_loo(posterior, verdict),
+        why_no_r0=why_no_r0,
+        pooled_priors=setup.pooled_priors,
+        accuracy=problem.process.accuracy,
+        minimized=optima.minimized,
+        least_squares_report=optima.report,
+        tables=FitTables(least_squares=optima.tables.least_squares, trace=_trace(problem, progress)),
+    )
+    return Calibration(record, posterior, revised)
+
+
+def _sampled(setup: Setup, problem: Problem, found: Search, checkpoint: Path | None) -> tuple[Progress, Convergence]:
+    began = time.monotonic()
     if resumed := read_checkpoint(checkpoint) if checkpoint else None:
         log.info("%s: resuming at step %d", setup.name, resumed.steps)
     for progress, verdict in sampling(problem, found, setup.sampler, setup.seed, resumed):
@@ -51,25 +88,20 @@ def run(setup: Setup, optima: Optima, checkpoint: Path | None = None) -> Calibra
             state = "warming up" if verdict is None else "; ".join(verdict.failures) or "converged"
             log.info("%s: step %d, %.0f s: %s", setup.name, progress.steps, time.monotonic() - began, state)
     assert verdict
+    return progress, verdict
 
-    posterior, why_no_r0 = _posterior(problem, progress, verdict.converged and not setup.preview, setup.seed)
-    record = FitRecord(
-        made_from=setup.fingerprint,
-        converged=posterior.converged,
-        preview=setup.preview,
-        sampler=_sampling(setup, progress, verdict, found.modes, posterior),
-        diagnostics=_mixing(posterior),
-        least_squares=optima.least_squares,
-        best_point=optima.best.coordinates,
-        solver=Solves(**problem.process.tally),
-        loo=_loo(posterior, verdict),
-        why_no_r0=why_no_r0,
-        pooled_priors=setup.pooled_priors,
-        minimized=optima.minimized,
-        least_squares_report=optima.report,
-        tables=FitTables(least_squares=optima.tables.least_squares, trace=_trace(problem, progress)),
-    )
-    return Calibration(record, posterior)
+
+def _some_draws(progress: Progress) -> Array:
+    return progress.positions[:, :CHECKED_WALKERS].reshape(-1, progress.chains.shape[3])
+
+
+def _better_optimum(problem: Problem, optima: Optima, points: Array, draws: Evaluation) -> Optimum | None:
+    """Least squares again, if a draw beats its optimum, or if that was found by a solver that proved too loose."""
+    candidates = np.array([optima.best.coordinates, points[problem.deviance_of(draws).argmin()]])
+    ours, theirs = problem.deviance(candidates)
+    if ours <= theirs + SAME_DEVIANCE and problem.process.accuracy == optima.accuracy:
+        return None
+    return polished(problem, Optimum(candidates[int(theirs < ours)], min(ours, theirs)))
 
 
 def _search_from(optima: Optima) -> Search:
@@ -85,11 +117,10 @@ def _search_from(optima: Optima) -> Search:
     return Search(by_ensemble, optimum(optima.best), optima.least_squares.starts, modes)
 
 
-def _posterior(problem: Problem, progress: Progress, converged: bool, seed: int) -> tuple[Posterior, str]:
+def _posterior(problem: Problem, points: Array, draws: Evaluation, converged: bool, seed: int) -> tuple[Posterior, str]:
     """And why the model has no R0, if so."""
-    points, rng = walker_after_walker(progress.chains), np.random.default_rng([seed, 17])
-    shape = points.shape[:2]
-    draws, prior = problem.evaluate(points.reshape(-1, points.shape[2])), prior_draws(problem, PRIOR_DRAWS, rng)
+    shape, rng = points.shape[:2], np.random.default_rng([seed, 17])
+    prior = prior_draws(problem, PRIOR_DRAWS, rng)
     r0, why_no_r0 = _r0(problem, draws.parameters)
     likelihoods = problem.log_likelihoods(draws)
     replicated, from_the_prior = (replicates_by_series(problem, each, rng) for each in (draws, prior))
@@ -114,19 +145,18 @@ def _posterior(problem: Problem, progress: Progress, converged: bool, seed: int)
         converged=converged,
         observed=observed,
         lp=(draws.log_prior + sum(own.sum(axis=1) for own in likelihoods.values())).reshape(shape),
-        prior=named(prior, _r0(problem, prior.parameters)[0], (1, -1)),
+        prior=named(prior, current_r0(problem.process, prior.parameters), (1, -1)),
     )
     return posterior, why_no_r0
 
 
 def _r0(problem: Problem, parameters: Values) -> tuple[Array, str]:
-    try:
-        draws = current_r0(problem.process, parameters)
-    except MalariafitError as error:
-        return np.full(batch_size(parameters), np.nan), str(error)
-    if np.isfinite(draws).any():
-        return draws, ""
-    return draws, f"model {problem.model.name} has no finite R0. Check for a rate of leaving that is zero."
+    """And why there is none, if too many draws lack one for the others to stand for the posterior."""
+    numbers = Present.of(problem.process, parameters).numbers()
+    lacking = np.isnan(numbers.r0).mean()
+    if lacking <= MOST_WITHOUT_R0:
+        return numbers.r0, ""
+    return numbers.r0 * np.nan, numbers.fault if lacking == 1 else f"for {lacking:.0%} of the draws, {numbers.fault}"
 
 
 def _sampling(setup: Setup, progress: Progress, verdict: Convergence, modes: Modes, posterior: Posterior) -> Sampling:
@@ -137,6 +167,7 @@ def _sampling(setup: Setup, progress: Progress, verdict: Convergence, modes: Mod
         walkers=setup.sampler.walkers,
         warm_up=progress.steps - verdict.steps,
         moved_walkers=progress.moved,
+        follows_a_ridge=progress.follows_a_ridge,
         mode_shares=(np.bincount(homes, minlength=len(modes)) / len(homes)).tolist(),
     )
 

@@ -1,6 +1,6 @@
 """Every combination of a model's controls, optimised over the posterior."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
@@ -36,7 +36,7 @@ from malariafit.results.control import (
 )
 from malariafit.results.fit import Calibration
 from malariafit.results.records import Interval, intervals
-from malariafit.surveillance.series import dates, months_after, spans
+from malariafit.surveillance.series import months_after, spans
 
 AT_LIMIT = 0.995  # of a control's limit
 MOST_PIECES = 600
@@ -62,6 +62,11 @@ class Trial:
         controls = self.problem.model.file.controls
         return {key: " + ".join(controls[name].label or name for name in used) for key, used in self.members.items()}
 
+    @property
+    def periods(self) -> Sequence[tuple[date | None, date | None]]:
+        """The first and last day of each piece. The model file's initial values have no date."""
+        return spans(self.months) if self.settings.start == "end_of_data" else [(None, None)] * (len(self.months) - 1)
+
     def cost(self, solution: Solution) -> Array:
         return solution.outcome.money if self.settings.prices else solution.outcome.cost
 
@@ -83,13 +88,13 @@ def run(setup: Setup, calibration: Calibration) -> Strategies:
         months=months,
         members=members,
         nothing=uncontrolled(fresh, pieces),
-        appraisals={key: appraised(chosen_on.using(used), fresh.using(used), pieces) for key, used in members.items()},
+        appraisals=appraised(chosen_on, fresh, pieces, members),
         has_r0=not calibration.record.why_no_r0,
     )
 
     outcomes, schedules = list(_outcome_rows(trial)), list(_schedule_rows(trial))
     chosen = _choice(trial, np.random.default_rng([setup.seed, 7]))
-    swept = tradeoff(chosen_on.of_draws(FOR_THE_TRADEOFF), fresh, pieces)
+    swept = tradeoff(chosen_on.of_draws(FOR_THE_TRADEOFF), fresh, pieces, [*trial.appraisals.values()][-1].schedule)
     return Strategies(
         made_from=setup.fingerprint,
         labels=trial.labels,
@@ -97,9 +102,11 @@ def run(setup: Setup, calibration: Calibration) -> Strategies:
         cheapest_per_case=chosen.frontier[0] if chosen.frontier else None,
         p_cheapest_per_case=chosen.p_cheapest_per_case,
         frontier=chosen.frontier,
+        ties=chosen.ties,
+        avert_as_many=chosen.avert_as_many,
         willingness_to_pay=chosen.willingness,
         information=chosen.information,
-        start=dates(months)[0],
+        start=trial.periods[0][0],
         months=round(whole.horizon / model.year * 12),
         starts_from=settings.start,
         draws=DrawCounts(chosen_on=chosen_on.draws, fresh=fresh.draws),
@@ -132,22 +139,27 @@ def _control_problem(setup: Setup, problem: Problem, parameters: Values, effects
     model, settings = problem.model, setup.control
     process = problem.process
     values = with_effects(process, process.changed_by_the_end(process.end_values(parameters)), effects)
-    if settings.start == "model_file":
+    is_from_the_end = settings.start == "end_of_data"
+    if not is_from_the_end:
         original = setup.built_model()
         own = original.values({name: values[name] for name in original.parameters})
         values |= {name: own[name] for name in original.initial}
     stated = control_problem(model, values, settings.horizon)
     days, controls = horizon_days(problem.process, stated.horizon), model.file.controls
+    if is_from_the_end:
+        inputs = future_inputs(process, parameters, days, np.random.default_rng([setup.seed, 6]))
+    else:  # the season too starts where the model does
+        inputs = process.past_inputs(parameters, days - days[0] + process.first_day)
     return replace(
         stated,
         weights=np.array([settings.weights.get(name, own.weight) for name, own in controls.items()]),
         limits=np.array([settings.max.get(name, own.max) for name, own in controls.items()]),
-        inputs=future_inputs(problem.process, parameters, days, np.random.default_rng([setup.seed, 6])),
-        start_time=float(problem.process.times(days)[0]) if settings.start == "end_of_data" else 0.0,
+        inputs=inputs,
+        start_time=float(problem.process.times(days)[0]) if is_from_the_end else 0.0,
         prices=settings.prices,
         budget=settings.budget,
         people=float(np.mean(process.people_in(days))),
-    )
+    ).resolving_pulses()
 
 
 def _months(problem: Problem, horizon: float) -> Array:
@@ -230,11 +242,11 @@ def _schedule_rows(trial: Trial) -> Iterator[ScheduleRow]:
         for name in trial.members[key]:
             index = trial.problem.model.controls.index(name)
             own_optima = intervals(appraisal.each_draw.outcome.controls[:, :, index])
-            for piece, (start, end) in enumerate(spans(trial.months)):
+            for piece, (start, end) in enumerate(trial.periods):
                 yield ScheduleRow(
                     strategy=key,
                     control=name,
-                    month=f"{start:%Y-%m}",
+                    month=f"{start:%Y-%m}" if start else str(piece + 1),
                     start=start,
                     end=end,
                     coverage=appraisal.schedule[piece, index],
@@ -246,7 +258,7 @@ def _course_rows(trial: Trial) -> Iterator[CourseRow]:
     solutions = {NOTHING: trial.nothing} | {key: appraisal.expected for key, appraisal in trial.appraisals.items()}
     for key, solution in solutions.items():
         monthly = intervals(np.diff(solution.outcome.path[:, :, CASES], axis=1))
-        for (start, end), cases in zip(spans(trial.months), monthly, strict=True):
+        for (start, end), cases in zip(trial.periods, monthly, strict=True):
             yield CourseRow(strategy=key, start=start, end=end, cases=cases)
 
 
@@ -270,7 +282,7 @@ def _tradeoff_rows(trial: Trial, swept: Tradeoff, limits: Array) -> Iterator[Tra
 def _tradeoff_schedule_rows(trial: Trial, swept: Tradeoff, limits: Array) -> Iterator[TradeoffScheduleRow]:
     for point in swept.points:
         for index in np.flatnonzero(limits):
-            for (start, end), coverage in zip(spans(trial.months), point.schedule[:, index], strict=True):
+            for (start, end), coverage in zip(trial.periods, point.schedule[:, index], strict=True):
                 control = trial.problem.model.controls[index]
                 yield TradeoffScheduleRow(
                     weight_factor=point.factor, control=control, start=start, end=end, coverage=coverage

@@ -4,8 +4,14 @@ import numpy as np
 
 from malariafit.arrays import Values
 from malariafit.calibration.problem import Problem
-from malariafit.calibration.transmission import Present, over_time, r0_for_present_population, r0_without_control
-from malariafit.dynamics.reproduction import mean_r0
+from malariafit.calibration.transmission import (
+    Present,
+    outbreak_ends,
+    over_time,
+    r0_for_present_population,
+    r0_without_control,
+)
+from malariafit.dynamics.forcing import period_of
 from malariafit.models.model import selected
 from malariafit.pipeline.sample import FEWER, chosen_rows
 from malariafit.pipeline.setup import Setup
@@ -15,12 +21,12 @@ from malariafit.results.r0 import (
     R0,
     PresentPopulation,
     PriorShiftRow,
-    R0Row,
     R0Tables,
     ReproductionNumbers,
     ReproductionRow,
+    r0_rows,
 )
-from malariafit.results.records import UNKNOWN, Interval, intervals
+from malariafit.results.records import Interval, intervals
 from malariafit.sensitivity.priors import prior_sensitivity
 from malariafit.surveillance.series import dates
 
@@ -31,79 +37,54 @@ LARGEST_Z = 8.0  # a draw at the very end of a flat prior has an infinite z-scor
 
 def run(setup: Setup, calibration: Calibration) -> ReproductionNumbers:
     if reason := calibration.record.why_no_r0:
-        return _numbers(setup, _undefined(reason), UNKNOWN, UNKNOWN, course=[], shifts=[], prior={})
+        return ReproductionNumbers.without_an_r0(reason, setup.fingerprint)
     problem, posterior = setup.problem(), calibration.posterior
     parameters = problem.completed(posterior.at(chosen_rows(setup, posterior))[0])
     fewer = selected(parameters, FEWER)
     basic, effective = over_time(problem.process, selected(fewer, slice(None, None, 2)))  # the costliest part
     by_day = zip(dates(problem.series.edges), intervals(basic), intervals(effective), strict=True)
-    return _numbers(
-        setup,
-        r0=_r0(problem, calibration, parameters, fewer),
-        squared=Interval.of(posterior.draws["r0"].ravel() ** 2),
-        effective=Interval.of(effective[:, -problem.series.per_year :].mean(axis=1)),
-        course=[ReproductionRow(date=day, r0=r0, effective=given_immunity) for day, r0, given_immunity in by_day],
-        shifts=_prior_shifts(problem, posterior),
-        prior={"r0": posterior.prior["r0"].ravel()},
+    r0, squared = _r0(problem, calibration, parameters, fewer), Interval.of(posterior.draws["r0"].ravel() ** 2)
+    last_year = Interval.of(effective[:, -problem.series.per_year :].mean(axis=1))
+    tables = R0Tables(
+        r0=r0_rows(r0, squared, last_year),
+        reproduction=[
+            ReproductionRow(date=day, r0=own, effective=given_immunity) for day, own, given_immunity in by_day
+        ],
+        prior_sensitivity=_prior_shifts(problem, posterior),
+        r0_prior={"r0": posterior.prior["r0"].ravel()},
     )
-
-
-def _numbers(
-    setup: Setup,
-    r0: R0,
-    squared: Interval,
-    effective: Interval,
-    course: list[ReproductionRow],
-    shifts: list[PriorShiftRow],
-    prior: Values,
-) -> ReproductionNumbers:
-    rows = [
-        R0Row(quantity="r0", value=Interval.like(r0), p_above_1=r0.p_above_1),
-        R0Row(quantity="r0_squared", value=squared),
-        R0Row(quantity="r_effective", value=effective),
-    ]
-    tables = R0Tables(r0=rows, reproduction=course, prior_sensitivity=shifts, r0_prior=prior)
     return ReproductionNumbers(
-        made_from=setup.fingerprint, r0=r0, r0_squared=squared, r_effective=effective, tables=tables
-    )
-
-
-def _undefined(reason: str) -> R0:
-    return R0(
-        **dict(UNKNOWN),
-        p_above_1=np.nan,
-        failed=0,
-        rhat=np.nan,
-        ess=np.nan,
-        kind="constant",
-        mean_forcing=None,
-        assumed_above_1_at_start=False,
-        imports=False,
-        present_population=None,
-        undefined=reason,
+        made_from=setup.fingerprint, r0=r0, r0_squared=squared, r_effective=last_year, tables=tables
     )
 
 
 def _r0(problem: Problem, calibration: Calibration, parameters: Values, fewer: Values) -> R0:
     model, draws = problem.model, calibration.posterior.draws["r0"].ravel()
-    present, prior = Present.of(problem.process, parameters), calibration.posterior.prior["r0"].ravel()
-    values, is_periodic = present.at_mean_forcing, bool(present.cycle or model.file.reproduction.period)
+    present, prior = Present.of(problem.process, fewer), calibration.posterior.prior["r0"].ravel()
+    values, is_periodic = present.at_mean_forcing, bool(present.cycle or period_of(present.model, present.values))
+    numbers, above_1 = present.numbers(), float(np.mean(draws[np.isfinite(draws)] > 1))
+    ends = outbreak_ends(problem.process, fewer)[numbers.r0 > 1]
     if is_periodic:
         kind = "last twelve months" if present.cycle else "periodic"
     else:
         kind = "end of the data" if model.has_time or problem.process.steps else "constant"
     return R0.of(
         draws,
-        p_above_1=np.mean(draws[np.isfinite(draws)] > 1),
+        p_above_1=above_1,
         failed=int(np.isnan(draws).sum()),
         **dict(calibration.record.diagnostics["r0"]),
         kind=kind,
-        mean_forcing=Interval.of(mean_r0(present.model, values)) if is_periodic else None,
+        mean_forcing=Interval.of(numbers.at_mean_forcing.r0) if is_periodic else None,
         prior=Interval.of(prior),
         prior_p_above_1=np.mean(prior[np.isfinite(prior)] > 1) if np.isfinite(prior).any() else np.nan,
         assumed_above_1_at_start=any(prior.family == "lognormal_above_1" for prior in problem.priors.values()),
         imports=any(name in model.parameters and values[name].any() for name in model.file.reproduction.at),
-        present_population=_for_present_population(problem, parameters),
+        present_population=None
+        if numbers.at_mean_forcing.rest.kept_at_size
+        else _for_present_population(problem, parameters),
+        type_reproduction_number=Interval.of(numbers.type_reproduction_number),
+        p_outbreak_ends=above_1 * ends.mean() if ends.size else 0.0,
+        at_starting_size=bool(numbers.at_mean_forcing.rest.kept_at_size),
         without_control=Interval.of(r0_without_control(problem.process, fewer)) if problem.programme else None,
     )
 

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.linalg import LinAlgError
 
 from malariafit.arrays import Array, Values
+from malariafit.calibration.combinations import redundancy
 from malariafit.calibration.identifiability import IDENTIFIED, PARTLY_IDENTIFIED
 from malariafit.calibration.predictive import prior_draws, replicates_by_series
 from malariafit.calibration.problem import Problem
@@ -44,12 +45,15 @@ def run(setup: Setup, mapper: Mapper = map) -> Recovery:
             "cases, or more than the population allows. Narrow the priors."
         )
     every = [row for rows in fits for row in rows]
+    unidentified = redundancy(problem, problem.points_from(drawn.z_scores[solved])).unidentified
     return Recovery(
         made_from=setup.fingerprint,
         simulated=len(tasks),
         fitted=len(fits),
         unsettled=sum(not rows[0].settled for rows in fits),
-        tables=RecoveryTables(recovery=[_row(problem, name, every) for name in truths], recovery_fits=every),
+        tables=RecoveryTables(
+            recovery=[_row(problem, name, every, name in unidentified) for name in truths], recovery_fits=every
+        ),
     )
 
 
@@ -58,7 +62,7 @@ def _with_fixed_priors(setup: Setup) -> Setup:
     problem = setup.problem()
     first = repr(problem.fixed["first_count"])
     changes = {
-        "priors": {name: str(prior) for name, prior in problem.priors.items()},
+        "priors": {name: prior.in_full for name, prior in problem.priors.items()},
         "set": {name: re.sub(r"\bfirst_count\b", first, text) for name, text in setup.fit.set.items()},
     }
     return setup.model_copy(update={"fit": setup.fit.model_copy(update=changes)})
@@ -81,10 +85,7 @@ def _with_observations(setup: Setup, problem: Problem, simulated: Values) -> Set
 def _reported(problem: Problem, parameters: Values) -> Values:
     """R0, if the model has one, and what is fitted apart from the season and the trend."""
     own = {name: parameters[name] for name in problem.priors if problem.role(name) != "forcing"}
-    try:
-        r0 = current_r0(problem.process, parameters)
-    except MalariafitError:
-        return own
+    r0 = current_r0(problem.process, parameters)
     return {"r0": r0} | own if np.isfinite(r0).any() and np.nanstd(r0) else own
 
 
@@ -123,15 +124,15 @@ def _recovered(task: Task) -> list[RecoveredRow]:
     return rows
 
 
-def _row(problem: Problem, name: str, fits: list[RecoveredRow]) -> RecoveryRow:
+def _row(problem: Problem, name: str, fits: list[RecoveredRow], is_redundant: bool) -> RecoveryRow:
     own = [row for row in fits if row.parameter == name]
     contractions = np.array([row.contraction for row in own])
     return RecoveryRow(
         parameter=name,
         label=problem.label(name) if name in problem.priors else "R0",
-        verdict=_verdict(float(np.median(contractions))),
+        verdict="prior-dominated" if is_redundant else _verdict(float(np.median(contractions))),
         contraction=np.median(contractions),
-        share_identified=np.mean(contractions >= IDENTIFIED),
+        share_identified=0.0 if is_redundant else np.mean(contractions >= IDENTIFIED),
         coverage_90=np.mean([row.lower_90 <= row.truth <= row.upper_90 for row in own]),
     )
 

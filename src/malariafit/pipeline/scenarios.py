@@ -22,7 +22,10 @@ def run(setup: Setup, calibration: Calibration) -> Scenarios:
     problem, posterior = setup.problem(), calibration.posterior
     runner = ScenarioRunner(problem, setup.scenarios, Document(setup.name, None))
     parameters = problem.completed(posterior.at(chosen_rows(setup, posterior)[FEWER])[0])
-    courses = runner.courses(runner.with_own_draws(parameters, setup.seed), np.random.default_rng([setup.seed, 15]))
+    parameters = runner.with_own_draws(parameters, setup.seed)
+    courses, failures = runner.courses(parameters, np.random.default_rng([setup.seed, 15]))
+    if len(courses) == 1:
+        raise MalariafitError(" ".join(f'"{name}": {reason}' for name, reason in failures.items()))
     solved = np.all([np.isfinite(course.reported).all(axis=1) for course in courses.values()], axis=0)
     if not solved.any():
         raise MalariafitError("the scenarios cannot be solved for any draw. Check their changes, or shorten them.")
@@ -43,7 +46,10 @@ def run(setup: Setup, calibration: Calibration) -> Scenarios:
         made_from=setup.fingerprint,
         start=periods[0][0],
         end=periods[-1][1],
-        changes={name: list(map(problem.in_words, own)) for name, own in setup.scenarios.changes.items()},
+        changes={
+            name: list(map(problem.in_words, own)) for name, own in setup.scenarios.changes.items() if name in courses
+        },
+        failures=failures,
         draws=len(solved),
         failed_draws=int((~solved).sum()),
         tables=ScenarioTables(scenarios=rows, scenario_totals=total_rows),

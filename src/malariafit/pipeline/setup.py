@@ -17,6 +17,7 @@ from malariafit.models.schema import Control, ModelFile
 from malariafit.observation.settings import FurtherSeries
 from malariafit.planning.settings import CostAssumptions, Request, last_day
 from malariafit.programme.programme import Programme
+from malariafit.results.fit import FitRecord, Optima
 from malariafit.results.pooling import Pool
 from malariafit.results.quality import QualityRow
 from malariafit.sensitivity.settings import SensitivitySettings
@@ -54,6 +55,7 @@ class Setup(Schema):
     unfinished: list[QualityRow] = []  # the newest periods, which were cut from the series
     is_pooled: bool = False
     pooled_priors: dict[str, str] = {}  # they stand over those of `fit`, once the country's places have been pooled
+    accuracy: int = 0  # of the solver, once a fit has found what it needs: an index of ACCURACIES
     hindcast: Origin | None = None
     further: list[FurtherSeries] = []
     scenarios: ScenarioSettings | None = None
@@ -67,10 +69,16 @@ class Setup(Schema):
 
     def problem(self) -> Problem:
         fit = self.fit.model_copy(update={"priors": self.fit.priors | self.pooled_priors})
-        return Problem(self.built_model(), self.series, fit, Document(self.name, None), self.programme, self.further)
+        problem = Problem(self.built_model(), self.series, fit, Document(self.name, None), self.programme, self.further)
+        problem.process.accuracy = self.accuracy
+        return problem
 
     def with_priors(self, pooled_priors: dict[str, str]) -> Self:
         return self.model_copy(update={"pooled_priors": pooled_priors})
+
+    def as_fitted(self, fit: Optima | FitRecord) -> Self:
+        """With the priors and the accuracy of that fit, since its points mean nothing under others."""
+        return self.model_copy(update={"pooled_priors": fit.pooled_priors, "accuracy": fit.accuracy})
 
     def in_pool(self, pool: Pool | None) -> Self:
         """With its pooled priors, if it has any."""

@@ -4,13 +4,13 @@ A stage is the module of its name in this package. Its `run` takes the stage's i
 stages that it reads. Modules are imported only when they run, so this list is light.
 """
 
+import logging
 from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, get_type_hints
 
-from numpy.linalg import LinAlgError
 from pydantic import BaseModel
 
 from malariafit.errors import MalariafitError
@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     from malariafit.pipeline.setup import Setup
 
 Output = Result | Calibration | Simulation
+log = logging.getLogger("malariafit")
 HINDCAST_FOLDER = "hindcast"  # for its pilot fits and their pool
 
 
@@ -48,6 +49,7 @@ class Stage:
     reads: tuple[str, ...] = ()
     with_draws: type[Calibration] | type[Simulation] | None = None  # what it returns, if that is more than the record
     is_optional: bool = False  # a place has results to show even if it fails
+    can_do_without: tuple[str, ...] = ()  # of those that it reads: it is then given their failures
     has_checkpoint: bool = False
     pool: str | None = None  # the country's rule whose result it is also given, if its place is pooled
     repeats: str | None = None  # the stage whose module it runs, on other inputs
@@ -81,18 +83,20 @@ class Stage:
         return kind.model_validate_json(inputs)
 
     def run(self, inputs: Any, earlier: list[Output | Failure], **keywords: Any) -> Output | Failure:
-        """It fails with the reason of any earlier stage that did. It has the priors of any fit that it reads."""
-        for each in earlier:
+        """It fails with the reason of any failed stage that it needs. It is set up as any fit that it reads was."""
+        for name, each in zip(self.reads, earlier, strict=True):
             if isinstance(each, Failure):
-                return each
-            if isinstance(record := record_of(each), Optima | FitRecord) and record.pooled_priors:
-                inputs = inputs.with_priors(record.pooled_priors)
+                if name not in self.can_do_without:
+                    return each
+            elif isinstance(record := record_of(each), Optima | FitRecord):
+                inputs = inputs.as_fitted(record)
         try:
             return import_module(self.module).run(inputs, *earlier, **keywords)
         except MalariafitError as error:
             return Failure(failure=error.reason)
-        except LinAlgError as error:
-            return Failure(failure=f"the numerics broke down ({error}). Check the counts.")
+        except (ArithmeticError, LookupError, RecursionError, ValueError) as error:
+            log.debug("%s broke down", self.name, exc_info=True)
+            return Failure(failure=f"the numerics broke down ({error!r:.200}). Check the counts and the model.")
 
     def load(self, folder: Path) -> Output | Failure:
         folder = folder / self.subfolder
@@ -113,12 +117,16 @@ _LISTED = [
         with_draws=Calibration,
         has_checkpoint=True,
     ),
-    Stage("r0", ReproductionNumbers, lambda setup: setup.for_posterior(), reads=("mcmc",)),
-    Stage("prcc", Sensitivity, lambda setup: setup.for_prcc(), reads=("mcmc",)),
-    Stage("forecast", ForecastRecord, lambda setup: setup.for_forecast(), reads=("mcmc",)),
+    Stage("r0", ReproductionNumbers, lambda setup: setup.for_posterior(), reads=("mcmc",), is_optional=True),
+    Stage("prcc", Sensitivity, lambda setup: setup.for_prcc(), reads=("mcmc",), is_optional=True),
+    Stage("forecast", ForecastRecord, lambda setup: setup.for_forecast(), reads=("mcmc",), is_optional=True),
     Stage("diagnostics", Diagnostics, lambda setup: setup.for_diagnostics(), reads=("mcmc",)),
     Stage(
-        "summary", Summary, lambda setup: setup.for_posterior(), reads=("mcmc", "r0", "prcc", "forecast", "diagnostics")
+        "summary",
+        Summary,
+        lambda setup: setup.for_posterior(),
+        reads=("mcmc", "r0", "prcc", "forecast", "diagnostics"),
+        can_do_without=("r0", "prcc", "forecast"),
     ),
     Stage("statement", Statement, lambda setup: setup.for_statement(), is_optional=True),
     Stage("optimal_control", Strategies, lambda setup: setup.for_control(), reads=("mcmc",), is_optional=True),

@@ -1,6 +1,7 @@
 """R0, PRCC, the forecast and the diagnostics, gathered into summary.json with their provenance."""
 
 import platform
+from datetime import timedelta
 from importlib.metadata import version
 
 from malariafit.hashing import digest
@@ -8,8 +9,9 @@ from malariafit.pipeline.setup import Setup
 from malariafit.results.diagnostics import Diagnostics
 from malariafit.results.fit import Calibration
 from malariafit.results.forecast import ForecastRecord
-from malariafit.results.prcc import Sensitivity
+from malariafit.results.prcc import PrccDesign, PrccTables, Sensitivity
 from malariafit.results.r0 import ReproductionNumbers
+from malariafit.results.records import Failure
 from malariafit.results.summary import AllSolves, Summary, SummaryTables
 from malariafit.surveillance.series import Series
 
@@ -20,12 +22,18 @@ LIBRARIES = ("malariafit", "numpy", "scipy", "sympy", "llvmlite", "lmfit", "emce
 def run(
     setup: Setup,
     calibration: Calibration,
-    numbers: ReproductionNumbers,
-    sensitivity: Sensitivity,
-    ahead: ForecastRecord,
+    numbers: ReproductionNumbers | Failure,
+    sensitivity: Sensitivity | Failure,
+    ahead: ForecastRecord | Failure,
     diagnostics: Diagnostics,
 ) -> Summary:
-    fit = calibration.record
+    fit, parts = calibration.record, {"R0": numbers, "the PRCCs": sensitivity, "the forecast": ahead}
+    if isinstance(numbers, Failure):
+        numbers = ReproductionNumbers.without_an_r0(numbers.failure)
+    if isinstance(sensitivity, Failure):
+        sensitivity = Sensitivity(design=PrccDesign(months=0, samples=0), tables=PrccTables())
+    if isinstance(ahead, Failure):
+        ahead = ForecastRecord.without_a_forecast(setup.series.ends[-1] + timedelta(1))
     tables = [*numbers.tables, *sensitivity.tables, *ahead.tables, *diagnostics.tables]
     return Summary(
         made_from=setup.fingerprint,
@@ -46,6 +54,8 @@ def run(
         quality=diagnostics.quality,
         alert=ahead.alert,
         plausibility=diagnostics.plausibility,
+        combinations=diagnostics.combinations,
+        failed_parts={part: each.failure for part, each in parts.items() if isinstance(each, Failure)},
         data=diagnostics.data,
         observation=diagnostics.observation,
         seed=setup.seed,

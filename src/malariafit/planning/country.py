@@ -48,7 +48,8 @@ class CountrySetup(Schema):
 
 def country_of(setup: CountrySetup, summaries: Mapping[str, Summary], simulations: Mapping[str, Simulation]) -> Country:
     """The results are by analysis, of the members that have them."""
-    totals = totals_of(list(summaries.values()), setup.seed) if summaries else None
+    with_a_forecast = [summary for summary in summaries.values() if summary.forecast.periods]
+    totals = totals_of(with_a_forecast, setup.seed) if with_a_forecast else None
     warning = max((summary.warning for summary in summaries.values()), default="")
     if not setup.assumptions or not simulations:
         return Country(totals=totals, warning=warning)

@@ -1,13 +1,16 @@
 """Figures of the control strategies."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.dates import date2num
 from matplotlib.figure import Figure
 
+from malariafit.arrays import Array
 from malariafit.report import style
-from malariafit.report.style import BLACK, BLUE, COLOURS, DASHES, GREY, ORANGE, Painter, band, middles
-from malariafit.results.control import NOTHING, ScheduleKind, ScheduleRow, Strategies
+from malariafit.report.style import BLACK, BLUE, COLOURS, DASHES, GREY, ORANGE, Painter, band
+from malariafit.results.control import NOTHING, CourseRow, ScheduleKind, ScheduleRow, Strategies, TradeoffScheduleRow
 
 SCHEDULES: dict[ScheduleKind, tuple[str, str, str]] = {
     "expected": ("One schedule", BLUE, "o"),
@@ -15,7 +18,22 @@ SCHEDULES: dict[ScheduleKind, tuple[str, str, str]] = {
     "constant": ("Constant coverage", GREY, "^"),
 }
 MARKERS = "osD^vP*X"
+UNDATED = "Months from the model file's initial values"
 CONTENDER = 0.1  # a strategy off the frontier is drawn if its chance of being best ever passes this
+
+
+def _edges(control: Strategies, rows: Sequence[ScheduleRow | CourseRow | TradeoffScheduleRow]) -> Array:
+    """Of those consecutive pieces: as dates, or as months from an undated start."""
+    if control.starts_from == "end_of_data":
+        return np.array(date2num([*(row.start for row in rows), rows[-1].end]))
+    return np.linspace(0, control.months or 1, len(rows) + 1)
+
+
+def _time_axis(control: Strategies, panel: Axes, *ticks: int) -> None:
+    if control.starts_from == "end_of_data":
+        style.dated(panel, *ticks)
+    else:
+        panel.set_xlabel(UNDATED)
 
 
 def _outcomes(control: Strategies) -> Figure:
@@ -39,18 +57,20 @@ def _schedules(control: Strategies) -> Figure:
     figure, axes = style.panels(len(groups), 3 if len(groups) < 10 else 4, 1.6, sharex=True, sharey=True)
     for panel, (key, rows) in zip(axes, groups.items(), strict=True):
         for name, own in style.grouped(rows, lambda row: row.control).items():
-            _steps(panel, own, list(control.controls).index(name), control.controls[name].label)
+            _steps(panel, _edges(control, own), own, list(control.controls).index(name), control.controls[name].label)
         panel.set_title(style.wrapped(control.label(key), 22), size=8.5)
         panel.set_ylim(-4, 104)
-    style.dated(axes[0], 3)
+    if control.starts_from == "end_of_data":
+        style.dated(axes[0], 3)
+    else:
+        figure.supxlabel(UNDATED, size=9.5)
     figure.supylabel("Coverage (%)", size=9.5)
     style.legend_above(figure)
     return figure
 
 
-def _steps(panel: Axes, rows: list[ScheduleRow], index: int, label: str) -> None:
-    x, colour = date2num([*(row.start for row in rows), rows[-1].end]), COLOURS[index % 8]
-    held = [*rows, rows[-1]]
+def _steps(panel: Axes, x: Array, rows: list[ScheduleRow], index: int, label: str) -> None:
+    colour, held = COLOURS[index % 8], [*rows, rows[-1]]
     lower, upper = [100 * row.each_draw.lower for row in held], [100 * row.each_draw.upper for row in held]
     panel.fill_between(x, lower, upper, step="post", color=colour, alpha=0.2, lw=0)
     panel.step(x, [100 * row.coverage for row in held], DASHES[index % 4], where="post", color=colour, label=label)
@@ -61,9 +81,10 @@ def _courses(control: Strategies) -> Figure:
     figure, (axes,) = style.panels(height=2.8)
     keys = dict.fromkeys(key for key in (NOTHING, control.cheapest_per_case, control.averts_most) if key)
     for key, colour, dash in zip(keys, (GREY, ORANGE, BLUE), DASHES, strict=False):
-        band(axes, middles(courses[key]), [row.cases for row in courses[key]], colour, control.label(key), dash)
+        edges = _edges(control, courses[key])
+        band(axes, (edges[:-1] + edges[1:]) / 2, [row.cases for row in courses[key]], colour, control.label(key), dash)
     axes.set(ylabel="Cases a month, reported or not", ylim=(0, None))
-    style.dated(axes)
+    _time_axis(control, axes)
     style.legend_above(figure, 3)
     return figure
 
@@ -71,7 +92,7 @@ def _courses(control: Strategies) -> Figure:
 def _frontier(control: Strategies) -> Figure:
     rows = {row.strategy: row for row in control.tables.cost_effectiveness}
     on = [rows[key] for key in control.frontier]
-    off = [row for key, row in rows.items() if key not in control.frontier]
+    off = [row for key, row in rows.items() if row.status not in ("frontier", "tied")]
     figure, (axes,) = style.panels(height=3.2)
     effects, costs = [0, *(row.cases_averted for row in on)], [0, *(row.cost for row in on)]
     axes.plot(effects, costs, color=BLUE, lw=1, label="Frontier")
@@ -110,7 +131,7 @@ def _tradeoff(control: Strategies) -> Figure:
         colour, dash, months = COLOURS[index % 8], DASHES[index % 4], by_factor[middle.weight_factor]
         means = [100 * np.mean([row.coverage for row in each]) for each in by_factor.values()]
         coverage.plot(factors, means, dash, color=colour, label=control.controls[name].label)
-        days = date2num([*(row.start for row in months), months[-1].end])
+        days = _edges(control, months)
         timing.step(days, [100 * row.coverage for row in (*months, months[-1])], dash, where="post", color=colour)
     band(averted, factors, [row.cases_averted for row in rows], GREY)
     for panel in (coverage, averted):
@@ -125,7 +146,7 @@ def _tradeoff(control: Strategies) -> Figure:
     frontier.set(title="Cases averted, by cost", xlabel=f"Mean cost ({control.cost_unit})", ylabel="Reported or not")
     timing.set(title=f"The schedule at a factor of {style.short(middle.weight_factor)}", ylabel="Coverage (%)")
     timing.set_ylim(-4, 104)
-    style.dated(timing, 4)
+    _time_axis(control, timing, 4)
     style.legend_above(figure, 3)
     return figure
 

@@ -100,7 +100,9 @@ class CountryPage:
     @property
     def self_sustaining(self) -> int:
         return sum(
-            place.row.p_r0_above_1 >= LIKELIHOODS["very likely"] for place in self.places if place.about.is_current
+            place.summary.r0.p_self_sustaining >= LIKELIHOODS["very likely"]
+            for place in self.places
+            if place.about.is_current
         )
 
     @property

@@ -60,7 +60,7 @@ def draw_for_a_manuscript(names: Iterable[str], findings: Findings | Failure, fo
 
 def _painted(names: Iterable[str], findings: Findings | Failure, language: str) -> Iterator[tuple[str, Figure, bool]]:
     """Each with whether it shows results."""
-    reason = findings.failure if isinstance(findings, Failure) else findings.control_failure
+    reason = findings.failure if isinstance(findings, Failure) else " ".join(findings.failures)
     painters = PAINTERS | {"plan_outlook": partial(plan_figures.outlook, language=language)}
     for name in names:
         if isinstance(findings, Findings) and (figure := painters[name](findings)):

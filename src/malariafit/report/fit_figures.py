@@ -35,7 +35,8 @@ def draw_fit(axes: Axes, summary: Summary) -> None:
     style.shade(axes, x, [row.predictive for row in rows], SKY, "Where counts should fall")
     band(axes, x, [row.expected for row in rows], BLUE, "Expected count")
     axes.plot(x, [row.least_squares for row in rows], ":", color=BLACK, lw=1, label="Least squares")
-    band(axes, middles(ahead), [row.cases for row in ahead], ORANGE, "Forecast")
+    if ahead:
+        band(axes, middles(ahead), [row.cases for row in ahead], ORANGE, "Forecast")
     marked = {row.start for row in summary.tables.data_quality if row.action != "doubted but kept"}
     plain, size = used & [row.start not in marked for row in rows], 3 if len(x) < CROWDED else 1.5
     axes.plot(x[plain], cases[plain], "o", color=BLACK, ms=size, label="Reported")

@@ -11,7 +11,7 @@ _KINDS: dict[Grade, set[str]] = {
     # The numbers may be far off, so a decision should wait.
     "serious": {
         *("not_fitted", "preview", "not_converged", "no_history", "implausible_eir", "implausible_prevalence"),
-        *("over_reported", "survey_missed", "series_misfit", "control_failure"),
+        *("over_reported", "survey_missed", "series_misfit", "failed_parts"),
         *("lasting step", "too few people", "too many people", "split", "not cases"),
     },
     # The fit has dealt with it, or it only widens an interval.
@@ -63,7 +63,7 @@ def in_short(kind: str, language: str) -> str | None:
         "implausible_prevalence": _("The fit implies an implausibly high prevalence"),
         "over_reported": _("More cases are reported than the model has episodes"),
         "survey_missed": _("The fit is far from a prevalence survey"),
-        "control_failure": _("A part of the analysis could not be computed"),
+        "failed_parts": _("A part of the analysis could not be computed"),
         "lasting step": _("The counts take a sudden and lasting step, which may be a change in reporting"),
         "too few people": _("The cases are too many for the population"),
         "too many people": _("The population is far larger than its cases and the other places suggest"),

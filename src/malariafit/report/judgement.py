@@ -60,7 +60,7 @@ def concerns(findings: Findings) -> list[str]:
         "implausible_prevalence": implausible(summary, "prevalence"),
         "implausible_reporting": implausible(summary, "reported_over_treated") and not is_over_reported(summary),
         "prior_conflict": conflicts(summary),
-        "no_r0": summary.r0.undefined,
+        "no_r0": summary.r0.undefined and "R0" not in summary.failed_parts,
         "partial_period": summary.quality.newest_left_out,
         "outliers": summary.quality.slips,
         "incomplete": is_incomplete(summary),
@@ -79,7 +79,7 @@ def concerns(findings: Findings) -> list[str]:
         "failed_solves": summary.solver.failed,
         "failed_draws": summary.r0.failed + summary.solver.failed_forecasts,
         "failed_scenarios": findings.scenarios and findings.scenarios.failed_draws,
-        "control_failure": findings.control_failure,
+        "failed_parts": findings.failures,
         "failed_controls": control and control.failed,
     }
     return [name for name, found in applies.items() if found]
@@ -210,6 +210,11 @@ def sizeable_modes(summary: Summary) -> list[float]:
 
 def likelihood(probability: float) -> Likelihood:
     return next((word for word, least in LIKELIHOODS.items() if probability >= least), "very unlikely")
+
+
+def outbreak_ends(summary: Summary) -> bool:
+    """Whether R0 above 1 would mislead, because transmission is dying out all the same."""
+    return summary.r0.p_outbreak_ends > 0.5
 
 
 def r0_is_assumed(summary: Summary) -> bool:

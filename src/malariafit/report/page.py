@@ -1,5 +1,6 @@
 """The self-contained pages, each with its workbook."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
@@ -100,10 +101,20 @@ def _join_tables(
 
 
 def _outcome(chapters: list[Chapter], singles: list[Chapter], countries: list[CountryPage]) -> Outcome:
-    cautions = {chapter.about.label: chapter.cautions for chapter in chapters if not chapter.about.is_comparator}
+    uses = Counter(chapter.about.label for chapter in chapters)  # one place can be in two data sets
+    by_label = {
+        f"{each.about.label} ({each.about.name})" if uses[each.about.label] > 1 else each.about.label: each
+        for each in chapters
+    }
+    cautions = {label: chapter.cautions for label, chapter in by_label.items() if not chapter.about.is_comparator}
     return Outcome(
         analyses=[chapter.about.name for chapter in chapters],
-        failures={chapter.about.label: chapter.failure for chapter in chapters if chapter.failure},
+        failures={label: chapter.failure for label, chapter in by_label.items() if chapter.failure},
+        failed_parts={
+            label: list(each.findings.failures)
+            for label, each in by_label.items()
+            if each.findings and each.findings.failures
+        },
         budget_failures=[each.country.budget_failure for each in countries if each.country.budget_failure],
         warnings={label: [each.text for each in own] for label, own in cautions.items()},
         warning_kinds={label: [each.kind for each in own] for label, own in cautions.items()},

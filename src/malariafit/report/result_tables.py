@@ -134,9 +134,14 @@ def reproduction_numbers(
         squared = Interval(median=prior.median**2, lower=prior.lower**2, upper=prior.upper**2)
         rows.append(row("The priors alone", prior, squared))
     which = " The paper prints the square." if printed and printed.is_squared else ""
+    of_people = summary.r0.type_reproduction_number
+    in_people = (
+        f" The type reproduction number, from person to person by every route, is {estimate(of_people)}."
+        if of_people
+        else ""
+    )
     return _table(
-        "R0 is the spectral radius. Where mosquitoes are modelled, its square is the number from person to "
-        f"person.{which}",
+        f"R0 is the spectral radius of the next-generation matrix.{which}{in_people}",
         {"": 0.44, "R0": 0.28, "R0 squared": 0.28},
         rows,
     )

@@ -78,25 +78,25 @@ class TradeoffRow(Record):
 class TradeoffScheduleRow(Record):
     weight_factor: float
     control: str
-    start: date
-    end: date
+    start: date | None
+    end: date | None
     coverage: Number
 
 
 class ScheduleRow(Record):
     strategy: str
     control: str
-    month: str
-    start: date
-    end: date
+    month: str  # such as 2024-03; or without dates, its number from 1
+    start: date | None
+    end: date | None
     coverage: Number
     each_draw: Interval
 
 
 class CourseRow(Record):
     strategy: str
-    start: date
-    end: date
+    start: date | None
+    end: date | None
     cases: BareInterval
 
 
@@ -150,9 +150,11 @@ class Strategies(OfSeries):
     cheapest_per_case: str | None
     p_cheapest_per_case: float | None
     frontier: list[str]
+    ties: dict[str, list[str]] = {}  # by the first of them, the other strategies with the same effect and cost
+    avert_as_many: list[str] = []  # as the one that averts most
     willingness_to_pay: WillingnessToPay
     information: Information
-    start: date
+    start: date | None  # None from the model file's initial values, which have no date
     months: int
     starts_from: str
     draws: DrawCounts

@@ -28,6 +28,14 @@ class Parameter(Record):
     conflict_p: Number = math.nan  # the chance under its prior of counts that move it this far; small is a conflict
 
 
+class IdentifiedCombination(Record):
+    """Of parameters that the data cannot tell apart."""
+
+    parameters: list[str]
+    expression: str | None  # None where it has no simple form
+    value: Interval | None
+
+
 class Plausibility(Record):
     """A fitted quantity against the most that is ever measured."""
 
@@ -169,4 +177,5 @@ class Diagnostics(OfSeries):
     data: Data
     observation: Observation
     plausibility: list[Plausibility] = []
+    combinations: list[IdentifiedCombination] = []
     tables: DiagnosticTables

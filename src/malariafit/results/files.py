@@ -41,14 +41,15 @@ def table_texts(result: Result | Failure, warning: str = "") -> dict[str, str]:
 def as_json(result: Result | Failure) -> dict[str, Any]:
     """What its JSON file holds."""
     content = result.model_dump(exclude={"tables"})
-    return {"format_version": FORMAT_VERSION, **_plain(content), "tables": table_names(result)}
+    return {"format_version": FORMAT_VERSION, **plain(content), "tables": table_names(result)}
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
+    """As JSON can hold it: dates as text, and null for a number that is not finite."""
     if isinstance(value, Mapping):
-        return {key: _plain(item) for key, item in value.items()}
+        return {key: plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        return [plain(item) for item in value]
     if isinstance(value, date):
         return value.isoformat()
     return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -24,6 +24,7 @@ class Sampling(Record):
     walkers: int
     warm_up: int
     moved_walkers: int = 0  # the times that warm-up put a walker in another's place
+    follows_a_ridge: bool = False  # whether it also moved along a thin ridge
     mode_shares: list[Number] = []  # of the draws, in each separate mode that the search found
 
 
@@ -117,6 +118,7 @@ class Optima(OfSeries):
     modes: list[Peak]
     solver: Solves
     pooled_priors: dict[str, str] = {}  # which stood over the place's own
+    accuracy: int = 0  # how many times the solver had to be made stricter
     minimized: Minimized
     report: str  # lmfit's
     tables: OptimaTables
@@ -139,6 +141,7 @@ class FitRecord(OfSeries):
     loo: Loo
     why_no_r0: str = ""  # empty if the model has one
     pooled_priors: dict[str, str] = {}  # which stood over the place's own
+    accuracy: int = 0  # how many times the solver had to be made stricter
     minimized: Minimized | None = None
     least_squares_report: str = ""
     tables: FitTables
@@ -152,6 +155,7 @@ class Calibration:
 
     record: FitRecord
     posterior: Posterior
+    revised_optima: Optima | None = None  # where sampling found that least squares had to be repeated
 
     @property
     def warning(self) -> str:

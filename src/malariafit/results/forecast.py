@@ -1,9 +1,10 @@
 """forecast.json: the cases to come, the last year, and the epidemic threshold."""
 
 from datetime import date
+from typing import Self
 
 from malariafit.arrays import Values
-from malariafit.results.records import Interval, Number, OfSeries, Record, Tables
+from malariafit.results.records import UNKNOWN, Interval, Number, OfSeries, Record, Tables
 from malariafit.results.tables import BareInterval
 
 
@@ -57,3 +58,9 @@ class ForecastRecord(OfSeries):
     recent: Recent
     alert: Alert | None
     tables: ForecastTables
+
+    @classmethod
+    def without_a_forecast(cls, start: date) -> Self:
+        outlook = Outlook(start=start, end=start, periods=0, total=UNKNOWN, first_year=UNKNOWN)
+        recent = Recent(reported=None, per_1000=None, change=None)
+        return cls(outlook=outlook, failed_draws=0, recent=recent, alert=None, tables=ForecastTables())

@@ -2,10 +2,10 @@
 
 import math
 from datetime import date
-from typing import Literal
+from typing import Literal, Self
 
 from malariafit.arrays import Values
-from malariafit.results.records import Interval, Number, OfSeries, Record, Tables
+from malariafit.results.records import UNKNOWN, Interval, Number, OfSeries, Record, Tables
 from malariafit.results.tables import BareInterval
 
 
@@ -31,12 +31,28 @@ class R0(Interval):
     undefined: str = ""  # why the model has none, if so
     prior: Interval | None = None  # what the priors alone say of it
     prior_p_above_1: Number = math.nan
+    type_reproduction_number: Interval | None = None  # the infections in people that one leads to, by every route
+    p_outbreak_ends: Number = 0.0  # that R0 is above 1, and yet too few are left susceptible for transmission to go on
+    at_starting_size: bool = False  # because the number of people never comes to rest
+
+    @property
+    def p_self_sustaining(self) -> float:
+        return self.p_above_1 - self.p_outbreak_ends
 
 
 class R0Row(Record):
     quantity: str
     value: BareInterval
     p_above_1: float | None = None
+
+
+def r0_rows(r0: R0, squared: Interval, effective: Interval) -> list[R0Row]:
+    return [
+        R0Row(quantity="r0", value=Interval.like(r0), p_above_1=r0.p_above_1),
+        R0Row(quantity="r0_squared", value=squared),
+        R0Row(quantity="r_effective", value=effective),
+        R0Row(quantity="type_reproduction_number", value=r0.type_reproduction_number or UNKNOWN),
+    ]
 
 
 class ReproductionRow(Record):
@@ -73,3 +89,21 @@ class ReproductionNumbers(OfSeries):
     r0_squared: Interval
     r_effective: Interval  # the mean over the last year
     tables: R0Tables
+
+    @classmethod
+    def without_an_r0(cls, reason: str, made_from: str = "") -> Self:
+        r0 = R0(
+            **dict(UNKNOWN),
+            p_above_1=math.nan,
+            failed=0,
+            rhat=math.nan,
+            ess=math.nan,
+            kind="constant",
+            mean_forcing=None,
+            assumed_above_1_at_start=False,
+            imports=False,
+            present_population=None,
+            undefined=reason,
+        )
+        tables = R0Tables(r0=r0_rows(r0, UNKNOWN, UNKNOWN))
+        return cls(made_from=made_from, r0=r0, r0_squared=UNKNOWN, r_effective=UNKNOWN, tables=tables)

@@ -40,6 +40,7 @@ class Scenarios(OfSeries):
     changes: dict[str, list[str]]  # by scenario, in words
     draws: int
     failed_draws: int
+    failures: dict[str, str] = {}  # why each scenario that is left out could not be run
     tables: ScenarioTables
 
     def totals(self, quantity: str) -> list[ScenarioTotalRow]:

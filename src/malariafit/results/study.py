@@ -1,6 +1,6 @@
 """What a report is about, and report.json: how a whole run went."""
 
-from collections.abc import Container, Iterable
+from collections.abc import Container, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal, Self
@@ -137,6 +137,7 @@ OPTIONAL: dict[str, type[OfSeries]] = {
     "statement": Statement,
 }
 """The results that only some analyses have, by their field in `Findings`."""
+IN_WORDS = {"control": "optimal control", "sobol": "the Sobol indices", "statement": "the equations as text"}
 _FIELDS: dict[str, type[OfSeries]] = {"fit": FitRecord, "summary": Summary, **OPTIONAL}
 TABLES = frozenset(name for kind in _FIELDS.values() for name in files.tables_of(kind).model_fields)
 RAW_DRAWS = {
@@ -154,7 +155,7 @@ class Findings:
     fit: FitRecord
     summary: Summary
     control: Strategies | None = None
-    control_failure: str | None = None  # of any optional stage
+    failures: tuple[str, ...] = ()  # each part that could not be computed, with its reason
     backtest: Backtests | None = None
     projections: Projections | None = None
     plans: Plans | None = None
@@ -166,12 +167,16 @@ class Findings:
     allocated: AllocationRow | None = None  # where a country's budget chose its plan
 
     @classmethod
-    def of(cls, results: Iterable[Result | Failure]) -> Self:
-        """From the results of its stages. A failure among them is of an optional one."""
-        listed = list(results)
-        parts: dict[str, Any] = {name: each for name, kind in _FIELDS.items() for each in listed if type(each) is kind}
-        failures = [each.failure for each in listed if isinstance(each, Failure)]
-        return cls(**parts, control_failure=failures[0] if failures else None)
+    def of(cls, results: Mapping[type[Result], Result | Failure]) -> Self:
+        """From the results of its stages, by kind. A failure among them is of an optional one."""
+        found = {name: results[kind] for name, kind in _FIELDS.items() if kind in results}
+        parts: dict[str, Any] = {name: each for name, each in found.items() if not isinstance(each, Failure)}
+        reasons = parts["summary"].failed_parts | {
+            IN_WORDS.get(name, f"the {name}"): each.failure for name, each in found.items() if isinstance(each, Failure)
+        }
+        if "scenarios" in parts:
+            reasons |= {f'the scenario "{name}"': reason for name, reason in parts["scenarios"].failures.items()}
+        return cls(**parts, failures=tuple(f"{part}: {reason}" for part, reason in reasons.items()))
 
     @classmethod
     def load(cls, folder: Path, optional: Container[str], tables: Container[str] | None = None) -> Self | Failure:
@@ -179,8 +184,8 @@ class Findings:
         summary = files.load_or_failure(Summary, folder, tables)
         if isinstance(summary, Failure):
             return summary
-        others = [files.load_or_failure(kind, folder, tables) for kind in OPTIONAL.values() if kind.FILE in optional]
-        return cls.of([summary, files.load(FitRecord, folder, tables), *others])
+        kinds: list[type[Result]] = [FitRecord, *(kind for kind in OPTIONAL.values() if kind.FILE in optional)]
+        return cls.of({Summary: summary} | {kind: files.load_or_failure(kind, folder, tables) for kind in kinds})
 
     def in_country(self, country: Country, analysis: str) -> Self:
         rows = (row for row in country.tables.allocation if row.analysis == analysis and row.held != "not fitted")
@@ -233,6 +238,7 @@ class Outcome(Result):
 
     analyses: list[str]
     failures: dict[str, str]  # by label
+    failed_parts: dict[str, list[str]] = {}  # of the analyses that were fitted, by label
     budget_failures: list[str] = []
     warnings: dict[str, list[str]] = {}  # by label
     warning_kinds: dict[str, list[str]] = {}  # of the same

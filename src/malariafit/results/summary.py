@@ -7,6 +7,7 @@ from malariafit.results.diagnostics import (
     ComparableLoo,
     Data,
     FitRow,
+    IdentifiedCombination,
     Observation,
     Parameter,
     ParameterRow,
@@ -77,6 +78,8 @@ class Summary(OfSeries):
     quality: Quality = Quality()
     alert: Alert | None = None
     plausibility: list[Plausibility] = []
+    combinations: list[IdentifiedCombination] = []
+    failed_parts: dict[str, str] = {}  # the reason, by the part in words
     tables: SummaryTables
 
     @property

@@ -7,7 +7,9 @@ import numpy as np
 
 from malariafit.arrays import Array, Values
 from malariafit.dynamics.endemic import endemic_level
-from malariafit.dynamics.reproduction import At, Cycle, r0
+from malariafit.dynamics.floquet import Cycle
+from malariafit.dynamics.reference import At
+from malariafit.dynamics.reproduction import ReproductionNumbers
 from malariafit.errors import MalariafitError, nearest
 from malariafit.models.model import Model, batch_size, selected
 from malariafit.sensitivity.settings import R0
@@ -62,22 +64,28 @@ class Response:
         return np.concatenate([self._of(selected(changes, slice(start, start + BATCH))) for start in starts])
 
     def _of(self, changes: Values) -> Array:
-        copies = [0] * batch_size(changes)
-        values = self.model.varied(selected(self.values, copies), changes, self.held)
-        if self.output != R0:
-            return endemic_level(self.model, values, self.output, self.at)
-        return r0(
-            self.model, values, self.cycle and Cycle(self.cycle.times, selected(self.cycle.inputs, copies)), self.at
-        )
+        if self.output == R0:
+            return self._numbers(changes).r0
+        return endemic_level(self.model, self._values(changes), self.output, self.at)
+
+    def _values(self, changes: Values) -> Values:
+        return self.model.varied(selected(self.values, [0] * batch_size(changes)), changes, self.held)
+
+    def _numbers(self, changes: Values) -> ReproductionNumbers:
+        cycle = self.cycle and Cycle(self.cycle.times, selected(self.cycle.inputs, [0] * batch_size(changes)))
+        return ReproductionNumbers(self.model, self._values(changes), cycle, self.at)
 
     def everywhere(self, changes: Values) -> Array:
-        """For a method that cannot leave out a point."""
+        """It is refused if it has no value at some point, because leaving points out would bias what is made of it."""
         found = self(changes)
         if (missing := np.flatnonzero(~np.isfinite(found))).size:
             example = ", ".join(f"{name} = {column[missing[0]]:.4g}" for name, column in changes.items())
-            cause = "R0 is not finite" if self.output == R0 else "the model settles on no stable state from its start"
+            where = f"at {missing.size:,} of {found.size:,} points, such as {example}"
+            if self.output == R0:
+                cause = self._numbers(selected(changes, missing[:1])).fault
+                raise MalariafitError(f"there is no R0 {where}. Give narrower ranges. There, {cause}")
             raise MalariafitError(
-                f"{cause} at {missing.size:,} of {found.size:,} points, such as {example}. Narrow the ranges, and "
-                "check that the model starts with some infection."
+                f"the model settles on no stable state from its start {where}. Narrow the ranges, and check that the "
+                "model starts with some infection."
             )
         return found

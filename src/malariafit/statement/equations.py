@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+import sympy as sp
+
 from malariafit.dynamics.disease_free import without_infection
 from malariafit.models.expressions import names_in, symbol
 from malariafit.models.model import Model
@@ -107,6 +109,12 @@ def _definitions(model: Model, printer: Printer, names: set[str]) -> list[Equati
     return [equation(printer.symbols[name], *printer.terms(text)) for name, text in chosen.items()]
 
 
+def _causes(model: Model, infections: list[sp.Expr]) -> list[str]:
+    """The infected compartments that drive those rates."""
+    total = sp.Add(*infections)
+    return [name for name in model.file.infected if without_infection(model, total.diff(symbol(name))) != 0]
+
+
 def diagram(model: Model, printer: Printer) -> Diagram:
     infected, arrows = model.file.infected, []
     for origin, to in dict.fromkeys((flow.origin, flow.to) for flow in model.flows):
@@ -114,11 +122,7 @@ def diagram(model: Model, printer: Printer) -> Diagram:
         infections = [
             flow.rate for flow in model.flows if flow.new_infection and (flow.origin, flow.to) == (origin, to)
         ]
-        causes = [
-            name
-            for name in infected
-            if any(without_infection(model, rate.diff(symbol(name))) != 0 for rate in infections)
-        ]
+        causes = _causes(model, infections)
         rate = " + ".join(printer.latex(text) for text in written)
         arrows.append(Arrow(origin=origin, to=to, rate=rate, infected_by=causes))
     boxes = [Box(name=name, symbol=printer.symbols[name], is_infected=name in infected) for name in model.compartments]

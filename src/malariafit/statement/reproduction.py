@@ -8,9 +8,10 @@ from itertools import islice
 
 import sympy as sp
 
-from malariafit.dynamics.disease_free import disease_free_state
-from malariafit.dynamics.reproduction import matrices_at_rest
-from malariafit.errors import MalariafitError
+from malariafit.arrays import Values
+from malariafit.dynamics.forcing import period_of
+from malariafit.dynamics.formulas import disease_free_formulas, matrices_at_rest
+from malariafit.dynamics.reproduction import next_generation
 from malariafit.models.model import Model
 from malariafit.results.statement import Equation, Passage, Section
 from malariafit.statement.printing import Printer, bracketed, signed, with_plain_signs
@@ -18,7 +19,6 @@ from malariafit.statement.prose import equation, listed, passage, quoted
 
 R0 = r"\mathcal{R}_{0}"
 MOST_ENTRY_STATES = 6  # the compartments that new infections enter
-MOST_OPERATIONS = 600  # in F and V together; a longer formula could not be read
 MOST_PATHS = 12  # through the infected compartments, for one entry
 MOST_INVERTED = 4  # infected compartments, where infections can return to one that they left
 DEFINITION = (
@@ -38,24 +38,22 @@ class _Entry:
     symbol: str
 
 
-def r0_section(model: Model, printer: Printer) -> Section:
-    return Section(key="r0", title="The basic reproduction number", passages=list(_passages(model, printer)))
+def r0_section(model: Model, printer: Printer, values: Values) -> Section:
+    return Section(key="r0", title="The basic reproduction number", passages=list(_passages(model, printer, values)))
 
 
-def _passages(model: Model, printer: Printer) -> Iterator[Passage]:
-    try:
-        rest = disease_free_state(model)
-    except MalariafitError as error:
-        yield passage(f"${R0}$ is not defined.", quoted(f"The reason is that {error}"))
+def _passages(model: Model, printer: Printer, values: Values) -> Iterator[Passage]:
+    if fault := next_generation(model, values).fault:
+        yield passage(f"${R0}$ is not defined.", quoted(f"The reason is that {fault}"))
         return
     at_start = {name: f"{printer.symbols[name]}(0)" for name in model.compartments}
-    entries = _entries(model, printer)
+    entries = _entries(model, printer, values)
     if entries is None:
         yield passage(DEFINITION, "This model's formula is too long to print, so it is computed numerically.")
     else:
         state = [
-            equation(f"{printer.symbols[name]}^{{*}}", *printer.terms(_uncontrolled(model, value), at_start))
-            for name, value in rest.items()
+            equation(f"{printer.symbols[name]}^{{*}}", *printer.terms(with_plain_signs(sp.factor(value)), at_start))
+            for name, value in (disease_free_formulas(model, values) or {}).items()
         ]
         yield passage(DEFINITION, "Without control, that state is as follows." if state else "", equations=state)
         yield passage(
@@ -74,26 +72,18 @@ def _qualifications(model: Model, printer: Printer) -> Iterator[Passage]:
         f"Where transmission follows a season, the ${R0}$ that is reported is the periodic one [@wang2008], which is "
         "computed numerically. The matrix above is for mean forcing."
     )
-    parts = [f"It is taken at {listed(held)}." if held else "", periodic if stated.period or model.drivers else ""]
+    parts = [f"It is taken at {listed(held)}." if held else "", periodic if period_of(model) or model.drivers else ""]
     if any(parts) or stated.note:
         yield passage(parts[0], quoted(stated.note) if stated.note else "", parts[1])
 
 
-def _uncontrolled(model: Model, expression: sp.Expr) -> sp.Expr:
-    without = {free: sp.S.Zero for free in expression.free_symbols if free.name in model.controls}
-    return with_plain_signs(sp.factor(expression.xreplace(without)))
-
-
-def _entries(model: Model, printer: Printer) -> list[_Entry] | None:
+def _entries(model: Model, printer: Printer, values: Values) -> list[_Entry] | None:
     """Those that are not zero. None if they are too many or too long."""
     infected = model.file.infected
     entered = [name for name in infected if any(flow.new_infection and flow.to == name for flow in model.flows)]
-    if len(entered) > MOST_ENTRY_STATES:
+    if len(entered) > MOST_ENTRY_STATES or not (matrices := matrices_at_rest(model, values)):
         return None
-    new, other = matrices_at_rest(model, controls=False)
-    if sum(sp.count_ops(entry) for entry in [*new, *other]) > MOST_OPERATIONS:
-        return None
-    new, other, entries = new.applyfunc(sp.factor), other.applyfunc(sp.factor), []
+    new, other, entries = matrices[0].applyfunc(sp.factor), matrices[1].applyfunc(sp.factor), []
     times = _times_infected(other)
     if times is None:
         return None

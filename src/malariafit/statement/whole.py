@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from malariafit.arrays import Values
 from malariafit.calibration.problem import Problem
 from malariafit.control.settings import ControlSettings
 from malariafit.models.model import Model
@@ -14,10 +15,16 @@ from malariafit.statement.printing import Printer
 from malariafit.statement.reproduction import r0_section
 
 
-def of_a_model(model: Model, control: ControlSettings | None, printer: Printer | None = None) -> Statement:
+def of_a_model(
+    model: Model, control: ControlSettings | None, printer: Printer | None = None, values: Values | None = None
+) -> Statement:
     """Without `control`, the model's control problem is left out."""
     printer = printer or Printer(model)
-    sections = [equations_section(model, printer), start_section(model, printer), r0_section(model, printer)]
+    sections = [
+        equations_section(model, printer),
+        start_section(model, printer),
+        r0_section(model, printer, values or model.values()),
+    ]
     sections += [control_section(model, printer, control)] if control else []
     return _credited(model).model_copy(
         update={
@@ -33,7 +40,7 @@ def of_a_fit(
 ) -> Statement:
     model = problem.model
     printer = Printer(model, [*problem.priors, *problem.fixed])
-    bare = of_a_model(model, control, printer) if with_equations else _credited(model)
+    bare = of_a_model(model, control, printer, problem.typical_values()) if with_equations else _credited(model)
     return bare.model_copy(
         update={
             "sections": [*bare.sections, likelihood_section(problem, printer)],

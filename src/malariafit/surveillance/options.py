@@ -1,6 +1,7 @@
 """Reading options: the same names on the command line and in config.yaml."""
 
 import re
+from datetime import date
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, PositiveFloat, model_validator
@@ -11,7 +12,8 @@ from malariafit.documents import Schema
 def _listed(value: Any) -> Any:
     if isinstance(value, dict):
         return [f"{column}={wanted}" for column, own in value.items() for wanted in _listed(own)]
-    return value if isinstance(value, list | tuple) else [value]
+    items = value if isinstance(value, list | tuple) else [value]
+    return [str(item) if isinstance(item, date) else item for item in items]
 
 
 def ungrouped(value: Any) -> Any:

@@ -1,11 +1,13 @@
 """Users' files to one checked series for each place, with an account of every row."""
 
 import gc
+import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
+from typing import Any
 
 from malariafit.documents import Document
 from malariafit.errors import Faults, MalariafitError, nearest
@@ -44,10 +46,22 @@ class Reading:
     accounts: list[Account]  # of each sheet that was read
 
 
-def read_series(*files: str | Path, **options: object) -> list[Series]:
-    """One series for each place in the files, under the reading options of `malariafit read`."""
+def read_series(*files: object, **options: object) -> list[Series]:
+    """One series for each place in the files or pandas tables, under the reading options of `malariafit read`."""
     checked = Document("reading options", options).validate(ReadingOptions)
-    return read_files([Path(file) for file in files], checked)
+    return read_files(list(map(readable, files)), checked)
+
+
+def readable(source: Any) -> Path | Sheet:
+    if isinstance(source, str | os.PathLike):
+        return Path(source)
+    import pandas as pd
+
+    from malariafit.surveillance.files.frames import sheet_of
+
+    if not isinstance(source, pd.DataFrame | pd.Series):
+        raise MalariafitError(f"a {type(source).__name__} cannot be read. Give a path or a pandas table.")
+    return sheet_of(source)
 
 
 def read_files(files: Sequence[Path | Sheet], options: ReadingOptions) -> list[Series]:

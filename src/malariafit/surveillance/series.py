@@ -112,10 +112,10 @@ class Series(Schema):
         every = {"notes": (*self.notes, *notes), "warnings": (*self.warnings, *warnings)}
         return self.model_copy(update={field: tuple(dict.fromkeys(texts)) for field, texts in every.items()})
 
-    def trimmed(self) -> Self:
-        """Without the unreported periods at either end."""
+    def trimmed(self, keep_start: bool = False) -> Self:
+        """Without the unreported periods at either end, or at the last alone."""
         reported = np.flatnonzero(np.isfinite(self.counts))
-        return self.part(slice(reported[0], reported[-1] + 1)) if reported.size else self
+        return self.part(slice(0 if keep_start else reported[0], reported[-1] + 1)) if reported.size else self
 
 
 def months_after(day: date, months: int) -> date:

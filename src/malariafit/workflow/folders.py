@@ -49,7 +49,7 @@ def config_of(files: Sequence[Path], options: Mapping[str, object], settings: Ma
     name = analysis_name(files[0].stem)
     analysis = {**options, "data": [str(file.absolute()) for file in files], "prefix": ""}
     analysis |= {key: str(Path(str(options[key])).absolute()) for key in (*FILE_KEYS, "compare_with") if key in options}
-    config = {**settings, "keep_going": True, "analyses": {name: analysis}}
+    config = {**settings, "analyses": {name: analysis}}
     return Document(str(files[0]), config, implied=("analyses", name), options=set(options))
 
 

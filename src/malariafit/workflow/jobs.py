@@ -11,6 +11,7 @@ from malariafit.hashing import digest
 
 JOBS, LOGS = ".jobs", "logs"
 WHOLE_RUN = "report"  # stands for the folder, in the job that writes at the top of the results
+REPORT = f"{WHOLE_RUN}/report"  # the name of that job
 
 
 class Job(BaseModel):

@@ -3,6 +3,7 @@
 import atexit
 import gc
 import os
+import sys
 import tempfile
 import time
 from collections.abc import Callable, Mapping, Sequence
@@ -11,11 +12,13 @@ from pathlib import Path
 from typing import ParamSpec, TypeVar
 
 from malariafit.cores import collect_rarely
+from malariafit.documents import as_written
 from malariafit.errors import MalariafitError
 from malariafit.workflow import messages
 from malariafit.workflow.code import PACKAGE, SHIPPED_STUDY
+from malariafit.workflow.failures import Failures
 from malariafit.workflow.ingesting import Staged
-from malariafit.workflow.jobs import WHOLE_RUN, file_of
+from malariafit.workflow.jobs import REPORT, file_of
 from malariafit.workflow.loading import checked_study, fingerprint, overwrites, results_folder
 from malariafit.workflow.locking import RunLock
 from malariafit.workflow.manifest import Manifest, checksum
@@ -41,6 +44,8 @@ class LoadedStudy:
     def __init__(self, config: Mapping[str, object], config_files: Sequence[str | Path] = ()) -> None:
         if set("{}") & set(os.getcwd()):
             raise MalariafitError(f"{os.getcwd()}: Snakemake cannot work under a name with braces. Rename the folder.")
+        for file in config_files:
+            config = as_written(dict(config), Path(file))
         collect_rarely()  # a country's graph of jobs is many objects, which all last
         atexit.register(gc.freeze)
         self.results = results_folder(config)
@@ -58,7 +63,9 @@ class LoadedStudy:
         study = checked_study(config, sorted(map(str, config_files), key=lambda file: file != "config.yaml"))
         require_free_paths(study, self.results, overwrites(config))
         require_usable_paths(study, Path(), self.results)
-        self._stage(study, Manifest(self.results).out_of_date(study))
+        pending = Manifest(self.results).out_of_date(study)
+        # Snakemake reports success when it has nothing to do, so a run that failed writes its report again.
+        self._stage(study, pending or ([REPORT] if Failures.of(study, self.results).fatal else []))
 
     def _stage(self, study: Study, pending: list[str]) -> None:
         self.study = study
@@ -85,7 +92,7 @@ class LoadedStudy:
     @property
     def joined_tables(self) -> list[Path]:
         """Those of all places together that this study has, such as overview.csv and allocation.csv."""
-        return [self.results / path for path in self.study.jobs[f"{WHOLE_RUN}/report"].outputs if path.endswith(".csv")]
+        return [self.results / path for path in self.study.jobs[REPORT].outputs if path.endswith(".csv")]
 
     def read_by(self, name: str) -> list[Path]:
         """For a job that gathers whatever results the study has."""
@@ -116,6 +123,15 @@ class LoadedStudy:
     def finish(self) -> None:
         self._lock.release()
         cancel_timers()
+
+    def conclude(self) -> None:
+        """After the last job: list what failed, and fail if no fit succeeded or no budget could be met."""
+        self.finish()
+        failures = Failures.of(self.study, self.results)
+        if failures.fatal:
+            raise MalariafitError("\n".join(failures.fatal))
+        for text in failures.others:
+            print(f"not computed: {text}", file=sys.stderr)
 
 
 def or_stop(function: Callable[P, T], *arguments: P.args, **keywords: P.kwargs) -> T:

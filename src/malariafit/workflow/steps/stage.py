@@ -7,9 +7,11 @@ from malariafit.errors import MalariafitError
 from malariafit.pipeline.stages import POOLS, STAGES, record_of
 from malariafit.results import files
 from malariafit.results.failures import write_failure
+from malariafit.results.fit import Calibration, Optima
 from malariafit.results.pooling import Pool
 from malariafit.results.records import Failure, Result
-from malariafit.workflow.jobs import JOBS, Job
+from malariafit.workflow.jobs import JOBS, Job, file_of
+from malariafit.workflow.manifest import Manifest
 
 log = logging.getLogger("malariafit")
 
@@ -30,9 +32,19 @@ def run(job: Job, results: Path) -> None:
         for path in job.outputs:
             write_failure(results / path, output.failure)
     else:
+        if isinstance(output, Calibration) and output.revised_optima:
+            _revise(output.revised_optima, job, results)
         if not isinstance(output, Result):
             output.save_draws(folder)
         # What is made from a fit that must not be relied on says so on every row.
         warning = next((each.warning for each in (output, *earlier) if hasattr(each, "warning")), "")
         files.save(record_of(output), folder / stage.subfolder, warning, stage.tables)
     checkpoint.unlink(missing_ok=True)
+
+
+def _revise(optima: Optima, job: Job, results: Path) -> None:
+    """A posterior draw beat the optimum of least squares, whose files must not go on giving the worse one."""
+    earlier, manifest = Job.read(results / file_of(f"{job.folder}/least_squares")), Manifest(results)
+    manifest.claim(earlier)
+    files.save(optima, results / job.folder, optima.warning)
+    manifest.record(earlier)
