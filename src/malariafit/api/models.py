@@ -94,7 +94,7 @@ def r0(model: ModelLike, values: Mapping[str, ArrayLike] | None = None) -> Repro
     return Reproduction(
         r0=shaped(found.r0),
         r0_squared=shaped(found.r0**2),
-        type_reproduction_number=shaped(found.type_reproduction_number),
+        type_reproduction_number=shaped(found.type_reproduction_number(found.r0)),
         formula=None if formula is None else str(formula).replace("**", "^"),
         others=others,
         note=" ".join(notes).strip(),

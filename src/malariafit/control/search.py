@@ -11,7 +11,7 @@ from itertools import combinations
 import numpy as np
 
 from malariafit.arrays import Array
-from malariafit.control.problem import ControlProblem, Outcome
+from malariafit.control.problem import BURDEN, MONEY, ControlProblem, Outcome
 from malariafit.control.sweep import Solution, optimise, outcome_of, refined
 
 SAME_OPTIMUM = 1e-4  # the relative difference in J
@@ -69,13 +69,22 @@ class Search:
             starts = [] if self.has_one_optimum else self._starts
         constants = self._constant(LEVELS[::2] if self.has_one_optimum else FINER_LEVELS)
         candidates = np.array([np.broadcast_to(each, shape) for each in (*rivals, *constants)])
-        scores = np.array([self._scores(outcome_of(problem, each).outcome, shared) for each in candidates])
+        substeps = 2 * outcome_of(problem, candidates[0]).substeps
+        scores = np.array([self._scores(_roughly(problem, each, substeps), shared) for each in candidates])
         best = optimise(problem, self.pieces, shared, candidates[scores.argmin(axis=0), np.arange(shape[0])])
         for start in starts:
             other = optimise(problem, self.pieces, shared, start)
             ours, theirs = (self._scores(each.outcome, shared) for each in (best, other))
             best = _chosen(np.broadcast_to(theirs < ours, problem.draws), other, best)
         return best
+
+
+def _roughly(problem: ControlProblem, schedule: Array, substeps: Array) -> Outcome:
+    """With the substeps of another schedule, unless this one proves too stiff for them."""
+    with np.errstate(all="ignore"):
+        outcome = problem.run(schedule, substeps)[0]
+    is_sound = np.isfinite(outcome.J).all() and (outcome.path[:, -1, BURDEN:MONEY] >= 0).all()
+    return outcome if is_sound else outcome_of(problem, schedule, substeps).outcome
 
 
 def _chosen(is_first: Array, first: Solution, second: Solution) -> Solution:
@@ -106,12 +115,11 @@ class StrategyOptima:
             self._coarse[frozenset(used)] = Search(self.problem.using(used), SEARCH_PIECES).best(False, rivals)
         return self._coarse[frozenset(used)]
 
-    def of(self, used: Sequence[str], times_finer: int = 1) -> Solution:
-        """Its pieces start `times_finer` than those of the search."""
+    def of(self, used: Sequence[str], candidate: Solution | None = None) -> Solution:
+        """A `candidate` that was found in another way stands, unless the search beats it."""
         problem, found = self.problem.using(used), self._searched(used)
-        if times_finer > 1:
-            guess = found.outcome.controls.repeat(times_finer, axis=1)
-            found = optimise(problem, SEARCH_PIECES * times_finer, guess=guess)
+        if candidate and candidate.outcome.J[0] <= found.outcome.J[0] + SAME_OPTIMUM * abs(found.outcome.J[0]):
+            found = candidate
         found = refined(problem, found)
         problem.require_possible(found.outcome)
         return found

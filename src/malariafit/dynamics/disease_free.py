@@ -21,9 +21,10 @@ from malariafit.models.expressions import symbol
 from malariafit.models.model import Flow, Model, batch_size, evaluator, selected
 
 YEARS = np.array([0, 0.01, 1, 1000])  # that nonlinear equations are run for, before the last digits are solved for
-SEED = 1e-20  # of the largest compartment: what an empty population starts from, so that it grows if it can
+SEED = 1e-6  # of the largest compartment
 AT_REST, NEARLY_AT_REST = 1e-13, 1e-9  # the net flow over the gross; a population at its threshold fades only as 1 / t
-NOBODY = 1e-14  # of its population
+NOBODY = 1e-14  # of its population: what is left in a compartment that is emptying
+DIED_OUT = 1e-8  # of a population's starting size
 FIRST_STEP, LONGEST_STEP = 1e3 * np.e, 1e10  # in units of the slowest rate, and of the fastest
 MOST_STEPS = 60
 
@@ -118,13 +119,24 @@ class _UninfectedSystem:
         return flows @ self._effects, np.abs(flows) @ np.abs(self._effects) + within_flows, jacobian
 
     def _after_a_long_run(self, values: Values, start: Array) -> Array:
-        seed = SEED * np.abs(start).max(axis=1, keepdims=True).clip(1.0)
-        seeded = np.where((np.abs(start) @ self.together == 0) & ~self._is_tally, seed, start)
         parameters = arguments(self._solver.system, values, None, 2)[1]
-        end = self._solver.solve_implicitly(seeded, parameters, YEARS * self._model.year, 1e-5)[:, -1]
+        end = self._solver.solve_implicitly(start, parameters, YEARS * self._model.year, 1e-5)[:, -1]
         return np.where(np.isfinite(end), end, start)
 
     def settled(self, values: Values, start: Array) -> _Settled:
+        """A population that starts with next to nobody, but could grow, is given a few members to grow from."""
+        found = self._settled(values, start)
+        if self._is_linear or found.is_sound.all():
+            return found
+        rows = np.flatnonzero(~found.is_sound)
+        is_stuck = (found.states[rows] @ self.together <= 0) & ~self._is_tally
+        seed = SEED * np.abs(start[rows]).max(axis=1, keepdims=True).clip(1.0)
+        again = self._settled(selected(values, rows), np.maximum(start[rows], seed * is_stuck))
+        for ours, theirs in zip(vars(found).values(), vars(again).values(), strict=True):
+            ours[rows[again.is_sound]] = theirs[again.is_sound]
+        return found
+
+    def _settled(self, values: Values, start: Array) -> _Settled:
         """By ever longer implicit Euler steps, which conserve linear totals, and end as Newton's method."""
         states = start.copy() if self._is_linear else self._after_a_long_run(values, start)
         sizes = np.maximum(np.abs(start), np.abs(states)) @ self.together + 1e-100
@@ -152,11 +164,12 @@ class _UninfectedSystem:
 
     def _judged(self, values: Values, start: Array, states: Array, sizes: Array, has_grown: Array) -> _Settled:
         sizes = np.maximum(sizes, np.abs(states) @ self.together)
-        states = np.where((-NEARLY_AT_REST * sizes < states) & (states < 10 * NOBODY * sizes), 0, states)
+        has_died_out = np.abs(states) @ self.together < DIED_OUT * sizes
+        emptied = np.where(has_died_out | (np.abs(states) < DIED_OUT / 100 * sizes), states, 0)
+        states = states - emptied
         net, gross, jacobian = self._slopes(values, states)
         allowed = np.where(has_grown, 10 * AT_REST, NEARLY_AT_REST)[:, None] * gross + 1e-100
-        of_those_emptied = 100 * NOBODY * np.einsum("bij,bj->bi", np.abs(jacobian), sizes)
-        is_moving = ~(np.abs(net) <= allowed + of_those_emptied)
+        is_moving = ~(np.abs(net) <= allowed + 10 * np.einsum("bij,bj->bi", np.abs(jacobian), np.abs(emptied)))
         is_moving |= self._is_tally & (np.abs(net) > 1e-100)
         states = np.where(is_moving & self._is_tally, start, states)
         return _Settled(states, is_moving & ~self._is_tally, (states < 0) & ~self._is_tally, grows(jacobian))

@@ -26,6 +26,7 @@ STARTS, STARTS_WITH_SOME_ABSENT = 60, 12
 MOST_STRAINS = 3  # or unconnected patches, for which every combination of the absent is tried
 RAREST = 1e-10  # of its population: less infection than this is the disease-free state
 FARTHEST = 1e9  # a population this many times its usual size, or as much smaller, stands for infinity or for zero
+FAR = 1e3
 SAME = 1e-4
 NUDGE = 1e-3
 
@@ -90,8 +91,13 @@ def _endemic_states(balance: Balance, at: At) -> list[Array]:
         is_finite = sizes.max() < FARTHEST and sizes[sizes > 0].min() > 1 / FARTHEST
         is_new = not any(np.allclose(state / balance.sizes, other / balance.sizes, SAME, RAREST) for other in found)
         if is_finite and is_new and shares[infected].max() > RAREST and balance.is_at_rest(state, balance.values):
-            _require_isolated(balance, slopes(residuals, logs), shares[infected].max())
-            found.append(state)
+            if _is_isolated(slopes(residuals, logs), shares[infected].max()):
+                found.append(state)
+            elif sizes.max() < FAR and sizes[sizes > 0].min() > 1 / FAR:  # else the roots only tend to infinity or zero
+                raise MalariafitError(
+                    f"model {balance.model.name} has a continuum of endemic states at these values, so where it ends "
+                    "depends on its whole course. Use `simulate`, or add the births, deaths or waning that settle it."
+                )
     return sorted(found, key=lambda state: (state / balance.sizes)[infected].sum())
 
 
@@ -131,13 +137,9 @@ def _settled_from(balance: Balance, starts: Array, at: At) -> Array:
     return stacked(endemic_state(balance.model, values, at), balance.names)
 
 
-def _require_isolated(balance: Balance, jacobian: Array, infection: float) -> None:
+def _is_isolated(jacobian: Array, infection: float) -> bool:
     """Near the threshold the slopes in the infected vanish with their number, so that is allowed for."""
-    if np.linalg.svd(jacobian, compute_uv=False)[-1] < 1e-8 * min(infection * 100, 1):
-        raise MalariafitError(
-            f"model {balance.model.name} has a continuum of endemic states at these values, so where it ends depends "
-            "on its whole course. Use `simulate`, or add the births, deaths or waning that would settle it."
-        )
+    return bool(np.linalg.svd(jacobian, compute_uv=False)[-1] > 1e-8 * min(infection * 100, 1))
 
 
 def _require_attraction(balance: Balance, endemic: list[Equilibrium], at: At) -> None:

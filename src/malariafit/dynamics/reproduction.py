@@ -5,7 +5,7 @@ A number is given only where their conditions hold, and where it is above 1 just
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 import sympy as sp
@@ -20,7 +20,7 @@ from malariafit.dynamics.populations import people, populations, uninfected
 from malariafit.dynamics.reference import At, at_reference
 from malariafit.errors import MalariafitError
 from malariafit.models.expressions import symbol
-from malariafit.models.model import Flow, Model, evaluator
+from malariafit.models.model import Flow, Model, batch_size, evaluator
 from malariafit.models.moments import NOW
 
 AT_THE_THRESHOLD = 1e-6  # so near to R0 = 1, rounding decides whether the infection grows
@@ -129,43 +129,53 @@ class ReproductionNumbers:
     def __init__(self, model: Model, values: Values, cycle: Cycle | None = None, at: At = None) -> None:
         values = values | {name: table.mean(axis=1) for name, table in (cycle.inputs if cycle else {}).items()}
         self._model, self.at_mean_forcing = model, next_generation(model, values, at)
-        self._cycle, self.r0, self.fault = cycle, self.at_mean_forcing.r0, self.at_mean_forcing.fault
+        self._cycle, self._repeats = cycle, np.ones(batch_size(values), bool)
         if not cycle and (period := period_of(model, values)):
             self._cycle = Cycle(np.linspace(0, period, 13), {})
             # A fit takes the last period as if it were repeated, whatever trend the rates also have.
-            if (NOW not in values or is_made_of_waves(model)) and not (in_step := repeats(model, values, period)).all():
-                self.r0 = np.where(in_step, self.r0, np.nan)
-                self.fault = self.fault or (
-                    f"model {model.name} has no periodic R0: its rates do not repeat after {period:g} "
-                    f"{model.file.time_unit}s. Correct `reproduction.period`, or remove it; and do not vary a period."
-                )
-        if self._cycle:
-            self.r0 = periodic_number(model, self.at_mean_forcing.rest, self._cycle, self.r0, model.file.infected)
-            if np.isnan(self.r0).any() and not self.fault:
-                self.fault = f"model {model.name} settles on no disease-free cycle. Check that births balance deaths."
+            if NOW not in values or is_made_of_waves(model):
+                self._repeats = repeats(model, values, period)
+
+    @cached_property
+    def r0(self) -> Array:
+        return self._under_forcing(self.at_mean_forcing.r0, self._model.file.infected)
+
+    def _under_forcing(self, at_mean_forcing: Array, counted: list[str]) -> Array:
+        if not self._cycle:
+            return at_mean_forcing
+        guess = np.where(self._repeats, at_mean_forcing, np.nan)
+        return periodic_number(self._model, self.at_mean_forcing.rest, self._cycle, guess, counted)
 
     @property
-    def type_reproduction_number(self) -> Array:
+    def fault(self) -> str:
+        model = self._model
+        if self.at_mean_forcing.fault or not self._cycle:
+            return self.at_mean_forcing.fault
+        if not self._repeats.all():
+            return (
+                f"model {model.name} has no periodic R0: its rates do not repeat after {self._cycle.times[-1]:g} "
+                f"{model.file.time_unit}s. Correct `reproduction.period`, or remove it; and do not vary a period."
+            )
+        unsettled = f"model {model.name} settles on no disease-free cycle. Check that births balance deaths."
+        return unsettled if np.isnan(self.r0).any() else ""
+
+    def type_reproduction_number(self, r0: Array) -> Array:
         """The infections in people that one infected person leads to, by every route (Roberts and Heesterbeek, 2003).
 
-        It is infinite where the infection would persist without people.
+        It is infinite where the infection would persist without people. `r0` is for the same values.
         """
         infected, found = self._model.file.infected, self.at_mean_forcing
         is_human = np.isin(infected, people(self._model))
         of_others = found.new * ~is_human[:, None]
-        if not is_human.any():
-            return self.r0 * np.nan
-        if not of_others.any():
-            return self.r0
         alike = is_human[:, None] == is_human
+        if not np.nan_to_num(of_others).any():
+            return r0
         if not (np.nan_to_num(found.new) * alike).any() and not (np.nan_to_num(found.other) * ~alike).any():
-            return self.r0**2  # every infection passes from people to mosquitoes, or back
+            return r0**2  # every infection passes from people to mosquitoes, or back
         without_people = found.other - of_others
         numbers = next_generation_radius(found.new - of_others, without_people)
-        numbers = np.where(np.isnan(self.r0), np.nan, np.where(is_an_m_matrix(without_people), numbers, np.inf))
-        if not self._cycle:
-            return numbers
-        return periodic_number(self._model, found.rest, self._cycle, numbers, np.array(infected)[is_human].tolist())
+        numbers = np.where(np.isnan(r0), np.nan, np.where(is_an_m_matrix(without_people), numbers, np.inf))
+        return self._under_forcing(numbers, np.array(infected)[is_human].tolist()) if is_human.any() else r0 * np.nan
 
 
 def r0(model: Model, values: Values, cycle: Cycle | None = None, at: At = None) -> Array:

@@ -12,7 +12,7 @@ from malariafit.control import economics
 from malariafit.control.problem import Outcome, control_problem
 from malariafit.control.search import StrategyOptima
 from malariafit.control.settings import strategies
-from malariafit.control.sweep import uncontrolled
+from malariafit.control.sweep import optimise, uncontrolled
 from malariafit.dynamics.equilibria import Equilibria
 from malariafit.models.expressions import parse, symbol
 from malariafit.models.loading import load_model
@@ -82,7 +82,9 @@ class Optima:
         self.members = {name: tuple(used) for name, used in model.file.strategies.items()} or strategies(model)
         self.nothing = uncontrolled(self.problem, 1000).outcome
         optima = StrategyOptima(self.problem)
-        self.solutions = {name: optima.of(used, times_finer=5) for name, used in self.members.items()}
+        self.solutions = {
+            name: optima.of(used, optimise(self.problem.using(used), 1000)) for name, used in self.members.items()
+        }
         self.outcomes = {name: solution.outcome for name, solution in self.solutions.items()}
 
     def course(self, outcome: Outcome, compartment: str) -> tuple[Array, Array]:

@@ -30,6 +30,7 @@ from malariafit.results.records import Interval, intervals
 from malariafit.sensitivity.priors import prior_sensitivity
 from malariafit.surveillance.series import dates
 
+FADING = 0.9  # an effective number
 SAME_SIZE = 1.25  # populations within this factor have much the same R0
 
 LARGEST_Z = 8.0  # a draw at the very end of a flat prior has an infinite z-score
@@ -43,7 +44,10 @@ def run(setup: Setup, calibration: Calibration) -> ReproductionNumbers:
     fewer = selected(parameters, FEWER)
     basic, effective = over_time(problem.process, selected(fewer, slice(None, None, 2)))  # the costliest part
     by_day = zip(dates(problem.series.edges), intervals(basic), intervals(effective), strict=True)
-    r0, squared = _r0(problem, calibration, parameters, fewer), Interval.of(posterior.draws["r0"].ravel() ** 2)
+    r0, squared = (
+        _r0(problem, calibration, parameters, _may_be_fading(problem, effective)),
+        Interval.of(posterior.draws["r0"].ravel() ** 2),
+    )
     last_year = Interval.of(effective[:, -problem.series.per_year :].mean(axis=1))
     tables = R0Tables(
         r0=r0_rows(r0, squared, last_year),
@@ -58,12 +62,19 @@ def run(setup: Setup, calibration: Calibration) -> ReproductionNumbers:
     )
 
 
-def _r0(problem: Problem, calibration: Calibration, parameters: Values, fewer: Values) -> R0:
+def _may_be_fading(problem: Problem, effective: Array) -> bool:
+    """By the effective number as the data end; under a season, by its mean over the last year."""
+    periods = problem.series.per_year if problem.forcing.harmonics else 1
+    return bool(np.mean(effective[:, -periods:].mean(axis=1) < FADING) > 0.05)
+
+
+def _r0(problem: Problem, calibration: Calibration, parameters: Values, may_be_fading: bool) -> R0:
+    fewer = selected(parameters, FEWER)
     model, draws = problem.model, calibration.posterior.draws["r0"].ravel()
     present, prior = Present.of(problem.process, fewer), calibration.posterior.prior["r0"].ravel()
     values, is_periodic = present.at_mean_forcing, bool(present.cycle or period_of(present.model, present.values))
     numbers, above_1 = present.numbers(), float(np.mean(draws[np.isfinite(draws)] > 1))
-    ends = outbreak_ends(problem.process, fewer)[numbers.r0 > 1]
+    ends = outbreak_ends(problem.process, fewer)[fewer["r0"] > 1] if may_be_fading else np.zeros(0)
     if is_periodic:
         kind = "last twelve months" if present.cycle else "periodic"
     else:
@@ -82,7 +93,7 @@ def _r0(problem: Problem, calibration: Calibration, parameters: Values, fewer: V
         present_population=None
         if numbers.at_mean_forcing.rest.kept_at_size
         else _for_present_population(problem, parameters),
-        type_reproduction_number=Interval.of(numbers.type_reproduction_number),
+        type_reproduction_number=Interval.of(numbers.type_reproduction_number(fewer["r0"])),
         p_outbreak_ends=above_1 * ends.mean() if ends.size else 0.0,
         at_starting_size=bool(numbers.at_mean_forcing.rest.kept_at_size),
         without_control=Interval.of(r0_without_control(problem.process, fewer)) if problem.programme else None,

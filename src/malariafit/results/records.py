@@ -2,7 +2,7 @@
 
 import math
 from datetime import date
-from typing import Annotated, ClassVar, Protocol, Self
+from typing import Annotated, Any, ClassVar, Protocol, Self
 
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict
@@ -21,6 +21,11 @@ class Record(BaseModel):
     """Frozen fields. One that is added after a release needs a default, so that earlier files still open."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", arbitrary_types_allowed=True, defer_build=True)
+
+    @classmethod
+    def model_rebuild(cls, **options: Any) -> bool | None:
+        """Without a look at the caller's variables, which can crash Python 3.13.0 to 3.13.2 (CPython's gh-128396)."""
+        return super().model_rebuild(**options | {"_parent_namespace_depth": 0})
 
 
 class Estimate(Protocol):

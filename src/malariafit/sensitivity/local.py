@@ -11,7 +11,7 @@ from malariafit.models.model import Model, batch_size, selected
 from malariafit.sensitivity.responses import Response
 from malariafit.sensitivity.settings import R0
 
-STEP, ENDEMIC_STEP = 1e-4, 1e-3  # an endemic state is known to fewer digits
+STEP, ENDEMIC_STEP = 1e-5, 1e-3  # an endemic state is known to fewer digits
 
 
 def sensitivity_indices(model: Model, values: Values, at: At = None, held: Collection[str] = ()) -> dict[str, float]:
@@ -20,7 +20,7 @@ def sensitivity_indices(model: Model, values: Values, at: At = None, held: Colle
     def outcome(nudged: Values) -> Array:
         return mean_r0(model, model.varied(selected(values, [0] * batch_size(nudged)), nudged, held), at)
 
-    return _indices(outcome, values, model.active_parameters, STEP, digits=7)
+    return _indices(outcome, values, model.active_parameters, STEP, digits=9)
 
 
 def local_indices(response: Response) -> dict[str, float]:
