@@ -54,7 +54,7 @@ onstart:
 
 
 onsuccess:
-    or_stop(STUDY.conclude)
+    STUDY.conclude()
 
 
 onerror:

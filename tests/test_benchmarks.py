@@ -14,6 +14,7 @@ RUNS = [  # the arguments, and something that must be printed
     ("speed.py control", r"ratio \d.* 8 of 8 converged"),
     ("speed.py scaling", "600 months"),
     ("calibration.py", r"r0 +\d"),
+    ("generated_models.py", "R0: 4 right, 0 wrong, 0 refused"),
     ("immunity.py", r"Renewal \[1\.\d+ 2\.\d+ ?\]"),
     ("districts.py RESULTS", "all: 0 of 1 converged"),
     ("forecasts.py SHARED skill", r"malariafit forecast: \d"),

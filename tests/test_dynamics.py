@@ -6,8 +6,11 @@ from scipy.integrate import solve_ivp
 from test_engine import scattered
 
 import malariafit
-from malariafit.dynamics.equilibria import slopes
-from malariafit.dynamics.reproduction import Cycle, effective_r, mean_r0, r0, r0_formula, resting_values
+from malariafit.dynamics.balance import slopes
+from malariafit.dynamics.floquet import Cycle
+from malariafit.dynamics.formulas import r0_formula
+from malariafit.dynamics.matrices import next_generation_radius
+from malariafit.dynamics.reproduction import effective_r, mean_r0, next_generation, r0
 from malariafit.models.model import evaluator, selected, stacked
 
 FIGURE_2 = {"sigma": 14, "beta2": 0.38, "Lam1": 6e5, "Lam2": 115630, "d1": 0.01, "d2": 0.008, "nu": 3, "rho": 0.075}
@@ -34,8 +37,8 @@ def test_r0_exceeds_one_exactly_when_infection_grows(name):
         name, "beta_h"
     )
     values[lever] = values[lever] * (np.linspace(0.7, 1.3, 30) / mean_r0(model, values)) ** 2
-    numbers, rest, infected = mean_r0(model, values), resting_values(model, values), model.file.infected
-    assert evaluator([r0_formula(model)])(values)[:, 0] == pytest.approx(numbers)
+    numbers, rest, infected = mean_r0(model, values), next_generation(model, values).rest.values, model.file.infected
+    assert evaluator([r0_formula(model, values)])(values)[:, 0] == pytest.approx(numbers)
     rates = evaluator(model.rates[each] for each in infected)
     for member in range(30):
         here = selected(rest, [member] * 2 * len(infected)) | {"t": 0.0}

@@ -3,6 +3,7 @@
 They are found from the null space of the slopes of the residuals, at several draws (Catchpole and Morgan, 1997).
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -17,7 +18,8 @@ from malariafit.inference.target import unscaled
 DRAWS = 7
 NUDGE = 1e-3  # in a z-score
 STRICT = 2  # an index of ACCURACIES: differences must not be the solver's own errors
-FLAT, FLAT_BESIDE_THE_STEEPEST = 1e-3, 1e-6  # the change in the residuals for one standard deviation of the prior
+FLAT, FLAT_BESIDE_THE_STEEPEST = 1e-3, 2e-5  # the change in the residuals for one standard deviation of the prior
+NOT_FLAT = 0.3  # however steep the others
 INVOLVED = 0.03  # a parameter's part in a flat direction
 SIMPLE = 0.01  # how near each power must be to a simple fraction, at every draw
 
@@ -67,7 +69,7 @@ def _flat_directions(problem: Problem, point: Array) -> tuple[Array, Array, Arra
     slopes = np.zeros((len(point), of_data.shape[1]))
     slopes[free] = np.linalg.solve(of_z_scores, of_data)
     _, sizes, directions = np.linalg.svd(slopes[columns].T)
-    is_flat = sizes < FLAT + FLAT_BESIDE_THE_STEEPEST * sizes[0]
+    is_flat = sizes < min(FLAT + FLAT_BESIDE_THE_STEEPEST * sizes[0], NOT_FLAT)
 
     priors, z_scores = [problem.priors[name] for name in problem.main_names], evaluation.z_scores.mean(axis=0)[columns]
     below, values, above = (
@@ -92,10 +94,11 @@ def _simple_rows(flat: list[Array]) -> list[list[Fraction]] | None:
 
 
 def _product(names: list[str], row: list[Fraction]) -> Combination:
-    powers = {name: power for name, power in zip(names, row, strict=True) if power}
+    whole = math.lcm(*(power.denominator for power in row))
+    powers = {name: int(power * whole) for name, power in zip(names, row, strict=True) if power}
 
-    def factor(name: str, power: Fraction) -> str:
-        return name if power == 1 else f"{name}^{power}" if power.denominator == 1 else f"{name}^({power})"
+    def factor(name: str, power: int) -> str:
+        return name if power == 1 else f"{name}^{power}"
 
     above = " * ".join(factor(name, power) for name, power in powers.items() if power > 0)
     text = " / ".join([above, *(factor(name, -power) for name, power in powers.items() if power < 0)])

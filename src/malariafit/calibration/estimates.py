@@ -7,7 +7,7 @@ import numpy as np
 from malariafit.calibration.problem import Problem
 from malariafit.errors import MalariafitError
 from malariafit.inference.descent import DIFFERENCE
-from malariafit.inference.least_squares import Optimum, covariance_at
+from malariafit.inference.least_squares import WIDE_DIFFERENCE, Optimum, covariance_at
 from malariafit.inference.target import unscaled
 from malariafit.results.fit import Minimized
 
@@ -32,8 +32,11 @@ def estimates_at(problem: Problem, best: Optimum) -> Estimates:
     at_bound = [problem.names[index] for index in np.flatnonzero(near_an_end)]
     varied = [name for name, is_free in zip(problem.names, unscaled(problem), strict=True) if is_free]
     covariance, note = np.empty((0, 0)), ""
-    if at_bound or (of_the_point := covariance_at(problem, best)) is None:
-        cause = f"{', '.join(at_bound)} ended at a bound" if at_bound else "the optimum lies on a flat ridge"
+    nudges = WIDE_DIFFERENCE * np.eye(len(best.point))
+    is_pressed = problem.evaluate(best.point + np.vstack([nudges, -nudges])).violation.any()
+    if at_bound or is_pressed or (of_the_point := covariance_at(problem, best)) is None:
+        cause = f"the optimum lies {'at a bound or a constraint' if is_pressed else 'on a flat ridge'}"
+        cause = f"{', '.join(at_bound)} ended at a bound" if at_bound else cause
         note = f"Least squares gives no standard errors, because {cause}. Use the profiles and the posterior."
     else:  # by the delta method
         moved = problem.evaluate(best.point + DIFFERENCE * np.eye(len(best.point))[unscaled(problem)]).parameters

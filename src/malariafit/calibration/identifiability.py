@@ -12,7 +12,7 @@ MOVED = 0.75  # standard deviations of the prior
 PROFILE_POINTS = 11
 FLAT = 0.25  # a change in deviance
 PRIOR_DOMINATED, IN_COMBINATION = "just the prior", "only in combination"
-PIN = 30.0  # the weight that holds the profiled parameter's z-score
+PIN = 30.0  # the weight that holds the profiled parameter, for one standard deviation of its posterior
 
 
 def posterior_contraction(prior_z_scores: Array, posterior_z_scores: Array) -> tuple[float, str]:
@@ -41,11 +41,12 @@ def profiles(problem: Problem, names: list[str], best: Array, draws: Array) -> d
     columns, z_scores = [problem.names.index(name) for name in names], problem.evaluate(draws).z_scores
     held = np.repeat(columns, PROFILE_POINTS)
     targets = np.concatenate([_profile_grid(z_scores[:, column]) for column in columns])
+    spreads = z_scores[:, held].std(axis=0).clip(1e-9)
     informative = problem.informative * (np.arange(len(problem.names)) != held[:, None])
 
     def pinned(points: Array, which: Array) -> Array:
         evaluation = problem.evaluate(points)
-        miss = evaluation.z_scores[np.arange(len(which)), held[which]] - targets[which]
+        miss = (evaluation.z_scores[np.arange(len(which)), held[which]] - targets[which]) / spreads[which]
         return np.column_stack(
             [problem.residuals_of(evaluation, informative[which]), PIN * np.nan_to_num(miss, nan=1e4)]
         )

@@ -7,7 +7,7 @@ from scipy import fft
 
 from malariafit.arrays import Array
 from malariafit.inference.diagnostics import rhat_and_ess
-from malariafit.inference.modes import Modes
+from malariafit.inference.modes import MOST_MODES, Modes
 
 LARGEST_RHAT = 1.01
 FEWEST_TIMES = 50
@@ -69,6 +69,8 @@ def judged(chains: Array, thin: int, modes: Modes | None = None) -> Convergence:
     failures = []
     if modes and (missed := modes.unvisited_share(draws.reshape(-1, dimensions))):
         failures.append(f"no walker reached a separate optimum with about {missed:.0%} of the probability")
+    if modes and len(modes) >= MOST_MODES:
+        failures.append(f"there are {MOST_MODES} separate optima or more, and some may have been missed")
     if rhat >= LARGEST_RHAT:
         failures.append(f"R-hat is {rhat:.3f}, not below {LARGEST_RHAT}")
     if steps <= FEWEST_TIMES * time:

@@ -12,6 +12,7 @@ EFFORTS = (20, 80)  # evaluations before the scales are set anew
 # A ridge that rises to the end of a flat prior is nearly level in these coordinates, and must be followed there.
 TOLERANCE, TOLERANCE_IF_FLAT = 1e-6, 1e-10
 WIDE_DIFFERENCE = 5e-3
+FLAT_RIDGE = 30.0  # a standard error, in standard deviations of the prior
 ZOOMS = 4  # of a scale's grid, which leave it within 3e-6 of its best z-score
 SETTLED = 1e-4  # a gain in deviance
 MOST_ROUNDS = 30
@@ -50,7 +51,19 @@ def polished(target: Target, found: Optimum) -> Optimum:
         found = following if gain > 0 else replace(following, point=found.point, deviance=found.deviance)
         if not gain > SETTLED:
             break
-    return found
+    return _at(target, found, _within_bounds(target, found.point))
+
+
+def _within_bounds(target: Target, point: Array) -> Array:
+    """A penalty leaves an optimum just past a bound that it presses on. Newton's method brings it back."""
+    nudges = 1e-6 * np.eye(len(point))
+    for _ in range(5):
+        penalty, *nudged = target.residuals(np.vstack([point, point + nudges, point - nudges]))[:, -1]
+        slope = np.subtract(*np.split(np.array(nudged), 2)) / 2e-6
+        if not 0 < penalty < np.linalg.norm(slope):
+            break
+        point = point - 1.01 * penalty * slope / (slope @ slope)
+    return point
 
 
 def _at(target: Target, optimum: Optimum, point: Array) -> Optimum:
@@ -105,7 +118,5 @@ def covariance_at(target: Target, optimum: Optimum) -> Array | None:
     nudges = WIDE_DIFFERENCE * np.eye(len(optimum.point))[unscaled(target)]
     above, below = np.split(target.residuals(optimum.point + np.vstack([nudges, -nudges]), target.informative), 2)
     slopes = (above - below)[:, :-1] / (2 * WIDE_DIFFERENCE)  # without the penalty
-    try:
-        return np.linalg.inv(slopes @ slopes.T)
-    except np.linalg.LinAlgError:
-        return None
+    precision = slopes @ slopes.T
+    return np.linalg.inv(precision) if np.linalg.eigvalsh(precision)[0] > FLAT_RIDGE**-2 else None

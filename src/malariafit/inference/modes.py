@@ -12,11 +12,11 @@ from malariafit.inference.target import Target, unscaled
 
 SAME_PEAK = 3.0  # standard deviations
 VALLEY = 10.0  # the rise in deviance, above the lower peak, that parts two modes
-CROSSINGS = np.array([0.25, 0.5, 0.75])  # where, between two peaks, the valley is sought
+CROSSINGS = np.array([0.22, 0.5, 0.81])  # where the valley is sought; uneven, or evenly spaced modes could hide it
 PIN = 300.0  # the weight that holds a point on its crossing
 LEAST_SHARE = 1e-3  # of the largest mode's mass: smaller ones are ignored
 MUST_VISIT = 0.01  # of all the mass
-MOST_MODES = 8
+MOST_MODES = 24
 
 
 @dataclass(frozen=True)

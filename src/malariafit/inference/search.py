@@ -15,9 +15,8 @@ from malariafit.inference.modes import Modes, separate_modes
 from malariafit.inference.settings import SamplerSettings
 from malariafit.inference.target import Target, dimensions_of, unscaled
 
-MULTISTARTS = (
-    16  # prior draws that each ensemble follows downhill: four ensembles rarely miss a basin with 7% of the prior
-)
+MULTISTARTS = 16  # prior draws that each ensemble follows downhill: four rarely miss a basin with 7% of the prior
+FURTHER_STARTS = 400
 NEAR_BEST = 12.0  # optima within this deviance of an ensemble's best seed its walkers
 HOPELESS = 40.0  # an optimum this much worse than the best in deviance has no mass worth sampling
 SCALE_JITTER = 0.15
@@ -39,10 +38,8 @@ def search(target: Target, settings: SamplerSettings, seed: int, multistarts: in
     descents = -(-settings.starts // settings.ensembles)
     shape = max(multistarts, descents), dimensions_of(target)
     z_scores = [np.random.default_rng([seed, 1, number]).standard_normal(shape) for number in range(settings.ensembles)]
-    drawn = candidates = target.starting_points(np.vstack(z_scores))
-    for _ in range(2):
-        quick = target.in_single_precision(candidates)
-        candidates = rescaled(quick, descend_posterior(quick, candidates, usual_steps(target)).points)
+    drawn = target.starting_points(np.vstack(z_scores))
+    candidates = _descended(target, drawn)
     # Least squares ignores a flat prior, so the peak of the posterior is then no guide to its optimum.
     starts = candidates if target.informative.all() else drawn
 
@@ -55,7 +52,20 @@ def search(target: Target, settings: SamplerSettings, seed: int, multistarts: in
     rivals = _best_first(finished)[:1] + ([] if target.informative.all() else _ranked(target, candidates)[:1])
     best = _best_first([polished(target, each) for each in rivals])[0]
     hopeful = [optimum.point for own in optima for optimum in own if not _is_hopeless(optimum, best)]
-    return Search(optima, best, len(finished), separate_modes(target, np.array([best.point, *hopeful])))
+    modes = separate_modes(target, np.array([best.point, *hopeful]))
+    if len(modes) > 1 and not target.nearly_normal.any():  # where there are two there may be more, with small basins
+        further = np.random.default_rng([seed, 3]).standard_normal((FURTHER_STARTS, dimensions_of(target)))
+        found = _ranked(target, _descended(target, target.starting_points(further)))
+        hopeful += [optimum.point for optimum in found if not _is_hopeless(optimum, best)]
+        modes = separate_modes(target, np.array([best.point, *hopeful]))
+    return Search(optima, best, len(finished), modes)
+
+
+def _descended(target: Target, points: Array) -> Array:
+    for _ in range(2):
+        quick = target.in_single_precision(points)
+        points = rescaled(quick, descend_posterior(quick, points, usual_steps(target)).points)
+    return points
 
 
 def _ranked(target: Target, points: Array) -> list[Optimum]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from malariafit.arrays import Values
+from malariafit.arrays import Array, Values
 from malariafit.calibration.problem import Problem
 from malariafit.calibration.transmission import (
     Present,

@@ -129,7 +129,8 @@ class LoadedStudy:
         self.finish()
         failures = Failures.of(self.study, self.results)
         if failures.fatal:
-            raise MalariafitError("\n".join(failures.fatal))
+            messages.error("\n".join(failures.fatal))
+            sys.exit(2)  # not through `or_stop`, as Snakemake has yet to remove its lock
         for text in failures.others:
             print(f"not computed: {text}", file=sys.stderr)
 
