@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 from conftest import PAPERS, REFERENCE, SIS
-from malariafit.dynamics.spectra import next_generation_radius
 from scipy.integrate import solve_ivp
 from test_engine import scattered
 

@@ -25,7 +25,8 @@ class Record(BaseModel):
     @classmethod
     def model_rebuild(cls, **options: Any) -> bool | None:
         """Without a look at the caller's variables, which can crash Python 3.13.0 to 3.13.2 (CPython's gh-128396)."""
-        return super().model_rebuild(**options | {"_parent_namespace_depth": 0})
+        options["_parent_namespace_depth"] = 0
+        return super().model_rebuild(**options)
 
 
 class Estimate(Protocol):
