@@ -14,7 +14,7 @@ from malariafit.calibration.priors import Prior
 from malariafit.calibration.problem import Problem
 from malariafit.calibration.settings import FitSettings
 from malariafit.documents import Document
-from malariafit.dynamics.simulation import trajectory
+from malariafit.dynamics.trajectories import trajectory
 from malariafit.forecasting.backtest import backtest
 from malariafit.forecasting.baseline import baseline
 from malariafit.forecasting.scores import crps

@@ -152,12 +152,12 @@ def test_what_can_be_known_before_sampling_is_refused_then(changes, expected):
 
 def test_a_fit_that_empties_a_compartment_is_refused_and_a_forecast_that_would_is_left_out(written):
     def with_doses(doses):
-        model = edited_model(written, "product.yaml", "cases:", f"  - {{from: S, rate: '{doses}'}}\ncases:")
+        model = edited_model(written, "product.yaml", "cases:", f"  - {{from: S, to: I, rate: '{doses}'}}\ncases:")
         return fitted("product", model=model, priors={"a": "lognormal(0.2, 0.01)"}, preview=True)
 
     with pytest.raises(MalariafitError, match="empties S"):
-        with_doses("200 * max(0, tanh(t - 1300))")
-    fit = with_doses("200 * max(0, tanh(t - 1500))")
+        with_doses("400 * max(0, tanh(t - 1000))")
+    fit = with_doses("400 * max(0, tanh(t - 1100))")
     assert "empties S" in fit.summary["failed_parts"]["the forecast"] and fit.summary["forecast"]["periods"] == 0
     assert fit.summary["parameters"]["a"]["median"] == pytest.approx(0.2, rel=0.01) and fit.figure("fit")
 

@@ -112,7 +112,9 @@ def without_totals(monkeypatch):
 def planned(places, rules, terms=None, **more):
     members = [CountryPlace(analysis=name, location=name) for name in places]
     setup = country.CountrySetup(seed=1, places=members, assumptions=terms or assumptions(), rules=rules, **more)
-    summary = SimpleNamespace(warning="", data=SimpleNamespace(end=date(2026, 6, 30)))
+    summary = SimpleNamespace(
+        warning="", forecast=SimpleNamespace(periods=12), data=SimpleNamespace(end=date(2026, 6, 30))
+    )
     return country.country_of(setup, dict.fromkeys(places, summary), places)
 
 

@@ -115,7 +115,7 @@ def test_completeness_scales_what_is_expected():
 
 def test_the_fit_accounts_for_what_it_did_and_the_figure_shows_it():
     series = with_count(from_file("busy_slip.csv", 430_000), 59, 170)
-    fit, clean = fitted(series), fitted(from_file("busy_clean.csv", 430_000))
+    fit, clean = fitted(series), fitted(with_count(with_count(series, 33, None), 59, None))
     assert fit.summary["quality"] | {"slips": 1, "newest_left_out": 1} == fit.summary["quality"]
     assert fit.summary["forecast"]["start"] == "2024-12-01"
     assert fit.summary["checks"]["variance_explained"] == pytest.approx(

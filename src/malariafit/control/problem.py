@@ -79,6 +79,11 @@ class ControlProblem:
     def draws(self) -> int:
         return batch_size(self.values)
 
+    @property
+    def most_steps(self) -> int:
+        """The corners of a short pulse lower the order of the method, so it needs many more than merely to be seen."""
+        return max(MOST_STEPS, 32 * self.fewest_steps)
+
     def using(self, controls: Sequence[str]) -> Self:
         for name in controls:
             if name not in self.model.controls:

@@ -49,7 +49,7 @@ def outcome_of(problem: ControlProblem, controls: Array, substeps: Array | int =
             settled[rows] = (np.abs(totals - coarse) <= GRID_TOLERANCE * (np.abs(totals) + 1e-3)).all(axis=1)
         outcome.path[rows] = fine
         goes_on = ~settled[rows] | ((substeps[rows] < ALIKE_UP_TO) & ~settled[rows].all())
-        rows = rows[goes_on & (4 * substeps[rows] * controls.shape[1] <= MOST_STEPS)]
+        rows = rows[goes_on & (4 * substeps[rows] * controls.shape[1] <= problem.most_steps)]
         substeps[rows] *= 2
     return Solution(outcome, settled, substeps)
 
@@ -88,7 +88,7 @@ def _revised(problem: ControlProblem, controls: Array, substeps: Array, draws: A
     needed, present = outcome_of(problem.of_draws(draws), controls).substeps, substeps[draws]
     if (needed <= present).all() and 4 * needed.sum() > present.sum():
         return None
-    revised, most = substeps.copy(), max(MOST_STEPS // (2 * controls.shape[1]), 1)
+    revised, most = substeps.copy(), max(problem.most_steps // (2 * controls.shape[1]), 1)
     revised[draws] = np.where(needed > present, np.minimum(2 * needed, np.maximum(most, needed)), needed)
     return revised
 
