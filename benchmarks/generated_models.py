@@ -5,7 +5,7 @@ python benchmarks/generated_models.py [FIRST_SEED [MODELS]]
 
 import sys
 from collections import Counter
-from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import Pool
 from pathlib import Path
 
 from effort import sized
@@ -19,9 +19,9 @@ FIRST_SEED = 10_000  # those below it were used in development, and in the tests
 
 def main(first: int = FIRST_SEED, models: int = sized(1000, 4)) -> None:
     seeds, tally = range(first, first + models), Counter[tuple[str, str]]()
-    # Each model's kernels stay in memory, so the workers are renewed.
-    with ProcessPoolExecutor(max_tasks_per_child=25) as pool:
-        for seed, found in zip(seeds, pool.map(verdicts, seeds), strict=True):
+    # Each model's kernels stay in memory, so the workers are renewed. ProcessPoolExecutor hangs at that.
+    with Pool(maxtasksperchild=25) as pool:
+        for seed, found in zip(seeds, pool.imap(verdicts, seeds), strict=True):
             for question, (verdict, detail) in found.items():
                 tally[question, verdict] += 1
                 if verdict in (WRONG, REFUSED):
