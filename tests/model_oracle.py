@@ -160,8 +160,9 @@ class Oracle:
         """Where it settles from a start with infection everywhere, with the forcing as at t = 0; or None."""
         atol = np.where(self.infected, 1e-40, 1e-14) * self.scale
         times = self.model.year * np.array([0, 1, 4000, 8000])
+        start = np.where(self.start > 0, self.start, self._cured)
         states = self.solved(
-            lambda y, _: self.rates(y, 0.0) * ~self.counts, self.start, times, atol=atol, rtol=1e-9, mxstep=20_000
+            lambda y, _: self.rates(y, 0.0) * ~self.counts, start, times, atol=atol, rtol=1e-9, mxstep=20_000
         )
         if states is None or not np.allclose(*states[-2:], rtol=1e-6, atol=1e-12 * self.scale):
             return None
