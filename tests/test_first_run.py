@@ -10,8 +10,8 @@ import pytest
 from conftest import command, sis_study
 
 from malariafit import atomic
-from malariafit.cli.progress import say
 from malariafit.errors import InUse, MalariafitError
+from malariafit.workflow.progress import say
 
 
 def heed_interrupts():

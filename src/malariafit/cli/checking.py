@@ -10,7 +10,6 @@ import numpy as np
 
 from malariafit.campaigns.campaign import Campaign, of_kind, on_each_day
 from malariafit.campaigns.entomology import vectors
-from malariafit.cli.progress import harmless
 from malariafit.documents import option_for, read_document
 from malariafit.errors import Faults, MalariafitError, listed, quoted
 from malariafit.ingest.config import checked_config
@@ -24,6 +23,7 @@ from malariafit.surveillance.reader import Reading, read_counts
 from malariafit.surveillance.remarks import kind_of
 from malariafit.surveillance.series import Series
 from malariafit.workflow.folders import config_of, stated_results
+from malariafit.workflow.progress import harmless
 
 FACTS = ("resistance", "treated", "net_life")  # that are given to the fit as fixed parameters
 Entry = tuple[str, str]  # a topic, and one line on it

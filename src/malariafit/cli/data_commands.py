@@ -14,12 +14,12 @@ from malariafit.cli.options import CORES, MODELLING, READING, RECIPE, SEED, Read
 @with_options(READING)
 def read(files: tuple[str, ...], **options: Any) -> None:
     """Print the series in FILES as understood, as CSV. Notes go to standard error."""
-    from malariafit.cli.progress import say
     from malariafit.documents import Document
     from malariafit.results.tables import csv_text
     from malariafit.surveillance.options import ReadingOptions
     from malariafit.surveillance.reader import read_counts
     from malariafit.surveillance.remarks import said_once
+    from malariafit.workflow.progress import say
 
     checked = Document("reading options", given(options), options=set(options)).validate(ReadingOptions)
     reading = read_counts([Path(file) for file in files], checked)

@@ -46,11 +46,11 @@ def forecast(
 ) -> None:
     """Print each place's forecast as CSV, with 95% intervals. Notes go to standard error."""
     from malariafit.api import forecasts as predictions
-    from malariafit.cli.progress import display, say
     from malariafit.errors import MalariafitError
     from malariafit.forecasting.refit import STEPS
     from malariafit.results.tables import csv_text
     from malariafit.surveillance.remarks import said_once
+    from malariafit.workflow.progress import display, say
 
     with display() as shown:
         found, analysis, context = predictions.read_for_forecasts(files, given(options))
@@ -67,8 +67,8 @@ def forecast(
 
 
 def _explain(made: list["Prediction"], worded: Callable[[str], str] = lambda text: text) -> None:
-    from malariafit.cli.progress import say
     from malariafit.surveillance.remarks import said_once
+    from malariafit.workflow.progress import say
 
     for method, count in Counter(each.method for each in made if each.method in METHODS).items():
         whose = "The forecast" if count == len(made) else f"For {count} of the places, the forecast"

@@ -45,7 +45,7 @@ def _on_a_model(function: Callable) -> click.Command:
     )
     return click.command(
         epilog="MODEL is a model file, or one of two_latency, vector_bias, seasonal, climate, immigration, "
-        "district, programme, ross_macdonald and vivax."
+        "annual, district, programme, ross_macdonald and vivax."
     )(click.argument("model")(function))
 
 

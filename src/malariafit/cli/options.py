@@ -10,7 +10,7 @@ CORES = click.option("--cores", type=click.IntRange(1), metavar="N", help="The p
 RECIPE = click.option(
     "--recipe",
     type=click.Choice(["district", "annual", "vivax"]),
-    help="The model and its priors; vivax has relapses.  [default: district, or for yearly counts annual]",
+    help="The model and its priors; vivax has relapses.  [default: district; or annual or vivax, for such counts]",
 )
 MODELLING = [
     click.option(

@@ -8,14 +8,11 @@ from pathlib import Path
 
 import click
 
-from malariafit.cli.progress import display, say
 from malariafit.documents import option_for
 from malariafit.errors import MalariafitError
-from malariafit.results.files import load
-from malariafit.results.study import PAGE_FILE, Outcome
-from malariafit.surveillance.remarks import Remark, said_once
 from malariafit.workflow import folders
 from malariafit.workflow.launching import Launch
+from malariafit.workflow.progress import display, say, say_findings
 
 INTERRUPTED = 130  # the usual exit status
 
@@ -43,7 +40,7 @@ def run(
             ending = folders.run_study(results, settings, launch)
     say(ending.notes, "note: ")
     if not ending.status and not flags:
-        _conclude(load(Outcome, results), results)
+        say_findings(results)
     return ending.status
 
 
@@ -57,17 +54,3 @@ def _stoppable() -> Iterator[None]:
         sys.exit(INTERRUPTED)
     finally:
         signal.signal(signal.SIGTERM, before)
-
-
-def _conclude(outcome: Outcome, results: Path) -> None:
-    warnings = {
-        label if len(outcome.warnings) > 1 else "": list(map(Remark, outcome.warning_kinds[label], texts))
-        for label, texts in outcome.warnings.items()
-    }
-    serious = {place: [each for each in own if each.kind in outcome.serious_kinds] for place, own in warnings.items()}
-    others = {place: [each for each in own if each not in serious[place]] for place, own in warnings.items()}
-    say([*said_once(others), *outcome.map_warnings], "warning: ")
-    say(said_once(serious), "warning: (serious) ")  # last, where they are seen
-    for headline in outcome.headlines:
-        say(["", headline])
-    click.echo(f"\nThe report is {results / PAGE_FILE}", err=True)

@@ -25,6 +25,7 @@ from malariafit.workflow.manifest import Manifest, checksum
 from malariafit.workflow.ownership import INGEST_LOG, require_free_paths
 from malariafit.workflow.polling import cancel_timers, limit_polling
 from malariafit.workflow.study import INDEX, Index, Study
+from malariafit.workflow.terminal import Terminal
 from malariafit.workflow.windows import require_usable_paths
 from malariafit.workflow.workers import Workers
 
@@ -49,7 +50,7 @@ class LoadedStudy:
         collect_rarely()  # a country's graph of jobs is many objects, which all last
         atexit.register(gc.freeze)
         self.results = results_folder(config)
-        self._lock = RunLock(self.results)
+        self._lock, self._terminal = RunLock(self.results), Terminal(self.results, self._has_a_report)
         self.to_ingest: list[Path] = []  # the outputs of `ingest`: none, if all is up to date
 
         if not self._lock.is_held_elsewhere():
@@ -117,10 +118,12 @@ class LoadedStudy:
         self._lock.acquire()
         os.environ[RUN_VARIABLE] = "1"
         limit_polling()
+        self._terminal.start()
         with suppress(OSError):  # with nowhere for their socket, each job starts its own Python
             Workers()
 
     def finish(self) -> None:
+        self._terminal.finish()
         self._lock.release()
         cancel_timers()
 
@@ -133,6 +136,10 @@ class LoadedStudy:
             sys.exit(2)  # not through `or_stop`, as Snakemake has yet to remove its lock
         for text in failures.others:
             print(f"not computed: {text}", file=sys.stderr)
+        self._terminal.conclude()
+
+    def _has_a_report(self) -> bool:
+        return Manifest(self.results).is_current(REPORT, self.study.jobs[REPORT].key)
 
 
 def or_stop(function: Callable[P, T], *arguments: P.args, **keywords: P.kwargs) -> T:

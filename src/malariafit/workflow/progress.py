@@ -1,5 +1,6 @@
 """What a long command shows: one line that changes on a terminal, and a few plain ones anywhere else."""
 
+import json
 import shutil
 import sys
 import textwrap
@@ -7,6 +8,7 @@ import time
 import unicodedata
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 
 import click
 from rich.console import Console
@@ -16,6 +18,7 @@ from rich.spinner import Spinner
 from rich.table import Table
 from rich.text import Text
 
+from malariafit.surveillance.remarks import Remark, said_once
 from malariafit.workflow.status import Status
 
 DOING = {  # any other rule is shown by its name
@@ -100,3 +103,21 @@ def say(paragraphs: Sequence[str], lead: str = "") -> None:
             width = min(shutil.get_terminal_size().columns - 1, WIDEST_TEXT)
             plain = textwrap.fill(plain, width, subsequent_indent="  " * bool(lead), break_on_hyphens=False)
         click.echo(plain, err=True)
+
+
+def say_findings(results: Path) -> None:
+    """The warnings, the answers and where the report is. Their type is slow to import, so is not used."""
+    outcome = json.loads((results / "report.json").read_bytes())
+    warnings = {
+        label if len(outcome["warnings"]) > 1 else "": list(map(Remark, outcome["warning_kinds"][label], texts))
+        for label, texts in outcome["warnings"].items()
+    }
+    serious = {
+        place: [each for each in own if each.kind in outcome["serious_kinds"]] for place, own in warnings.items()
+    }
+    others = {place: [each for each in own if each not in serious[place]] for place, own in warnings.items()}
+    say([*said_once(others), *outcome["map_warnings"]], "warning: ")
+    say(said_once(serious), "warning: (serious) ")  # last, where they are seen
+    for headline in outcome["headlines"]:
+        say(["", headline])
+    click.echo(f"\nThe report is {results / 'report.html'}", err=True)
