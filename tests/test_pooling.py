@@ -187,6 +187,20 @@ def test_an_earlier_pool_gives_the_priors_but_yields_to_what_the_user_states(ear
     assert (problem.assumption("field_nets"), problem.assumption("net_life")) == (Prior("lognormal", 1, 0.1), 2)
 
 
+def test_a_place_that_was_in_the_earlier_pool_is_not_counted_twice(tmp_path):
+    priors = {"field_nets": "lognormal(0.5, 0.7)", "reporting": "lognormal(0.35, 0.7)"}
+    pilots = [pilot(np.log([effect, 0.4]), np.full(2, 0.1), priors) for effect in (0.05, 0.6, 0.7)]
+    pool = pooled([each.model_copy(update={"location": f"P{number}"}) for number, each in enumerate(pilots)])
+    files.save(pool, tmp_path)
+    member, _, _, outsider = (
+        parse_prior(place.setup.fit.priors["field_nets"], {})
+        for place in places_with(4, priors_from=str(tmp_path / "tables" / "pooled.csv"))
+    )
+    in_the_pool = parse_prior(pool.places["p0"].priors["field_nets"], {})
+    assert (member.a, member.b) == pytest.approx((in_the_pool.a, in_the_pool.b), rel=2e-3)
+    assert member.a > 0.55 and outsider.a < 0.4
+
+
 def test_what_cannot_be_pooled_is_refused_with_a_remedy(earlier, tmp_path):
     with pytest.raises(MalariafitError, match=r"two places.*--priors-from"):
         places_with(1, pool=True)

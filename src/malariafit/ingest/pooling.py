@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Self
 
 import numpy as np
+from pydantic import PositiveFloat, TypeAdapter, ValidationError
 
 from malariafit.calibration.priors import Prior, parse_prior
 from malariafit.documents import Document
@@ -14,6 +15,7 @@ from malariafit.ingest.config import Analysis
 from malariafit.pooling.country import FEWEST_PLACES
 from malariafit.pooling.quantities import SLOPE, WITH_INCIDENCE, covariate, log_incidence, moved
 from malariafit.surveillance.series import Series
+from malariafit.surveillance.text import folded
 
 BY_DEFAULT_FROM = 5  # places
 COLUMNS = ("quantity", "unpooled_prior", "pooled_prior")
@@ -35,21 +37,28 @@ class EarlierPool:
     unpooled: dict[str, Prior]
     pooled: dict[str, Prior]
     is_preview: bool
+    # By quantity and place: the mean and the standard deviation of its z-score, given the other places' counts alone.
+    without_own_counts: dict[str, dict[str, tuple[float, float]]]
 
     @classmethod
     def read(cls, path: Path) -> Self:
-        unpooled, pooled, rows = {}, {}, _rows(path)
+        unpooled, pooled, by_place, rows = {}, {}, {}, _rows(path)
         for number, row in enumerate(rows, 2):
             try:
                 if (name := row["quantity"]) in pooled:
                     raise MalariafitError(f"{name} is there twice. Of several analyses, give _NAME/tables/pooled.csv.")
                 unpooled[name], pooled[name] = (parse_prior(row[column] or "", {}) for column in COLUMNS[1:])
+                if text := row.get("without_own_counts"):
+                    by_place[name] = _by_place(text)
             except MalariafitError as error:
                 raise MalariafitError(f"{path}, row {number}: {error}") from None
-        return cls(unpooled, pooled, is_preview=any(row.get("warning") for row in rows))
+        return cls(unpooled, pooled, any(row.get("warning") for row in rows), by_place)
 
     def priors(self, series: Series, reporting: str | None) -> dict[str, str]:
-        """For that place. Its own prior of `reporting` follows its share treated, and is moved as the country's was."""
+        """For that place. Its own prior of `reporting` follows its share treated, and is moved as the country's was.
+
+        A place that was in the pool gets what the other places said, so that its own counts are used once.
+        """
         priors = {name: str(prior) for name, prior in self.pooled.items() if name not in (SLOPE, WITH_INCIDENCE)}
         if reporting and WITH_INCIDENCE in self.pooled:
             own, before, after = parse_prior(reporting, {}), self.unpooled[WITH_INCIDENCE], self.pooled[WITH_INCIDENCE]
@@ -58,7 +67,21 @@ class EarlierPool:
                 along = covariate(WITH_INCIDENCE, own, log_incidence(series))
                 mean, sd = mean + slope.a * along, np.hypot(sd, slope.b * along)
             priors[WITH_INCIDENCE] = str(moved(own, mean, sd))
+        for name, by_place in self.without_own_counts.items():
+            if (moments := by_place.get(folded(series.location))) and name in priors:
+                before = parse_prior(reporting, {}) if reporting and name == WITH_INCIDENCE else self.unpooled[name]
+                priors[name] = str(moved(before, *moments))
         return priors
+
+
+def _by_place(text: str) -> dict[str, tuple[float, float]]:
+    try:
+        return {
+            folded(place): own
+            for place, own in TypeAdapter(dict[str, tuple[float, PositiveFloat]]).validate_json(text).items()
+        }
+    except ValidationError:
+        raise MalariafitError(f"without_own_counts is damaged. {AS_WRITTEN}") from None
 
 
 def _rows(path: Path) -> list[dict[str, str]]:

@@ -195,6 +195,10 @@ class Programmes:
             warnings.append(Remark("settled campaigns", text))
         if self._earlier_pool and self._earlier_pool.is_preview:
             warnings.append("The priors come from a preview's pool. Do not decide on them: pool again in full.")
+        if self._earlier_pool and not self._earlier_pool.without_own_counts:
+            warnings.append(
+                "The priors' file does not list its places. If this is one, its counts are used twice: pool again."
+            )
         if self._earlier_pool and self._origin:
             warnings.append("If the priors' file was pooled from counts after the origin, it flatters the hindcast.")
         if plans == {}:

@@ -28,6 +28,7 @@ def run(setup: Setup) -> Pilot:
         mean=z_scores.mean(axis=0).tolist(),
         covariance=np.atleast_2d(np.cov(z_scores.T)).tolist(),
         effective_draws=np.median(rhat_and_ess(z_scores.reshape(*points.shape[:2], -1))[1]),
+        location=setup.series.location,
         rhat=verdict.rhat,
         fixed=list(setup.fit.set),
         log_incidence=log_incidence(problem.observed.undoubted_series()),

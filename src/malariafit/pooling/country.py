@@ -1,5 +1,6 @@
 """The pilot fits of a country's places, to each place's pooled priors and the table of what they share."""
 
+import json
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -36,12 +37,16 @@ def pool_of(setup: PoolSetup, pilots: Mapping[str, Pilot]) -> Pool:
     rng = np.random.default_rng([setup.seed, 8])
     found = _hierarchy(list(pilots.values()), references, is_counted).pooled(DRAWS, rng)
     places = map(_place, pilots.values(), references, found.prior_means, found.prior_sds)
+    moments = np.stack([found.prior_means.T, found.prior_sds.T], axis=-1).round(4).tolist()
+    locations = [pilot.location for pilot in pilots.values()]
+    left_out = [json.dumps(dict(zip(locations, own, strict=True)), ensure_ascii=False) for own in moments]
     return Pool(
         members=len(members),
         places=dict(zip(pilots, places, strict=True)),
         effective_draws=found.effective_draws,
         tables=PoolTables(
-            pooled=list(_rows(members, typical, found.draws, rng)), pooled_draws=_columns(found.draws, list(typical))
+            pooled=list(_rows(members, typical, found.draws, left_out, rng)),
+            pooled_draws=_columns(found.draws, list(typical)),
         ),
     )
 
@@ -100,10 +105,14 @@ def _place(pilot: Pilot, references: Mapping[str, Prior], means: Array, sds: Arr
 
 
 def _rows(
-    pilots: Sequence[Pilot], typical: Mapping[str, Prior], draws: Hyperparameters, rng: np.random.Generator
+    pilots: Sequence[Pilot],
+    typical: Mapping[str, Prior],
+    draws: Hyperparameters,
+    left_out: Sequence[str],
+    rng: np.random.Generator,
 ) -> Iterator[PooledRow]:
     further = draws.mean + draws.spread * rng.standard_normal(draws.mean.shape)
-    for (name, prior), mean, own in zip(typical.items(), draws.mean.T, further.T, strict=True):
+    for (name, prior), mean, own, by_place in zip(typical.items(), draws.mean.T, further.T, left_out, strict=True):
         fitted, has_slope = [pilot for pilot in pilots if name in pilot.priors], bool(covariate(name, prior, 1))
         yield PooledRow(
             quantity=name,
@@ -113,6 +122,7 @@ def _rows(
             any_place=Interval.of(prior.value(own)),
             unpooled_prior=str(prior),
             pooled_prior=str(moved(prior, own.mean(), own.std())),
+            without_own_counts=by_place,
         )
         if has_slope:
             yield PooledRow(

@@ -20,6 +20,7 @@ class Pilot(OfSeries):
     rhat: Number
     fixed: list[str]  # what it takes as known, and so needs no pooled prior for
     log_incidence: float  # of its reported cases, over 100 per 1,000 a year
+    location: str = ""
 
 
 class PooledPlace(Record):
@@ -36,6 +37,8 @@ class PooledRow(Record):
     any_place: Interval  # in one further place, which is wider by the spread between places
     unpooled_prior: str
     pooled_prior: str  # for one further place; `priors_from` reads this
+    # As JSON, by place: the mean and the standard deviation of its z-score, given the other places' counts alone.
+    without_own_counts: str = ""
 
 
 class PoolTables(Tables):
