@@ -15,28 +15,17 @@ analyses:
     corrects: kabridahar_published
     notes: The source table has Ethiopian years and Gregorian month names; we assume that it starts in September 2018.
 
-  kabridahar_plan:
-    label: A plan for Kabridahar
-    data: data/kabridahar.csv
-    population: 176494
-    recipe: programme   # add `history: FILE` for the campaigns already run; docs/plans.md has the rest
-    place: {vector: arabiensis, net_life: 1.33}
-    backtests: 0
-    notes:
-      - Kabridahar's past campaigns are not known to us, so this is an example, not advice for that district.
-      - We assume that its cases are falciparum, though Ethiopia also has vivax; that its mosquito is An. arabiensis; and that nets are kept for Ethiopia's median of 1.33 years (Bertozzi-Villa and others, 2021).
-
   congo:
     label: DR Congo
     data: data/congo.csv
-    population: 64564000    # in 2010, when the model starts
+    later_counts: data/congo_later.csv   # a check on the forecast; never fitted
     reporting_rises: true   # much of the ninefold rise is testing
-    set: {Im: 3e5}
     priors:
       infected_share: logitnormal(0.21, 0.7)
+      immune_share: logitnormal(0.5, 0.7)
     sources:
-      Im: Li, Osman and Teng (2023)
       infected_share: Our judgement, as the first count is far from complete
+      immune_share: About half of the uninfected are immune in Li, Osman and Teng (2023)
     corrects: congo_published
     caveats:
       forecast: These priors were chosen knowing the whole series, so the backtest flatters the model and is no independent test.

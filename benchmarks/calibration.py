@@ -31,7 +31,7 @@ def trial(seed, months):
         preview=False,
         series=series,
         model=model_named("district").file,
-        fit=template.settings,
+        fit=template.stated_settings,
         sampler=SAMPLER,
     )
     try:

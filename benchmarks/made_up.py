@@ -68,7 +68,13 @@ def uganda_set(folder, rng):
     (folder / "history.csv").write_text("\n".join(["location,date,intervention,product,coverage", *history]))
 
 
+def countries(folder, rng):
+    folder.mkdir()
+    counts(["Eastland", "Westland"], range(2010, 2022), rng, 1).to_csv(folder / "who-countries.csv", index=False)
+
+
 if __name__ == "__main__":
+    countries(Path(sys.argv[1], "surveillance"), np.random.default_rng(4))
     forecast_sets(Path(sys.argv[1], "forecasts"), np.random.default_rng(1))
     programme_sets(Path(sys.argv[1], "programme"), np.random.default_rng(2))
     uganda_set(Path(sys.argv[1], "uganda"), np.random.default_rng(3))

@@ -20,5 +20,5 @@ def monthly(counts, population=300_000):
 
 def district_problem(series):
     """The default analysis of a monthly series."""
-    name, fit, _ = inherited(Analysis(data="none"), "month", Document("benchmark", None))
-    return Problem(model_named(name), series, fit)
+    defaults = inherited(Analysis(data="none"), series, Document("benchmark", None))
+    return Problem(model_named(defaults.model), series, defaults.fit)

@@ -25,9 +25,7 @@ PLANS = {
     "ITNs": [NETS.model_copy(update={"day": date(2023, 2, 1)})],
     "IRS": [SPRAY.model_copy(update={"day": date(2023 + year, 3, 1)}) for year in range(3)],
 }
-# The default priors of the season follow the counts, so there would be none to draw from.
-SEASON = {f"season_{wave}{n}": f"normal(0, {0.5 / n})" for wave in ("cos", "sin") for n in (1, 2, 3)}
-KEYS = {"recipe": "programme", "model_error": False, "place": {"resistance": 0.6, "treated": 0.4}, "priors": SEASON}
+KEYS = {"recipe": "programme", "model_error": False, "place": {"resistance": 0.6, "treated": 0.4}}
 BRIEF = 560  # steps of the second fits, as there are hundreds
 
 

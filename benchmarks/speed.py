@@ -105,7 +105,8 @@ def solves():
 
 def sampling_speed():
     document = read_document(ROOT / "config.yaml")
-    name, fit, _ = inherited(checked_config(document).analyses["kabridahar_published"], "month", document)
+    defaults = inherited(checked_config(document).analyses["kabridahar_published"], monthly([1]), document)
+    name, fit = defaults.model, defaults.fit
     problem = Problem(load_model(name), read_series(ROOT / "data" / "kabridahar.csv")[0], fit)
     found = search(problem, SamplerSettings(**SAMPLER), 1)
     began = time.perf_counter()

@@ -31,6 +31,7 @@ OVERVIEW = {
 COMPARISON = "comparisons: {reporting: [congo, rival]}\n"
 MORE = """  fits: {data: counts.csv}
   plans: {data: counts.csv, recipe: programme, history: history.csv, pool: true, hindcast: 2024-12}
+  plan: {data: data/kabridahar.csv, population: 176494, recipe: programme}
   deaths:
     data: data/congo.csv
     series: {deaths: {column: deaths, flow: malaria_death}}

@@ -64,3 +64,13 @@ def test_streaky_counts_are_warned_of_only_where_the_noise_cannot_follow_them():
     with_them, without = (malariafit.fit(series, streaks=on, **keys) for on in (True, False))
     assert without.summary["checks"]["autocorrelation_p"] < 0.01 < with_them.summary["checks"]["autocorrelation_p"]
     assert 0.8 * with_them.summary["parameters"]["streak_persistence"]["median"] == pytest.approx(0.7, abs=0.15)
+
+
+def test_counts_can_be_drawn_under_the_most_extreme_noise_of_a_prior():
+    parameters = {
+        "overdispersion": np.full(200, 80.0),
+        "streak_persistence": np.ones(200),
+        "streak_share": np.ones(200),
+    }
+    noise = CountNoise.of(NOISES["negative_binomial"], parameters, 12)
+    assert np.isfinite(noise.draw(np.random.default_rng(1), np.full((200, 60), 500.0))).all()

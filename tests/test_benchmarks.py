@@ -15,6 +15,7 @@ RUNS = [  # the arguments, and something that must be printed
     ("speed.py scaling", "600 months"),
     ("calibration.py", r"r0 +\d"),
     ("generated_models.py", "R0: 4 right, 0 wrong, 0 refused"),
+    ("defaults.py SHARED", "(?s)who-countries.csv: 2 of 2 fitted.*counts.csv: 2 of 2 fitted"),
     ("immunity.py", r"Renewal \[1\.\d+ 2\.\d+ ?\]"),
     ("districts.py RESULTS", "all: 0 of 1 converged"),
     ("forecasts.py SHARED skill", r"malariafit forecast: \d"),

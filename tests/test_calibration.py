@@ -35,7 +35,7 @@ SEASONAL_COUNTS = np.random.default_rng(0).negative_binomial(
 
 
 def district(counts, population=100_000, **keys):
-    fit = inherited(Analysis(data="none", **keys), "month", Document("test", None))[1]
+    fit = inherited(Analysis(data="none", **keys), monthly(counts), Document("test", None)).fit
     return Problem(DISTRICT, monthly(counts, population), fit)
 
 

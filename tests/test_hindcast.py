@@ -53,7 +53,7 @@ def test_every_stage_of_a_place_has_its_pooled_priors(results):
     pool = json.loads((results / "_counts" / "pooled.json").read_text())
     assert pool["members"] == 2 and "net_life" not in pool["places"]["d07"]["priors"]
     fit = malariafit.read_fit(results / "d07")
-    for name in ("eir0", "field_nets", "season_cos1"):
+    for name in ("eir0", "field_nets", "overdispersion"):
         entry, draws = fit.summary["parameters"][name], fit.table("draws")[name]
         assert entry["prior"] == pool["places"]["d07"]["priors"][name] != pool["places"]["d09"]["priors"][name]
         assert entry["lower"] < draws.median() < entry["upper"]

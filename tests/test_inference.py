@@ -18,7 +18,6 @@ from malariafit.inference.mixture import Mixture
 from malariafit.inference.modes import Modes
 from malariafit.inference.move import Move
 from malariafit.inference.proposal import Proposal
-from malariafit.inference.reparameterisation import reparameterisation
 from malariafit.inference.sampler import sampled
 from malariafit.inference.search import search
 from malariafit.inference.settings import SamplerSettings
@@ -29,8 +28,8 @@ SETTINGS = SamplerSettings(walkers=16, starts=1, max_steps=3000)
 class Curve:
     """A standard normal prior in two dimensions, and one observation that `misfit` is zero."""
 
-    scales, hierarchical, informative = [], [], np.ones(2, bool)
-    nearly_normal = may_skew = np.zeros(2, bool)
+    scales, informative = [], np.ones(2, bool)
+    nearly_normal = np.zeros(2, bool)
 
     def __init__(self, misfit):
         self.misfit = misfit
@@ -76,13 +75,10 @@ def test_walkers_keep_the_posterior_under_a_mixture_that_is_far_too_narrow():
 
 
 class Trough(Curve):
-    """Five counts, each a floor plus its own term. Once the floor explains them, the terms can sink together.
-
-    Their depth has a skew near -0.95, which is clear of what counts as skewed whatever the draws.
-    """
+    """Five counts, each a floor plus its own term. Once the floor explains them, the terms can sink together."""
 
     informative = np.ones(6, bool)
-    nearly_normal = may_skew = np.arange(6) > 0
+    nearly_normal = np.arange(6) > 0
     ROOT = np.linalg.cholesky(block_diag(1, 1.5**2 + 0.3**2 * np.eye(5)))  # of the prior
 
     def __init__(self):
@@ -92,7 +88,7 @@ class Trough(Curve):
         return np.column_stack([self.misfit(*points.T), points @ np.linalg.inv(self.ROOT).T, np.zeros(len(points))])
 
 
-def test_terms_that_sink_together_are_straightened_by_their_depth_and_keep_their_tail():
+def test_terms_that_sink_together_keep_their_tail():
     target = Trough()
     prior = np.random.default_rng(0).standard_normal((1_000_000, 6)) @ target.ROOT.T
     weights = np.exp(-(target.misfit(*prior.T) ** 2).sum(axis=1) / 2)
@@ -102,8 +98,6 @@ def test_terms_that_sink_together_are_straightened_by_their_depth_and_keep_their
     for depth in (0, -1, -2):
         exact = np.average(prior[:, 1:].mean(axis=1) < depth, weights=weights)
         assert np.mean(draws[:, 1:].mean(axis=1) < depth) == pytest.approx(exact, rel=0.15)
-    found = reparameterisation(target, draws[::7])
-    assert found.drivers == 2 and found.axes[1] == pytest.approx([0, *[5**-0.5] * 5], abs=0.05)
 
 
 def test_a_curved_ridge_is_one_mode():

@@ -110,7 +110,6 @@ def test_the_shipped_study_and_climate_comparators(tmp_path, monkeypatch):
     found = checked_study(config)
     assert found.outline.places == [
         "kabridahar",
-        "kabridahar_plan",
         "congo",
         "kabridahar_published",
         "congo_published",

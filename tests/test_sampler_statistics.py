@@ -17,11 +17,11 @@ GRID = np.linspace(-7, 7, 140_001)
 class Shape:
     """A standard normal prior, and observations that each of some `misfits` is zero."""
 
-    scales, hierarchical = [], []
+    scales = []
 
     def __init__(self, dimensions, misfits):
         self.misfits, self.informative = misfits, np.ones(dimensions, bool)
-        self.nearly_normal = self.may_skew = np.zeros(dimensions, bool)
+        self.nearly_normal = np.zeros(dimensions, bool)
 
     def residuals(self, points, informative=None):
         with np.errstate(all="ignore"):

@@ -28,14 +28,12 @@ def installed(tmp_path_factory):
 def shipped(installed, tmp_path_factory):
     study = tmp_path_factory.mktemp("study") / "Ségou santé"
     command("malariafit", "init", study, env=installed)
-    command(
-        "snakemake",
-        "--config",
-        "preview=true",
-        "only=[kabridahar,kabridahar_published,kabridahar_plan]",
-        cwd=study,
-        env=installed,
-    )
+    plan = "{data: data/kabridahar.csv, population: 176494, recipe: programme, backtests: 0}"
+    with (study / "config.yaml").open("a") as config:
+        config.write(f"  plan: {plan}\n")
+    only = "only=[kabridahar,kabridahar_published,plan]"
+    said = command("snakemake", "--config", "preview=true", only, cwd=study, env=installed).stderr
+    (study / "said.txt").write_text(said, encoding="utf-8")
     return study / "results"
 
 
@@ -84,6 +82,20 @@ def test_the_contract_of_result_files(shipped):
         "prcc",
         "control_schedules",
     }
+
+
+def test_snakemake_shows_its_progress_and_ends_with_the_findings(shipped):
+    said = (shipped.parent / "said.txt").read_text(encoding="utf-8")
+    assert len(said) < 10_000 and "%  " in said and "input:" not in said and "self-sustaining?" in said
+    assert said.splitlines()[-1] == f"The report is {os.path.join('results', 'report.html')}"
+    assert any("rule mcmc:" in log.read_text() for log in (shipped.parent / ".snakemake" / "log").iterdir())
+
+
+def test_without_prices_the_control_problem_leads_with_its_trade_off(shipped):
+    page = (shipped / "report.html").read_text(encoding="utf-8")
+    assert page.index("The answer turns on the cost weights") < page.index("At the stated weights")
+    assert "value of perfect information, by willingness to pay" not in page.partition("analysis-plan")[0]
+    assert "A logistic curve times a yearly season" in page and "That takes everyone to be at risk" in page
 
 
 def test_a_preview_says_so_on_everything(shipped):

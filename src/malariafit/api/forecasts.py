@@ -15,14 +15,14 @@ from malariafit.errors import MalariafitError
 from malariafit.forecasting.forecast import usual_horizon
 from malariafit.forecasting.prediction import Prediction, by_model_and_smoother, by_smoother_alone, doubted
 from malariafit.forecasting.refit import DRAWS, STEPS, refit
-from malariafit.ingest.config import Analysis, Config
+from malariafit.ingest.config import Analysis, Config, recipes
 from malariafit.ingest.places import places_in
 from malariafit.pipeline.setup import Setup
 from malariafit.results.records import Interval
 from malariafit.surveillance.reader import read_files
 from malariafit.surveillance.series import Series, spans
 
-# These forecast better than the settings of the `district` recipe, which `run` keeps. Yearly counts use neither.
+# These forecast better than the settings of the `district` recipe, which `run` keeps.
 FOR_FORECASTS = {"harmonics": 3, "priors": {"trend_memory": "lognormal(0.8, 0.9)"}}
 MOST_YEARS = 10  # ahead
 
@@ -62,7 +62,8 @@ def predictions(
     steps: int = STEPS,
 ) -> list[Prediction]:
     """One for each series, from where its fitted counts end. `show` is told how many of how many are done."""
-    analysis = analysis.model_copy(update=FOR_FORECASTS)
+    if found[0].cadence not in recipes()["annual"].cadences:
+        analysis = analysis.model_copy(update=FOR_FORECASTS)
     places = [
         each for each in places_in("counts", analysis, found, Config(seed=seed), context) if not each.is_comparator
     ]

@@ -3,10 +3,10 @@
 import numpy as np
 
 from malariafit.arrays import Array
+from malariafit.calibration.noise_changes import SHORTEST_STRETCH
 from malariafit.calibration.problem import Evaluation, Problem
-from malariafit.results.diagnostics import Checks
-
-SHORTEST_STRETCH = 6  # counts on either side of a change in dispersion
+from malariafit.calibration.rival import HARMONICS, logistic_fit
+from malariafit.results.diagnostics import Checks, Rival
 
 
 def replicates(problem: Problem, draws: Evaluation, rng: np.random.Generator) -> Array:
@@ -65,6 +65,14 @@ def variance_explained(counts: Array, expected: Array) -> float:
     return float(1 - ((counts - expected) ** 2).sum() / spread) if spread else 0.0
 
 
+def _rival(problem: Problem, seen: Array) -> Rival:
+    """With a season where there are two years to tell it from the curve."""
+    series, counts = problem.series, problem.series.counts[seen]
+    harmonics = min(HARMONICS, (series.per_year - 1) // 2) * (len(seen) >= 2 * series.per_year)
+    fitted = logistic_fit(seen / series.per_year, counts, problem.observed.completeness[seen], harmonics)
+    return Rival(variance_explained=variance_explained(counts, fitted), has_a_season=bool(harmonics))
+
+
 def predictive_checks(problem: Problem, draws: Evaluation, replicated: Array, outliers: Array) -> Checks:
     """Without the periods that were taken for `outliers`."""
     seen = np.setdiff1d(problem.observed.periods, outliers)
@@ -80,5 +88,6 @@ def predictive_checks(problem: Problem, draws: Evaluation, replicated: Array, ou
         dispersion_p=np.mean(fake_squares > squares),
         autocorrelation=autocorrelation(real).mean(),
         autocorrelation_p=float(np.mean(autocorrelation(fake) > autocorrelation(real))),
+        rival=_rival(problem, seen),
         **_dispersion_change(problem, real, fake, seen),
     )

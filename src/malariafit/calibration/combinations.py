@@ -20,6 +20,7 @@ NUDGE = 1e-3  # in a z-score
 STRICT = 2  # an index of ACCURACIES: differences must not be the solver's own errors
 FLAT, FLAT_BESIDE_THE_STEEPEST = 1e-3, 2e-5  # the change in the residuals for one standard deviation of the prior
 NOT_FLAT = 0.3  # however steep the others
+GAP = 30  # between the flat directions and the rest. Without one, the parameters merely matter little
 INVOLVED = 0.03  # a parameter's part in a flat direction
 SIMPLE = 0.01  # how near each power must be to a simple fraction, at every draw
 
@@ -70,6 +71,8 @@ def _flat_directions(problem: Problem, point: Array) -> tuple[Array, Array, Arra
     slopes[free] = np.linalg.solve(of_z_scores, of_data)
     _, sizes, directions = np.linalg.svd(slopes[columns].T)
     is_flat = sizes < min(FLAT + FLAT_BESIDE_THE_STEEPEST * sizes[0], NOT_FLAT)
+    stands_apart = np.append(True, sizes[:-1] > GAP * sizes[1:])
+    is_flat &= np.cumsum(is_flat & stands_apart) > 0
 
     priors, z_scores = [problem.priors[name] for name in problem.main_names], evaluation.z_scores.mean(axis=0)[columns]
     below, values, above = (

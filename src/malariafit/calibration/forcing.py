@@ -14,6 +14,8 @@ from malariafit.surveillance.series import Series
 
 YEAR = 365.25
 LAST_SEGMENT = 0.5  # years
+# How closely counts usually fix a coefficient, and how closely yearly ones do. No posterior depends on these.
+RESOLUTION, YEARLY_RESOLUTION = 0.07, 0.02
 _NEW_YEAR = date(2000, 1, 1).toordinal()
 
 
@@ -33,7 +35,12 @@ def is_usable(series: Series, climate: str) -> bool:
 
 
 class Forcing:
-    """Log abundance is linear in its coefficients. The trend is an Ornstein-Uhlenbeck walk from zero."""
+    """Log abundance is linear in its coefficients. The trend is an Ornstein-Uhlenbeck walk from zero.
+
+    Counts show the forcing times the model's response, which fades as transmission saturates. A prior that fixed the
+    forcing's size would therefore read calm counts as saturation. So the sizes of the season and of the trend are
+    fitted too, and the `hierarchical` coefficients are normal given those sizes.
+    """
 
     def __init__(self, series: Series, settings: FitSettings) -> None:
         self.series = series
@@ -44,6 +51,13 @@ class Forcing:
         self.climate_names = [f"{name}_effect" for name in self.lags]
         self.trend_names = [f"trend_{n + 1}" for n in range(len(self.knots) - 1)]
         self.names = self.season_names + self.climate_names + self.trend_names
+        self.weights = {  # of each harmonic that has no prior of its own, relative to `season_sd`
+            name: 1 / (index // 2 + 1)
+            for index, name in enumerate(self.season_names)
+            if name not in settings.set | settings.priors
+        }
+        self._resolution = RESOLUTION if series.per_year > 2 else YEARLY_RESOLUTION
+        self.hierarchical = [*self.weights, *self.trend_names]
         self._climate = {name: self._standardised(name) for name in self.lags}
         self._one_year = self._waves(np.linspace(0, YEAR, 12, endpoint=False))
 
@@ -93,18 +107,53 @@ class Forcing:
         change = np.stack(walk, axis=1) - walk[0][:, None]
         return np.array([np.interp(days, knots, row) for row in change]) if at_knots else change
 
-    def trend_z_scores(self, parameters: Values) -> tuple[Array, Array]:
-        """The walk's steps as z-scores, and their standard deviations."""
-        levels = stacked(parameters, self.trend_names)
-        kept, spread = _transition(parameters, np.diff(self.knots))
-        return (levels - kept * np.column_stack([np.zeros(len(levels)), levels[:, :-1]])) / spread, spread
+    def at_coordinates(self, parameters: Values, coordinates: Array) -> tuple[Values, Array, Array]:
+        """The hierarchical coefficients; their z-scores; and twice the log of the prior's spread in those coordinates.
 
-    def trend_from(self, parameters: Values, z_scores: Array) -> Values:
-        kept, spread = _transition(parameters, np.diff(self.knots))
-        levels, level = {}, np.zeros(len(z_scores))
-        for index, name in enumerate(self.trend_names):
-            levels[name] = level = kept[:, index] * level + spread[:, index] * z_scores[:, index]
-        return levels
+        The coordinates are partially non-centred (Papaspiliopoulos, Roberts and Sköld, 2007). Under a prior that is
+        narrower than the counts could resolve they are in its units, and under a wider one in the counts'. So the
+        posterior has no funnel in either case.
+        """
+        kept, spread = self._conditional_priors(parameters)
+        values = coordinates * self._unit(spread)
+        z_scores = (values - kept * np.column_stack([np.zeros(len(values)), values[:, :-1]])) / spread
+        widths = np.log1p((spread / self._resolution) ** 2).sum(axis=1)
+        return dict(zip(self.hierarchical, values.T, strict=True)), z_scores, widths
+
+    def coordinates_of(self, parameters: Values) -> Array:
+        return stacked(parameters, self.hierarchical) / self._unit(self._conditional_priors(parameters)[1])
+
+    def _unit(self, spread: Array) -> Array:
+        """Of a coordinate: about the lesser of its prior's spread and the counts' resolution."""
+        return spread * self._resolution / np.hypot(spread, self._resolution)
+
+    def coefficients_from(self, parameters: Values, z_scores: Array) -> Values:
+        """The hierarchical ones."""
+        found, value = {}, np.zeros(len(z_scores))
+        if self.hierarchical:
+            kept, spread = self._conditional_priors(parameters)
+            for index, name in enumerate(self.hierarchical):
+                found[name] = value = kept[:, index] * value + spread[:, index] * z_scores[:, index]
+        return found
+
+    def _conditional_priors(self, parameters: Values) -> tuple[Array, Array]:
+        """(batch, hierarchical coefficient): its mean, as a share of the one before it, and its standard deviation."""
+        parts = []
+        if self.weights:
+            spread = parameters["season_sd"][:, None] * np.array(list(self.weights.values()))
+            parts.append((np.zeros_like(spread), spread))
+        if self.trend_names:
+            kept, spread = _transition(parameters, np.diff(self.knots))
+            parts.append((kept * (np.arange(kept.shape[1]) > 0), spread))
+        return np.hstack([kept for kept, _ in parts]), np.hstack([spread for _, spread in parts])
+
+    def prior_in_words(self, name: str) -> str:
+        """Of a hierarchical coefficient."""
+        if name not in self.weights:
+            return "random walk"
+        return (
+            "normal(0, season_sd)" if self.weights[name] == 1 else f"normal(0, season_sd / {1 / self.weights[name]:g})"
+        )
 
     def _waves(self, days: Array) -> Array:
         angle = 2 * np.pi * (days - _NEW_YEAR) / YEAR

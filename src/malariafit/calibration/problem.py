@@ -1,7 +1,8 @@
 """A model, a series and priors as one log posterior over a batch of points.
 
-A point holds each parameter's prior z-score, with two exceptions that make the posterior more normal. The trend's
-knots stand as themselves. The reporting fraction is replaced by the log of the level of expected counts, which the
+A point holds each parameter's prior z-score, with two exceptions that make the posterior more normal. The
+hierarchical coefficients of the season and the trend are partially non-centred.
+The reporting fraction is replaced by the log of the level of expected counts, which the
 data fix closely; the fraction is derived from it, and its prior carries the Jacobian.
 """
 
@@ -16,6 +17,7 @@ import numpy as np
 from malariafit.arrays import Array, Values
 from malariafit.calibration.changes import Changeable
 from malariafit.calibration.forcing import Forcing
+from malariafit.calibration.noise_changes import with_noise_changes
 from malariafit.calibration.preconditions import (
     require_a_suitable_model,
     require_a_year_for_a_season,
@@ -45,6 +47,7 @@ PENALTY = 1e3  # the residual for a unit of violation
 UNSOLVED = 1e6  # the residual where there is no number
 MANY_COMPARTMENTS = 10  # with fewer, solving is too small a part of the work to pay for a second kernel
 SAME_DENSITY = 1e-3  # in the log posterior
+OF_THE_FORCING = ("season_sd", "trend_sd", "trend_memory")  # the scales of its coefficients' priors
 
 
 @dataclass(frozen=True)
@@ -53,6 +56,7 @@ class Evaluation:
     predicted: Values  # by term of the likelihood
     z_scores: Array  # (batch, dimension): standard normal under the prior
     log_prior: Array
+    widths: Array  # twice the log of the volume of the hierarchical coefficients' prior; never negative
     violation: Array  # how far outside the constraints; zero inside
 
     @property
@@ -80,8 +84,9 @@ class Problem:
         further: Sequence[FurtherSeries] = (),
     ) -> None:
         context = context or Document("the analysis", None)
-        self.series, self.settings, self.programme = series, settings, programme
+        self.series, self.stated_settings, self.programme = series, settings, programme
         self.observed = Counts(series, settings, context)
+        self.settings = settings = with_noise_changes(settings, series, self.observed)
         require_a_year_for_a_season(series, self.observed.periods, settings, context)
         self.forcing = Forcing(series, settings)
         require_a_suitable_model(model, settings, self.forcing, context)
@@ -90,18 +95,16 @@ class Problem:
         if settings.observe == "new_cases" and ("population" in self.model.parameters or model.file.per_head):
             require_enough_people(series, self.observed.trusted, context)
 
-        self.names = [*self.priors, *self.forcing.trend_names]
-        self.hierarchical = [self.names.index(name) for name in ("trend_sd", "trend_memory") if name in self.priors]
+        self.names = [*self.priors, *self.forcing.hierarchical]
         noise_scales = [name for name in (self.observed.noise.scale, *map(scale_name, further)) if name]
-        self.scales = [self.names.index(name) for name in self._of_the_noise(noise_scales)] + self.hierarchical
-        self.informative = np.array([name not in self.priors or not self.priors[name].flat for name in self.names])
+        self.scales = [self.names.index(name) for name in self._of_the_noise(noise_scales)]
+        flat = {name for name, prior in self.priors.items() if prior.flat and name not in OF_THE_FORCING}
+        self.informative = ~np.isin(self.names, list(flat))
         # Beside the field effects, the other quantities of the campaigns move the counts little, and smoothly.
         slight = programme.bearing.keys() - field_effects().keys() if programme else set()
         self.nearly_normal = np.isin(
             self.names, [*self.forcing.names, "reporting", *slight] if self.forcing.names else []
         )
-        # A higher knot changes little where the susceptible run short, and a lower one where imports make the cases.
-        self.may_skew = np.isin(self.names, self.forcing.trend_names)
         self._not_reporting = np.array([name != "reporting" for name in self.names])
 
         shares = dict.fromkeys(["reporting", *(reporting_name(each, settings.set) for each in further)])
@@ -164,8 +167,8 @@ class Problem:
     def drawn_from_priors(self, count: int, rng: np.random.Generator) -> Values:
         """Whatever the bounds and the constraints, and without solving the model."""
         parameters = self.completed(drawn_from(self.priors, count, rng))
-        steps = rng.standard_normal((count, len(self.forcing.trend_names)))
-        return parameters | (self.forcing.trend_from(parameters, steps) if self.forcing.trend_names else {})
+        z_scores = rng.standard_normal((count, len(self.forcing.hierarchical)))
+        return parameters | self.forcing.coefficients_from(parameters, z_scores)
 
     def typical_values(self) -> Values:
         """The model's values at the medians of the priors."""
@@ -199,7 +202,8 @@ class Problem:
     def role(self, name: str) -> Literal["main", "scale", "forcing"]:
         if name in self.forcing.season_names or name in self.forcing.trend_names:
             return "forcing"
-        return "scale" if self.names.index(name) in self.scales or name.startswith("streak_") else "main"
+        is_a_scale = self.names.index(name) in self.scales or name in OF_THE_FORCING or name.startswith("streak_")
+        return "scale" if is_a_scale else "main"
 
     def label(self, name: str) -> str:
         if name in self.forcing.trend_names:
@@ -249,19 +253,21 @@ class Problem:
         return {term.name: term.predicted(run) for term in self.terms}, violation
 
     def _before_solving(self, points: Array) -> tuple[Values, Array, Array]:
-        """Values by name, prior z-scores, and the log Jacobian of the trend; reporting is yet to be derived."""
+        """Values by name, prior z-scores, and the `widths` of an evaluation; reporting is yet to be derived."""
         columns = dict(zip(self.names, points.T, strict=True))
         parameters = self.completed(columns | {name: prior.value(columns[name]) for name, prior in self.priors.items()})
-        z_scores, log_jacobian = points * self._not_reporting, np.zeros(len(points))
-        if self.forcing.trend_names:
-            z_scores[:, len(self.priors) :], spread = self.forcing.trend_z_scores(parameters)
-            log_jacobian -= np.log(spread).sum(axis=1)
-        return parameters, z_scores, log_jacobian
+        z_scores, widths = points * self._not_reporting, np.zeros(len(points))
+        if self.forcing.hierarchical:
+            own = np.s_[:, len(self.priors) :]
+            coefficients, z_scores[own], widths = self.forcing.at_coordinates(parameters, points[own])
+            parameters |= coefficients
+        return parameters, z_scores, widths
 
     def evaluate(self, points: Array, copies: int = 1) -> Evaluation:
         """Runs of `copies` points that differ only in their scales share one solve."""
         with np.errstate(all="ignore"):
-            parameters, z_scores, log_prior = self._before_solving(points)
+            parameters, z_scores, widths = self._before_solving(points)
+            log_prior = -widths / 2
             # Hopelessly improbable points are also the stiffest to solve.
             hopeless = ~((z_scores**2).sum(axis=1) < HOPELESS + 4 * len(self.names))
             if copies > 1:
@@ -284,7 +290,7 @@ class Problem:
             log_prior -= (z_scores**2).sum(axis=1) / 2
             predicted[Counts.name] *= parameters["reporting"][:, None]
             violation += self.excess_reporting(parameters, self.process.changes)
-            return Evaluation(parameters, predicted, z_scores, log_prior, violation)
+            return Evaluation(parameters, predicted, z_scores, log_prior, widths, violation)
 
     def excess_reporting(self, parameters: Values, changes: Sequence[DatedChange]) -> Array | float:
         """A dated change must not take a share reported above 1, nor that or the noise below 0."""
@@ -327,7 +333,8 @@ class Problem:
         with np.errstate(all="ignore"):
             data = [term.residuals(evaluation.predicted[term.name], evaluation.parameters) for term in self.terms]
             z_scores = evaluation.z_scores if informative is None else evaluation.z_scores * informative
-            together = np.column_stack([*data, z_scores, PENALTY * evaluation.violation])
+            widths = [np.sqrt(evaluation.widths)] * bool(self.forcing.hierarchical)
+            together = np.column_stack([*data, z_scores, *widths, PENALTY * evaluation.violation])
         return np.nan_to_num(together, nan=UNSOLVED, posinf=UNSOLVED, neginf=-UNSOLVED)
 
     def deviance(self, points: Array, copies: int = 1) -> Array:
@@ -337,12 +344,11 @@ class Problem:
         """With flat priors alone, this is that of the likelihood."""
         with np.errstate(all="ignore"):
             total = (evaluation.z_scores**2 * self.informative).sum(axis=1) - 2 * self._log_likelihood(evaluation)
-            if self.forcing.trend_names:
-                total += 2 * np.log(self.forcing.trend_z_scores(evaluation.parameters)[1]).sum(axis=1)
+            total += evaluation.widths
         return np.nan_to_num(total + (PENALTY * evaluation.violation) ** 2, nan=np.inf, posinf=np.inf)
 
     def starting_points(self, z_scores: Array) -> Array:
-        """Draws from the prior, but at the level of the counts, with typical scales, and half of them with no trend."""
+        """Draws from the prior, but at the level of the counts, with typical noise, and half with no forcing."""
         points = np.nan_to_num(self.points_from(z_scores)) * self._not_reporting
         points[:, self.scales] = 0
         points[::2, len(self.priors) :] = 0
@@ -355,10 +361,9 @@ class Problem:
             parameters = self.completed(
                 {name: p.value(z_scores[:, i]) for i, (name, p) in enumerate(self.priors.items())}
             )
-            if self.forcing.trend_names:
-                trend = self.forcing.trend_from(parameters, z_scores[:, len(self.priors) :])
-                points[:, len(self.priors) :] = np.column_stack(list(trend.values()))
-                parameters |= trend
+            if coefficients := self.forcing.coefficients_from(parameters, z_scores[:, len(self.priors) :]):
+                parameters |= coefficients
+                points[:, len(self.priors) :] = self.forcing.coordinates_of(parameters)
             if "reporting" in self.priors:
                 level = np.log(parameters["reporting"]) + self.observed.log_level(
                     self.predicted(parameters)[0][Counts.name]

@@ -6,8 +6,12 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from malariafit.documents import Schema
+from malariafit.models.expressions import names_in
 from malariafit.observation.settings import CountSettings
 from malariafit.surveillance.series import Series
+
+# Names that `set` and `priors` may use: the people as the counts start and end, and their mean increase in a year.
+OVER_TIME = ("first_population", "last_population", "population_growth")
 
 
 def _day(given: Any) -> Any:
@@ -42,6 +46,7 @@ class FitSettings(CountSettings):
     priors: dict[str, str] = Field({}, description="Parameters to fit, each with its prior.")
     constraints: list[str] = Field([], description="Orderings to impose, such as `alpha_s > alpha_l`.")
     changes: list[Change] = Field([], description="Parameters that change at a date.")
+    noise_changes: bool = Field(False, description="Find any dates at which the noise changes, and fit those changes.")
     reporting_rises: bool = Field(False, description="Reporting rises along a logistic curve.")
     harmonics: int = Field(0, ge=0, le=6, description="Yearly harmonics in mosquito abundance.")
     knots: int = Field(0, ge=0, le=30, description="The most knots of the trend in abundance; 0 for no trend.")
@@ -49,6 +54,10 @@ class FitSettings(CountSettings):
         {}, description="Climate terms, each with its lag in months. Used where the data have that column."
     )
     lead_years: float = Field(0, ge=0, le=50, description="Years that the model runs before the first count.")
+
+    @property
+    def follows_the_population(self) -> bool:
+        return any(names_in(text) & {*OVER_TIME} for text in (self.set | self.priors).values())
 
     def within(self, series: Series) -> Self:
         """Without the exclusions that fall outside the series."""

@@ -13,7 +13,8 @@ from malariafit.calibration.process import Process
 from malariafit.campaigns.campaign import Campaign
 from malariafit.dynamics.floquet import Cycle
 from malariafit.dynamics.forcing import is_made_of_waves, mean_forcing, period_of
-from malariafit.dynamics.populations import people
+from malariafit.dynamics.populations import people, populations
+from malariafit.dynamics.reference import At
 from malariafit.dynamics.reproduction import ReproductionNumbers, effective_r, mean_r0, next_generation
 from malariafit.dynamics.simulation import along, solve
 from malariafit.models.model import Model, batch_size, evaluator
@@ -50,8 +51,8 @@ class Present:
         model = shifted(process.model) if period else frozen(process.model)
         return cls(model, values | {NOW: np.full(batch_size(values), now)}, cycle)
 
-    def numbers(self, changes: Values | None = None) -> ReproductionNumbers:
-        return ReproductionNumbers(self.model, self.values | (changes or {}), self.cycle)
+    def numbers(self, changes: Values | None = None, at: At = None) -> ReproductionNumbers:
+        return ReproductionNumbers(self.model, self.values | (changes or {}), self.cycle, at)
 
     def r0(self, changes: Values | None = None) -> Array:
         return self.numbers(changes).r0
@@ -84,6 +85,30 @@ def r0_for_present_population(process: Process, parameters: Values) -> tuple[Arr
     now, resting = population(rest | {name: end[name] for name in model.initial})[:, 0], population(rest)[:, 0]
     counted = {free.name for free in model.population.free_symbols} & model.initial.keys()
     return effective_r(model, rest | {name: rest[name] * now / resting for name in counted}), now, resting
+
+
+def r0_with_fewer_at_risk(process: Process, parameters: Values, shares: Sequence[float]) -> Array:
+    """(share, draw): R0 if the same infections were all within that share of the people. NaN if it cannot hold them.
+
+    The counts fix the effective number. Among fewer people a smaller part is susceptible, so R0 must be higher.
+    """
+    model, edges, present = process.model, process.edges[-process.series.per_year :], Present.of(process, parameters)
+    values, inputs = process.model_values(parameters), process.past_inputs(parameters)
+    states = process.solve(values, process.days, inputs).states[:, edges]
+    moment = process.moments(values, process.days[edges], states, {n: own[:, edges] for n, own in inputs.items()})
+    rest = next_generation(present.model, present.at_mean_forcing).rest.values
+    susceptible = {name for name in model.compartments if np.nansum(rest[name]) > 0}
+
+    def among(share: float) -> Array:
+        state = {name: moment[name] / share for name in model.compartments}
+        for members in populations(model):
+            free = susceptible.intersection(members)
+            left = sum(moment[name] for name in members) - sum(state[name] for name in members if name not in free)
+            kept = np.where(left > 0, left, np.nan) / sum(moment[name] for name in free)
+            state |= {name: moment[name] * kept for name in free}
+        return effective_r(model, moment | state).mean(axis=1)
+
+    return parameters["r0"] * among(1) / np.array(list(map(among, shares)))
 
 
 def outbreak_ends(process: Process, parameters: Values) -> Array:

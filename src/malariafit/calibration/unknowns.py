@@ -8,10 +8,11 @@ from functools import lru_cache
 import numpy as np
 import sympy as sp
 
-from malariafit.calibration.forcing import Forcing
+from malariafit.calibration.forcing import YEAR, Forcing
+from malariafit.calibration.noise_changes import FACTORS
 from malariafit.calibration.priors import Prior, parse_prior
 from malariafit.calibration.seasonality import seasonality
-from malariafit.calibration.settings import FitSettings
+from malariafit.calibration.settings import OVER_TIME, FitSettings
 from malariafit.campaigns.products import FACTOR
 from malariafit.documents import Document
 from malariafit.errors import MalariafitError, nearest
@@ -26,6 +27,7 @@ from malariafit.programme.programme import Programme
 from malariafit.surveillance.series import DAYS_IN, Series
 
 JUDGED = "malariafit's default"
+ANY_SIZE = "malariafit's default: flat on the log scale, so that it does not set the level of transmission"
 TUNED = "malariafit's default, chosen by forecast score on Rwandan districts"
 
 
@@ -53,12 +55,14 @@ OWN = {
     "noise_sd": Own("Observation noise", "lognormal(0.1, 1)"),
     "streak_persistence": Own("AR(1) persistence", "logitnormal(0.5, 1.2)", most=1.0, may_be_least=True),
     "streak_share": Own("AR(1) gain", "1", may_be_least=True),
-    "trend_sd": Own("Volatility of the trend", "lognormal(0.65, 0.4)", source=TUNED),
+    "season_sd": Own("Size of the season", "loguniform(0.002, 1.5)", source=ANY_SIZE),
+    "trend_sd": Own("Volatility of the trend", "loguniform(0.002, 1.5)", source=ANY_SIZE),
     "trend_memory": Own("Years that a trend lasts", "0.3", source=TUNED),
     "rainfall_effect": _signed("Effect of rainfall", "normal(0, 0.3)"),
     "temperature_effect": _signed("Effect of temperature", "normal(0, 0.3)"),
+    **{name: Own(f"Factor on the noise, at its {nth} change", "lognormal(1, 1)") for name, nth in FACTORS.items()},
 } | {
-    f"season_{wave}{n}": _signed(f"Season, {word} {n}", f"normal(0, {0.4 / n})")
+    f"season_{wave}{n}": _signed(f"Season, {word} {n}", "")  # its prior follows `season_sd`
     for n in range(1, 7)
     for wave, word in (("cos", "cosine"), ("sin", "sine"))
 }
@@ -120,6 +124,8 @@ def unknowns(
     bearing = programme.bearing if programme else {}
     counts = series.counts[np.isfinite(series.counts)]
     facts = {"first_count": float(counts[0])} | ({"population": series.population} if series.population else {})
+    if series.population and settings.follows_the_population:
+        facts |= _population_over_time(series)
     of_the_series = series_quantities(further)
     possible = own_quantities(model, programme) | of_the_series
     own = _own_defaults(settings, forcing, float(counts.std()))
@@ -131,7 +137,8 @@ def unknowns(
     stated = settings.set | settings.priors
     if programme:  # it may have been cut to the products of the past
         possible = {name: Own(name, "1") for name in stated if name.startswith(FACTOR)} | possible
-    needs_population = model.file.per_head or any("population" in names_in(text) for text in stated.values())
+    needs_population = model.file.per_head or settings.follows_the_population
+    needs_population = needs_population or any("population" in names_in(text) for text in stated.values())
     if needs_population and "population" not in facts:
         raise context.error(
             [],
@@ -171,7 +178,7 @@ def unknowns(
     if not any(name not in possible or name == "reporting" for name in priors) and not forcing.names:
         raise context.error([], "nothing is fitted. Name parameters under `priors`, or choose a `recipe`.")
     # The facts enter as parameters, so that many locations share one model.
-    changes |= {name: "1e9" if name == "population" else "1" for name in facts if name in mentioned}
+    changes |= {name: "1e9" if name.endswith("population") else "1" for name in facts if name in mentioned}
     try:
         model = _revised(model, tuple(changes.items()))
     except MalariafitError as error:
@@ -179,8 +186,17 @@ def unknowns(
     return Unknowns(model, priors, fixed, _margins(model, settings, context))
 
 
+def _population_over_time(series: Series) -> dict[str, float]:
+    first, last = (float(series.people_in(np.array([day, day]))[0]) for day in series.edges[[0, -1]])
+    return dict(zip(OVER_TIME, (first, last, (last - first) / np.ptp(series.edges) * YEAR), strict=True))
+
+
 def _own_defaults(settings: FitSettings, forcing: Forcing, spread: float) -> dict[str, str]:
-    names = ["reporting", NOISES[settings.noise].scale, *forcing.season_names, *forcing.climate_names]
+    names = ["reporting", NOISES[settings.noise].scale, *forcing.climate_names]
+    names += [name for name in forcing.season_names if name not in forcing.weights] + ["season_sd"] * bool(
+        forcing.weights
+    )
+    names += [change.amount for change in settings.changes if change.amount in FACTORS]
     names += ["reporting_midpoint", "reporting_rate"] * settings.reporting_rises
     names += ["trend_sd", "trend_memory"] * bool(forcing.trend_names)
     names += ["streak_persistence", "streak_share"] * settings.has_ar1

@@ -44,7 +44,7 @@ def backtest(
     series, rng = full.series, np.random.default_rng([seed, 5, origin])
     past = series.part(slice(origin))
     programme = full.programme and full.programme.surveyed_by(past.ends[-1])  # campaigns are known in advance
-    problem = Problem(model, past, full.settings.within(past), programme=programme, further=full.process.further)
+    problem = Problem(model, past, full.stated_settings.within(past), programme=programme, further=full.process.further)
     fitted = refit(problem, sampler, seed, steps)
     ahead = min(usual_horizon(series), len(series.cases) - origin)
     counts = full.observed.without(full.observed.obvious_outliers)  # outliers would decide the score

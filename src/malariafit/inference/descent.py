@@ -1,6 +1,6 @@
 """Levenberg-Marquardt on many points at once, for where one lmfit run after another would be too slow."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -73,9 +73,9 @@ def usual_steps(target: Target) -> int:
     return 8 if target.nearly_normal.any() else 40
 
 
-def rescaled(target: Target, points: Array, scales: Sequence[int] | None = None, zooms: int = 0) -> Array:
+def rescaled(target: Target, points: Array, zooms: int = 0) -> Array:
     """The points with each scale, which residuals cannot judge, at its best on a grid; then on so many finer ones."""
-    for index in target.scales if scales is None else scales:
+    for index in target.scales:
         trials, spacing = np.tile(SCALE_GRID, (len(points), 1)), SCALE_GRID[1] - SCALE_GRID[0]
         for _ in range(1 + zooms):
             grids = np.repeat(points[:, None], trials.shape[1], axis=1)

@@ -38,11 +38,10 @@ def least_squares(target: Target, start: Array) -> Optimum:
 
 
 def polished(target: Target, found: Optimum) -> Optimum:
-    """The noise's scales and the rest, in turn, until neither gains. A hierarchical scale would collapse, so stays."""
-    noise = [index for index in target.scales if index not in target.hierarchical]
+    """The noise's scales and the rest, in turn, until neither gains."""
 
     def with_its_noise(optimum: Optimum) -> Optimum:
-        return _at(target, optimum, rescaled(target, optimum.point[None], noise, ZOOMS)[0])
+        return _at(target, optimum, rescaled(target, optimum.point[None], ZOOMS)[0])
 
     found = with_its_noise(found)
     for _ in range(MOST_ROUNDS):

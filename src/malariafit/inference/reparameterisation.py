@@ -15,8 +15,6 @@ from malariafit.inference.descent import RIDGE, descend, descend_posterior
 from malariafit.inference.target import Target
 
 DESIGN_POINTS = 300
-MOST_SKEWED = 2  # nearly normal dimensions that may count as drivers after all
-SKEWED = 0.7
 LONGEST_REACH, SHORTEST_REACH = 16.0, 4.0  # of the kernel, in standard deviations of a driver
 
 
@@ -110,7 +108,7 @@ def reparameterisation(target: Target, draws: Array, sites: int = DESIGN_POINTS)
     """The map for the region that the (draw, dimension) `draws` cover, from fits at so many `sites`."""
     densities = target.log_posterior(draws)
     draws = draws[densities >= np.median(densities) - 4 * np.sqrt(draws.shape[1])]
-    axes, count = _normal_last(target, draws) if target.nearly_normal.any() else _tightest_last(target, draws)
+    axes, count = _normal_last(target) if target.nearly_normal.any() else _tightest_last(target, draws)
     if count in (0, len(axes)):
         return None
     drivers = draws @ axes[:count].T
@@ -140,30 +138,10 @@ def _interpolant(centre: Array, size: Array, scaled: Array, means: Array, roots:
     return Interpolant(centre, size, reach, sites, smooth.T, (trend @ smooth).T, rough.T)
 
 
-def _normal_last(target: Target, draws: Array) -> tuple[Array, int]:
+def _normal_last(target: Target) -> tuple[Array, int]:
     """Axes that put the nearly normal dimensions after the drivers, and the number of drivers."""
-    axes, last = np.eye(draws.shape[1]), target.nearly_normal.copy()
-    skews = _skews(draws) * target.may_skew
-    most_skewed = np.argsort(skews)[-MOST_SKEWED:]
-    last[most_skewed[skews[most_skewed] > SKEWED]] = False
-
-    # A long upper tail is one dimension's own. A long lower one is shared, and how far they sink drives the rest.
-    if (sinking := np.flatnonzero(target.may_skew & last)).size:
-        principal = _principal_axes(draws[:, sinking])
-        if _skews(draws[:, sinking] @ principal[0]) < -SKEWED:
-            axes[np.ix_(sinking, sinking)], last[sinking[0]] = principal, False
-    return axes[np.argsort(last, kind="stable")], int((~last).sum())
-
-
-def _skews(draws: Array) -> Array:
-    return (((draws - draws.mean(axis=0)) / (draws.std(axis=0) + 1e-12)) ** 3).mean(axis=0)
-
-
-def _principal_axes(draws: Array) -> Array:
-    """As rows, the widest first, and that one pointing up."""
-    offsets = draws - draws.mean(axis=0)
-    axes = np.linalg.eigh(offsets.T @ offsets)[1].T[::-1]
-    return axes if axes[0].sum() > 0 else -axes
+    last = target.nearly_normal
+    return np.eye(len(last))[np.argsort(last, kind="stable")], int((~last).sum())
 
 
 def _tightest_last(target: Target, draws: Array) -> tuple[Array, int]:

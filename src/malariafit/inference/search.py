@@ -20,9 +20,6 @@ FURTHER_STARTS = 400
 NEAR_BEST = 12.0  # optima within this deviance of an ensemble's best seed its walkers
 HOPELESS = 40.0  # an optimum this much worse than the best in deviance has no mass worth sampling
 SCALE_JITTER = 0.15
-# The peak of a hierarchical scale is in the neck of a funnel, which holds little mass and is slow to leave. So walkers
-# start no lower than about this z-score.
-LOWEST_START, HIERARCHICAL_JITTER = -0.5, 0.6
 
 
 @dataclass(frozen=True)
@@ -96,9 +93,6 @@ def walker_starts(
 def _spread(target: Target, optima: Array, rng: np.random.Generator) -> Array:
     """Each walker refits to jittered residuals and prior means. At the optima alone they can miss a long thin arm."""
     optima[:, target.scales] += SCALE_JITTER * rng.standard_normal((len(optima), len(target.scales)))
-    collapsed = optima[:, target.hierarchical]
-    spread_out = np.maximum(collapsed, LOWEST_START) + HIERARCHICAL_JITTER * rng.standard_normal(collapsed.shape)
-    optima[:, target.hierarchical] = spread_out
     jitter = rng.standard_normal(target.residuals(optima).shape)
     jitter[:, -1] = 0  # the penalty
     quick = target.in_single_precision(optima)

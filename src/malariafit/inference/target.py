@@ -13,10 +13,8 @@ class Target(Protocol):
     """Points are (batch, dimension), in coordinates on which the prior has about unit spread."""
 
     scales: list[int]  # dimensions that scale residuals, so that a sum of squares cannot judge them
-    hierarchical: list[int]  # those of them that scale a prior, and so collapse at an optimum where the data say little
     informative: Array  # whether each dimension's prior counts in least squares; a flat one does not
     nearly_normal: Array  # whether each dimension is close to normal, given those that are not
-    may_skew: Array  # of the nearly normal, those that can grow one long tail
 
     def log_posterior(self, points: Array) -> Array:
         """Up to a constant, and minus infinity at an impossible point."""

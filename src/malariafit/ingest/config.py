@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -19,6 +20,8 @@ from malariafit.planning.settings import PlanningOptions
 from malariafit.results.study import Language, Topic
 from malariafit.sensitivity.settings import SensitivitySettings
 from malariafit.surveillance.options import ReadingOptions, Several
+from malariafit.surveillance.series import Series
+from malariafit.surveillance.species import is_vivax
 
 NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,99}")
 
@@ -62,7 +65,7 @@ class Analysis(ReadingOptions, FitSettings, PlanningOptions):
     model: str | None = Field(None, description="A catalogue name or the path of a model file.")
     recipe: str | None = Field(
         None,
-        description="`district`, `annual`, `vivax` or `programme`. Default: `district`; for yearly counts, `annual`.",
+        description="`district`, `annual`, `vivax` or `programme`. Default: the one that suits the counts.",
     )
     species: Literal["falciparum", "vivax"] = Field("falciparum", description="Vivax adds long incubation.")
     imports: bool = Field(False, description="Fit a rate of imported infections, and let R0 start below 1.")
@@ -77,7 +80,12 @@ class Analysis(ReadingOptions, FitSettings, PlanningOptions):
     recover: int = Field(0, ge=0, le=1000, description="Data sets to simulate from the priors, and fit.")
     sampler: SamplerSettings = Field(SamplerSettings(), description="How long and how widely to sample.")
     control: ControlSettings = Field(ControlSettings(), description="The optimal-control problem.")
-    ranges: dict[str, tuple[float, float]] = Field({}, description="PRCC ranges. Default: 0.8 to 1.25 of the estimate.")
+    ranges: dict[str, tuple[float, float]] = Field(
+        {}, description="PRCC ranges. Default: the prior's, a published one, or 0.8 to 1.25 times the value."
+    )
+    later_counts: str | None = Field(
+        None, description="A file of later counts, to set beside the forecast. They are not fitted."
+    )
     backtests: int | None = Field(
         None, ge=0, le=20, description="Forecast origins. Default: 2; for many places 1, or in a plan 0."
     )
@@ -181,6 +189,8 @@ class Recipe(Schema):
     cadences: list[str] = []  # that it is the default for
     defaults: dict[str, JsonValue] = {}
     variants: dict[str, dict[str, JsonValue]] = {"falciparum": {}}  # like `defaults`, each may have `sources`
+    if_named: dict[str, dict[str, JsonValue]] = {}  # further defaults, for an analysis that names that quantity
+    ranges: dict[str, tuple[float, float]] = {}  # published ones, of its own model's parameters
     refuses: dict[str, str] = {}  # variants, each with the reason
 
 
@@ -190,9 +200,21 @@ def recipes() -> dict[str, Recipe]:
     return {path.stem: read_document(path).validate(Recipe) for path in paths}
 
 
-def inherited(analysis: Analysis, cadence: str, context: Document) -> tuple[str, FitSettings, dict[str, str]]:
-    """The model, the fit's settings and their sources: the recipe, then its variants, then what the analysis says."""
-    recipe = _recipe_of(analysis, cadence, context)
+@dataclass(frozen=True)
+class Inherited:
+    model: str
+    fit: FitSettings
+    sources: dict[str, str]
+    published_ranges: dict[str, tuple[float, float]]
+
+
+def inherited(analysis: Analysis, series: Series, context: Document) -> Inherited:
+    """The recipe, then its variants, then what the analysis says."""
+    is_read_as_vivax = is_vivax(series) and "species" not in analysis.model_fields_set
+    recipe = _recipe_of(analysis, series.cadence, is_read_as_vivax, context)
+    if is_read_as_vivax and "vivax" in recipe.refuses:
+        advice = "If they are in fact falciparum, give `--species falciparum`."
+        raise context.error([], f"the counts are named as vivax, but {recipe.refuses['vivax']} {advice}")
     variants = {"species": analysis.species} | ({"imports": "imports"} if analysis.imports else {})
     settings: dict[str, Any] = recipe.defaults
     for key, variant in variants.items():
@@ -202,13 +224,16 @@ def inherited(analysis: Analysis, cadence: str, context: Document) -> tuple[str,
             raise context.error([key], f"only the district recipe offers {variant}. Remove this key.")
         settings = _overlaid(settings, recipe.variants[variant])
     own = analysis.model_dump(include={*FitSettings.model_fields, "sources"}, exclude_unset=True)
+    for name in sorted({*analysis.set, *analysis.priors, *(change.parameter for change in analysis.changes)}):
+        settings = _overlaid(settings, recipe.if_named.get(name, {}))
     settings = _overlaid(settings, own)
     model, sources = settings.pop("model", None), settings.pop("sources")
-    return analysis.model or model, FitSettings(**settings), sources
+    ranges = recipe.ranges if analysis.model in (None, model) else {}
+    return Inherited(analysis.model or model, FitSettings(**settings), sources, ranges)
 
 
-def _recipe_of(analysis: Analysis, cadence: str, context: Document) -> Recipe:
-    """The one named; else the model's own, if it has one; and without a model, the one that suits the cadence."""
+def _recipe_of(analysis: Analysis, cadence: str, is_vivax: bool, context: Document) -> Recipe:
+    """The one named; else the model's own, if it has one; and without a model, the one that suits the counts."""
     if analysis.recipe:
         if analysis.recipe not in recipes():
             hint = nearest(analysis.recipe, recipes())
@@ -216,6 +241,8 @@ def _recipe_of(analysis: Analysis, cadence: str, context: Document) -> Recipe:
         return recipes()[analysis.recipe]
     if analysis.model:
         return recipes().get(analysis.model, Recipe())
+    if is_vivax:
+        return recipes()["vivax"]
     return next(recipe for recipe in recipes().values() if cadence in recipe.cadences)
 
 

@@ -3,7 +3,7 @@
 from malariafit.surveillance.text import folded
 
 # Beside `data` and `model`.
-FILE_KEYS = ("covariates", "renames", "history", "places", "plans", "priors_from", "map", "style")
+FILE_KEYS = ("covariates", "renames", "history", "places", "plans", "priors_from", "later_counts", "map", "style")
 RESERVED = ("papers", "tables", "report")
 # Windows keeps these names for devices, in every folder.
 DEVICES = ("con", "prn", "aux", "nul", *(f"{port}{number}" for port in ("com", "lpt") for number in range(10)))

@@ -16,8 +16,9 @@ from malariafit.documents import Document
 from malariafit.errors import MalariafitError, nearest
 from malariafit.forecasting.scenarios import ScenarioRunner, ScenarioSettings
 from malariafit.hashing import digest
-from malariafit.ingest.config import Analysis, Config, inherited, recipes
+from malariafit.ingest.config import Analysis, Config, Inherited, inherited, recipes
 from malariafit.ingest.further_series import SeriesFiles, Sheets
+from malariafit.ingest.later_counts import later_counts
 from malariafit.ingest.names import DEVICES, RESERVED, slug
 from malariafit.ingest.programmes import Programmes
 from malariafit.ingest.scenarios import scenarios_apart
@@ -78,7 +79,8 @@ class _Shared:
     partial: dict[str, list[Partial]]  # by place
     further: SeriesFiles
     scenarios: ScenarioSettings | None
-    sources: dict[str, str]
+    inherited: Inherited
+    later: dict[str, dict[date, float]]  # by place
 
     @property
     def title(self) -> str:
@@ -98,7 +100,7 @@ class _Shared:
         series, further = self.further.joined(series, first_day_of(series, fit, programme))
         return Setup(
             further=further,
-            sources=self.sources | (joined.sources if joined else {}) | analysis.sources,
+            sources=self.inherited.sources | (joined.sources if joined else {}) | analysis.sources,
             scenarios=self.scenarios,
             sensitivity=analysis.sensitivity,
             recoveries=0 if preview else analysis.recover,
@@ -115,6 +117,8 @@ class _Shared:
             sampler=analysis.sampler.model_copy(update=PREVIEW_SAMPLER if preview else {}),
             control=analysis.control.model_copy(update=PREVIEW_CONTROL if preview else {}),
             ranges=analysis.ranges,
+            published_ranges=self.inherited.published_ranges,
+            later_counts=self.later.get(series.location, {}),
             unfinished=unfinished,
             backtests=0 if preview else backtests,
             brief_backtests=briefly,
@@ -157,9 +161,12 @@ def places_in(
     known = known or KnownPlaces.of(
         [each.location for each in found], [each.location for each in found if each.is_total]
     )
-    model_name, fit, sources = inherited(analysis, found[0].cadence, context)
+    defaults = inherited(analysis, found[0], context)
+    fit = defaults.fit
     found = [series.trimmed(keep_start=_has_a_fixed_start(analysis, fit)) for series in found]
-    model = _checked_model(model_name, analysis, context)
+    model = _checked_model(defaults.model, analysis, context)
+    if "season" not in model.drivers.values() and not fit.harmonics and "knots" not in analysis.model_fields_set:
+        fit = fit.model_copy(update={"knots": 0})  # a recipe for yearly counts also serves models that take no trend
     programmes = Programmes(analysis, found, known, config, context) if model.takes_campaigns else None
     if not programmes and (misplaced := analysis.model_fields_set & PlanningOptions.model_fields.keys()):
         raise context.error([min(misplaced)], "this is for plans. Add `recipe: programme`, or use `malariafit plan`.")
@@ -167,7 +174,10 @@ def places_in(
     partial = dict(zip((series.location for series in found), partial_periods(found), strict=True))
     further = SeriesFiles(analysis, model, fit.noise, known, context, sheets or {})
     fit, scenarios = scenarios_apart(analysis, fit, model, context)
-    shared = _Shared(name, analysis, config, context, model, fit, programmes, partial, further, scenarios, sources)
+    later = later_counts(analysis, found, context)
+    shared = _Shared(
+        name, analysis, config, context, model, fit, programmes, partial, further, scenarios, defaults, later
+    )
     places = _single(shared, found[0]) if len(found) == 1 else _places(shared, found)
     if not programmes and len(found) == 1:
         return places

@@ -9,6 +9,8 @@ from malariafit.models.model import batch_size
 from malariafit.observation.ar1 import AR1, MAX_PERSISTENCE
 from malariafit.observation.noise import Noise
 
+LARGEST_RESIDUAL = 30.0  # in the log. Under the most extreme noise that a prior allows, it would overflow
+
 
 @dataclass(frozen=True)
 class CountNoise:
@@ -47,5 +49,5 @@ class CountNoise:
             assert now.ar1
             counts[:, period, None] = drawn = self.noise.draw(rng, own * np.exp(residual), now.scale)
             a, b = now.ar1.step(drawn if is_heeded is None or is_heeded[period] else drawn * np.nan, own)
-            residual = a * residual + b
+            residual = np.clip(a * residual + b, -LARGEST_RESIDUAL, LARGEST_RESIDUAL)
         return counts

@@ -53,7 +53,7 @@ def run(setup: Setup, calibration: Calibration) -> Diagnostics:
     for name in flat | redundant.unidentified:
         verdict = identifiability.IN_COMBINATION if name in combined else identifiability.PRIOR_DOMINATED
         parameters[name] = parameters[name].model_copy(update={"learned": verdict})
-    at_optimum = problem.evaluate(best[None])
+    at_optimum, tabled = problem.evaluate(best[None]), [*problem.priors, *problem.forcing.weights]
     series_rows, series_checks = checked_series(problem, draws, at_optimum, fit.loo, rng)
     return Diagnostics(
         made_from=setup.fingerprint,
@@ -76,8 +76,8 @@ def run(setup: Setup, calibration: Calibration) -> Diagnostics:
             fit=_fit_rows(problem, draws, replicated, at_optimum.expected[0]),
             parameters=[ParameterRow(parameter=name, **dict(entry)) for name, entry in parameters.items()],
             checks=_check_rows(predictive_checks, fit.loo),
-            draws={name: sample[name][FEWER] for name in ["r0", *problem.priors]},
-            prior_draws={name: prior.parameters[name][FEWER] for name in problem.priors},
+            draws={name: sample[name][FEWER] for name in ["r0", *tabled]},
+            prior_draws={name: prior.parameters[name][FEWER] for name in tabled},
             profiles=[
                 ProfileRow(parameter=name, value=value, deviance=rise)
                 for name, profile in profiles.items()
@@ -102,7 +102,7 @@ def _described(
             unit=stated[name].unit if name in stated else "",
             **dict(Interval.of(calibration.posterior.draws[name].ravel())),
             **dict(calibration.record.diagnostics[name]),
-            prior=str(problem.priors.get(name, "random walk")),
+            prior=str(problem.priors.get(name) or problem.forcing.prior_in_words(name)),
             contraction=contraction,
             learned=words,
             role=problem.role(name),
@@ -118,12 +118,13 @@ def _profiles(problem: Problem, best: Array, points: Array) -> dict[str, tuple[A
 
 
 def _check_rows(found: Checks, loo: Loo) -> list[CheckRow]:
-    values = found.model_dump(include=set(Checks.model_fields) - OF_A_CHANGE) | {
+    values = found.model_dump(include=set(Checks.model_fields) - {*OF_A_CHANGE, "rival"}) | {
         "loo_elpd": loo.elpd,
         "loo_standard_error": loo.standard_error,
         "loo_effective_parameters": loo.effective_parameters,
         "dispersion_change": found.dispersion_change,
         "dispersion_change_p": found.dispersion_change_p,
+        "rival_variance_explained": found.rival and found.rival.variance_explained,
     }
     return [CheckRow(check=name, value=value) for name, value in values.items()]
 

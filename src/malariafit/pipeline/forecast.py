@@ -1,5 +1,8 @@
 """The counts to expect next, the last year beside the one before, and the epidemic threshold."""
 
+from collections.abc import Mapping
+from datetime import date
+
 import numpy as np
 
 from malariafit.arrays import Array, Values
@@ -9,7 +12,7 @@ from malariafit.forecasting.forecast import Forecast, forecast
 from malariafit.pipeline.sample import chosen_rows
 from malariafit.pipeline.setup import Setup
 from malariafit.results.fit import Calibration
-from malariafit.results.forecast import ForecastRecord, ForecastRow, ForecastTables, Outlook, Recent
+from malariafit.results.forecast import ForecastRecord, ForecastRow, ForecastTables, LaterCount, Outlook, Recent
 from malariafit.results.records import Interval, intervals
 from malariafit.surveillance.series import spans
 
@@ -24,7 +27,7 @@ def run(setup: Setup, calibration: Calibration) -> ForecastRecord:
     outliers = observed.likely_outliers(observed.outlier_probabilities(draws.expected, draws.parameters))
     return ForecastRecord(
         made_from=setup.fingerprint,
-        outlook=_outlook(ahead, setup.series.per_year),
+        outlook=_outlook(ahead, setup.series.per_year, setup.later_counts),
         failed_draws=len(points) - len(ahead.counts),
         recent=_recent(problem, draws),
         alert=alerts.alert(problem, outliers, ahead),
@@ -34,7 +37,7 @@ def run(setup: Setup, calibration: Calibration) -> ForecastRecord:
     )
 
 
-def _outlook(ahead: Forecast, per_year: int) -> Outlook:
+def _outlook(ahead: Forecast, per_year: int, later: Mapping[date, float]) -> Outlook:
     periods = spans(ahead.edges)
     return Outlook(
         start=periods[0][0],
@@ -42,6 +45,11 @@ def _outlook(ahead: Forecast, per_year: int) -> Outlook:
         periods=len(periods),
         total=Interval.of(ahead.counts.sum(axis=1)),
         first_year=Interval.of(ahead.counts[:, :per_year].sum(axis=1)),
+        later=[
+            LaterCount(start=start, end=end, cases=later[end], forecast=cases)
+            for (start, end), cases in zip(periods, intervals(ahead.counts), strict=True)
+            if end in later
+        ],
     )
 
 

@@ -10,6 +10,7 @@ from malariafit.calibration.effects import drawn_effects, with_effects
 from malariafit.calibration.forcing import YEAR
 from malariafit.calibration.problem import Problem
 from malariafit.calibration.process import Process
+from malariafit.calibration.settings import OVER_TIME
 from malariafit.calibration.transmission import Present
 from malariafit.dynamics.simulation import CASES, solve
 from malariafit.forecasting.forecast import future_inputs, horizon_days
@@ -21,9 +22,11 @@ from malariafit.results.fit import Calibration
 from malariafit.results.prcc import PrccDesign, PrccRow, PrccTables, Sensitivity
 from malariafit.sensitivity.hypercube import default_ranges, latin_hypercube
 from malariafit.sensitivity.prcc import prcc
+from malariafit.sensitivity.ranges import Range
 
 HYPERCUBE = 1000
-LAST_KNOTS = 2  # of the trend, which bear on the future
+PRIOR_DRAWS = 20_000
+LAST_KNOTS = 2  # of the trend. They are allowed for, and get no row, as nobody can act on them
 
 
 def run(setup: Setup, calibration: Calibration) -> Sensitivity:
@@ -58,8 +61,9 @@ def _prcc_rows(
     over_posterior, has_r0 = outcomes(values, inputs, posterior_r0), np.isfinite(posterior_r0).any()
     measure = over_posterior["r0" if has_r0 else "cases"]
     typical = [int(np.argmin(np.nan_to_num(np.abs(measure - np.nanmedian(measure)), nan=np.inf)))] * HYPERCUBE
-    ranges = lever_ranges(problem, values, model.active_parameters) | setup.ranges
-    cube = latin_hypercube(ranges, HYPERCUBE, rng)
+    ranges = _ranges(problem, setup, values, rng)
+    shares = latin_hypercube(dict.fromkeys(ranges, (0, 1)), HYPERCUBE, rng)
+    cube = {name: own.at(shares[name]) for name, own in ranges.items()}
     varied = selected(values, typical) | cube
     cube_r0 = _r0_about(process, selected(parameters, typical), varied) if has_r0 else posterior_r0[typical]
     over_ranges = outcomes(varied, selected(inputs, typical), cube_r0)
@@ -67,13 +71,31 @@ def _prcc_rows(
     fitted = {name: parameters[name] for name in problem.main_names + problem.forcing.trend_names[-LAST_KNOTS:]}
     return [
         *_rows(problem, "ranges", cube, over_ranges, ranges),
-        *_rows(problem, "posterior", fitted, over_posterior, {}),
+        *(row for row in _rows(problem, "posterior", fitted, over_posterior, {}) if row.parameter in problem.priors),
     ]
+
+
+def _ranges(problem: Problem, setup: Setup, values: Values, rng: np.random.Generator) -> dict[str, Range]:
+    """The one that the analysis states; else that of the priors; else a published one; else one near the value."""
+    process, ranges = problem.process, {}
+    with np.errstate(all="ignore"):
+        prior = process.changed_by_the_end(process.model_values(problem.drawn_from_priors(PRIOR_DRAWS, rng)))
+    for name, ends in lever_ranges(problem, values, problem.model.active_parameters).items():
+        low, high = problem.bounds.get(name) or problem.model.bounds(name)
+        draws = prior[name][(low <= prior[name]) & (prior[name] <= high)]
+        if draws.size and not np.allclose(draws, draws[0], atol=0):
+            ranges[name] = Range.of_a_prior(draws)
+        elif name in setup.published_ranges:
+            ranges[name] = Range.published(*setup.published_ranges[name])
+        else:
+            ranges[name] = Range.uniform("near its value", *ends)
+    return ranges | {name: Range.uniform("stated", *ends) for name, ends in setup.ranges.items()}
 
 
 def lever_ranges(problem: Problem, values: Values, names: Iterable[str]) -> dict[str, tuple[float, float]]:
     """The default ranges of those parameters, but for the population, which is known."""
-    known = {name for name, value in problem.model.parameters.items() if value == symbol("population")}
+    facts = set(map(symbol, ("population", *OVER_TIME)))
+    known = {name for name, value in problem.model.parameters.items() if value in facts}
     known |= _sizes_of_the_start(problem.model)
     # What is derived only to make the start a state of rest is no lever.
     known |= {name for name, value in problem.model.parameters.items() if problem.programme and not value.is_number}
@@ -100,11 +122,11 @@ def _rows(
     kind: Literal["ranges", "posterior"],
     inputs: Values,
     outcomes: Values,
-    ranges: Mapping[str, tuple[float, float]],
+    ranges: Mapping[str, Range],
 ) -> Iterator[PrccRow]:
     for outcome, column in outcomes.items():
         for found in prcc(inputs, column):
-            low, high = ranges.get(found.parameter, (None, None))
+            over = ranges.get(found.parameter)
             yield PrccRow(
                 kind=kind,
                 outcome=outcome,
@@ -114,6 +136,7 @@ def _rows(
                 lower=found.lower,
                 upper=found.upper,
                 flag=found.flag,
-                range_low=low,
-                range_high=high,
+                range_low=over and over.quantiles[0],
+                range_high=over and over.quantiles[-1],
+                range_from=over and over.source,
             )

@@ -9,16 +9,19 @@ from malariafit.calibration.transmission import (
     outbreak_ends,
     over_time,
     r0_for_present_population,
+    r0_with_fewer_at_risk,
     r0_without_control,
 )
 from malariafit.dynamics.forcing import period_of
-from malariafit.models.model import selected
+from malariafit.dynamics.populations import people
+from malariafit.models.model import Model, selected
 from malariafit.pipeline.sample import FEWER, chosen_rows
 from malariafit.pipeline.setup import Setup
 from malariafit.results.fit import Calibration
 from malariafit.results.posterior import Posterior
 from malariafit.results.r0 import (
     R0,
+    FewerAtRisk,
     PresentPopulation,
     PriorShiftRow,
     R0Tables,
@@ -32,6 +35,8 @@ from malariafit.surveillance.series import dates
 
 FADING = 0.9  # an effective number
 SAME_SIZE = 1.25  # populations within this factor have much the same R0
+SHARES_AT_RISK = (1 / 20, 1 / 10, 1 / 5, 1 / 2)
+MOSTLY = 0.75  # of the draws
 
 LARGEST_Z = 8.0  # a draw at the very end of a flat prior has an infinite z-score
 
@@ -97,16 +102,35 @@ def _r0(problem: Problem, calibration: Calibration, parameters: Values, may_be_f
         p_outbreak_ends=above_1 * ends.mean() if ends.size else 0.0,
         at_starting_size=bool(numbers.at_mean_forcing.rest.kept_at_size),
         without_control=Interval.of(r0_without_control(problem.process, fewer)) if problem.programme else None,
+        others={name: Interval.of(present.numbers(at=at).r0) for name, at in model.file.reproduction.also.items()},
+        fewer_at_risk=_with_fewer_at_risk(problem, fewer),
     )
 
 
+def _with_fewer_at_risk(problem: Problem, parameters: Values) -> FewerAtRisk | None:
+    """For the least share that could mostly hold the infections, where the model's people are those of the data."""
+    has_the_population = problem.model.file.per_head or "population" in problem.model.parameters
+    if problem.programme or not has_the_population:  # a programme's model has its own unequal exposure
+        return None
+    with np.errstate(all="ignore"):
+        numbers = r0_with_fewer_at_risk(problem.process, parameters, SHARES_AT_RISK)
+    possible = (pair for pair in zip(SHARES_AT_RISK, numbers, strict=True) if np.isfinite(pair[1]).mean() > MOSTLY)
+    return next((FewerAtRisk.of(r0, share=share) for share, r0 in possible), None)
+
+
 def _for_present_population(problem: Problem, parameters: Values) -> PresentPopulation | None:
-    if problem.model.file.per_head:
+    if problem.model.file.per_head or _mosquitoes_follow_the_people(problem.model):
         return None
     r0, now, resting = r0_for_present_population(problem.process, parameters)
     if 1 / SAME_SIZE < np.median(now / resting) < SAME_SIZE:
         return None
     return PresentPopulation.of(r0, now=np.median(now), at_rest=np.median(resting), p_above_1=np.mean(r0 > 1))
+
+
+def _mosquitoes_follow_the_people(model: Model) -> bool:
+    """Then there are as many a head, whatever the size of the population."""
+    recruited = (flow.rate for flow in model.flows if not flow.origin and flow.to not in people(model))
+    return any(free.name in people(model) for rate in recruited for free in rate.free_symbols)
 
 
 def _prior_shifts(problem: Problem, posterior: Posterior) -> list[PriorShiftRow]:

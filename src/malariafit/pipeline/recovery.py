@@ -62,6 +62,8 @@ def _with_fixed_priors(setup: Setup) -> Setup:
     problem = setup.problem()
     first = repr(problem.fixed["first_count"])
     changes = {
+        "changes": problem.settings.changes,
+        "noise_changes": False,
         "priors": {name: prior.in_full for name, prior in problem.priors.items()},
         "set": {name: re.sub(r"\bfirst_count\b", first, text) for name, text in setup.fit.set.items()},
     }

@@ -1,6 +1,6 @@
 """All that an analysis of one series is told."""
 
-from datetime import timedelta
+from datetime import date, timedelta
 from functools import lru_cache
 from typing import Self
 
@@ -46,6 +46,8 @@ class Setup(Schema):
     sampler: SamplerSettings = SamplerSettings()
     control: ControlSettings = ControlSettings()
     ranges: dict[str, tuple[float, float]] = {}  # for PRCC
+    published_ranges: dict[str, tuple[float, float]] = {}  # for PRCC, of parameters that have no other
+    later_counts: dict[date, float] = {}  # by each period's last day, to set beside the forecast
     backtests: int = 0
     brief_backtests: bool = False
     programme: Programme | None = None
@@ -126,7 +128,7 @@ class Setup(Schema):
 
     def for_forecast(self) -> Self:
         """Its rates are for each period's population, even where the model has only their mean."""
-        reduced = self._reduced()
+        reduced = self._reduced(later_counts=self.later_counts)
         series = reduced.series.model_copy(update={"populations": self.series.populations})
         return reduced.model_copy(update={"series": series})
 
@@ -151,7 +153,7 @@ class Setup(Schema):
         """PRCC tries each control at half its limit, so it needs the horizon, limits and effects, but no cost."""
         horizon = self.control.horizon or (self.model.objective.horizon if self.model.objective else None)
         scenario = ControlSettings(horizon=horizon, max=self.limits, effects=self.control.effects)
-        return self._reduced(control=scenario, ranges=self.ranges)
+        return self._reduced(control=scenario, ranges=self.ranges, published_ranges=self.published_ranges)
 
     def for_scenarios(self) -> Self | None:
         return self._reduced(model=self.model, scenarios=self.scenarios) if self.scenarios else None
@@ -174,7 +176,7 @@ class Setup(Schema):
         equations = self.model.model_copy(
             update={"objective": None, "strategies": {}, "notes": [], "controls": controls}
         )
-        populations = self.series.populations if self.model.per_head else ()
+        populations = self.series.populations if self.model.per_head or self.fit.follows_the_population else ()
         unused = {"notes": (), "warnings": (), "presumed": (), "is_total": False, "has_ended": False}
         counts = self.series.model_copy(update=unused | {"populations": populations})
         bare = type(self)(

@@ -7,8 +7,9 @@ from malariafit.calibration.problem import Problem
 from malariafit.pooling.hierarchy import Hyperprior
 from malariafit.surveillance.series import Series
 
-# Beside the season, and what the interventions name.
-OF_THE_PLACE = ("eir0", "reporting", "trend_sd", "trend_memory", "overdispersion", "streak_persistence")
+# Beside what the interventions name. The season and the size of the trend are not among them: a place that is calmer
+# than the rest would then have to be saturated.
+OF_THE_PLACE = ("eir0", "reporting", "trend_memory", "overdispersion", "streak_persistence")
 WITH_INCIDENCE = "reporting"  # its median is a power of the reported incidence; EIR accounts for the rest
 SLOPE = "reporting_slope"  # that power, as a row of pooled.csv
 REFERENCE_INCIDENCE = 0.1  # reported cases a person a year
@@ -18,20 +19,18 @@ def poolable(problem: Problem) -> dict[str, Prior]:
     """Of what is fitted, with their priors. A flat, beta or gamma prior is left as it is."""
     assert problem.programme
     of_campaigns = [name for name, quantity in problem.programme.quantities.items() if quantity.is_pooled]
-    names = [*of_campaigns, *OF_THE_PLACE, *problem.forcing.season_names]
+    names = [*of_campaigns, *OF_THE_PLACE]
     return {name: prior for name in names if (prior := problem.priors.get(name)) and prior.can_be_pooled}
 
 
 def hyperprior(name: str) -> Hyperprior:
-    """Reporting and the season trade off against EIR, so places are not allowed to become very alike in them.
+    """Reporting trades off against EIR, so places are not allowed to become very alike in it.
 
-    Otherwise small errors of the model add up over the places. They all take one low EIR, at which their seasons agree,
+    Otherwise small errors of the model add up over the places. They all take one low EIR,
     and explain their different burdens by reporting several cases for each episode.
     """
     if name == "reporting":
         return Hyperprior(mean_sd=0.2, spread_median=0.95, spread_log_sd=0.05)
-    if name.startswith("season_"):
-        return Hyperprior(mean_sd=0.7, spread_median=0.7, spread_log_sd=0.05)
     return Hyperprior()
 
 

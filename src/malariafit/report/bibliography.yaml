@@ -72,6 +72,8 @@ vehtari2021:
   title: "Rank-normalization, folding, and localization: an improved R-hat for assessing convergence of MCMC"
   venue: Bayesian Analysis 16, 667–718
 yao2018: {authors: [Yao, Vehtari, Simpson, Gelman], year: 2018, title: Using stacking to average Bayesian predictive distributions, venue: Bayesian Analysis}
+chitnis2008: {authors: [Chitnis, Hyman, Cushing], year: 2008, title: Determining important parameters in the spread of malaria through the sensitivity analysis of a mathematical model, venue: "Bulletin of Mathematical Biology 70, 1272-1296", seen: citation}
+papaspiliopoulos2007: {authors: [Papaspiliopoulos, Roberts, Sköld], year: 2007, title: A general framework for the parametrization of hierarchical models, venue: "Statistical Science 22, 59-73", seen: citation}
 box1980: {authors: [Box], year: 1980, title: Sampling and Bayes' inference in scientific modelling and robustness, venue: Journal of the Royal Statistical Society A}
 
 griffin2010:

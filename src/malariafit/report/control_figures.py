@@ -159,5 +159,5 @@ PAINTERS: dict[str, Painter] = {
         _tradeoff(found.control) if found.control and found.control.tables.control_tradeoff else None
     ),
     "frontier": lambda found: _frontier(found.control) if found.control else None,
-    "acceptability": lambda found: _acceptability(found.control) if found.control else None,
+    "acceptability": lambda found: _acceptability(found.control) if found.control and found.control.priced else None,
 }

@@ -40,6 +40,16 @@ def draw_fit(axes: Axes, summary: Summary) -> None:
     marked = {row.start for row in summary.tables.data_quality if row.action != "doubted but kept"}
     plain, size = used & [row.start not in marked for row in rows], 3 if len(x) < CROWDED else 1.5
     axes.plot(x[plain], cases[plain], "o", color=BLACK, ms=size, label="Reported")
+    if later := summary.forecast.later:
+        axes.plot(
+            middles(later),
+            [row.cases for row in later],
+            "s",
+            color=BLACK,
+            mfc="white",
+            ms=size + 1,
+            label="Reported later; not fitted",
+        )
     axes.set(ylabel=f"Reported cases a {summary.data.cadence}", ylim=(0, None))
     _mark_quality(axes, summary, size)
     style.dated(axes, 8)

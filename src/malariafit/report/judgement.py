@@ -8,7 +8,7 @@ import numpy as np
 from malariafit.results.backtest import Backtests
 from malariafit.results.comparison import ComparisonRow
 from malariafit.results.control import Strategies, TradeoffRow
-from malariafit.results.diagnostics import FitRow, Parameter, Plausibility, SeriesChecks
+from malariafit.results.diagnostics import Checks, FitRow, Parameter, Plausibility, SeriesChecks
 from malariafit.results.fit import HIGH_PARETO_K as HIGH_PARETO_K
 from malariafit.results.fit import standard_error_of_sum
 from malariafit.results.hindcast import HindcastRow
@@ -20,6 +20,7 @@ from malariafit.results.study import Findings
 from malariafit.results.summary import Summary
 
 POOR_FIT = 0.5  # of the variance explained
+AS_WELL = 0.05  # a difference in that share
 SURPRISING = 0.01  # a predictive check's tail probability
 CONFLICT, CONFLICT_AMONG_MANY = 0.01, 0.0005  # tail probabilities under the prior
 # The chance of being above its limit at which a check fails. The share treated is seldom known well.
@@ -112,6 +113,15 @@ def misfitted_series(summary: Summary) -> list[SeriesChecks]:
 def first_informative(control: Strategies) -> TradeoffRow | None:
     """The least factor on the weights at which the schedule says more than "do all you can"."""
     return next((row for row in control.tables.control_tradeoff if row.share_at_limit <= MOSTLY_AT_LIMIT), None)
+
+
+def leads_with_the_tradeoff(control: Strategies) -> bool:
+    """Where the stated weights leave the schedules flat at their limits, so that those say nothing of timing."""
+    return control.share_at_limit > MOSTLY_AT_LIMIT and bool(control.tables.control_tradeoff)
+
+
+def rival_does_as_well(checks: Checks) -> bool:
+    return bool(checks.rival and checks.rival.variance_explained > checks.variance_explained - AS_WELL)
 
 
 def close_to_the_best(rows: list[ComparisonRow]) -> list[ComparisonRow]:

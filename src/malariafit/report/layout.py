@@ -55,7 +55,7 @@ def settle(figure: Figure) -> None:
     for axes in figure.axes:
         _fix_ticks(axes.xaxis)
         _fix_ticks(axes.yaxis)
-    if engine := figure.get_layout_engine():
+    if figure.axes and (engine := figure.get_layout_engine()):
         engine.execute(figure)
     figure.set_layout_engine(None)
 

@@ -89,10 +89,11 @@ def _last_place(margin: float) -> int:
     return place if margin >= 3.5 * 10**place else place - 1
 
 
-def percent(share: float | None, language: str = ENGLISH) -> str:
+def percent(share: float | None, language: str = ENGLISH, places: int = 0) -> str:
     if share is None or _missing(share):
         return "–"
-    return format_percent(round(100 * share) / 100, locale=language).replace("-", "−")
+    rounded = round(share * 10 ** (places + 2)) / 10 ** (places + 2)
+    return format_percent(rounded, locale=language, decimal_quantization=not places).replace("-", "−")
 
 
 def percents(entry: Estimate | None, language: str = ENGLISH) -> str:

@@ -4,11 +4,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from malariafit.report import judgement
-from malariafit.report.numbers import chance, estimate, mean, number, percents
+from malariafit.report.numbers import chance, count, estimate, mean, number, percents, period
 from malariafit.results.control import Strategies
 from malariafit.results.diagnostics import Parameter
 from malariafit.results.papers import PrintedR0
 from malariafit.results.plans import Plans
+from malariafit.results.prcc import PrccRow
 from malariafit.results.records import Interval
 from malariafit.results.scenarios import Scenarios
 from malariafit.results.statement import Quantity, Span, Statement
@@ -122,6 +123,7 @@ def reproduction_numbers(
         return [label, number(radius, 4), number(radius**2, 4)]
 
     rows = [row("This fit", summary.r0, summary.r0_squared)]
+    rows += [row(f"This fit: {name}", other, _squared(other)) for name, other in summary.r0.others.items()]
     if as_published:
         rows.append(row("The paper's own analysis, refitted", as_published.r0, as_published.r0_squared))
     if printed:
@@ -130,9 +132,7 @@ def reproduction_numbers(
             point("The paper's equations, at its values", printed.recomputed),
         ]
     if not printed and summary.r0.prior:
-        prior = summary.r0.prior
-        squared = Interval(median=prior.median**2, lower=prior.lower**2, upper=prior.upper**2)
-        rows.append(row("The priors alone", prior, squared))
+        rows.append(row("The priors alone", summary.r0.prior, _squared(summary.r0.prior)))
     which = " The paper prints the square." if printed and printed.is_squared else ""
     of_people = summary.r0.type_reproduction_number
     in_people = (
@@ -147,9 +147,21 @@ def reproduction_numbers(
     )
 
 
+def _squared(r0: Interval) -> Interval:
+    return Interval(median=r0.median**2, lower=r0.lower**2, upper=r0.upper**2)
+
+
+def later_counts(summary: Summary) -> ResultTable:
+    return _table(
+        "Later counts, which the fit has not seen, beside its forecast.",
+        {"Period": 0.25, "Reported": 0.25, "Forecast": 0.5},
+        ([period(row), count(row.cases), estimate(row.forecast)] for row in summary.forecast.later),
+    )
+
+
 def leading_prccs(summary: Summary) -> ResultTable:
     outcome, called = ("cases", "cases") if summary.r0.undefined else ("r0", "R0")
-    over, rows = {"ranges": "stated ranges", "posterior": "the posterior"}, []
+    rows = []
     for kind, most in LEADING_PRCCS.items():
         own = [
             row
@@ -158,13 +170,19 @@ def leading_prccs(summary: Summary) -> ResultTable:
         ]
         for row in sorted(own, key=lambda row: -abs(row.prcc))[:most]:
             value = f"{row.prcc:+.2f} ({row.lower:+.2f} to {row.upper:+.2f})".replace("-", "−")
-            rows.append([row.label, over[kind], f"{value}; {row.flag}" if row.flag else value])
+            over = "the posterior" if kind == "posterior" else _range_of(row)
+            rows.append([row.label, over, f"{value}; {row.flag}" if row.flag else value])
     return _table(
-        f"The leading partial rank correlations with {called}. Over stated ranges they show what drives it; over the "
+        f"The leading partial rank correlations with {called}. Over ranges they show what drives it; over the "
         "posterior, what drives its uncertainty.",
-        {"Parameter": 0.44, "Over": 0.18, "PRCC": 0.38},
+        {"Parameter": 0.38, "Over": 0.3, "PRCC": 0.32},
         rows,
     )
+
+
+def _range_of(row: PrccRow) -> str:
+    ends = f"{number(row.range_low)} to {number(row.range_high)}"
+    return f"{ends} ({row.range_from})" if row.range_from else ends
 
 
 def strategies(control: Strategies) -> ResultTable:

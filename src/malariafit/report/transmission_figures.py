@@ -12,7 +12,7 @@ from malariafit.results.prcc import PrccRow
 from malariafit.results.summary import Summary
 
 OUTCOMES = {"r0": "R0", "cases": "Cases", "cases_averted": "Cases averted"}
-KINDS = {"ranges": "Over stated ranges", "posterior": "Over the posterior"}
+KINDS = {"ranges": "Over prior or published ranges", "posterior": "Over the posterior"}
 MOST_BARS = 9
 MOST_WIDTHS = 4  # of the posterior, that are shown on either side of it
 WIDE = 20  # the ratio of the largest R0 to the least, beyond which the axis is logarithmic

@@ -45,6 +45,13 @@ class Plausibility(Record):
     p_above: Number
 
 
+class Rival(Record):
+    """A logistic curve with no transmission, fitted to the same counts by least squares."""
+
+    variance_explained: Number
+    has_a_season: bool
+
+
 class Checks(Record):
     """A `_p` is the share of replicate series that exceed the data; near 0 or 1 is a misfit."""
 
@@ -58,6 +65,7 @@ class Checks(Record):
     dispersion_change: Number = math.nan  # the residuals' standard deviation from that date, over that before
     dispersion_change_p: Number = math.nan
     dispersion_change_date: date | None = None
+    rival: Rival | None = None
 
 
 class ComparableLoo(Loo):

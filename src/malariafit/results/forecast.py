@@ -8,12 +8,26 @@ from malariafit.results.records import UNKNOWN, Interval, Number, OfSeries, Reco
 from malariafit.results.tables import BareInterval
 
 
+class LaterCount(Record):
+    """One that the fit has not seen."""
+
+    start: date
+    end: date
+    cases: float
+    forecast: Interval
+
+    @property
+    def is_within(self) -> bool:
+        return self.forecast.lower <= self.cases <= self.forecast.upper
+
+
 class Outlook(Record):
     start: date
     end: date
     periods: int
     total: Interval
     first_year: Interval
+    later: list[LaterCount] = []
 
 
 class Recent(Record):

@@ -4,6 +4,8 @@ from typing import Literal
 
 from malariafit.results.records import Number, OfSeries, Record, Tables
 
+RangeSource = Literal["stated", "prior", "published", "near its value"]
+
 
 class PrccDesign(Record):
     months: int  # over which cases are counted
@@ -21,6 +23,7 @@ class PrccRow(Record):
     flag: str
     range_low: float | None
     range_high: float | None
+    range_from: RangeSource | None = None
 
 
 class PrccTables(Tables):

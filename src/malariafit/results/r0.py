@@ -17,6 +17,12 @@ class PresentPopulation(Interval):
     p_above_1: Number
 
 
+class FewerAtRisk(Interval):
+    """R0 if the same infections were all within that share of the people."""
+
+    share: float
+
+
 class R0(Interval):
     p_above_1: Number
     failed: int  # draws for which it could not be computed
@@ -34,10 +40,13 @@ class R0(Interval):
     type_reproduction_number: Interval | None = None  # the infections in people that one leads to, by every route
     p_outbreak_ends: Number = 0.0  # that R0 is above 1, and yet too few are left susceptible for transmission to go on
     at_starting_size: bool = False  # because the number of people never comes to rest
+    others: dict[str, Interval] = {}  # by the conventions under the model's `reproduction.also`
+    fewer_at_risk: FewerAtRisk | None = None
 
     @property
     def p_self_sustaining(self) -> float:
-        return self.p_above_1 - self.p_outbreak_ends
+        """Among the people who are there now."""
+        return (self.present_population or self).p_above_1 - self.p_outbreak_ends
 
 
 class R0Row(Record):

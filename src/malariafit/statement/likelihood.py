@@ -71,6 +71,12 @@ class _Likelihood:
             *lags,
             equations=[equation(rf"\log({driven[0]})", *signed((True, term) for term in terms))],
         )
+        if forcing.weights:
+            size, which = symbols["season_sd"], "" if len(forcing.weights) == len(waves) else ", unless it has its own"
+            yield passage(
+                f"The prior of each coefficient of harmonic $n$ is normal about zero, with the standard deviation "
+                f"${size} / n${which}."
+            )
         if forcing.trend_names:
             yield self._trend()
 

@@ -9,7 +9,13 @@ from malariafit.results.statement import Quantity, Role
 from malariafit.statement.printing import Printer, number
 
 OF_THE_FILE, OF_THE_ANALYSIS = "The model file", "Stated for this analysis"
-FACTS = {"population": "The population", "first_count": "The first count"}
+FACTS = {
+    "population": "The population",
+    "first_count": "The first count",
+    "first_population": "The population as the counts start",
+    "last_population": "The population as the counts end",
+    "population_growth": "The population's mean increase in a year",
+}
 
 
 def of_a_model(model: Model, printer: Printer) -> list[Quantity]:

@@ -36,6 +36,7 @@ from malariafit.surveillance.quality.population import UNUSED, settled_populatio
 from malariafit.surveillance.quality.running_totals import as_new_cases
 from malariafit.surveillance.remarks import Remark
 from malariafit.surveillance.series import Series
+from malariafit.surveillance.species import species_notes
 from malariafit.surveillance.window import window_of, windowed
 
 
@@ -110,6 +111,7 @@ def read_counts(files: Sequence[Path | Sheet], options: ReadingOptions) -> Readi
 
     steps: list[Interpretation | Gazetteer | Covariates | Account] = [*tables, gazetteer, *given, *accounts]
     notes = [note for sheet in sheets for note in sheet.notes] + [note for step in steps for note in step.notes]
+    notes += species_notes(tables)
     warnings = [text for step in steps for text in step.warnings]
     all_series = [
         series.model_copy(update={"is_total": series.location in totals, "notes": (), "warnings": ()}).remarked(

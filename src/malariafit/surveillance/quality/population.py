@@ -73,9 +73,7 @@ def _with_files_population(series: Series, places: int, distinct_sizes: int) -> 
     series = series.model_copy(update={"population": fmean(known)})
     if least == most:
         return series
-    note = (
-        f"The population runs from {least:,.0f} to {most:,.0f}; plans and rates follow it, and other fits use its mean."
-    )
+    note = f"The population runs from {least:,.0f} to {most:,.0f}; all but the district recipe follow it."
     return series.model_copy(update={"populations": sizes}).remarked(notes=[Remark(CHANGING, note)])
 
 

@@ -5,6 +5,7 @@ defaults:
   observe: new_cases
   noise: negative_binomial
   streaks: true
+  noise_changes: true
   harmonics: 2
   knots: 10
   lead_years: 1
@@ -23,6 +24,10 @@ defaults:
     q: 200 days, as in Fatmawati and others (2021)
     mu_v: 11 days, between the Imperial model's 7.6 and Agachew's 15
     reporting: "malariafit's default: many infections are never tested"
+ranges:   # for PRCC: those of Chitnis, Hyman and Cushing (2008), by the month
+  beta_v: [0.22, 19]        # bites, times the chance that one infects the mosquito
+  alpha_s: [2.0, 6.1]
+  mu_h: [0.00082, 0.0043]   # their births, which here equal the deaths
 variants:
   falciparum: {}   # short incubation only, as the model file has it
   vivax:

@@ -4,6 +4,7 @@ defaults:
   observe: new_cases
   noise: negative_binomial
   streaks: true
+  noise_changes: true
   harmonics: 2
   knots: 10
   lead_years: 1
