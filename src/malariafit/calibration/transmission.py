@@ -87,15 +87,20 @@ def r0_for_present_population(process: Process, parameters: Values) -> tuple[Arr
     return effective_r(model, rest | {name: rest[name] * now / resting for name in counted}), now, resting
 
 
+def _at_edges(process: Process, parameters: Values, edges: Array) -> tuple[Values, Values]:
+    """The model's values at the start; and (draw, edge), for every name of the model."""
+    values, inputs = process.model_values(parameters), process.past_inputs(parameters)
+    states = process.solve(values, process.days, inputs).states[:, edges]
+    return values, process.moments(values, process.days[edges], states, {n: own[:, edges] for n, own in inputs.items()})
+
+
 def r0_with_fewer_at_risk(process: Process, parameters: Values, shares: Sequence[float]) -> Array:
     """(share, draw): R0 if the same infections were all within that share of the people. NaN if it cannot hold them.
 
     The counts fix the effective number. Among fewer people a smaller part is susceptible, so R0 must be higher.
     """
-    model, edges, present = process.model, process.edges[-process.series.per_year :], Present.of(process, parameters)
-    values, inputs = process.model_values(parameters), process.past_inputs(parameters)
-    states = process.solve(values, process.days, inputs).states[:, edges]
-    moment = process.moments(values, process.days[edges], states, {n: own[:, edges] for n, own in inputs.items()})
+    model, present = process.model, Present.of(process, parameters)
+    _, moment = _at_edges(process, parameters, process.edges[-process.series.per_year :])
     rest = next_generation(present.model, present.at_mean_forcing).rest.values
     susceptible = {name for name in model.compartments if np.nansum(rest[name]) > 0}
 
@@ -135,9 +140,7 @@ def outbreak_ends(process: Process, parameters: Values) -> Array:
 def over_time(process: Process, parameters: Values) -> tuple[Array, Array]:
     """(draw, period edge): R0 if the rates of the moment lasted, and the effective number given who is immune."""
     model, edges = process.model, process.edges
-    values, inputs = process.model_values(parameters), process.past_inputs(parameters)
-    states = process.solve(values, process.days, inputs).states[:, edges]
-    moment = process.moments(values, process.days[edges], states, {n: own[:, edges] for n, own in inputs.items()})
+    values, moment = _at_edges(process, parameters, edges)
     from_the_start = moment | {name: values[name][:, None] for name in model.initial} | {NOW: moment["t"]}
     shape = batch_size(values), len(edges)
     flat = {name: np.broadcast_to(column, shape).ravel() for name, column in from_the_start.items()}
