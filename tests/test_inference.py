@@ -9,6 +9,7 @@ from conftest import FIELD
 from scipy import stats
 from scipy.linalg import block_diag
 from scipy.signal import lfilter
+from targets import SumOfSquares
 
 import malariafit
 from malariafit.inference.convergence import autocorrelation_times, judged, walker_after_walker
@@ -25,10 +26,10 @@ from malariafit.inference.settings import SamplerSettings
 SETTINGS = SamplerSettings(walkers=16, starts=1, max_steps=3000)
 
 
-class Curve:
+class Curve(SumOfSquares):
     """A standard normal prior in two dimensions, and one observation that `misfit` is zero."""
 
-    scales, informative = [], np.ones(2, bool)
+    informative = np.ones(2, bool)
     nearly_normal = np.zeros(2, bool)
 
     def __init__(self, misfit):
@@ -36,18 +37,6 @@ class Curve:
 
     def residuals(self, points, informative=None):
         return np.column_stack([self.misfit(*points.T), points, np.zeros(len(points))])
-
-    def deviance(self, points, copies=1):
-        return (self.residuals(points) ** 2).sum(axis=1)
-
-    def log_posterior(self, points):
-        return -self.deviance(points) / 2
-
-    def in_single_precision(self, points):
-        return self
-
-    def starting_points(self, z_scores):
-        return z_scores
 
 
 UNLIKE_MODES = Curve(lambda x, y: np.where(x > 0, (x - 1) / 0.02, (x + 0.5 + 0.1 * y) / 0.005))

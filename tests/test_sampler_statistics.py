@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 from scipy.special import ndtr
+from targets import SumOfSquares
 
 from malariafit.inference.ridges import stops_short
 from malariafit.inference.sampler import sampled
@@ -14,10 +15,8 @@ LEVELS = np.array([0.025, 0.25, 0.5, 0.75, 0.975])
 GRID = np.linspace(-7, 7, 140_001)
 
 
-class Shape:
+class Shape(SumOfSquares):
     """A standard normal prior, and observations that each of some `misfits` is zero."""
-
-    scales = []
 
     def __init__(self, dimensions, misfits):
         self.misfits, self.informative = misfits, np.ones(dimensions, bool)
@@ -28,18 +27,6 @@ class Shape:
             return np.nan_to_num(
                 np.column_stack([*self.misfits(*points.T), points, np.zeros(len(points))]), nan=1e6
             ).clip(-1e6, 1e6)
-
-    def deviance(self, points, copies=1):
-        return (self.residuals(points) ** 2).sum(axis=1)
-
-    def log_posterior(self, points):
-        return -self.deviance(points) / 2
-
-    def in_single_precision(self, points):
-        return self
-
-    def starting_points(self, z_scores):
-        return z_scores
 
 
 def rate(z):
