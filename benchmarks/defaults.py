@@ -19,6 +19,8 @@ from malariafit.sensitivity.prcc import prcc
 
 FILES = {"countries": "surveillance/who-countries.csv", "districts": "uganda/counts.csv"}
 EXTREMES = 5
+# Volatility is the standard deviation of the changes in the log count, and spread is that of the log count itself.
+PARTIAL = [("volatility", "incidence"), ("spread", "incidence"), ("spread", "last_year", "peak_year")]
 
 
 def described(setup):
@@ -34,6 +36,7 @@ def described(setup):
         "place": series.location,
         "incidence": np.nanmean(rates),
         "last_year": np.nanmean(rates[-series.per_year :]),
+        "peak_year": pd.Series(rates).rolling(series.per_year, min_periods=-(-series.per_year // 2)).mean().max(),
         "volatility": np.nanstd(np.diff(np.log1p(counts))),
         "spread": np.nanstd(np.log1p(counts)),
         **dict(zip(("r0", "lower", "upper"), np.nanquantile(r0, [0.5, 0.025, 0.975]), strict=True)),
@@ -49,10 +52,10 @@ def report(file):
     table = pd.DataFrame(filter(None, rows)).sort_values("r0")
     print(f"{file.name}: {len(table)} of {len(places)} fitted, {table.settled.sum()} settled.")
     print(f"Rank correlation of R0 with the incidence: {table.r0.corr(table.incidence, method='spearman'):.2f}")
-    for measure, meaning in {"volatility": "its changes", "spread": "the log count"}.items():
-        for found in prcc({name: table[name].to_numpy() for name in ("incidence", measure)}, table.r0.to_numpy()):
-            if found.parameter == measure:
-                print(f"Given that, with the standard deviation of {meaning}: {found.value:.2f}")
+    for measure, *given in PARTIAL:
+        found = prcc({name: table[name].to_numpy() for name in (measure, *given)}, table.r0.to_numpy())
+        value = next((each.value for each in found if each.parameter == measure), np.nan)
+        print(f"With {measure}, given {' and '.join(given)}: {value:.2f}")
     extremes = pd.concat([table.head(EXTREMES), table.tail(EXTREMES)]).drop_duplicates()
     print(extremes.to_string(index=False, float_format="{:.3g}".format), flush=True)
     return table

@@ -84,6 +84,12 @@ def test_a_vivax_column_gets_relapses_and_no_plan():
         ({"Pf": 3, "Pv": 9}, {"cases": "Pv"}, "vivax"),
         ({"Pf": 3, "Pv": 9}, {"cases": ["Pf", "Pv"]}, "district"),
         ({"Non-vivax cases": 9}, {}, "district"),
+        ({"cases": 9}, {"species": "vivax"}, "vivax"),
+        ({"Pv": 9}, {"species": "vivax", "cases": "Pv", "set": {"reporting": 0.5}}, "vivax"),
+        ({"Pv": 9}, {"cases": "Pv", "priors": {"gamma": "lognormal(0.004, 0.2)"}}, "vivax"),
+        ({"cases": 9}, {"species": "vivax", "recipe": "district"}, "district"),
+        ({"cases": 9}, {"species": "vivax", "set": {"rho": 0.25}}, "district"),
+        ({"Pv": 9}, {"cases": "Pv", "control": {"weights": {"u1": 5}}}, "district"),
     ],
 )
 def test_only_counts_of_vivax_alone_are_taken_as_vivax(columns, keys, model):

@@ -5,6 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from malariafit.arrays import Array
+from malariafit.calibration.seasonality import sinusoids
 from malariafit.calibration.settings import Change, FitSettings
 from malariafit.observation.counts import Counts
 from malariafit.observation.noise import NOISES
@@ -38,10 +39,10 @@ def with_noise_changes(settings: FitSettings, series: Series, observed: Counts) 
 def _by_regression(counts: Array, completeness: Array, years: Array, per_year: int) -> Array:
     """What to expect of each count, from a season, a trend that may turn each year, and the count before it."""
     logs, span = np.log((counts + 1) / completeness), years[-1] - years[0]
-    angles = 2 * np.pi * years[:, None] * np.arange(1, min(HARMONICS, (per_year - 1) // 2) + 1)
+    season = sinusoids(years, min(HARMONICS, (per_year - 1) // 2))
     knots = np.linspace(years[0], years[-1], 2 + min(int(span), len(counts) // 12))
     trend = [np.interp(years, knots, row) for row in np.eye(len(knots))]
-    design = np.column_stack([np.cos(angles), np.sin(angles), *trend, np.append(logs[0], logs[:-1])])
+    design = np.column_stack([season, *trend, np.append(logs[0], logs[:-1])])
     fitted = np.exp(design @ np.linalg.lstsq(design, logs)[0]) * completeness
     return fitted * counts.sum() / fitted.sum()
 

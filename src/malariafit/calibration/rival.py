@@ -5,6 +5,7 @@ from scipy.optimize import least_squares
 from scipy.special import expit
 
 from malariafit.arrays import Array
+from malariafit.calibration.seasonality import sinusoids
 
 HARMONICS = 2
 STARTS = ((-5.0, 0.3), (-5.0, 0.7), (5.0, 0.3), (5.0, 0.7))  # the rate and the midpoint, over a span of 1
@@ -12,8 +13,9 @@ STARTS = ((-5.0, 0.3), (-5.0, 0.7), (5.0, 0.3), (5.0, 0.7))  # the rate and the 
 
 def logistic_fit(years: Array, counts: Array, completeness: Array, harmonics: int) -> Array:
     """The least-squares values of a rising or falling logistic curve, times a season with so many harmonics."""
-    time, angles = (years - years[0]) / np.ptp(years), 2 * np.pi * years[:, None] * np.arange(1, harmonics + 1)
-    design, size = np.column_stack([np.ones(len(years)), np.cos(angles), np.sin(angles)]), counts.mean()
+    time = (years - years[0]) / np.ptp(years)
+    design = np.column_stack([np.ones(len(years)), sinusoids(years, harmonics)])
+    size = counts.mean()
 
     def curve(point: Array) -> Array:
         return completeness * expit(point[0] * (time - point[1])) * np.exp((design @ point[2:]).clip(max=30))

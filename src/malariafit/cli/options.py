@@ -16,7 +16,7 @@ MODELLING = [
     click.option(
         "--species",
         type=click.Choice(["falciparum", "vivax"]),
-        help="Vivax adds long incubation, but no relapses.  [default: falciparum]",
+        help="Vivax gets the model with relapses.  [default: falciparum, unless the counts are named as vivax]",
     ),
     click.option("--imports", is_flag=True, default=None, help="Allow for imported infections."),
     click.option("--reporting-rises", is_flag=True, default=None, help="Testing or reporting rose over the series."),

@@ -24,6 +24,7 @@ from malariafit.surveillance.series import Series
 from malariafit.surveillance.species import is_vivax
 
 NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,99}")
+KEYS_WITH_MODEL_NAMES = {"set", "priors", "changes", "scenarios", "ranges", "control", "sensitivity", "series"}
 
 
 class SeriesKeys(Schema):
@@ -67,7 +68,9 @@ class Analysis(ReadingOptions, FitSettings, PlanningOptions):
         None,
         description="`district`, `annual`, `vivax` or `programme`. Default: the one that suits the counts.",
     )
-    species: Literal["falciparum", "vivax"] = Field("falciparum", description="Vivax adds long incubation.")
+    species: Literal["falciparum", "vivax"] = Field(
+        "falciparum", description="Vivax gets the model with relapses; or in the district recipe, long incubation."
+    )
     imports: bool = Field(False, description="Fit a rate of imported infections, and let R0 start below 1.")
     series: dict[str, SeriesKeys] = Field({}, description="Further observations, beside the cases.")
     scenarios: dict[str, Annotated[list[Change], Field(min_length=1)]] = Field(
@@ -211,7 +214,7 @@ class Inherited:
 def inherited(analysis: Analysis, series: Series, context: Document) -> Inherited:
     """The recipe, then its variants, then what the analysis says."""
     is_read_as_vivax = is_vivax(series) and "species" not in analysis.model_fields_set
-    recipe = _recipe_of(analysis, series.cadence, is_read_as_vivax, context)
+    recipe = _recipe_of(analysis, series.cadence, is_read_as_vivax or analysis.species == "vivax", context)
     if is_read_as_vivax and "vivax" in recipe.refuses:
         advice = "If they are in fact falciparum, give `--species falciparum`."
         raise context.error([], f"the counts are named as vivax, but {recipe.refuses['vivax']} {advice}")
@@ -241,9 +244,17 @@ def _recipe_of(analysis: Analysis, cadence: str, is_vivax: bool, context: Docume
         return recipes()[analysis.recipe]
     if analysis.model:
         return recipes().get(analysis.model, Recipe())
-    if is_vivax:
-        return recipes()["vivax"]
-    return next(recipe for recipe in recipes().values() if cadence in recipe.cadences)
+    usual = next(recipe for recipe in recipes().values() if cadence in recipe.cadences)
+    return recipes()["vivax"] if is_vivax and not _is_written_for(usual, analysis) else usual
+
+
+def _is_written_for(recipe: Recipe, analysis: Analysis) -> bool:
+    """Whether the analysis names a quantity of that recipe's model."""
+    model = read_document(CATALOGUE / f"{recipe.defaults['model']}.yaml").data
+    flows = (flow["name"] for flow in model["flows"] if "name" in flow)
+    own = {*model["compartments"], *model["parameters"], *model["definitions"], *model["controls"], *flows}
+    stated = analysis.model_dump_json(include=KEYS_WITH_MODEL_NAMES, exclude_unset=True)
+    return bool(own.intersection(re.findall(r"\w+", stated)))
 
 
 def _overlaid(base: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:

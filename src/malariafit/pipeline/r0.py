@@ -13,7 +13,7 @@ from malariafit.calibration.transmission import (
     r0_without_control,
 )
 from malariafit.dynamics.forcing import period_of
-from malariafit.dynamics.populations import people
+from malariafit.dynamics.populations import people, tallies
 from malariafit.models.model import Model, selected
 from malariafit.pipeline.sample import FEWER, chosen_rows
 from malariafit.pipeline.setup import Setup
@@ -129,7 +129,8 @@ def _for_present_population(problem: Problem, parameters: Values) -> PresentPopu
 
 def _mosquitoes_follow_the_people(model: Model) -> bool:
     """Then there are as many a head, whatever the size of the population."""
-    recruited = (flow.rate for flow in model.flows if not flow.origin and flow.to not in people(model))
+    others = {*people(model), *tallies(model)}
+    recruited = (flow.rate for flow in model.flows if not flow.origin and flow.to not in others)
     return any(free.name in people(model) for rate in recruited for free in rate.free_symbols)
 
 
