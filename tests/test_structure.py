@@ -14,6 +14,7 @@ from malariafit.workflow.code import PACKAGE
 LAYERS = [
     {"arrays", "errors", "hashing"},
     {"atomic", "cores"},
+    {"writing"},
     {"documents", "results"},
     {"engine", "inference", "models", "surveillance"},
     {"campaigns", "dynamics"},
@@ -60,7 +61,7 @@ def test_imports_run_down_the_layers_and_never_in_a_circle():
 def test_the_report_reads_only_results():
     for module in (module for module in MODULES if module.startswith("report.")):
         used = {name.partition(".")[0] for name in imported_by(module)}
-        assert used <= {"report", "results", *LAYERS[0], *LAYERS[1]}, module
+        assert used <= {"report", "results", *LAYERS[0], *LAYERS[1], *LAYERS[2]}, module
 
 
 def reads_a_message(node):

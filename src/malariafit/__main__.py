@@ -1,6 +1,7 @@
 """`python -m malariafit`. A rule's command goes to a worker before anything is imported that it does not need."""
 
 import sys
+from pathlib import Path
 
 if sys.argv[1:2] == ["stage"]:
     from malariafit.workflow import messages
@@ -9,7 +10,8 @@ if sys.argv[1:2] == ["stage"]:
     status = hand_over(sys.argv[2:])
     if status == ENDED:
         messages.error(
-            f"the process for {' '.join(sys.argv[2:])} ended early. Unless the job's log says why, it was killed, "
+            messages.if_disk_is_full(Path(sys.argv[-1]))
+            or f"the process for {' '.join(sys.argv[2:])} ended early. Unless the job's log says why, it was killed, "
             "perhaps for lack of memory: repeat the command with fewer --cores."
         )
     if status is not None:

@@ -1,6 +1,7 @@
-"""Writing a file so that it is either whole or as it was."""
+"""Writing a file so that it is either whole or as it was. Results go through `writing`, which guards the old file."""
 
 import os
+import shutil
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -26,6 +27,12 @@ def require_not_in_use(path: Path) -> None:
     """Renaming a file to itself does nothing, but Windows refuses it while another program has the file open."""
     with _if_not_in_use(path):
         os.replace(path, path)
+
+
+def move(path: Path, target: Path) -> None:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    with _if_not_in_use(path):
+        shutil.move(path, target)
 
 
 def delete(path: Path) -> None:

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable
+from pathlib import Path
 
 
 def digest(parts: Iterable[bytes | str]) -> str:
@@ -9,3 +10,12 @@ def digest(parts: Iterable[bytes | str]) -> str:
     for part in parts:
         total.update(hashlib.sha256(part.encode() if isinstance(part, str) else part).digest())
     return total.hexdigest()[:24]
+
+
+def checksum(path: Path) -> str | None:
+    """None if there is no such file."""
+    try:
+        with path.open("rb") as stream:
+            return hashlib.file_digest(stream, "sha256").hexdigest()
+    except OSError:
+        return None

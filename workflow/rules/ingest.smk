@@ -1,5 +1,5 @@
 rule ingest:
-    """Store the inputs of each job that is out of date, and remove the results that the study no longer has.
+    """Store the inputs of each job that is out of date, and say which earlier results the run will replace.
 
     So a new price reruns only the costs, and new rows only their place. With all up to date, this rule has no output.
     """

@@ -1,20 +1,20 @@
+from malariafit.results import manuscript as manuscript_files
+
 # Each single analysis has a manuscript. Its figures are vector graphics, with lettered panels.
 MANUSCRIPT = PLACE / "manuscript"
+INCLUDED = [PLACE / path for path in manuscript_files.FILES if not path.endswith(manuscript_files.MAIN)]
 
 
 rule manuscript:
-    """The text, with its methods written from what was run; the tables; and the references."""
+    """main.tex, and what it includes: the text, with its methods written from what was run; the tables; the references."""
     input:
         lambda wildcards: STUDY.read_by(f"{wildcards.place}/manuscript"),
         job=JOBS / "manuscript.json",
     output:
         MANUSCRIPT / "main.tex",
-        MANUSCRIPT / "references.bib",
-        MANUSCRIPT / "tables/compartments.tex",
-        MANUSCRIPT / "tables/parameters.tex",
-        MANUSCRIPT / "tables/estimates.tex",
-        MANUSCRIPT / "tables/r0.tex",
-        MANUSCRIPT / "tables/prcc.tex",
+        INCLUDED,
+    wildcard_constraints:
+        place=one_of(sorted(set(STUDY.folders_with("manuscript")) - set(STUDY.taken_over))),
     log:
         LOGS / "manuscript.log",
     resources:
@@ -24,6 +24,14 @@ rule manuscript:
         python=python,
     shell:
         "{params.python:q} -m malariafit stage manuscript -- {input.job:q}"
+
+
+# Once main.tex is edited it is no rule's output, so that not even --delete-all-output touches it.
+use rule manuscript as manuscript_without_main with:
+    output:
+        INCLUDED,
+    wildcard_constraints:
+        place=one_of(STUDY.taken_over),
 
 
 rule manuscript_figures:

@@ -14,7 +14,6 @@ import yaml
 
 from malariafit.api.forecasts import periods_until, predictions
 from malariafit.arrays import Array
-from malariafit.atomic import write_text
 from malariafit.documents import Document
 from malariafit.errors import MalariafitError, nearest
 from malariafit.forecasting.borrowed import borrowed
@@ -29,6 +28,7 @@ from malariafit.surveillance.quality.population import FEWEST_PEOPLE, with_popul
 from malariafit.surveillance.reader import read_files
 from malariafit.surveillance.remarks import Remark, kind_of, without_kinds
 from malariafit.surveillance.series import Series, spans
+from malariafit.writing import write_text
 
 PERIOD, PLACE, CASES = "time_period", "location", "disease_cases"
 USED = {PERIOD: "period", CASES: "cases", "population": "population"}

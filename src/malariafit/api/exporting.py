@@ -4,12 +4,12 @@ import io
 from collections.abc import Mapping
 from pathlib import Path
 
-from malariafit.atomic import replacing
 from malariafit.control.settings import ControlSettings
 from malariafit.errors import MalariafitError, quoted
 from malariafit.models.loading import load_model, revised
 from malariafit.results.statement import Statement
 from malariafit.statement.whole import of_a_model
+from malariafit.writing import replacing
 
 SUFFIXES = {"latex": [".tex"], "html": [".html"], "diagram": [".svg", ".pdf", ".png"]}  # the first is for printing
 

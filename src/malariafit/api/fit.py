@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from malariafit.atomic import delete
+from malariafit import writing
 from malariafit.documents import Document
 from malariafit.errors import MalariafitError, nearest, quoted
 from malariafit.inference.diagnostics import inference_data
@@ -27,7 +27,7 @@ from malariafit.report import numbers, wording
 from malariafit.results import files
 from malariafit.results.fit import Calibration
 from malariafit.results.posterior import POSTERIOR_FILE, Posterior, read_posterior, write_posterior
-from malariafit.results.recognition import OF_A_PLACE, is_a_record, result_files_in
+from malariafit.results.recognition import OF_A_PLACE, is_a_record, presentation_in, result_files_in
 from malariafit.results.records import Failure, Interval
 from malariafit.results.study import OPTIONAL, Findings
 from malariafit.results.summary import Summary
@@ -122,7 +122,7 @@ class Fit:
         return figure
 
     def save(self, folder: str | os.PathLike, overwrite: bool = False) -> None:
-        """The result files of an analysis, but for its figures. They replace an earlier fit's, and no other file."""
+        """The result files of an analysis, but for its figures. An earlier fit there is moved aside."""
         folder, parts = Path(folder), self._findings.parts
         earlier = result_files_in(folder, OF_A_PLACE)
         wanted = {folder / POSTERIOR_FILE, *(folder / part.FILE for part in parts)}
@@ -132,11 +132,21 @@ class Fit:
                 f"{others[0]} is in the way, and is from no earlier fit. Move it, choose another folder, or give "
                 "overwrite=True."
             )
-        for path in earlier - wanted:
-            delete(path)
-        write_posterior(folder / POSTERIOR_FILE, self._posterior)
-        for part in parts:
-            files.save(part, folder, self._findings.summary.warning, files.table_names(part))
+        if earlier and not (
+            folder / Summary.FILE in earlier and files.read_json(folder / Summary.FILE) == self.summary
+        ):
+            stamp = writing.time_stamp()
+            for path in sorted(earlier | presentation_in(folder)):
+                writing.move_aside(folder, path.relative_to(folder).as_posix(), stamp)
+            warnings.warn(
+                f"The earlier fit in {folder} was moved to {folder / writing.REPLACED / stamp}. Open it there with "
+                "read_fit, or delete that folder to free the space.",
+                stacklevel=2,
+            )
+        with writing.using(writing.UserLedger()):
+            write_posterior(folder / POSTERIOR_FILE, self._posterior)
+            for part in parts:
+                files.save(part, folder, self._findings.summary.warning, files.table_names(part))
 
 
 def read_fit(folder: str | os.PathLike) -> Fit:

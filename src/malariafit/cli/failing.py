@@ -2,13 +2,15 @@
 
 from collections.abc import Callable
 
+from malariafit import writing
 from malariafit.errors import InUse, MalariafitError
 from malariafit.workflow import messages
 
 
 def exit_status(command: Callable[[], object]) -> int:
     try:
-        command()
+        with writing.using(writing.UserLedger(messages.note)):
+            command()
     except (MalariafitError, InUse) as error:
         messages.error(str(error))
     except OSError as error:

@@ -12,7 +12,7 @@ from malariafit.documents import option_for
 from malariafit.errors import MalariafitError
 from malariafit.workflow import folders
 from malariafit.workflow.launching import Launch
-from malariafit.workflow.progress import display, say, say_findings
+from malariafit.workflow.progress import display, say_findings
 
 INTERRUPTED = 130  # the usual exit status
 
@@ -35,13 +35,12 @@ def run(
     with _stoppable(), nullcontext() if verbose or flags else display() as shown:
         launch = Launch(cores, flags, shown.status if shown else None)
         if files:
-            ending = folders.run_files(files, analysis, results, settings, launch)
+            status = folders.run_files(files, analysis, results, settings, launch)
         else:
-            ending = folders.run_study(results, settings, launch)
-    say(ending.notes, "note: ")
-    if not ending.status and not flags:
+            status = folders.run_study(results, settings, launch)
+    if not status and not flags:
         say_findings(results)
-    return ending.status
+    return status
 
 
 @contextmanager

@@ -7,12 +7,13 @@ from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from malariafit.atomic import write_text
-from malariafit.report import latex, result_tables, wording
+from malariafit.report import latex, numbers, result_tables, wording
 from malariafit.report.bibliography import Reference, reference
 from malariafit.report.chapter import Chapter
-from malariafit.results.manuscript import BIBLIOGRAPHY, MAIN, TABLES
+from malariafit.results.manuscript import BIBLIOGRAPHY, MAIN, SECTIONS, TABLES, TEXT
+from malariafit.results.records import Estimate
 from malariafit.results.statement import Statement
+from malariafit.writing import write_text
 
 SHARED_SENTENCES = {  # templates of the report, by the names that a manuscript calls them
     "answers": "answers.html",
@@ -21,6 +22,7 @@ SHARED_SENTENCES = {  # templates of the report, by the names that a manuscript 
     "stated": "statement.html",
 }
 _BIBLIOGRAPHY_HERE = "% bibliography\n"
+_OURS = "% Written by malariafit, and again whenever the results change. Write your own text in main.tex.\n"
 
 
 class _Sentences:
@@ -61,18 +63,53 @@ def _as_latex(value: object) -> str:
 
 
 def model_document(statement: Statement) -> str:
-    return _with_bibliography(environment().get_template("model.tex").render(statement=statement))[0]
+    document = _rendered("model.tex", statement=statement)
+    before, _, after = document.rpartition(_BIBLIOGRAPHY_HERE)
+    return before + "".join(_bibliography(_cited_in(document))) + after
+
+
+def write_main(folder: Path) -> None:
+    """The author's file, which includes all the others, and holds no result itself."""
+    write_text(folder / MAIN, _rendered("main.tex"))
 
 
 def write_manuscript(chapter: Chapter, folder: Path) -> None:
-    """All but its figures."""
-    main, cited = _with_bibliography(environment().get_template("main.tex").render(chapter=chapter))
-    write_text(folder / MAIN, main)
-    write_text(folder / BIBLIOGRAPHY, "".join(map(_bibtex, cited)))
+    """All that main.tex includes, but for the figures."""
     tables = _tables(chapter)
+    texts = {name: _rendered(f"manuscript_{name}.tex", chapter=chapter) if tables else "" for name in SECTIONS}
+    cited = _cited_in("".join(texts.values()))
+    texts |= {
+        "preamble": _rendered("preamble.tex"),
+        "numbers": _rendered("manuscript_numbers.tex", results=_results(chapter)),
+        "warning": _rendered("manuscript_warning.tex", chapter=chapter),
+        "references": "".join(_bibliography(cited)),
+    }
+    for name, path in TEXT.items():
+        write_text(folder / path, _OURS + texts[name])
+    write_text(folder / BIBLIOGRAPHY, "".join(map(_bibtex, cited)))
     for name, path in TABLES.items():
         text = latex.of_table(tables[name], name, name == "parameters") if tables else "% This could not be computed.\n"
         write_text(folder / path, text)
+
+
+def _rendered(template: str, **values: object) -> str:
+    return environment().get_template(template).render(values)
+
+
+def _results(chapter: Chapter) -> dict[str, str]:
+    """What an author can quote with \\result, by name."""
+    found = {"label": chapter.about.label}
+    if not chapter.findings:
+        return found
+    summary = chapter.findings.summary
+    estimates: dict[str, Estimate] = dict(summary.parameters)
+    if not summary.r0.undefined:
+        estimates["r0"] = summary.r0
+        found["r0.p_above_1"] = numbers.chance(summary.r0.p_above_1)
+    for name, entry in estimates.items():
+        found[name] = numbers.estimate(entry)
+        found |= {f"{name}.{part}": numbers.number(getattr(entry, part), 3) for part in ("median", "lower", "upper")}
+    return {name: text for name, text in found.items() if name.isascii()}
 
 
 def _tables(chapter: Chapter) -> dict[str, result_tables.ResultTable]:
@@ -87,14 +124,12 @@ def _tables(chapter: Chapter) -> dict[str, result_tables.ResultTable]:
     }
 
 
-def _with_bibliography(document: str) -> tuple[str, list[Reference]]:
-    """It is written into the document, so that BibTeX need not be run."""
-    cited = [reference(key) for key in dict.fromkeys(re.findall(r"\\cite\{(\w+)\}", document))]
-    before, _, after = document.rpartition(_BIBLIOGRAPHY_HERE)
-    return before + "".join(_bibliography(cited)) + after, cited
+def _cited_in(document: str) -> list[Reference]:
+    return [reference(key) for key in dict.fromkeys(re.findall(r"\\cite\{(\w+)\}", document))]
 
 
 def _bibliography(cited: list[Reference]) -> Iterable[str]:
+    """Written out, so that BibTeX need not be run."""
     items = [f"\\bibitem{{{each.key}}} {latex.escaped(each.in_full)}\n" for each in cited]
     return ["\\begin{thebibliography}{99}\n", *items, "\\end{thebibliography}\n"] if items else []
 

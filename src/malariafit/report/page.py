@@ -8,7 +8,6 @@ from pathlib import Path
 
 from markupsafe import Markup
 
-from malariafit.atomic import write_text
 from malariafit.report.chapter import Chapter, embedded
 from malariafit.report.country import CountryPage
 from malariafit.report.grades import graded
@@ -28,6 +27,7 @@ from malariafit.results.pooling import Pool
 from malariafit.results.projections import Projections
 from malariafit.results.records import Result
 from malariafit.results.study import JOINED_TABLES, PAGE_FILE, WORKBOOK_FILE, Contents, Group, Outcome, OutcomeTables
+from malariafit.writing import write_text
 
 LARGEST_SHEET = 1e6  # bytes; a longer joined table is left to its CSV file
 # What a place's row and warnings need.

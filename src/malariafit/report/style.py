@@ -21,10 +21,10 @@ from numpy.typing import ArrayLike
 from PIL import Image
 
 from malariafit.arrays import Array
-from malariafit.atomic import replacing
 from malariafit.report.layout import Panel, settle
 from malariafit.results.records import Estimate, Period
 from malariafit.results.study import Findings
+from malariafit.writing import replacing
 
 T = TypeVar("T")
 K = TypeVar("K")

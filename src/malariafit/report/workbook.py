@@ -11,8 +11,9 @@ from typing import Any, Literal
 
 import xlsxwriter
 
-from malariafit.atomic import replacing
+from malariafit.results.files import text_columns
 from malariafit.results.records import Cell
+from malariafit.writing import replacing
 
 MOST_IN_MEMORY = 2e6  # bytes of CSV; more are written row by row, which is slower
 # A numbered sheet keeps its number and position from release to release, so these newer tables are numbered last.
@@ -72,6 +73,8 @@ def write_workbook(path: Path, tables: Sequence[tuple[str, Path]], sheets: Seque
             contents.write_string(number, 1, owner)
             contents.write_string(number, 2, file.stem)
             _copy(file, page, bold)
+            if mode == "constant_memory":
+                page._opt_close()  # or each sheet keeps a file open. XlsxWriter opens it again as the book closes
         writer = _SheetWriter(book)
         for sheet in sheets:
             writer.write(sheet)
@@ -85,9 +88,11 @@ def _copy(file: Path, page: Any, bold: Any) -> None:
     page.freeze_panes(1, 0)
     page.set_column(0, 60, 16)
     with file.open(encoding="utf-8", newline="") as stream:
+        texts, is_text = text_columns(file.stem) | {"location", "analysis"}, list[bool]()
         for row, cells in enumerate(csv.reader(stream)):
+            is_text = is_text if row else [heading in texts for heading in cells]
             for column, cell in enumerate(cells):
-                if row and (value := _number(cell)) is not None:
+                if row and not is_text[column] and (value := _number(cell)) is not None:
                     page.write_number(row, column, value)
                 elif cell:
                     page.write_string(row, column, cell.removeprefix("'"), None if row else bold)

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
-from malariafit.atomic import replacing, write_text
 from malariafit.results.files import write_json
 from malariafit.results.records import Failure
 from malariafit.results.tables import csv_text
+from malariafit.writing import replacing, write_text
 
 
 def write_failure(path: Path, reason: str) -> None:

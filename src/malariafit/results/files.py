@@ -9,11 +9,11 @@ from typing import Any, TypeVar, cast, get_args, get_origin
 
 from pydantic import ValidationError
 
-from malariafit.atomic import replacing, write_text
 from malariafit.errors import MalariafitError
 from malariafit.results.records import Failure, Record, Result, Tables
 from malariafit.results.tables import columns_of, join_csv, read_draws, read_records, table_text
 from malariafit.results.version import FORMAT_VERSION, damaged, require_known_version
+from malariafit.writing import replacing, write_text
 
 R = TypeVar("R", bound=Result)
 
@@ -88,6 +88,13 @@ def _row_type(tables: type[Tables], name: str) -> type[Record] | None:
     """None for a table of draws, whose columns are the parameters."""
     annotation = tables.model_fields[name].annotation
     return None if get_origin(annotation) is dict else get_args(annotation)[0]
+
+
+def text_columns(table: str) -> set[str]:
+    """Those of any table of that name that hold text, such as a place's code, however like a number it looks."""
+    rows = (_row_type(tables, table) for tables in Tables.__subclasses__() if table in tables.model_fields)
+    fields = [each for row in rows if row for each in row.model_fields.items()]
+    return {name for name, field in fields if field.annotation in (str, str | None)}
 
 
 def tables_of(kind: type[Result]) -> type[Tables]:

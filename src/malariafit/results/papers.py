@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Literal
 
 from malariafit.arrays import Array
-from malariafit.atomic import write_text
 from malariafit.results import files
 from malariafit.results.records import Record, Result, Row
 from malariafit.results.tables import flattened, rows_of, table_text
+from malariafit.writing import write_text
 
 PAPERS_FOLDER, CLAIMS_FILE = "papers", "claims.csv"
 POINTS_A_CURVE = 100  # in the table behind a chart, roughly

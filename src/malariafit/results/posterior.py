@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from malariafit.arrays import Array, Values
-from malariafit.atomic import replacing
 from malariafit.errors import MalariafitError
 from malariafit.results.version import FORMAT_VERSION, damaged, require_known_version
+from malariafit.writing import replacing
 
 POSTERIOR_FILE = "posterior.nc"
 CASES = "cases"  # the first of the observed series

@@ -9,11 +9,11 @@ from typing import Any, ClassVar, Literal, NamedTuple, Self
 import numpy as np
 
 from malariafit.arrays import Array, Values
-from malariafit.atomic import replacing
 from malariafit.results import files
 from malariafit.results.records import Interval, Number, OfSeries, Record, Tables
 from malariafit.results.tables import BareInterval
 from malariafit.results.version import damaged
+from malariafit.writing import replacing
 
 BUSINESS_AS_USUAL, STOP = "carry_on", "stop"
 LABELS = {BUSINESS_AS_USUAL: "Business as usual", STOP: "No campaigns"}

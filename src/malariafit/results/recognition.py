@@ -5,15 +5,16 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from malariafit.errors import MalariafitError
-from malariafit.results import files
+from malariafit.results import files, manuscript
 from malariafit.results.diagnostics import Diagnostics
+from malariafit.results.figures import Figures, figure_path
 from malariafit.results.fit import Calibration, FitRecord, Optima
 from malariafit.results.forecast import ForecastRecord
 from malariafit.results.prcc import Sensitivity
 from malariafit.results.projections import Projections, Simulation
 from malariafit.results.r0 import ReproductionNumbers
 from malariafit.results.records import Result
-from malariafit.results.study import OPTIONAL
+from malariafit.results.study import OPTIONAL, PAGE_FILE, WORKBOOK_FILE
 from malariafit.results.summary import Summary
 
 OF_A_PLACE: list[type[Result]] = [
@@ -43,6 +44,17 @@ def result_files_in(folder: Path, kinds: Iterable[type[Result]]) -> set[Path]:
         found |= {folder / file for file in kind.TEXTS.values()}
         found |= {folder / draws for other, draws in _DRAWS.items() if other is kind}
     return {path for path in found if path.is_file()}
+
+
+def presentation_in(folder: Path) -> set[Path]:
+    """What a workflow made of the fit in that folder: its figures, its page, and all of its manuscript but main.tex."""
+    if not is_a_record(folder / Figures.FILE):
+        return set()
+    names = {Path(str(name)).name for name in files.read_json(folder / Figures.FILE).get("names", [])}
+    owners = (folder, folder / manuscript.FOLDER)
+    found = {figure_path(owner, name, suffix) for owner in owners for name in names for suffix in (".png", ".pdf")}
+    found |= {folder / path for path in (Figures.FILE, PAGE_FILE, WORKBOOK_FILE, *manuscript.FILES)}
+    return {path for path in found if path.is_file() and path.name != manuscript.MAIN}
 
 
 def has_our_columns(kind: type[Result], table: str, folder: Path) -> bool:

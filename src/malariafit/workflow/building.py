@@ -134,7 +134,7 @@ class _Builder:
         self.chapters.append(about)
         figures = [] if place.is_comparator else self._add_figures(data_set, place, stages, allocation)
         if about.has_a_manuscript:
-            self._add("manuscript", place.name, analysis, about, stages.values(), manuscript.TEXTS)
+            self._add("manuscript", place.name, analysis, about, stages.values(), manuscript.FILES)
         if place.group:
             page, reads = self._contents([about], place.analysis.files), [*stages.values(), *figures]
             self._add(

@@ -1,5 +1,6 @@
 """Running the workflow from the command line."""
 
+import json
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -9,10 +10,10 @@ from malariafit.atomic import write_text
 from malariafit.documents import Document, read_document
 from malariafit.errors import MalariafitError
 from malariafit.ingest.names import FILE_KEYS, analysis_name
-from malariafit.workflow.launching import Ending, Launch, snakemake
+from malariafit.workflow.launching import Launch, snakemake
 from malariafit.workflow.loading import checked_study, overwrites, results_folder
 from malariafit.workflow.locking import RunLock
-from malariafit.workflow.ownership import require_free_paths
+from malariafit.workflow.ownership import keep_others_logs, require_free_paths
 from malariafit.workflow.windows import require_usable_paths
 
 WORKING_FOLDER = ".workflow"  # inside the results of a run that has no study
@@ -32,7 +33,7 @@ def _stated_config() -> dict[str, object]:
     return dict(config) if isinstance(config, Mapping) else {}
 
 
-def run_study(results: Path, settings: Mapping[str, object], launch: Launch) -> Ending:
+def run_study(results: Path, settings: Mapping[str, object], launch: Launch) -> int:
     """The workflow of the current folder."""
     changes = dict(settings) | ({"results": results.as_posix()} if results != stated_results() else {})
     checked = None
@@ -41,7 +42,12 @@ def run_study(results: Path, settings: Mapping[str, object], launch: Launch) -> 
         config = _stated_config() | changes
         checked = checked_study(config, ["config.yaml"])
         require_free_paths(checked, results, overwrites(config))
-    return snakemake(Path(), results, launch, [f"{key}={value}" for key, value in changes.items()], checked)
+        keep_others_logs(checked, results)
+    # Snakemake reads a value as a number if it can, such as the folder 2024_01. In quotes it is text.
+    stated = [
+        f"{key}={json.dumps(own, ensure_ascii=False) if isinstance(own, str) else own}" for key, own in changes.items()
+    ]
+    return snakemake(Path(), results, launch, stated, checked)
 
 
 def config_of(files: Sequence[Path], options: Mapping[str, object], settings: Mapping[str, object]) -> Document:
@@ -55,7 +61,7 @@ def config_of(files: Sequence[Path], options: Mapping[str, object], settings: Ma
 
 def run_files(
     files: Sequence[Path], options: Mapping[str, object], out: Path, settings: Mapping[str, object], launch: Launch
-) -> Ending:
+) -> int:
     """One data set, with its config written to a hidden working folder inside `out`."""
     source, work = config_of(files, options, {**settings, "results": out.as_posix()}), out / WORKING_FOLDER
     config = source.data
@@ -63,5 +69,6 @@ def run_files(
     checked = checked_study(config, source=source)
     require_free_paths(checked, out, overwrites(config))
     require_usable_paths(checked, work, out)
+    keep_others_logs(checked, out)
     write_text(work / "config.yaml", yaml.safe_dump(config | {"results": ".."}, sort_keys=False))
     return snakemake(work, out, launch, checked=checked)

@@ -7,9 +7,9 @@ from pydantic import BaseModel
 
 from malariafit.atomic import write_text
 from malariafit.errors import MalariafitError
+from malariafit.hashing import checksum
 from malariafit.workflow.jobs import file_of
-from malariafit.workflow.manifest import checksum
-from malariafit.workflow.ownership import INGEST_LOG, clear_the_way
+from malariafit.workflow.ownership import INGEST_LOG, begin_run
 from malariafit.workflow.runner import log, logged
 from malariafit.workflow.study import INDEX, Study
 
@@ -40,8 +40,8 @@ def run_ingest(path: Path) -> None:
     with logged(results / INGEST_LOG):
         for file in (file for file, stated in staged.checksums.items() if checksum(Path(file)) != stated):
             raise MalariafitError(f"{file} has changed since the workflow read it. Run the workflow again.")
-        clear_the_way(study, staged.pending, results)
+        index = begin_run(study, staged.pending, results)
         for name in staged.pending:
             write_text(results / file_of(name), study.jobs[name].model_dump_json())
-        write_text(results / INDEX, study.index(staged.pending).model_dump_json())
+        write_text(results / INDEX, index.model_dump_json())
         log.debug("%d of %d jobs are out of date", len(staged.pending), len(study.jobs))

@@ -17,6 +17,7 @@ from malariafit.workflow import messages
 from malariafit.workflow.jobs import JOBS
 from malariafit.workflow.loading import HANDOVER_VARIABLE
 from malariafit.workflow.ownership import RUN_LOG
+from malariafit.workflow.progress import say
 from malariafit.workflow.snakefile import study_folder
 from malariafit.workflow.status import Status, Watch
 from malariafit.workflow.study import Study
@@ -31,16 +32,10 @@ class Launch:
     show: Callable[[Status | None], None] | None = None  # without it, Snakemake speaks for itself
 
 
-@dataclass(frozen=True)
-class Ending:
-    status: int
-    notes: list[str]  # for the user, that Snakemake's hidden output had
-
-
 def snakemake(
     folder: Path, results: Path, launch: Launch, settings: Sequence[str] = (), checked: Study | None = None
-) -> Ending:
-    """Where its output goes to the log, a failure is raised. A study that is `checked` is not read again."""
+) -> int:
+    """The exit status; or where its output goes to the log, a failure is raised. A `checked` study is not reread."""
     source = study_folder()
     command = [sys.executable, "-m", "snakemake", "--snakefile", str(source / "Snakefile")]
     command += [] if (folder / "profiles").is_dir() else ["--workflow-profile", str(source / "profiles" / "default")]
@@ -53,17 +48,26 @@ def snakemake(
             handed.write_text(checked.model_dump_json(), encoding="utf-8")
         environment = os.environ | {messages.FILE_VARIABLE: str(told), HANDOVER_VARIABLE: str(handed)}
         if not launch.show:
-            return Ending(_awaited(subprocess.Popen(command, cwd=folder, env=environment), lambda: None), [])
+            return _awaited(subprocess.Popen(command, cwd=folder, env=environment), lambda: None)
         environment["PYTHONIOENCODING"] = "utf-8"  # of the log, whatever the system's code page
-        watch, show = Watch(results), launch.show
+        watch, show, said = Watch(results), launch.show, list[str]()
+
+        def glance() -> None:
+            notes = messages.told(told, "note")[len(said) :]
+            said.extend(notes)
+            say(notes, "note: ")
+            show(watch.status())
+
         with _opened_log(results) as output:
             run = subprocess.Popen(
                 command, cwd=folder, env=environment, stdin=subprocess.DEVNULL, stdout=output, stderr=output
             )
-        if _awaited(run, lambda: show(watch.status())):
+        if _awaited(run, glance):
             general = f"the run failed. {results / RUN_LOG} says why. What was finished is kept for the next run."
-            raise MalariafitError("\n".join(messages.told(told, "error")) or general)
-        return Ending(0, messages.told(told, "note"))
+            raise MalariafitError(
+                messages.if_disk_is_full(results) or "\n".join(messages.told(told, "error")) or general
+            )
+        return 0
 
 
 def _opened_log(results: Path) -> BinaryIO:
@@ -81,6 +85,8 @@ def _awaited(run: subprocess.Popen, meanwhile: Callable[[], None]) -> int:
     except BaseException:
         _stop(run)
         raise
+    finally:
+        meanwhile()
 
 
 def _stop(run: subprocess.Popen) -> None:

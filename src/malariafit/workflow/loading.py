@@ -9,9 +9,8 @@ from pydantic import TypeAdapter, ValidationError
 
 from malariafit.documents import Document, read_document
 from malariafit.errors import MalariafitError
-from malariafit.hashing import digest
+from malariafit.hashing import checksum, digest
 from malariafit.workflow.code import package_hash
-from malariafit.workflow.manifest import checksum
 from malariafit.workflow.study import Study
 
 HANDOVER_VARIABLE = "MALARIAFIT_STUDY"  # the file of a study that the command line has just checked
@@ -19,7 +18,9 @@ NO_BEARING = ("results", "overwrite", "custom")  # on any job
 
 
 def results_folder(config: Mapping[str, object]) -> Path:
-    return Path(str(config.get("results", "results")))
+    """Snakemake backs an output up at .snakemake/backups/PATH, so PATH must not climb out of .snakemake."""
+    folder = Path(str(config.get("results", "results")))
+    return folder.resolve() if folder.parts.count("..") > 1 else folder
 
 
 def overwrites(config: Mapping[str, object]) -> bool:

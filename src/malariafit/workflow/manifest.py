@@ -4,13 +4,13 @@ It tells a whole result from a damaged one, and our files from the user's. It ha
 file, because jobs write at the same time and on different machines.
 """
 
-import hashlib
 from pathlib import Path
 
 from pydantic import BaseModel, ValidationError
 
 from malariafit.atomic import write_text
-from malariafit.workflow.jobs import Job
+from malariafit.hashing import checksum
+from malariafit.results import manuscript
 from malariafit.workflow.study import Study
 
 MANIFEST = ".manifest"
@@ -22,13 +22,9 @@ class Entry(BaseModel):
     files: dict[str, str | None]  # checksums by path within the results; None where it is not known
 
 
-def checksum(path: Path) -> str | None:
-    """None if there is no such file."""
-    try:
-        with path.open("rb") as stream:
-            return hashlib.file_digest(stream, "sha256").hexdigest()
-    except OSError:
-        return None
+def is_a_main_file(path: str) -> bool:
+    """A manuscript's main.tex is the author's as soon as it is edited, and is then neither replaced nor moved."""
+    return path.endswith(f"/{manuscript.FOLDER}/{manuscript.MAIN}")
 
 
 class Manifest:
@@ -51,20 +47,18 @@ class Manifest:
     def write(self, name: str, entry: Entry) -> None:
         write_text(self.path(name), entry.model_dump_json(indent=1))
 
-    def claim(self, job: Job) -> None:
-        """Before it writes, so that what a killed job leaves is known to be ours."""
-        self.write(job.name, Entry(analysis=job.analysis, key=None, files=dict.fromkeys(job.outputs)))
-
-    def record(self, job: Job) -> None:
-        files = {path: checksum(self.results / path) for path in job.outputs}
-        self.write(job.name, Entry(analysis=job.analysis, key=job.key, files=files))
-
     def is_current(self, name: str, key: str) -> bool:
         """Whether that job's files are all whole, and were made from the inputs with that key."""
         entry = self.entry(name)
         if entry is None or entry.key != key:
             return False
-        return all(stated and checksum(self.results / path) == stated for path, stated in entry.files.items())
+        found = {path: checksum(self.results / path) for path in entry.files}
+        return all(own and (own == entry.files[path] or is_a_main_file(path)) for path, own in found.items())
+
+    def is_the_authors(self, path: str, entry: Entry | None) -> bool:
+        """Whether it is a main.tex that is there, and not as that entry says that we wrote it."""
+        found = checksum(self.results / path) if is_a_main_file(path) else None
+        return bool(found) and found != (entry.files.get(path) if entry else None)
 
     def out_of_date(self, study: Study) -> list[str]:
         """The jobs whose files are not current, with all that follow from them."""

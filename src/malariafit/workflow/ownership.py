@@ -1,28 +1,27 @@
-"""Keeping the user's files safe, and clearing away those of our own that no longer belong."""
+"""Before a run: refusing to write over the user's files, and finding which earlier results it will displace."""
 
 import os
 import posixpath
-import shutil
 from collections.abc import Iterable
-from contextlib import suppress
-from datetime import datetime
 from pathlib import Path
 
+from malariafit import writing
 from malariafit.atomic import delete, require_not_in_use
 from malariafit.errors import MalariafitError, quoted
 from malariafit.workflow import messages
-from malariafit.workflow.jobs import JOBS, LOGS, file_of, log_of
-from malariafit.workflow.manifest import MANIFEST, Entry, Manifest, checksum
-from malariafit.workflow.study import Study
+from malariafit.workflow.displacing import remove_empty_folders, set_aside_leftovers
+from malariafit.workflow.jobs import JOBS, LOGS, REPORT
+from malariafit.workflow.manifest import MANIFEST, Entry, Manifest, is_a_main_file
+from malariafit.workflow.study import Index, Study
+from malariafit.writing import shown
 
-REPLACED = ".replaced"  # has a folder for each run that replaced or removed files which may hold the user's work
 RUN_LOG, INGEST_LOG = f"{LOGS}/run.log", f"{LOGS}/ingest.log"
 EARLIER = "released/files"  # the manifest's entry for what was recognised by its contents
 
 
 def require_free_paths(study: Study, results: Path, overwrite: bool) -> None:
     """Refuse if an input is an output, or if a file that we did not write is in the way. This changes nothing."""
-    logs = [RUN_LOG, INGEST_LOG, *(job.log for job in study.jobs.values())]
+    logs = _logs(study)
     present = {path: whole for path in (*study.outputs, *logs) if os.path.lexists(whole := os.path.join(results, path))}
     inputs = _identities(study.outline.input_files)
     for identity in inputs.keys() & map(_identity, present.values()):
@@ -34,14 +33,16 @@ def require_free_paths(study: Study, results: Path, overwrite: bool) -> None:
     if overwrite:
         return
     ours = {path for entry in Manifest(results).entries().values() for path in entry.files}
-    others = set(present) - ours - set(logs if (results / JOBS).is_dir() else [])
+    others = (
+        {path for path in present if not is_a_main_file(path)} - ours - set(logs if (results / JOBS).is_dir() else [])
+    )
     if others and (earlier := _recognised(study, results)):
         others -= {*earlier, *logs}
     if others:
         raise MalariafitError(
-            f"{_shown(results)} has files that malariafit did not write, where results would go: "
+            f"{shown(results)} has files that malariafit did not write, where results would go: "
             f"{quoted(sorted(others), 5)}. Nothing was changed. Move them, write to another folder with --out (in "
-            "config.yaml, `results`), or replace them with --overwrite (`overwrite: true`)."
+            "config.yaml, `results`), or have them moved aside with --overwrite (`overwrite: true`)."
         )
 
 
@@ -52,87 +53,78 @@ def _require_folders(results: Path, paths: list[str], present: Iterable[str]) ->
     for path in [*wrong, *map(Path, filter(os.path.isdir, present))]:
         kinds = ("folder", "file") if path.is_dir() else ("file", "folder")
         raise MalariafitError(
-            f"{_shown(path)} is a {kinds[0]}, where the results need a {kinds[1]}. Nothing was changed. Move it, or "
+            f"{shown(path)} is a {kinds[0]}, where the results need a {kinds[1]}. Nothing was changed. Move it, or "
             "write to another folder with --out (in config.yaml, `results`)."
         )
 
 
-def clear_the_way(study: Study, pending: list[str], results: Path) -> None:
-    """As a run starts: copy aside what may be the user's work, and remove our results that the study no longer has."""
+def _logs(study: Study) -> list[str]:
+    return [RUN_LOG, INGEST_LOG, *(job.log for job in study.jobs.values())]
+
+
+def keep_others_logs(study: Study, results: Path) -> None:
+    """In a folder that no run has used, a file with the name of one of our logs is the user's."""
+    if not (results / JOBS).is_dir():
+        stamp = writing.time_stamp()
+        for path in (path for path in _logs(study) if (results / path).is_file()):
+            messages.note(writing.copied(results / path, writing.move_aside(results, path, stamp)))
+
+
+def begin_run(study: Study, pending: list[str], results: Path) -> Index:
+    """Bring the manifest into line with the study, and tell the user what the run will displace."""
     from malariafit.workflow import released
 
     manifest, is_first = Manifest(results), not (results / MANIFEST).is_dir()
     if is_first and (found := _recognised(study, results)):
         manifest.write(EARLIER, Entry(analysis=None, key=None, files=found))
-    entries = manifest.entries()
-    copies = _Copies(results)
-    _take_over(study, pending, entries, manifest, copies)
-    _remove_leftovers(study, entries, manifest, copies)
-    if copies.paths:
+    entries = _assigned(study, pending, manifest)
+    left_out = study.outline.left_out
+    leftovers = {
+        name: list(entry.files)
+        for name, entry in entries.items()
+        # Of an earlier version's files, it is not known which analysis they belong to.
+        if name not in study.jobs and not (left_out and entry.analysis in (None, *left_out))
+    }
+    index = study.index(pending, leftovers, writing.time_stamp())
+    stale = [*leftovers, *(name for name in pending if name in entries and entries[name].key != study.jobs[name].key)]
+    if displaced := [path for name in stale for path in entries[name].files if (results / path).is_file()]:
+        owners = sorted({path.partition("/")[0] for path in displaced} - {"tables", "figures"})
         messages.note(
-            f"These may not be as malariafit wrote them, so they were copied to {_shown(copies.folder)} before being "
-            f"replaced or removed: {quoted(copies.paths, 5)}."
+            f"This run replaces earlier results in {shown(results)}: {quoted(owners, 5)}. When their turn comes they "
+            f"are moved to {shown(results / writing.REPLACED / index.stamp)}. Open them there, or repeat the earlier "
+            "command, which takes them back without fitting again. To free the space, delete that folder."
         )
+    if REPORT not in pending:  # which would move them
+        set_aside_leftovers(manifest, index)
+    _remove_old_checkpoints(study, results)
     if is_first:
         released.remove_bookkeeping(results)
+    return index
 
 
-class _Copies:
-    def __init__(self, results: Path) -> None:
-        self._results, self.folder = results, results / REPLACED / f"{datetime.now():%Y-%m-%d-%H%M%S-%f}"
-        self.paths: list[str] = []
-
-    def keep(self, path: str) -> None:
-        (self.folder / path).parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(self._results / path, self.folder / path)
-        self.paths.append(path)
-
-
-def _take_over(
-    study: Study, pending: list[str], entries: dict[str, Entry], manifest: Manifest, copies: _Copies
-) -> None:
-    """Snakemake is about to delete the pending jobs' files."""
-    results, as_written = manifest.results, {pair for entry in entries.values() for pair in entry.files.items()}
-    for job in (study.jobs[name] for name in pending):
-        present = {path: found for path in job.outputs if (found := checksum(results / path))}
-        for path, found in present.items():
-            require_not_in_use(results / path)
-            if (path, found) not in as_written:
-                copies.keep(path)
-        if present:
-            manifest.write(job.name, Entry(analysis=job.analysis, key=None, files=dict(present)))
-
-
-def _remove_leftovers(study: Study, entries: dict[str, Entry], manifest: Manifest, copies: _Copies) -> None:
-    results, wanted, left_out = manifest.results, set(study.outputs), study.outline.left_out
-    inputs, removed, edited = _identities(study.outline.input_files), [], []
+def _assigned(study: Study, pending: list[str], manifest: Manifest) -> dict[str, Entry]:
+    """The manifest's entries, once each file that a pending job will replace is listed under that job alone."""
+    results, entries = manifest.results, manifest.entries()
+    stated = {path: own for entry in entries.values() for path, own in entry.files.items()}
+    owners = {path: name for name, job in study.jobs.items() for path in job.outputs}
     for name, entry in entries.items():
-        # Of an earlier version's files, it is not known which analysis they belong to.
-        if name not in study.jobs and left_out and entry.analysis in (None, *left_out):
-            if not wanted.isdisjoint(entry.files):
-                others = {path: stated for path, stated in entry.files.items() if path not in wanted}
-                manifest.write(name, Entry(analysis=entry.analysis, key=None, files=others))
-            continue
-        for path, stated in entry.files.items():
-            if path in wanted or not _is_inside(path) or not (results / path).is_file():
-                continue
-            if stated not in (None, checksum(results / path)):
-                edited.append(path)
-            elif _identity(results / path) not in inputs:
-                if stated is None:
-                    copies.keep(path)
-                _remove(results, path)
-                removed.append(path)
-        if name not in study.jobs:
-            for path in (log_of(name), file_of(name), f"{MANIFEST}/{name}.json"):
-                _remove(results, path)
-    _remove_old_checkpoints(study, results)
-    if gone := sorted({path.partition("/")[0] for path in removed if not (results / Path(path).parts[0]).exists()}):
-        messages.note(f"Removed from {_shown(results)}, as this run no longer has them: {quoted(gone, 8)}.")
-    if edited:
-        messages.note(
-            f"These are from an earlier run, and were left because they have been edited: {quoted(edited, 5)}."
-        )
+        if len(own := {path: stated[path] for path in entry.files if owners.get(path, name) == name}) < len(
+            entry.files
+        ):
+            entries[name] = Entry(analysis=entry.analysis, key=None, files=own)
+            manifest.write(name, entries[name])
+    for job in (study.jobs[name] for name in pending):
+        listed = entries[job.name].files if job.name in entries else {}
+        own_entry = Entry(analysis=job.analysis, key=None, files={path: stated.get(path) for path in job.outputs})
+        present = [
+            path for path in job.outputs if (results / path).is_file() and not manifest.is_the_authors(path, own_entry)
+        ]
+        for path in present:
+            require_not_in_use(results / path)
+        if unlisted := {path: stated.get(path) for path in present if path not in listed}:
+            entries[job.name] = Entry(analysis=job.analysis, key=None, files=listed | unlisted)
+            manifest.write(job.name, entries[job.name])
+    return entries
 
 
 def _remove_old_checkpoints(study: Study, results: Path) -> None:
@@ -140,20 +132,8 @@ def _remove_old_checkpoints(study: Study, results: Path) -> None:
     for path in (results / JOBS).glob("*/*.npz"):
         is_skipped = study.outline.left_out and path.parent.name not in study.outline.places
         if path.stem.rpartition("-")[2] not in keys and not is_skipped:
-            _remove(results, path.relative_to(results).as_posix())
-
-
-def _remove(results: Path, path: str) -> None:
-    """With any folders that it leaves empty."""
-    delete(results / path)
-    with suppress(OSError):
-        for folder in list(Path(path).parents)[:-1]:
-            (results / folder).rmdir()
-
-
-def _is_inside(path: str) -> bool:
-    """A manifest can come with someone else's folder, so it must not lead out of it."""
-    return not Path(path).anchor and ".." not in Path(path).parts
+            delete(path)
+            remove_empty_folders(results, path.relative_to(results).as_posix())
 
 
 def _recognised(study: Study, results: Path) -> dict[str, str | None]:
@@ -173,8 +153,3 @@ def _identity(path: str | Path) -> tuple[int, int] | None:
 
 def _identities(paths: Iterable[str]) -> dict[tuple[int, int] | None, str]:
     return {found: path for path in paths if (found := _identity(path))}
-
-
-def _shown(path: Path) -> Path:
-    """A command runs the workflow in a hidden folder, from which a relative path would mislead."""
-    return path.resolve() if ".." in path.parts or not path.parts else path

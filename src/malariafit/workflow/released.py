@@ -54,7 +54,7 @@ def _in_a_folder(folder: Path) -> set[Path]:
     if folder / Audits.FILE in found:
         found.add(folder / CLAIMS_FILE)
     elif folder / Figures.FILE in found:
-        found |= {folder / path for path in (PAGE_FILE, WORKBOOK_FILE, *manuscript.TEXTS)}
+        found |= {folder / path for path in (PAGE_FILE, WORKBOOK_FILE, *manuscript.FILES)}
         found |= {figure_path(folder / manuscript.FOLDER, name, ".pdf") for name in _FIGURES}
     else:
         return found | ({folder / MODEL_PAGE_FILE} if folder / Country.FILE in found else set())

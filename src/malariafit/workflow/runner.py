@@ -9,8 +9,10 @@ from functools import cache
 from importlib import import_module
 from pathlib import Path
 
+from malariafit import writing
 from malariafit.errors import MalariafitError
 from malariafit.workflow.code import code_hash
+from malariafit.workflow.displacing import JobLedger
 from malariafit.workflow.jobs import Job
 from malariafit.workflow.manifest import Manifest
 
@@ -30,10 +32,11 @@ def run_job(rule: str, job_file: Path) -> None:
         if job.code != _code_hash(*modules):
             raise MalariafitError(f"the code of {rule} has changed since this run began. Run the workflow again.")
         _require_inputs(job, manifest)
-        manifest.claim(job)
-        import_module(modules[0]).run(job, results)
+        with writing.using(ledger := JobLedger(job, results)):
+            if not ledger.took_back():
+                import_module(modules[0]).run(job, results)
         _require_inputs(job, manifest)
-        manifest.record(job)
+        ledger.finish()
         log.debug("%s wrote %d files in %.1f s", job.name, len(job.outputs), time.monotonic() - began)
 
 

@@ -8,12 +8,14 @@ import tempfile
 import time
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from functools import cached_property
 from pathlib import Path
 from typing import ParamSpec, TypeVar
 
 from malariafit.cores import collect_rarely
 from malariafit.documents import as_written
 from malariafit.errors import MalariafitError
+from malariafit.hashing import checksum
 from malariafit.workflow import messages
 from malariafit.workflow.code import PACKAGE, SHIPPED_STUDY
 from malariafit.workflow.failures import Failures
@@ -21,8 +23,8 @@ from malariafit.workflow.ingesting import Staged
 from malariafit.workflow.jobs import REPORT, file_of
 from malariafit.workflow.loading import checked_study, fingerprint, overwrites, results_folder
 from malariafit.workflow.locking import RunLock
-from malariafit.workflow.manifest import Manifest, checksum
-from malariafit.workflow.ownership import INGEST_LOG, require_free_paths
+from malariafit.workflow.manifest import Manifest, is_a_main_file
+from malariafit.workflow.ownership import INGEST_LOG, keep_others_logs, require_free_paths
 from malariafit.workflow.polling import cancel_timers, limit_polling
 from malariafit.workflow.study import INDEX, Index, Study
 from malariafit.workflow.terminal import Terminal
@@ -109,12 +111,20 @@ class LoadedStudy:
     def folders_with(self, rule: str) -> list[str]:
         return [job.folder for job in self.study.jobs.values() if job.rule == rule]
 
+    @cached_property
+    def taken_over(self) -> list[str]:
+        """The folders whose manuscript's main.tex is the author's."""
+        manifest = Manifest(self.results)
+        mains = ((job, path) for job in self.study.jobs.values() for path in job.outputs if is_a_main_file(path))
+        return [job.folder for job, path in mains if manifest.is_the_authors(path, manifest.entry(job.name))]
+
     def require_no_prefix(self, ingest_log: str) -> None:
         """A module's `prefix` moves every path, to where the study did not look as it loaded."""
         if Path(ingest_log) != self.results / INGEST_LOG:
             raise MalariafitError("a module's `prefix` cannot be used. Set `results` in the module's config instead.")
 
     def start(self) -> None:
+        keep_others_logs(self.study, self.results)
         self._lock.acquire()
         os.environ[RUN_VARIABLE] = "1"
         limit_polling()

@@ -26,6 +26,9 @@ class Index(BaseModel):
     outline: Outline
     keys: dict[str, str]  # of the jobs, by name
     pending: list[str]  # the jobs that were out of date when it was written
+    readers: dict[str, list[str]] = {}  # by pending job: the jobs that read it, or did in an earlier run
+    leftovers: dict[str, list[str]] = {}  # the files of each job that an earlier run had, and this study has not
+    stamp: str = "earlier"  # names the folder to which this run moves what it displaces
 
     @classmethod
     def read(cls, results: Path) -> Self | None:
@@ -39,8 +42,17 @@ class Study(BaseModel):
     outline: Outline
     jobs: dict[str, Job]  # by name, each after those that it reads
 
-    def index(self, pending: list[str]) -> Index:
-        return Index(outline=self.outline, keys={name: job.key for name, job in self.jobs.items()}, pending=pending)
+    def index(self, pending: list[str], leftovers: dict[str, list[str]], stamp: str) -> Index:
+        readers: dict[str, list[str]] = {name: [] for name in pending}
+        for name in pending:
+            for earlier in self.jobs[name].reads.keys() & readers.keys():
+                readers[earlier].append(name)
+        for name in leftovers:
+            readers.get(f"{name.partition('/')[0]}/least_squares", []).append(name)
+        keys = {name: job.key for name, job in self.jobs.items()}
+        return Index(
+            outline=self.outline, keys=keys, pending=pending, readers=readers, leftovers=leftovers, stamp=stamp
+        )
 
     @property
     def outputs(self) -> list[str]:

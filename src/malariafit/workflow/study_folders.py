@@ -13,6 +13,7 @@ from malariafit.ingest.names import FILE_KEYS
 from malariafit.workflow.folders import WORKING_FOLDER
 from malariafit.workflow.locking import RunLock
 from malariafit.workflow.snakefile import study_folder
+from malariafit.writing import REPLACED
 
 _SNAKEFILE = '''"""The workflow comes with the installed package. Edit config.yaml; add your own rules below."""
 
@@ -42,11 +43,12 @@ def from_run(folder: Path, results: Path) -> None:
         raise MalariafitError(f"{folder} is inside the results that are to be copied. Choose a folder beside them.")
     RunLock(results).require_free()
     config, inputs = read_document(stored).data | {"results": "results"}, dict[Path, Path]()
+    config.pop("overwrite", None)  # which was said of one run, in another folder
     for analysis in config["analyses"].values():
         analysis["data"] = [_taken_in(file, inputs) for file in analysis["data"]]
         analysis |= {key: _taken_in(analysis[key], inputs) for key in FILE_KEYS if key in analysis}
     _fill(folder, inputs, also_written=("config.yaml", "results"))
-    shutil.copytree(results, folder / "results", ignore=shutil.ignore_patterns(WORKING_FOLDER))
+    shutil.copytree(results, folder / "results", ignore=shutil.ignore_patterns(WORKING_FOLDER, REPLACED))
     heading = '# The page "Configuration keys" of malariafit\'s manual describes every key.\n'
     write_text(folder / "config.yaml", heading + yaml.safe_dump(config, sort_keys=False, allow_unicode=True))
 

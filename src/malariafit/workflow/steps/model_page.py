@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
-from malariafit.atomic import write_text
 from malariafit.pipeline.setup import built
 from malariafit.report.model_page import model_page
 from malariafit.results.study import MODEL_PAGE_FILE
 from malariafit.statement.whole import of_a_model
 from malariafit.workflow.jobs import Job
 from malariafit.workflow.step_settings import SharedModel
+from malariafit.writing import write_text
 
 
 def run(job: Job, results: Path) -> None:

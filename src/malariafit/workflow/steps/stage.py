@@ -3,6 +3,7 @@
 import logging
 from pathlib import Path
 
+from malariafit import writing
 from malariafit.errors import MalariafitError
 from malariafit.pipeline.stages import POOLS, STAGES, record_of
 from malariafit.results import files
@@ -10,8 +11,8 @@ from malariafit.results.failures import write_failure
 from malariafit.results.fit import Calibration, Optima
 from malariafit.results.pooling import Pool
 from malariafit.results.records import Failure, Result
+from malariafit.workflow.displacing import JobLedger
 from malariafit.workflow.jobs import JOBS, Job, file_of
-from malariafit.workflow.manifest import Manifest
 
 log = logging.getLogger("malariafit")
 
@@ -44,7 +45,7 @@ def run(job: Job, results: Path) -> None:
 
 def _revise(optima: Optima, job: Job, results: Path) -> None:
     """A posterior draw beat the optimum of least squares, whose files must not go on giving the worse one."""
-    earlier, manifest = Job.read(results / file_of(f"{job.folder}/least_squares")), Manifest(results)
-    manifest.claim(earlier)
-    files.save(optima, results / job.folder, optima.warning)
-    manifest.record(earlier)
+    ledger = JobLedger(Job.read(results / file_of(f"{job.folder}/least_squares")), results)
+    with writing.using(ledger):
+        files.save(optima, results / job.folder, optima.warning)
+    ledger.finish()
