@@ -189,7 +189,7 @@ def test_a_grid_that_starts_in_september(written):
         ("month,cases\n2020-01,5\n2020-02,6\n2020,7\n", ["row 4", "line up"]),
         ("date,cases\n01/02/2020,5\n01/03/2020,6\n", ["--dayfirst or --monthfirst"]),
         ("month,pf,pv\n2020-01,5,6\n2020-02,5,6\n", ['"pf", "pv"', "--cases"]),
-        ("month,cases\n2020-01,5\n2020-01,6\n", ["row 2 and row 3", "--sum-rows"]),
+        ("month,cases\n2020-01,5\n2020-01,6\n", ["row 2 and row 3", "Remove any repeats"]),
         (
             "region,district,month,cases\nA,X,2020-01,5\nB,X,2020-01,6\nA,Y,2020-01,1\nA,Z,2020-01,1\n",
             ['--location-column "region"'],

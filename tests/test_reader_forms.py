@@ -38,11 +38,14 @@ def test_a_spelling_of_periods(written, periods, cadence, start):
         ("gbk", ["云南省", "海南省"]),
         ("big5", ["台北市", "高雄市"]),
         ("cp1252", ["Ségou", "Tombouctou é"]),
-        ("cp1251", ["Душанбе", "Хатлонская область"]),
+        ("cp1256", ["الخرطوم", "كسلا"]),
+        ("cp1252", ["Béré"]),
+        ("cp1252", ["Uíge", "São Tomé"]),
+        ("utf-8", ["Béré"]),
     ],
 )
 def test_a_code_page_is_guessed(written, encoding, names):
-    text = "district,year,cases\n" + "".join(f"{name},{year},5\n" for name in names for year in (2020, 2021))
+    text = "district,year,cases\n" + "".join(f"{name},{year},5\n" for name in names for year in range(1990, 2021))
     assert [series.location for series in read_series(written(text, encoding=encoding))] == names
 
 

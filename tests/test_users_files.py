@@ -10,8 +10,9 @@ from conftest import FORMAT_1_PLAN, RELEASED_STUDY, SIMULATED, checked, command,
 
 import malariafit
 from malariafit import MalariafitError
+from malariafit.workflow.displacing import set_aside_leftovers
 from malariafit.workflow.manifest import Entry, Manifest
-from malariafit.workflow.ownership import clear_the_way, require_free_paths
+from malariafit.workflow.ownership import begin_run, require_free_paths
 
 pytestmark = pytest.mark.xdist_group("reruns")
 RESULTS = Path("results")
@@ -23,10 +24,10 @@ YEARLY = "district,year,cases,population\n" + "".join(
 
 
 def start_a_run():
-    """What `ingest` does."""
+    """What `ingest` does, and what the report does first."""
     study = checked()
     require_free_paths(study, RESULTS, overwrite=False)
-    clear_the_way(study, Manifest(RESULTS).out_of_date(study), RESULTS)
+    set_aside_leftovers(Manifest(RESULTS), begin_run(study, Manifest(RESULTS).out_of_date(study), RESULTS))
 
 
 @pytest.fixture
@@ -54,14 +55,14 @@ def test_a_file_of_the_users_in_the_way_is_refused(folder, own):
     assert f'"{own}"' in said and "--overwrite" in said and snapshot(Path()) == before
 
 
-def test_overwrite_replaces_it_and_the_results_of_places_that_are_gone_are_removed(folder):
+def test_overwrite_replaces_it_and_the_results_of_places_that_are_gone_are_moved_aside(folder):
     Path("a.csv").write_text(YEARLY)
     mine = {"report.html": "mine", "tables/allocation.csv": "never in the way", "south/notes.txt": "mine too"}
     for name, text in mine.items():
         Path(name).parent.mkdir(exist_ok=True)
         Path(name).write_text(text)
     run = ["malariafit", "run", "a.csv", "--out", ".", "--preview"]
-    assert "were copied to" in command(*run, "--overwrite").stderr
+    assert "are moved to" in command(*run, "--overwrite").stderr
     assert [path.read_text() for path in Path(".replaced").glob("*/report.html")] == ["mine"]
     for page in ("report.html", "south/report.html"):
         made = f"Made on {date.today()} by malariafit {version('malariafit')}, from a.csv."
@@ -69,9 +70,11 @@ def test_overwrite_replaces_it_and_the_results_of_places_that_are_gone_are_remov
 
     Path("north/tables/r0.csv").write_text("with my remarks")
     said = command(*run, "--location", "South").stderr
-    assert '"_a"' in said and '"north/tables/r0.csv"' in said
+    assert '"_a"' in said and "north/tables/r0.csv is not as malariafit wrote it" in said
+    assert [path.read_text() for path in Path(".replaced").glob("*/north/tables/r0.csv")] == ["with my remarks"]
+    assert malariafit.read_fit(next(Path(".replaced").glob("*/south"))).summary
     left = {path for path in snapshot(Path()) if path.startswith(("north/", "south/", "_a/", "tables/"))}
-    assert left == {"north/tables/r0.csv", "south/notes.txt", "tables/allocation.csv"}
+    assert left == {"south/notes.txt", "tables/allocation.csv"}
     assert Path("a/summary.json").exists() and not Path("logs/north").exists()
 
 
@@ -87,14 +90,14 @@ def test_snakemake_itself_refuses_and_a_folder_is_not_overwritten(copy):
     assert Path("results/again/tables/r0.csv").read_text() == "mine"
 
 
-def test_the_results_of_a_stage_or_an_analysis_that_is_gone_are_removed(copy):
+def test_the_results_of_a_stage_or_an_analysis_that_is_gone_are_moved_aside(copy):
     edit(Path("config.yaml"), "draws: 16", "draws: 16, max: {u1: 0}")
     start_a_run()
-    left = {Path(path).name for path in snapshot(RESULTS)}
+    left = {Path(path).name for path in snapshot(RESULTS) if not path.startswith(".replaced")}
     assert left.isdisjoint(["control.json", "schedule.csv", "frontier.png", "optimal_control.log"]) and "r0.csv" in left
     edit(Path("config.yaml"), "outbreak:", "again:")
     start_a_run()
-    assert not [path for path in snapshot(RESULTS) if "outbreak" in path]
+    assert not [path for path in snapshot(RESULTS) if "outbreak" in path and not path.startswith(".replaced")]
 
 
 def test_an_analysis_that_is_only_skipped_keeps_its_results_and_an_input_is_never_removed(copy):
@@ -128,7 +131,7 @@ def test_a_plan_of_the_last_release_counts_as_ours_and_its_old_order_is_removed(
     start_a_run()
     assert not Path("results/_country").exists() and not Path("results/.receipts").exists()
     assert set(snapshot(RESULTS / "tables")) == {"mine.csv", "plans.csv", "plan_periods.csv"}
-    assert Path("results/.replaced").exists() == (hidden_folders == "lost")
+    assert list(RESULTS.glob(".replaced/*/_country/country.json"))
     assert snapshot(RESULTS / "_country_kept") == kept
     start_a_run()
 
@@ -140,21 +143,13 @@ def test_a_copy_without_the_manifest_still_counts_as_ours(copy):
     assert set(Manifest(RESULTS).entry("outbreak/r0").files) == set(checked().jobs["outbreak/r0"].outputs)
 
 
-def test_every_edit_of_a_result_is_kept_even_where_no_checksum_shows_it(copy):
-    shutil.rmtree("results/.manifest")
-    for remark in ("first", "second"):
-        Path("results/outbreak/tables/r0.csv").write_text(remark)
-        start_a_run()
-    assert [path.read_text() for path in sorted(RESULTS.glob(".replaced/*/outbreak/tables/r0.csv"))] == [
-        "first",
-        "second",
-    ]
-
-
-def test_saving_a_fit_replaces_an_earlier_fit_and_no_other_file(tmp_path):
+def test_saving_a_fit_moves_an_earlier_fit_aside_and_loses_no_other_file(tmp_path):
     fit = malariafit.read_fit(RELEASED_STUDY / "results" / "outbreak")
     earlier = shutil.copytree(FORMAT_1_PLAN / "results" / "country", tmp_path / "earlier")
-    fit.save(earlier)
+    posterior = (earlier / "posterior.nc").read_bytes()
+    with pytest.warns(UserWarning, match="earlier fit .* was moved to"):
+        fit.save(earlier)
+    assert [path.read_bytes() for path in earlier.glob(".replaced/*/posterior.nc")] == [posterior]
     assert not (earlier / "tables" / "plans.csv").exists() and malariafit.read_fit(earlier).summary == fit.summary
 
     (tmp_path / "tables").mkdir()
@@ -162,5 +157,7 @@ def test_saving_a_fit_replaces_an_earlier_fit_and_no_other_file(tmp_path):
         (tmp_path / "tables" / name).write_text("mine")
     with pytest.raises(MalariafitError, match="forecast.csv is in the way"):
         fit.save(tmp_path)
-    fit.save(tmp_path, overwrite=True)
+    with pytest.warns(UserWarning, match="forecast.csv is not as malariafit wrote it"):
+        fit.save(tmp_path, overwrite=True)
+    assert [path.read_text() for path in tmp_path.glob("tables/.replaced/*/forecast.csv")] == ["mine"]
     assert (tmp_path / "tables" / "plans.csv").read_text() == "mine"

@@ -81,6 +81,13 @@ class _Loader(yaml.SafeLoader):
             return node.value
         return super().construct_object(node, deep)
 
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> Any:
+        """Much of the world writes 850,000 as 850.000. Where only a large number makes sense, that stays text too."""
+        for key, value in node.value:
+            if key.value in ("population", "budget") and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", str(value.value)):
+                value.tag = "tag:yaml.org,2002:str"
+        return super().construct_mapping(node, deep)
+
 
 def read_document(path: Path) -> Document:
     try:

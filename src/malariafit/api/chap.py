@@ -33,6 +33,8 @@ from malariafit.writing import write_text
 PERIOD, PLACE, CASES = "time_period", "location", "disease_cases"
 USED = {PERIOD: "period", CASES: "cases", "population": "population"}
 CLIMATE = {"rainfall": "rainfall", "mean_temperature": "temperature"}
+WARNINGS_FILE = "warnings.txt"  # CHAP shows a model's output only when it fails
+WEATHER_FILE = "weather.yaml"  # CHAP's way to be told of a covariate that is used, but not required
 READING = ReadingOptions(cases=["cases"], period=["period"], location_column=[PLACE], cumulative=False)
 ROUNDED = Remark("rounded", "Some counts have fractions, and were rounded to whole cases.")
 _OF_A_COUNTRY = (ENDED, "total", "split", "too many people")  # kinds of warning that are about totals and budgets
@@ -47,6 +49,9 @@ def write_project(template: Path, folder: Path) -> Path:
     python = _quoted(sys.executable, for_windows=os.name == "nt")
     for entry in project["entry_points"].values():
         entry["command"] = f"{python.replace('{', '{{').replace('}', '}}')} -m {entry['command']}"
+    log = _quoted(str(folder.resolve() / WARNINGS_FILE), for_windows=os.name == "nt")
+    project["entry_points"]["predict"]["command"] += f" --warnings {log.replace('{', '{{').replace('}', '}}')}"
+    write_text(folder / WEATHER_FILE, yaml.safe_dump({"additional_continuous_covariates": list(CLIMATE)}))
     write_text(path, yaml.safe_dump(project, sort_keys=False, allow_unicode=True))
     return path
 

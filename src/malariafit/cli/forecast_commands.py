@@ -1,11 +1,13 @@
 """Forecasts without a report: for a terminal, and for DHIS2's CHAP."""
 
+import io
 import sys
 from collections import Counter
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stderr
+from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TextIO
 
 import click
 
@@ -98,10 +100,12 @@ def chap() -> None:
 @click.argument("folder", type=PATH)
 def init(folder: Path) -> None:
     """Write FOLDER/MLproject, for `chap eval FOLDER ...`."""
-    from malariafit.api.chap import write_project
+    from malariafit.api.chap import WARNINGS_FILE, WEATHER_FILE, write_project
     from malariafit.workflow.snakefile import study_folder
 
     click.echo(f"Made {write_project(study_folder() / 'chap' / 'MLproject', folder)}", err=True)
+    click.echo(f"For data with weather, give CHAP --model-configuration-yaml {folder / WEATHER_FILE}", err=True)
+    click.echo(f"CHAP hides a model's warnings, so read them in {folder / WARNINGS_FILE} after each run.", err=True)
 
 
 @chap.command()
@@ -130,13 +134,26 @@ def train(train_data: Path, model: Path, seed: int | None) -> None:
     help="Draws to write.",
 )
 @CORES
-def predict(model: Path, historic_data: Path, future_data: Path, out_file: Path, samples: int, cores: int) -> None:
+@click.option(
+    "--warnings",
+    "log",
+    type=click.File("a", encoding="utf-8", lazy=True),
+    help="Also add the notes and warnings to this file, as CHAP hides them.",
+)
+def predict(
+    model: Path, historic_data: Path, future_data: Path, out_file: Path, samples: int, cores: int, log: TextIO | None
+) -> None:
     """Write draws for each row of FUTURE_DATA to OUT_FILE."""
     from malariafit.api import chap
 
     with _for_chaps_users():
         made = chap.predict(model, historic_data, future_data, out_file, samples, cores)
     _explain(made, chap.without_options)
+    if log:
+        click.echo(f"\n{datetime.now():%Y-%m-%d %H:%M}, forecast from {historic_data.name}", log)
+        with redirect_stderr(io.StringIO()) as said:
+            _explain(made, chap.without_options)
+        log.write(said.getvalue())
 
 
 COMMANDS = [forecast, chap]

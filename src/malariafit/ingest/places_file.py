@@ -23,7 +23,7 @@ from malariafit.surveillance.text import folded
 
 _PREVALENCE = r"(pf ?pr|pr|(malaria |parasite )?prevalence)( ?2 (to )?10)?"
 FIELDS = (
-    Field("population", [r"(total |tot )?pop(ulation|n)?( total)?( \d{4})?|totalpopn|poblacion|populacao"]),
+    Field("population", [r"(total |tot )?pop(ulation|n)?( total)?( ?\d{4})?|totalpopn|poblacion|populacao"]),
     Field("resistance", ["(pyrethroid|insecticide) resistance"]),
     Field("treated", ["share treated|treatment coverage"]),
     Field("vector", ["(main |dominant )?(vector|mosquito)( species)?"]),
@@ -40,6 +40,7 @@ CARE = ("care_public", "care_private", "care_none")
 CARE_ROUNDING = 0.1  # by which they may miss 1, as a child may be taken to both kinds of care
 USUAL_SAMPLE = 200  # children, where a survey does not say
 MOST_SURVEYS = 5  # of one place, without their samples; more are a model's yearly estimates
+IN_A_YEAR = {"months": 12, "mois": 12, "meses": 12, "weeks": 52.18, "days": 365.25, "jours": 365.25}
 PLAUSIBLE = {"population": (100, 2e9), "net_life": (0.1, 10), "prevalence_sample": (10, 1e7)}
 
 
@@ -125,6 +126,10 @@ class PlacesFile:
 
 def _plausible(form: Form, name: str, whole: bool) -> list[float | None]:
     values, (least, most) = cells.numbers(form, name, whole), PLAUSIBLE[name]
+    if name == "net_life":
+        units = (set(folded(form.heading(row, name)).split()) for row in form.rows)
+        in_a_year = [next((count for unit, count in IN_A_YEAR.items() if unit in own), 1) for own in units]
+        values = [value and value / count for value, count in zip(values, in_a_year, strict=True)]
     for row, value in enumerate(values):
         if value is not None and not least <= value <= most:
             unit = "years" if name == "net_life" else "people"

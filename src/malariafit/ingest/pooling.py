@@ -1,7 +1,7 @@
 """Whether an analysis's places are pooled; and an earlier pooled.csv, as priors."""
 
-import csv
 from dataclasses import dataclass
+from itertools import zip_longest
 from pathlib import Path
 from typing import Self
 
@@ -14,8 +14,9 @@ from malariafit.errors import MalariafitError
 from malariafit.ingest.config import Analysis
 from malariafit.pooling.country import FEWEST_PLACES
 from malariafit.pooling.quantities import SLOPE, WITH_INCIDENCE, covariate, log_incidence, moved
+from malariafit.surveillance.files.opening import read_sheets
 from malariafit.surveillance.series import Series
-from malariafit.surveillance.text import folded
+from malariafit.surveillance.text import folded, shown
 
 BY_DEFAULT_FROM = 5  # places
 COLUMNS = ("quantity", "unpooled_prior", "pooled_prior")
@@ -85,13 +86,8 @@ def _by_place(text: str) -> dict[str, tuple[float, float]]:
 
 
 def _rows(path: Path) -> list[dict[str, str]]:
-    try:
-        lines = path.read_text(encoding="utf-8-sig", errors="replace").splitlines()
-        rows = list(csv.DictReader(lines, delimiter=";" if lines and ";" in lines[0] else ","))
-    except OSError as error:
-        raise MalariafitError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
-    except csv.Error:
-        rows = []
+    heading, *cells = [list(map(shown, row)) for row in read_sheets(path)[0].rows if any(row)] or [[]]
+    rows = [dict(zip_longest(heading, row, fillvalue="")) for row in cells]
     if not rows:
         raise MalariafitError(f"{path}: has no pooled quantity. {AS_WRITTEN}")
     for column in (column for column in COLUMNS if column not in rows[0]):

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from statistics import fmean
 
 from malariafit.errors import MalariafitError
@@ -19,7 +20,7 @@ from malariafit.surveillance.layout.covariate_columns import (
 from malariafit.surveillance.layout.interpretation import Interpretation, Record
 from malariafit.surveillance.layout.row_selection import columns_chosen
 from malariafit.surveillance.layout.table import Table
-from malariafit.surveillance.numbers import parse_numbers
+from malariafit.surveillance.numbers import multiple_in, parse_numbers
 from malariafit.surveillance.place_names import Spelling
 from malariafit.surveillance.remarks import Remark
 from malariafit.surveillance.resampling import ByPeriod, Values, between_censuses, resampled, totalled
@@ -46,7 +47,10 @@ class Covariates:
         """Take in a table's covariates. They replace any earlier ones for the same place and period."""
         for role, beside in understood.beside.items():
             _leave_out_alike(beside, understood)
-            self._take(role, _by_place_and_period((record, record.cases) for record in beside.kept), places)
+            factor = multiple_in(beside.item)[0]
+            self._take(
+                role, _by_place_and_period((own, own.cases and own.cases * factor) for own in beside.kept), places
+            )
         for role, column in list(understood.covariate_columns.items()):
             name = understood.table.name(column)
             try:
@@ -147,7 +151,8 @@ def _values_in_rows(understood: Interpretation, role: str, column: int) -> _InRo
         cell: cell.rstrip(" %") if isinstance(cell, str) else cell for cell in dict.fromkeys(table.cells(column))
     }
     whole = role in (*_COUNTED, "population")
-    parsed, failures = despite_faults(lambda own: parse_numbers(own, whole, decimal, table.delimiter), figures.values())
+    parse = partial(parse_numbers, whole=whole, decimal=decimal, delimiter=table.delimiter, heading=table.name(column))
+    parsed, failures = despite_faults(parse, figures.values())
     value_in, problems = parsed or {}, {failure.cell: failure.problem for failure in failures}
     if role in OF_REPORTING:
         problems |= {cell: "is below zero. Correct it, or empty it." for cell, n in value_in.items() if (n or 0) < 0}

@@ -5,13 +5,18 @@ import re
 from collections.abc import Iterable
 from functools import lru_cache
 
-from malariafit.surveillance.text import Cell, CellError, UnclearDecimalMark, is_missing
+from malariafit.surveillance.text import Cell, CellError, UnclearDecimalMark, folded, is_missing
 
 Readings = dict[str, float]  # a text's value by decimal mark
 
 _MARK_NAMED = {"point": ".", "comma": ","}
 _OTHER_MARK = {".": ",", ",": "."}
 _FOOTNOTE = re.compile(r"\s*(?:[*†‡§¹²³⁴⁵⁶⁷⁸⁹⁰ᵃᵇᶜᵈ]+|\[[^\]]{1,40}\]|\([a-z0-9*]{1,2}\))$")  # 7*, 7 [1] or 7 (a)
+_MULTIPLES = {
+    "millions?|millones|milhoes|mn|1? ?000 ?000s?": 1e6,
+    "lakhs?|100 ?000s?": 1e5,
+    "thousands?|milliers|miles|milhares|(?:1 ?)?000(?: ?s)?": 1e3,
+}
 _PROSE_LENGTH = 60  # characters: no number is this long, and the patterns are slow on long text
 
 
@@ -53,14 +58,27 @@ def _finite_value(match: re.Match[str]) -> float | None:
     return value if math.isfinite(value) else None
 
 
+def multiple_in(heading: str) -> tuple[float, str]:
+    """1000 and "population" for "Population ('000)" or "Population, in thousands"; 1 for "Cases per 1,000"."""
+    words = folded(heading)
+    for pattern, factor in _MULTIPLES.items():
+        found = re.search(rf"(?:\b(?:in|en|em|x) )?(?:\b|(?<=\bx))(?:{pattern})\b", words)
+        if found and not re.search(r"\b(per|pour|por)\b|\d $", words[: found.start()]) and "/" not in heading:
+            return factor, " ".join((words[: found.start()].removesuffix("x") + words[found.end() :]).split())
+    return 1, heading
+
+
 def is_number(cell: Cell) -> bool:
     if isinstance(cell, str):
         return bool(readings(cell))
     return isinstance(cell, float)
 
 
-def parse_numbers(cells: Iterable[Cell], whole: bool, decimal: str | None, delimiter: str) -> dict[Cell, float | None]:
-    """Each distinct cell's value. `whole` says that the column counts people."""
+def parse_numbers(
+    cells: Iterable[Cell], whole: bool, decimal: str | None, delimiter: str, heading: str = ""
+) -> dict[Cell, float | None]:
+    """Each distinct cell's value, in any thousands or millions of its `heading`. `whole` is for counts of people."""
+    factor = multiple_in(heading)[0]
     values: dict[Cell, float | None] = {}
     texts: dict[str, Readings] = {}
     for cell in dict.fromkeys(cells):
@@ -72,15 +90,15 @@ def parse_numbers(cells: Iterable[Cell], whole: bool, decimal: str | None, delim
             texts[cell] = readings(cell)
         else:
             raise CellError(cell, "is not a number. Correct it, or leave it empty if it was not reported.")
-    mark = _MARK_NAMED[decimal] if decimal else _decimal_mark(texts, whole, delimiter)
+    mark = _MARK_NAMED[decimal] if decimal else _decimal_mark(texts, whole, factor > 1, delimiter)
     for text, by_mark in texts.items():
         if mark not in by_mark:
             raise CellError(text, f'does not use "{mark}" as its decimal mark, as the column does. Write them alike.')
         values[text] = by_mark[mark]
-    return values
+    return values if factor == 1 else {cell: own and round(own * factor, 3) for cell, own in values.items()}
 
 
-def _decimal_mark(texts: dict[str, Readings], whole: bool, delimiter: str) -> str:
+def _decimal_mark(texts: dict[str, Readings], whole: bool, is_scaled: bool, delimiter: str) -> str:
     if proven := _proven_mark(texts):
         return proven
     unclear = [text for text, by_mark in texts.items() if by_mark["."] != by_mark[","]]
@@ -89,7 +107,7 @@ def _decimal_mark(texts: dict[str, Readings], whole: bool, delimiter: str) -> st
     example = unclear[0]
     used = "," if "," in example else "."
     usual = "," if delimiter == ";" else "."  # semicolons separate cells where the comma is the decimal mark
-    if not whole and used == usual:
+    if is_scaled or (not whole and used == usual):
         return usual
     if whole and (used != usual or _groups_thousands(used, unclear, texts)):
         return _OTHER_MARK[used]

@@ -112,7 +112,9 @@ def read_counts(files: Sequence[Path | Sheet], options: ReadingOptions) -> Readi
     steps: list[Interpretation | Gazetteer | Covariates | Account] = [*tables, gazetteer, *given, *accounts]
     notes = [note for sheet in sheets for note in sheet.notes] + [note for step in steps for note in step.notes]
     notes += species_notes(tables)
-    warnings = [text for step in steps for text in step.warnings]
+    warnings = [text for sheet in sheets for text in sheet.warnings] + [
+        text for step in steps for text in step.warnings
+    ]
     all_series = [
         series.model_copy(update={"is_total": series.location in totals, "notes": (), "warnings": ()}).remarked(
             [*notes, *series.notes], [*series.warnings, *_lacking(series, given), *warnings]

@@ -1,6 +1,5 @@
 """The file that --renames gives, to the places that are to be joined."""
 
-from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -72,20 +71,12 @@ def _link(form: Form, row: int, places: PlaceNames) -> Link:
 
 
 def _connected(links: list[Link]) -> list[list[Link]]:
-    """By union-find."""
-    parents: dict[str, str] = {}
+    from scipy.cluster.hierarchy import DisjointSet
 
-    def root(name: str) -> str:
-        while parents.setdefault(name, name) != name:
-            name = parents[name]
-        return name
-
+    names = DisjointSet(name for link in links for name in link)
     for old, new in links:
-        parents[root(old)] = root(new)
-    groups = defaultdict(list)
-    for link in links:
-        groups[root(link[0])].append(link)
-    return list(groups.values())
+        names.merge(old, new)
+    return [[link for link in links if link[0] in group] for group in names.subsets()]
 
 
 def _name_of(links: list[Link], path: Path) -> str:

@@ -5,6 +5,7 @@ from datetime import date
 from typing import Literal, Self
 
 import numpy as np
+from dateutil.relativedelta import relativedelta
 
 from malariafit.arrays import Array
 from malariafit.documents import Schema
@@ -119,8 +120,7 @@ class Series(Schema):
 
 
 def months_after(day: date, months: int) -> date:
-    year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
-    return date(year, month + 1, min(day.day, 28))
+    return day + relativedelta(months=months)
 
 
 def steady_growth(days: Array, sizes: Array, edges: Array) -> Array:

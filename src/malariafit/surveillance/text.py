@@ -18,7 +18,7 @@ _BROKEN = re.compile(r"#[¡¿]?[^\W\d][\w/ ]{1,14}[!?]|Err:\d{3}|#{3,}")  # #REF
 _DASHES = "‐‑‒–—―−…"
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f\u200b-\u200f\u202a-\u202e\u2060\ufeff]")
 _APOSTROPHE_GUARD = re.compile(r"'[\d=+@-]")
-_CAMEL_CASE_JOINT = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
+_CAMEL_CASE_JOINT = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|(?<=[A-Za-z])(?=(?:19|20)\d\d\b)")
 _TOTAL = re.compile(r"(grand |sub ?|annual |yearly )?(totals?|totaux|totales?)( .*)?|.* total")
 _BARE_TOTAL = re.compile(r"(grand |sub ?|sous )?(totals?|totaux|totales?)( general)?")
 _MOST_BAD_CELLS = 40  # different ones in a column, since each costs another pass over it

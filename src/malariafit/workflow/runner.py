@@ -33,7 +33,9 @@ def run_job(rule: str, job_file: Path) -> None:
             raise MalariafitError(f"the code of {rule} has changed since this run began. Run the workflow again.")
         _require_inputs(job, manifest)
         with writing.using(ledger := JobLedger(job, results)):
-            if not ledger.took_back():
+            if ledger.took_back():
+                log.debug("its files were taken back from %s", writing.REPLACED)
+            else:
                 import_module(modules[0]).run(job, results)
         _require_inputs(job, manifest)
         ledger.finish()

@@ -17,6 +17,8 @@ def completeness_of(counts: Array, per_year: float) -> Array:
         sizes = values.sum(axis=1) / np.maximum(reported @ level, 1e-9)
         level = values.sum(axis=0) / np.maximum(sizes @ reported, 1e-9)
     missed = ~reported & _in_service(reported, per_year) & (np.outer(sizes, level) >= LEAST_MISSED)
+    if not (counts == 0).any():  # then a part that has had so few is silent when it has none, as in a tally of cases
+        missed &= np.where(reported, counts, np.inf).min(axis=1, keepdims=True) > LEAST_MISSED
     came_in, missing = sizes @ reported, sizes @ missed
     shares = np.divide(came_in, came_in + missing, out=np.ones_like(came_in), where=missing > 0)
     return np.where(reported.any(axis=0), np.where(shares > AS_GOOD_AS_WHOLE, 1, shares), np.nan)

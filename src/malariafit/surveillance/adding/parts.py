@@ -5,15 +5,18 @@ from collections.abc import Iterable, Iterator
 from math import gcd
 from typing import NamedTuple
 
+from malariafit.errors import MalariafitError
 from malariafit.surveillance.adding import refusals
 from malariafit.surveillance.adding.labels import Label
 from malariafit.surveillance.adding.places import Entries, Entry
 from malariafit.surveillance.calendar.period import Period
+from malariafit.surveillance.layout.line_lists import ADVICE
 from malariafit.surveillance.layout.row_selection import columns_chosen
 from malariafit.surveillance.options import ReadingOptions
 from malariafit.surveillance.text import shown
 
 _FEWEST_TO_JUDGE = 4  # periods, to tell what is usual
+_FEWEST_CASES = 8  # rows that each count 1; fewer may be counts
 _REGULAR = 0.75  # of the periods have the usual number of rows; fewer, and the rows are reports of events
 
 Key = tuple[str, ...]
@@ -112,15 +115,20 @@ def _check_may_be_added(
     own = labels.get(id(first.origin), [])
     chosen = columns_chosen(first.origin.table, options.where)
     if mixed := [label for label in own if label.mixes_measures and label.column not in chosen]:
-        raise refusals.unlike_things(first, second, own, mixed)
+        raise refusals.unlike_things(first, second, own, mixed[0])
     if options.line_list:
         return
-    if are_events and not first.origin.said_cases:
-        raise refusals.one_row_a_case(first, second)
+    are_ones = sum(map(len, slots.values())) >= _FEWEST_CASES and {own[0].record.cases for own in slots.values()} == {1}
+    if (are_events and not first.origin.said_cases) or (are_ones and not options.sum_rows):
+        raise MalariafitError(f"{refusals.both_rows(first, second)}. {ADVICE}")
     if not are_events:
         _check_no_stray_row(slots, options)
+    if repeating := [
+        label for label in own if label.repeats_cases and not (options.sum_rows and label.column in chosen)
+    ]:
+        raise refusals.rivals(first, second, own, repeating[0])
     if not options.sum_rows:
-        raise refusals.parts_or_places(first, second, own) if own else refusals.unlabelled_parts(first, second)
+        raise refusals.parts_or_places(first, second, own) if own else refusals.unlabelled(first, second, are_events)
 
 
 def _check_no_stray_row(slots: Slots, options: ReadingOptions) -> None:

@@ -13,8 +13,9 @@ def with_day_order(stamps: dict[Cell, Stamp], options: ReadingOptions) -> dict[C
     slashed = {cell: found for cell, found in stamps.items() if found.kind == "slashed"}
     if not slashed:
         return stamps
-    dayfirst = _is_day_first(slashed, options)
-    return stamps | {cell: _as_date(found, dayfirst) for cell, found in slashed.items()}
+    if _is_day_first(slashed, options):
+        slashed = {cell: replace(found, month=found.day, day=found.month) for cell, found in slashed.items()}
+    return stamps | {cell: replace(found, kind="date") for cell, found in slashed.items()}
 
 
 def _is_day_first(slashed: dict[Cell, Stamp], options: ReadingOptions) -> bool:
@@ -40,9 +41,3 @@ def _check_order_is_irrelevant(slashed: dict[Cell, Stamp]) -> None:
                 "Give --dayfirst or --monthfirst.",
                 is_of_the_column=True,
             )
-
-
-def _as_date(found: Stamp, dayfirst: bool) -> Stamp:
-    if dayfirst:
-        return replace(found, kind="date", month=found.day, day=found.month)
-    return replace(found, kind="date")

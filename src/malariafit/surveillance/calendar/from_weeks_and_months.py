@@ -6,7 +6,7 @@ from malariafit.surveillance.calendar.ethiopian import BEHIND_GREGORIAN, NEW_YEA
 from malariafit.surveillance.calendar.fortnights import fortnight_from
 from malariafit.surveillance.calendar.period import Period, Unit
 from malariafit.surveillance.calendar.spellings import stamp
-from malariafit.surveillance.calendar.stamp import Stamp
+from malariafit.surveillance.calendar.stamp import SUNDAY, Stamp
 from malariafit.surveillance.text import Cell, CellError, shown
 
 
@@ -38,8 +38,11 @@ def _weeks(cell: Cell, found: Stamp) -> Period:
     new_year = _start_of_week_one(found.year, weekday)
     weeks_in_year = (_start_of_week_one(found.year + 1, weekday) - new_year) // 7
     if not 1 <= week <= weeks_in_year:
-        problem = f"is not a week: {found.year} has {weeks_in_year}. Correct it, or try --calendar epiweek."
-        raise CellError(cell, problem)
+        from_sundays = _start_of_week_one(found.year + 1, SUNDAY) - _start_of_week_one(found.year, SUNDAY)
+        mend = (
+            "Correct it, or try --calendar epiweek" if 0 < 7 * week <= from_sundays else "Move its cases to a real one"
+        )
+        raise CellError(cell, f"is not a week: {found.year} has {weeks_in_year}. {mend}.")
     first_day = new_year + 7 * (week - 1)
     return Period(fortnight_from(first_day), 1, "fortnight") if found.length == 2 else Period(first_day, 7, "day")
 

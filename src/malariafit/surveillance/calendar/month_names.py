@@ -3,22 +3,12 @@
 from functools import lru_cache
 from typing import NamedTuple
 
+from babel.dates import get_month_names
+
 from malariafit.surveillance.text import folded
 
-_GREGORIAN = (
-    "january janvier enero janeiro",
-    "february fevrier febrero fevereiro",
-    "march mars marzo marco",
-    "april avril abril",
-    "may mai mayo maio",
-    "june juin junio junho",
-    "july juillet julio julho",
-    "august aout agosto",
-    "september septembre septiembre setiembre setembro",
-    "october octobre octubre outubro",
-    "november novembre noviembre novembro",
-    "december decembre diciembre dezembro",
-)
+_LANGUAGES = ("en", "fr", "es", "es_PE", "pt")  # Peru writes setiembre
+_GREGORIAN = tuple(" ".join(get_month_names(locale=each)[number] for each in _LANGUAGES) for number in range(1, 13))
 _ETHIOPIAN = (
     "meskerem meskerm መስከረም",
     "tekemt tikimt tikemt tikemet ጥቅምት",
@@ -36,7 +26,7 @@ _ETHIOPIAN = (
 )
 _SHORTEST_ABBREVIATION = 2  # letters, as in Fe
 _LONGEST_ABBREVIATION = 9  # one letter short of septiembre
-_LONGEST_CONTRACTION = 5  # longer words are not taken for a name with letters left out
+_CONTRACTIONS = {"fbr": 2, "mzo": 3, "mrz": 3, "mch": 3, "abl": 4, "jlt": 7, "agt": 8, "spt": 9, "sbre": 9, "dbre": 12}
 
 
 class Month(NamedTuple):
@@ -57,6 +47,7 @@ def _by_name(spellings: tuple[str, ...], ethiopian: bool) -> dict[str, Month]:
 
 
 _ALL_MONTHS = _by_name(_GREGORIAN, ethiopian=False) | _by_name(_ETHIOPIAN, ethiopian=True)
+_ALL_MONTHS |= {name: Month(number, False) for name, number in _CONTRACTIONS.items()}
 _GREGORIAN_MONTHS = {name: month for name, month in _ALL_MONTHS.items() if not month.ethiopian}
 
 
@@ -68,27 +59,7 @@ def month_named(text: str) -> Month | None:
         return _ALL_MONTHS[word]
     if not word.isalpha() or not _SHORTEST_ABBREVIATION <= len(word) <= _LONGEST_ABBREVIATION:
         return None
-    meanings = _meanings(word)
+    gregorian = {month for name, month in _GREGORIAN_MONTHS.items() if name.startswith(word)}
+    ethiopian = {month for name, month in _ALL_MONTHS.items() if name.startswith(word) and len(word) > 2}
+    meanings = gregorian or ethiopian
     return meanings.pop() if len(meanings) == 1 else None
-
-
-def _meanings(abbreviation: str) -> set[Month]:
-    """The months that it could stand for, by the first rule that gives any. Two letters get the first rule only."""
-    gregorian = _starting_with(abbreviation, _GREGORIAN_MONTHS)
-    if gregorian or len(abbreviation) == _SHORTEST_ABBREVIATION:
-        return gregorian
-    if ethiopian := _starting_with(abbreviation, _ALL_MONTHS):
-        return ethiopian
-    return {month for name, month in _GREGORIAN_MONTHS.items() if _contracts(abbreviation, name)}
-
-
-def _starting_with(abbreviation: str, months: dict[str, Month]) -> set[Month]:
-    return {month for name, month in months.items() if name.startswith(abbreviation)}
-
-
-def _contracts(abbreviation: str, name: str) -> bool:
-    """The name's first letter and a few more in their order, as "mzo" is of marzo."""
-    if len(abbreviation) > _LONGEST_CONTRACTION or abbreviation[0] != name[0]:
-        return False
-    letters_left = iter(name)
-    return all(letter in letters_left for letter in abbreviation)

@@ -6,31 +6,25 @@ import zipfile
 from collections.abc import Iterator
 from html import unescape
 
+from xlsxwriter.utility import xl_cell_to_rowcol
+
 from malariafit.surveillance.text import UNCOMPUTED
 
-_ERROR = re.compile(rb'<c\b(?=[^>]*\bt="e")[^>]*\br="([A-Z]+)(\d+)"[^>]*>(?:<f\b[^>]*/>|<f\b[^<]*</f>)?<v>([^<]*)')
+_ERROR = re.compile(rb'<c\b(?=[^>]*\bt="e")[^>]*\br="([A-Z]{1,3}\d+)"[^>]*>(?:<f\b[^>]*/>|<f\b[^<]*</f>)?<v>([^<]*)')
 _NO_RESULT = re.compile(
-    rb'<c\b(?![^>]*\bt="str")[^>]*\br="([A-Z]+)(\d+)"[^>]*>(?:<f\b[^>]*/>|<f\b[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
+    rb'<c\b(?![^>]*\bt="str")[^>]*\br="([A-Z]{1,3}\d+)"[^>]*>(?:<f\b[^>]*/>|<f\b[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
 )
 
 
-def broken_cells(content: bytes, sheet: str) -> Iterator[tuple[int, int, str]]:
+def broken_cells(content: bytes, sheet: str) -> Iterator[tuple[tuple[int, int], str]]:
     """The row and column of each, from 0, and what a spreadsheet shows there."""
     xml = _sheet_xml(content, sheet)
     if b't="e"' in xml:
-        for letters, row, shown in _ERROR.findall(xml):
-            yield int(row) - 1, column_number(letters) - 1, shown.decode(errors="replace")
+        for cell, shown in _ERROR.findall(xml):
+            yield xl_cell_to_rowcol(cell.decode()), shown.decode(errors="replace")
     if b"<f" in xml:
-        for letters, row in _NO_RESULT.findall(xml):
-            yield int(row) - 1, column_number(letters) - 1, UNCOMPUTED
-
-
-def column_number(letters: bytes) -> int:
-    """1 for A, and 27 for AA."""
-    number = 0
-    for letter in letters:
-        number = 26 * number + letter - ord("A") + 1
-    return number
+        for cell in _NO_RESULT.findall(xml):
+            yield xl_cell_to_rowcol(cell.decode()), UNCOMPUTED
 
 
 def _sheet_xml(content: bytes, sheet: str) -> bytes:

@@ -1,9 +1,9 @@
-"""Text separated by commas, semicolons, tabs or bars, to a sheet."""
+"""Text separated by commas, semicolons, tabs, bars or spaces, to a sheet."""
 
 import csv
 import io
 import re
-from collections import Counter
+from itertools import islice
 from pathlib import Path
 
 from malariafit.errors import MalariafitError
@@ -11,52 +11,46 @@ from malariafit.surveillance.files import limits
 from malariafit.surveillance.files.sheet import Sheet
 from malariafit.surveillance.text import Cell, cleaned
 
-_DELIMITERS = "\t;|,"  # the earlier wins a tie
-_DECLARATION = re.compile(r'"?sep=(?P<delimiter>.)"?[,;\t]*(?=[\r\n])')  # Excel's first line, such as sep=;
-_QUOTED = re.compile(r'"[^"]*"')
-_SAMPLE_LINES = 200  # enough for the table to outvote its titles
-_SAMPLE_CHARACTERS = 2**21  # so that a large file is not split into lines whole
-_COMMA_WEIGHT = 0.6  # a comma loses a near tie: it may be a decimal mark
+_DELIMITERS = "\t;|,"  # the earlier wins a tie, as a comma may be a decimal mark
+_DECLARATION = re.compile(r'"?sep=([\t;|,])"?[,;\t]*(?=[\r\n])')  # Excel's first line, such as sep=;
+_SAMPLE_LINES, _SAMPLE_WIDTH = 200, 2000
 _SHORT_CELL = 12  # characters: too few to hold several rows, so not worth searching
 
 
 def read_delimited(path: Path, text: str, notes: tuple[str, ...]) -> Sheet:
     limits.check_rows(path, max(text.count("\n"), text.count("\r")))
     declared = _DECLARATION.match(text)
-    if declared and declared["delimiter"] in _DELIMITERS:
-        delimiter = declared["delimiter"]
-    else:
-        delimiter = _likeliest_delimiter(text)
+    delimiter = declared[1] if declared else _delimiter_of(text)
     limits.check_cells(path, text.count(delimiter))
     body = text[declared.end() :] if declared else text
-    return Sheet(str(path), _rows(path, body, delimiter), delimiter, notes)
+    return Sheet(str(path), _aligned(body) if delimiter == " " else _rows(path, body, delimiter), delimiter, notes)
 
 
-def _likeliest_delimiter(text: str) -> str:
-    """The one that splits the most lines into the same number of cells, the header among them."""
-    lines = text[:_SAMPLE_CHARACTERS].splitlines()[:_SAMPLE_LINES]
-    unquoted = [_QUOTED.sub("", line) for line in lines]
-    agreeing = {delimiter: _agreeing_lines(unquoted, delimiter) for delimiter in _DELIMITERS}
-    commas = agreeing[","]
-    rival = max(_DELIMITERS.removesuffix(","), key=lambda delimiter: len(agreeing[delimiter]))
-    if own := agreeing[rival]:
-        # Commas that also split the line above all these, which lacks the rival, split the header.
-        header = min(own) - 1
-        if header in commas and own <= commas and rival not in unquoted[header] and _names_columns(unquoted[header]):
-            return ","
-    return "," if _COMMA_WEIGHT * len(commas) > len(own) else rival
+def _delimiter_of(text: str) -> str:
+    """A space, if most lines have none of the others."""
+    lines = [line[:_SAMPLE_WIDTH] for line in islice(io.StringIO(text, newline=None), _SAMPLE_LINES) if line.strip()]
+    commonest, *_ = held = sorted(_DELIMITERS, key=lambda each: -sum(each in line for line in lines))
+    if 2 * sum(commonest in line for line in lines) < len(lines):
+        return " "
+    sniffer = csv.Sniffer()
+    sniffer.preferred = held
+    try:
+        return sniffer.sniff(re.sub(r"\"[^\"]*\"|'", "", "".join(lines)), _DELIMITERS).delimiter
+    except csv.Error:  # titles and notes leave too few lines alike
+        return commonest
 
 
-def _agreeing_lines(lines: list[str], delimiter: str) -> set[int]:
-    """Those that hold it the commonest number of times."""
-    widths = Counter(line.count(delimiter) for line in lines if delimiter in line)
-    usual = max(widths, key=widths.__getitem__, default=-1)
-    return {number for number, line in enumerate(lines) if line.count(delimiter) == usual}
+def _aligned(text: str) -> list[list[Cell]]:
+    """Columns that spaces separate. Where some rows have fewer cells, only their positions say which are empty."""
+    lines = ["" if line.startswith("#") else line for line in text.splitlines()]
+    rows = [next(csv.reader([line.strip()], delimiter=" ", skipinitialspace=True)) for line in lines]
+    if len({len(row) for row in rows if row}) > 1:
+        import pandas as pd
 
-
-def _names_columns(line: str) -> bool:
-    """`month,cases,notes`, but not the title `Malaria cases, 2020`."""
-    return line.count(",") > 1 or ", " not in line
+        as_text = {"dtype": str, "keep_default_na": False, "skip_blank_lines": False}
+        table = pd.read_fwf(io.StringIO("\n".join(lines)), header=None, infer_nrows=len(lines), **as_text)
+        rows = table.fillna("").to_numpy().tolist()
+    return [[cleaned(cell) for cell in row] for row in rows]
 
 
 def _rows(path: Path, text: str, delimiter: str) -> list[list[Cell]]:

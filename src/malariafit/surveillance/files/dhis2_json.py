@@ -5,9 +5,10 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from malariafit.errors import MalariafitError
+from malariafit.errors import MalariafitError, quoted
 from malariafit.surveillance.files import limits
 from malariafit.surveillance.files.sheet import Sheet, as_cell
+from malariafit.surveillance.remarks import Remark
 
 _HEADINGS = {"dx": "Data", "pe": "Period", "ou": "Organisation unit", "value": "Value"}
 _WORKINGS = {"numerator", "denominator", "factor", "multiplier", "divisor"}  # of an indicator's value
@@ -26,8 +27,14 @@ def read_json(path: Path, text: str, notes: tuple[str, ...]) -> Sheet:
         raise MalariafitError(f"{path}, line {error.lineno}: not valid JSON ({error.msg}). Export it again.") from None
     except (RecursionError, ValueError):
         response = None
+    if isinstance(response, dict) and "httpStatusCode" in response and "message" in response:
+        raise MalariafitError(
+            f'{path}: holds no counts, but an error of DHIS2\'s: "{str(response["message"])[:300]}". Mend the request, '
+            "and export it again."
+        )
     try:
         rows = _analytics(response) if "headers" in response else _data_values(response["dataValues"])
+        absent = _places_without_rows(response) if "headers" in response else []
     except (KeyError, TypeError, AttributeError, IndexError):
         raise MalariafitError(
             f"{path}: is JSON, but not from DHIS2's analytics or dataValueSets. Export one of those, or CSV."
@@ -35,7 +42,17 @@ def read_json(path: Path, text: str, notes: tuple[str, ...]) -> Sheet:
     _check_not_paged(path, response)
     limits.check_rows(path, len(rows))
     cells = [[as_cell("" if value is None else value) for value in row] for row in rows]
-    return Sheet(str(path), cells, notes=notes, row_labels=["of headers", *map(str, range(1, len(rows)))])
+    text = f"{path.name}: DHIS2 was asked for {quoted(absent)} too, but gave no rows. No total or plan includes them."
+    warnings = (Remark("places without rows", text),) if absent else ()
+    return Sheet(str(path), cells, "", notes, ["of headers", *map(str, range(1, len(rows)))], warnings=warnings)
+
+
+def _places_without_rows(response: dict[str, Any]) -> list[str]:
+    about, keys = response.get("metaData") or {}, [header["name"] for header in response["headers"]]
+    asked, names = about.get("dimensions", {}).get("ou", []) if "ou" in keys else [], _names(about)
+    given = {row[keys.index("ou")] for row in response["rows"]} if asked else set()
+    has_ids = not given.isdisjoint(asked)  # a request can ask for names in their place
+    return [names.get(key, key) for key in asked if key not in given and has_ids]
 
 
 def _check_not_paged(path: Path, response: dict[str, Any]) -> None:
@@ -64,10 +81,10 @@ def _analytics(response: dict[str, Any]) -> _Rows:
                 columns["periodname"] = [names[value] for value in values]
         elif key not in _WORKINGS:
             columns[heading] = values if key == "value" else [names.get(value, value) for value in values]
-    for key in ("pe", "ou"):  # one that was a filter is not among the headers
+    for key in ("dx", "pe", "ou"):  # a filter is not among the headers, and its members are added up
         members = about.get("dimensions", {}).get(key, [])
-        if _HEADINGS[key] not in columns and len(members) == 1:
-            label = members[0] if key == "pe" else names.get(members[0], members[0])
+        if _HEADINGS[key] not in columns and members and (len(members) == 1 or key == "dx"):
+            label = members[0] if key == "pe" else " + ".join(names.get(member, member) for member in members)
             columns[_HEADINGS[key]] = [label] * len(response["rows"])
     return [list(columns), *map(list, zip(*columns.values(), strict=True))]
 

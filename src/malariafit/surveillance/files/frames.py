@@ -4,7 +4,7 @@ pandas is imported only when a table is given, because reading a file does not n
 """
 
 import re
-from datetime import date, timedelta
+from datetime import date
 from decimal import Decimal
 from typing import TYPE_CHECKING
 
@@ -20,7 +20,6 @@ if TYPE_CHECKING:
 
 NAME = "the table"
 _UNNAMED = re.compile(r"Unnamed: \d+(_level_\d+)?")  # what pandas calls a column whose header cell was empty
-_WEEKDAYS = ("", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")  # as DHIS2 codes spell them
 _LEAST_YEAR = 1900
 _MONTH_NUMBERS = set(range(1, 13))
 
@@ -131,25 +130,5 @@ def _cell(value: object) -> Cell:
 
 def _period_cell(period: "pd.Period") -> Cell:
     """The period, spelled from its days. Its own text would mislead: 2020Q1 of a year to June starts in July 2019."""
-    start, end = period.start_time, period.end_time
-    if start.is_month_start and end.is_month_end:
-        return _months_text(start, end)
-    if end.date() - start.date() == timedelta(6):
-        return _week_code(start.date())
-    return start.date()
-
-
-def _months_text(start: "pd.Timestamp", end: "pd.Timestamp") -> str:
-    """2020M03 for a month, 2020 for a calendar year, and otherwise a range such as July 2019 - June 2020."""
-    if (start.year, start.month) == (end.year, end.month):
-        return f"{start.year}M{start.month:02}"
-    if start.year == end.year and (start.month, end.month) == (1, 12):
-        return str(start.year)
-    return f"{start.month_name()} {start.year} - {end.month_name()} {end.year}"
-
-
-def _week_code(start: date) -> str:
-    """2020W10 from a Monday, or 2020SunW10 from a Sunday. A week belongs to the year of its fourth day."""
-    fourth_day = start + timedelta(3)
-    days_into_year = (fourth_day - date(fourth_day.year, 1, 1)).days
-    return f"{fourth_day.year}{_WEEKDAYS[start.weekday()]}W{days_into_year // 7 + 1}"
+    start, end = period.start_time.date(), period.end_time.date()
+    return start if start == end else f"{start}/{end}"

@@ -18,6 +18,7 @@ class Sheet:
     row_labels: Sequence[str] = ()  # one for each row, where the user does not know them by number
     tab: str = ""  # its own name in a workbook
     merged: Sequence[Merged] = ()
+    warnings: tuple[str, ...] = ()
 
     def row_label(self, number: int) -> str:
         """What messages call a row, given its number from 1."""

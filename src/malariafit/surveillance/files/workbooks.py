@@ -4,18 +4,21 @@ import io
 import re
 import zipfile
 from collections.abc import Sequence
+from math import prod
 from pathlib import Path
+
+from xlsxwriter.utility import xl_cell_to_rowcol
 
 from malariafit.errors import MalariafitError, nearest, quoted
 from malariafit.surveillance.files import limits
-from malariafit.surveillance.files.broken_cells import broken_cells, column_number
+from malariafit.surveillance.files.broken_cells import broken_cells
 from malariafit.surveillance.files.sheet import Sheet, as_cell
 from malariafit.surveillance.text import Cell, folded
 
 EVERY_SHEET = "all"
 _ZIP_SIGNATURE = b"PK\x03\x04"  # xlsx and ods
 _XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
-_DIMENSION = re.compile(rb'<dimension ref="\w+:(?P<column>[A-Z]+)(?P<row>\d+)"')
+_DIMENSION = re.compile(rb'<dimension ref="\w+:([A-Z]{1,3}\d+)"')
 _DIMENSION_WITHIN = 4096  # bytes: a sheet's XML declares its extent before its cells
 _TABLE_WITHIN = 50  # rows: room for titles above a table
 
@@ -62,7 +65,7 @@ def _tabs_to_open(path: Path, names: list[str], wanted: str | None) -> list[str]
 
 def _rows(values: _Values, content: bytes, name: str) -> list[list[Cell]]:
     rows = [list(map(as_cell, row)) for row in values]
-    for row, column, shown in broken_cells(content, name):
+    for (row, column), shown in broken_cells(content, name):
         if row < len(rows) and column < len(rows[row]):
             rows[row][column] = shown
     return rows
@@ -82,4 +85,4 @@ def _check_unpacked_size(path: Path, content: bytes) -> None:
             with archive.open(name) as stream:
                 corner = _DIMENSION.search(stream.read(_DIMENSION_WITHIN))
             if corner:
-                limits.check_cells(path, int(corner["row"]) * column_number(corner["column"]))
+                limits.check_cells(path, prod(last + 1 for last in xl_cell_to_rowcol(corner[1].decode())))

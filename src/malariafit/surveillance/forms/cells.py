@@ -1,7 +1,9 @@
 """The numbers, shares and dates in a form's columns. A cell that holds none is a fault of the form, and gives None."""
 
+import re
 from collections.abc import Callable, Mapping
 from datetime import date, timedelta
+from functools import partial
 from typing import TypeVar
 
 from malariafit.surveillance.calendar.day_order import with_day_order
@@ -39,7 +41,13 @@ def numbers(form: Form, name: str, whole: bool = False) -> list[float | None]:
 
 
 def _numbers(form: Form, name: str, cells: list[Cell], whole: bool) -> list[float | None]:
-    return _read(form, name, cells, lambda own: parse_numbers(own, whole, None, form.pages[0].table.delimiter))
+    """Each sheet has its own heading, and so its own unit."""
+    headings, by_heading = [form.heading(row, name) for row in form.rows], {}
+    parse = partial(parse_numbers, whole=whole, decimal=None, delimiter=form.pages[0].table.delimiter)
+    for heading in set(headings):
+        under_it = [cell if own == heading else "" for own, cell in zip(headings, cells, strict=True)]
+        by_heading[heading] = _read(form, name, under_it, partial(parse, heading=heading))
+    return [by_heading[heading][row] for row, heading in enumerate(headings)]
 
 
 def shares(
@@ -54,10 +62,12 @@ def shares(
     in_percent = any(value >= LEAST_PLAIN_PERCENTAGE for value in plain)
 
     def share(row: int, value: float) -> float | None:
-        headed = "%" in form.heading(row, name)
+        headed = bool(re.search(r"%|per ?cent|pour ?cent", form.heading(row, name), re.IGNORECASE))
         percentage = marked[row] or (value > 1 and (in_percent or headed)) or (headed and may_be_small and in_percent)
         found = value / 100 if percentage else value
-        if found < 0:
+        if re.search(r"‰|(per|pour|por|/) ?10*[ ,.]?000", form.heading(row, name)):
+            problem = "is not a share, by its heading. Give it as a percentage."
+        elif found < 0:
             problem = "is not between 0 and 100%. Correct it."
         elif found > 1:
             or_small = f" Or write {value:g}% if that is meant." if may_be_small and not percentage else ""

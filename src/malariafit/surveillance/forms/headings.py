@@ -7,6 +7,7 @@ from difflib import get_close_matches
 
 from malariafit.errors import MalariafitError, quoted
 from malariafit.surveillance.layout.table import Table
+from malariafit.surveillance.numbers import multiple_in
 from malariafit.surveillance.text import Cell, folded, shown
 
 _UNIT = re.compile(r"\(.*\)|%")
@@ -27,7 +28,7 @@ class Field:
 
 def _key(heading: Cell) -> str:
     """coverage for "Coverage (%)"."""
-    return folded(_UNIT.sub("", shown(heading)))
+    return folded(multiple_in(_UNIT.sub("", shown(heading)))[1])
 
 
 def columns_by_field(table: Table, fields: Sequence[Field]) -> dict[str, list[int]]:

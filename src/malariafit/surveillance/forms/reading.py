@@ -81,6 +81,7 @@ def add_page(form: Form, table: Table, columns: Mapping[str, Sequence[int]], tab
 
 def _add_sheet(form: Form, sheet: Sheet, fields: Sequence[Field], places: PlaceNames | None) -> None:
     table = _without_margins(_table_in(sheet, fields, places is not None), places)
+    table.require_units_in_headings()
     columns = columns_by_field(table, fields)
     for name, own in columns.items():
         if len(own) > 1:

@@ -10,7 +10,7 @@ from malariafit.surveillance.layout.margins import tidied
 from malariafit.surveillance.layout.period_headings import Heading, period_headings
 from malariafit.surveillance.layout.row_selection import columns_chosen, only_the_cases, rows_where, without_deleted
 from malariafit.surveillance.layout.table import Table
-from malariafit.surveillance.layout.time_columns import time_columns
+from malariafit.surveillance.layout.time_columns import PERIOD_WORDS, time_columns, time_words
 from malariafit.surveillance.layout.wide_tables import read_wide
 from malariafit.surveillance.options import ReadingOptions
 from malariafit.surveillance.remarks import Remark
@@ -40,11 +40,15 @@ def interpret(table: Table, options: ReadingOptions, places: list[int] | None = 
 
 
 def _headings(table: Table) -> list[Heading]:
-    """A single period can head a column only where no column holds periods."""
-    if several := period_headings(table):
-        return several
-    alone = period_headings(table, alone=True)
-    return [] if not alone or time_columns(table).all - {alone[0].column} else alone
+    """Where the rows have periods of their own, one in a heading is only part of a name, as in "Cases, Cum 2021"."""
+    headings = period_headings(table, alone=True)
+    columns, times = {heading.column for heading in headings}, time_columns(table)
+    if len({heading.time for heading in headings}) < 2:
+        return [] if times.all - columns else headings
+    dating = [column for column in times.all - columns if column in times.whole or column == times.parts.get("year")]
+    rows_are_dated = any(time_words(table, column) & PERIOD_WORDS for column in dating)
+    are_names = all(heading.measure and heading.part in (None, "year") for heading in headings)
+    return [] if rows_are_dated and are_names else headings
 
 
 def _read(understood: Interpretation, headings: list[Heading], with_counts: bool) -> None:
@@ -68,7 +72,7 @@ def _covariate_rows(
         others = [condition for condition in options.where if columns_chosen(table, [condition]) != {column}]
         for role, (label, *rivals) in by_role.items():
             try:
-                beside = Interpretation(rows_where(table, [*others, f"{name}={label}"]), options, are_cases=False)
+                beside = Interpretation(rows_where(table, [*others, f"{name}={label}"]), options, item=label)
                 _read(beside, headings, with_counts=True)
             except MalariafitError:
                 rivals = [label]

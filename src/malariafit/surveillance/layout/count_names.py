@@ -5,20 +5,20 @@ from collections.abc import Callable, Sequence
 
 from malariafit.errors import MalariafitError, nearest, quoted
 from malariafit.surveillance.layout.line_lists import ADVICE
-from malariafit.surveillance.layout.measures import is_confirmed, is_malaria, is_presumed, kind_of, says_total
+from malariafit.surveillance.layout.measures import SEVERE, is_confirmed, is_malaria, is_presumed, kind_of, says_total
 from malariafit.surveillance.layout.vocabulary import CASES, RATES
+from malariafit.surveillance.numbers import multiple_in
 from malariafit.surveillance.remarks import Remark
 from malariafit.surveillance.text import folded, words
 
 _PLAIN_NAMES = {*CASES, "all cases", "disease cases"}
 _VALUE_NAMES = ("numericvalue", "factvaluenumeric", "value")  # of WHO and DHIS2 exports, best first
-_NEVER_CASES = {"deaths", "tests", "negative tests", "a rate", "reports"}
-_SEVERE = {"severe", "grave", "graves", "inpatient", "inpatients", "admitted", "admissions"}
-_OF_A_FEW = _SEVERE | {"pregnancy", "pregnant", "enceintes", "grossesse", "mip"}
+NEVER_CASES = {"deaths", "tests", "negative tests", "a rate", "reports"}
+_SEVERE = {*SEVERE, "inpatient", "inpatients", "admitted", "admissions"}
+OF_A_FEW = _SEVERE | {"pregnancy", "pregnant", "enceintes", "grossesse", "mip"}
 _ALL_AGES = re.compile(r"\b(all ages?|tous ages|todas las edades)\b")
-_MULTIPLES = {"thousands", "millions", "000", "000s", "milliers", "miles"}
 _CUMULATIVE_STEMS = ("cumul", "acumul")
-_MOST_OFFERED = 8  # names in a message
+_MOST_OFFERED = 40  # names in a message
 
 
 def matching(source: str, names: Sequence[str], wanted: Sequence[str]) -> list[int]:
@@ -59,8 +59,8 @@ def the_count(source: str, names: Sequence[str], hint: str = "") -> tuple[int, l
         raise MalariafitError(
             f'{source}: "{chosen}" is a rate. Add a column with the numbers of cases, or name it with --cases.'
         )
-    is_a_small_part = bool(rivals and words(chosen) & _OF_A_FEW)
-    if len(candidates) > 1 or kind_of(chosen) in _NEVER_CASES or is_a_small_part:
+    is_a_small_part = bool(rivals and words(chosen) & OF_A_FEW)
+    if len(candidates) > 1 or kind_of(chosen) in NEVER_CASES or is_a_small_part:
         offered = quoted(
             dict.fromkeys([*(names[index] for index in candidates), *rivals * is_a_small_part]), _MOST_OFFERED
         )
@@ -146,10 +146,10 @@ def check_plain_counts(source: str, names: Sequence[str], asked: Sequence[str]) 
     if 0 < len(totals) < len(names):
         raise MalariafitError(f"{source}: {quoted(totals)} would be added to its own parts. Narrow --cases.")
     for name in names:
-        if _MULTIPLES.intersection(folded(name).split()):
+        if multiple_in(name)[0] > 1:
             raise MalariafitError(f'{source}: "{name}" is not in single cases. Multiply it out, and rename it.')
 
 
 def says_cumulative(name: str) -> bool:
     """A name such as "Casos acumulados" or "Cases YTD"."""
-    return any(word == "ytd" or word.startswith(_CUMULATIVE_STEMS) for word in folded(name).split())
+    return any(word in ("ytd", "cum") or word.startswith(_CUMULATIVE_STEMS) for word in folded(name).split())

@@ -6,7 +6,7 @@ from malariafit.errors import quoted
 from malariafit.surveillance.layout.measures import is_presumed, kind_of
 from malariafit.surveillance.layout.table import Table, mostly
 from malariafit.surveillance.layout.vocabulary import CASES, RATES
-from malariafit.surveillance.numbers import is_number
+from malariafit.surveillance.numbers import is_number, multiple_in
 from malariafit.surveillance.options import ReadingOptions
 from malariafit.surveillance.remarks import Remark
 from malariafit.surveillance.text import folded, shown, words
@@ -25,7 +25,7 @@ OF_REPORTING = ("completeness", "tested", "presumed", RECEIVED, EXPECTED)
 IN_WORDS = {"tested": "tests", "presumed": "presumed cases"}
 MAY_BE_THE_CASES = ("tested", "presumed")  # if the file has no others, or the user says so
 COVARIATES = (*_KNOWN_BY_A_WORD, *OF_REPORTING)
-_NOT_WHOLE = {"thousands", "millions", "000", "000s", "tested", "under", "<", ">", "density", "growth", "children"}
+_NOT_WHOLE = {"tested", "under", "<", ">", "density", "growth", "children"}
 _OTHER_QUANTITIES = RATES | CASES | _NOT_WHOLE
 _KNOWN_BY_A_PHRASE = {
     "completeness": re.compile(r"completeness|completude|completitud|report(ing)? ?rate|taux de rapportage"),
@@ -79,7 +79,7 @@ def _could_name(name: str, role: str) -> bool:
         return is_presumed(name)
     if role == "tested":
         return kind_of(name) == "tests"
-    own = words(name)
+    own = words(multiple_in(name)[1])
     return bool(own & _KNOWN_BY_A_WORD[role]) and not own & _OTHER_QUANTITIES
 
 

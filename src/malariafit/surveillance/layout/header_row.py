@@ -78,7 +78,7 @@ def _is_caption(text: str) -> bool:
 
 
 def _is_header(row: Row, above: Row, below: list[Row]) -> bool:
-    is_data = _is_data_row(row, below[0]) and not _names_one_period(row, below)
+    is_data = holds_data(row) and not _lists_periods(row, below[0]) and not _names_one_period(row, below)
     if is_data or not _data_follows(row, below):
         return False
     if _has_rival(row, below):
@@ -100,10 +100,6 @@ def _names_one_period(row: Row, below: list[Row]) -> bool:
         return False
     under = [other[column] for other in below if len(other) > column and other[column] != ""]
     return bool(under) and all(map(is_number, under[:_RIVAL_WITHIN])) and not mostly(stamp, under)
-
-
-def _is_data_row(row: Row, below: Row) -> bool:
-    return holds_data(row) and not _lists_periods(row, below)
 
 
 def _data_follows(row: Row, below: list[Row]) -> bool:

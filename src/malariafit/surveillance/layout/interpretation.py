@@ -3,15 +3,17 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import compress
 from math import isnan, nan
 from typing import NamedTuple
+
+from xlsxwriter.utility import xl_col_to_name
 
 from malariafit.errors import Faults, MalariafitError, listed, quoted
 from malariafit.surveillance.account import Reason
 from malariafit.surveillance.calendar.parsing import parse_periods
 from malariafit.surveillance.calendar.period import Period
-from malariafit.surveillance.layout.count_names import check_plain_counts, other_than_cases, says_cases, says_cumulative
-from malariafit.surveillance.layout.measures import kind_of
+from malariafit.surveillance.layout.count_names import check_plain_counts, says_cases, says_cumulative
 from malariafit.surveillance.layout.table import Table
 from malariafit.surveillance.options import ReadingOptions
 from malariafit.surveillance.place_names import Spelling
@@ -51,7 +53,7 @@ class Interpretation:
     left_out: dict[tuple[int, Period], Reason] = field(default_factory=dict)  # records that were totals or copies
     faults: Faults = field(default_factory=Faults)  # in its counts, until its periods are read too
     warnings: list[str] = field(default_factory=list)
-    are_cases: bool = True  # and so are whole numbers
+    item: str = ""  # of a long export, where these rows are a covariate's, and not the cases
     said_cases: bool = False  # by the count's name, or by --cases
     said_cumulative: bool = False  # by the count's name
     ragged: bool = False  # a grid of whole years, whose first and last may be partly outside the series
@@ -72,13 +74,13 @@ class Interpretation:
         return [location_in(cells) for cells in zip(*levels, strict=True)]
 
     def periods(
-        self, cells: list[Cell], counts: list[float | None], columns: list[int], cell_per_row: bool
+        self, cells: list[Cell], has_cases: list[bool], columns: list[int], cell_per_row: bool
     ) -> dict[Cell, Period]:
-        """The period of each cell. A week 53 that the year lacks is passed over where nothing is counted in it.
+        """The period of each cell. A week 53 that the year lacks is passed over where it has no case.
 
         Any faults in the counts are raised here, together with those in the periods.
         """
-        counted = {cell for cell, count in zip(cells, counts, strict=True) if count is not None and not isnan(count)}
+        counted = set(compress(cells, has_cases))
         heading = " ".join(self.table.names_of(columns))
         parsed, failures = despite_faults(
             lambda own: parse_periods(own, self.options, heading, self.table.title), cells
@@ -99,15 +101,15 @@ class Interpretation:
 
     def counts(self, columns: list[int]) -> Mapping[Cell, float | None]:
         """The count in each distinct cell of the columns. One that holds none is a fault, and is None until raised."""
-        values, failures = self.table.numbers(columns, whole=self.are_cases, decimal=self.options.decimal)
+        values, failures = self.table.numbers(columns, whole=not self.item, decimal=self.options.decimal)
         problem = "is not a count of cases. Correct it, leave it empty if it was not reported, or check --cases."
         counts: dict[Cell, float | None] = defaultdict(lambda: None, values)
         for cell, value in values.items():
             if value is None:
                 counts[cell] = nan if self.options.blank == "zero" and cell != "" else None
-            elif self.are_cases and not _is_count(value):
+            elif not self.item and not _is_count(value):
                 failures.append(CellError(cell, problem))
-            elif self.are_cases:
+            elif not self.item:
                 counts[cell] = float(round(value))
         self.faults.add(self.table.errors_in(columns, failures))
         self.counted = columns
@@ -119,7 +121,7 @@ class Interpretation:
         table = self.table
         rows = zip(table.rows, table.row_labels, strict=True)
         broken = [(row[column], column, label) for row, label in rows for column in columns if is_broken(row[column])]
-        cells = [f"{_letters(column)}{label}" if label.isdecimal() else f"row {label}" for _, column, label in broken]
+        cells = [f"{xl_col_to_name(at)}{label}" if label.isdecimal() else f"row {label}" for _, at, label in broken]
         first, column, label = broken[0]
         if first == UNCOMPUTED:
             fault, mend = "formulas that were saved without results", "Open the file in a spreadsheet, and save it."
@@ -144,18 +146,10 @@ class Interpretation:
         """Say which columns are counted, and refuse those whose names show that they are not plain counts."""
         check_plain_counts(self.table.source, names, self.options.cases)
         self.part_names = names
-        rates = (name for name in names if self.options.cases and kind_of(name) == "a rate")
-        self.warnings += [warning for name in rates for warning in other_than_cases(name, "--cases")]
         self.said_cases = bool(self.options.cases) or all(map(says_cases, names))
         self.said_cumulative = any(map(says_cumulative, names))
         relation = "the sum of" if len(names) > 1 else "from"
         self.note(f"Counts are {relation} {quoted(names)}.")
-
-
-def _letters(column: int) -> str:
-    """A for 0, and AA for 26."""
-    before, last = divmod(column, 26)
-    return (_letters(before - 1) if before else "") + chr(ord("A") + last)
 
 
 def location_in(levels: tuple[Cell, ...]) -> str:

@@ -1,25 +1,15 @@
 """Tables with one row for each case."""
 
-from collections import Counter
 from datetime import timedelta
 
 from malariafit.errors import MalariafitError
 from malariafit.surveillance.account import NO_PERIOD
 from malariafit.surveillance.calendar.period import Period
 from malariafit.surveillance.layout.table import Table
-from malariafit.surveillance.text import Cell, is_missing
+from malariafit.surveillance.text import is_missing
 
 ADVICE = "If each row is one case, count them with --line-list."
-_FEWEST_CASES = 8  # rows; fewer ones may be counts
 _MONDAY = 1  # the remainder of its day number by 7
-
-
-def counts_only_ones(table: Table, columns: list[int], cells: list[Cell]) -> bool:
-    """A column of cases that is 1 in every row, beside periods of which some recur or none keeps a rhythm."""
-    ones = len(table.rows) >= _FEWEST_CASES and all(
-        row[column] in (1.0, "1") for row in table.rows for column in columns
-    )
-    return ones and max(Counter(cells).values()) > 1
 
 
 def dated_rows(table: Table, columns: list[int]) -> tuple[Table, list[str]]:

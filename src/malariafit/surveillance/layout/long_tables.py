@@ -1,14 +1,12 @@
 """A table whose periods run down its rows, to records."""
 
-from collections.abc import Iterable
-
 from malariafit.errors import MalariafitError, quoted
 from malariafit.surveillance.account import NO_PERIOD
 from malariafit.surveillance.calendar.period import Period
 from malariafit.surveillance.layout.count_columns import count_columns
 from malariafit.surveillance.layout.covariate_columns import MAY_BE_THE_CASES, covariate_columns
 from malariafit.surveillance.layout.interpretation import Interpretation
-from malariafit.surveillance.layout.line_lists import ADVICE, counted_in, counts_only_ones, dated_rows
+from malariafit.surveillance.layout.line_lists import counted_in, dated_rows
 from malariafit.surveillance.layout.period_cells import period_cells
 from malariafit.surveillance.layout.period_choice import has_ethiopian_twin, period_columns
 from malariafit.surveillance.layout.place_columns import place_columns
@@ -49,18 +47,11 @@ def read_long(understood: Interpretation, with_counts: bool) -> None:
         understood.table = _without_empty_rows(understood.table, dating, counted)
 
     cells, period_notes = period_cells(understood.table, dating, options)
-    if (
-        counted
-        and not options.line_list
-        and not options.sum_rows
-        and counts_only_ones(understood.table, counted, cells)
-    ):
-        raise MalariafitError(f'{table.source}: "{table.name(counted[0])}" is 1 in every row. {ADVICE}')
     count_in = understood.counts(counted)
-    any_counts = [_first_reported(count_in[row[column]] for column in counted) for row in understood.table.rows]
-    periods = understood.periods(
-        cells, [1.0] * len(cells) if options.line_list else any_counts, dating, cell_per_row=True
-    )
+    has_cases = [
+        bool(options.line_list) or any((count_in[row[at]] or 0) > 0 for at in counted) for row in understood.table.rows
+    ]
+    periods = understood.periods(cells, has_cases, dating, cell_per_row=True)
     understood.note(*period_notes, f"Periods are from {quoted(table.names_of(dating))}.")
     if options.line_list:
         periods = _counted_periods(understood, periods)
@@ -98,7 +89,3 @@ def _counted_periods(understood: Interpretation, dated: dict[Cell, Period]) -> d
     cadence = next(iter(periods.values())).cadence
     understood.note(f"Rows were counted by the {cadence}, and a {cadence} with no row has no case.")
     return periods
-
-
-def _first_reported(counts: Iterable[float | None]) -> float | None:
-    return next((count for count in counts if count is not None), None)

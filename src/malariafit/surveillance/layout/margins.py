@@ -47,6 +47,7 @@ class _Sorted:
 
 def tidied(table: Table, options: ReadingOptions, count_columns: set[int]) -> tuple[Table, list[str], list[Remark]]:
     """The table without totals and notes, and with merged cells repeated; with notes, and warnings."""
+    table.require_units_in_headings()
     columns = _survey(table, options, count_columns)
     found = _sorted(table, columns, is_a_line_list=bool(options.line_list))
     asked_for = {folded(text.partition("=")[2]) for text in options.where} | set(map(folded, options.location))
@@ -100,12 +101,12 @@ def _sorted(table: Table, columns: _Columns, is_a_line_list: bool) -> _Sorted:
         label = _total_label(row, columns)
         if label is None and _is_unlabelled_total(row, ordinary, block_start, columns):
             found.reasons[index], block_start = TOTALS, len(ordinary)
-        elif label is None and _is_note(row, columns) and not (is_a_line_list and _filled_cells(row) > 1):
+        elif label is None and _is_note(row, columns) and not (is_a_line_list and len(row) - row.count("") > 1):
             found.reasons[index] = NOTES
         else:
             blanks = [column for column in columns.merged if row[column] == "" and (label is None or column < label)]
             if above and blanks:
-                row = _filled_from(above, row, blanks)
+                row = [above[column] if column in blanks else cell for column, cell in enumerate(row)]
                 found.repeated.update(blanks)
                 label = _total_label(row, columns)
             if label is None:
@@ -139,10 +140,6 @@ def _lacks_its_period(row: Row, label: int, columns: _Columns) -> bool:
     return label in columns.times or (bool(columns.times) and not _speaks_of_time(row[max(columns.times)]))
 
 
-def _filled_cells(row: Row) -> int:
-    return len(row) - row.count("")
-
-
 def _is_unlabelled_total(row: Row, above: list[Row], block_start: int, columns: _Columns) -> bool:
     """A row such as `,1207`, whose figures are the sums of its block or of all the rows above it."""
     if not columns.labels:
@@ -159,12 +156,8 @@ def _adds_up(row: Row, above: list[Row], figures: list[int]) -> bool:
     if not 1 < len(above) < _MOST_ROWS_SUMMED:
         return False
     compared = [column for column in figures[:_MOST_COLUMNS_SUMMED] if figure(row[column])]
-    sums = [column for column in compared if figure(row[column]) == _column_sum(above, column)]
+    sums = [column for column in compared if figure(row[column]) == sum(figure(own[column]) for own in above)]
     return bool(sums) and len(sums) >= len(compared) / 2
-
-
-def _column_sum(rows: list[Row], column: int) -> float:
-    return sum(figure(row[column]) for row in rows)
 
 
 def _is_note(row: Row, columns: _Columns) -> bool:
@@ -178,7 +171,7 @@ def _is_note(row: Row, columns: _Columns) -> bool:
     if numbers:
         return False
     lacks_its_period = bool(columns.times)
-    return lacks_its_period or _is_sentence(opening)
+    return lacks_its_period or len(opening) > _LONGEST_PLACE_NAME or opening.endswith(".")
 
 
 def _speaks_of_time(cell: Cell) -> bool:
@@ -186,14 +179,3 @@ def _speaks_of_time(cell: Cell) -> bool:
     if stamp(serial_date(cell)):
         return True
     return bool(month_named(shown(cell)) or number_in(cell) or is_split_year(cell))
-
-
-def _is_sentence(text: str) -> bool:
-    return len(text) > _LONGEST_PLACE_NAME or text.endswith(".")
-
-
-def _filled_from(above: Row, row: Row, blanks: list[int]) -> Row:
-    filled = row.copy()
-    for column in blanks:
-        filled[column] = above[column]
-    return filled

@@ -25,7 +25,7 @@ _KINDS = {
     "deaths": {"deaths", "death", "died", "deces", "muertes", "obitos", "defunciones", "mortality"},
     "a rate": (RATES - {"000"}) | {"positivity", "tpr", "completeness"},
     "people": {"population", "pop", "poblacion", "populacao"},
-    "negative tests": {"negative", "negatives", "negatif", "negatifs", "negativos", "neg"},
+    "negative tests": {"negative", "negatives", "negatif", "negatifs", "negativos", "neg", "invalid", "pending"},
     "a bound": {"lower", "upper"},
     "reports": {"reports", "rapports"},
     "supplies": {"stock", "nets", "llin", "llins", "itn", "doses", "dispensed", "distributed"},
@@ -34,6 +34,15 @@ _KINDS = {
     "suspected cases": {"suspected", "suspect", "suspects", "sospechosos", "suspeitos", "attendance", "consultations"},
     "treatments": {"treated", "traite", "traites", "tratados"},
 }
+_BY_NAME, _MIXED = {"malaria", "paludisme", "paludismo"}, {"mixed", "mixte", "mixta", "mix"}
+_YOUNGER_THAN = re.compile(r"(<|\bunder|\bmoins de|\bmenores de|\bu) ?(\d+)")
+_OF_STRATA = re.compile(
+    r"\d+|[<>]|u|under|over|above|below|plus|and|to|a|de|et|moins|menores|y|yrs?|years?|ans|anos|months|mois|days"
+    r"|child(ren)?|adults?|(fe)?males?|(wo)?men|[mfh]|hommes?|femmes?|rdt|tdr|microscopy|slide|by"
+    r"|p[fvmo]?|v|plasmodium|falciparum|vivax|ovale|malariae|non|others?|unknown|infections?|only|mix(ed|te|ta)?"
+    r"|public|private|community|facility|urban|rural|imported|local|indigenous|(un)?confirm[a-z]+|presum[a-z]+"
+)
+SEVERE, _UNCOMPLICATED = {"severe", "grave", "graves"}, {"simple", "simples", "uncomplicated"}
 _OF_AN_ESTIMATE = {*CASES, *MALARIA, "bound", "limit", "ci", "ui", "estimate", "estimated", "value", "95"}
 _NAMES_DISEASES = {"disease", "diseases", "maladie", "enfermedad", "doenca", "diagnosis", "condition", "pathologie"}
 
@@ -64,12 +73,22 @@ def are_unlike(labels: Collection[str], heading: str = "") -> bool:
     malaria = [label for label in labels if is_malaria(label)]
     if words(heading) & _NAMES_DISEASES:
         return len(malaria) < len(labels)
-    names_malaria = any(words(label) & {"malaria", "paludisme", "paludismo"} for label in malaria)
+    names_malaria = any(words(label) & _BY_NAME for label in malaria)
     return names_malaria and any(label not in malaria and not _is_a_species(label) for label in labels)
 
 
 def _is_a_species(label: str) -> bool:
-    return bool(words(label) & {"mixed", "mixte", "mixta", "mix", "other", "unknown"}) or not folded(label)
+    return bool(words(label) & {*_MIXED, "other", "unknown"}) or not folded(label)
+
+
+def are_disjoint(labels: Collection[str]) -> bool:
+    """Whether no case can be in two: they differ only in such as age, sex or species, and no age holds another."""
+    own = [set(re.findall(r"[a-z]+|\d+|[<>]", folded(label))) for label in labels]
+    grades = SEVERE | _UNCOMPLICATED if all(each & (SEVERE | _UNCOMPLICATED) for each in own) else set()
+    differing = [each - set.intersection(*own) for each in own]
+    upper_ages = {found[2] for label in labels if (found := _YOUNGER_THAN.search(folded(label)))}
+    are_strata = all(word in grades or _OF_STRATA.fullmatch(word) for each in differing for word in each)
+    return are_strata and all(differing) and len(upper_ages) < 2
 
 
 def is_confirmed(name: str) -> bool:
@@ -88,7 +107,10 @@ def says_total(name: str) -> bool:
 
 
 def likeliest_cases(labels: Collection[str]) -> list[str]:
-    """The labels that are of malaria cases; failing those, of confirmed ones; or of cases by that word."""
-    cases = [label for label in labels if kind_of(label) == "cases"]
-    malaria = [label for label in cases if is_malaria(label)]
+    """Every label that may be of malaria cases. Among species and results of tests, that is any positive one."""
+    cases = [label for label in labels if kind_of(label) == "cases" and folded(label)]
+    malaria = [label for label in cases if is_malaria(label) or words(label) & _MIXED]
+    names_diseases = any(kind_of(label) == "another disease" or words(label) & _BY_NAME for label in labels)
+    if malaria and not names_diseases:
+        return cases
     return malaria or [label for label in cases if words(label) & {*_CONFIRMED, "cases"}]

@@ -55,13 +55,13 @@ def _dated_heading(table: Table, column: int) -> Heading | None:
         found = stamp(time)
         if found and (not rest or _is_clear_beside_words(time, found)):
             part = "year" if re.fullmatch(r"\d{4}", time) else None
-            return Heading(column, time, rest.strip(" _-,"), part)
+            return Heading(column, time, rest.strip(" _-,."), part)
     return None
 
 
 def _cuts(name: str) -> Iterator[tuple[str, str]]:
     """The name's last or first few words, each with the rest. The longest come first, and the last before the first."""
-    words = list(re.finditer(r"[^\s_]+", name))
+    words = list(re.finditer(r"[^\W\d_]+[.-]?(?=(?:19|20)\d\d$)|[^\s_]+", name))
     for count in range(min(len(words), _MOST_WORDS), 0, -1):
         start = words[-count].start()
         yield name[start:], name[:start]

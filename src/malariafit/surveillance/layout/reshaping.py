@@ -6,6 +6,7 @@ from malariafit.errors import MalariafitError
 from malariafit.surveillance.layout.covariate_columns import roles_named
 from malariafit.surveillance.layout.period_headings import Heading, period_headings
 from malariafit.surveillance.layout.table import Table
+from malariafit.surveillance.numbers import multiple_in
 from malariafit.surveillance.text import Cell, folded, shown
 
 _SUMMARIES = {"ann", "annual", "total", "mean"}  # of a row's periods
@@ -51,4 +52,7 @@ def _unnamed_measure(table: Table, headings: list[Heading]) -> tuple[str, list[s
     roles = roles_named(table.title) or roles_named(file_name) or ["population"] * (headings[0].part == "year")
     if len(roles) != 1:
         raise MalariafitError(f"{table.source}: nothing says what it holds. Add a title row, such as `Rainfall`.")
-    return roles[0], [f"The figures under its periods were taken for the {roles[0]}."]
+    factor = multiple_in(table.title)[0]
+    return roles[0] + f" (x {factor:.0f})" * (factor > 1), [
+        f"The figures under its periods were taken for the {roles[0]}."
+    ]

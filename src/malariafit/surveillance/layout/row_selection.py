@@ -3,12 +3,13 @@
 from collections import defaultdict
 from collections.abc import Collection
 
-from malariafit.errors import MalariafitError, nearest, quoted
+from malariafit.errors import MalariafitError, listed, nearest, quoted
 from malariafit.surveillance.account import BY_LOCATION, BY_WHERE, DELETED, Reason
-from malariafit.surveillance.layout.count_names import other_than_cases, says_cases
+from malariafit.surveillance.layout.count_names import NEVER_CASES, other_than_cases, says_cases
 from malariafit.surveillance.layout.covariate_columns import role_of_label
 from malariafit.surveillance.layout.interpretation import Interpretation
 from malariafit.surveillance.layout.measures import (
+    are_disjoint,
     are_unlike,
     is_confirmed,
     is_presumed,
@@ -19,11 +20,14 @@ from malariafit.surveillance.layout.measures import (
 from malariafit.surveillance.layout.place_columns import holds_codes, larger_areas, names_places
 from malariafit.surveillance.layout.table import Table
 from malariafit.surveillance.layout.vocabulary import INDICATORS
+from malariafit.surveillance.numbers import multiple_in
 from malariafit.surveillance.place_names import PlaceNames, Spelling
 from malariafit.surveillance.place_spellings import parsed, without_footnote
+from malariafit.surveillance.remarks import Remark
 from malariafit.surveillance.text import Cell, folded, shown
 
-_MOST_ADVISED = 8  # items to add up
+_MOST_ADVISED = 40
+NOT_ADDED = 'A case could be in several, so no sum is offered; if none is, see "Adding up" in the manual'
 _FEWEST_DIGITS = 4  # of a code
 
 
@@ -42,17 +46,19 @@ def columns_chosen(table: Table, conditions: list[str]) -> set[int]:
     return {table.find(condition.split("=", 1)[0].strip()) for condition in conditions}
 
 
-def advice_to_choose(column: str, values: Collection[str]) -> str:
-    """The options that keep the malaria cases. Where those are not plain, the user must fill them in."""
-    likeliest = likeliest_cases(values)
+def advice_to_choose(column: str, values: Collection[str], has_parts: bool = False) -> str:
+    """The options that keep the malaria cases: their total; else their sum, if no case can be in two; else any one."""
+    likeliest = likeliest_cases(values) or [value for value in values if kind_of(value) == "cases"]
     totals = [label for label in likeliest if says_total(label)]
     chosen = totals if len(totals) == 1 else likeliest
-    if not 0 < len(chosen) <= _MOST_ADVISED or len(totals) > 1:
-        return f'--where "{column}=VALUE"'
-    options = " ".join(f'--where "{column}={label}"' for label in chosen)
-    return (
-        options if len(chosen) == 1 else f"{options} --sum-rows, if no case is in two of these; else with one of them"
-    )
+    if (len(chosen) > 1 and are_disjoint(chosen)) or (len(chosen) == 1 and has_parts):
+        return " ".join(f'--where "{column}={label}"' for label in chosen) + " --sum-rows"
+    return one_of(column, chosen or ["VALUE"])
+
+
+def one_of(column: str, values: Collection[str]) -> str:
+    options = listed((f'--where "{column}={value}"' for value in values), _MOST_ADVISED)
+    return options if len(values) == 1 else f"just one of {options}. {NOT_ADDED}"
 
 
 def only_the_cases(table: Table, conditions: list[str]) -> tuple[Table, list[str]]:
@@ -140,24 +146,26 @@ def check_rows_do_not_mix(understood: Interpretation, used: set[int]) -> None:
         if folded(table.names[column]) in INDICATORS and not (adding and column in chosen):
             _check_one_indicator(table, column, adding)
             if column not in chosen and table.rows and not options.cases:
-                understood.warnings += other_than_cases(shown(table.rows[0][column]), "the export")
+                understood.warnings += _doubts_of(table, column)
         if place_was_guessed and names_places(table, column):
             _check_one_parent(understood, column)
 
 
+def _doubts_of(table: Table, column: int) -> list[Remark]:
+    """Of the one indicator that the user has not chosen."""
+    item = shown(table.rows[0][column])
+    if kind_of(item) in NEVER_CASES or multiple_in(item)[0] > 1:
+        raise MalariafitError(f'{table.source}: it holds only "{item}", which is no count of cases. Export the cases.')
+    return other_than_cases(item, "the export")
+
+
 def _check_one_indicator(table: Table, column: int, adding: bool) -> None:
     name, indicators = table.names[column], sorted(set(map(shown, table.cells(column))))
-    likeliest_first = dict.fromkeys([*likeliest_cases(indicators), *indicators])
-    problem = f'{table.source}: "{name}" holds {quoted(likeliest_first)}'
-    if are_unlike(indicators, name):
+    if len(indicators) > 1 and (are_unlike(indicators, name) or not adding):
+        holds = quoted(dict.fromkeys([*likeliest_cases(indicators), *indicators]))
+        unlike = ", which must not be added" * are_unlike(indicators, name)
         choice = advice_to_choose(name, indicators)
-        raise MalariafitError(f"{problem}, which must not be added. Choose the malaria cases with {choice}.")
-    if len(indicators) > 1 and not adding:
-        if any(map(says_total, indicators)):
-            raise MalariafitError(f"{problem}. Choose with {advice_to_choose(name, indicators)}.")
-        all_malaria = len(likeliest_cases(indicators)) == len(indicators)
-        or_add = "; or, if no case is in two of them, add them up with --sum-rows" if all_malaria else ""
-        raise MalariafitError(f'{problem}. Choose with --where "{name}=VALUE"{or_add}.')
+        raise MalariafitError(f'{table.source}: "{name}" holds {holds}{unlike}. Choose the cases with {choice}.')
 
 
 def _check_one_parent(understood: Interpretation, column: int) -> None:

@@ -7,7 +7,7 @@ from typing import Self
 
 from malariafit.errors import Faults, MalariafitError, listed, nearest, quoted
 from malariafit.surveillance.account import LeftOut, Reason
-from malariafit.surveillance.numbers import is_number, parse_numbers
+from malariafit.surveillance.numbers import is_number, multiple_in, parse_numbers
 from malariafit.surveillance.text import Cell, CellError, despite_faults, folded, is_missing, shown
 
 _SAMPLE_SIZE = 300  # cells: enough to tell what a column holds, however long it is
@@ -67,6 +67,11 @@ class Table:
 
     def is_text(self, column: int) -> bool:
         return self.is_filled(column) and not self.is_numeric(column)
+
+    def require_units_in_headings(self) -> None:
+        if multiple_in(self.title)[0] > 1 and all(multiple_in(name)[0] == 1 for name in self.names):
+            mend = 'Move it to the heading of its column, as in "Population (thousands)", or multiply the figures out.'
+            raise MalariafitError(f'{self.source}: the title "{self.title.strip()[:120]}" gives a unit. {mend}')
 
     def keeping(self, wanted: Iterable[bool], reason: Reason) -> Self:
         """The only way for a row to leave a table, so that none does without its reason."""

@@ -34,7 +34,7 @@ def find_table(sheet: Sheet, known_headings: Callable[[Row], int] | None = None)
     if at is None:
         raise NoTable(
             f"{sheet.name}: no table was found. It needs a row of column names, such as `month,cases`, with "
-            "counts below it, separated by commas, semicolons or tabs."
+            "counts below it, separated by commas, semicolons, tabs or spaces."
         )
     header = rows[at]
     upper = rows[at - 1] if at and is_upper_row(rows[at - 1], header) else []

@@ -19,7 +19,8 @@ PART_NAMES = {
 }
 PERIOD_NAMES = {"period", "periodid", "periodcode", "periodname", "periode", "periodo", "time period", "timedim"}
 _DATE_NAMES = {"date", "fecha", "data", "time", "start", "end", "begin", "yearmonth", "ym"}
-_TIME_WORDS = _DATE_NAMES.union(PERIOD_NAMES, *PART_NAMES.values())
+PERIOD_WORDS = PERIOD_NAMES.union(*PART_NAMES.values())
+_TIME_WORDS = PERIOD_WORDS | _DATE_NAMES
 _AGE_WORDS = {"<", ">", "under", "over"}
 
 # 202012 or 2020-12, which is a week only where the column's name says so.

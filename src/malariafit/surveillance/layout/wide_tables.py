@@ -45,7 +45,7 @@ def read_wide(understood: Interpretation, headings: list[Heading]) -> None:
     count_in = understood.counts(counted)
     counts = [count_in[row[column]] for row in understood.table.rows for column in counted]
     cells = _header_cells(understood, headings) if side is None else _grid_cells(understood, headings, side)
-    periods = understood.periods(cells, counts, dating, cell_per_row=False)
+    periods = understood.periods(cells, [(count or 0) > 0 for count in counts], dating, cell_per_row=False)
     measures = list(dict.fromkeys(heading.measure for heading in headings))
     understood.part_names, positions = measures, [measures.index(heading.measure) for heading in headings]
     for row, location in enumerate(understood.locations()):

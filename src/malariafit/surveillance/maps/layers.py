@@ -14,7 +14,7 @@ import numpy as np
 from malariafit.arrays import Array
 from malariafit.errors import MalariafitError
 from malariafit.surveillance.files import limits
-from malariafit.surveillance.files.decoding import decoded
+from malariafit.surveillance.files.decoding import decoded, encoding_of
 from malariafit.surveillance.text import cleaned, folded, shown
 
 _FEWEST_TO_COMPARE, _ALIKE = 10, 0.95  # shapes, and the correlation of their edges
@@ -127,16 +127,8 @@ def _shapefiles(path: Path, folder: Path) -> list[Path]:
     if not found or not all(each.read_bytes().startswith(b"\0\0\x27\x0a") for each in found):
         raise ValueError("no shapefile")
     for shapes in found:
-        if not shapes.with_suffix(".cpg").exists() and _is_utf8(shapes.with_suffix(".dbf")):
+        table = shapes.with_suffix(".dbf").read_bytes() if shapes.with_suffix(".dbf").exists() else b""
+        records = table[int.from_bytes(table[8:10], "little") :]  # they follow a binary header
+        if not shapes.with_suffix(".cpg").exists() and encoding_of(records) == "utf_8":
             shapes.with_suffix(".cpg").write_text("UTF-8")
     return found
-
-
-def _is_utf8(dbf: Path) -> bool:
-    """Whether its records, which follow a binary header, are. Accents in a code page hardly ever make valid UTF-8."""
-    content = dbf.read_bytes() if dbf.exists() else b""
-    try:
-        content[int.from_bytes(content[8:10], "little") :].decode()
-    except UnicodeDecodeError:
-        return False
-    return True

@@ -6,6 +6,7 @@ from datetime import date
 import numpy as np
 
 from malariafit.arrays import Array
+from malariafit.errors import listed
 from malariafit.surveillance.quality.outliers import outliers_in
 from malariafit.surveillance.quality.partial import Partial
 from malariafit.surveillance.quality.steps import LASTING_STEP, lasting_step
@@ -16,7 +17,6 @@ from malariafit.surveillance.series import Series
 from malariafit.surveillance.text import is_total
 
 _FEWEST_COUNTS = 4  # fewer do not show what is usual
-_MOST_LISTED = 4  # periods in one warning
 
 _NEIGHBOURS = 2  # counts on each side, against which a run of zeros is judged
 _LEAST_TYPICAL = 10  # cases a period; below that, zeros are ordinary
@@ -61,29 +61,24 @@ def _doubts(series: Series, partial: list[Partial]) -> Iterator[Remark]:
         yield Remark(PARTIAL, _partial(series, partial))
     outliers = outliers_in(series.part(slice(partial[0].index)) if partial else series)
     if gross := [outlier for outlier in outliers if outlier.kind == "gross"]:
-        listed = _listed(
+        which = listed(
             [f"{_count_in(series, outlier.index)} (about {outlier.usual:,.0f} is usual)" for outlier in gross]
         )
         yield Remark(
             OUTLIER,
-            f"Far from the counts on both sides: {listed}. Correct any typing error. A fit judges whether each is "
+            f"Far from the counts on both sides: {which}. Correct any typing error. A fit judges whether each is "
             f"an outlier, or leaves it out with `--exclude {series.label(gross[0].index)}`.",
         )
     if held := [outlier.index for outlier in outliers if outlier.kind == "held back"]:
-        listed = _listed([f"{_count_in(series, index)} and then {_count_in(series, index + 1)}" for index in held])
+        which = listed([f"{_count_in(series, index)} and then {_count_in(series, index + 1)}" for index in held])
         yield Remark(
             HELD_BACK,
-            f"One period's cases seem to have been reported with the next one's: {listed}. A fit doubts both.",
+            f"One period's cases seem to have been reported with the next one's: {which}. A fit doubts both.",
         )
 
 
 def _count_in(series: Series, index: int) -> str:
     return f"{series.cases[index]:,.0f} in {series.label(index)}"
-
-
-def _listed(items: list[str]) -> str:
-    more = len(items) - _MOST_LISTED
-    return "; ".join(items[:_MOST_LISTED]) + (f"; and {more} more" if more > 0 else "")
 
 
 def _partial(series: Series, partial: list[Partial]) -> str:
@@ -116,7 +111,7 @@ def _unlikely_zeros(series: Series) -> Iterator[str]:
         if length > 1 and typical >= _LEAST_TYPICAL and typical * length >= _LEAST_EXPECTED and not is_expected:
             runs.append(f"{length} zeros in a row from {series.label(first)}, beside {typical:,.0f} or more")
     if runs:
-        yield f"Unlikely zeros: {_listed(runs)}. They are read as no cases: empty them if they mean not reported."
+        yield f"Unlikely zeros: {listed(runs)}. They are read as no cases: empty them if they mean not reported."
 
 
 def _dropped_zeros(counts: Array) -> Iterator[str]:
@@ -138,7 +133,7 @@ def _long_gaps(series: Series, counts: Array, reported: Array) -> Iterator[str]:
         if reported[0] < first < reported[-1] and length >= max(series.per_year / 2, _SHORTEST_GAP)
     ]
     if gaps:
-        yield f"Nothing was reported for a long time: {_listed(gaps)}. They are skipped."
+        yield f"Nothing was reported for a long time: {listed(gaps)}. They are skipped."
 
 
 def _lasting_step(series: Series) -> Iterator[str]:

@@ -44,7 +44,12 @@ def lasting_step(series: Series) -> Step | None:
         own = changes[max(start, 0) : stop]
         return float(np.nan_to_num(median(own))) / size if own.size else 0.0
 
-    is_sudden = share_of_it(index, index + FEWEST_PERIODS) > 0.7 and abs(share_of_it(index - span, index)) < 0.4
+    jumps = np.diff(logs[np.isfinite(logs)])[max(np.isfinite(logs[:index]).sum() - 3, 0) :][:5]  # about that period
+    is_sudden = (
+        (jumps / size > 0.5).any()
+        and share_of_it(index, index + FEWEST_PERIODS) > 0.7
+        and abs(share_of_it(index - span, index)) < 0.4
+    )
     later_years = [share_of_it(start, start + span) for start in range(index + span, len(changes) - fewest + 1, span)]
     lasts = (np.cumsum([1, *later_years]) > 0.6).all() and abs(share_of_it(index + span, index + 2 * span)) < 0.4
     lower, higher = sorted(np.nansum(counts[own]) for own in (slice(index - span, index), slice(index, index + span)))
