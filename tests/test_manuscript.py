@@ -56,9 +56,14 @@ def test_it_compiles_by_itself_with_every_reference_resolved(study, tmp_path):
     assert "undefined" not in log and "Overfull \\vbox" not in log and "secret" not in log
 
 
+def our_text(folder):
+    included = re.findall(r"\\input\{(text/\w+)\}", (folder / "manuscript" / "main.tex").read_text())
+    return "".join((folder / "manuscript" / f"{name}.tex").read_text() for name in included)
+
+
 def test_it_says_what_was_run_and_cites_the_software(study):
     folder = study / "results" / "outbreak"
-    text = (folder / "manuscript" / "main.tex").read_text()
+    text = our_text(folder)
     cited = set(re.findall(r"\\cite\{(\w+)\}", text))
     assert {"lmfit", "emcee", "arviz", "snakemake", "lenhart2007"} <= cited and "saltelli2010" not in cited
     assert cited == set(re.findall(r"\\bibitem\{(\w+)\}", text))
@@ -75,7 +80,7 @@ def test_it_says_what_was_run_and_cites_the_software(study):
 
 def test_its_figures_are_vector_graphics_in_the_users_style(study):
     folder = study / "results" / "outbreak"
-    wanted = re.findall(r"\{(figures/\w+\.pdf)\}", (folder / "manuscript" / "main.tex").read_text())
+    wanted = re.findall(r"\{(figures/\w+\.pdf)\}", our_text(folder))
     assert {folder / "manuscript" / name for name in wanted} == set((folder / "manuscript" / "figures").iterdir())
     for content in ((folder / "manuscript" / name).read_bytes() for name in wanted):
         assert b"/Subtype /Image" not in content and b"/Type3" not in content

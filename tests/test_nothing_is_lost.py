@@ -147,7 +147,7 @@ def test_a_command_keeps_a_copy_of_any_file_but_its_own(tmp_path, monkeypatch, a
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     (tmp_path / name).write_text("mine")
     assert f"{name} is not as malariafit wrote it" in command("malariafit", *arguments, cwd=tmp_path).stderr
-    other = ["--seed", "2"] if name == "model" else ["--set", "N=77"] if name == "thesis.tex" else []
+    other = ["--seed", "2"] if name == "model" else ["--set", "beta=0.77"] if name == "thesis.tex" else []
     assert "is not as" not in command("malariafit", *arguments, *other, cwd=tmp_path).stderr
     assert [path.read_text() for path in tmp_path.glob(".replaced/*/*")] == ["mine"]
 
@@ -166,7 +166,7 @@ def test_a_study_does_not_inherit_overwrite_and_a_folder_may_look_like_a_number(
     command("malariafit", "run", FAULTS / "codes_with_zeros.csv", *options, cwd=tmp_path)
     book = CalamineWorkbook.from_path(tmp_path / "first" / "tables.xlsx")
     overview = next(book.get_sheet_by_name(name) for name in book.sheet_names if name.endswith("overview"))
-    assert [row[0] for row in overview.to_python()[1:]] == ["0101", "101"]
+    assert [row[overview.to_python()[0].index("location")] for row in overview.to_python()[1:]] == ["0101", "101"]
 
     command("malariafit", "init", "study", "--from", "first", cwd=tmp_path)
     assert "overwrite" not in (tmp_path / "study" / "config.yaml").read_text()

@@ -104,7 +104,7 @@ def test_any_result_that_is_deleted_or_damaged_reruns_its_stage_and_those_after(
         "outbreak/tables/trace.csv": FROM_SAMPLING,
         "outbreak/tables/forecast.csv": {"forecast", "summary", *DRAWN},
         "outbreak/control.json": FROM_CONTROL,
-        "outbreak/manuscript/main.tex": {"manuscript"},
+        "outbreak/manuscript/text/methods.tex": {"manuscript"},
         "outbreak/figures/fit.pdf": {"figures", "report"},
         ".jobs/outbreak/r0.json": {"r0", "summary", *DRAWN},
         "tables.xlsx": {"report"},

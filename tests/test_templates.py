@@ -38,7 +38,9 @@ def checked():
     checker.template(parsed("model.html"), statement=Statement, body=str, back=bool, cited=list[Reference])
     checker.macro(checker.template(parsed("statement.html"))["of_a_model"], Statement, dict[str, str])
     shared = {name: Imported(checker.template(parsed(file))) for name, file in manuscript.SHARED_SENTENCES.items()}
-    checker.template(parsed("main.tex"), chapter=Chapter, **shared)
+    for name in ("warning", *manuscript.SECTIONS):
+        checker.template(parsed(f"manuscript_{name}.tex"), chapter=Chapter, **shared)
+    checker.template(parsed("manuscript_numbers.tex"), results=dict[str, str])
     checker.template(parsed("model.tex"), statement=Statement)
     checker.template(parsed("chapters.html"), **PAGE)
     for name, macro in checker.template(parsed("warnings.html")).maps[0].items():

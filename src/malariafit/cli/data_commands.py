@@ -54,7 +54,7 @@ _RUNNING = [
     ),
     click.option("--preview", "--quick", is_flag=True, help="A quick first look, marked as such."),
     click.option(
-        "--overwrite", is_flag=True, help="Replace files that are in the way, though malariafit did not write them."
+        "--overwrite", is_flag=True, help="Move aside files that are in the way, though malariafit did not write them."
     ),
     click.option("--verbose", is_flag=True, help="Show Snakemake's own output, in place of the progress."),
     click.option("--map", metavar="FILE", help="The places' boundaries: GeoJSON, TopoJSON or a zipped shapefile."),

@@ -136,7 +136,7 @@ class Config(Schema):
     keep_going: bool = Field(
         True, description="Report whatever fails with its reason, and go on. `false` stops the run at once."
     )
-    overwrite: bool = Field(False, description="Replace files in the way of the results that malariafit did not write.")
+    overwrite: bool = Field(False, description="Move aside files in the way that malariafit did not write.")
     custom: Any = Field(None, description="Whatever your own rules need. malariafit does not read it.")
     only: Several = Field([], description="Run only these analyses.")
     analyses: dict[str, Analysis | None] = Field({}, description="The analyses, by name. `null` removes one.")
