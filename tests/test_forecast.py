@@ -111,13 +111,15 @@ def chap_files(folder, labels, per_year, places):
 def test_the_commands_of_the_mlproject_exchange_chaps_files(labels, per_year, places, tmp_path):
     means = chap_files(tmp_path, labels, per_year, places)
     command("malariafit", "chap", "init", tmp_path)
-    entries = yaml.safe_load((tmp_path / "MLproject").read_text())["entry_points"]
+    project = yaml.safe_load((tmp_path / "MLproject").read_text())
+    entries = project["entry_points"]
+    assert project["max_prediction_length"] >= per_year
     files = {"model": "my model", "future_data": "future.csv", "out_file": "out.csv"}
     files |= dict.fromkeys(["train_data", "historic_data"], "historic.csv")
     for step in ("train", "predict"):
         subprocess.run(entries[step]["command"].format(**files), shell=True, cwd=tmp_path, check=True)
     out, future = (pd.read_csv(tmp_path / name, dtype=str, keep_default_na=False) for name in ("out.csv", "future.csv"))
-    assert list(out.columns[:3]) == ["time_period", "location", "sample_0"]
+    assert list(out.columns[:3]) == ["time_period", "location", "sample_0"] and (tmp_path / "warnings.txt").exists()
     assert out[["time_period", "location"]].equals(future[["time_period", "location"]])
     medians = out.filter(like="sample").astype(int).median(axis=1)
     assert medians.values == pytest.approx(np.outer(np.arange(len(places)) + 1, means).ravel(), rel=0.2)

@@ -166,7 +166,7 @@ def test_a_study_does_not_inherit_overwrite_and_a_folder_may_look_like_a_number(
     command("malariafit", "run", FAULTS / "codes_with_zeros.csv", *options, cwd=tmp_path)
     book = CalamineWorkbook.from_path(tmp_path / "first" / "tables.xlsx")
     overview = next(book.get_sheet_by_name(name) for name in book.sheet_names if name.endswith("overview"))
-    assert [row[overview.to_python()[0].index("location")] for row in overview.to_python()[1:]] == ["0101", "101"]
+    assert {row[overview.to_python()[0].index("location")] for row in overview.to_python()[1:]} == {"0101", "101"}
 
     command("malariafit", "init", "study", "--from", "first", cwd=tmp_path)
     assert "overwrite" not in (tmp_path / "study" / "config.yaml").read_text()

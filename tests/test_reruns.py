@@ -84,9 +84,9 @@ def test_a_change_is_seen_though_the_results_are_dated_later_than_it(copy):
     assert planned_rules(copy, "results/outbreak/control.json") == {"ingest", "optimal_control"}
 
 
-def test_a_price_that_comes_back_is_computed_again_and_nothing_piles_up(copy):
+def test_a_price_that_comes_back_gives_its_results_again_and_only_displaced_files_are_added(copy):
     def files():
-        return sum(path.is_file() for path in (copy / "results").rglob("*"))
+        return sum(not name.startswith(".replaced/") for name in snapshot(copy / "results"))
 
     before, original = files(), tables(copy)
     edit(copy / "config.yaml", "{u1: 2}", "{u1: 9}")
@@ -273,5 +273,7 @@ def test_a_failed_write_leaves_the_other_results_whole_and_is_tried_again(copy):
     (copy / "sitecustomize.py").write_text(full_disk + "    replace(old, new)\nos.replace = refuse\n")
     said = command("malariafit", "run", cwd=copy, env=os.environ | {"PYTHONPATH": str(copy)}, status=2).stderr
     assert "No space left" in said and "Traceback" not in said
-    assert all(snapshot(copy / "results")[name] == before[name] for name in ("report.html", "outbreak/posterior.nc"))
+    after = snapshot(copy / "results")
+    assert after["outbreak/posterior.nc"] == before["outbreak/posterior.nc"] and "report.html" not in after
+    assert before["report.html"] in [file for name, file in after.items() if name.startswith(".replaced/")]
     assert planned_rules(copy) == {"ingest", *FROM_CONTROL}

@@ -55,7 +55,8 @@ def snakemake(*arguments, **options):
 
 def jobs_planned(*flags):
     """From a dry run: each job's rule, inputs and outputs."""
-    found = re.findall(r"^rule (\w+):\n    input: (.*)\n    output: (.*)", snakemake("--dry-run", *flags), re.M)
+    printed = snakemake("--dry-run", *flags).replace(" (update)", "")
+    found = re.findall(r"^rule (\w+):\n    input: (.*)\n    output: (.*)", printed, re.M)
     return [(rule, set(inputs.split(", ")), set(outputs.split(", "))) for rule, inputs, outputs in found]
 
 

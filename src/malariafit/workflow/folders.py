@@ -43,9 +43,10 @@ def run_study(results: Path, settings: Mapping[str, object], launch: Launch) -> 
         checked = checked_study(config, ["config.yaml"])
         require_free_paths(checked, results, overwrites(config))
         keep_others_logs(checked, results)
-    # Snakemake reads a value as a number if it can, such as the folder 2024_01. In quotes it is text.
+    # Snakemake reads 2024_01 as a number unless it is quoted, and strips the quotes unless spaces surround them.
     stated = [
-        f"{key}={json.dumps(own, ensure_ascii=False) if isinstance(own, str) else own}" for key, own in changes.items()
+        f"{key}= {json.dumps(own, ensure_ascii=False)} " if isinstance(own, str) else f"{key}={own}"
+        for key, own in changes.items()
     ]
     return snakemake(Path(), results, launch, stated, checked)
 

@@ -10,7 +10,7 @@ from malariafit.errors import MalariafitError
 _CODE_PAGES = ["cp1252", "cp1256", "cp949", "cp932", "gb2312", "big5"]
 _ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", *_CODE_PAGES]
 # A table repeats its few accented names, which looks garbled. So none is ruled out, and the usual ones start ahead.
-_ANY_CHAOS, _HEAD_START = 10.0, {"utf_8": 1.5, "cp1252": 0.001}
+_ANY_CHAOS, _HEAD_START = 10.0, {"utf_8": 1.5, "cp1252": 0.001, "utf_16_le": -1.0, "utf_16_be": -1.0}
 
 
 def decoded(path: Path, content: bytes, encoding: str | None) -> tuple[str, tuple[str, ...]]:
