@@ -48,6 +48,7 @@ rule hindcast:
         PLACE / "hindcast.json",
         PLACE / "tables/hindcast.csv",
         PLACE / "tables/hindcast_periods.csv",
+        PLACE / "tables/hindcast_years.csv",
     log:
         LOGS / "hindcast.log",
     priority: 2

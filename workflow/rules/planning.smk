@@ -39,6 +39,7 @@ rule costs:
         PLACE / "tables/plan_information.csv",
         PLACE / "tables/prices.csv",
         PLACE / "tables/plan_ages.csv",
+        PLACE / "tables/levels.csv",
         PLACE / "tables/commodities.csv",
     log:
         LOGS / "costs.log",
@@ -74,6 +75,7 @@ rule allocation:
         PLACE / "tables/worse_off.csv",
         PLACE / "tables/priorities.csv",
         PLACE / "tables/changes.csv",
+        PLACE / "tables/area_surveys.csv",
     log:
         LOGS / "allocation.log",
     wildcard_constraints:

@@ -130,7 +130,9 @@ class Problem:
         """Of the likelihood."""
         terms: list[Term] = [self.observed, *self.further]
         if self.programme and self.programme.surveys:
-            terms.append(Surveys(self.programme.surveys, self.process.days, self.process.past_times))
+            terms.append(
+                Surveys(self.programme.surveys, self.process.days, self.process.past_times, self.series.edges[0])
+            )
         return terms
 
     def _bounds_in_reach(self, stated: Model) -> dict[str, tuple[float, float]]:

@@ -34,9 +34,10 @@ ACCURACIES = (Accuracy(3e-4), Accuracy(1e-6, 4000), Accuracy(1e-8, 20_000), Accu
 
 
 def first_day_of(series: Series, settings: FitSettings, programme: Programme | None) -> float:
-    """Of the model's run. That of a programme starts by its first campaign or survey."""
-    days = [each.day for each in programme.history] + [each.start for each in programme.surveys] if programme else []
-    return min([series.edges[0] - settings.lead_years * YEAR, *(day.toordinal() for day in days)])
+    """Of the model's run: some time before the first count or survey, and no later than the first campaign."""
+    history, surveys = (programme.history, programme.surveys) if programme else ([], [])
+    first_observed = min([series.edges[0], *(survey.start.toordinal() for survey in surveys)])
+    return min([first_observed - settings.lead_years * YEAR, *(campaign.day.toordinal() for campaign in history)])
 
 
 class Process:
@@ -195,11 +196,11 @@ class Process:
         """
         return self.counts_in(self._solved(values, self.times(days), inputs, (CASES,)), values, days, edges, inputs)
 
-    def cases_and_part(self, values: Values, days: Array, edges: Array, inputs: Values, part: str) -> Array:
-        """(2, batch, period): the same new cases, and the part of them that one of the model's outputs counts."""
-        found = self._solved(values, self.times(days), inputs, (CASES, part))
-        in_part = np.diff(found.total(part)[:, edges], axis=1) * self.people_in(days[edges])
-        return np.array([self.counts_in(found, values, days, edges, inputs), np.maximum(in_part, 0)])
+    def totals_in(self, values: Values, days: Array, edges: Array, inputs: Values, names: tuple[str, ...]) -> Array:
+        """(name, batch, period): the rise in each of those running totals, in people."""
+        found = self._solved(values, self.times(days), inputs, names)
+        rises = np.diff([found.total(name)[:, edges] for name in names], axis=2)
+        return np.maximum(rises * self.people_in(days[edges]), 1e-12)
 
     def counts_in(self, found: Trajectories, values: Values, days: Array, edges: Array, inputs: Values) -> Array:
         """The same, from a solution."""

@@ -68,8 +68,8 @@ OWN = {
 }
 # Much of a week's noise can be its own. But in an outbreak one rise foretells another, and the gain passes 1.
 SHORT_PERIODS = {"streak_share": "lognormal(0.7, 0.5)"}
-# Fevers with incidental parasites are counted too, so a programme can report more cases than there are episodes.
-OWN_WITH_CAMPAIGNS = OWN | {"reporting": Own("Cases reported for each episode", "1")}
+# Visitors and false positives are counted too, so a programme's may pass 1.
+OWN_WITH_CAMPAIGNS = OWN | {"reporting": Own("Cases reported for each fever with parasites", "1")}
 
 
 def own_quantities(model: Model, programme: Programme | None) -> dict[str, Own]:

@@ -7,6 +7,7 @@ from typing import Literal
 from malariafit.documents import Schema
 
 NetLoss = Literal["smooth", "exponential"]
+ROUTINE_NETS = "routine_nets"  # the parameter for their use, and the event that ends their distribution
 
 
 class Campaign(Schema):
@@ -18,6 +19,10 @@ class Campaign(Schema):
     coverage: float
     at_least: bool = False  # treatment that is already higher stays so
     as_in_trials: bool = False  # it has the field effect of the trials, whatever the local counts say
+
+
+def end_of_routine_nets(day: date) -> Campaign:
+    return Campaign(day=day, intervention=ROUTINE_NETS, coverage=0)
 
 
 def by_date(campaigns: Iterable[Campaign]) -> list[Campaign]:

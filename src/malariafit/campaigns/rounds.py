@@ -6,7 +6,7 @@ Tables are (batch, day), or broadcast to that, and are linear between the days.
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from scipy.special import expit, logit
@@ -27,6 +27,9 @@ class Drivers:
 
     tables: Values = field(default_factory=dict)
     nets: Barrier = Barrier()  # what IRS adds depends on it
+    # Under routine nets alone, relative to no control. The model starts at rest under these.
+    first_biting: Array | float = 1.0
+    first_death: Array | float = 1.0
 
     def multiply(self, name: Literal["mosquito_emergence", "mosquito_biting", "mosquito_death"], by: Array) -> None:
         """These are relative to no control. Emergence multiplies the input that follows the season."""
@@ -40,6 +43,22 @@ class Drivers:
         self.tables[name] = 1 - (1 - self.tables[name]) * (1 - share) if name in self.tables else share
 
 
+class Background(NamedTuple):
+    """A product that some of those who have none from a campaign use."""
+
+    share: Array  # of those people
+    barrier: Barrier
+    field_effect: Array
+
+
+class Protection(NamedTuple):
+    """Each is (batch, day)."""
+
+    barrier: Barrier  # averaged over people
+    field_effect: Array  # in which each product counts as far as it stops mosquitoes
+    use: Array  # the share of people
+
+
 @dataclass(frozen=True)
 class Rounds:
     campaigns: list[Campaign]  # by date
@@ -47,6 +66,7 @@ class Rounds:
     vector: Vector
     days: Array
     net_loss: NetLoss = "smooth"
+    routine_nets_until: float | None = None  # a day number, which may be infinite; None where there never were any
 
     @cached_property
     def _spacing(self) -> Array:
@@ -79,23 +99,29 @@ class Rounds:
             not_reached_since = not_reached_since * (1 - sum(reached))
         return found
 
-    def mean_barrier(
-        self, meets: Callable[[Campaign, slice], tuple[Array | float, Barrier]], parameters: Values
-    ) -> tuple[Barrier, Array]:
-        """Over people; and the field effect on each day, in which a campaign counts as far as it stops mosquitoes.
-
-        `meets` gives the share of a cohort who still have the product, and what it does.
-        """
+    def protection(
+        self,
+        meets: Callable[[Campaign, slice], tuple[Array | float, Barrier]],
+        parameters: Values,
+        background: Background | None = None,
+    ) -> Protection:
+        """`meets` gives the share of a cohort who still use the product, and what it does."""
         batch = max(map(len, parameters.values()))
-        repelled, stopped, weighted = np.zeros((3, batch, len(self.days)))
-        for campaign, days, share in self.cohorts:
-            kept, barrier = meets(campaign, days)
-            users = share * kept
+        use, repelled, stopped, weighted = np.zeros((4, batch, len(self.days)))
+
+        def add(days: slice, users: Array, barrier: Barrier, power: Array) -> None:
             stops = users * (1 - barrier.passed)
+            use[:, days] += users
             repelled[:, days] += users * barrier.repelled
             stopped[:, days] += stops
-            weighted[:, days] += stops * field_effect(parameters, campaign)
-        return Barrier(repelled, 1 - stopped), weighted / np.maximum(stopped, 1e-300)
+            weighted[:, days] += stops * power
+
+        for campaign, days, share in self.cohorts:
+            kept, barrier = meets(campaign, days)
+            add(days, share * kept, barrier, field_effect(parameters, campaign))
+        if background:
+            add(slice(None), background.share * (1 - use), background.barrier, background.field_effect)
+        return Protection(Barrier(repelled, 1 - stopped), weighted / np.maximum(stopped, 1e-300), use)
 
 
 def column(values: Array) -> Array:

@@ -144,6 +144,9 @@ _PLANNING = [
     click.option(
         "--buffer", multiple=True, metavar="NAME=SHARE", help="Extra stock to order, as in SMC=10%. Repeatable."
     ),
+    click.option(
+        "--deaths", metavar="N", help="The known yearly deaths in these places together. They set the fatality."
+    ),
     click.option("--discount-rate", metavar="RATE", help="The annual discount rate, as in 3%.  [default: 0]"),
     click.option(
         "--willingness-to-pay", type=float, metavar="N", help="The value of a DALY averted.  [default: 250 USD]"

@@ -12,7 +12,7 @@ from malariafit.ingest.campaign_rows import EVENT, Vocabulary, campaigns_in
 from malariafit.ingest.plan_years import Window
 from malariafit.ingest.qualifying_columns import cancelled, heed_for_campaigns
 from malariafit.interventions import INTERVENTIONS
-from malariafit.results.projections import BUSINESS_AS_USUAL, STOP
+from malariafit.results.projections import LABELS
 from malariafit.surveillance.account import SAY_NOTHING
 from malariafit.surveillance.forms.form import LOCATION, Form
 from malariafit.surveillance.forms.headings import Field
@@ -20,6 +20,7 @@ from malariafit.surveillance.forms.places import RowsByPlace, rows_by_place
 from malariafit.surveillance.forms.reading import read_form
 from malariafit.surveillance.options import ReadingOptions
 from malariafit.surveillance.place_names import KnownPlaces
+from malariafit.surveillance.series import Series
 from malariafit.surveillance.text import folded
 
 PLAN = Field("plan", ["plan name|scenario|package"], is_required=True)
@@ -45,7 +46,7 @@ class CampaignFile:
     @cached_property
     def _plan_names(self) -> list[str]:
         """By row. A plan has its first spelling, whatever the case or a final full stop. "A+B" is not "A-B"."""
-        reserved, first, names = {folded(name): name for name in (BUSINESS_AS_USUAL, STOP)}, dict[str, str](), []
+        reserved, first, names = {folded(name): name for name in LABELS}, dict[str, str](), []
         for name in (self.form.text(row, "plan") for row in self.form.rows):
             key = normalize("NFKC", name).casefold().rstrip(".")
             names.append(reserved.get(folded(name)) or first.setdefault(key, name))
@@ -82,29 +83,39 @@ class CampaignFile:
 
 
 def read_history(
-    path: Path, vocabulary: Vocabulary, places: KnownPlaces, window: Window, options: ReadingOptions
+    path: Path,
+    vocabulary: Vocabulary,
+    places: KnownPlaces,
+    found: list[Series],
+    window: Window,
+    options: ReadingOptions,
 ) -> CampaignFile:
     form = read_form(path, vocabulary.fields, options, places.names)
     form.leave_out({row: SAY_NOTHING for row in form.rows if not any(form.text(row, name) for name in EVENT)})
-    found = _read(form, vocabulary, places)
-    for row, campaign in enumerate(found.campaigns):
+    file = _read(form, vocabulary, places, found)
+    for row, campaign in enumerate(file.campaigns):
         if campaign and campaign.day > window.start + SETTLED_FOR:
             since = "the counts end" if window.start == window.today else "the plan starts"
             form.fault(row, "date", f"is over a year after {since}. Correct it, or make it a plan.")
         if campaign and campaign.day < window.today - EARLIEST:
             form.fault(row, "date", "is over thirty years before the counts end. Correct it, or remove it.")
     for place in places.wanted:
-        found.history_of(place)
+        file.history_of(place)
     form.raise_faults()
-    return found
+    return file
 
 
 def read_plans(
-    path: Path, vocabulary: Vocabulary, places: KnownPlaces, window: Window, options: ReadingOptions
+    path: Path,
+    vocabulary: Vocabulary,
+    places: KnownPlaces,
+    found: list[Series],
+    window: Window,
+    options: ReadingOptions,
 ) -> CampaignFile:
     form = read_form(path, (PLAN, *vocabulary.fields), options, places.names)
-    found = _read(form, vocabulary, places)
-    for row, campaign in enumerate(found.campaigns):
+    file = _read(form, vocabulary, places, found)
+    for row, campaign in enumerate(file.campaigns):
         if not form.text(row, "plan"):
             form.fault(row, "plan", "is empty. Name the plan on each of its rows.")
         if campaign and campaign.day < window.start:
@@ -114,12 +125,19 @@ def read_plans(
             problem = f"is after the three years of a plan, which end on {window.end}. Correct it, or remove it."
             form.fault(row, "date", problem)
     for place in places.wanted:
-        found.plans_of(place)
+        file.plans_of(place)
     form.raise_faults()
-    return found
+    return file
 
 
-def _read(form: Form, vocabulary: Vocabulary, places: KnownPlaces) -> CampaignFile:
+def _read(form: Form, vocabulary: Vocabulary, places: KnownPlaces, found: list[Series]) -> CampaignFile:
     rows = rows_by_place(form, places, cancelled)
     heed_for_campaigns(form)
-    return CampaignFile(form, campaigns_in(form, vocabulary), rows)
+    is_alone = len(places.names.places) == 1
+    of_one_place = {
+        row: series
+        for series in found
+        for row in (rows.of(series.location) if is_alone else rows.own.get(series.location, ()))
+        if row not in rows.of_parts
+    }
+    return CampaignFile(form, campaigns_in(form, vocabulary, of_one_place), rows)

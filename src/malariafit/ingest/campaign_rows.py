@@ -1,21 +1,27 @@
 """Each row of a history or of plans to a campaign, under the headings and the names that programmes use."""
 
+from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import date, timedelta
 from typing import Self
+
+import numpy as np
 
 from malariafit.campaigns.campaign import Campaign
 from malariafit.documents import Document
 from malariafit.errors import listed, nearest, quoted
 from malariafit.interventions import INTERVENTIONS, intervention_named
+from malariafit.interventions.itns import USE_WITH_ACCESS, ITNs
 from malariafit.interventions.trade_names import product_named
 from malariafit.programme.products import Products
 from malariafit.surveillance.forms import cells
 from malariafit.surveillance.forms.form import Form
 from malariafit.surveillance.forms.headings import Field
 from malariafit.surveillance.remarks import Remark
+from malariafit.surveillance.series import Series
 
-EVENT = ("date", "intervention", "product", "coverage")
+EVENT = ("date", "intervention", "product", "coverage", "quantity")
 LONGEST_DATE = timedelta(31)  # a campaign that is dated by its week or month is put at its first day
 
 _WHAT = "(?:(?:campaign|spray(?:ing)?|irs|itn|llin|nets?|smc|distribution|round) )?"
@@ -40,6 +46,15 @@ _COVERAGE = [
     "(coverage )?(achieved|actual)( coverage)?",
     "(?!target|planned).* coverage",
 ]
+_NETS = "(?:itn|llin|net|mii|milda|moustiquaire)s?"
+_QUANTITY = Field(
+    "quantity",
+    [
+        f"(total )?((number|no|nombre) (of |de )?)?({_NETS} )?(distributed|issued|distribuee?s)",
+        f"number of {_NETS}|quantite",
+    ],
+)
+MOST_NETS_A_HEAD = 1.5
 
 
 @dataclass(frozen=True)
@@ -65,20 +80,30 @@ class Vocabulary:
 
     @property
     def fields(self) -> tuple[Field, ...]:
-        return _DATE, _INTERVENTION, _PRODUCT, Field("coverage", _COVERAGE, is_required=not self.assumed)
+        return (
+            _DATE,
+            _INTERVENTION,
+            _PRODUCT,
+            Field("coverage", _COVERAGE, is_required=not self.assumed, unless="quantity"),
+            _QUANTITY,
+        )
 
     def intervention_with(self, product: str) -> str | None:
         return next((kind for kind in INTERVENTIONS if product_named(product, self.products.of(kind))), None)
 
 
-def campaigns_in(form: Form, vocabulary: Vocabulary) -> list[Campaign | None]:
-    """None for a row with a fault; and for one with no event, such as that of a plan to stop."""
+def campaigns_in(form: Form, vocabulary: Vocabulary, places: Mapping[int, Series]) -> list[Campaign | None]:
+    """None for a row with a fault; and for one with no event, such as that of a plan to stop.
+
+    `places` has the counts of the place of each row that is for just one.
+    """
     has_event = [any(form.text(row, name) for name in EVENT) for row in form.rows]
     kinds = [_intervention(form, row, vocabulary) if has_event[row] else None for row in form.rows]
     spans, coverages = (
         cells.spans(form, "date"),
         cells.shares(form, "coverage", if_too_high=lambda row: _use(kinds[row])),
     )
+    of_quantities = _use_of_nets_distributed(form, kinds, [span and span[0] for span in spans], places)
     campaigns: list[Campaign | None] = []
     assumed = []
     for row, (kind, span, coverage) in enumerate(zip(kinds, spans, coverages, strict=True)):
@@ -86,7 +111,11 @@ def campaigns_in(form: Form, vocabulary: Vocabulary) -> list[Campaign | None]:
             form.fault(row, "date", "is empty. Give the campaign's day, such as 2024-03-31.")
         if span and span[1] - span[0] > LONGEST_DATE:
             form.fault(row, "date", "is too vague for a campaign. Give its day, or at least its month.")
-        if kind and not form.text(row, "coverage") and (coverage := _assumed(form, row, kind, vocabulary)) is not None:
+        if row in of_quantities:
+            coverage = of_quantities[row]
+        elif (
+            kind and not form.text(row, "coverage") and (coverage := _assumed(form, row, kind, vocabulary)) is not None
+        ):
             assumed.append(row)
         product = _product(form, row, kind, vocabulary.products) if kind else None
         if kind and span and coverage is not None and product is not None:
@@ -101,6 +130,37 @@ def campaigns_in(form: Form, vocabulary: Vocabulary) -> list[Campaign | None]:
         )
         form.warnings.append(Remark("assumed coverage", text))
     return campaigns
+
+
+def _use_of_nets_distributed(
+    form: Form, kinds: list[str | None], days: list[date | None], places: Mapping[int, Series]
+) -> dict[int, float | None]:
+    """By row, for the ITN campaigns that give a quantity and no coverage. It is the inverse of how nets are ordered."""
+    rows = [row for row in form.rows if kinds[row] == ITNs.name and form.text(row, "quantity")]
+    rows = [row for row in rows if not form.text(row, "coverage")]
+    quantities = cells.numbers(form, "quantity", whole=True) if rows else []
+    campaigns: dict[tuple[str, date], dict[int, float]] = defaultdict(dict)
+    for row in rows:
+        series, day, quantity = places.get(row), days[row], quantities[row]
+        if not series:
+            form.fault(row, "quantity", "is not for one whole place. Give each place its own row, or give a coverage.")
+        elif not series.population:
+            form.fault(row, "quantity", "needs the place's population. Give that, or a coverage.")
+        elif day and quantity is not None:
+            people = series.people_in(day.toordinal() + np.arange(2.0))[0]
+            if not 1 <= quantity <= MOST_NETS_A_HEAD * people and quantity:
+                form.fault(
+                    row, "quantity", f"is no likely number of nets for {people:,.0f} people. Correct one of them."
+                )
+            campaigns[series.location, day][row] = quantity / people / ITNs.units_a_person_covered
+    found: dict[int, float | None] = dict.fromkeys(rows)
+    for uses in campaigns.values():  # once everyone has access, more nets add nothing
+        excess = max(sum(uses.values()) / USE_WITH_ACCESS, 1)
+        found |= {row: round(float(use / excess), 4) for row, use in uses.items()}
+    if rows:
+        each = f"{1 / ITNs.units_a_person_covered:.2f} people a net, up to {USE_WITH_ACCESS:.0%}"
+        form.notes.append(f"{form.file}: where only the nets distributed are given, their use is taken as {each}.")
+    return found
 
 
 def _use(kind: str | None) -> str:

@@ -170,7 +170,7 @@ def places_in(
     programmes = Programmes(analysis, found, known, config, context) if model.takes_campaigns else None
     if not programmes and (misplaced := analysis.model_fields_set & PlanningOptions.model_fields.keys()):
         raise context.error([min(misplaced)], "this is for plans. Add `recipe: programme`, or use `malariafit plan`.")
-    found = programmes.with_populations(found) if programmes else found
+    found = programmes.series if programmes else found
     partial = dict(zip((series.location for series in found), partial_periods(found), strict=True))
     further = SeriesFiles(analysis, model, fit.noise, known, context, sheets or {})
     fit, scenarios = scenarios_apart(analysis, fit, model, context)
@@ -181,11 +181,29 @@ def places_in(
     places = _single(shared, found[0]) if len(found) == 1 else _places(shared, found)
     if not programmes and len(found) == 1:
         return places
+    places = _with_known_deaths(places, analysis.deaths) if analysis.deaths else places
     as_read, accounts = {series.location: series for series in found}, tuple(programmes.accounts if programmes else ())
     return [
         replace(place, accounts=accounts, incidence=_incidence(place, as_read[place.setup.series.location], programmes))
         for place in places
     ]
+
+
+def _with_known_deaths(places: list[Place], deaths: float) -> list[Place]:
+    """They are shared among the places by their reported cases."""
+    counted = [place.setup.series for place in places if not place.is_comparator]
+    reported = sum(series.last_year_in_full for series in counted if series.is_current or len(counted) == 1)
+    if deaths > reported:
+        raise MalariafitError(
+            f"deaths: {deaths:,.0f} a year are more than the {reported:,.0f} cases reported in the last year. "
+            "Give the deaths of just these places."
+        )
+
+    def with_deaths(setup: Setup) -> Setup:
+        own = setup.assumptions and setup.assumptions.model_copy(update={"deaths_per_reported_case": deaths / reported})
+        return setup.model_copy(update={"assumptions": own})
+
+    return [replace(place, setup=with_deaths(place.setup)) for place in places]
 
 
 def _has_a_fixed_start(analysis: Analysis, fit: FitSettings) -> bool:

@@ -9,16 +9,17 @@ from malariafit.campaigns.campaign import NetLoss
 from malariafit.campaigns.entomology import vectors
 from malariafit.errors import nearest, quoted
 from malariafit.ingest.qualifying_columns import heed_for_places
+from malariafit.ingest.survey_rows import USUAL_SAMPLE, surveys_in
 from malariafit.programme.programme import Facts, Survey
 from malariafit.surveillance.account import SAY_NOTHING
 from malariafit.surveillance.forms import cells
 from malariafit.surveillance.forms.form import LOCATION, Form
 from malariafit.surveillance.forms.headings import Field
-from malariafit.surveillance.forms.places import rows_by_place
+from malariafit.surveillance.forms.places import LARGER_AREA, rows_by_place
 from malariafit.surveillance.forms.reading import read_form
 from malariafit.surveillance.options import ReadingOptions
 from malariafit.surveillance.place_names import KnownPlaces
-from malariafit.surveillance.remarks import Remark
+from malariafit.surveillance.remarks import Remark, without_kinds
 from malariafit.surveillance.text import folded
 
 _PREVALENCE = r"(pf ?pr|pr|(malaria |parasite )?prevalence)( ?2 (to )?10)?"
@@ -29,16 +30,18 @@ FIELDS = (
     Field("vector", ["(main |dominant )?(vector|mosquito)( species)?"]),
     Field("net_life", ["net half life"]),
     Field("net_loss"),
+    Field("routine_nets", ["routine (itn|net) use"]),
     Field("care_public", ["(care seeking |cs |sought )?public( care| sector)?( seeking)?"]),
     Field("care_private", ["(care seeking |cs |sought )?private( care| sector)?( seeking)?"]),
     Field("care_none", ["(care seeking |cs )?none|(sought )?no care( seeking)?"]),
     Field("prevalence", [f"{_PREVALENCE}( mean)?|mean {_PREVALENCE}", f"{_PREVALENCE} median"]),
     Field("prevalence_date", ["survey (date|year)"], dates="prevalence"),
     Field("prevalence_sample", ["sample( size)?|(number |n )?examined"]),
+    Field("prevalence_ages", ["prevalence age( group)?|survey ages?"]),
+    Field("prevalence_test", ["prevalence (method|diagnostic)|survey test"]),
 )
 CARE = ("care_public", "care_private", "care_none")
 CARE_ROUNDING = 0.1  # by which they may miss 1, as a child may be taken to both kinds of care
-USUAL_SAMPLE = 200  # children, where a survey does not say
 MOST_SURVEYS = 5  # of one place, without their samples; more are a model's yearly estimates
 IN_A_YEAR = {"months": 12, "mois": 12, "meses": 12, "weeks": 52.18, "days": 365.25, "jours": 365.25}
 PLAUSIBLE = {"population": (100, 2e9), "net_life": (0.1, 10), "prevalence_sample": (10, 1e7)}
@@ -53,12 +56,14 @@ class PlacesFile:
     def __init__(self, path: Path, places: KnownPlaces, ends: Mapping[str, date], options: ReadingOptions) -> None:
         """`ends` are the last days of the counts of the places that go on."""
         self.form = form = read_form(path, FIELDS, options, places.names)
+        places = places.grouped_as_in(form.text(row, LOCATION) for row in form.rows)
         form.leave_out({row: SAY_NOTHING for row in form.rows if not any(form.text(row, own.name) for own in FIELDS)})
         self._rows = rows_by_place(form, places)
         self._facts: dict[str, list[float | None] | list[str | None]] = {
             "population": _plausible(form, "population", whole=True),
             "resistance": cells.shares(form, "resistance"),
             "treated": cells.shares(form, "treated"),
+            "routine_nets": cells.shares(form, "routine_nets"),
             "vector": [_vector(form, row) for row in form.rows],
             "net_life": _plausible(form, "net_life", whole=False),
             "net_loss": [_net_loss(form, row) for row in form.rows],
@@ -66,7 +71,8 @@ class PlacesFile:
         }
         self._check_care_seeking()
         heed_for_places(form)
-        self._surveys = _surveys(form)
+        self._surveys = surveys_in(form, self._rows, _plausible(form, "prevalence_sample", whole=True))
+        self._remark_on_areas(places)
         for name, last_count in ends.items():
             self._check(name, last_count)
         form.raise_faults()
@@ -80,6 +86,19 @@ class PlacesFile:
         everywhere, of_its_area, own = map(self._stated, self._rows.layers(name))
         of_its_area.pop("population", None)  # that is of the whole area
         return PlaceFacts.model_validate(everywhere | of_its_area | own | {"surveys": list(dict.fromkeys(within))})
+
+    def _remark_on_areas(self, places: KnownPlaces) -> None:
+        """Only an area's facts hold in each of its places. Its survey is of them together."""
+        form, of_areas = self.form, {row for own in self._rows.of_its_area.values() for row in own}
+        if all(values[row] is None for row in of_areas for values in self._facts.values()):
+            form.warnings[:] = without_kinds(form.warnings, [LARGER_AREA])
+        left_out = [place for place in places.names.places if place not in places.wanted]
+        rows = {row for place in left_out for row in self._rows.of(place)}
+        if areas := sorted({survey.area for row in rows if (survey := self._surveys[row]) and survey.area}):
+            text = f"{form.file}: the survey of {quoted(areas)} is taken as the mean of the places that are fitted"
+            form.warnings.append(
+                Remark("part of an area", f"{text}, though it covers others. Remove it if they differ.")
+            )
 
     def _check_care_seeking(self) -> None:
         for row, (public, *others) in enumerate(zip(*(cells.shares(self.form, name) for name in CARE), strict=True)):
@@ -152,19 +171,3 @@ def _net_loss(form: Form, row: int) -> str | None:
         form.fault(row, "net_loss", f"is not known. Use one of {quoted(get_args(NetLoss))}.")
         return None
     return text or None
-
-
-def _surveys(form: Form) -> list[Survey | None]:
-    prevalences = cells.shares(form, "prevalence", may_be_small=True)
-    spans, samples = cells.spans(form, "prevalence_date"), _plausible(form, "prevalence_sample", whole=True)
-    surveys: list[Survey | None] = []
-    for row, (prevalence, span, sample) in enumerate(zip(prevalences, spans, samples, strict=True)):
-        if form.text(row, "prevalence") and not form.text(row, "prevalence_date"):
-            form.fault(row, "prevalence_date", "is empty. Give the survey's day, month or year.")
-        if prevalence is None or span is None:
-            surveys.append(None)
-            continue
-        if sample is None:
-            form.notes.append(f"A survey with no prevalence_sample was taken to have {USUAL_SAMPLE} children.")
-        surveys.append(Survey(start=span[0], end=span[1], prevalence=prevalence, sample=sample or USUAL_SAMPLE))
-    return surveys

@@ -5,11 +5,12 @@ from datetime import timedelta
 from pathlib import Path
 
 from malariafit.calibration.settings import FitSettings
-from malariafit.campaigns.campaign import Campaign, of_kind
+from malariafit.campaigns.campaign import ROUTINE_NETS, Campaign, of_kind
 from malariafit.campaigns.entomology import Vector, vectors
 from malariafit.campaigns.products import FACTOR, factor_name
 from malariafit.documents import Document
 from malariafit.errors import Faults, nearest
+from malariafit.ingest.area_surveys import shared_out
 from malariafit.ingest.campaign_files import read_history, read_plans
 from malariafit.ingest.campaign_rows import Vocabulary
 from malariafit.ingest.config import Analysis, Config
@@ -18,6 +19,8 @@ from malariafit.ingest.places_file import PlaceFacts, PlacesFile
 from malariafit.ingest.plan_years import going_ahead, remarks_on, window_of
 from malariafit.ingest.pooling import EarlierPool, is_pooled
 from malariafit.interventions import INTERVENTIONS
+from malariafit.interventions.itns import ITNs
+from malariafit.models.expressions import parse
 from malariafit.pipeline.setup import Origin
 from malariafit.planning.settings import Request, cost_assumptions
 from malariafit.programme.products import products, quantities
@@ -33,7 +36,7 @@ from malariafit.surveillance.series import Series
 DRAWS, PREVIEW_DRAWS = 400, 120
 USUAL_VECTOR = "gambiae"
 USUAL_TREATED = 0.35  # the median of its default prior
-# The spread of the log of cases reported for each episode, about the share treated: where that is given, and where not.
+# The spread of the log of the share reported, about the share treated: where that is given, and where not.
 REPORTING_SPREAD, UNKNOWN_REPORTING_SPREAD = 0.4, 0.7
 LEAST_REPORTING = 0.02
 TAKES_EFFECT = timedelta(270)  # a fall in cases within this long after a campaign is put down to it
@@ -75,25 +78,27 @@ class Programmes:
         self._history, self._plans, self._places = None, None, None
         vocabulary, faults = Vocabulary.of(self._products, analysis.assume_coverage, context), Faults()
         with faults.catching():
-            if analysis.history:
-                self._history = read_history(Path(analysis.history), vocabulary, places, self._window, analysis)
-        with faults.catching():
-            if analysis.plans:
-                self._plans = read_plans(Path(analysis.plans), vocabulary, places, self._window, analysis)
-        with faults.catching():
             if analysis.places:
                 ends = {series.location: series.ends[-1] for series in found if not series.has_ended}
                 self._places = PlacesFile(Path(analysis.places), places, ends, analysis)
+        facts = {series.location: self._facts(series) for series in found}
+        # With the populations of the places file, and then judged beside each other.
+        self.series = found = with_population_doubts(
+            [with_population(each, analysis.population, facts[each.location].population) for each in found]
+        )
+        with faults.catching():
+            if analysis.history:
+                self._history = read_history(Path(analysis.history), vocabulary, places, found, self._window, analysis)
+        with faults.catching():
+            if analysis.plans:
+                self._plans = read_plans(Path(analysis.plans), vocabulary, places, found, self._window, analysis)
         faults.raise_any()
+        treated = {place: max(own.treated or USUAL_TREATED, LEAST_REPORTING) for place, own in facts.items()}
+        self._surveys = shared_out({place: own.surveys for place, own in facts.items()}, found, treated)
         forms = [file.form for file in (self._history, self._plans, self._places) if file]
         self.accounts = [account for form in forms for account in form.accounts]
         self._files_notes = [note for form in forms for note in form.remarks[0]]
         self._files_warnings = [warning for form in forms for warning in form.remarks[1]]
-
-    def with_populations(self, found: list[Series]) -> list[Series]:
-        """With those of the places file, and then judged beside each other."""
-        option = self._analysis.population
-        return with_population_doubts([with_population(each, option, self._facts(each).population) for each in found])
 
     def join(self, series: Series, fit: FitSettings) -> Joined:
         analysis, window = self._analysis, self._window
@@ -121,8 +126,9 @@ class Programmes:
                 history=history,
                 products=self._products,
                 vector=vector,
-                surveys=facts.surveys,
+                surveys=self._surveys[series.location],
                 net_loss=facts.net_loss or "smooth",
+                has_routine_nets=_has_routine_nets(facts, history, fit),
             ),
             request=None if series.has_ended else request,
             sources=self._sources(fit, series),
@@ -154,6 +160,7 @@ class Programmes:
     def _settings(self, fit: FitSettings, facts: PlaceFacts, history: list[Campaign], series: Series) -> FitSettings:
         """What is known is fixed, and the rest gets its default prior. The config's own `set` and `priors` stand."""
         known = {"resistance": facts.resistance, "treated": facts.treated, "net_life": facts.net_life}
+        known[ROUTINE_NETS] = facts.routine_nets
         if (effect := self._analysis.field_effect) is not None:
             known |= {
                 f"field_{name}": each.fixed_field_effect(effect)
@@ -209,6 +216,15 @@ class Programmes:
         if courses and courses[-1].coverage and plans and not of_kind(plans.get(BUSINESS_AS_USUAL, courses), "vaccine"):
             warnings.append("A plan is all that happens, so vaccination ends in each plan that does not list it.")
         return warnings
+
+
+def _has_routine_nets(facts: PlaceFacts, history: list[Campaign], fit: FitSettings) -> bool:
+    """By default, wherever there have been ITN campaigns. The long tail of exponential loss stands in for them."""
+    if ROUTINE_NETS in fit.set | fit.priors:
+        return ROUTINE_NETS in fit.priors or parse(fit.set[ROUTINE_NETS], {}) > 0
+    if facts.routine_nets is not None:
+        return facts.routine_nets > 0
+    return bool(of_kind(history, ITNs.name)) and facts.net_loss != "exponential"
 
 
 def _without_explained_step(series: Series, history: list[Campaign]) -> Series:

@@ -13,10 +13,6 @@ _DID_NOT_HAPPEN = r"cancel+ed|annulee?|not (done|implemented|conducted)|non real
 _IN_DOUBT = r".*(planned|proposed|postponed|delayed|pending|prevue?|reportee?).*"
 _ROUTINE = r".*\b(anc|epi|cpn|pev|routine|continuous|continue|schools?|antenatal)\b.*"
 _SMALLER_AREA = r"sub ?(county|district)|parish|ward|village|kebele|chiefdom|aire de sante|(health )?facility"
-_OF_THE_MODEL = {  # what a survey's row may say, by its column
-    r"ages?( group| range)?|tranche d age": r".*\b2\D+(9|10)\b.*",
-    r"diagnostic( method)?|method|test( type)?": r".*(microscop|slide|smear|goutte).*",
-}
 
 
 def _status(form: Form, row: int) -> str:
@@ -38,7 +34,9 @@ def heed_for_campaigns(form: Form) -> None:
             )
         heading, channel = form.beside(row, r"(distribution |delivery )?(channel|strategy|canal)")
         if re.fullmatch(_ROUTINE, folded(channel)):
-            form.fault_beside(row, heading, "is not a mass campaign, which is all that the model has. Remove the row.")
+            form.fault_beside(
+                row, heading, "is not a mass campaign. Remove the row, and give `routine_nets` in the places file."
+            )
         in_doubt += [row] * bool(re.fullmatch(_IN_DOUBT, _status(form, row)))
         in_part += [row] * bool(form.beside(row, _SMALLER_AREA)[0])
     _warn(
@@ -55,8 +53,7 @@ def heed_for_campaigns(form: Form) -> None:
 
 
 def heed_for_places(form: Form) -> None:
-    """Resistance is survival, and a prevalence is by microscopy at ages 2 to 10."""
-    of_another_kind = []
+    """Resistance is survival."""
     for row in form.rows:
         if form.text(row, "resistance") and re.search("mortalit|killed", folded(form.heading(row, "resistance"))):
             form.fault(
@@ -64,14 +61,6 @@ def heed_for_places(form: Form) -> None:
                 "resistance",
                 "is a mortality. Give the share that survive, which is 100% less that, as `resistance`.",
             )
-        said = {usual: folded(form.beside(row, column)[1]) for column, usual in _OF_THE_MODEL.items()}
-        if form.text(row, "prevalence") and any(text and not re.fullmatch(usual, text) for usual, text in said.items()):
-            of_another_kind.append(row)
-    _warn(
-        form,
-        of_another_kind,
-        "is taken as a prevalence by microscopy at ages 2 to 10, but says otherwise. Convert it, or remove it.",
-    )
 
 
 def _warn(form: Form, rows: list[int], problem: str) -> None:

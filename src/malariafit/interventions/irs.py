@@ -63,7 +63,7 @@ class IRS(Intervention):
             return 1.0, in_sprayed_house(spray, rounds.days_since(campaign)[days], potency(parameters, campaign))
 
         biting_before, death_before = rates(rounds.vector, drivers.nets, Barrier())
-        spray, field_effect = rounds.mean_barrier(cohort, parameters)
+        spray, field_effect, _ = rounds.protection(cohort, parameters)
         biting, death = rates(rounds.vector, drivers.nets, spray)
         drivers.multiply("mosquito_biting", in_the_field(biting / biting_before, field_effect))
         drivers.multiply("mosquito_death", in_the_field(death / death_before, field_effect))

@@ -1,4 +1,4 @@
-"""Insecticide-treated nets (ITNs), given in mass campaigns."""
+"""Insecticide-treated nets (ITNs), from mass campaigns and from routine distribution."""
 
 from dataclasses import replace
 from datetime import date, timedelta
@@ -8,19 +8,25 @@ from typing import Self
 
 import numpy as np
 from pydantic import Field, PositiveFloat, model_validator
+from scipy.integrate import cumulative_trapezoid
 
 from malariafit.arrays import Array, Values
-from malariafit.campaigns.campaign import Campaign, NetLoss, of_kind, on_each_day, reach
+from malariafit.campaigns.campaign import ROUTINE_NETS, Campaign, NetLoss, of_kind, on_each_day, reach
 from malariafit.campaigns.entomology import Barrier, rates
 from malariafit.campaigns.intervention import Intervention, Option, Planner, Quantity
 from malariafit.campaigns.products import Product, Share, require_a_curve
-from malariafit.campaigns.rounds import YEAR, Drivers, Rounds, column, in_the_field, potency, shifted
+from malariafit.campaigns.rounds import YEAR, Background, Drivers, Rounds, column, in_the_field, potency, shifted
 from malariafit.interventions.shipped import shipped_prices, shipped_products
 from malariafit.surveillance.series import months_after
 
 USUAL_INTERVAL = 36  # months between mass campaigns, where the history shows none
 SAME_CAMPAIGN = timedelta(300)  # nets that follow sooner are a later phase of one campaign
 LOSS_SHAPE = 20.0  # k in the curve of Bertozzi-Villa and others (2021), as in the R package netz
+USE_POWER = 0.8  # on the share of nets kept: as they grow scarce, more people sleep under each
+USE_WITH_ACCESS = 0.84  # the median of 40 countries (Bertozzi-Villa and others, 2021)
+ROUTINE_PRODUCT, ROUTINE_AGE = "pyrethroid", 1.0  # years
+NET_USE = "net_use"  # the table of the share of people who use any net
+HALF_LIVES = np.linspace(0, 20, 2001)  # on which the use of a net is integrated
 
 
 class Net(Product):
@@ -72,24 +78,32 @@ class ITNs(Intervention):
             may_be_zero=False,
             is_pooled=True,
         ),
+        ROUTINE_NETS: Quantity(
+            "Use of ITNs without campaigns",
+            "logitnormal(0.4, 0.5)",
+            "Nets from clinics, schools and shops. Chosen for Uganda, between its surveys and the Malaria Atlas; many "
+            "countries have less, so give your own",
+            most=1,
+            is_pooled=True,
+        ),
     }
 
     usual_coverage = 0.75
     prices = shipped_prices(*products)
     unit = "nets"
-    # One net for 1.8 people with a 7% buffer, as in MINT, where 84% of those with access use it (Bertozzi-Villa and
-    # others, 2021).
+    # One net for 1.8 people with a 7% buffer, as in MINT.
     buffer = 0.07
-    units_a_person_covered = (1 + buffer) / 1.8 / 0.84
+    units_a_person_covered = (1 + buffer) / 1.8 / USE_WITH_ACCESS
     years_of_service = 3.0
 
     def apply(self, rounds: Rounds, parameters: Values, drivers: Drivers) -> None:
         def cohort(campaign: Campaign, days: slice) -> tuple[Array, Barrier]:
             years, net = rounds.days_since(campaign)[days] / YEAR, rounds.products[campaign.product]
-            kept = share_kept(years / column(parameters["net_life"]), rounds.net_loss)
+            kept = share_in_use(years / column(parameters["net_life"]), rounds.net_loss)
             return kept, under_net(net, column(parameters["resistance"]), years, potency(parameters, campaign))
 
-        in_huts, field_effect = rounds.mean_barrier(cohort, parameters)
+        routine = None if rounds.routine_nets_until is None else _routine_nets(rounds, parameters, drivers)
+        in_huts, field_effect, drivers.tables[NET_USE] = rounds.protection(cohort, parameters, routine)
         biting, death = rates(rounds.vector, in_huts, Barrier())
         # Nets that do little in the field also take little from IRS. At full strength here, they would seem to do harm.
         strength = np.minimum(field_effect, 1)
@@ -130,6 +144,36 @@ def share_kept(half_lives: Array, loss: NetLoss) -> Array:
         return np.exp2(-half_lives)
     squared = np.minimum(half_lives**2 * (np.log(2) / (LOSS_SHAPE + np.log(2))), 0.9)  # (t / L)²
     return np.exp(LOSS_SHAPE - LOSS_SHAPE / (1 - squared))
+
+
+def share_in_use(half_lives: Array, loss: NetLoss) -> Array:
+    """Of those who used a campaign's nets when they were new. Exponential loss already describes the use."""
+    return share_kept(half_lives, loss) ** (USE_POWER if loss == "smooth" else 1)
+
+
+def use_left(half_lives: Array, loss: NetLoss) -> Array:
+    """The half-lives of use that a new net has still to give, at that age."""
+    used = cumulative_trapezoid(share_in_use(HALF_LIVES, loss), HALF_LIVES, initial=0)
+    return np.interp(half_lives, HALF_LIVES, used[-1] - used)
+
+
+def routine_nets_a_year(parameters: Values, loss: NetLoss) -> Array:
+    """For each person: the nets that would keep up the routine use."""
+    years_of_use = parameters["net_life"] * use_left(np.zeros(1), loss)
+    return parameters[ROUTINE_NETS] * ITNs.units_a_person_covered / years_of_use
+
+
+def _routine_nets(rounds: Rounds, parameters: Values, drivers: Drivers) -> Background:
+    """They arrive at a steady rate, so if that ends, their use falls as those in service wear out."""
+    assert rounds.routine_nets_until is not None
+    use, field_effect = column(parameters[ROUTINE_NETS]), column(parameters["field_nets"])
+    net = under_net(rounds.products[ROUTINE_PRODUCT], column(parameters["resistance"]), np.array(ROUTINE_AGE))
+    at_first = rates(rounds.vector, Barrier(use * net.repelled, 1 - use * (1 - net.passed)), Barrier())
+    drivers.first_biting, drivers.first_death = (in_the_field(rate, field_effect) for rate in at_first)
+    if rounds.days[-1] > rounds.routine_nets_until:
+        half_lives = np.maximum(rounds.days - rounds.routine_nets_until, 0) / YEAR / column(parameters["net_life"])
+        use = use * use_left(half_lives, rounds.net_loss) / use_left(np.zeros(1), rounds.net_loss)
+    return Background(use, net, field_effect)
 
 
 def under_net(net: Net, resistance: Array, years: Array, potency: Array | float = 0.0) -> Barrier:

@@ -1,41 +1,75 @@
-"""Prevalence surveys as a term of the likelihood: normal on the log odds."""
+"""Prevalence surveys as a term of the likelihood: normal on the log odds.
+
+A survey of a larger area is one observation of its places' mean. Each place takes the share of its log likelihood that
+is its `weight`, about the prevalence that its `offset` implies, so that together they count the survey once.
+"""
 
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import logit
+from scipy.special import expit, logit
 
 from malariafit.arrays import Array, Values
+from malariafit.campaigns.rounds import YEAR
 from malariafit.dynamics.simulation import PREVALENCE
 from malariafit.observation.terms import Run
 from malariafit.programme.programme import Survey
 
+UNDER_FIVE = "patent_young"  # the programme model's output
 DESIGN_EFFECT = 2.0  # of sampling in clusters
-MODEL_ERROR = 0.15  # on the log odds: the model's two ages only approximate those surveyed
+# Standard deviations on the log odds, by our judgement.
+MODEL_ERROR = 0.15  # the model's two ages only approximate those surveyed
+RDT_ERROR = 0.3  # about the line below
+DRIFT = 0.2  # in the root of a year before the counts, when the model has no trend
+RDT_INTERCEPT, RDT_SLOPE = 0.108, 0.907  # on the log odds by microscopy (Wu and others, 2015, seen second hand)
 
 
 class Surveys:
     name = "surveys"
-    totals = (PREVALENCE,)
 
-    def __init__(self, surveys: Sequence[Survey], days: Array, times: Array) -> None:
+    def __init__(self, surveys: Sequence[Survey], days: Array, times: Array, first_count_day: float) -> None:
+        self._totals = [PREVALENCE if survey.ages == "2-10" else UNDER_FIVE for survey in surveys]
+        self.totals = tuple(dict.fromkeys(self._totals))
         self._weights = np.array([_weights(survey, days, times) for survey in surveys])
-        sizes = np.array([survey.sample / DESIGN_EFFECT for survey in surveys])
-        positive = np.array([survey.prevalence for survey in surveys]) * sizes + 0.5
-        negative = sizes + 1 - positive
-        self._observed = np.log(positive / negative)
-        self._errors = np.sqrt(1 / positive + 1 / negative + MODEL_ERROR**2)
+        self._is_by_rdt = np.array([survey.test == "rdt" for survey in surveys])
+        self._observed = np.array([log_odds(survey) + survey.offset for survey in surveys])
+        self._errors = np.array([error(survey, first_count_day) / np.sqrt(survey.weight) for survey in surveys])
 
     def predicted(self, run: Run) -> Array:
-        """(batch, survey): the prevalence that each should have found."""
-        return run.trajectories[PREVALENCE] @ self._weights.T
+        """(batch, survey): the prevalence that each should have found in this place."""
+        pairs = zip(self._totals, self._weights, strict=True)
+        patent = np.column_stack([run.trajectories.total(name) @ weights for name, weights in pairs])
+        return np.where(self._is_by_rdt, expit(RDT_INTERCEPT + RDT_SLOPE * _logit(patent)), patent)
 
     def log_likelihoods(self, predicted: Array, parameters: Values) -> Array:
         """Without the normal's constant, which no parameter moves."""
         return -(self.residuals(predicted, parameters) ** 2) / 2
 
     def residuals(self, predicted: Array, parameters: Values) -> Array:
-        return (self._observed - logit(np.clip(predicted, 1e-12, 1 - 1e-12))) / self._errors
+        return (self._observed - _logit(predicted)) / self._errors
+
+
+def _logit(prevalence: Array) -> Array:
+    return logit(np.clip(prevalence, 1e-12, 1 - 1e-12))
+
+
+def _positive_and_negative(survey: Survey) -> tuple[float, float]:
+    """In a simple random sample that is as precise, with Haldane's half a child added to each."""
+    size = survey.sample / DESIGN_EFFECT
+    return survey.prevalence * size + 0.5, (1 - survey.prevalence) * size + 0.5
+
+
+def log_odds(survey: Survey) -> float:
+    positive, negative = _positive_and_negative(survey)
+    return float(np.log(positive / negative))
+
+
+def error(survey: Survey, first_count_day: float) -> float:
+    """The standard deviation of its log odds about the model's."""
+    positive, negative = _positive_and_negative(survey)
+    years_before = max(first_count_day - survey.end.toordinal(), 0) / YEAR
+    of_the_model = MODEL_ERROR**2 + RDT_ERROR**2 * (survey.test == "rdt") + DRIFT**2 * years_before
+    return float(np.sqrt(1 / positive + 1 / negative + of_the_model))
 
 
 def _weights(survey: Survey, days: Array, times: Array) -> Array:

@@ -8,12 +8,13 @@ from malariafit.arrays import Array
 from malariafit.control import economics
 from malariafit.planning.burden import age_rows, economics_of
 from malariafit.planning.commodities import commodity_rows, price_rows
+from malariafit.planning.levels import level_row
 from malariafit.planning.options import BAU_INDEX, STOP_INDEX
 from malariafit.planning.orders import order_rows
 from malariafit.planning.seeds import generator
 from malariafit.planning.settings import CostAssumptions
 from malariafit.planning.valuation import Valuation, valued
-from malariafit.results.plans import ChanceRow, PlanRow, Plans, PlansTables, WorthRow
+from malariafit.results.plans import ChanceRow, Economics, PlanRow, Plans, PlansTables, WorthRow
 from malariafit.results.projections import Simulation
 from malariafit.results.records import UNKNOWN, Interval, intervals
 from malariafit.sensitivity.prcc import prcc
@@ -35,7 +36,8 @@ def run(assumptions: CostAssumptions, simulation: Simulation) -> Plans:
     projections, health = simulation.projections, value.health.stacked()
     bought = {each.product: each.intervention for plan in projections.plans for each in plan.purchases}
     commodities = commodity_rows(projections.location, value.lines, best, projections.years, assumptions)
-    deaths_per_case, dalys_per_death = _over_all_ages(value, assumptions)
+    deaths_per_case, dalys_per_death = _over_all_ages(value, economics_of(assumptions, [simulation]))
+    levels = level_row(projections.location, [simulation], assumptions)
     return Plans(
         made_from=simulation.projections.made_from,
         currency=assumptions.currency,
@@ -49,7 +51,8 @@ def run(assumptions: CostAssumptions, simulation: Simulation) -> Plans:
         evpi=economics.value_of_information(benefit),
         deaths_per_case=deaths_per_case,
         dalys_per_death=dalys_per_death,
-        economics=economics_of(assumptions),
+        economics=economics_of(assumptions, [simulation]),
+        deaths_are_known=assumptions.deaths_per_reported_case is not None,
         tables=PlansTables(
             plans=list(_plan_rows(simulation, value, standings, economics.acceptability(benefit))),
             plan_orders=[
@@ -57,6 +60,7 @@ def run(assumptions: CostAssumptions, simulation: Simulation) -> Plans:
             ],
             plan_acceptability=_chance_rows(names, effects, costs, assumptions),
             plan_information=_worth_rows(value, benefit, effects[:, leading], assumptions),
+            levels=[levels] if levels else [],
             prices=price_rows(bought, assumptions),
             plan_ages=[
                 row for name, own in zip(names, health, strict=True) for row in age_rows(name, own, health[STOP_INDEX])
@@ -66,10 +70,10 @@ def run(assumptions: CostAssumptions, simulation: Simulation) -> Plans:
     )
 
 
-def _over_all_ages(value: Valuation, assumptions: CostAssumptions) -> tuple[float, float]:
+def _over_all_ages(value: Valuation, by_age: Economics) -> tuple[float, float]:
     """The deaths for a case, and the DALYs for a death, with the ages as they are under business as usual."""
-    economics, cases = economics_of(assumptions), value.health.cases[BAU_INDEX].sum(axis=(1, 2))
-    young, older = economics.under_five, economics.older
+    cases = value.health.cases[BAU_INDEX].sum(axis=(1, 2))
+    young, older = by_age.under_five, by_age.older
     deaths = cases * [young.deaths_per_case, older.deaths_per_case]
     dalys = np.average([young.dalys_per_death, older.dalys_per_death], weights=deaths if deaths.any() else cases)
     return round(deaths.sum() / cases.sum(), 12), round(dalys, 9)

@@ -1,5 +1,7 @@
 """The plan that was really followed, projected from a past origin by a fit that knows nothing later, and scored."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from malariafit.arrays import Array
@@ -13,7 +15,7 @@ from malariafit.planning.history import events
 from malariafit.planning.projected import Projected, Reporter
 from malariafit.programme.schedule import business_as_usual
 from malariafit.results.fit import Calibration
-from malariafit.results.hindcast import Hindcast, HindcastPeriodRow, HindcastRow, HindcastTables
+from malariafit.results.hindcast import Hindcast, HindcastPeriodRow, HindcastRow, HindcastTables, HindcastYearRow
 from malariafit.results.pooling import Pool
 from malariafit.results.records import Interval, intervals
 
@@ -44,13 +46,32 @@ def _hindcast(setup: Setup, pool: Pool | None) -> Hindcast:
         for first, last, cases, ours, repeated in zip(*columns, strict=False)
     ]
     scores = _scores(location, known, calibration, projected, later, baseline)
-    tables = HindcastTables(hindcast=[scores], hindcast_periods=rows)
+    tables = HindcastTables(
+        hindcast=[scores], hindcast_periods=rows, hindcast_years=list(_year_rows(rows, projected, series.per_year))
+    )
     return Hindcast(
         made_from=setup.fingerprint,
         history=events(setup.programme.history, setup.programme.products),
         campaigns=sum(campaign.day <= rows[-1].end for campaign in followed),
         tables=tables,
     )
+
+
+def _year_rows(periods: list[HindcastPeriodRow], projected: Array, per_year: int) -> Iterator[HindcastYearRow]:
+    scored = np.flatnonzero(np.isfinite([row.cases + row.baseline for row in periods]))
+    for year in np.unique(scored // per_year):
+        columns = scored[scored // per_year == year]
+        rows = [periods[column] for column in columns]
+        yield HindcastYearRow(
+            location=rows[0].location,
+            year=year + 1,
+            start=rows[0].start,
+            end=rows[-1].end,
+            periods=len(rows),
+            cases=sum(row.cases for row in rows),
+            projected=Interval.of(projected[:, columns].sum(axis=1)),
+            baseline=sum(row.baseline for row in rows),
+        )
 
 
 def _projected_counts(known: Setup, calibration: Calibration, followed: list[Campaign], pool: Pool | None) -> Array:
@@ -60,8 +81,8 @@ def _projected_counts(known: Setup, calibration: Calibration, followed: list[Cam
     projector, rng = projector_for(known, problem, calibration, pool)
     usual = business_as_usual(known.programme.history, request.start, request.end)
     plan = by_date([*(each for each in usual if INTERVENTIONS[each.intervention].is_continuous), *followed])
-    episodes = Projected.of(projector, [usual, plan], known.seed, request.model_error).episodes[1]
-    return Reporter(problem, projector).counts(episodes, plan, rng)
+    fevers = Projected.of(projector, [usual, plan], known.seed, request.model_error).with_other_fevers[1]
+    return Reporter(problem, projector).counts(fevers, plan, rng)
 
 
 def _last_year(counts: Array, per_year: int) -> Array:

@@ -1,6 +1,6 @@
 """Projected episodes in deaths and DALYs, for children under five and for older people."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal, Self
 
@@ -14,12 +14,40 @@ from malariafit.results.projections import USUAL_SHARE_UNDER_FIVE, CalendarYear,
 
 AGES: tuple[Literal["under 5", "5 and over"], ...] = ("under 5", "5 and over")
 # docs/economics.md gives the sources.
-USUAL_FATALITY = 0.0025  # of all cases
+USUAL_FATALITY = 0.002  # of all episodes
 DEATHS_UNDER_FIVE = 0.78  # their share of all deaths, where they have their usual share of the cases
 YEARS_LOST_UNDER_FIVE, YEARS_LOST_OLDER = 61.0, 38.0
 
 
-def economics_of(assumptions: CostAssumptions) -> Economics:
+def economics_of(assumptions: CostAssumptions, simulations: Sequence[Simulation]) -> Economics:
+    """For these places together. Known deaths scale the fatality at both ages."""
+    stated = _stated_economics(assumptions)
+    unscaled = [_unscaled_deaths(each, assumptions).mean() for each in simulations if each.projections.last_year]
+    if assumptions.deaths_per_reported_case is None or not unscaled:
+        return stated
+    factor = sum(deaths_last_year(each, assumptions).mean() for each in simulations) / sum(unscaled)
+    ages = {"under_five": stated.under_five, "older": stated.older}
+    scaled = {
+        name: age.model_copy(update={"deaths_per_case": age.deaths_per_case * factor}) for name, age in ages.items()
+    }
+    return stated.model_copy(update=scaled)
+
+
+def deaths_last_year(simulation: Simulation, assumptions: CostAssumptions) -> Array:
+    """By draw, before the fatality's own uncertainty."""
+    last_year, unscaled = simulation.projections.last_year, _unscaled_deaths(simulation, assumptions)
+    if assumptions.deaths_per_reported_case is None or not last_year:
+        return unscaled
+    return np.full_like(unscaled, assumptions.deaths_per_reported_case * last_year.reported_in_full)
+
+
+def _unscaled_deaths(simulation: Simulation, assumptions: CostAssumptions) -> Array:
+    stated, draws = _stated_economics(assumptions), simulation.draws.of_last_year
+    older = draws.episodes - draws.under_five
+    return draws.under_five * stated.under_five.deaths_per_case + older * stated.older.deaths_per_case
+
+
+def _stated_economics(assumptions: CostAssumptions) -> Economics:
     """A key for one age stands over a key for all ages, and that over the default."""
     burden, rate = assumptions.burden, assumptions.discount_rate
 
@@ -64,7 +92,11 @@ class Health:
     @classmethod
     def of(cls, simulation: Simulation, assumptions: CostAssumptions) -> Self:
         """Treatment prevents the same share of deaths at any age, and reaches both alike."""
-        by_year, burden, economics = simulation.draws.by_calendar_year, assumptions.burden, economics_of(assumptions)
+        by_year, burden, economics = (
+            simulation.draws.by_calendar_year,
+            assumptions.burden,
+            _stated_economics(assumptions),
+        )
         ages = economics.under_five, economics.older
         fatality, dalys_per_death = np.array([[age.deaths_per_case, age.dalys_per_death] for age in ages]).T[
             ..., None, None
@@ -74,6 +106,9 @@ class Health:
         treated, spared = by_year.treated / np.maximum(by_year.episodes, 1e-300), burden.prevented_by_treatment
         over_today = (1 - spared * treated) / (1 - spared * simulation.draws.treated_now[:, None])
         uncertain = fatality_factors(assumptions, cases.shape[2])[:, None]
+        if assumptions.deaths_per_reported_case is not None and simulation.projections.last_year:
+            to_known = deaths_last_year(simulation, assumptions) / _unscaled_deaths(simulation, assumptions)
+            uncertain = uncertain * to_known[:, None]
         deaths = cases * fatality * (over_today * uncertain)[:, None]
         discounted = discount_factors(simulation.projections.years, assumptions.discount_rate)
         return cls(cases, deaths, discounted * (deaths * dalys_per_death + cases * burden.dalys_per_case))

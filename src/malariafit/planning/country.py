@@ -12,6 +12,8 @@ from malariafit.planning.burden import economics_of
 from malariafit.planning.changes import EarlierRun, changes_since
 from malariafit.planning.choosing import Choice, CountryPlace, chosen
 from malariafit.planning.commodities import OF_CASE_MANAGEMENT, price_rows
+from malariafit.planning.levels import area_survey_rows, level_row
+from malariafit.planning.national_effects import ALL_PLACES
 from malariafit.planning.options import Options
 from malariafit.planning.policy import rule_cost_rows, worse_off_rows
 from malariafit.planning.rules import Rules
@@ -19,6 +21,7 @@ from malariafit.planning.settings import FULL, CostAssumptions
 from malariafit.planning.totals import totals_of
 from malariafit.results.country import Budget, Country, CountryTables, Funding
 from malariafit.results.funding import FULL_NEED, REQUEST, USUAL, Basis, PlaceBasis
+from malariafit.results.levels import CONTRADICTED
 from malariafit.results.projections import LABELS, Simulation
 from malariafit.results.records import Record
 from malariafit.results.summary import Summary
@@ -53,11 +56,22 @@ def country_of(setup: CountrySetup, summaries: Mapping[str, Summary], simulation
     warning = max((summary.warning for summary in summaries.values()), default="")
     if not setup.assumptions or not simulations:
         return Country(totals=totals, warning=warning)
+    planned = list(simulations.values())
+    levels, surveys = level_row(ALL_PLACES, planned, setup.assumptions), list(area_survey_rows(planned))
+    contradicted = [each.warning for each in planned] + [CONTRADICTED for row in surveys if row.is_missed]
+    country = Country(
+        totals=totals,
+        warning=warning or max(contradicted),
+        levels=levels,
+        deaths_are_known=setup.assumptions.deaths_per_reported_case is not None,
+        tables=CountryTables(area_surveys=surveys),
+    )
     try:
         budget, funding, tables = _funding_request(setup, setup.assumptions, summaries, simulations)
     except MalariafitError as error:
-        return Country(totals=totals, warning=warning, budget_failure=str(error))
-    return Country(totals=totals, warning=warning, budget=budget, funding=funding, tables=tables)
+        return country.model_copy(update={"budget_failure": str(error)})
+    tables = tables.model_copy(update={"area_surveys": surveys})
+    return country.model_copy(update={"budget": budget, "funding": funding, "tables": tables})
 
 
 def _funding_request(
@@ -87,7 +101,7 @@ def _funding_request(
         request=setup.request,
         need=setup.need,
         willingness_to_pay=assumptions.willingness_to_pay,
-        economics=economics_of(assumptions),
+        economics=economics_of(assumptions, fitted),
         prices=price_rows({each.product: each.intervention for plan in plans for each in plan.purchases}, assumptions),
         assumed_positivity=None
         if all(each.projections.test_positivity for each in fitted)

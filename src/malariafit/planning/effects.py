@@ -11,24 +11,24 @@ import numpy as np
 from malariafit.arrays import Array, Values
 from malariafit.calibration.forcing import YEAR
 from malariafit.calibration.process import Process
-from malariafit.campaigns.campaign import Campaign
+from malariafit.campaigns.campaign import ROUTINE_NETS, Campaign
 from malariafit.interventions import INTERVENTIONS
 from malariafit.models.model import batch_size
+from malariafit.planning.episodes import episodes_in
 from malariafit.planning.projector import STEP
 from malariafit.results.projections import CampaignEffectRow, ProductEffectRow
 from malariafit.results.records import UNKNOWN, Interval
 
-# The place in which products are compared. It has no season and no other campaign, and is that of the checks against
+# The place in which products are compared. It has no season and no other nets, and is that of the checks against
 # trials. Its resistance, and how long its nets are kept, are those of the real place.
-TYPICAL_PLACE = {"eir0": 20.0, "treated": 0.4}
+TYPICAL_PLACE = {"eir0": 20.0, "treated": 0.4, ROUTINE_NETS: 0.0}
 COVERAGE = 0.8
 FIRST_DAY = date(2020, 1, 1)  # any would do
 
 
 def _episodes(process: Process, values: Values, days: Array, inputs: Values) -> Array:
     """From the second of the days to the last."""
-    every_input = process.with_every_input(inputs, batch_size(values), len(days))
-    return process.true_counts(values, days, np.array([1, len(days) - 1]), every_input)[:, 0]
+    return episodes_in(process, values, days, np.array([1, len(days) - 1]), inputs).all_ages[:, 0]
 
 
 def _year_from(day: date) -> Array:

@@ -8,12 +8,12 @@ from malariafit.arrays import Array, Values
 from malariafit.calibration.priors import Prior
 from malariafit.calibration.problem import Problem
 from malariafit.calibration.process import Process
-from malariafit.campaigns.campaign import Campaign
+from malariafit.campaigns.campaign import ROUTINE_NETS, Campaign
 from malariafit.interventions import INTERVENTIONS
-from malariafit.observation.surveys import Surveys
+from malariafit.planning.episodes import episodes_in
 from malariafit.programme.products import Products, quantities
 from malariafit.results.posterior import Posterior
-from malariafit.results.projections import Event, Past, PastRow, QuantityRow, SurveyRow
+from malariafit.results.projections import Event, Past, PastRow, QuantityRow
 from malariafit.results.records import Interval, intervals
 
 CENTRAL_Z_SCORES = np.array([0, -1.959964, 1.959964])
@@ -53,19 +53,17 @@ def past_campaigns(process: Process, parameters: Values, scale: Array) -> tuple[
     if not any(campaign.day <= series.ends[-1] for campaign in process.programme.history):
         return None
     real, without = (
-        process.true_counts(values, process.days, process.edges, process.past_inputs(parameters, campaigns=campaigns))
+        episodes_in(process, values, process.days, process.edges, process.past_inputs(parameters, campaigns=campaigns))
         for campaigns in (process.programme.history, [])
     )
-    averted, reporting = (
-        (without - real).sum(axis=1),
-        parameters["reporting"][:, None] * process.reporting_curve(parameters, series.edges),
-    )
+    had, would_have_had = real.all_ages.sum(axis=1), without.all_ages.sum(axis=1)
     totals = Past(
-        cases=Interval.of(scale * real.sum(axis=1)),
-        averted=Interval.of(scale * averted),
-        share_averted=Interval.of(averted / without.sum(axis=1)),
+        cases=Interval.of(scale * had),
+        averted=Interval.of(scale * (would_have_had - had)),
+        share_averted=Interval.of(1 - had / would_have_had),
     )
-    columns = series.starts, series.ends, intervals(real * reporting), intervals(without * reporting)
+    reporting = parameters["reporting"][:, None] * process.reporting_curve(parameters, series.edges)
+    columns = series.starts, series.ends, *(intervals(each.with_other_fevers * reporting) for each in (real, without))
     return totals, [
         PastRow(start=start, end=end, expected=expected, without_campaigns=otherwise)
         for start, end, expected, otherwise in zip(*columns, strict=True)
@@ -78,6 +76,8 @@ def assumptions(problem: Problem, posterior: Posterior, pooled: Container[str]) 
     rows = []
     for name, quantity in problem.programme.quantities.items():
         if name not in quantities() and name not in posterior.draws and name not in pooled:
+            continue
+        if name == ROUTINE_NETS and not problem.programme.has_routine_nets:
             continue
         stated = problem.assumption(name)
         ends = stated.value(CENTRAL_Z_SCORES) if isinstance(stated, Prior) else [stated] * 3
@@ -96,11 +96,3 @@ def assumptions(problem: Problem, posterior: Posterior, pooled: Container[str]) 
             )
         )
     return rows
-
-
-def surveys(problem: Problem, parameters: Values) -> list[SurveyRow]:
-    if not problem.programme or not problem.programme.surveys:
-        return []
-    expected = problem.predicted(parameters)[0][Surveys.name]
-    pairs = zip(problem.programme.surveys, intervals(expected), strict=True)
-    return [SurveyRow(**dict(survey), fitted=fitted) for survey, fitted in pairs]

@@ -20,20 +20,26 @@ from malariafit.planning.projector import Projector
 class Projected:
     episodes: Array  # (plan, draw, period), as the model counts them
     share_under_five: Array  # of those
+    fevers_per_episode: Array  # all fevers with parasites, of which the counts are a share
     failed_draws: int
     effect_errors: Array | None  # the z-scores of the model's error in effects, if that is carried
 
     @classmethod
     def of(cls, projector: Projector, plans: list[list[Campaign]], seed: int, with_model_error: bool) -> Self:
         """The first plan is business as usual."""
-        episodes, under_five = np.stack([projector.with_under_fives(plan) for plan in plans], axis=1)
-        rows, failed = _solved(episodes)
-        episodes, shares = episodes[:, rows], under_five[:, rows] / episodes[:, rows]
+        found = np.stack([projector.by_kind(plan) for plan in plans], axis=1)
+        rows, failed = _solved(found[0])
+        episodes, (shares, fevers) = found[0][:, rows], found[1:, :, rows] / found[0][:, rows]
         if not with_model_error:
-            return cls(episodes, shares, failed, None)
+            return cls(episodes, shares, fevers, failed, None)
         errors = model_error.error_z_scores(seed, "effects", projector.process.series.location, episodes.shape[1])
         ratios = episodes.sum(axis=2) / episodes[0].sum(axis=1)
-        return cls(episodes * (model_error.stretched(ratios, errors) / ratios)[..., None], shares, failed, errors)
+        stretched = episodes * (model_error.stretched(ratios, errors) / ratios)[..., None]
+        return cls(stretched, shares, fevers, failed, errors)
+
+    @property
+    def with_other_fevers(self) -> Array:
+        return self.episodes * self.fevers_per_episode
 
 
 def _solved(episodes: Array) -> tuple[Array, int]:
@@ -46,13 +52,13 @@ def _solved(episodes: Array) -> tuple[Array, int]:
 
 
 class Reporter:
-    """Turns projected episodes into the counts that would be reported."""
+    """Turns projected fevers with parasites into the counts that would be reported."""
 
     def __init__(self, problem: Problem, projector: Projector) -> None:
         self._projector, self._noise = projector, problem.observed.noise_ahead(projector.parameters)
         self._residual = np.nan_to_num(problem.last_ar1_residual(projector.parameters))
 
-    def counts(self, episodes: Array, plan: list[Campaign], rng: np.random.Generator) -> Array:
+    def counts(self, fevers: Array, plan: list[Campaign], rng: np.random.Generator) -> Array:
         """Both are (draw, period)."""
-        expected = np.maximum(episodes * self._projector.reporting(plan), 1e-12)
+        expected = np.maximum(fevers * self._projector.reporting(plan), 1e-12)
         return np.maximum(self._noise.draw(rng, expected, self._residual), 0)

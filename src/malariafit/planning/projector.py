@@ -11,12 +11,11 @@ from malariafit.arrays import Array, Values
 from malariafit.calibration.process import Process
 from malariafit.campaigns.campaign import Campaign, by_date
 from malariafit.interventions.treatment import mean_treated
-from malariafit.models.model import batch_size, selected
+from malariafit.models.model import selected
+from malariafit.planning.episodes import Episodes, episodes_in
 from malariafit.planning.settings import YEARS
 from malariafit.programme.schedule import followed_by
-from malariafit.results.projections import USUAL_SHARE_UNDER_FIVE
 
-UNDER_FIVES = "episodes_young"  # the programme model's output
 STEP = 8.0  # days; SMC cycles last about five of these
 
 
@@ -69,28 +68,18 @@ class Projector:
 
     def episodes(self, plan: list[Campaign]) -> Array:
         """(draw, period), reported or not."""
-        return self.process.true_counts(self.values, self.days, self._positions, self._inputs(plan))
+        return self.by_kind(plan).all_ages
 
-    def with_under_fives(self, plan: list[Campaign]) -> Array:
-        """(2, draw, period): all episodes, and those of children under five. A model without ages has a usual share."""
-        if UNDER_FIVES not in self.process.model.named_rates:
-            return np.multiply.outer([1, USUAL_SHARE_UNDER_FIVE], self.episodes(plan))
-        return self.process.cases_and_part(self.values, self.days, self._positions, self._inputs(plan), UNDER_FIVES)
-
-    @property
-    def _positions(self) -> Array:
-        return self.process.positions(self.days, self.edges)
-
-    def _inputs(self, plan: list[Campaign]) -> Values:
-        effects = self.process.effects(self.parameters, self.days, self.campaigns(plan))
-        inputs = self.process.inputs(self.season, effects)
-        return self.process.with_every_input(inputs, batch_size(self.parameters), len(self.days))
+    def by_kind(self, plan: list[Campaign]) -> Episodes:
+        process = self.process
+        inputs = process.inputs(self.season, process.effects(self.parameters, self.days, self.campaigns(plan)))
+        return episodes_in(process, self.values, self.days, process.positions(self.days, self.edges), inputs)
 
     def treated(self, plan: list[Campaign]) -> Array:
         """(draw, period): the share of episodes."""
         return mean_treated(self.campaigns(plan), self.parameters["treated"], self.edges)
 
     def reporting(self, plan: list[Campaign]) -> Array:
-        """(draw, period): cases reported for each episode."""
+        """(draw, period): cases reported for each fever with parasites."""
         curve = self.process.reporting_curve(self.parameters, self.edges, self.campaigns(plan))
         return curve * self.parameters["reporting"][:, None]

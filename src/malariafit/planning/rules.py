@@ -9,7 +9,7 @@ from malariafit.errors import nearest, quoted
 from malariafit.interventions import intervention_named
 from malariafit.planning.settings import RuleOptions
 from malariafit.results.funding import Rule
-from malariafit.results.projections import BUSINESS_AS_USUAL, STOP
+from malariafit.results.projections import LABELS
 from malariafit.surveillance.place_names import PlaceNames
 
 EVERYWHERE = "*"
@@ -105,7 +105,7 @@ class Offered:
             raise context.error([key], f'"{entry}" names no place. Write it as PLACE=PLAN.')
         place = self._place(key, text, context) if text else next(iter(self.plans)) if is_of_a_plan else EVERYWHERE
         offered = list(self.plans.values()) if place == EVERYWHERE else [self.plans[place]]
-        plans = {BUSINESS_AS_USUAL, STOP, *(plan for own in offered for plan in own or ())}
+        plans = {*LABELS, *(plan for own in offered for plan in own or ())}
         parts = [] if is_of_a_plan else self.parts
         if parts and name not in plans and name not in parts:
             name = intervention_named(name) or next((own for own in parts if own == name.lower()), name)

@@ -23,6 +23,7 @@ DOLLARS = "USD"
 FULL: Final = "full"  # a budget with no limit
 MULTIPLES = {"k": 1e3, "thousand": 1e3, "m": 1e6, "million": 1e6, "bn": 1e9, "billion": 1e9}
 LEAST_POSITIVITY = 0.001
+KNOWN_DEATHS_UNCERTAINTY = 0.15  # of the log; about that of WHO's estimates for a country
 USUAL_WILLINGNESS = 250.0  # dollars for a DALY; docs/economics.md gives the reason
 
 
@@ -164,6 +165,9 @@ class PlanningOptions(RuleOptions):
     willingness_to_pay: PositiveFloat | None = Field(
         None, description="The value of one DALY averted. Default: 250 USD."
     )
+    deaths: Annotated[PositiveFloat | None, BeforeValidator(ungrouped)] = Field(
+        None, description="The known yearly deaths in these places together, which then set the fatality."
+    )
     burden: Burden = Field(Burden(), description="How cases become deaths and DALYs.")
     budgets: Annotated[
         dict[str, Annotated[RuleOptions, BeforeValidator(_as_scenario)]], BeforeValidator(_as_mapping)
@@ -202,6 +206,7 @@ class CostAssumptions(Schema):
     buffers: dict[str, float]  # by intervention
     test_positivity: float
     discount_rate: float
+    deaths_per_reported_case: float | None = None  # in the last year of the counts, where the deaths are known
     is_allocated: bool = False  # a budget chooses the plan, so the place is not judged alone
 
 
@@ -222,6 +227,11 @@ def cost_assumptions(options: PlanningOptions, products: Products, seed: int, co
             raise context.error(["products"], f'"{name}" names two products. Rename one.')
         if name not in converted | options.prices:
             raise context.error(["products"], f"{name} has no price. Add it under `prices`.")
+    burden = options.burden
+    if options.deaths and (stated := [name for name in burden.model_fields_set if name.startswith("deaths_per_case")]):
+        raise context.error(["burden", min(stated)], "`deaths` already sets the fatality. Give only one of the two.")
+    if options.deaths and "deaths_uncertainty" not in burden.model_fields_set:
+        burden = burden.model_copy(update={"deaths_uncertainty": KNOWN_DEATHS_UNCERTAINTY})
     buffers = {name: each.buffer for name, each in INTERVENTIONS.items()}
     for text, share in options.buffer.items():
         if not (name := intervention_named(text) or ""):
@@ -233,7 +243,7 @@ def cost_assumptions(options: PlanningOptions, products: Products, seed: int, co
         prices=converted | options.prices,
         willingness_to_pay=options.willingness_to_pay or USUAL_WILLINGNESS * rate,
         willingness_is_stated=options.willingness_to_pay is not None,
-        burden=options.burden,
+        burden=burden,
         labels={name: products.label(kind, name) for kind, own in products for name in own},
         buffers=buffers,
         test_positivity=options.test_positivity,

@@ -6,6 +6,7 @@ import numpy as np
 
 from malariafit.arrays import Array, Values
 from malariafit.interventions import INTERVENTIONS
+from malariafit.interventions.itns import ROUTINE_PRODUCT
 from malariafit.interventions.treatment import OUTREACH
 from malariafit.planning.burden import Health, discount_factors, fatality_factors
 from malariafit.planning.commodities import Line, lines_of
@@ -46,6 +47,9 @@ def valued(simulation: Simulation, assumptions: CostAssumptions) -> Valuation:
         cost_used += line.used @ discounted * prices
         budgeted += line.bought.sum(axis=2).mean(axis=1) * line.price.price
         routine += line.routine.sum(axis=2).mean(axis=1) * line.price.price
+    # Whoever pays for routine nets, stopping them saves their cost. No budget here bounds it.
+    routine_nets = np.array([plan.routine_nets for plan in simulation.projections.plans])
+    cost_used += routine_nets[:, None] * assumptions.prices[ROUTINE_PRODUCT].price * discounted.mean()
     fatality = {"Deaths for each case": fatality_factors(assumptions, draws)}
     return Valuation(
         cases=cases,

@@ -9,7 +9,7 @@ from malariafit.surveillance.series import Series
 
 # Beside what the interventions name. The season and the size of the trend are not among them: a place that is calmer
 # than the rest would then have to be saturated.
-OF_THE_PLACE = ("eir0", "reporting", "trend_memory", "overdispersion", "streak_persistence")
+OF_THE_PLACE = ("eir0", "reporting", "other_fevers", "trend_memory", "overdispersion", "streak_persistence")
 WITH_INCIDENCE = "reporting"  # its median is a power of the reported incidence; EIR accounts for the rest
 SLOPE = "reporting_slope"  # that power, as a row of pooled.csv
 REFERENCE_INCIDENCE = 0.1  # reported cases a person a year

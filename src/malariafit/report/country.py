@@ -18,7 +18,8 @@ from malariafit.report.overview import Overview
 from malariafit.report.request import Request, request_of
 from malariafit.results.backtest import Backtests
 from malariafit.results.country import AllocationRow, Country
-from malariafit.results.hindcast import HindcastRow, Skill
+from malariafit.results.hindcast import HindcastRow, Skill, YearSkill
+from malariafit.results.levels import LevelRow, SurveyRow
 from malariafit.results.maps import Map
 from malariafit.results.pooling import Pool
 from malariafit.results.study import About, Caution, OverviewRow
@@ -155,6 +156,22 @@ class CountryPage:
     @property
     def hindcast_scores(self) -> Skill:
         return Skill.of(self.hindcasts)
+
+    @property
+    def hindcast_years(self) -> list[YearSkill]:
+        found = (each.findings.hindcast for each in self.chapters if each.findings and each.about.is_current)
+        return list(YearSkill.by_year([row for each in found if each for row in each.tables.hindcast_years]))
+
+    @property
+    def levels(self) -> list[tuple[LevelRow, list[SurveyRow]]]:
+        """Of each place, with its surveys. The highest prevalence is first."""
+        found = [
+            (row, own.projections.tables.surveys)
+            for each in self.chapters
+            if (own := each.findings) and own.plans and own.projections and each.about.is_current
+            for row in own.plans.tables.levels
+        ]
+        return sorted(found, key=lambda pair: -pair[0].prevalence)
 
     @property
     def hindcast_plot(self) -> LogScatter:

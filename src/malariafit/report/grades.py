@@ -11,7 +11,7 @@ _KINDS: dict[Grade, set[str]] = {
     # The numbers may be far off, so a decision should wait.
     "serious": {
         *("not_fitted", "preview", "not_converged", "no_history", "implausible_eir", "implausible_prevalence"),
-        *("over_reported", "survey_missed", "series_misfit", "failed_parts"),
+        *("over_reported", "survey_missed", "out_of_stratum", "implausible_fatality", "series_misfit", "failed_parts"),
         *("lasting step", "too few people", "too many people", "split", "not cases"),
     },
     # The fit has dealt with it, or it only widens an interval.
@@ -61,8 +61,10 @@ def in_short(kind: str, language: str) -> str | None:
         "not_converged": _("The fit did not converge, so its numbers are unreliable"),
         "implausible_eir": _("The fitted transmission is implausibly high, so campaigns there seem to do nothing"),
         "implausible_prevalence": _("The fit implies an implausibly high prevalence"),
-        "over_reported": _("More cases are reported than the model has episodes"),
+        "over_reported": _("More cases are reported than the model has fevers with parasites"),
         "survey_missed": _("The fit is far from a prevalence survey"),
+        "out_of_stratum": _("The fitted prevalence is far from what the reported incidence suggests"),
+        "implausible_fatality": _("The deaths are implausibly many or few for the episodes"),
         "failed_parts": _("A part of the analysis could not be computed"),
         "lasting step": _("The counts take a sudden and lasting step, which may be a change in reporting"),
         "too few people": _("The cases are too many for the population"),
@@ -84,6 +86,6 @@ def in_short(kind: str, language: str) -> str | None:
         "incomplete": _("Some periods lack over a fifth of their reports, which the fit allows for"),
         "poor_fit": _("The model explains under half of the variation in the counts"),
         "prior_conflict": _("The counts conflict with one of the model's assumptions"),
-        "implausible_reporting": _("Clearly more cases are reported than the model has treated episodes"),
+        "implausible_reporting": _("Clearly more cases are reported than the model has treated"),
         "few_cases": _("Cases are few, or would be under the plan, so imported infections matter"),
     }.get(kind)

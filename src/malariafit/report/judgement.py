@@ -13,7 +13,7 @@ from malariafit.results.fit import HIGH_PARETO_K as HIGH_PARETO_K
 from malariafit.results.fit import standard_error_of_sum
 from malariafit.results.hindcast import HindcastRow
 from malariafit.results.plans import PlanRow, Plans, WorthRow
-from malariafit.results.projections import BUSINESS_AS_USUAL, STOP, ProductEffectRow, SurveyRow
+from malariafit.results.projections import BUSINESS_AS_USUAL, ROUTINE_ONLY, STOP, ProductEffectRow
 from malariafit.results.quality import QualityRow
 from malariafit.results.r0 import PriorShiftRow
 from malariafit.results.study import Findings
@@ -32,7 +32,6 @@ CLEAR_LOO = 4.0  # a smaller difference is not worth a mention, whatever its sta
 ENOUGH_DRAWS = 100  # effective ones, after reweighting
 MINOR_MODE = 0.01  # of the draws
 FEW_CASES = 0.03  # episodes a person a year, below which imported ones matter
-SURVEY_MISS = 0.1  # in prevalence, beyond the fit's interval
 TAUGHT = 0.25  # of the variance of a field effect's prior
 MOST_TABLED = 12  # plans; of more, only the frontier is shown at first
 WELL_REPORTED = 0.8  # of a period's reports
@@ -75,7 +74,10 @@ def concerns(findings: Findings) -> list[str]:
         "poor_hindcast": findings.hindcast and is_poor(findings.hindcast.scores),
         "few_cases": findings.plans and has_few_cases(findings),
         "over_reported": projections and is_over_reported(summary),
-        "survey_missed": projections and any(_is_missed(survey) for survey in projections.tables.surveys),
+        "survey_missed": projections and any(survey.is_missed for survey in projections.tables.surveys),
+        "out_of_stratum": projections and projections.is_out_of_its_stratum,
+        "implausible_fatality": findings.plans
+        and any(row.has_implausible_fatality for row in findings.plans.tables.levels),
         "failed_plans": projections and projections.failed_draws,
         "failed_solves": summary.solver.failed,
         "failed_draws": summary.r0.failed + summary.solver.failed_forecasts,
@@ -166,12 +168,8 @@ def has_few_cases(findings: Findings) -> bool:
 
 
 def is_over_reported(summary: Summary) -> bool:
-    """More cases are reported than the model has episodes."""
+    """More cases are reported than the model has fevers with parasites."""
     return "reporting" in summary.parameters and summary.parameters["reporting"].median > 1
-
-
-def _is_missed(survey: SurveyRow) -> bool:
-    return not survey.fitted.lower - SURVEY_MISS < survey.prevalence < survey.fitted.upper + SURVEY_MISS
 
 
 def _distinct(plans: Plans, names: list[str]) -> list[str]:
@@ -188,7 +186,9 @@ def leading_plans(plans: Plans, allocated: str | None = None) -> list[str]:
     if allocated:
         return list(dict.fromkeys([*_distinct(plans, [STOP, BUSINESS_AS_USUAL]), allocated]))
     names, step = [STOP, BUSINESS_AS_USUAL, plans.within_present_cost, plans.recommended], plans.next_step
-    return _distinct(plans, [*names, step.plan] if step and plans.recommended in (STOP, BUSINESS_AS_USUAL) else names)
+    return _distinct(
+        plans, [*names, step.plan] if step and plans.recommended in (STOP, ROUTINE_ONLY, BUSINESS_AS_USUAL) else names
+    )
 
 
 def steps(plans: Plans) -> list[PlanRow]:
@@ -197,7 +197,15 @@ def steps(plans: Plans) -> list[PlanRow]:
 
 
 def tabled_plans(plans: Plans, chosen: str) -> list[PlanRow]:
-    notable = {chosen, STOP, BUSINESS_AS_USUAL, plans.recommended, plans.within_present_cost, *plans.frontier}
+    notable = {
+        chosen,
+        STOP,
+        ROUTINE_ONLY,
+        BUSINESS_AS_USUAL,
+        plans.recommended,
+        plans.within_present_cost,
+        *plans.frontier,
+    }
     rows = [row for row in plans.tables.plans if row.plan in notable or len(plans.tables.plans) <= MOST_TABLED]
     return sorted(rows, key=lambda row: row.mean_dalys_averted)
 

@@ -31,7 +31,17 @@ from malariafit.writing import write_text
 
 LARGEST_SHEET = 1e6  # bytes; a longer joined table is left to its CSV file
 # What a place's row and warnings need.
-BRIEFLY = ("fit", "forecast", "data_quality", "surveys", "plans", "hindcast", "series_checks")
+BRIEFLY = (
+    "fit",
+    "forecast",
+    "data_quality",
+    "surveys",
+    "plans",
+    "levels",
+    "hindcast",
+    "hindcast_years",
+    "series_checks",
+)
 
 
 def write_report(contents: Contents, results: Path) -> None:

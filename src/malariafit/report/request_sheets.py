@@ -107,9 +107,9 @@ class RequestSheets:
         _, request, currency = self._, self._request, self._request.budget.currency
         chosen = request.chosen
         means = {
-            _("Cases averted, against no campaigns"): chosen.cases_averted,
-            _("Deaths averted, against no campaigns"): chosen.deaths_averted,
-            _("DALYs averted, against no campaigns"): chosen.dalys_averted,
+            _("Cases averted, against stopping"): chosen.cases_averted,
+            _("Deaths averted, against stopping"): chosen.deaths_averted,
+            _("DALYs averted, against stopping"): chosen.dalys_averted,
             _("Cases averted, against business as usual"): chosen.more_cases.negated,
             _("Deaths averted, against business as usual"): chosen.more_deaths.negated,
         }

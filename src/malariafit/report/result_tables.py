@@ -221,7 +221,7 @@ def scenarios(found: Scenarios) -> ResultTable:
 
 def plans(found: Plans, chosen: str) -> ResultTable:
     return _table(
-        "The leading plans over three years. What is averted is a mean with its 95% interval, against no campaigns.",
+        "The leading plans over three years. What is averted is a mean with its 95% interval, against stopping.",
         {
             "Plan": 0.3,
             f"Cost ({found.currency})": 0.14,

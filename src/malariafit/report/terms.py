@@ -9,6 +9,8 @@ TERMS = (
     # Plans and scenarios.
     N_("Business as usual"),
     N_("No campaigns"),
+    N_("No campaigns or routine ITNs"),
+    N_("Routine ITNs only"),
     N_("Not fitted: business as usual"),
     N_("business as usual"),
     N_("budget"),
@@ -45,6 +47,10 @@ TERMS = (
     N_("episodes treated"),
     N_("more episodes treated"),
     N_("people newly reached, for a year"),
+    # Countries with shipped estimates.
+    N_("Uganda"),
+    N_("Malawi"),
+    N_("DR Congo"),
     # Ages, periods and states.
     N_("under 5"),
     N_("5 and over"),
@@ -58,5 +64,6 @@ TERMS = (
     N_("year"),
     N_("preview"),
     N_("not converged"),
+    N_("contradicts a known level"),
     N_("seasonal naive"),
 )

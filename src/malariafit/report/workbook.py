@@ -27,6 +27,9 @@ LAST = (
     "worse_off",
     "priorities",
     "changes",
+    "levels",
+    "area_surveys",
+    "hindcast_years",
 )
 Kind = Literal["text", "year", "whole", "signed", "tenths", "price", "percent"]
 # A spreadsheet shows these with its reader's own marks for thousands and decimals.

@@ -14,6 +14,7 @@ from malariafit.results.funding import (
     ScenarioYearRow,
     WorseOffRow,
 )
+from malariafit.results.levels import LevelRow, SurveyRow
 from malariafit.results.plans import AgeRow, CommodityRow, Economics, OrderRow, PriceRow
 from malariafit.results.projections import CalendarYear, PlanPart, ProductEffectRow
 from malariafit.results.records import Interval, Mean, Number, Record, Result, Tables
@@ -200,6 +201,7 @@ class CountryTables(Tables):
     worse_off: list[WorseOffRow] = []
     priorities: list[PriorityRow] = []
     changes: list[PlaceChangeRow] = []
+    area_surveys: list[SurveyRow] = []
 
 
 class Country(Result):
@@ -209,6 +211,8 @@ class Country(Result):
     budget: Budget | None = None
     budget_failure: str | None = None
     funding: Funding | None = None
+    levels: LevelRow | None = None  # of the places with plans, together
+    deaths_are_known: bool = False
     warning: str = ""
     tables: CountryTables = CountryTables()
 

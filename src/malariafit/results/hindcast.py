@@ -1,7 +1,7 @@
 """hindcast.json: a fit to the earlier counts alone, projected through the campaigns that followed, and scored."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 from statistics import fmean, median
 from typing import Self
@@ -62,9 +62,51 @@ class HindcastPeriodRow(Record):
     baseline: Number
 
 
+class HindcastYearRow(Record):
+    """The total of the periods scored in one year from the origin. The last year may be a part."""
+
+    location: str
+    year: int  # from 1
+    start: date
+    end: date
+    periods: int
+    cases: Number
+    projected: BareInterval
+    baseline: Number
+
+
+class YearSkill(Record):
+    """One year from the origin, over one place or many."""
+
+    year: int
+    start: date
+    end: date
+    cases: float
+    projected: float  # the sum of the places' medians
+    error_over_baseline: Number  # in log(1 + the total)
+    coverage: float  # the share of places whose total is inside its 95% interval
+
+    @classmethod
+    def by_year(cls, rows: Sequence[HindcastYearRow]) -> Iterator[Self]:
+        for year in sorted({row.year for row in rows}):
+            own = [row for row in rows if row.year == year]
+            error = sum(abs(math.log1p(row.projected.median) - math.log1p(row.cases)) for row in own)
+            baseline = sum(abs(math.log1p(row.baseline) - math.log1p(row.cases)) for row in own)
+            yield cls(
+                year=year,
+                start=min(row.start for row in own),
+                end=max(row.end for row in own),
+                cases=sum(row.cases for row in own),
+                projected=sum(row.projected.median for row in own),
+                error_over_baseline=error / baseline if baseline else math.nan,
+                coverage=fmean(row.projected.lower <= row.cases <= row.projected.upper for row in own),
+            )
+
+
 class HindcastTables(Tables):
     hindcast: list[HindcastRow] = []
     hindcast_periods: list[HindcastPeriodRow] = []
+    hindcast_years: list[HindcastYearRow] = []
 
 
 class Hindcast(OfSeries):

@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+from malariafit.results.levels import LevelRow
 from malariafit.results.records import Interval, Mean, Number, OfSeries, Record, Tables
 
 
@@ -14,7 +15,7 @@ class PlanRow(Record):
     label: str
     cost_lower: Number
     cost_upper: Number
-    cost_used: Number  # less the share of nets and the like whose service falls after the plan
+    cost_used: Number  # with routine nets, and less the share of nets and the like whose service falls after the plan
     cases_averted: Interval
     deaths_averted: Interval
     dalys_averted: Interval
@@ -138,6 +139,7 @@ class PlansTables(Tables):
     plan_information: list[WorthRow] = []
     prices: list[PriceRow] = []
     plan_ages: list[AgeRow] = []
+    levels: list[LevelRow] = []
     commodities: list[CommodityRow] = []  # of the recommended plan; none where a budget chooses the plan
 
 
@@ -155,6 +157,7 @@ class Plans(OfSeries):
     deaths_per_case: float  # these two are over all ages, under business as usual
     dalys_per_death: float
     economics: Economics | None = None
+    deaths_are_known: bool = False
     recommended_under_trials: str = ""  # were new ITNs and IRS to work as in the trials
     tables: PlansTables
 

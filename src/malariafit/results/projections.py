@@ -10,13 +10,15 @@ import numpy as np
 
 from malariafit.arrays import Array, Values
 from malariafit.results import files
+from malariafit.results.levels import LastYear, SurveyRow
 from malariafit.results.records import Interval, Number, OfSeries, Record, Tables
 from malariafit.results.tables import BareInterval
 from malariafit.results.version import damaged
 from malariafit.writing import replacing
 
-BUSINESS_AS_USUAL, STOP = "carry_on", "stop"
-LABELS = {BUSINESS_AS_USUAL: "Business as usual", STOP: "No campaigns"}
+BUSINESS_AS_USUAL, STOP, ROUTINE_ONLY = "carry_on", "stop", "routine_only"
+LABELS = {BUSINESS_AS_USUAL: "Business as usual", STOP: "No campaigns", ROUTINE_ONLY: "Routine ITNs only"}
+STOP_WITH_ROUTINE_NETS = "No campaigns or routine ITNs"  # its label, where there are any
 USUAL_SHARE_UNDER_FIVE = 0.45  # of episodes: what the programme model gives at an EIR of about 20
 
 
@@ -65,6 +67,7 @@ class PlanOutline(Record):
     events: list[Event]
     purchases: list[Purchase]
     is_package: bool = False  # it was put together, and named, by malariafit
+    routine_nets: float = 0.0  # that would keep up their use over the three years, whoever pays
 
     @property
     def parts(self) -> list[PlanPart]:
@@ -75,9 +78,10 @@ class PlanOutline(Record):
 
     @property
     def contents(self) -> set[str]:
-        """Its own name, and those of its interventions and products."""
+        """Its own name, and those of its interventions and products. A rule against stopping covers both ways."""
         given = (event for event in self.events if event.coverage)
-        return {self.name, *(name for event in given for name in (event.intervention, event.product))}
+        names = [self.name, STOP] if self.name == ROUTINE_ONLY else [self.name]
+        return {*names, *(name for event in given for name in (event.intervention, event.product))}
 
 
 class Timing(Record):
@@ -104,14 +108,6 @@ class QuantityRow(Record):
     learned: Number  # the share of the prior's variance that the counts removed
     source: str
     is_pooled: bool = False  # its prior came from the country's other places
-
-
-class SurveyRow(Record):
-    start: date
-    end: date
-    prevalence: float
-    sample: float
-    fitted: Interval
 
 
 class PastRow(Record):
@@ -197,11 +193,21 @@ class Projections(OfSeries):
     years: list[CalendarYear] = []
     going_ahead: list[Event] = []  # due by their schedule before the start, though the history lacks them
     test_positivity: float | None = None  # in the last year of the counts, if they come with the number tested
+    last_year: LastYear | None = None
     tables: ProjectionTables
 
     def label_of(self, intervention: str, product: str) -> str:
         """Of a past campaign."""
         return next(each.label for each in self.history if (each.intervention, each.product) == (intervention, product))
+
+    @property
+    def has_routine_nets(self) -> bool:
+        return any(plan.routine_nets for plan in self.plans)
+
+    @property
+    def is_out_of_its_stratum(self) -> bool:
+        """A survey stands over that rough check."""
+        return bool(self.last_year and self.last_year.is_out_of_its_stratum and not self.tables.surveys)
 
     def plan(self, name: str) -> PlanOutline:
         return next(plan for plan in self.plans if plan.name == name)
@@ -217,9 +223,15 @@ class ByCalendarYear(NamedTuple):
     episodes: Array
     under_five: Array  # of those
     treated: Array
-    more_treated: Array  # beyond today's share
+    more_treated: Array  # beyond today's share; this and the next count other fevers with parasites too
     confirmed: Array  # the cases that would be reported, at no more than today's share treated
     more_reached: Array  # person-years of access to treatment, beyond today's
+
+
+class LastYearDraws(NamedTuple):
+    episodes: Array
+    under_five: Array  # of those
+    prevalence: Array
 
 
 @dataclass(frozen=True)
@@ -236,6 +248,12 @@ class PlanDraws:
     product_ratios: Array = field(default_factory=_nothing)  # (row of product_effects, draw)
     trials_over_local: Array = field(default_factory=_nothing)  # of each plan's episodes; empty if they cannot differ
     calendar: Array = field(default_factory=_nothing)  # the fields of `ByCalendarYear`, stacked, in single precision
+    last_year: Array = field(default_factory=_nothing)  # the fields of `LastYearDraws`, stacked
+    surveyed: Array = field(default_factory=_nothing)  # (row of surveys, draw): the prevalence fitted to each
+
+    @property
+    def of_last_year(self) -> LastYearDraws:
+        return LastYearDraws(*self.last_year)
 
     @property
     def by_calendar_year(self) -> ByCalendarYear:
@@ -296,7 +314,7 @@ class Simulation:
     @classmethod
     def load(cls, folder: Path) -> Self:
         """Without its long tables."""
-        projections = files.load(Projections, folder, tables=("campaign_effects", "product_effects"))
+        projections = files.load(Projections, folder, tables=("campaign_effects", "product_effects", "surveys"))
         try:
             with np.load(folder / cls.DRAWS_FILE) as saved:
                 arrays = dict(saved)

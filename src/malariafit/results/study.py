@@ -30,10 +30,12 @@ PAGE_FILE, WORKBOOK_FILE = "report.html", "tables.xlsx"
 MODEL_PAGE_FILE = "model.html"  # for many places, in their common folder
 JOINED_TABLES: dict[str, type[Result]] = {  # each place's, in one
     "plans": Plans,
+    "levels": Plans,
     "plan_periods": Projections,
     "campaign_effects": Projections,
     "hindcast": Hindcast,
     "hindcast_periods": Hindcast,
+    "hindcast_years": Hindcast,
 }
 
 

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from malariafit.errors import quoted
@@ -66,6 +66,18 @@ class PlaceNames:
         """Every place that it could mean in any form."""
         return _places([*self._candidates(name), *self._namesakes(name)])
 
+    def within(self, area: str) -> list[str]:
+        """The places of a larger area."""
+        return _places(self._within.get(parsed(area).bare, ()))
+
+    def grouped_as_in(self, names: Iterable[str]) -> "PlaceNames":
+        """With the regions that names such as "North / Alder" give to the places."""
+        regions: dict[str, set[str]] = defaultdict(set)
+        for name, spelling in self.matched(names).found.items():
+            regions[spelling.place] |= higher_levels(name)
+        spellings = (replace(each, within=each.within | regions[each.place]) for each in self.spellings)
+        return PlaceNames(spellings, self._totals)
+
     def match(self, name: str) -> str | None:
         return self.matched([name]).place(name)
 
@@ -81,8 +93,8 @@ class PlaceNames:
         _settle_rival_claims(matches)
         for name in candidates.keys() - matches.unclear.keys():
             is_a_place = name in matches.found and matches.place(name) not in self._totals
-            if not is_a_place and parsed(name).level != "district" and (within := self._within.get(parsed(name).bare)):
-                matches.areas[name] = _places(within)
+            if not is_a_place and parsed(name).level != "district" and (within := self.within(name)):
+                matches.areas[name] = within
         return matches
 
     def _candidates(self, name: str) -> list[Spelling]:
@@ -181,6 +193,9 @@ class KnownPlaces:
     def of(cls, places: Iterable[str], totals: Collection[str] = ()) -> "KnownPlaces":
         names = PlaceNames(places, totals)
         return cls(names, dict.fromkeys(names.places))
+
+    def grouped_as_in(self, names: Iterable[str]) -> "KnownPlaces":
+        return replace(self, names=self.names.grouped_as_in(names))
 
     @property
     def are_unnamed(self) -> bool:

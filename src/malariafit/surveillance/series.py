@@ -72,6 +72,13 @@ class Series(Schema):
             return 13
         return 12 // MONTHS_IN[self.cadence] if self.cadence in MONTHS_IN else 365 // DAYS_IN[self.cadence]
 
+    @property
+    def last_year_in_full(self) -> float:
+        """The cases of its last year, with missing periods and reports at the mean of the others."""
+        counts, shares = self.counts[-self.per_year :], self.shares_in[-self.per_year :]
+        known = np.isfinite(counts)
+        return float(counts[known].sum() / shares[known].sum() * self.per_year) if known.any() else 0.0
+
     def label(self, index: int) -> str:
         start = self.starts[index]
         if self.cadence == "year" and (start.month, start.day) == (1, 1):

@@ -2,7 +2,7 @@ name: programme
 label: Programme model
 source: A compact form of the falciparum model of Griffin, Ferguson and Ghani (2014), with constants fitted to its equilibrium
 notes:
-  - "Assumed: the run starts at rest, with no nets or spraying, at the first known campaign or a year before the counts."
+  - "Assumed: the run starts at rest, with no nets but routine ones and no spraying, at the first known campaign or a year before the counts and surveys."
   - "Assumed: mosquitoes emerge at a rate that control does not change, and resistance does not grow."
 time_unit: year
 per_head: true
@@ -13,6 +13,7 @@ strata:
       biting: 0.36      # relative to an adult
       inflow: 0.225     # births, a head
       half_immune: 28.4   # the immunity that halves illness
+      feverish: 1       # other fevers in which a test would find an infection, relative to this age's
       renewal: 1.6      # those who fall ill are the youngest of a group, whose immunity changes faster than its mean
       unprotected: (1 - shielded) * (1 - vaccinated)
       cleared: clearance
@@ -25,6 +26,7 @@ strata:
       biting: 0.88
       inflow: 0.0476    # ageing
       half_immune: 17.3
+      feverish: 0.5
       renewal: 2.2
       unprotected: 1
       cleared: 0
@@ -42,9 +44,10 @@ compartments:
   E: {initial: eir_local, label: "Infectious bites at home, delayed"}
 infected: [I, E]
 parameters:
-  eir0: {value: 10, label: Infectious bites without nets or spraying, unit: an adult a year}
+  eir0: {value: 10, label: Infectious bites without campaigns, unit: an adult a year}
   imported: {value: 0, label: Share of those bites had elsewhere, bounds: [0, 1]}
   treated: {value: 0.4, label: Share of episodes treated, bounds: [0, 1]}
+  other_fevers: {value: 0, label: Fevers from other causes, unit: a child a year}
   eir_local: {value: eir0 * (1 - imported), label: Infectious bites at home, unit: a year}
   eir_away: {value: eir0 * imported, label: Infectious bites elsewhere, unit: a year}
   b: {value: 0.56, label: Chance that a bite infects, bounds: [0, 1]}
@@ -56,7 +59,7 @@ parameters:
   respite: {value: 15 / 365, label: Time safe after a cure, unit: years, source: "5 days of treatment, then 10 of artemether-lumefantrine"}
   delay: {value: 14, label: Rate of incubation, unit: a year, source: 26 days in the mosquito and the liver}
   x0: {value: sum(weight * I0 * (0.276 + 0.724 / (1 + C0 / 2.64))), label: Infectiousness at the start, fixed_at_start: true}
-inputs:   # tabulated by the calibration; these values are for no control
+inputs:   # tabulated by the calibration; these values are for the start
   abundance: {value: 1, from: season}
   bite: {value: 1, from: mosquito_biting}
   death: {value: 1, from: mosquito_death}
@@ -91,12 +94,15 @@ flows:
   - {from: C, rate: renewal * (inflow + waning) * C}
   - {to: E, rate: delay * eir_local * bite * V, new_infection: true}
   - {from: E, rate: delay * E}
-incidence: sum(people * share * caught * phi)   # the infected can fall ill again
+# What a clinic would confirm: episodes, which the infected can have again, and other fevers with incidental parasites.
+incidence: sum(people * share * (caught * phi + other_fevers * feverish * I))
 prevalence: 0.924 * sum(share * I) / 2          # by microscopy, at ages 2 to 10
 population: "1"
 outputs:
   episodes: sum(people * share * caught * phi, exposure)
+  patent: 0.924 * sum(share * I, exposure)      # prevalence by microscopy
   infectiousness: x
+  eir: E + eir_away
 reproduction:
   at: {eir_away: 0}
   note: R0 describes local transmission, so it is taken without bites had elsewhere.

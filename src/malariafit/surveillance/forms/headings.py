@@ -18,6 +18,7 @@ class Field:
     name: str
     also: Sequence[str] = ()  # patterns of other headings, folded, with the likeliest first
     is_required: bool = False
+    unless: str = ""  # the field that can stand in for a required one
     dates: str | None = None  # any column of dates will do for it: always if "", or else beside the field named here
 
     def rank(self, heading: Cell) -> int | None:

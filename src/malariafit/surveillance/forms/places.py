@@ -14,6 +14,7 @@ from malariafit.surveillance.placing import placed
 from malariafit.surveillance.remarks import Remark
 from malariafit.surveillance.text import folded
 
+LARGER_AREA = "larger area"  # a kind of warning
 _EVERY_PLACE = {"all", "all places", "all districts", "everywhere", "national", "nationwide", "tous"}
 
 
@@ -59,14 +60,16 @@ def rows_by_place(
             form.fault(row, LOCATION, placing.problems[name])
         elif not name:
             found.everywhere.append(row)
-        if spelling := matches.found.get(name):
+        # An area may have the name of one of its places.
+        whole = places.names.within(name) if name and name != form.text(row, LOCATION) else []
+        if not whole and (spelling := matches.found.get(name)):
             found.own[spelling.place].append(row)
             found.of_parts.update([row] * spelling.is_part)
-        for within in matches.areas.get(name, ()):
+        for within in whole or matches.areas.get(name, []):
             found.of_its_area[within].append(row)
     if areas := [name for name in matches.areas if name not in placing.left_out]:
         text = f"{form.file}: rows for a larger area were taken to hold in each place within it: {quoted(areas)}."
-        form.warnings.append(Remark("larger area", text))
+        form.warnings.append(Remark(LARGER_AREA, text))
     _remark_on_unnamed_rows(form, [row for row in found.everywhere if not form.text(row, LOCATION)], places)
     return found
 

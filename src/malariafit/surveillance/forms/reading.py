@@ -72,10 +72,10 @@ def add_page(form: Form, table: Table, columns: Mapping[str, Sequence[int]], tab
         for name, own in columns.items():
             filled = [column for column in own if not is_missing(cells[column])]
             row.headings[name] = table.name(own[-1] if name == LOCATION else (filled or own)[0])
-            if filled:
-                row.cells[name] = (
-                    location_in(tuple(cells[at] for at in filled)) if name == LOCATION else cells[filled[0]]
-                )
+            if filled and name == LOCATION:  # a region with no place beside it is all of that region
+                row.cells[name] = location_in((*(cells[at] for at in filled), *["all"] * (own[-1] not in filled)))
+            elif filled:
+                row.cells[name] = cells[filled[0]]
         form.entries.append(row)
 
 
@@ -96,7 +96,7 @@ def _add_sheet(form: Form, sheet: Sheet, fields: Sequence[Field], places: PlaceN
 
     absent = [field for field in fields if field.name not in columns]
     check_none_is_misspelt(table, _free(table, columns), [field.name for field in absent])
-    if lacking := [field.name for field in absent if field.is_required]:
+    if lacking := [field.name for field in absent if field.is_required and field.unless not in columns]:
         among = quoted(filter(None, table.names))
         raise NoTable(f"{sheet.name}: there is no column {quoted(lacking)} among {among}. Add it, or rename one.")
     if len(absent) == len(fields):

@@ -13,10 +13,14 @@ defaults:
   priors:
     eir0: lognormal(3, 2)
     imported: logitnormal(0.002, 1.5)
+    other_fevers: lognormal(2.5, 0.9)
     trend_memory: lognormal(0.8, 0.7)
   sources:
     eir0: "malariafit's default: from 0.06 to 150 bites a year"
     imported: malariafit's default
+    other_fevers: >-
+      Malaria causes 38% of the fevers with parasites in under-fives at public clinics, with much variation (Dalrymple and
+      others, 2019)
     trend_memory: Chosen on half of 36 Ugandan districts
 variants:
   falciparum: {}
