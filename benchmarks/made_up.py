@@ -56,6 +56,7 @@ def programme_sets(folder, rng):
     clinics.to_csv(folder / "uganda_spraying_counts.csv", index=False)
     history = "location,date,intervention,product,coverage\nClinic,2015-02-01,spraying,bendiocarb,0.9\n"
     (folder / "uganda_spraying_history.csv").write_text(history)
+    (folder / "itn_use.csv").write_text("iso3,month,use\nUGA,2019-01,0.5\nUGA,2020-10,0.7\n")
     columns = "eir,treated,prevalence_2_10,episodes_per_1000,share_under_5,infectiousness"
     (folder / "equilibrium.csv").write_text(f"{columns}\n3,0.4,0.2,400,0.2,0.02\n")
 
@@ -66,6 +67,16 @@ def uganda_set(folder, rng):
     (folder / "districts.csv").write_text("location,region,event\nEast,Teso,smc\nWest,West Nile,spraying starts\n")
     history = [",2020-07-15,nets,pbo,0.7", "East,2021-05-10,smc,,0.8", "West,2022-11-01,spraying,fludora_fusion,0.85"]
     (folder / "history.csv").write_text("\n".join(["location,date,intervention,product,coverage", *history]))
+    modelled = counts(["East", "West"], months("2020-01", 44), rng).assign(prevalence=rng.uniform(0.1, 0.3, 88))
+    modelled.rename(columns={"period": "month"}).to_csv(folder / "modelled_prevalence.csv", index=False)
+
+
+def malawi_set(folder):
+    folder.mkdir()
+    (folder / "census.csv").write_text(
+        "District,Population 2008,Population 2018\nNorth,200000,260000\nSouth,300000,390000\n"
+    )
+    (folder / "history.csv").write_text("date,intervention,product,coverage\n2021-11-15,ITNs,PBO,70%\n")
 
 
 def countries(folder, rng):
@@ -78,3 +89,4 @@ if __name__ == "__main__":
     forecast_sets(Path(sys.argv[1], "forecasts"), np.random.default_rng(1))
     programme_sets(Path(sys.argv[1], "programme"), np.random.default_rng(2))
     uganda_set(Path(sys.argv[1], "uganda"), np.random.default_rng(3))
+    malawi_set(Path(sys.argv[1], "malawi"))

@@ -1,11 +1,9 @@
-"""Is pooling sound, and are plans true on real districts? python benchmarks/pooling.py SHARED [PART...]
+"""Is pooling sound, and what does it cost? python benchmarks/pooling.py SHARED [PART...]
 
-SHARED has the folders `uganda`, `programme` and `forecasts`. The parts are uganda, coverage, quadrature, simulator,
-field, rwanda and malawi; the default is all. docs/validation.md describes each. With KEEP=FOLDER in the environment,
-the plan for Uganda is written there, and a second run reuses it.
+SHARED has the folder `forecasts`. The parts are quadrature, rwanda and malawi; the default is all. docs/validation.md
+describes each.
 """
 
-import os
 import sys
 import tempfile
 from pathlib import Path
@@ -15,17 +13,7 @@ from effort import PREVIEW, sized  # isort: skip
 import pandas as pd
 import programme
 import simulated_countries
-import uganda_past
 from timing import measured
-
-
-def uganda(shared):
-    with tempfile.TemporaryDirectory() as scratch:
-        folder, results = shared / "uganda", Path(os.environ.get("KEEP", scratch))
-        options = ["--history", folder / "history.csv", "--hindcast", uganda_past.ORIGIN, "--pool", *PREVIEW]
-        measured(sys.executable, "malariafit", "plan", folder / "counts.csv", *options, "--out", results)
-        uganda_past.hindcast(results)
-        uganda_past.effects(folder, results)
 
 
 def rwanda(shared):
@@ -47,11 +35,7 @@ def rwanda(shared):
 
 
 PARTS = {
-    "uganda": uganda,
-    "coverage": lambda _: simulated_countries.coverage(),
     "quadrature": lambda _: simulated_countries.quadrature(),
-    "simulator": lambda shared: programme.simulator(shared, pool=True),
-    "field": programme.field,
     "rwanda": rwanda,
     "malawi": lambda shared: programme.malawi(shared, pool=True),
 }

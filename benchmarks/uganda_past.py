@@ -32,6 +32,10 @@ def hindcast(results):
         f"{monthly:.3f}, yearly error {yearly:.2f}; 95% intervals hold {held:.1%}, with a width of {width:.2f}. "
         f"{implausible} have an EIR above {IMPLAUSIBLE_EIR}; {places.converged.sum()} converged."
     )
+    for year, own in table(results, "hindcast_years").groupby("year"):
+        ours, repeated = ((np.log1p(own[name]) - np.log1p(own.cases)).abs().sum() for name in ("median", "baseline"))
+        held = own.cases.between(own.lower, own.upper).mean()
+        print(f"  Year {year}, to {own.end.max()}: an error of {ours / repeated:.2f}; intervals hold {held:.0%}.")
 
 
 def effects(folder, results):
@@ -44,7 +48,7 @@ def effects(folder, results):
     summaries = [json.loads((results / name / "summary.json").read_text()) for name in overview.analysis]
     eirs = [summary["parameters"]["eir0"]["median"] for summary in summaries]
     print(f"All years: {overview.converged.sum()} of {len(overview)} converged.", end=" ")
-    print(f"EIR without vector control runs from {min(eirs):.2g} to {max(eirs):.0f}; measured, 3 to 310.")
+    print(f"EIR without campaigns runs from {min(eirs):.2g} to {max(eirs):.0f}; measured, 3 to 310.")
     for row in table(results, "product_effects").query("places > 0").itertuples():
         trials = "" if np.isnan(row.trials_median) else f"; at the trials' effect {row.trials_median:.2f}"
         print(f"  {row.product}: {row.ratio_median:.2f} ({row.ratio_lower:.2f} to {row.ratio_upper:.2f}){trials}")

@@ -221,7 +221,7 @@ class Programmes:
 def _has_routine_nets(facts: PlaceFacts, history: list[Campaign], fit: FitSettings) -> bool:
     """By default, wherever there have been ITN campaigns. The long tail of exponential loss stands in for them."""
     if ROUTINE_NETS in fit.set | fit.priors:
-        return ROUTINE_NETS in fit.priors or parse(fit.set[ROUTINE_NETS], {}) > 0
+        return ROUTINE_NETS in fit.priors or float(parse(fit.set[ROUTINE_NETS], {})) > 0
     if facts.routine_nets is not None:
         return facts.routine_nets > 0
     return bool(of_kind(history, ITNs.name)) and facts.net_loss != "exponential"

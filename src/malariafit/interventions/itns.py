@@ -80,7 +80,7 @@ class ITNs(Intervention):
         ),
         ROUTINE_NETS: Quantity(
             "Use of ITNs without campaigns",
-            "logitnormal(0.4, 0.5)",
+            "logitnormal(0.42, 0.5)",
             "Nets from clinics, schools and shops. Chosen for Uganda, between its surveys and the Malaria Atlas; many "
             "countries have less, so give your own",
             most=1,

@@ -74,6 +74,8 @@ definitions:
   phi: phi0 / (1 + C / half_immune * sqrt(abs(C) / half_immune))   # the share who fall ill
   cured: cure * (treated + more_treated)
   caught: L / (1 + L * phi * cured * respite)      # less those that a recent cure prevents
+  # The other fevers that an infection will meet in its course. They are counted as it begins, when its density is highest.
+  incidental: caught * (1 - I) * (1 - phi * cured) * other_fevers * feverish / (r + inflow)
   weight: 0.1 * people * biting * share * bitten / sum(people * biting)
   x: sum(weight * I * (0.276 + 0.724 / (1 + C / 2.64)))   # the chance that a bite infects the mosquito
   # Mosquitoes live about a week, so they keep pace with the rest. Both are relative to the start.
@@ -95,7 +97,7 @@ flows:
   - {to: E, rate: delay * eir_local * bite * V, new_infection: true}
   - {from: E, rate: delay * E}
 # What a clinic would confirm: episodes, which the infected can have again, and other fevers with incidental parasites.
-incidence: sum(people * share * (caught * phi + other_fevers * feverish * I))
+incidence: sum(people * share * (caught * phi + incidental))
 prevalence: 0.924 * sum(share * I) / 2          # by microscopy, at ages 2 to 10
 population: "1"
 outputs:
