@@ -18,7 +18,7 @@ import pandas as pd
 import trials
 from fitting import calibrate, in_parallel, places_of, pool_of_places, projected
 from simulated import monthly
-from simulated_countries import KEYS
+from simulated_countries import KEYS, cases_averted
 
 from malariafit import read_series
 from malariafit.campaigns.campaign import Campaign
@@ -172,8 +172,7 @@ def coverage_trial(seed):
 
     setup = made_up_setup(counts, seed)
     calibration = calibrate(setup)
-    cases = projected(setup, calibration).draws.episodes.sum(axis=2)
-    low, high = np.quantile(cases[1] - cases[2:], [0.05, 0.95], axis=1)
+    low, high = np.quantile(cases_averted(projected(setup, calibration), PLANS), [0.05, 0.95], axis=1)
     return calibration.record.converged, *((low <= true) & (true <= high))
 
 

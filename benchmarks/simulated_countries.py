@@ -11,14 +11,16 @@ from scipy.stats import norm
 from simulated import monthly
 
 from malariafit import MalariafitError
-from malariafit.campaigns.campaign import Campaign
+from malariafit.campaigns.campaign import ROUTINE_NETS, Campaign
+from malariafit.interventions.itns import ITNs
 from malariafit.pipeline import pilot
 from malariafit.planning.projector import Projector
 from malariafit.pooling import hierarchy
 from malariafit.pooling.country import FEWEST_PLACES, PoolSetup, pool_of
 from malariafit.pooling.quantities import REFERENCE_INCIDENCE, SLOPE, hyperprior, poolable
+from malariafit.results.projections import ROUTINE_ONLY, STOP
 
-PLACES, MONTHS, PEOPLE = sized(6, 2), 36, 100_000
+COUNTRIES, PLACES, MONTHS, PEOPLE = sized(80, 1), sized(6, 2), 36, 100_000
 NETS = Campaign(day=date(2020, 9, 1), intervention="nets", product="pbo", coverage=0.7)
 SPRAY = Campaign(day=date(2021, 10, 1), intervention="spraying", product="actellic", coverage=0.8)
 PLANS = {
@@ -27,6 +29,8 @@ PLANS = {
 }
 KEYS = {"recipe": "programme", "model_error": False, "place": {"resistance": 0.6, "treated": 0.4}}
 BRIEF = 560  # steps of the second fits, as there are hundreds
+SIMPLER = {"harmonics": 1, "knots": 2, "noise_changes": False}  # for the same reason
+SIMPLER["priors"] = {ROUTINE_NETS: ITNs.quantities[ROUTINE_NETS].prior}  # the history is added too late to imply them
 
 
 def setup_for(number, counts, history, seed, **keys):
@@ -65,7 +69,7 @@ def drawn_place(problem, truth, priors, rng):
 def coverage_trial(seed):
     """Whether each 90% interval holds the truth: of the hyperparameters, and of the national cases averted."""
     rng, histories = np.random.default_rng([12, seed]), [[NETS, SPRAY], [NETS]] * (PLACES // 2)
-    templates = [setup_for(number, np.ones(MONTHS), history, seed) for number, history in enumerate(histories)]
+    templates = [setup_for(n, np.ones(MONTHS), history, seed, **SIMPLER) for n, history in enumerate(histories)]
     priors = poolable(templates[0].problem())
     truth, setups, pilots, averted = drawn_hyperparameters(priors, rng), [], {}, []
     for number, (template, history) in enumerate(zip(templates, histories, strict=True)):
@@ -74,7 +78,7 @@ def coverage_trial(seed):
         projector = Projector.of(problem.process, parameters, template.request.start, rng)
         # A place that is refused is left out, as in a real plan. That depends on its counts alone, so biases nothing.
         with suppress(MalariafitError):
-            setup = setup_for(number, counts, history, seed)
+            setup = setup_for(number, counts, history, seed, **SIMPLER)
             brief = setup.sampler.model_copy(update={"max_steps": min(BRIEF, setup.sampler.max_steps)})
             pilots[setup.name] = pilot.run(setup.for_sampling())
             setups.append(setup.model_copy(update={"sampler": brief}))
@@ -85,10 +89,17 @@ def coverage_trial(seed):
     pool, cases, true, fitted = pool_of(PoolSetup(seed=seed, preview=False, places=[*pilots]), pilots), 0, 0, 0
     for setup, own in zip(setups, averted, strict=True):
         with suppress(MalariafitError):
-            cases += projected(setup, calibrate(setup, pool), pool).draws.episodes.sum(axis=2)
+            cases += cases_averted(projected(setup, calibrate(setup, pool), pool), PLANS)
             true, fitted = true + own, fitted + 1
     held = {name: _holds(draws, truth[name]) for name, draws in pool.tables.pooled_draws.items()}
-    return held, [_holds(cases[1] - own, each) for own, each in zip(cases[2:], true, strict=True)], fitted
+    return held, list(map(_holds, cases, true)), fitted
+
+
+def cases_averted(simulation, plans):
+    """(plan, draw), against no campaigns."""
+    names = [plan.name for plan in simulation.projections.plans]
+    cases = dict(zip(names, simulation.draws.episodes.sum(axis=2), strict=True))
+    return np.array([cases.get(ROUTINE_ONLY, cases[STOP]) - cases[name] for name in plans])
 
 
 def _holds(draws, true):
@@ -97,9 +108,7 @@ def _holds(draws, true):
 
 
 def coverage():
-    hyperparameters, national, fitted = zip(
-        *filter(None, in_parallel(coverage_trial, range(sized(30, 1)))), strict=True
-    )
+    hyperparameters, national, fitted = zip(*filter(None, in_parallel(coverage_trial, range(COUNTRIES))), strict=True)
     print(f"{len(national)} simulated countries of {PLACES} places; {sum(fitted)} places could be fitted.")
     print("  90% intervals hold:", end=" ")
     for kind in ("mean", "spread", SLOPE):
@@ -120,6 +129,8 @@ SMALL = {  # only the EIR and the field effect of ITNs are fitted
         "imported": "0.01",
         "net_life": "1.6",
         "field_factor_pbo": "1",
+        "other_fevers": "0",
+        "found_early": "0",
     },
 }
 USUAL = hierarchy.Hyperprior()

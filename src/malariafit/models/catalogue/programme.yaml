@@ -48,6 +48,7 @@ parameters:
   imported: {value: 0, label: Share of those bites had elsewhere, bounds: [0, 1]}
   treated: {value: 0.4, label: Share of episodes treated, bounds: [0, 1]}
   other_fevers: {value: 0, label: Fevers from other causes, unit: a child a year}
+  found_early: {value: 0, label: Share of incidental infections found as they begin, bounds: [0, 1]}
   eir_local: {value: eir0 * (1 - imported), label: Infectious bites at home, unit: a year}
   eir_away: {value: eir0 * imported, label: Infectious bites elsewhere, unit: a year}
   b: {value: 0.56, label: Chance that a bite infects, bounds: [0, 1]}
@@ -74,8 +75,10 @@ definitions:
   phi: phi0 / (1 + C / half_immune * sqrt(abs(C) / half_immune))   # the share who fall ill
   cured: cure * (treated + more_treated)
   caught: L / (1 + L * phi * cured * respite)      # less those that a recent cure prevents
-  # The other fevers that an infection will meet in its course. They are counted as it begins, when its density is highest.
-  incidental: caught * (1 - I) * (1 - phi * cured) * other_fevers * feverish / (r + inflow)
+  # Other fevers with parasites. A test finds new infections more easily than old ones, so they follow prevalence or new
+  # infections, or something between. `recent` is the prevalence that today's new infections would keep up.
+  recent: caught * (1 - I) * (1 - phi * cured) / (r + inflow)
+  incidental: other_fevers * feverish * (found_early * recent + (1 - found_early) * I)
   weight: 0.1 * people * biting * share * bitten / sum(people * biting)
   x: sum(weight * I * (0.276 + 0.724 / (1 + C / 2.64)))   # the chance that a bite infects the mosquito
   # Mosquitoes live about a week, so they keep pace with the rest. Both are relative to the start.

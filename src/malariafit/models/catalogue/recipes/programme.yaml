@@ -14,6 +14,7 @@ defaults:
     eir0: lognormal(3, 2)
     imported: logitnormal(0.002, 1.5)
     other_fevers: lognormal(2.5, 0.9)
+    found_early: logitnormal(0.5, 1.5)
     trend_memory: lognormal(0.8, 0.7)
   sources:
     eir0: "malariafit's default: from 0.06 to 150 bites a year"
@@ -21,6 +22,7 @@ defaults:
     other_fevers: >-
       Malaria causes 38% of the fevers with parasites in under-fives at public clinics, with much variation (Dalrymple and
       others, 2019)
+    found_early: "malariafit's default: anything from 5% to 95%"
     trend_memory: Chosen on half of 36 Ugandan districts
 variants:
   falciparum: {}
