@@ -95,6 +95,13 @@ namuganga2021:
   year: 2021
   title: The impact of stopping and starting indoor residual spraying on malaria burden in Uganda
   doi: 10.1038/s41467-021-22896-5
+dalrymple2019:
+  authors: [Dalrymple, others]
+  year: 2019
+  title: The contribution of non-malarial febrile illness co-infections to Plasmodium falciparum case counts in health facilities in sub-Saharan Africa
+  doi: 10.1186/s12936-019-2830-y
+  seen: abstract
+wu2015: {authors: [Wu, others], year: 2015, title: Comparison of diagnostics for the detection of asymptomatic Plasmodium falciparum infections to inform control and elimination strategies, doi: 10.1038/nature16039}
 kamya2015: {authors: [Kamya, others], year: 2015, title: "Malaria Transmission, Infection, and Disease at Three Sites with Varied Transmission Intensity in Uganda"}
 mccord2013: {authors: [McCord, Liu, Singh], year: 2013, title: Deployment of community health workers across rural sub-Saharan Africa, seen: abstract}
 
