@@ -61,7 +61,8 @@ def test_new_nets_replace_those_of_the_people_reached_and_half_are_gone_after_th
 
     old, new = campaign("nets", "pbo", 0.8), campaign("nets", "pyrethroid", 1, 700)
     assert death([old, new]) == pytest.approx(death([new]))
-    assert death([old], net_life=2) == pytest.approx(death([campaign("nets", "pbo", 0.4)]))
+    still_using = 0.8 * 0.5**0.8  # use falls more slowly than the stock
+    assert death([old], net_life=2) == pytest.approx(death([campaign("nets", "pbo", still_using)]))
 
 
 def test_the_second_power_applies_to_what_spraying_adds():

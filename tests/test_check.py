@@ -303,7 +303,11 @@ def test_a_column_that_changes_what_a_row_means_is_a_fault(check, written, key, 
             f"subcounty,{HEADER}Awach,Alder,2022-03,ITN,pbo,0.9\nOpit,Alder,2022-04,ITN,pbo,0.9",
             "names a smaller area",
         ),
-        ("places", "district,year,diagnostic,prevalence\nAlder,2022,PCR,61%\n", "but says otherwise"),
+        (
+            "places",
+            "district,year,diagnostic,prevalence\nAlder,2022,PCR,61%\n",
+            '"PCR", under "diagnostic", is not known',
+        ),
     ],
 )
 def test_a_column_that_puts_a_row_in_doubt_is_a_warning(check, written, key, text, message):

@@ -141,6 +141,7 @@ def test_new_prices_remake_only_what_is_priced(folder):
         "prices",
         "plan_ages",
         "commodities",
+        "levels",
         "report",
         "tables",
     }
@@ -178,8 +179,7 @@ def test_the_terminal_the_pages_and_the_workbook_agree(folder):
         cell.data_type == "f" for sheet in book for row in sheet for cell in row
     )
     figures = [
-        summary[name]
-        for name in ("Cost (USD)", "Cases averted, against no campaigns", "Deaths averted, against no campaigns")
+        summary[name] for name in ("Cost (USD)", "Cases averted, against stopping", "Deaths averted, against stopping")
     ]
     assert figures == pytest.approx([cost, cases, deaths], rel=1e-6)
 

@@ -249,15 +249,15 @@ def test_stated_burden_keys_hold_at_every_age_and_the_defaults_differ_by_age():
     )
     assert stated.deaths[0] == pytest.approx(0.01 * stated.cases[0])
     assert stated.dalys == pytest.approx(33 * stated.deaths + 0.0007 * stated.cases)
-    usual = economics_of(assumptions())
+    usual = economics_of(assumptions(), [place])
     young, older = 0.45 * usual.under_five.deaths_per_case, 0.55 * usual.older.deaths_per_case
-    assert (young + older, young / (young + older)) == pytest.approx((0.0025, 0.78))
+    assert (young + older, young / (young + older)) == pytest.approx((0.002, 0.78))
 
 
 def test_discounting_lowers_dalys_and_their_costs_but_no_budget():
     (place,) = made_up_country(0, size=1).values()
     terms = assumptions(discount_rate=0.03)
-    assert economics_of(terms).under_five.dalys_per_death == pytest.approx(quad(lambda t: 1.03**-t, 0, 61)[0])
+    assert economics_of(terms, [place]).under_five.dalys_per_death == pytest.approx(quad(lambda t: 1.03**-t, 0, 61)[0])
     plain, discounted = valued(place, assumptions()), valued(place, terms)
     assert discounted.budgeted == pytest.approx(plain.budgeted) and discounted.deaths == pytest.approx(plain.deaths)
     nets = [plan.contents & {*KINDS.values()} for plan in place.projections.plans].index({"nets"})

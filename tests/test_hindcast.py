@@ -19,6 +19,7 @@ from malariafit.ingest.places import places_in
 from malariafit.planning import effects
 from malariafit.planning.allocation import allocate
 from malariafit.planning.choosing import Choice, CountryPlace
+from malariafit.planning.episodes import BY_AGE
 from malariafit.planning.options import Options
 from malariafit.planning.rules import Rules
 from malariafit.results.projections import Simulation
@@ -132,7 +133,7 @@ def test_a_campaigns_effect_is_that_of_two_whole_runs():
     def monthly_cases(campaigns):
         days, edges = process.grid(problem.series.edges, process.first_day, step=4)
         inputs = process.past_inputs(parameters, days, campaigns)
-        return process.true_counts(process.model_values(parameters), days, edges, inputs)
+        return process.totals_in(process.model_values(parameters), days, edges, inputs, BY_AGE).sum(axis=0)
 
     for campaign, first, (real, without) in zip(
         history[1:], (6, 14), effects.with_and_without(process, parameters), strict=True

@@ -19,7 +19,7 @@ from malariafit.interventions.itns import NET_USE, share_in_use, share_kept
 from malariafit.observation import surveys
 from malariafit.pipeline import costs, projections
 from malariafit.pipeline.stages import run_in_memory
-from malariafit.planning.levels import area_survey_rows, level_row
+from malariafit.planning.level_totals import area_survey_rows, level_row
 from malariafit.programme.effects import Effects
 from malariafit.results.levels import CONTRADICTED, LastYear
 from malariafit.results.records import Interval

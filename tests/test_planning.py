@@ -84,7 +84,7 @@ def test_costs_deaths_and_the_choice_by_hand(d07, simulation, tmp_path):
     )
     row = plans.row("pbo80")
     young, older = (each.cases_averted for each in plans.tables.plan_ages if each.plan == "pbo80")
-    fatality = 0.0025 * (young * 0.78 / 0.45 + older * 0.22 / 0.55) / (young + older)
+    fatality = 0.002 * (young * 0.78 / 0.45 + older * 0.22 / 0.55) / (young + older)
     assert row.cost_per_death / row.cost_per_case == pytest.approx(1 / fatality, rel=0.05)
     assert 0.15 < young / (young + older) < 0.3  # the simulator's equilibrium has 16% at an EIR of 1, and 23% at 3
     assert sum(order.cost for order in plans.tables.plan_orders if order.plan == "treat80") == pytest.approx(

@@ -38,11 +38,11 @@ def warnings_of(level, **keys):
 
 def test_an_absurd_programme_is_named_and_a_sound_one_is_not():
     keys = {"recipe": "programme", "place": {"treated": 0.3}}
-    absurd = warnings_of(5000, priors={"eir0": "lognormal(5000, 0.3)"}, **keys)
-    for words in ("EIR is implausible", "implies a prevalence", "for each episode that"):
+    absurd = warnings_of(5000, priors={"eir0": "lognormal(5000, 0.3)"}, set={"other_fevers": 0}, **keys)
+    for words in ("EIR is implausible", "implies a prevalence", "for each fever with parasites"):
         assert words in absurd
     sound = warnings_of(1500, **keys)
-    assert not any(words in sound for words in ("implausible", "implies a prevalence", "for each episode", "conflict"))
+    assert not any(words in sound for words in ("implausible", "implies a prevalence", "for each fever", "conflict"))
 
 
 def test_any_recipe_says_which_prior_the_counts_reject():

@@ -8,7 +8,7 @@ from malariafit.arrays import Array
 from malariafit.control import economics
 from malariafit.planning.burden import age_rows, economics_of
 from malariafit.planning.commodities import commodity_rows, price_rows
-from malariafit.planning.levels import level_row
+from malariafit.planning.level_totals import level_row
 from malariafit.planning.options import BAU_INDEX, STOP_INDEX
 from malariafit.planning.orders import order_rows
 from malariafit.planning.seeds import generator

@@ -12,7 +12,7 @@ from malariafit.planning.burden import economics_of
 from malariafit.planning.changes import EarlierRun, changes_since
 from malariafit.planning.choosing import Choice, CountryPlace, chosen
 from malariafit.planning.commodities import OF_CASE_MANAGEMENT, price_rows
-from malariafit.planning.levels import area_survey_rows, level_row
+from malariafit.planning.level_totals import area_survey_rows, level_row
 from malariafit.planning.national_effects import ALL_PLACES
 from malariafit.planning.options import Options
 from malariafit.planning.policy import rule_cost_rows, worse_off_rows

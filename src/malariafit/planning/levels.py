@@ -1,10 +1,6 @@
 """What a fit says of the last twelve months of the counts, and how it stands beside the surveys."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
-
 import numpy as np
-from scipy.special import logit
 
 from malariafit.arrays import Array, Values
 from malariafit.calibration.problem import Problem
@@ -12,12 +8,9 @@ from malariafit.calibration.process import Process
 from malariafit.dynamics.simulation import PREVALENCE
 from malariafit.interventions.itns import NET_USE
 from malariafit.observation.surveys import Surveys, error, log_odds
-from malariafit.planning.burden import deaths_last_year, fatality_factors
 from malariafit.planning.episodes import episodes_in
-from malariafit.planning.settings import CostAssumptions
-from malariafit.programme.programme import Survey
-from malariafit.results.levels import LastYear, LevelRow, SurveyRow
-from malariafit.results.projections import LastYearDraws, Simulation
+from malariafit.results.levels import LastYear, SurveyRow
+from malariafit.results.projections import LastYearDraws
 from malariafit.results.records import Interval
 
 EIR = "eir"  # the programme model's output
@@ -60,55 +53,7 @@ def surveys_of(problem: Problem, parameters: Values) -> tuple[list[SurveyRow], A
     rows = []
     for survey, draws in zip(problem.programme.surveys, fitted, strict=True):
         stated = survey.model_dump(exclude={"weight", "offset"})
-        row = SurveyRow(**stated, fitted=Interval.of(draws), error=error(survey, problem.series.edges[0]))
-        rows.append(row if survey.area else _judged(row, draws))
+        observed = {"log_odds": log_odds(survey), "error": error(survey, problem.series.edges[0])}
+        row = SurveyRow(**stated, **observed, fitted=Interval.of(draws))
+        rows.append(row if survey.area else row.beside(draws))
     return rows, fitted
-
-
-def _judged(row: SurveyRow, draws: Array) -> SurveyRow:
-    assert row.error
-    fitted, survey = Interval.of(draws), Survey(**row.model_dump(include={"start", "end", "prevalence", "sample"}))
-    residual = (log_odds(survey) - logit(np.clip(fitted.median, 1e-12, 1 - 1e-12))) / row.error
-    return row.model_copy(update={"fitted": fitted, "residual": float(residual)})
-
-
-def area_survey_rows(simulations: Sequence[Simulation]) -> Iterator[SurveyRow]:
-    """Each survey of a larger area, beside the mean of its places, weighted by population."""
-    parts: dict[tuple[object, ...], list[tuple[SurveyRow, Array, float]]] = defaultdict(list)
-    for simulation in simulations:
-        if last_year := simulation.projections.last_year:
-            for row, draws in zip(simulation.projections.tables.surveys, simulation.draws.surveyed, strict=True):
-                key = row.area, row.start, row.prevalence, row.sample, row.ages, row.test
-                parts[key] += [(row, draws, last_year.population)] * bool(row.area)
-    for own in filter(None, parts.values()):
-        rows, fitted, people = zip(*own, strict=True)
-        yield _judged(rows[0], np.average(fitted, axis=0, weights=people))
-
-
-def level_row(location: str, simulations: Sequence[Simulation], assumptions: CostAssumptions) -> LevelRow | None:
-    """Of those places together. None for the projections of a release that kept no levels."""
-    years = [year for each in simulations if (year := each.projections.last_year)]
-    if len(years) < len(simulations):
-        return None
-    draws, people = [each.draws.of_last_year for each in simulations], [year.population for year in years]
-    prevalence = Interval.of(np.average([each.prevalence for each in draws], axis=0, weights=people))
-    episodes = np.sum([each.episodes for each in draws], axis=0)
-    deaths = np.sum([deaths_last_year(each, assumptions) for each in simulations], axis=0)
-    of_episodes, of_deaths = Interval.of(episodes), Interval.of(deaths * fatality_factors(assumptions, len(deaths)))
-    return LevelRow(
-        location=location,
-        prevalence=prevalence.median,
-        prevalence_lower=prevalence.lower,
-        prevalence_upper=prevalence.upper,
-        eir=np.average([year.eir for year in years], weights=people),
-        episodes=episodes.mean(),
-        reported=sum(year.reported for year in years),
-        deaths=deaths.mean(),
-        episodes_lower=of_episodes.lower,
-        episodes_upper=of_episodes.upper,
-        deaths_lower=of_deaths.lower,
-        deaths_upper=of_deaths.upper,
-        population=sum(people),
-        net_use=np.average([year.net_use for year in years], weights=people),
-        share_malaria=np.average([year.share_malaria for year in years], weights=[year.reported + 1 for year in years]),
-    )

@@ -12,6 +12,7 @@ from malariafit.results.diagnostics import Checks, FitRow, Parameter, Plausibili
 from malariafit.results.fit import HIGH_PARETO_K as HIGH_PARETO_K
 from malariafit.results.fit import standard_error_of_sum
 from malariafit.results.hindcast import HindcastRow
+from malariafit.results.levels import WHO_ESTIMATES
 from malariafit.results.plans import PlanRow, Plans, WorthRow
 from malariafit.results.projections import BUSINESS_AS_USUAL, ROUTINE_ONLY, STOP, ProductEffectRow
 from malariafit.results.quality import QualityRow
@@ -280,3 +281,8 @@ def loo_comparison(first: Summary, second: Summary) -> LooComparison:
         doubtful=len(first.loo.doubtful) + len(second.loo.doubtful),
         converged=first.converged and second.converged,
     )
+
+
+def who_per_confirmed_case(measure: str) -> dict[str, float]:
+    """WHO's estimate of the "episodes" or the "deaths" for each confirmed case, by country."""
+    return {country: getattr(own, measure) / own.confirmed for country, own in WHO_ESTIMATES.items()}

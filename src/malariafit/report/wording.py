@@ -13,7 +13,6 @@ from malariafit.report.bibliography import Reference, reference
 from malariafit.report.language import ENGLISH, capitalised, term, translations
 from malariafit.report.mathml import mathml
 from malariafit.report.plan_names import plan_name
-from malariafit.results.levels import WHO_ESTIMATES
 from malariafit.results.study import Caution, Findings
 
 NUMBERS = (
@@ -54,7 +53,6 @@ def environment(language: str = ENGLISH) -> Environment:
         "reference": reference,
     }
     made.globals |= {"judgement": judgement, "grades": grades, "result_tables": result_tables, "language": language}
-    made.globals["who_estimates"] = WHO_ESTIMATES
     return made
 
 

@@ -2,8 +2,11 @@
 
 from bisect import bisect
 from datetime import date
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, Self
 
+import numpy as np
+
+from malariafit.arrays import Array
 from malariafit.results.records import Interval, Mean, Number, Record
 
 CONTRADICTED = "contradicts a known level"  # the warning on every row of its plans
@@ -94,8 +97,17 @@ class SurveyRow(Record):
     ages: Literal["2-10", "under 5"] = "2-10"
     test: Literal["microscopy", "rdt"] = "microscopy"
     area: str = ""  # the larger one that was surveyed
-    error: float | None = None  # the standard deviation of its log odds about the model's
+    log_odds: float | None = None
+    error: float | None = None  # the standard deviation of those log odds about the model's
     residual: float | None = None  # in those; a place has none for the survey of a larger area
+
+    def beside(self, draws: Array) -> Self:
+        """With those draws as its fitted prevalence, and its residual from their median."""
+        assert self.error and self.log_odds is not None
+        fitted = Interval.of(draws)
+        median = np.clip(fitted.median, 1e-12, 1 - 1e-12)
+        residual = float(self.log_odds - np.log(median / (1 - median))) / self.error
+        return self.model_copy(update={"fitted": fitted, "residual": residual})
 
     @property
     def is_missed(self) -> bool:
