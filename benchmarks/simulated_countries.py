@@ -89,10 +89,12 @@ def coverage_trial(seed):
     pool, cases, true, fitted = pool_of(PoolSetup(seed=seed, preview=False, places=[*pilots]), pilots), 0, 0, 0
     for setup, own in zip(setups, averted, strict=True):
         with suppress(MalariafitError):
-            cases += cases_averted(projected(setup, calibrate(setup, pool), pool), PLANS)
+            calibration, request = calibrate(setup, pool), setup.request.model_copy(update={"model_error": True})
+            variants = setup, setup.model_copy(update={"request": request})
+            cases += np.array([cases_averted(projected(each, calibration, pool), PLANS) for each in variants])
             true, fitted = true + own, fitted + 1
     held = {name: _holds(draws, truth[name]) for name, draws in pool.tables.pooled_draws.items()}
-    return held, list(map(_holds, cases, true)), fitted
+    return held, [list(map(_holds, own, true)) for own in cases], fitted
 
 
 def cases_averted(simulation, plans):
@@ -114,8 +116,10 @@ def coverage():
     for kind in ("mean", "spread", SLOPE):
         held = [each for own in hyperparameters for name, each in own.items() if name.partition(" ")[0] == kind]
         print(f"{kind} {np.mean(held):.0%} of {len(held)};", end=" ")
-    shares = zip(PLANS, np.mean(national, axis=0), strict=True)
-    print("national cases averted by", " and ".join(f"{name} {share:.0%}" for name, share in shares))
+    for allowance, held in zip(("without", "with"), np.mean(national, axis=0), strict=True):
+        shares = " and ".join(f"{name} {share:.0%}" for name, share in zip(PLANS, held, strict=True))
+        print(f"\n  national cases averted by {shares}, {allowance} the allowance for the model's error", end="")
+    print()
 
 
 SMALL = {  # only the EIR and the field effect of ITNs are fitted
