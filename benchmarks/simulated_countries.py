@@ -116,10 +116,10 @@ def coverage():
     for kind in ("mean", "spread", SLOPE):
         held = [each for own in hyperparameters for name, each in own.items() if name.partition(" ")[0] == kind]
         print(f"{kind} {np.mean(held):.0%} of {len(held)};", end=" ")
-    for allowance, held in zip(("without", "with"), np.mean(national, axis=0), strict=True):
-        shares = " and ".join(f"{name} {share:.0%}" for name, share in zip(PLANS, held, strict=True))
-        print(f"\n  national cases averted by {shares}, {allowance} the allowance for the model's error", end="")
     print()
+    for allowance, by_plan in zip(("without", "with"), np.mean(national, axis=0), strict=True):
+        shares = " and ".join(f"{name} {share:.0%}" for name, share in zip(PLANS, by_plan, strict=True))
+        print(f"  national cases averted by {shares}, {allowance} the allowance for the model's error")
 
 
 SMALL = {  # only the EIR and the field effect of ITNs are fitted

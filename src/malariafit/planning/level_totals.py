@@ -19,9 +19,10 @@ def area_survey_rows(simulations: Sequence[Simulation]) -> Iterator[SurveyRow]:
     for simulation in simulations:
         if last_year := simulation.projections.last_year:
             for row, draws in zip(simulation.projections.tables.surveys, simulation.draws.surveyed, strict=True):
-                key = row.area, row.start, row.prevalence, row.sample, row.ages, row.test
-                parts[key] += [(row, draws, last_year.population)] * bool(row.area)
-    for own in filter(None, parts.values()):
+                if row.area:
+                    key = row.area, row.start, row.prevalence, row.sample, row.ages, row.test
+                    parts[key].append((row, draws, last_year.population))
+    for own in parts.values():
         rows, fitted, people = zip(*own, strict=True)
         yield rows[0].beside(np.average(fitted, axis=0, weights=people))
 
