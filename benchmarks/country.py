@@ -19,8 +19,9 @@ from programme import planned
 from timing import measured
 
 from malariafit.planning import knapsack
-from malariafit.planning.options import BAU_INDEX, Options
+from malariafit.planning.options import Options
 from malariafit.planning.rules import Rules
+from malariafit.results.projections import BAU_INDEX
 
 BUDGET = 1.3  # times the cost of business as usual
 FEW, MANY = sized((30, 300), (1, 2))  # places
@@ -42,7 +43,7 @@ def allocation(shared):
         own = cases[simulation.projections.location]
         truth[place, : len(own)] = [own["stop"] - own[plan.name] for plan in simulation.projections.plans]
     budget = BUDGET * knapsack.total(options.costs, options.everywhere(BAU_INDEX))
-    ours, ideal = (knapsack.best_within(options.costs, effects, budget) for effects in (options.mean_effects, truth))
+    ours, ideal = (knapsack.best_within(options.costs, effects, budget) for effects in (options.scores, truth))
     shares = (
         knapsack.total(truth, own) / knapsack.total(truth, ideal) for own in (ours, options.everywhere(BAU_INDEX))
     )

@@ -22,7 +22,7 @@ rule least_squares:
 rule mcmc:
     """Sample the posterior with emcee until it converges. A job that is stopped resumes from its checkpoint."""
     input:
-        rules.least_squares.output,
+        lambda wildcards: STUDY.read_by(f"{wildcards.place}/mcmc"),  # least squares, and the pilot fit if pooled
         job=JOBS / "mcmc.json",
     output:
         PLACE / "posterior.nc",

@@ -4,6 +4,7 @@ rule hindcast_pilot:
         job=JOBS / "hindcast_pilot.json",
     output:
         PLACE / "hindcast/pilot.json",
+        PLACE / "hindcast/tables/pilot_draws.csv",
     log:
         LOGS / "hindcast_pilot.log",
     priority: 3
@@ -42,7 +43,7 @@ rule hindcast_pool:
 rule hindcast:
     """Fit up to the origin, project the campaigns that followed, and score that against the later counts."""
     input:
-        from_the_country("hindcast"),
+        lambda wildcards: STUDY.read_by(f"{wildcards.place}/hindcast"),
         job=JOBS / "hindcast.json",
     output:
         PLACE / "hindcast.json",

@@ -41,6 +41,7 @@ rule costs:
         PLACE / "tables/plan_ages.csv",
         PLACE / "tables/levels.csv",
         PLACE / "tables/commodities.csv",
+        PLACE / "tables/calendar.csv",
     log:
         LOGS / "costs.log",
     resources:
@@ -76,6 +77,7 @@ rule allocation:
         PLACE / "tables/priorities.csv",
         PLACE / "tables/changes.csv",
         PLACE / "tables/area_surveys.csv",
+        PLACE / "tables/calendar.csv",
     log:
         LOGS / "allocation.log",
     wildcard_constraints:

@@ -4,6 +4,7 @@ rule pilot:
         job=JOBS / "pilot.json",
     output:
         PLACE / "pilot.json",
+        PLACE / "tables/pilot_draws.csv",
     log:
         LOGS / "pilot.log",
     priority: 3

@@ -16,6 +16,7 @@ YEAR = 365.25
 LAST_SEGMENT = 0.5  # years
 # How closely counts usually fix a coefficient, and how closely yearly ones do. No posterior depends on these.
 RESOLUTION, YEARLY_RESOLUTION = 0.07, 0.02
+OF_THE_FORCING = ("season_sd", "trend_sd", "trend_memory")  # the scales of its coefficients' priors
 _NEW_YEAR = date(2000, 1, 1).toordinal()
 
 

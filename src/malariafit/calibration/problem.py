@@ -16,7 +16,7 @@ import numpy as np
 
 from malariafit.arrays import Array, Values
 from malariafit.calibration.changes import Changeable
-from malariafit.calibration.forcing import Forcing
+from malariafit.calibration.forcing import OF_THE_FORCING, Forcing
 from malariafit.calibration.noise_changes import with_noise_changes
 from malariafit.calibration.preconditions import (
     require_a_suitable_model,
@@ -47,7 +47,6 @@ PENALTY = 1e3  # the residual for a unit of violation
 UNSOLVED = 1e6  # the residual where there is no number
 MANY_COMPARTMENTS = 10  # with fewer, solving is too small a part of the work to pay for a second kernel
 SAME_DENSITY = 1e-3  # in the log posterior
-OF_THE_FORCING = ("season_sd", "trend_sd", "trend_memory")  # the scales of its coefficients' priors
 
 
 @dataclass(frozen=True)
@@ -359,16 +358,23 @@ class Problem:
     def points_from(self, z_scores: Array) -> Array:
         """The points whose prior z-scores are given: z-scores give draws from the prior."""
         with np.errstate(all="ignore"):
-            points = z_scores.copy()
             parameters = self.completed(
                 {name: p.value(z_scores[:, i]) for i, (name, p) in enumerate(self.priors.items())}
             )
-            if coefficients := self.forcing.coefficients_from(parameters, z_scores[:, len(self.priors) :]):
-                parameters |= coefficients
-                points[:, len(self.priors) :] = self.forcing.coordinates_of(parameters)
-            if "reporting" in self.priors:
-                level = np.log(parameters["reporting"]) + self.observed.log_level(
-                    self.predicted(parameters)[0][Counts.name]
-                )
-                points[:, self.names.index("reporting")] = level
-            return points
+            parameters |= self.forcing.coefficients_from(parameters, z_scores[:, len(self.priors) :])
+            return self._points(parameters, z_scores[:, : len(self.priors)])
+
+    def points_at(self, fitted: Values) -> Array:
+        """The points at which the fitted quantities have those values."""
+        with np.errstate(all="ignore"):
+            parameters = self.completed({name: fitted[name] for name in self.names})
+            return self._points(parameters, np.array([p.z_score(fitted[name]) for name, p in self.priors.items()]).T)
+
+    def _points(self, parameters: Values, z_scores: Array) -> Array:
+        """`z_scores` are those of the quantities that have priors of their own."""
+        forcing = [self.forcing.coordinates_of(parameters)] if self.forcing.hierarchical else []
+        points = np.hstack([z_scores, *forcing])
+        if "reporting" in self.priors:
+            level = self.observed.log_level(self.predicted(parameters)[0][Counts.name])
+            points[:, self.names.index("reporting")] = np.log(parameters["reporting"]) + level
+        return points

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import expit
 
 from malariafit.arrays import Array, Values
-from malariafit.calibration.forcing import YEAR, Forcing
+from malariafit.calibration.forcing import OF_THE_FORCING, YEAR, Forcing
 from malariafit.calibration.settings import FitSettings
 from malariafit.campaigns.campaign import Campaign, of_kind
 from malariafit.dynamics.simulation import CASES, CLOSELY, Accuracy, Trajectories, along, solve
@@ -62,6 +62,8 @@ class Process:
         self.changes, self.steps = changes, self._steps(changes)
         self.past_times, self._design = self.times(self.days), forcing.design(self.days)
         self._effects = programme and Effects(programme, programme.history, self.days)
+        self._without_bearing_on_campaigns = {*forcing.names, *model.parameters, *OF_THE_FORCING, "reporting"}
+        self._without_bearing_on_campaigns -= programme.quantities.keys() if programme else set()
         self._people = self.people_in(series.edges)
         self.tally = Counter(solves=0, stiff=0, failed=0)
         self._single_precision, self.accuracy = False, 0  # an index of ACCURACIES
@@ -154,11 +156,22 @@ class Process:
             parameters
         )
 
+    def _effects_of_history(self, parameters: Values) -> Values:
+        """Finite differences come in runs that differ only in the season or the trend. Each run is computed once."""
+        if not self._effects:
+            return {}
+        others = {name: own for name, own in parameters.items() if name not in self._without_bearing_on_campaigns}
+        is_first = np.append(True, np.diff(list(others.values())).any(axis=0))
+        if is_first.all():
+            return self._effects.tables(others)
+        runs = np.cumsum(is_first) - 1
+        return {name: table[runs] for name, table in self._effects.tables(selected(others, is_first)).items()}
+
     def past_inputs(
         self, parameters: Values, days: Array | None = None, campaigns: Sequence[Campaign] | None = None
     ) -> Values:
         if days is None and campaigns is None:
-            design, effects = self._design, self._effects.tables(parameters) if self._effects else {}
+            design, effects = self._design, self._effects_of_history(parameters)
         else:
             days = self.days if days is None else days
             design, effects = self.forcing.design(days), self.effects(parameters, days, campaigns)

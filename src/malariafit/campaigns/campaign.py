@@ -18,6 +18,7 @@ class Campaign(Schema):
     product: str = ""
     coverage: float
     at_least: bool = False  # treatment that is already higher stays so
+    until: date | None = None  # on which a change to treatment, or a halt to routine nets, is undone
     as_in_trials: bool = False  # it has the field effect of the trials, whatever the local counts say
 
 

@@ -37,6 +37,7 @@ class Option:
     name: str
     label: str
     campaigns: list[Campaign]
+    breaks_guidance: bool = False  # on insecticide resistance, so it is chosen only if the user's rules leave no other
 
 
 class Need(NamedTuple):
@@ -56,19 +57,24 @@ class Planner(Protocol):
     business_as_usual: list[Campaign]
     seasonal_share: float  # of the cases, in the worst four months
     treated_now: float  # the share of episodes
+    resistance: float  # the share of mosquitoes that survive pyrethroids
 
-    def products(self, intervention: "Intervention") -> Mapping[str, Product]: ...
+    def products(self, intervention: "Intervention") -> Mapping[str, Product]:
+        """Those on offer, from the one that the place used last."""
 
     def coverage(self, intervention: "Intervention") -> float: ...
 
     def option(self, intervention: "Intervention", product: str, days: Sequence[date]) -> Option:
         """That product on those of the days that are within the plan."""
 
-    def cases_with(self, intervention: "Intervention", campaigns: list[Campaign]) -> float:
-        """With these in place of what business as usual has of that intervention."""
+    def preferred(self, intervention: "Intervention", options: Sequence[Option]) -> Option:
+        """The first of them, unless another averts clearly more cases."""
 
-    def best_timed(self, intervention: "Intervention") -> list[Option]:
-        """The product, and the month in which to start its rounds each year, that leave the fewest cases."""
+    def best_timed(self, intervention: "Intervention", rotations: Sequence[Sequence[str]] = ()) -> list[Option]:
+        """Yearly rounds, in the place's usual month unless another is clearly better.
+
+        A rotation is products that take turns, a year each. By default each product is one.
+        """
 
 
 class Intervention(ABC):
@@ -99,7 +105,7 @@ class Intervention(ABC):
     units_a_person_covered: ClassVar[float] = 1.0  # with the buffer
     buffer: ClassVar[float] = 0.0  # the share that is ordered beyond the need, unless the config gives another
     doses: ClassVar[int] = 1  # in a unit. If there are several, commodities are counted in doses
-    years_of_service: ClassVar[float]  # over which a purchase's cost is spread
+    years_of_service: ClassVar[float]  # for which a campaign meets a rule that requires the intervention
 
     @abstractmethod
     def apply(self, rounds: Rounds, parameters: Values, drivers: Drivers) -> None:
@@ -126,6 +132,10 @@ class Intervention(ABC):
     def options(self, planner: Planner) -> list[Option]:
         """A package has at most one of these."""
         return planner.best_timed(self)
+
+    def following_guidance(self, planner: Planner, usual: list[Campaign], options: list[Option]) -> list[Campaign]:
+        """Its campaigns under business as usual, with the products that guidance on resistance asks for."""
+        return usual
 
     def needs(self, campaigns: list[Campaign], years: Sequence[date]) -> Iterator[Need]:
         """`years` are the days on which a year of the plan or of the calendar starts, and the day after the plan."""

@@ -5,6 +5,7 @@ Tables are (batch, day), or broadcast to that, and are linear between the days.
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from datetime import date
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
@@ -52,7 +53,7 @@ class Background(NamedTuple):
 
 
 class Protection(NamedTuple):
-    """Each is (batch, day)."""
+    """Each is (batch, day), or broadcasts to that."""
 
     barrier: Barrier  # averaged over people
     field_effect: Array  # in which each product counts as far as it stops mosquitoes
@@ -66,7 +67,8 @@ class Rounds:
     vector: Vector
     days: Array
     net_loss: NetLoss = "smooth"
-    routine_nets_until: float | None = None  # a day number, which may be infinite; None where there never were any
+    # The day numbers on which they stop and resume, which may be infinite; None where there never were any.
+    routine_nets_halt: tuple[float, float] | None = None
 
     @cached_property
     def _spacing(self) -> Array:
@@ -74,7 +76,10 @@ class Rounds:
 
     def begun(self, campaign: Campaign) -> Array:
         """A step on its day, spread over the days beside it so that its integral is right on any grid."""
-        return np.clip((self.days - campaign.day.toordinal()) / self._spacing + 0.5, 0, 1)
+        return self.passed(campaign.day)
+
+    def passed(self, day: date) -> Array:
+        return np.clip((self.days - day.toordinal()) / self._spacing + 0.5, 0, 1)
 
     def days_since(self, campaign: Campaign) -> Array:
         return np.maximum(self.days - campaign.day.toordinal(), 0)
@@ -106,21 +111,21 @@ class Rounds:
         background: Background | None = None,
     ) -> Protection:
         """`meets` gives the share of a cohort who still use the product, and what it does."""
-        batch = max(map(len, parameters.values()))
-        use, repelled, stopped, weighted = np.zeros((4, batch, len(self.days)))
+        sums = list(np.zeros((4, 1, len(self.days))))  # each stays one row for as long as the whole batch agrees
 
         def add(days: slice, users: Array, barrier: Barrier, power: Array) -> None:
             stops = users * (1 - barrier.passed)
-            use[:, days] += users
-            repelled[:, days] += users * barrier.repelled
-            stopped[:, days] += stops
-            weighted[:, days] += stops * power
+            for index, term in enumerate(np.atleast_2d(users, users * barrier.repelled, stops, stops * power)):
+                if len(term) > len(sums[index]):
+                    sums[index] = np.repeat(sums[index], len(term), axis=0)
+                sums[index][:, days] += term
 
         for campaign, days, share in self.cohorts:
             kept, barrier = meets(campaign, days)
             add(days, share * kept, barrier, field_effect(parameters, campaign))
         if background:
-            add(slice(None), background.share * (1 - use), background.barrier, background.field_effect)
+            add(slice(None), background.share * (1 - sums[0]), background.barrier, background.field_effect)
+        use, repelled, stopped, weighted = sums
         return Protection(Barrier(repelled, 1 - stopped), weighted / np.maximum(stopped, 1e-300), use)
 
 

@@ -22,6 +22,12 @@ def repeated_yearly(past: list[Campaign], start: date, end: date) -> list[Campai
     return sorted(repeated, key=lambda campaign: campaign.day)
 
 
+def season_start(past: list[Campaign]) -> date:
+    """The day of a recent first round: of the last season's, that which follows the longest pause in the year."""
+    days = sorted({each.day for each in _last_season(past)})
+    return max(zip(days, [days[-1] - A_YEAR, *days], strict=False), key=lambda pair: pair[0] - pair[1])[0]
+
+
 def _last_season(past: list[Campaign]) -> list[Campaign]:
     """The rounds since the last one's counterpart of the year before.
 

@@ -13,6 +13,7 @@ from malariafit.campaigns.entomology import vectors
 from malariafit.documents import option_for, read_document
 from malariafit.errors import Faults, MalariafitError, listed, quoted
 from malariafit.ingest.config import checked_config
+from malariafit.ingest.feasibility import unmet_scenarios
 from malariafit.ingest.places import Place
 from malariafit.ingest.study import DataSet, data_set_of
 from malariafit.interventions import INTERVENTIONS
@@ -44,8 +45,21 @@ def check(files: Sequence[Path], options: Mapping[str, object]) -> None:
             with faults.catching():
                 data_set = data_set_of(name, analysis, reading, config, replace(document, under=("analyses", name)))
             _print(_description(reading, data_set))
+            if data_set:
+                _require_possible_budgets(data_set)
     faults.raise_any()
     _print(["No fault was found, and nothing was fitted. Read the warnings, if there are any, before you go on."])
+
+
+def _require_possible_budgets(data_set: DataSet) -> None:
+    """A scenario that is only for comparison is no fault, as the report gives it a row that says so."""
+    unmet = dict(unmet_scenarios(data_set))
+    of_the_request = unmet.pop(data_set.country.request, None) if data_set.country else None
+    if unmet:
+        warnings = [("Warning", f'The scenario "{name}" cannot be met: {reason}') for name, reason in unmet.items()]
+        _print(["BUDGETS", "", *_block("Scenarios", warnings)])
+    if of_the_request:
+        raise MalariafitError(of_the_request)
 
 
 def _print(lines: Iterable[str]) -> None:

@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import click
 
@@ -145,6 +145,11 @@ _PLANNING = [
         "--buffer", multiple=True, metavar="NAME=SHARE", help="Extra stock to order, as in SMC=10%. Repeatable."
     ),
     click.option(
+        "--order-quantile",
+        metavar="SHARE",
+        help="The quantile of need for which ACTs and RDTs are ordered.  [default: 0.9]",
+    ),
+    click.option(
         "--deaths", metavar="N", help="The known yearly deaths in these places together. They set the fatality."
     ),
     click.option("--discount-rate", metavar="RATE", help="The annual discount rate, as in 3%.  [default: 0]"),
@@ -176,6 +181,32 @@ def plan(files: tuple[str, ...], **options: Any) -> None:
     Anything after -- goes to Snakemake.
     """
     _run(files, recipe="programme", **options)
+
+
+@click.command()
+@click.argument("files", nargs=-1, required=True, type=click.Path(path_type=Path))
+@click.option(
+    "--out",
+    type=click.Path(path_type=Path),
+    default="results",
+    metavar="DIR",
+    help="The results of `plan` or `run`.  [default: results]",
+)
+@click.option("--language", type=click.Choice(["en", "fr"]), help="The language of the bulletin.  [default: the run's]")
+@click.option(
+    "--replan", is_flag=True, help="Also run it all again on the new counts, and say what changed in the plan."
+)
+@CORES
+def update(
+    files: tuple[Path, ...], out: Path, language: Literal["en", "fr"] | None, replan: bool, cores: int | None
+) -> None:
+    """Add the counts in FILES to a finished run, and write a one-page bulletin. The plan stays as it was.
+
+    FILES are read as the run's were. They may hold the new periods alone, or all of them.
+    """
+    from malariafit.cli import running
+
+    sys.exit(running.update(files, out, language, replan, cores))
 
 
 @click.command(cls=Reading)
@@ -254,4 +285,4 @@ def example(folder: Path, preview: bool) -> None:
     sys.exit(running.run([folder / counts], analysis, settings, folder / "results", None, (), verbose=False))
 
 
-COMMANDS = [run, plan, check, read, init, example]
+COMMANDS = [run, plan, update, check, read, init, example]

@@ -5,14 +5,17 @@ import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
+from typing import Literal
 
 import click
 
-from malariafit.documents import option_for
+from malariafit.cores import usable_cores
+from malariafit.documents import Document, option_for
 from malariafit.errors import MalariafitError
 from malariafit.workflow import folders
 from malariafit.workflow.launching import Launch
-from malariafit.workflow.progress import display, say_findings
+from malariafit.workflow.locking import RunLock
+from malariafit.workflow.progress import display, say, say_findings
 
 INTERRUPTED = 130  # the usual exit status
 
@@ -40,6 +43,36 @@ def run(
             status = folders.run_study(results, settings, launch)
     if not status and not flags:
         say_findings(results)
+    return status
+
+
+def update(
+    files: Sequence[Path], out: Path, language: Literal["en", "fr"] | None, replan: bool, cores: int | None
+) -> int:
+    from malariafit.report import bulletin
+    from malariafit.workflow import update_store, updating
+
+    (lock := RunLock(out)).require_free()
+    store = update_store.Store(out)
+    with _stoppable(), display() as shown:
+        lock.acquire()
+        try:
+            config = updating.update(store, list(files), language, cores or usable_cores(), shown)
+        finally:
+            lock.release()
+    say([text for text in bulletin.headlines(out) if text])
+    click.echo(f"\nThe bulletin is {out / bulletin.PAGE_FILE}", err=True)
+    if not replan:
+        return 0
+    analysis = config["analyses"][store.name]
+    if earlier := store.copy_of_the_plan():
+        analysis["compare_with"] = str(earlier)
+    if "plan_start" in store.analysis and "plan_start" not in analysis:
+        say(["The plan's start has passed, so the new plan starts as the counts end."], "note: ")
+    with _stoppable(), display() as shown:
+        source = Document(str(files[0]), config, implied=("analyses", store.name), options=set(analysis))
+        status = folders.run_config(source, out, Launch(cores, show=shown.status))
+    say_findings(out)
     return status
 
 

@@ -37,8 +37,8 @@ def alert(problem: Problem, outliers: Array, ahead: Forecast) -> Alert | None:
     return Alert(
         start=series.starts[judged[-1] - span],
         end=series.ends[judged[-1] - span],
-        cases=counts[judged[-1] - span],
-        threshold=latest[judged[-1]],
+        cases=series.counts[judged[-1] - span],
+        threshold=latest[judged[-1]] * problem.observed.completeness[judged[-1] - span],
         periods=len(judged),
         periods_above=int((counts[-span:] > latest).sum()),
         p_next=(ahead.counts[:, :span] > coming).any(axis=1).mean(),

@@ -20,7 +20,7 @@ STUCK = 0.1  # of the typical walker's share of steps that moved
 @dataclass(frozen=True)
 class Convergence:
     steps: int  # of each ensemble, after warm-up
-    autocorrelation_time: float  # in steps; the longest of any parameter in any ensemble
+    autocorrelation_time: float  # in steps; the longest of any parameter, over the walkers of all ensembles
     rhat: float
     ess: float
     stuck_walkers: int
@@ -34,7 +34,7 @@ class Convergence:
 def autocorrelation_times(chain: Array) -> Array:
     """For each dimension of a (step, walker, dimension) chain, with Sokal's window of five times.
 
-    Walkers are centred on the ensemble's mean, not their own, so one that stays apart lengthens the time.
+    Walkers are centred on their common mean, not their own, so one that stays apart lengthens the time.
     """
     steps = len(chain)
     spectrum = fft.rfft(chain - chain.mean(axis=(0, 1)), fft.next_fast_len(2 * steps, real=True), axis=0)
@@ -59,7 +59,7 @@ def judged(chains: Array, thin: int, modes: Modes | None = None) -> Convergence:
     """The verdict on (ensemble, stored step, walker, dimension) chains that keep every `thin`th step."""
     ensembles, stored, walkers, dimensions = chains.shape
     steps, draws = stored * thin, walker_after_walker(chains)
-    time = thin * max(float(autocorrelation_times(chain).max()) for chain in chains)
+    time = thin * float(autocorrelation_times(np.concatenate(list(chains), axis=1)).max())
     rhats, sizes = rhat_and_ess(draws)
     rhat = float(np.nan_to_num(rhats, nan=99).max())
     ess = float(min(np.nan_to_num(sizes).min(), ensembles * walkers * steps / time))

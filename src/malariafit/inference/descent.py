@@ -13,6 +13,7 @@ STEEPEST = 1e5  # a failed solve looks like a cliff; slopes are cut off here
 DAMPING_TRIALS = np.array([1e-1, 1e1, 1e3])  # each step tries these multiples of the last damping
 ARRIVED = 0.02  # a descent ends when no trial, even a lightly damped one, changes its sum of squares by this
 RIDGE = 1e-3  # keeps a direction with no curvature solvable
+MOST_AT_ONCE = 512  # points; the tables of a larger batch outgrow the processor's cache
 Z_LIMIT = 6.0  # a flat prior's ends lie at infinite z-scores
 SCALE_GRID = np.linspace(-Z_LIMIT, Z_LIMIT, 64)
 ZOOM = np.linspace(-1, 1, 33)  # about the best of a grid, in units of its spacing
@@ -35,8 +36,9 @@ def descend(residuals: Residuals, points: Array, free: Array, steps: int, axes: 
     axes = identity if axes is None else axes
 
     def at(batch: Array) -> Array:
-        rows = residuals(batch.reshape(-1, dimensions), np.repeat(going, batch.shape[1]))
-        return rows.reshape(len(going), batch.shape[1], -1)
+        flat, owners = batch.reshape(-1, dimensions), np.repeat(going, batch.shape[1])
+        parts = [np.s_[first : first + MOST_AT_ONCE] for first in range(0, len(flat), MOST_AT_ONCE)]
+        return np.vstack([residuals(flat[part], owners[part]) for part in parts]).reshape(*batch.shape[:2], -1)
 
     current, damping = at(points[:, None])[:, 0], np.full(count, 1e-2)
     precisions = np.zeros((count, dimensions, dimensions))

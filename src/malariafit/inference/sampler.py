@@ -21,7 +21,7 @@ from malariafit.inference.settings import SamplerSettings
 from malariafit.inference.target import CHECKED, Target
 
 WARM_UP = (30, 60, 100, 200)  # steps in each round
-SITES = (32, 48, 64, 128, 300, 400)  # that reparameterise the proposal of each round, of sampling, and after retraining
+SITES = (32, 48, 64, 128, 400, 500)  # that reparameterise the proposal of each round, of sampling, and after retraining
 SHORT, SKIPPED_IF_SHORT = 700, 2  # a run of fewer steps has that many fewer rounds of warm-up
 FLATTENING = 0.7  # the power of the density in warm-up, so that the proposal learns the long tails too
 SETTLING = 30  # steps from there back to the posterior itself
@@ -83,6 +83,19 @@ def sampling(
             ridge = ridge_of(target, _flat(progress.training), progress.retrained and not target.nearly_normal.any())
         steps = min(_round_length(progress, verdict, settings), left)
         progress = _advanced(quick, progress, proposal, ridge, steps, _generators(seed, settings, progress.rounds + 1))
+
+
+def warm_start(target: Target, draws: Array, walkers: int) -> Progress | None:
+    """Progress as far as the last round of warm-up, from (ensemble, draw, dimension) draws of a similar posterior.
+
+    None if too few of them are possible under this one.
+    """
+    possible = [own[np.isfinite(target.log_posterior(own))] for own in draws]
+    steps = min(map(len, possible)) // walkers
+    if 2 * steps * walkers < draws.shape[1]:
+        return None
+    training = np.array([thinned(own, steps * walkers).reshape(steps, walkers, -1) for own in possible])
+    return Progress(len(WARM_UP) - 1, 0, 2, 0, training=training, chains=training[:, :0])
 
 
 def sampled(target: Target, found: Search, settings: SamplerSettings, seed: int) -> tuple[Progress, Convergence]:

@@ -117,7 +117,7 @@ class Analysis(ReadingOptions, FitSettings, PlanningOptions):
         """All that it reads."""
         model = [str(self.model)] if self.has_a_model_file else []
         others = [*(getattr(self, key) for key in FILE_KEYS), *(each.data for each in self.series.values())]
-        return [*self.data, *model, *filter(None, others)]
+        return [*self.data, *self.updates, *model, *filter(None, others)]
 
 
 class Config(Schema):

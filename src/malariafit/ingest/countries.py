@@ -4,21 +4,23 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from malariafit.campaigns.campaign import by_date
 from malariafit.documents import Document
+from malariafit.hashing import digest
 from malariafit.ingest.config import Analysis, Config
 from malariafit.ingest.earlier_runs import earlier_run
 from malariafit.ingest.places import Place
 from malariafit.interventions import INTERVENTIONS
+from malariafit.interventions.irs import IRS
+from malariafit.pipeline.setup import Setup
 from malariafit.planning.choosing import CountryPlace
 from malariafit.planning.country import CountrySetup
+from malariafit.planning.packages import usual_campaigns
 from malariafit.planning.purchases import calendar_years, purchases
-from malariafit.planning.rules import Offered, Rules
-from malariafit.planning.settings import FULL, RuleOptions
-from malariafit.programme.schedule import business_as_usual
+from malariafit.planning.rules import Offered, Rules, names_for
+from malariafit.planning.settings import FULL, Request, RuleOptions
+from malariafit.programme.programme import Programme
 from malariafit.results.funding import USUAL
 from malariafit.results.maps import Map
-from malariafit.results.projections import BUSINESS_AS_USUAL
 from malariafit.surveillance.maps.matching import read_map
 from malariafit.surveillance.place_names import KnownPlaces, PlaceNames
 
@@ -78,14 +80,40 @@ def _member(place: Place) -> CountryPlace:
     series, programme, request = place.setup.series, place.setup.programme, place.setup.request
     if not programme or not request:
         return CountryPlace(analysis=place.name, location=_location(place))
-    scheduled = business_as_usual(by_date([*programme.history, *request.going_ahead]), request.start, request.end)
-    usual = (request.plans or {}).get(BUSINESS_AS_USUAL, scheduled)
+    usual = usual_campaigns(programme, request)
     return CountryPlace(
         analysis=place.name,
         location=_location(place),
         business_as_usual=list(purchases(usual, series, request)) if series.population or not usual else None,
         years=calendar_years(series, request),
+        inputs=_inputs(place.setup, programme, request),
     )
+
+
+def _inputs(setup: Setup, programme: Programme, request: Request) -> dict[str, str]:
+    """A hash of each kind of input that a place's projections rest on."""
+    fitted = setup.for_sampling()
+    settings = [
+        fitted.model_dump_json(include={"preview", "model", "fit", "sampler", "further"}),
+        programme.model_dump_json(exclude={"history": True, "surveys": {"__all__": {"weight", "offset"}}}),
+        request.model_dump_json(exclude={"start", "end", "going_ahead"}),
+        str(setup.is_pooled),
+    ]
+    return {
+        "data": digest([fitted.series.model_dump_json()]),
+        "history": digest(campaign.model_dump_json() for campaign in programme.history),
+        "settings": digest(settings),
+    }
+
+
+def without_forbidden_sprays(place: Place, rules: Rules) -> Place:
+    """A package has one rotation of insecticides, so that must be chosen from those that the rules allow."""
+    programme, request = place.setup.programme, place.setup.request
+    if not programme or not request or request.plans is not None:
+        return place
+    sprays = sorted(programme.products.of(IRS.name).keys() & set(names_for(_location(place), rules.forbidden)))
+    request = request.model_copy(update={"forbidden_sprays": sprays})
+    return replace(place, setup=place.setup.model_copy(update={"request": request}))
 
 
 def _names(places: list[Place], known: KnownPlaces, called: Callable[[Place], str]) -> PlaceNames:

@@ -8,7 +8,7 @@ from pydantic import ValidationError
 
 from malariafit.documents import Document
 from malariafit.ingest.config import Config
-from malariafit.planning.changes import Allotted, EarlierRun
+from malariafit.planning.changes import Allotted, EarlierRun, dates_of
 from malariafit.planning.rules import Rules
 from malariafit.planning.settings import CostAssumptions
 from malariafit.results import files
@@ -26,12 +26,11 @@ def earlier_run(folder: Path, now: CostAssumptions, config: Config, context: Doc
     if basis:
         with suppress(ValidationError):  # another release may have had other keys
             rules, assumptions = Rules.model_validate(basis.rules), CostAssumptions.model_validate(basis.assumptions)
-    allocation = {
-        row.location: Allotted(
-            row.plan, row.label, *np.nan_to_num([row.cost, row.cases_averted, row.deaths_averted]).tolist()
-        )
-        for row in country.tables.allocation
-    }
+    allocation = {}
+    for row in country.tables.allocation:
+        cost, cases, deaths = np.nan_to_num([row.cost, row.cases_averted, row.deaths_averted]).tolist()
+        dates = dates_of(each for each in country.tables.calendar if each.location == row.location)
+        allocation[row.location] = Allotted(row.plan, row.label, cost, cases, deaths, dates)
     return EarlierRun(
         folder=folder.resolve().name,
         amount=country.budget.amount,
@@ -55,4 +54,4 @@ def _country_in(folder: Path, config: Config, context: Document) -> Country:
     if own not in found and len(found) > 1:
         problem = f'{folder} has several countries, and none from an analysis named "{own[1:]}".'
         raise context.error(["compare_with"], f"{problem} Give this analysis the name that it had there.")
-    return files.load(Country, found.get(own) or next(iter(found.values())), tables=("allocation",))
+    return files.load(Country, found.get(own) or next(iter(found.values())), tables=("allocation", "calendar"))

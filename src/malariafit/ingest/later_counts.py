@@ -11,7 +11,7 @@ from malariafit.surveillance.place_names import PlaceNames
 from malariafit.surveillance.reader import read_files
 from malariafit.surveillance.series import Series, spans
 
-NOT_FOR_THEM = {"since", "until", "covariates"}  # of the options by which the counts were read
+NOT_FOR_THEM = {"updates", "since", "until", "covariates"}  # of the options by which the counts were read
 
 
 def later_counts(analysis: Analysis, found: list[Series], context: Document) -> dict[str, dict[date, float]]:

@@ -5,10 +5,10 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from malariafit.campaigns.campaign import Campaign
+from malariafit.campaigns.campaign import Campaign, of_kind
 from malariafit.documents import Document
 from malariafit.errors import listed
-from malariafit.interventions import INTERVENTIONS
+from malariafit.interventions import INTERVENTIONS, itns
 from malariafit.planning.settings import last_day
 from malariafit.programme.schedule import due_before
 from malariafit.surveillance.remarks import Remark
@@ -71,6 +71,18 @@ def remarks_on(ahead: list[Campaign], window: Window) -> list[Remark]:
         )
         remarks.append(Remark("due before the start", text))
     return remarks
+
+
+def overdue_nets(history: list[Campaign], window: Window) -> list[Remark]:
+    past = of_kind(history, itns.ITNs.name)
+    planned = itns.INTERVENTION.business_as_usual(past, window.start, window.end)
+    if not planned or (due := itns.next_due(past)) >= window.today:
+        return []
+    text = (
+        f"ITNs were due on {due}, and the history lacks them. They are planned for their usual month, on "
+        f"{planned[0].day}. If that campaign took place, add it to the history, or its nets will be bought again."
+    )
+    return [Remark("overdue nets", text)]
 
 
 def _named(campaigns: list[Campaign]) -> str:

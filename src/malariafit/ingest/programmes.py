@@ -16,7 +16,7 @@ from malariafit.ingest.campaign_rows import Vocabulary
 from malariafit.ingest.config import Analysis, Config
 from malariafit.ingest.origins import origin_day, periods_to_fit
 from malariafit.ingest.places_file import PlaceFacts, PlacesFile
-from malariafit.ingest.plan_years import going_ahead, remarks_on, window_of
+from malariafit.ingest.plan_years import going_ahead, overdue_nets, remarks_on, window_of
 from malariafit.ingest.pooling import EarlierPool, is_pooled
 from malariafit.interventions import INTERVENTIONS
 from malariafit.interventions.itns import ITNs
@@ -107,7 +107,11 @@ class Programmes:
         facts = self._facts(series)
         vector = facts.vector if isinstance(facts.vector, Vector) else vectors()[facts.vector or USUAL_VECTOR]
         ahead = [] if series.has_ended else going_ahead(history, window, BUSINESS_AS_USUAL in (plans or ()))
-        warnings = [*self._warnings(history, plans), *remarks_on(ahead, window)]
+        warnings = [
+            *self._warnings(history, plans),
+            *remarks_on(ahead, window),
+            *overdue_nets(history, window) * (plans is None),
+        ]
         series = _without_explained_step(series, history).remarked(self._notes(facts), warnings)
         request = Request(
             start=window.start,
@@ -201,20 +205,40 @@ class Programmes:
             )
             warnings.append(Remark("settled campaigns", text))
         if self._earlier_pool and self._earlier_pool.is_preview:
-            warnings.append("The priors come from a preview's pool. Do not decide on them: pool again in full.")
+            warnings.append(
+                Remark(
+                    "earlier pool", "The priors come from a preview's pool. Do not decide on them: pool again in full."
+                )
+            )
         if self._earlier_pool and not self._earlier_pool.without_own_counts:
             warnings.append(
-                "The priors' file does not list its places. If this is one, its counts are used twice: pool again."
+                Remark(
+                    "earlier pool",
+                    "The priors' file does not list its places. If this is one, its counts are used twice: pool again.",
+                )
             )
         if self._earlier_pool and self._origin:
-            warnings.append("If the priors' file was pooled from counts after the origin, it flatters the hindcast.")
+            warnings.append(
+                Remark(
+                    "earlier pool",
+                    "If the priors' file was pooled from counts after the origin, it flatters the hindcast.",
+                )
+            )
         if plans == {}:
             warnings.append(
-                "The plans file has no row for this place, so only business as usual and stopping are compared."
+                Remark(
+                    "no plans",
+                    "The plans file has no row for this place, so only business as usual and stopping are compared.",
+                )
             )
         courses = of_kind(history, "vaccine")
         if courses and courses[-1].coverage and plans and not of_kind(plans.get(BUSINESS_AS_USUAL, courses), "vaccine"):
-            warnings.append("A plan is all that happens, so vaccination ends in each plan that does not list it.")
+            warnings.append(
+                Remark(
+                    "vaccination ends",
+                    "A plan is all that happens, so vaccination ends in each plan that does not list it.",
+                )
+            )
         return warnings
 
 

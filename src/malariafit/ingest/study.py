@@ -8,7 +8,7 @@ from malariafit.documents import Document
 from malariafit.errors import Faults
 from malariafit.ingest.comparisons import require_comparable
 from malariafit.ingest.config import Analysis, Config, checked_config
-from malariafit.ingest.countries import country_setup, is_a_country, map_for
+from malariafit.ingest.countries import country_setup, is_a_country, map_for, without_forbidden_sprays
 from malariafit.ingest.places import Place, places_in
 from malariafit.ingest.styles import style_text
 from malariafit.planning.country import CountrySetup
@@ -45,6 +45,7 @@ def data_set_of(name: str, analysis: Analysis, reading: Reading, config: Config,
     with faults.catching():
         style = style_text(analysis.style or config.style)
     faults.raise_any()
+    places = [without_forbidden_sprays(place, country.rules) for place in places] if country else places
     return DataSet(name, places, country, drawing, style)
 
 

@@ -1,17 +1,20 @@
 """Indoor residual spraying (IRS)."""
 
-from typing import Self
+from collections.abc import Mapping
+from itertools import permutations
+from typing import Self, cast
 
 import numpy as np
 from pydantic import model_validator
 from scipy.special import expit
 
 from malariafit.arrays import Array, Values
-from malariafit.campaigns.campaign import Campaign
+from malariafit.campaigns.campaign import Campaign, of_kind, on_each_day, reach
 from malariafit.campaigns.entomology import Barrier, rates
-from malariafit.campaigns.intervention import Intervention, Quantity
+from malariafit.campaigns.intervention import Intervention, Option, Planner, Quantity
 from malariafit.campaigns.products import Product
 from malariafit.campaigns.rounds import Drivers, Rounds, in_the_field, potency
+from malariafit.campaigns.schedules import SEASON
 from malariafit.interventions.shipped import shipped_prices, shipped_products
 
 FED_UNSPRAYED = 0.699  # the share that feed and survive in a hut with no spray
@@ -22,6 +25,7 @@ class Spray(Product):
     killed: Line
     fed: Line
     deterred: Line
+    mode_of_action: str = ""  # sprays that share one do not relieve each other in a rotation; by default its own
 
     @model_validator(mode="after")
     def _fades(self) -> Self:
@@ -67,6 +71,30 @@ class IRS(Intervention):
         biting, death = rates(rounds.vector, drivers.nets, spray)
         drivers.multiply("mosquito_biting", in_the_field(biting / biting_before, field_effect))
         drivers.multiply("mosquito_death", in_the_field(death / death_before, field_effect))
+
+    def options(self, planner: Planner) -> list[Option]:
+        """Two modes of action in turn, beginning with one that the last round did not have."""
+        modes, sprayed = _modes_of_action(planner.products(self)), of_kind(planner.history, self.name)
+        pairs = [pair for pair in permutations(modes, 2) if modes[pair[0]] != modes[pair[1]]]
+        if sprayed and sprayed[-1].product in modes:
+            pairs = [(first, second) for second, first in pairs if modes[second] == modes[sprayed[-1].product]]
+        return planner.best_timed(self, pairs)
+
+    def following_guidance(self, planner: Planner, usual: list[Campaign], options: list[Option]) -> list[Campaign]:
+        """The packages' rotation, unless two modes of action are in use already."""
+        modes = _modes_of_action(planner.products(self))
+        if not options or len({modes.get(each.product) for each in usual}) != 1:
+            return usual
+        turns = list(dict.fromkeys(each.product for each in options[0].campaigns))
+        rotated = []
+        for together in on_each_day(usual):
+            product = turns[(together[0].day - usual[0].day) // SEASON % len(turns)]
+            rotated.append(together[0].model_copy(update={"product": product, "coverage": reach(together)}))
+        return rotated
+
+
+def _modes_of_action(sprays: Mapping[str, Product]) -> dict[str, str]:
+    return {name: cast(Spray, spray).mode_of_action or name for name, spray in sprays.items()}
 
 
 def in_sprayed_house(spray: Spray, days: Array, potency: Array | float = 0.0) -> Barrier:

@@ -1,10 +1,11 @@
 """Insecticide-treated nets (ITNs), from mass campaigns and from routine distribution."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date, timedelta
-from itertools import pairwise
+from itertools import count, pairwise, takewhile
 from statistics import median_low
-from typing import Self
+from typing import Self, cast
 
 import numpy as np
 from pydantic import Field, PositiveFloat, model_validator
@@ -19,12 +20,14 @@ from malariafit.campaigns.rounds import YEAR, Background, Drivers, Rounds, colum
 from malariafit.interventions.shipped import shipped_prices, shipped_products
 from malariafit.surveillance.series import months_after
 
-USUAL_INTERVAL = 36  # months between mass campaigns, where the history shows none
+USUAL_INTERVAL = 3  # years between mass campaigns, unless the history shows fewer
+RESISTANT = 0.1  # of mosquitoes survive the bioassay, where WHO takes resistance as confirmed
 SAME_CAMPAIGN = timedelta(300)  # nets that follow sooner are a later phase of one campaign
 LOSS_SHAPE = 20.0  # k in the curve of Bertozzi-Villa and others (2021), as in the R package netz
 USE_POWER = 0.8  # on the share of nets kept: as they grow scarce, more people sleep under each
 USE_WITH_ACCESS = 0.84  # the median of 40 countries (Bertozzi-Villa and others, 2021)
-ROUTINE_PRODUCT, ROUTINE_AGE = "pyrethroid", 1.0  # years
+PYRETHROID_ONLY = ROUTINE_PRODUCT = "pyrethroid"
+ROUTINE_AGE = 1.0  # years
 NET_USE = "net_use"  # the table of the share of people who use any net
 HALF_LIVES = np.linspace(0, 20, 2001)  # on which the use of a net is integrated
 
@@ -102,7 +105,7 @@ class ITNs(Intervention):
             kept = share_in_use(years / column(parameters["net_life"]), rounds.net_loss)
             return kept, under_net(net, column(parameters["resistance"]), years, potency(parameters, campaign))
 
-        routine = None if rounds.routine_nets_until is None else _routine_nets(rounds, parameters, drivers)
+        routine = None if rounds.routine_nets_halt is None else _routine_nets(rounds, parameters, drivers)
         in_huts, field_effect, drivers.tables[NET_USE] = rounds.protection(cohort, parameters, routine)
         biting, death = rates(rounds.vector, in_huts, Barrier())
         # Nets that do little in the field also take little from IRS. At full strength here, they would seem to do harm.
@@ -113,10 +116,10 @@ class ITNs(Intervention):
 
     def business_as_usual(self, past: list[Campaign], start: date, end: date) -> list[Campaign]:
         """They have ended if two campaigns have been missed. The phases of the last campaign are repeated as one."""
-        if not past or months_after(past[-1].day, 2 * _interval(past)) < start:
+        if not past or months_after(past[-1].day, 2 * 12 * _interval(past)) < start:
             return []
         unreached = 1.0
-        phases = [phase for phase in on_each_day(past) if past[-1].day - phase[0].day < SAME_CAMPAIGN]
+        phases = on_each_day(_last_campaign(past))
         for phase in phases:
             unreached *= 1 - reach(phase)
         last = phases[-1]  # its kinds of net keep their shares
@@ -128,27 +131,49 @@ class ITNs(Intervention):
         ]
 
     def due_before(self, past: list[Campaign], today: date, start: date) -> list[Campaign]:
-        """A mass campaign that the history lacks has not happened: it is overdue."""
-        return self.business_as_usual(past, today, start - timedelta(1))
+        """A mass campaign that was due before today, and that the history lacks, is overdue: it waits for the plan."""
+        is_overdue = past and next_due(past) < today
+        return [] if is_overdue else self.business_as_usual(past, today, start - timedelta(1))
 
     def options(self, planner: Planner) -> list[Option]:
         """Each kind of net, when new ones are due."""
-        days = _due(of_kind(planner.history, self.name), planner.start, planner.end)
-        options = [planner.option(self, product, days) for product in planner.products(self)]
-        return [replace(option, label=f"{option.label} for {planner.coverage(self):.0%}") for option in options]
+        past, nets = of_kind(planner.history, self.name), cast(Mapping[str, Net], planner.products(self))
+        days, downgrades = _due(past, planner.start, planner.end), _downgrades(past, nets, planner.resistance)
+        return [
+            replace(
+                option := planner.option(self, product, days),
+                label=f"{option.label} for {planner.coverage(self):.0%}",
+                breaks_guidance=product in downgrades,
+            )
+            for product in nets
+        ]
 
 
-def share_kept(half_lives: Array, loss: NetLoss) -> Array:
+def _downgrades(past: list[Campaign], nets: Mapping[str, Net], resistance: float) -> set[str]:
+    """Where mosquitoes resist: those that kill fewer than the last campaign's main kind, or are pyrethroid-only."""
+    if not past or resistance < RESISTANT:
+        return set()
+    last = max(_last_campaign(past), key=lambda each: (each.coverage, each.day)).product
+    killed = {name: np.interp(resistance, net.resistance, net.killed) for name, net in nets.items()}
+    return {name for name in nets if name != last and (killed[name] < killed[last] or name == PYRETHROID_ONLY)}
+
+
+def _last_campaign(past: list[Campaign]) -> list[Campaign]:
+    """All its phases."""
+    return [each for each in past if past[-1].day - each.day < SAME_CAMPAIGN]
+
+
+def share_kept(half_lives: Array, loss: NetLoss, power: float = 1.0) -> Array:
     """Of nets that are so many half-lives old. Smooth loss is S-shaped: exp(k - k / (1 - (t / L)²)), until t = L."""
     if loss == "exponential":
-        return np.exp2(-half_lives)
+        return np.exp2(-power * half_lives)
     squared = np.minimum(half_lives**2 * (np.log(2) / (LOSS_SHAPE + np.log(2))), 0.9)  # (t / L)²
-    return np.exp(LOSS_SHAPE - LOSS_SHAPE / (1 - squared))
+    return np.exp(power * LOSS_SHAPE - power * LOSS_SHAPE / (1 - squared))
 
 
 def share_in_use(half_lives: Array, loss: NetLoss) -> Array:
     """Of those who used a campaign's nets when they were new. Exponential loss already describes the use."""
-    return share_kept(half_lives, loss) ** (USE_POWER if loss == "smooth" else 1)
+    return share_kept(half_lives, loss, USE_POWER if loss == "smooth" else 1)
 
 
 def use_left(half_lives: Array, loss: NetLoss) -> Array:
@@ -164,15 +189,18 @@ def routine_nets_a_year(parameters: Values, loss: NetLoss) -> Array:
 
 
 def _routine_nets(rounds: Rounds, parameters: Values, drivers: Drivers) -> Background:
-    """They arrive at a steady rate, so if that ends, their use falls as those in service wear out."""
-    assert rounds.routine_nets_until is not None
+    """They arrive at a steady rate, so if that stops, their use falls as those in service wear out."""
+    assert rounds.routine_nets_halt is not None
     use, field_effect = column(parameters[ROUTINE_NETS]), column(parameters["field_nets"])
     net = under_net(rounds.products[ROUTINE_PRODUCT], column(parameters["resistance"]), np.array(ROUTINE_AGE))
     at_first = rates(rounds.vector, Barrier(use * net.repelled, 1 - use * (1 - net.passed)), Barrier())
     drivers.first_biting, drivers.first_death = (in_the_field(rate, field_effect) for rate in at_first)
-    if rounds.days[-1] > rounds.routine_nets_until:
-        half_lives = np.maximum(rounds.days - rounds.routine_nets_until, 0) / YEAR / column(parameters["net_life"])
-        use = use * use_left(half_lives, rounds.net_loss) / use_left(np.zeros(1), rounds.net_loss)
+    if rounds.days[-1] > rounds.routine_nets_halt[0]:
+        since_stopping, since_resuming = (
+            use_left(np.maximum(rounds.days - day, 0) / YEAR / column(parameters["net_life"]), rounds.net_loss)
+            for day in rounds.routine_nets_halt
+        )
+        use = use * (1 - (since_resuming - since_stopping) / use_left(np.zeros(1), rounds.net_loss))
     return Background(use, net, field_effect)
 
 
@@ -185,18 +213,22 @@ def under_net(net: Net, resistance: Array, years: Array, potency: Array | float 
     return Barrier(repels, 1 - repels - kills * fresh)
 
 
+def next_due(past: list[Campaign]) -> date:
+    return months_after(past[-1].day, 12 * _interval(past))
+
+
 def _due(past: list[Campaign], start: date, end: date) -> list[date]:
-    """When new nets are due. Overdue ones are due at the start."""
+    """When new nets are due. Overdue ones come in their usual month, and a place's first at the start."""
     interval = _interval(past)
-    due = max(months_after(past[-1].day, interval), start) if past else start
-    days = (months_after(due, interval * number) if number else due for number in range(100))
-    return [day for day in days if day <= end]
+    anniversaries = (months_after(past[-1].day, 12 * years) for years in count(interval)) if past else [start]
+    due = next(day for day in anniversaries if day >= start)
+    return list(takewhile(lambda day: day <= end, (months_after(due, 12 * years) for years in count(0, interval))))
 
 
 def _interval(past: list[Campaign]) -> int:
-    """In months."""
+    """In whole years, so that campaigns keep their month. A longer gap than the usual is taken for a delay."""
     gaps = [later.day - earlier.day for earlier, later in pairwise(past) if later.day - earlier.day >= SAME_CAMPAIGN]
-    return round(median_low(gaps).days / 30.44) if gaps else USUAL_INTERVAL
+    return min(round(median_low(gaps).days / YEAR), USUAL_INTERVAL) if gaps else USUAL_INTERVAL
 
 
 INTERVENTION = ITNs()

@@ -46,7 +46,8 @@ class CaseManagement(Intervention):
         at_first = parameters["treated"][:, None]
         share = at_first + np.zeros(len(rounds.days))
         for campaign in rounds.campaigns:
-            share += rounds.begun(campaign) * (_treated_after(campaign, share) - share)
+            in_force = rounds.begun(campaign) - rounds.passed(campaign.until or date.max)
+            share += in_force * (_treated_after(campaign, share) - share)
         drivers.add("treatment_change", share - at_first)
 
     def business_as_usual(self, past: list[Campaign], start: date, end: date) -> list[Campaign]:
@@ -69,9 +70,10 @@ def mean_treated(campaigns: Iterable[Campaign], at_first: Array, edges: Array) -
     """(batch, period): the share of episodes treated, between day numbers."""
     share, before = at_first[:, None] + np.zeros(len(edges) - 1), at_first[:, None]
     for campaign in of_kind(campaigns, TREATMENT):
-        after = np.clip((edges[1:] - campaign.day.toordinal()) / np.diff(edges), 0, 1)
+        days = np.array([[campaign.day.toordinal()], [(campaign.until or date.max).toordinal()]])
+        begun, undone = np.clip((edges[1:] - days) / np.diff(edges), 0, 1)
         level = _treated_after(campaign, before)
-        share, before = share + after * (level - before), level
+        share, before = share + (begun - undone) * (level - before), level
     return share
 
 

@@ -78,9 +78,8 @@ class Vaccination(Intervention):
         return [past[-1].model_copy(update={"day": start, "coverage": 0})] if past and past[-1].day < start else []
 
     def options(self, planner: Planner) -> list[Option]:
-        """The vaccine that leaves the fewest cases."""
         options = [planner.option(self, product, [planner.start]) for product in planner.products(self)]
-        return [min(options, key=lambda option: planner.cases_with(self, option.campaigns))]
+        return [planner.preferred(self, options)]
 
     def needs(self, campaigns: list[Campaign], years: Sequence[date]) -> Iterator[Need]:
         """A course for each infant reached, year by year."""

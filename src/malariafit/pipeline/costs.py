@@ -6,16 +6,16 @@ import numpy as np
 
 from malariafit.arrays import Array
 from malariafit.control import economics
+from malariafit.planning import ties
 from malariafit.planning.burden import age_rows, economics_of
 from malariafit.planning.commodities import commodity_rows, price_rows
 from malariafit.planning.level_totals import level_row
-from malariafit.planning.options import BAU_INDEX, STOP_INDEX
-from malariafit.planning.orders import order_rows
+from malariafit.planning.orders import calendar_rows, order_rows
 from malariafit.planning.seeds import generator
 from malariafit.planning.settings import CostAssumptions
 from malariafit.planning.valuation import Valuation, valued
-from malariafit.results.plans import ChanceRow, Economics, PlanRow, Plans, PlansTables, WorthRow
-from malariafit.results.projections import Simulation
+from malariafit.results.plans import AGAINST_GUIDANCE, ChanceRow, Economics, PlanRow, Plans, PlansTables, WorthRow
+from malariafit.results.projections import BAU_INDEX, STOP_INDEX, Simulation
 from malariafit.results.records import UNKNOWN, Interval, intervals
 from malariafit.sensitivity.prcc import prcc
 
@@ -27,12 +27,13 @@ def run(assumptions: CostAssumptions, simulation: Simulation) -> Plans:
     names, value = [plan.name for plan in simulation.projections.plans], valued(simulation, assumptions)
     # Both are (draw, plan). A stop that the user wrote may itself have a cost.
     effects, costs = (value.dalys[STOP_INDEX] - value.dalys).T, (value.cost_used - value.cost_used[STOP_INDEX]).T
+    costs = np.where(_follow_guidance(simulation), costs, np.inf)  # so that no other plan is ever the best
     mean_effects, benefit = effects.mean(axis=0), assumptions.willingness_to_pay * effects - costs
     standings = _standings(mean_effects, costs.mean(axis=0))
     frontier = [index for index in np.argsort(mean_effects, kind="stable") if standings[index].status == "frontier"]
-    best = _best(value, assumptions)
+    best, by_means_alone = _best(simulation, value, assumptions)
     leading = next((index for index in [best, *frontier] if mean_effects[index] > 0), best)
-    affordable = value.budgeted <= value.budgeted[BAU_INDEX] * (1 + 1e-9)
+    affordable = (value.budgeted <= value.budgeted[BAU_INDEX] * (1 + 1e-9)) & _follow_guidance(simulation)
     projections, health = simulation.projections, value.health.stacked()
     bought = {each.product: each.intervention for plan in projections.plans for each in plan.purchases}
     commodities = commodity_rows(projections.location, value.lines, best, projections.years, assumptions)
@@ -44,7 +45,12 @@ def run(assumptions: CostAssumptions, simulation: Simulation) -> Plans:
         willingness_to_pay=assumptions.willingness_to_pay,
         willingness_is_stated=assumptions.willingness_is_stated,
         recommended=names[best],
-        recommended_under_trials=names[_best(valued(simulation.as_in_trials(), assumptions), assumptions)],
+        recommended_under_trials=names[
+            _best(simulation, valued(simulation.as_in_trials(), assumptions), assumptions)[0]
+        ],
+        tied_with=names[by_means_alone] if by_means_alone != best else "",
+        is_allocated=assumptions.is_allocated,
+        order_quantile=assumptions.order_quantile,
         frontier=[names[index] for index in frontier],
         leading=names[leading],
         within_present_cost=names[int(np.where(affordable, mean_effects, -np.inf).argmax())],
@@ -66,6 +72,7 @@ def run(assumptions: CostAssumptions, simulation: Simulation) -> Plans:
                 row for name, own in zip(names, health, strict=True) for row in age_rows(name, own, health[STOP_INDEX])
             ],
             commodities=[] if assumptions.is_allocated else list(commodities),
+            calendar=[] if assumptions.is_allocated else calendar_rows(simulation, value.lines, assumptions, best),
         ),
     )
 
@@ -79,14 +86,22 @@ def _over_all_ages(value: Valuation, by_age: Economics) -> tuple[float, float]:
     return round(deaths.sum() / cases.sum(), 12), round(dalys, 9)
 
 
-def _best(value: Valuation, assumptions: CostAssumptions) -> int:
-    """The plan with the highest expected net benefit."""
-    return int((assumptions.willingness_to_pay * value.dalys + value.cost_used).mean(axis=1).argmin())
+def _follow_guidance(simulation: Simulation) -> Array:
+    return np.array([not plan.breaks_guidance for plan in simulation.projections.plans])
+
+
+def _best(simulation: Simulation, value: Valuation, assumptions: CostAssumptions) -> tuple[int, int]:
+    """The plan with the highest expected net benefit, with ties going to what the place has; and without that."""
+    plans, benefit = simulation.projections.plans, -(assumptions.willingness_to_pay * value.dalys + value.cost_used)
+    means = np.where(_follow_guidance(simulation), benefit.mean(axis=1), -np.inf)
+    return int((means - ties.margins(plans, benefit, ties.incumbent(plans))).argmax()), int(means.argmax())
 
 
 def _standings(effects: Array, costs: Array) -> list[economics.Standing]:
     """The frontier starts at stopping, and at business as usual too where that is no different."""
-    standings = economics.frontier(effects, costs)
+    standings = economics.frontier(np.where(np.isfinite(costs), effects, 0), costs)
+    for index in np.flatnonzero(np.isinf(costs)).tolist():
+        standings[index] = economics.Standing(AGAINST_GUIDANCE, None, None)
     for index in (BAU_INDEX, STOP_INDEX):
         if effects[index] == 0 and costs[index] == 0:
             standings[index] = economics.Standing("frontier", None, None)
@@ -98,7 +113,8 @@ def _plan_rows(
 ) -> Iterator[PlanRow]:
     averted = [(each[STOP_INDEX] - each).T for each in (value.cases, value.deaths, value.dalys)]
     cases_averted, deaths_averted, dalys_averted = map(intervals, averted)
-    cases, ratios, costs = map(intervals, (value.cases.T, (value.cases / value.cases[BAU_INDEX]).T, value.cost.T))
+    within = value.cases_within
+    cases, ratios, costs = map(intervals, (within.T, (within / within[BAU_INDEX]).T, value.cost.T))
     used, means = value.cost_used.mean(axis=1), np.array([each.mean(axis=0) for each in averted])
     per_case, per_death, per_daly = np.divide(
         used - used[STOP_INDEX], means, out=np.full(means.shape, np.nan), where=means > 0
@@ -125,7 +141,7 @@ def _plan_rows(
             icer=standings[index].icer,
             p_best=chances[index],
             routine_treatment_cost=value.routine_treatment[index],
-            mean_cases=value.cases[index].mean(),
+            mean_cases=within[index].mean(),
             mean_cases_averted=means[0, index],
             mean_deaths_averted=means[1, index],
         )

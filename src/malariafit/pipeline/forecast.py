@@ -5,7 +5,7 @@ from datetime import date
 
 import numpy as np
 
-from malariafit.arrays import Array, Values
+from malariafit.arrays import Values
 from malariafit.calibration.problem import Evaluation, Problem
 from malariafit.forecasting import alerts
 from malariafit.forecasting.forecast import Forecast, forecast
@@ -14,26 +14,27 @@ from malariafit.pipeline.setup import Setup
 from malariafit.results.fit import Calibration
 from malariafit.results.forecast import ForecastRecord, ForecastRow, ForecastTables, LaterCount, Outlook, Recent
 from malariafit.results.records import Interval, intervals
-from malariafit.surveillance.series import spans
+from malariafit.surveillance.series import Series, spans
 
 QUANTILES = 200
 
 
 def run(setup: Setup, calibration: Calibration) -> ForecastRecord:
-    problem, rng = setup.problem(), np.random.default_rng([setup.seed, 8])
-    _, points = calibration.posterior.at(chosen_rows(setup, calibration.posterior))
-    draws, observed = problem.evaluate(points), problem.observed
+    problem, (_, points) = setup.problem(), calibration.posterior.at(chosen_rows(setup, calibration.posterior))
+    return of_draws(setup, problem, problem.evaluate(points))
+
+
+def of_draws(setup: Setup, problem: Problem, draws: Evaluation) -> ForecastRecord:
+    observed, rng = problem.observed, np.random.default_rng([setup.seed, 8])
     ahead = forecast(problem, draws.parameters, rng)
     outliers = observed.likely_outliers(observed.outlier_probabilities(draws.expected, draws.parameters))
     return ForecastRecord(
         made_from=setup.fingerprint,
         outlook=_outlook(ahead, setup.series.per_year, setup.later_counts),
-        failed_draws=len(points) - len(ahead.counts),
-        recent=_recent(problem, draws),
+        failed_draws=len(draws.expected) - len(ahead.counts),
+        recent=_recent(setup.series),
         alert=alerts.alert(problem, outliers, ahead),
-        tables=ForecastTables(
-            forecast=_forecast_rows(ahead), year_totals=_year_totals(problem, draws, outliers, ahead)
-        ),
+        tables=ForecastTables(forecast=_forecast_rows(ahead), year_totals=_year_totals(ahead, setup.series.per_year)),
     )
 
 
@@ -61,30 +62,26 @@ def _forecast_rows(ahead: Forecast) -> list[ForecastRow]:
     ]
 
 
-def _recent(problem: Problem, draws: Evaluation) -> Recent:
-    """By the fit, so that missing periods do not count as zero."""
-    series, year = problem.series, problem.series.per_year
+def _recent(series: Series) -> Recent:
+    """The counts themselves. A period without one is left out of the rate and of the change, and is never a zero."""
+    year = series.per_year
     if len(series.cases) < year:
         return Recent(reported=None, per_1000=None, change=None)
-    complete = problem.observed.given_the_past(draws.expected, draws.parameters) / problem.observed.completeness
-    latest, before = complete[:, -year:].sum(axis=1), complete[:, -2 * year : -year].sum(axis=1)
-    reported = series.counts[-year:].sum()
-    people = series.people_in(series.edges)[-year:].mean() if series.population else None
+    latest, people = series.counts[-year:], series.people_in(series.edges)[-year:].mean() if series.population else None
+    counted, before = np.isfinite(latest), series.counts[-2 * year : -year]
+    in_both = counted & np.isfinite(before) if len(before) == year else np.zeros(year, bool)
+    compared = (latest[in_both].sum(), before[in_both].sum()) if in_both.any() else None
     return Recent(
-        reported=reported if np.isfinite(reported) else None,
+        reported=latest[counted].sum(),
+        missing=int((~counted).sum()),
         population=people,
-        per_1000=Interval.of(1000 * latest / people) if people else None,
-        change=Interval.of(latest / before - 1) if len(series.cases) >= 2 * year else None,
+        per_1000=Interval.exactly(1000 * year * latest[counted].mean() / people) if people and counted.any() else None,
+        change=Interval.exactly(compared[0] / compared[1] - 1) if compared and compared[1] else None,
+        compared=compared,
     )
 
 
-def _year_totals(problem: Problem, draws: Evaluation, outliers: Array, ahead: Forecast) -> Values:
-    """For adding places up. The past is the counts, with the fit only where one is missing or not believed."""
-    believed, year = problem.observed.without(outliers), problem.series.per_year
-    complete = (
-        np.where(np.isfinite(believed), believed, problem.observed.given_the_past(draws.expected, draws.parameters))
-        / problem.observed.completeness
-    )
-    parts = {"next": ahead.counts[:, :year], "last": complete[:, -year:], "before": complete[:, -2 * year : -year]}
+def _year_totals(ahead: Forecast, per_year: int) -> Values:
+    """For adding places up."""
     shares = (np.arange(QUANTILES) + 0.5) / QUANTILES
-    return {name: np.nanquantile(own.sum(axis=1), shares) for name, own in parts.items() if own.shape[1] == year}
+    return {"next": np.nanquantile(ahead.counts[:, :per_year].sum(axis=1), shares)}

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from malariafit.arrays import Array
+from malariafit.arrays import Array, Values
 from malariafit.campaigns.campaign import Campaign, by_date
 from malariafit.errors import MalariafitError
 from malariafit.interventions import INTERVENTIONS
@@ -20,25 +20,26 @@ from malariafit.results.pooling import Pool
 from malariafit.results.records import Interval, intervals
 
 
-def run(setup: Setup, pool: Pool | None = None) -> Hindcast:
+def run(setup: Setup, pool: Pool | None = None, start: Values | None = None) -> Hindcast:
     try:
-        return _hindcast(setup, pool)
+        return _hindcast(setup, pool, start)
     except MalariafitError as error:
         raise MalariafitError(f"in the hindcast, {error.reason}") from None
 
 
-def _hindcast(setup: Setup, pool: Pool | None) -> Hindcast:
+def _hindcast(setup: Setup, pool: Pool | None, draws: Values | None) -> Hindcast:
     assert setup.request and setup.programme and setup.hindcast
     known, series, fitted = setup.at_origin(), setup.series, setup.hindcast.periods
     known, start, end = known.in_pool(pool), setup.request.start, setup.request.end
-    calibration = mcmc.run(known, least_squares.run(known))
+    calibration = mcmc.run(known, least_squares.run(known), start=draws)
     followed = [each for each in setup.programme.history if start <= each.day <= end]
     projected = _projected_counts(known, calibration, followed, pool)[:, : len(series.cases) - fitted]
 
     observed = setup.problem().observed
     counts = observed.completed_without(observed.obvious_outliers)
-    later = counts[fitted:][: projected.shape[1]]
-    baseline = np.resize(_last_year(counts[:fitted], series.per_year), len(later))
+    shares_in = observed.completeness[fitted:][: projected.shape[1]]  # so that the counts stay as they were reported
+    later, projected = observed.without(observed.obvious_outliers)[fitted:][: len(shares_in)], projected * shares_in
+    baseline = np.resize(_last_year(counts[:fitted], series.per_year), len(later)) * shares_in
     location = series.location or setup.name
     columns = series.starts[fitted:], series.ends[fitted:], later, intervals(projected), baseline
     rows = [

@@ -17,7 +17,7 @@ from malariafit.inference.convergence import Convergence, walker_after_walker
 from malariafit.inference.diagnostics import cross_validation, rhat_and_ess
 from malariafit.inference.least_squares import Optimum, polished
 from malariafit.inference.modes import Modes
-from malariafit.inference.sampler import Progress, sampling
+from malariafit.inference.sampler import Progress, sampling, warm_start
 from malariafit.inference.search import Search
 from malariafit.pipeline.least_squares import estimate_fields
 from malariafit.pipeline.setup import Setup
@@ -42,14 +42,17 @@ MOST_WITHOUT_R0 = 0.01  # of the draws
 log = logging.getLogger("malariafit")
 
 
-def run(setup: Setup, optima: Optima, checkpoint: Path | None = None) -> Calibration:
-    """With a `checkpoint`, each round of sampling is saved there, and a later call goes on from it."""
+def run(setup: Setup, optima: Optima, checkpoint: Path | None = None, start: Values | None = None) -> Calibration:
+    """With a `checkpoint`, each round of sampling is saved there, and a later call goes on from it.
+
+    Draws of a similar posterior, ensemble after ensemble, can be the `start`, in place of most of the warm-up.
+    """
     problem, found = setup.problem(), _search_from(optima)
     problem.process.tally.update(dict(optima.solver))
-    progress, verdict = _sampled(setup, problem, found, checkpoint)
+    progress, verdict = _sampled(setup, problem, found, checkpoint, start)
     while (needed := sufficient_accuracy(problem, _some_draws(progress))) > problem.process.accuracy:
         problem = problem.at_accuracy(needed)
-        progress, verdict = _sampled(setup, problem, found, None)
+        progress, verdict = _sampled(setup, problem, found, None, start)
     require_possible(problem, _some_draws(progress))
 
     points = walker_after_walker(progress.chains)
@@ -78,10 +81,15 @@ def run(setup: Setup, optima: Optima, checkpoint: Path | None = None) -> Calibra
     return Calibration(record, posterior, revised)
 
 
-def _sampled(setup: Setup, problem: Problem, found: Search, checkpoint: Path | None) -> tuple[Progress, Convergence]:
+def _sampled(
+    setup: Setup, problem: Problem, found: Search, checkpoint: Path | None, start: Values | None
+) -> tuple[Progress, Convergence]:
     began = time.monotonic()
     if resumed := read_checkpoint(checkpoint) if checkpoint else None:
         log.info("%s: resuming at step %d", setup.name, resumed.steps)
+    elif start and start.keys() >= set(problem.names) and len(found.modes) == 1:  # they may have missed another mode
+        points = problem.points_at(start).reshape(setup.sampler.ensembles, -1, len(problem.names))
+        resumed = warm_start(problem, points, setup.sampler.walkers)
     for progress, verdict in sampling(problem, found, setup.sampler, setup.seed, resumed):
         if checkpoint:
             write_checkpoint(checkpoint, progress)

@@ -8,9 +8,10 @@ from malariafit.inference.convergence import walker_after_walker
 from malariafit.inference.diagnostics import rhat_and_ess
 from malariafit.pipeline.setup import Setup
 from malariafit.pooling.quantities import log_incidence, poolable
-from malariafit.results.pooling import Pilot
+from malariafit.results.pooling import Pilot, PilotTables
 
 STEPS = 560
+THINNING = 4  # of the draws that are kept
 
 
 def run(setup: Setup) -> Pilot:
@@ -20,7 +21,8 @@ def run(setup: Setup) -> Pilot:
     progress, verdict = brief_sampling(problem, setup.sampler, setup.seed, min(STEPS, setup.sampler.max_steps))
     points = walker_after_walker(progress.chains)
     columns = [problem.names.index(name) for name in priors]
-    z_scores = problem.evaluate(points.reshape(-1, points.shape[2])).z_scores[:, columns]
+    draws = problem.evaluate(points.reshape(-1, points.shape[2]))
+    z_scores = draws.z_scores[:, columns]
     return Pilot(
         made_from=setup.fingerprint,
         priors={name: str(prior) for name, prior in priors.items()},
@@ -32,4 +34,5 @@ def run(setup: Setup) -> Pilot:
         rhat=verdict.rhat,
         fixed=list(setup.fit.set),
         log_incidence=log_incidence(problem.observed.undoubted_series()),
+        tables=PilotTables(pilot_draws={name: draws.parameters[name][::THINNING] for name in problem.names}),
     )

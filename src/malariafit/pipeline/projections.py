@@ -6,7 +6,7 @@ import numpy as np
 
 from malariafit.arrays import Array, Values
 from malariafit.calibration.problem import Problem
-from malariafit.campaigns.campaign import Campaign, end_of_routine_nets
+from malariafit.campaigns.campaign import end_of_routine_nets
 from malariafit.campaigns.intervention import Option
 from malariafit.campaigns.products import potency_name
 from malariafit.campaigns.rounds import YEAR
@@ -14,30 +14,23 @@ from malariafit.interventions.itns import routine_nets_a_year
 from malariafit.pipeline.setup import Setup
 from malariafit.planning import draws, effects, levels, model_error
 from malariafit.planning import history as record
-from malariafit.planning.packages import Packages
+from malariafit.planning.packages import Packages, candidates, outline, usual_campaigns
 from malariafit.planning.projected import Projected, Reporter
 from malariafit.planning.projector import Projector
-from malariafit.planning.purchases import calendar_shares, calendar_years, purchases
+from malariafit.planning.purchases import calendar_shares, calendar_years
 from malariafit.planning.seeds import generator
-from malariafit.planning.settings import LEAST_POSITIVITY, YEARS, Request
+from malariafit.planning.settings import LATER_YEARS, LEAST_POSITIVITY, YEARS
 from malariafit.planning.trials import may_depart_from_trials, trials_over_local
 from malariafit.pooling.joint import Pooling
-from malariafit.programme.products import Products
-from malariafit.programme.schedule import business_as_usual
 from malariafit.results.fit import Calibration
 from malariafit.results.levels import CONTRADICTED
 from malariafit.results.pooling import Pool
 from malariafit.results.projections import (
-    BUSINESS_AS_USUAL,
-    LABELS,
-    ROUTINE_ONLY,
     STOP,
-    STOP_WITH_ROUTINE_NETS,
     ByCalendarYear,
     CampaignRow,
     PeriodRow,
     PlanDraws,
-    PlanOutline,
     Projections,
     ProjectionTables,
     Simulation,
@@ -50,11 +43,14 @@ def run(setup: Setup, calibration: Calibration, pool: Pool | None = None) -> Sim
     problem, request, programme, seed = setup.problem(), setup.request, setup.programme, setup.seed
     assert request and programme
     process, location = problem.process, setup.series.location or setup.name
-    projector, rng = projector_for(setup, problem, calibration, pool)
-    parameters, packages = projector.parameters, Packages(projector, request) if request.plans is None else None
-    plans = _candidates(projector.history, request, packages, programme.has_routine_nets)
+    projector, rng = projector_for(setup, problem, calibration, pool, YEARS + LATER_YEARS)
+    projector, parameters = projector.resuming(usual_campaigns(programme, request)), projector.parameters
+    packages = Packages.fitted(projector, request) if request.plans is None else None
+    plans = candidates(programme, request, packages)
     schedules = [plan.campaigns + [end_of_routine_nets(request.start)] * (plan.name == STOP) for plan in plans]
-    projected = Projected.of(projector, schedules, seed, request.model_error)
+    whole, within = Projected.of(projector, schedules, seed, request.model_error), projector.within
+    projected, later = whole.in_periods(within), whole.in_periods(slice(within.stop, None))
+    edges, reporter = projector.edges[: within.stop + 1], Reporter(problem, projector)
 
     episodes, uncertainties = projected.episodes, _uncertainties(problem, parameters)
     scale = np.ones(episodes.shape[1])  # real episodes for each of the model's
@@ -72,15 +68,15 @@ def run(setup: Setup, calibration: Calibration, pool: Pool | None = None) -> Sim
     last_year, last_year_draws = levels.last_year_of(process, parameters, scale)
     surveys, surveyed = levels.surveys_of(problem, parameters)
     is_contradicted = any(row.is_missed for row in surveys) if surveys else last_year.is_out_of_its_stratum
-    person_years = setup.series.people_in(projector.edges) * np.diff(projector.edges) / YEAR
+    person_years = setup.series.people_in(edges) * np.diff(edges) / YEAR
     nets_a_head = routine_nets_a_year(parameters, programme.net_loss).mean() if programme.has_routine_nets else 0
     projections = Projections(
         made_from=setup.fingerprint,
         location=location,
         warning=calibration.warning or CONTRADICTED * is_contradicted,
-        start=spans(projector.edges)[0][0],
-        end=spans(projector.edges)[-1][1],
-        population=setup.series.people_in(projector.edges[:2])[0],
+        start=spans(edges)[0][0],
+        end=spans(edges)[-1][1],
+        population=setup.series.people_in(edges[:2])[0],
         draws=episodes.shape[1],
         failed_draws=projected.failed_draws,
         model_error=request.model_error,
@@ -88,14 +84,14 @@ def run(setup: Setup, calibration: Calibration, pool: Pool | None = None) -> Sim
         past=past[0] if past else None,
         timings=packages.timings if packages else [],
         seasonal_share=packages.seasonal_share if packages else None,
-        plans=[_outline(plan, setup, request, programme.products, nets_a_head * person_years.sum()) for plan in plans],
+        plans=[outline(plan, programme, request, setup.series, nets_a_head * person_years.sum()) for plan in plans],
         product_sources=record.product_sources(programme.products),
         years=calendar_years(setup.series, request),
         going_ahead=record.events(request.going_ahead, programme.products),
         test_positivity=_positivity(setup.series),
         last_year=last_year,
         tables=ProjectionTables(
-            plan_periods=list(_period_rows(location, problem, projector, plans, projected.with_other_fevers, rng)),
+            plan_periods=list(_period_rows(location, reporter, projector, plans, projected.with_other_fevers, rng)),
             plan_campaigns=[row for plan in plans for row in _campaign_rows(location, plan)],
             past_campaigns=past[1] if past else [],
             assumptions=record.assumptions(problem, calibration.posterior, setup.pooled_priors),
@@ -105,17 +101,21 @@ def run(setup: Setup, calibration: Calibration, pool: Pool | None = None) -> Sim
         ),
     )
     episodes = episodes * scale[:, None]
-    shares, usual_share = np.array([projector.treated(each) for each in schedules]), projector.treated([])
-    more, as_today = np.maximum(shares - usual_share, 0), projector.reporting([])
+    shares = np.array([projector.treated(each)[:, within] for each in schedules])
+    more = np.maximum(shares - projector.treated([])[:, within], 0)
+    reporting = np.array([np.minimum(projector.reporting(each), projector.reporting([])) for each in schedules])
     by_period = ByCalendarYear(
         episodes=episodes,
         under_five=episodes * projected.share_under_five,
         treated=episodes * shares,
         more_treated=episodes * projected.fevers_per_episode * more,
-        confirmed=projected.with_other_fevers * [np.minimum(projector.reporting(each), as_today) for each in schedules],
+        confirmed=projected.with_other_fevers * reporting[..., within],
         more_reached=person_years * more,
     )
-    in_each_year = calendar_shares(projector.edges, request)
+    in_each_year, usual_fevers = calendar_shares(edges, request), projected.with_other_fevers[0]
+    usual_counts = reporter.counts(usual_fevers, schedules[0], rng)
+    expected_counts = usual_fevers * projector.reporting(schedules[0])[:, within]
+    if_trials_hold = trials_over_local(projector, schedules) if may_depart_from_trials(problem) else np.zeros((2, 0))
     paired = PlanDraws(
         calendar=np.array([each @ in_each_year for each in by_period], np.float32),
         episodes=_by_year(episodes),
@@ -127,13 +127,16 @@ def run(setup: Setup, calibration: Calibration, pool: Pool | None = None) -> Sim
         surveyed=surveyed,
         campaign_episodes=campaign_episodes * scale,
         product_ratios=np.array(list(product_ratios.values())),
-        trials_over_local=trials_over_local(projector, schedules) if may_depart_from_trials(problem) else np.zeros(0),
+        trials_over_local=if_trials_hold[0],
+        later_trials_over_local=if_trials_hold[1],
+        later=np.array([later.episodes, later.episodes * later.share_under_five]).sum(axis=3) * scale,
+        count_noise=usual_counts @ in_each_year / np.maximum(expected_counts @ in_each_year, 1e-12),
     )
     return Simulation(projections, paired)
 
 
 def projector_for(
-    setup: Setup, problem: Problem, calibration: Calibration, pool: Pool | None
+    setup: Setup, problem: Problem, calibration: Calibration, pool: Pool | None, years: int = YEARS
 ) -> tuple[Projector, np.random.Generator]:
     """On the draws that plans are compared on; and the generator of this place's future."""
     assert setup.request
@@ -141,24 +144,7 @@ def projector_for(
     vary_products = not request.effects_are_fixed
     parameters = draws.paired_draws(problem, calibration.posterior, request.draws, setup.seed, vary_products, pooling)
     rng = generator(setup.seed, f"future of {setup.series.location}")
-    return Projector.of(problem.process, parameters, request.start, rng, request.going_ahead), rng
-
-
-def _candidates(
-    history: list[Campaign], request: Request, packages: Packages | None, has_routine_nets: bool
-) -> list[Option]:
-    """Business as usual and stopping always come first. A package that is just the first is not listed twice."""
-    given = request.plans or {}
-    usual = given.get(BUSINESS_AS_USUAL, business_as_usual(history, request.start, request.end))
-    first = [
-        Option(BUSINESS_AS_USUAL, LABELS[BUSINESS_AS_USUAL], usual),
-        Option(STOP, STOP_WITH_ROUTINE_NETS if has_routine_nets else LABELS[STOP], given.get(STOP, [])),
-    ]
-    if has_routine_nets or ROUTINE_ONLY in given:
-        first.append(Option(ROUTINE_ONLY, LABELS[ROUTINE_ONLY], given.get(ROUTINE_ONLY, [])))
-    if packages:
-        return first + [package for package in packages.all() if package.campaigns != usual]
-    return first + [Option(name, name, campaigns) for name, campaigns in given.items() if name not in LABELS]
+    return Projector.of(problem.process, parameters, request.start, rng, request.going_ahead, years), rng
 
 
 def _positivity(series: Series) -> float | None:
@@ -185,18 +171,6 @@ def _uncertainties(problem: Problem, parameters: Values) -> Values:
     }
 
 
-def _outline(plan: Option, setup: Setup, request: Request, products: Products, routine_nets: float) -> PlanOutline:
-    bought = list(purchases(plan.campaigns, setup.series, request))
-    return PlanOutline(
-        name=plan.name,
-        label=plan.label,
-        events=record.events(plan.campaigns, products),
-        purchases=bought,
-        is_package=request.plans is None and plan.name not in LABELS,
-        routine_nets=0 if plan.name == STOP else routine_nets,
-    )
-
-
 def _campaign_rows(location: str, plan: Option) -> list[CampaignRow]:
     rows = [
         CampaignRow(
@@ -216,13 +190,13 @@ def _campaign_rows(location: str, plan: Option) -> list[CampaignRow]:
 
 def _period_rows(
     location: str,
-    problem: Problem,
+    reporter: Reporter,
     projector: Projector,
     plans: list[Option],
     fevers: Array,
     rng: np.random.Generator,
 ) -> Iterator[PeriodRow]:
-    reporter, periods, as_today = Reporter(problem, projector), spans(projector.edges), projector.reporting([])
+    periods, as_today = spans(projector.edges)[projector.within], projector.reporting([])[:, projector.within]
     for plan, own in zip(plans, fevers, strict=True):
         counts = reporter.counts(own, plan.campaigns, rng)
         for (start, end), reported, expected in zip(periods, intervals(counts), intervals(own * as_today), strict=True):

@@ -52,6 +52,7 @@ class Stage:
     can_do_without: tuple[str, ...] = ()  # of those that it reads: it is then given their failures
     has_checkpoint: bool = False
     pool: str | None = None  # the country's rule whose result it is also given, if its place is pooled
+    starts_from: str | None = None  # the pilot fit whose draws it is also given, if its place is pooled
     repeats: str | None = None  # the stage whose module it runs, on other inputs
     subfolder: str = ""  # of the place's, for its files
 
@@ -116,6 +117,7 @@ _LISTED = [
         reads=("least_squares",),
         with_draws=Calibration,
         has_checkpoint=True,
+        starts_from="pilot",
     ),
     Stage("r0", ReproductionNumbers, lambda setup: setup.for_posterior(), reads=("mcmc",), is_optional=True),
     Stage("prcc", Sensitivity, lambda setup: setup.for_prcc(), reads=("mcmc",), is_optional=True),
@@ -152,7 +154,14 @@ _LISTED = [
         repeats="pilot",
         subfolder=HINDCAST_FOLDER,
     ),
-    Stage("hindcast", Hindcast, lambda setup: setup.for_hindcast(), is_optional=True, pool="hindcast_pool"),
+    Stage(
+        "hindcast",
+        Hindcast,
+        lambda setup: setup.for_hindcast(),
+        is_optional=True,
+        pool="hindcast_pool",
+        starts_from="hindcast_pilot",
+    ),
 ]
 STAGES = {stage.name: stage for stage in _LISTED}  # each after those that it reads
 POOLS = {"pool": STAGES["pilot"], "hindcast_pool": STAGES["hindcast_pilot"]}  # a country's rules, and what each gathers

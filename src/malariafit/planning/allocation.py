@@ -8,9 +8,10 @@ from malariafit.arrays import Array
 from malariafit.planning import knapsack
 from malariafit.planning.choosing import Choice, CountryPlace
 from malariafit.planning.commodities import lines_of
-from malariafit.planning.options import BAU_INDEX, STOP_INDEX, Options, averted
-from malariafit.planning.orders import campaign_orders, order_rows
-from malariafit.planning.settings import CostAssumptions
+from malariafit.planning.options import Options, averted
+from malariafit.planning.orders import calendar_rows, campaign_calendar, campaign_orders, order_rows
+from malariafit.planning.settings import FULL, CostAssumptions
+from malariafit.planning.valuation import valued
 from malariafit.results.country import (
     AllocationRow,
     Budget,
@@ -22,9 +23,9 @@ from malariafit.results.country import (
     TrialsComparison,
 )
 from malariafit.results.funding import PriorityRow
-from malariafit.results.plans import OrderRow
-from malariafit.results.projections import BUSINESS_AS_USUAL
-from malariafit.results.records import UNKNOWN, Interval, Mean
+from malariafit.results.plans import CalendarRow, OrderRow
+from malariafit.results.projections import BAU_INDEX, BUSINESS_AS_USUAL, STOP_INDEX
+from malariafit.results.records import UNKNOWN, Interval
 
 CUTS = (0.1, 0.25, 0.5)
 MOST_DRAWS = 200  # whose own optima are found
@@ -32,10 +33,15 @@ NOT_FITTED = "Not fitted: business as usual"
 
 
 def allocate(
-    choice: Choice, planned: list[CountryPlace], unfitted: Sequence[CountryPlace], assumptions: CostAssumptions
+    choice: Choice,
+    need: Choice,
+    planned: list[CountryPlace],
+    unfitted: Sequence[CountryPlace],
+    assumptions: CostAssumptions,
 ) -> tuple[Budget, CountryTables]:
+    """`need` is the choice under the same rules, with no limit."""
     options, best, amount, held = choice.options, choice.plans, choice.amount, choice.held
-    rules, priorities = options.rules, list(_priority_rows(options, best))
+    rules, priorities = options.rules, list(_priority_rows(options, best, need.plans))
     steps, cuts = (
         knapsack.efficiency_frontier(options.allowed_costs, options.mean_effects),
         _cuts(options, amount, held),
@@ -55,11 +61,16 @@ def allocate(
         unpriced=[place.location for place in unfitted if place.business_as_usual is None],
         without_history=sum(not each.projections.history for each in options.simulations),
     )
-    rows = _allocation_rows(options, planned, best, if_trials_hold, _chances(options, amount - held, budget.draws))
+    limit = np.inf if rules.budget == FULL else amount - held
+    by_means_alone = knapsack.best_within(options.allowed_costs, options.mean_effects, limit)
+    assert by_means_alone is not None
+    chances = _chances(options, amount - held, budget.draws)
+    rows = _allocation_rows(options, planned, best, if_trials_hold, by_means_alone, chances)
     return budget, CountryTables(
         allocation=[*rows, *(_held_row(place, assumptions) for place in unfitted)],
         order=list(_order(options, best, unfitted, assumptions)),
-        budget_strategies=list(_strategy_rows(options, best, amount, held)),
+        calendar=list(_calendar(options, best, unfitted, assumptions)),
+        budget_strategies=list(_strategy_rows(choice, assumptions)),
         budget_curve=list(_curve_rows(options, steps, held)),
         budget_cuts=[_cut_row(options, best, cut, amount, plans) for cut, plans in cuts.items()],
         budget_cut_changes=[row for cut, plans in cuts.items() for row in _change_rows(options, best, cut, plans)],
@@ -67,9 +78,11 @@ def allocate(
     )
 
 
-def _priority_rows(options: Options, best: Array) -> Iterator[PriorityRow]:
-    """The efficiency frontier that starts from the allocation, so that no place loses money to another."""
-    is_dearer = options.costs > options.costs[np.arange(len(best)), best, None]
+def _priority_rows(options: Options, best: Array, need: Array) -> Iterator[PriorityRow]:
+    """The efficiency frontier from the allocation up to full need, so that no place loses money to another."""
+    everyone = np.arange(len(best))
+    is_dearer = options.costs > options.costs[everyone, best, None]
+    is_dearer &= options.mean_effects <= options.mean_effects[everyone, need, None]
     is_chosen = np.arange(options.costs.shape[1]) == best[:, None]
     steps = knapsack.efficiency_frontier(
         np.where(is_dearer | is_chosen, options.allowed_costs, np.inf), options.mean_effects
@@ -79,7 +92,7 @@ def _priority_rows(options: Options, best: Array) -> Iterator[PriorityRow]:
         zip(steps.places, steps.options, steps.costs, np.cumsum(steps.costs), strict=True), 1
     ):
         cases, deaths, dalys = (
-            (each[place, now[place]] - each[place, option]).mean()
+            options.more_in(each, place, now[place], option).mean
             for each in (options.cases, options.deaths, options.dalys)
         )
         yield PriorityRow(
@@ -109,13 +122,14 @@ def _under_trials(
         believed = Options.of([simulation.as_in_trials()], assumptions, options.rules)
         plans = believed.costs.shape[1]
         cases[place, :plans], effects[place, :plans] = averted(believed.cases)[0].mean(axis=1), believed.mean_effects[0]
+    effects -= options.margins[options.rules.maximise]
     choice = knapsack.best_within(options.allowed_costs, effects, budget)
     assert choice is not None
     return choice, TrialsComparison(
         places_changed=int((choice != best).sum()),
         cases_averted=knapsack.total(cases, best),
         most_averted=knapsack.total(cases, choice),
-        cases_averted_locally=options.summed(averted(options.cases), choice).mean(),
+        cases_averted_locally=options.more(options.cases, options.everywhere(STOP_INDEX), choice).mean(),
     )
 
 
@@ -123,22 +137,25 @@ def _chances(options: Options, budget: float, draws: int) -> Array:
     """(place, plan): the share of draws in whose own optimum it is."""
     times = np.zeros(options.costs.shape)
     for draw in range(draws):
-        times[
-            np.arange(len(times)), knapsack.best_within(options.allowed_costs, options.effects[..., draw], budget)
-        ] += 1
+        effects = averted(options.burdens[..., draw].astype(float))
+        times[np.arange(len(times)), knapsack.best_within(options.allowed_costs, effects, budget)] += 1
     return times / draws
 
 
 def _allocation_rows(
-    options: Options, places: list[CountryPlace], best: Array, if_trials_hold: Array, chances: Array
+    options: Options,
+    places: list[CountryPlace],
+    best: Array,
+    if_trials_hold: Array,
+    by_means_alone: Array,
+    chances: Array,
 ) -> Iterator[AllocationRow]:
     for index, (place, option) in enumerate(zip(places, best, strict=True)):
         others = np.where(np.arange(chances.shape[1]) == option, 0, chances[index])
         cases, deaths, dalys = (
-            Mean.of(each[index, STOP_INDEX] - each[index, option])
-            for each in (options.cases, options.deaths, options.dalys)
+            options.more_in(each, index, STOP_INDEX, option) for each in (options.cases, options.deaths, options.dalys)
         )
-        more = Mean.of(options.cases[index, option] - options.cases[index, BAU_INDEX])
+        more = options.more_in(options.cases, index, option, BAU_INDEX)
         yield AllocationRow(
             location=options.location(index),
             plan=options.plan(index, option).name,
@@ -162,6 +179,8 @@ def _allocation_rows(
             more_cases_lower=more.lower,
             more_cases_upper=more.upper,
             withdrawn="+".join(options.withdrawn(index, option)),
+            tied_with=options.plan(index, by_means_alone[index]).label if by_means_alone[index] != option else "",
+            breaks_guidance=options.plan(index, option).breaks_guidance,
         )
 
 
@@ -192,10 +211,18 @@ def _order(
         yield from campaign_orders(place.location, BUSINESS_AS_USUAL, place.business_as_usual or [], assumptions)
 
 
-def _strategy_rows(options: Options, best: Array, amount: float, held: float) -> Iterator[StrategyRow]:
-    incidences = options.cases[:, BAU_INDEX].mean(axis=1) / [
-        each.projections.population for each in options.simulations
-    ]
+def _calendar(
+    options: Options, best: Array, unfitted: Sequence[CountryPlace], assumptions: CostAssumptions
+) -> Iterator[CalendarRow]:
+    for simulation, plan in zip(options.simulations, best, strict=True):
+        yield from calendar_rows(simulation, lines_of(simulation, assumptions), assumptions, plan)
+    for place in unfitted:
+        yield from campaign_calendar(place.location, place.business_as_usual or [], assumptions)
+
+
+def _strategy_rows(request: Choice, assumptions: CostAssumptions) -> Iterator[StrategyRow]:
+    options, best, amount, held = request.options, request.plans, request.amount, request.held
+    incidences = options.cases_within[:, BAU_INDEX] / [each.projections.population for each in options.simulations]
     choices = {
         "best": best,
         "highest burden first": knapsack.highest_first(
@@ -207,14 +234,18 @@ def _strategy_rows(options: Options, best: Array, amount: float, held: float) ->
     cases, deaths = (
         {name: options.summed(each, own) for name, own in choices.items()} for each in (options.cases, options.deaths)
     )
-    for name, choice in choices.items():
-        spent = Interval.of(options.summed(options.spending, choice) + held)
+    spending, cases_within = totals = np.zeros((2, len(choices), options.cases.shape[2]))
+    for simulation, plans in zip(options.simulations, np.transpose(list(choices.values())), strict=True):
+        value = valued(simulation, assumptions)
+        totals += value.cost[plans], value.cases_within[plans]
+    for row, (name, choice) in enumerate(choices.items()):
+        spent = Interval.of(spending[row] + held)
         yield StrategyRow(
             strategy=name,
             cost=knapsack.total(options.costs, choice) + held,
             cost_lower=spent.lower,
             cost_upper=spent.upper,
-            cases=Interval.of(cases[name]),
+            cases=Interval.of(cases_within[row]),
             cases_averted=Interval.of(cases["stop"] - cases[name]),
             deaths_averted=Interval.of(deaths["stop"] - deaths[name]),
             mean_cases_averted=(cases["stop"] - cases[name]).mean(),
@@ -226,7 +257,9 @@ def _strategy_rows(options: Options, best: Array, amount: float, held: float) ->
 def _curve_rows(options: Options, steps: knapsack.Frontier, held: float) -> Iterator[CurveRow]:
     """From the cheapest choice to the most effective."""
     choice, cost = steps.start.copy(), knapsack.total(options.costs, steps.start) + held
-    cases, deaths = (options.summed(averted(each), choice) for each in (options.cases, options.deaths))
+    cases, deaths = (
+        options.more(each, options.everywhere(STOP_INDEX), choice) for each in (options.cases, options.deaths)
+    )
     last = {"location": "", "label": "", "cost_per_unit": np.nan}
     for number in range(len(steps.costs) + 1):
         spread = Interval.of(cases)
@@ -252,10 +285,7 @@ def _curve_rows(options: Options, steps: knapsack.Frontier, held: float) -> Iter
 
 def _cuts(options: Options, amount: float, held: float) -> dict[float, Array | None]:
     cuts = CUTS if amount else ()
-    return {
-        cut: knapsack.best_within(options.allowed_costs, options.mean_effects, amount * (1 - cut) - held)
-        for cut in cuts
-    }
+    return {cut: knapsack.best_within(options.allowed_costs, options.scores, amount * (1 - cut) - held) for cut in cuts}
 
 
 def _cut_row(options: Options, best: Array, cut: float, amount: float, choice: Array | None) -> CutRow:
@@ -285,7 +315,7 @@ def _change_rows(options: Options, best: Array, cut: float, choice: Array | None
             before=options.plan(index, best[index]).label,
             after=options.plan(index, choice[index]).label,
             saving=options.costs[index, best[index]] - options.costs[index, choice[index]],
-            more_cases=(options.cases[index, choice[index]] - options.cases[index, best[index]]).mean(),
+            more_cases=options.more_in(options.cases, index, choice[index], best[index]).mean,
         )
         for index in np.flatnonzero(choice != best).tolist()
     ]

@@ -5,15 +5,14 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from malariafit.arrays import Array
-from malariafit.planning.burden import Health, age_rows
+from malariafit.planning.burden import WITHIN, Health, age_rows
 from malariafit.planning.choosing import Choice, CountryPlace
 from malariafit.planning.commodities import Line, campaign_lines, commodity_rows, lines_of
-from malariafit.planning.options import BAU_INDEX, STOP_INDEX
 from malariafit.planning.policy import loses_irs
 from malariafit.planning.settings import FULL, CostAssumptions
 from malariafit.results.funding import USUAL, Scenario, ScenarioPlanRow, ScenarioYearRow
 from malariafit.results.plans import AgeRow, CommodityRow
-from malariafit.results.projections import CalendarYear
+from malariafit.results.projections import BAU_INDEX, STOP_INDEX, CalendarYear
 from malariafit.results.records import Mean
 
 
@@ -30,13 +29,16 @@ class Scenarios:
 
         # One place at a time, since a country's draws by year and age would be ten times those of its totals.
         health: Array | float = 0.0  # (choice, then no campaign; measure, age, draw, calendar year)
-        costs = np.zeros((len(choices), 2, len(self.years)))
+        costs, deaths = np.zeros((len(choices), 2, len(self.years))), []
         for place, simulation in enumerate(self._simulations):
             plans, lines = [choice.plans[place] for choice in choices.values()], lines_of(simulation, assumptions)
-            health = health + Health.of(simulation, assumptions).stacked()[[*plans, STOP_INDEX]]
+            own = Health.of(simulation, assumptions).stacked()[[*plans, STOP_INDEX]]
+            health = health + own
+            deaths.append(own[:-1, 1][WITHIN].sum(axis=(1, 3)).mean(axis=1))
             costs += [_yearly_costs(lines, plan) for plan in plans]
         for other in unfitted:
             costs += _yearly_costs(self._usual_lines(other), 0)
+        self._deaths = dict(zip(choices, np.transpose(deaths), strict=True))  # in each place
         *by_choice, self._stopped = np.asarray(health)
         self._health, self._costs = dict(zip(choices, by_choice, strict=True)), dict(zip(choices, costs, strict=True))
 
@@ -47,6 +49,7 @@ class Scenarios:
         for name, choice in self._choices.items():
             options, plans, rules = choice.options, choice.plans, choice.options.rules
             usual, stop = options.everywhere(BAU_INDEX), options.everywhere(STOP_INDEX)
+            cases, deaths, _ = self._health[name][WITHIN].sum(axis=(1, 3))
             yield Scenario(
                 name=name,
                 budget=None if name == USUAL or rules.budget == FULL else choice.amount,
@@ -54,8 +57,8 @@ class Scenarios:
                 maximised=rules.maximise,
                 cost=choice.cost,
                 routine_cost=self._costs[name][1].sum(),
-                cases=Mean.of(options.summed(options.cases, plans)),
-                deaths=Mean.of(options.summed(options.deaths, plans)),
+                cases=Mean.of(cases),
+                deaths=Mean.of(deaths),
                 cases_averted=Mean.of(options.more(options.cases, stop, plans)),
                 deaths_averted=Mean.of(options.more(options.deaths, stop, plans)),
                 dalys_averted=Mean.of(options.more(options.dalys, stop, plans)),
@@ -99,8 +102,8 @@ class Scenarios:
                     plan=options.plan(place, option).name,
                     label=options.plan(place, option).label,
                     cost=options.costs[place, option],
-                    cases=options.cases[place, option].mean(),
-                    deaths=options.deaths[place, option].mean(),
+                    cases=options.cases_within[place, option],
+                    deaths=self._deaths[name][place],
                 )
 
     def commodity_rows(self, name: str) -> Iterator[CommodityRow]:

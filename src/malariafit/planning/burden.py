@@ -10,13 +10,14 @@ from malariafit.arrays import Array
 from malariafit.planning.seeds import about_one, z_scores
 from malariafit.planning.settings import CostAssumptions
 from malariafit.results.plans import AgeBurden, AgeRow, Economics
-from malariafit.results.projections import USUAL_SHARE_UNDER_FIVE, CalendarYear, Simulation
+from malariafit.results.projections import BAU_INDEX, USUAL_SHARE_UNDER_FIVE, CalendarYear, Simulation
 
 AGES: tuple[Literal["under 5", "5 and over"], ...] = ("under 5", "5 and over")
 # docs/economics.md gives the sources.
 USUAL_FATALITY = 0.002  # of all episodes
 DEATHS_UNDER_FIVE = 0.78  # their share of all deaths, where they have their usual share of the cases
 YEARS_LOST_UNDER_FIVE, YEARS_LOST_OLDER = 61.0, 38.0
+WITHIN = np.s_[..., :-1]  # the columns of `Health` that are the plan's own years
 
 
 def economics_of(assumptions: CostAssumptions, simulations: Sequence[Simulation]) -> Economics:
@@ -76,14 +77,18 @@ def _present_value(years: float, rate: float) -> float:
 
 
 def discount_factors(years: list[CalendarYear], rate: float) -> Array:
-    """From the middle of each year to the start of the plan."""
-    lengths = np.array([year.share for year in years])
+    """From the middle of each year to the start of the plan; and last, from that of the year after the plan."""
+    lengths = np.array([*(year.share for year in years), 1])
     return (1 + rate) ** -(np.cumsum(lengths) - lengths / 2)
 
 
 @dataclass(frozen=True)
 class Health:
-    """Each is (plan, age, draw, calendar year). Only the DALYs are discounted."""
+    """Each is (plan, age, draw, calendar year). Only the DALYs are discounted.
+
+    A last column has what each plan adds to business as usual after its years. So a difference between two plans,
+    summed over all the columns, is their whole effect.
+    """
 
     cases: Array
     deaths: Array
@@ -101,10 +106,14 @@ class Health:
         fatality, dalys_per_death = np.array([[age.deaths_per_case, age.dalys_per_death] for age in ages]).T[
             ..., None, None
         ]
-        cases = np.stack([by_year.under_five, by_year.episodes - by_year.under_five], axis=1)
+        later = simulation.draws.later
+        later = (later - later[:, [BAU_INDEX]] if later.size else np.zeros((2, *by_year.episodes.shape[:2])))[..., None]
+        episodes, under_five = np.concatenate([np.array([by_year.episodes, by_year.under_five]), later], axis=3)
+        cases = np.stack([under_five, episodes - under_five], axis=1)
 
         treated, spared = by_year.treated / np.maximum(by_year.episodes, 1e-300), burden.prevented_by_treatment
         over_today = (1 - spared * treated) / (1 - spared * simulation.draws.treated_now[:, None])
+        over_today = np.append(over_today, np.ones(later.shape[1:]), axis=2)
         uncertain = fatality_factors(assumptions, cases.shape[2])[:, None]
         if assumptions.deaths_per_reported_case is not None and simulation.projections.last_year:
             to_known = deaths_last_year(simulation, assumptions) / _unscaled_deaths(simulation, assumptions)
@@ -125,7 +134,7 @@ def fatality_factors(assumptions: CostAssumptions, draws: int) -> Array:
 
 def age_rows(plan: str, own: Array, stopped: Array) -> Iterator[AgeRow]:
     """Both are (measure, age, draw, calendar year): under that plan, and with no campaign."""
-    levels, averted = (each.sum(axis=3).mean(axis=2) for each in (own, stopped - own))
+    levels, averted = (each.sum(axis=3).mean(axis=2) for each in (own[WITHIN], stopped - own))
     for age, (cases, deaths, dalys), fewer in zip(AGES, levels.T, averted.T, strict=True):
         yield AgeRow(
             plan=plan,

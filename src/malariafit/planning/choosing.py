@@ -9,11 +9,11 @@ from malariafit.arrays import Array
 from malariafit.documents import Schema
 from malariafit.errors import MalariafitError, listed
 from malariafit.planning import knapsack
-from malariafit.planning.commodities import ordered
-from malariafit.planning.options import BAU_INDEX, Options
-from malariafit.planning.rules import as_options
+from malariafit.planning.commodities import cost_of
+from malariafit.planning.options import Options
+from malariafit.planning.rules import Rules, as_options
 from malariafit.planning.settings import FULL, CostAssumptions
-from malariafit.results.projections import CalendarYear, Purchase
+from malariafit.results.projections import BAU_INDEX, CalendarYear, Purchase
 
 
 class CountryPlace(Schema):
@@ -23,11 +23,10 @@ class CountryPlace(Schema):
     location: str
     business_as_usual: list[Purchase] | None = None  # what it buys if it is not fitted; None if that cannot be told
     years: list[CalendarYear] = []
+    inputs: dict[str, str] = {}  # hashes, by the cause of a change that each would be
 
     def usual_cost(self, assumptions: CostAssumptions) -> float:
-        return sum(
-            ordered(each, assumptions) * assumptions.prices[each.product].price for each in self.business_as_usual or ()
-        )
+        return cost_of(self.business_as_usual or (), assumptions)
 
 
 @dataclass(frozen=True)
@@ -46,7 +45,7 @@ class Choice:
         if budget is None:
             budget = cls.usual(options, held).cost
         limit = np.inf if budget == FULL else budget
-        plans = knapsack.best_within(options.allowed_costs, options.mean_effects, limit - held)
+        plans = knapsack.best_within(options.allowed_costs, options.scores, limit - held)
         if plans is None:
             return None
         return cls(options, plans, knapsack.total(options.costs, plans) + held if budget == FULL else budget, held)
@@ -68,14 +67,23 @@ def chosen(options: Options, held: float, currency: str, scenario: str | None) -
             return choice
     except MalariafitError as error:
         raise MalariafitError(f'in the scenario "{scenario}", {error}' if scenario else str(error)) from None
-    amount = Choice.usual(options, held).cost if options.rules.budget is None else options.rules.budget
-    least = int(np.ceil(options.allowed_costs.min(axis=1).sum() + held))
-    needs = [f"the rules ({listed(map(as_options, rules), 6)})"] if (rules := options.rules.listed()) else []
-    needs += ["business as usual where there is no fit"] * bool(held)
+    amount = Choice.usual(options, held).cost if options.rules.budget is None else float(options.rules.budget)
+    least = least_budget(options, held)
     whose, option = (
         (f' for "{scenario}"', f'--scenario "{scenario}={least}"') if scenario else ("", f"--budget {least}")
     )
     raise MalariafitError(
-        f"a budget of {amount:,.0f} {currency}{whose} cannot pay for {' and '.join(needs) or 'the cheapest plans'}. "
+        f"a budget of {amount:,.0f} {currency}{whose} cannot pay for {needs(options.rules, bool(held))}. "
         f"The least that can is {least:,}: give {option}, or relax a rule. That repeats no sampling."
     )
+
+
+def least_budget(options: Options, held: float) -> int:
+    return int(np.ceil(options.allowed_costs.min(axis=1).sum() + held))
+
+
+def needs(rules: Rules, has_unfitted_places: bool = False) -> str:
+    """What any budget must pay for, in words."""
+    parts = [f"the rules ({listed(map(as_options, own), 6)})"] if (own := rules.listed()) else []
+    parts += ["business as usual where there is no fit"] * has_unfitted_places
+    return " and ".join(parts) or "the cheapest plans"

@@ -1,16 +1,17 @@
 """The places of one data set, together."""
 
 from collections.abc import Iterable, Mapping
+from importlib.metadata import version
 
 from malariafit.documents import Schema
-from malariafit.errors import Faults, MalariafitError
+from malariafit.errors import MalariafitError
 from malariafit.interventions import INTERVENTIONS
 from malariafit.planning import national_effects
 from malariafit.planning.allocation import allocate
 from malariafit.planning.budget_scenarios import Scenarios
 from malariafit.planning.burden import economics_of
 from malariafit.planning.changes import EarlierRun, changes_since
-from malariafit.planning.choosing import Choice, CountryPlace, chosen
+from malariafit.planning.choosing import Choice, CountryPlace, chosen, least_budget
 from malariafit.planning.commodities import OF_CASE_MANAGEMENT, price_rows
 from malariafit.planning.level_totals import area_survey_rows, level_row
 from malariafit.planning.national_effects import ALL_PLACES
@@ -20,9 +21,9 @@ from malariafit.planning.rules import Rules
 from malariafit.planning.settings import FULL, CostAssumptions
 from malariafit.planning.totals import totals_of
 from malariafit.results.country import Budget, Country, CountryTables, Funding
-from malariafit.results.funding import FULL_NEED, REQUEST, USUAL, Basis, PlaceBasis
+from malariafit.results.funding import FULL_NEED, REQUEST, USUAL, Basis, PlaceBasis, UnmetScenario
 from malariafit.results.levels import CONTRADICTED
-from malariafit.results.projections import LABELS, Simulation
+from malariafit.results.projections import IN_ROTATION, IN_ROTATION_LABEL, LABELS, Simulation
 from malariafit.results.records import Record
 from malariafit.results.summary import Summary
 
@@ -84,11 +85,12 @@ def _funding_request(
     unfitted = [place for place in setup.places if place.analysis not in simulations]
     fitted = [simulations[place.analysis] for place in planned]
     held = sum(place.usual_cost(assumptions) for place in unfitted)
-    choices = _choices(setup, Options.of(fitted, assumptions, setup.rules), held, assumptions.currency)
+    options = Options.of(fitted, assumptions, setup.rules, setup.earlier.plans if setup.earlier else None)
+    choices, unmet = _choices(setup, options, held, assumptions.currency)
     request, scenarios = choices[setup.request], Scenarios(choices, unfitted, assumptions)
 
-    budget, tables = allocate(request, planned, unfitted, assumptions)
-    basis = _basis(setup.rules, assumptions, fitted, [summaries[place.analysis] for place in planned])
+    budget, tables = allocate(request, choices[setup.need], planned, unfitted, assumptions)
+    basis = _basis(setup, assumptions, planned, fitted, summaries)
     changes, moved = (
         changes_since(setup.earlier, request, unfitted, assumptions, basis) if setup.earlier else (None, [])
     )
@@ -110,6 +112,8 @@ def _funding_request(
         labels=_labels(assumptions),
         basis=basis,
         changes=changes,
+        unmet=unmet,
+        order_quantile=assumptions.order_quantile,
     )
     further: dict[str, Iterable[Record]] = {
         "national_campaign_effects": national_effects.campaign_rows(fitted),
@@ -125,32 +129,64 @@ def _funding_request(
     return budget, funding, tables.model_copy(update={name: [*rows] for name, rows in further.items()})
 
 
-def _choices(setup: CountrySetup, options: Options, held: float, currency: str) -> dict[str, Choice]:
-    """Business as usual, the request, the user's scenarios, and full need. All that cannot be met are named at once."""
-    choices, faults = {USUAL: Choice.usual(options, held)}, Faults()
+def _choices(
+    setup: CountrySetup, options: Options, held: float, currency: str
+) -> tuple[dict[str, Choice], list[UnmetScenario]]:
+    """Business as usual, the request, the user's scenarios, and full need. Only the request must be possible."""
+    choices, unmet = {USUAL: Choice.usual(options, held)}, []
     wanted = ({} if setup.request in setup.scenarios else {setup.request: setup.rules}) | setup.scenarios
     for name, rules in wanted.items():
-        with faults.catching():
+        try:
             choices[name] = chosen(options.under(rules), held, currency, name if name in setup.scenarios else None)
-    faults.raise_any()
+        except MalariafitError:
+            if name == setup.request:
+                raise
+            unmet.append(_unmet(name, options.under(rules), held))
     if setup.need not in choices:
         choices[setup.need] = chosen(options.under(setup.rules.with_budget(FULL)), held, currency, None)
-    return choices
+    return choices, unmet
+
+
+def _unmet(name: str, options: Options, held: float) -> UnmetScenario:
+    stated = options.rules.budget
+    budget = None if stated == FULL else Choice.usual(options, held).cost if stated is None else stated
+    try:
+        return UnmetScenario(name=name, budget=budget, least_budget=least_budget(options, held))
+    except MalariafitError as error:
+        return UnmetScenario(name=name, budget=budget, least_budget=None, reason=str(error))
 
 
 def _labels(assumptions: CostAssumptions) -> dict[str, str]:
     items = {name: item for name, (item, _) in OF_CASE_MANAGEMENT.items()}
-    return LABELS | items | {name: each.label for name, each in INTERVENTIONS.items()} | assumptions.labels
+    return (
+        LABELS
+        | {IN_ROTATION: IN_ROTATION_LABEL}
+        | items
+        | {name: each.label for name, each in INTERVENTIONS.items()}
+        | assumptions.labels
+    )
 
 
-def _basis(rules: Rules, assumptions: CostAssumptions, fitted: list[Simulation], summaries: list[Summary]) -> Basis:
+def _basis(
+    setup: CountrySetup,
+    assumptions: CostAssumptions,
+    planned: list[CountryPlace],
+    fitted: list[Simulation],
+    summaries: Mapping[str, Summary],
+) -> Basis:
     places = {
-        own.location: PlaceBasis(counts_end=summary.data.end, campaigns=len(own.history), fit=own.made_from)
-        for own, summary in zip((each.projections for each in fitted), summaries, strict=True)
+        own.location: PlaceBasis(
+            counts_end=summaries[place.analysis].data.end,
+            campaigns=len(own.history),
+            fit=own.made_from,
+            inputs=place.inputs,
+        )
+        for place, own in zip(planned, (each.projections for each in fitted), strict=True)
     }
     return Basis(
         start=fitted[0].projections.start,
-        rules=rules.model_dump(mode="json"),
+        rules=setup.rules.model_dump(mode="json"),
         assumptions=assumptions.model_dump(mode="json"),
         places=places,
+        version=version("malariafit"),
     )

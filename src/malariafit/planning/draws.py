@@ -15,6 +15,7 @@ from malariafit.campaigns.rounds import trial_effect_name
 from malariafit.interventions import INTERVENTIONS
 from malariafit.models.model import batch_size, selected
 from malariafit.planning.seeds import generator, z_scores
+from malariafit.pooling.balancing import balanced_subset
 from malariafit.pooling.joint import Pooling, joint_draws
 from malariafit.programme.products import field_effects
 from malariafit.results.posterior import Posterior
@@ -25,10 +26,11 @@ def paired_draws(
 ) -> Values:
     assert problem.programme
     rng, stored = generator(seed, f"rows of {problem.series.location}"), posterior.points[..., 0].size
+    every = posterior.at(np.arange(stored))[0]
     if pooling:
-        drawn = joint_draws(pooling, posterior.at(np.arange(stored))[0], count, rng)
+        drawn = joint_draws(pooling, every, count, rng)
     else:
-        drawn = _in_step(posterior.at(rng.permutation(stored)[:count])[0], seed)
+        drawn = _in_step(selected(every, balanced_subset(np.column_stack(list(every.values())), count, rng)), seed)
     parameters = problem.completed(drawn)
     count = batch_size(parameters)
     for name in problem.programme.quantities.keys() - parameters.keys():

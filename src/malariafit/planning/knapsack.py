@@ -10,8 +10,8 @@ import numpy as np
 from malariafit.arrays import Array
 
 ROUNDING = 1e-9  # of a budget, so that business as usual always fits its own cost
-# Partial choices. Real countries leave a few thousand; only many places with the very same value for money leave more.
-MAX_PERSISTENCE = 100_000
+# Real countries leave a few thousand; only many places with the very same value for money leave more.
+MOST_PARTIAL_CHOICES = 100_000
 
 
 @dataclass(frozen=True)
@@ -116,7 +116,7 @@ def _searched(costs: Array, effects: Array, possible: Array, steps: Frontier, go
         surely, at_most = (gained[rows] + more for more in steps.reach(is_open, budget - spent[rows]))
         known = surely.max(initial=known)
         promising = rows[at_most >= known - ROUNDING * abs(known)]
-        if len(promising) > MAX_PERSISTENCE:
+        if len(promising) > MOST_PARTIAL_CHOICES:
             promising = np.append(_thinned(promising, gained), rows[surely.argmax()])
         spent, gained = spent[promising], gained[promising]
         trail.append((place, promising // len(options), options[promising % len(options)]))
@@ -137,7 +137,7 @@ def _undominated(spent: Array, gained: Array, budget: float) -> Array:
 
 def _thinned(rows: Array, gained: Array) -> Array:
     """Of undominated rows that gain all but the same, the cheapest."""
-    levels = np.linspace(gained[rows[0]], gained[rows[-1]], MAX_PERSISTENCE)
+    levels = np.linspace(gained[rows[0]], gained[rows[-1]], MOST_PARTIAL_CHOICES)
     return rows[np.unique(np.searchsorted(gained[rows], levels))]
 
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from malariafit.errors import MalariafitError
 from malariafit.interventions.irs import IRS
 from malariafit.planning.choosing import Choice, CountryPlace
-from malariafit.planning.options import BAU_INDEX
 from malariafit.planning.rules import as_options
 from malariafit.results.funding import Rule, RuleCostRow, WorseOffRow
+from malariafit.results.projections import BAU_INDEX
 from malariafit.results.records import Mean
 
 
@@ -44,16 +44,14 @@ def worse_off_rows(choice: Choice, places: list[CountryPlace]) -> list[WorseOffR
     for index, (place, option) in enumerate(zip(places, choice.plans, strict=True)):
         if not options.is_worse_off(index, option) and not loses_irs(choice, index):
             continue
-        cases, deaths = (
-            Mean.of(each[index, option] - each[index, BAU_INDEX]) for each in (options.cases, options.deaths)
-        )
+        cases, deaths = (options.more_in(each, index, option, BAU_INDEX) for each in (options.cases, options.deaths))
         rows.append(
             WorseOffRow(
                 location=options.location(index),
                 label=options.plan(index, option).label,
                 more_cases=cases,
                 more_deaths=deaths,
-                share_more_cases=cases.mean / options.cases[index, BAU_INDEX].mean(),
+                share_more_cases=cases.mean / options.cases_within[index, BAU_INDEX],
                 withdrawn="+".join(options.withdrawn(index, option)),
                 loses_irs=loses_irs(choice, index),
                 is_worse_off=options.is_worse_off(index, option),

@@ -3,7 +3,7 @@
 Plans and hindcasts both come from here, so a hindcast tests the very numbers that a plan shows.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -33,9 +33,15 @@ class Projected:
         if not with_model_error:
             return cls(episodes, shares, fevers, failed, None)
         errors = model_error.error_z_scores(seed, "effects", projector.process.series.location, episodes.shape[1])
-        ratios = episodes.sum(axis=2) / episodes[0].sum(axis=1)
-        stretched = episodes * (model_error.stretched(ratios, errors) / ratios)[..., None]
-        return cls(stretched, shares, fevers, failed, errors)
+        for part in (part for part in np.split(episodes, [projector.within.stop], axis=2) if part.size):
+            ratios = part.sum(axis=2) / part[0].sum(axis=1)
+            part *= (model_error.stretched(ratios, errors) / ratios)[..., None]
+        return cls(episodes, shares, fevers, failed, errors)
+
+    def in_periods(self, periods: slice) -> Self:
+        by_period = self.episodes, self.share_under_five, self.fevers_per_episode
+        episodes, shares, fevers = (each[..., periods] for each in by_period)
+        return replace(self, episodes=episodes, share_under_five=shares, fevers_per_episode=fevers)
 
     @property
     def with_other_fevers(self) -> Array:
@@ -60,5 +66,5 @@ class Reporter:
 
     def counts(self, fevers: Array, plan: list[Campaign], rng: np.random.Generator) -> Array:
         """Both are (draw, period)."""
-        expected = np.maximum(fevers * self._projector.reporting(plan), 1e-12)
+        expected = np.maximum(fevers * self._projector.reporting(plan)[:, : fevers.shape[1]], 1e-12)
         return np.maximum(self._noise.draw(rng, expected, self._residual), 0)

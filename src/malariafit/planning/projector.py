@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, timedelta
 from typing import Self
 
 import numpy as np
@@ -13,8 +13,8 @@ from malariafit.campaigns.campaign import Campaign, by_date
 from malariafit.interventions.treatment import mean_treated
 from malariafit.models.model import selected
 from malariafit.planning.episodes import Episodes, episodes_in
-from malariafit.planning.settings import YEARS
-from malariafit.programme.schedule import followed_by
+from malariafit.planning.settings import YEARS, last_day
+from malariafit.programme.schedule import business_as_usual, followed_by
 
 STEP = 8.0  # days; SMC cycles last about five of these
 
@@ -24,11 +24,12 @@ class Projector:
     process: Process
     parameters: Values
     start: date
-    edges: Array  # of the plans' periods, as day numbers
+    edges: Array  # of the periods from the start, as day numbers
     days: Array  # from the end of the counts, which may be before the start
     values: Values  # with the states as the counts end
     season: Array | None
     history: list[Campaign]  # with what goes ahead before the start
+    afterwards: Sequence[Campaign] = ()  # business as usual after the plan's years, which follows every plan
 
     @classmethod
     def of(
@@ -38,13 +39,14 @@ class Projector:
         start: date,
         rng: np.random.Generator,
         going_ahead: Sequence[Campaign] = (),
+        years: int = YEARS,
     ) -> Self:
         assert process.programme
         series = process.series
         years_before = int(np.ceil((start.toordinal() - series.edges[-1]) / 360))
-        edges = series.edges_ahead((years_before + YEARS) * series.per_year)
+        edges = series.edges_ahead((years_before + years) * series.per_year)
         first = int(np.abs(edges - start.toordinal()).argmin())
-        edges = edges[first : first + YEARS * series.per_year + 1]
+        edges = edges[first : first + years * series.per_year + 1]
         days = process.grid(edges, series.edges[-1], STEP)[0]
         return cls(
             process,
@@ -63,8 +65,27 @@ class Projector:
             self, parameters=selected(self.parameters, rows), values=selected(self.values, rows), season=season
         )
 
+    @property
+    def within(self) -> slice:
+        """The periods of the plan's own years."""
+        return slice(YEARS * self.process.series.per_year)
+
+    @property
+    def _day_after(self) -> date:
+        return last_day(self.start) + timedelta(1)
+
+    def resuming(self, usual: list[Campaign]) -> Self:
+        """With the schedule of that plan taken up again after every plan."""
+        past, end = followed_by(self.history, usual, self.start), date.fromordinal(round(self.edges[-1]))
+        return replace(self, afterwards=business_as_usual(past, self._day_after, end))
+
     def campaigns(self, plan: list[Campaign]) -> list[Campaign]:
-        return followed_by(self.history, plan, self.start)
+        limited = [each.model_copy(update={"until": self._day_after}) for each in plan]
+        return followed_by(followed_by(self.history, limited, self.start), list(self.afterwards), self._day_after)
+
+    def totals(self, plan: list[Campaign]) -> Array:
+        """(2, draw): the episodes within the plan's years, and after them."""
+        return np.array([part.sum(axis=1) for part in np.split(self.episodes(plan), [self.within.stop], axis=1)])
 
     def episodes(self, plan: list[Campaign]) -> Array:
         """(draw, period), reported or not."""

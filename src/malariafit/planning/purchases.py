@@ -8,7 +8,6 @@ import numpy as np
 
 from malariafit.arrays import Array
 from malariafit.campaigns.campaign import Campaign, of_kind
-from malariafit.campaigns.rounds import YEAR
 from malariafit.interventions import INTERVENTIONS
 from malariafit.planning.settings import YEARS, Request
 from malariafit.results.projections import CalendarYear, Purchase
@@ -27,7 +26,8 @@ def purchases(plan: list[Campaign], series: Series, request: Request) -> Iterato
                 intervention=name,
                 product=campaign.product,
                 quantity=units_a_head * people,
-                used=float(np.clip((years[-1] - day).days / YEAR / intervention.years_of_service, 0, 1)),
+                day=max(campaign.day, date(day.year, 1, 1)),  # what is continuous is listed again each year
+                coverage=campaign.coverage,
             )
 
 

@@ -9,7 +9,7 @@ from malariafit.errors import nearest, quoted
 from malariafit.interventions import intervention_named
 from malariafit.planning.settings import RuleOptions
 from malariafit.results.funding import Rule
-from malariafit.results.projections import LABELS
+from malariafit.results.projections import IN_ROTATION, LABELS
 from malariafit.surveillance.place_names import PlaceNames
 
 EVERYWHERE = "*"
@@ -109,7 +109,7 @@ class Offered:
         parts = [] if is_of_a_plan else self.parts
         if parts and name not in plans and name not in parts:
             name = intervention_named(name) or next((own for own in parts if own == name.lower()), name)
-        is_package = None in offered and set(name.split("+")) <= set(self.parts)
+        is_package = None in offered and (name == IN_ROTATION or set(name.split("+")) <= set(self.parts))
         if name not in plans and name not in parts and not is_package:
             what = "plan" if is_of_a_plan else "plan, intervention or product"
             hint = nearest(name, sorted(plans) + (self.parts if None in offered else parts))

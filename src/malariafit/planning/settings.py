@@ -19,10 +19,12 @@ from malariafit.surveillance.options import Several, ungrouped
 from malariafit.surveillance.series import months_after
 
 YEARS = 3  # of a plan, as of a grant
+LATER_YEARS = 3  # through which its effects are followed after that, under business as usual
 DOLLARS = "USD"
 FULL: Final = "full"  # a budget with no limit
 MULTIPLES = {"k": 1e3, "thousand": 1e3, "m": 1e6, "million": 1e6, "bn": 1e9, "billion": 1e9}
 LEAST_POSITIVITY = 0.001
+ORDER_QUANTILE = 0.9
 KNOWN_DEATHS_UNCERTAINTY = 0.15  # of the log; about that of WHO's estimates for a country
 USUAL_WILLINGNESS = 250.0  # dollars for a DALY; docs/economics.md gives the reason
 
@@ -157,6 +159,9 @@ class PlanningOptions(RuleOptions):
     test_positivity: Annotated[Percentage, Field(ge=LEAST_POSITIVITY)] = Field(
         0.5, description="The test positivity to assume where the counts lack the number tested."
     )
+    order_quantile: Annotated[float, Field(ge=0.5, lt=1), BeforeValidator(_as_share)] = Field(
+        ORDER_QUANTILE, description="The quantile of each place's yearly need for which ACTs and RDTs are ordered."
+    )
     discount_rate: Annotated[float, Field(ge=0, le=0.2), BeforeValidator(_as_share)] = Field(
         0, description="The annual discount rate, for DALYs and for their costs."
     )
@@ -191,6 +196,7 @@ class Request(Schema):
     draws: int
     effects_are_fixed: bool  # so the products are taken at their word
     model_error: bool
+    forbidden_sprays: list[str] = []  # which the packages' rotation must do without
 
 
 class CostAssumptions(Schema):
@@ -206,6 +212,7 @@ class CostAssumptions(Schema):
     buffers: dict[str, float]  # by intervention
     test_positivity: float
     discount_rate: float
+    order_quantile: float = ORDER_QUANTILE
     deaths_per_reported_case: float | None = None  # in the last year of the counts, where the deaths are known
     is_allocated: bool = False  # a budget chooses the plan, so the place is not judged alone
 
@@ -248,4 +255,5 @@ def cost_assumptions(options: PlanningOptions, products: Products, seed: int, co
         buffers=buffers,
         test_positivity=options.test_positivity,
         discount_rate=options.discount_rate,
+        order_quantile=options.order_quantile,
     )

@@ -22,23 +22,21 @@ def totals_of(summaries: Sequence[Summary], seed: int) -> Totals:
     rng, correlation = np.random.default_rng([seed, 6]), shared_change(summaries)
     common = np.sqrt(correlation) * rng.standard_normal(DRAWS)
 
-    def together(name: str, shared: Array | float) -> Array | None:
-        if not all(name in summary.tables.year_totals for summary in summaries):
-            return None
-        own = np.sqrt(1 - correlation) if np.ndim(shared) else 1.0
-        return sum(
-            (_at(each.tables.year_totals[name], shared + own * rng.standard_normal(DRAWS)) for each in summaries),
-            np.zeros(DRAWS),
+    coming = np.zeros(DRAWS)
+    for summary in summaries:
+        coming += _at(
+            summary.tables.year_totals["next"], common + np.sqrt(1 - correlation) * rng.standard_normal(DRAWS)
         )
-
-    last, before, coming = together("last", 0.0), together("before", 0.0), together("next", common)
-    assert coming is not None
+    reported = [each.recent.reported for each in summaries if each.recent.reported is not None]
+    compared = [each.recent.compared for each in summaries if each.recent.compared]
+    last, before = np.sum(compared, axis=0) if len(compared) == len(summaries) else (0, 0)
     populations = [summary.recent.population or summary.data.population for summary in summaries]
     return Totals(
         places=len(summaries),
         population=sum(filter(None, populations)) if all(populations) else None,
-        last_year=None if last is None else Interval.of(last),
-        change=None if last is None or before is None else Interval.of(last / before - 1),
+        last_year=Interval.exactly(sum(reported)) if len(reported) == len(summaries) else None,
+        change=Interval.exactly(last / before - 1) if before else None,
+        missing_periods=sum(each.recent.missing for each in summaries),
         next_year=Interval.of(coming),
         correlation=correlation,
     )

@@ -23,18 +23,18 @@ def may_depart_from_trials(problem: Problem) -> bool:
 
 
 def trials_over_local(projector: Projector, plans: list[list[Campaign]]) -> Array:
-    """(plan,): the mean of its episodes at the trials' field effects, over that at the fitted ones."""
+    """(2, plan): mean episodes at the trials' field effects over those at the fitted, in its years and after."""
     few = projector.on(DRAWS)
 
-    def ratio(plan: list[Campaign]) -> float:
+    def ratios(plan: list[Campaign]) -> Array:
         believed = [_as_in_trials(campaign) for campaign in plan]
         if believed == plan:
-            return 1.0
-        in_trials, local = (few.episodes(each).sum(axis=1) for each in (believed, plan))
-        solved = np.isfinite(in_trials + local)
-        return in_trials[solved].sum() / local[solved].sum() if solved.any() else 1.0
+            return np.ones(2)
+        in_trials, local = few.totals(believed), few.totals(plan)
+        solved = np.isfinite(in_trials + local).all(axis=0)
+        return in_trials[:, solved].sum(axis=1) / local[:, solved].sum(axis=1) if solved.any() else np.ones(2)
 
-    return np.array([ratio(plan) for plan in plans])
+    return np.array([ratios(plan) for plan in plans]).T
 
 
 def _as_in_trials(campaign: Campaign) -> Campaign:

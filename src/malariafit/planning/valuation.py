@@ -8,7 +8,7 @@ from malariafit.arrays import Array, Values
 from malariafit.interventions import INTERVENTIONS
 from malariafit.interventions.itns import ROUTINE_PRODUCT
 from malariafit.interventions.treatment import OUTREACH
-from malariafit.planning.burden import Health, discount_factors, fatality_factors
+from malariafit.planning.burden import WITHIN, Health, discount_factors, fatality_factors
 from malariafit.planning.commodities import Line, lines_of
 from malariafit.planning.seeds import about_one, z_scores
 from malariafit.planning.settings import CostAssumptions
@@ -17,11 +17,14 @@ from malariafit.results.projections import Simulation
 
 @dataclass(frozen=True)
 class Valuation:
+    cases_within: Array  # the plan's years
+    deaths_within: Array
+    # These three also have what the plan adds to business as usual after its years. They are for taking differences.
     cases: Array
     deaths: Array
     dalys: Array
     cost: Array  # all that is spent within the plan's years
-    cost_used: Array  # annualised: less the share of nets and the like whose service falls after them; and discounted
+    cost_used: Array  # what is set against the DALYs: that, discounted, and the routine nets
     budgeted: Array  # (plan,): the cost at the stated prices
     routine_treatment: Array  # (plan,): what today's case management costs at those prices; in no plan's cost
     uncertainties: Values  # by label
@@ -33,7 +36,7 @@ def valued(simulation: Simulation, assumptions: CostAssumptions) -> Valuation:
     health, lines = Health.of(simulation, assumptions), lines_of(simulation, assumptions)
     cases, deaths, dalys = (each.sum(axis=(1, 3)) for each in (health.cases, health.deaths, health.dalys))
     plans, draws = cases.shape
-    discounted = discount_factors(simulation.projections.years, assumptions.discount_rate)
+    discounted = discount_factors(simulation.projections.years, assumptions.discount_rate)[WITHIN]
 
     (cost, cost_used), (budgeted, routine), dearness = np.zeros((2, plans, draws)), np.zeros((2, plans)), {}
     for line in lines:
@@ -44,7 +47,7 @@ def valued(simulation: Simulation, assumptions: CostAssumptions) -> Valuation:
             dearness[label] = z_scores(assumptions.seed, f"price of {kind}", draws)
         prices = line.price.price * about_one(line.price.uncertainty, dearness[label])
         cost += line.bought.sum(axis=2) * prices
-        cost_used += line.used @ discounted * prices
+        cost_used += line.bought @ discounted * prices
         budgeted += line.bought.sum(axis=2).mean(axis=1) * line.price.price
         routine += line.routine.sum(axis=2).mean(axis=1) * line.price.price
     # Whoever pays for routine nets, stopping them saves their cost. No budget here bounds it.
@@ -52,6 +55,8 @@ def valued(simulation: Simulation, assumptions: CostAssumptions) -> Valuation:
     cost_used += routine_nets[:, None] * assumptions.prices[ROUTINE_PRODUCT].price * discounted.mean()
     fatality = {"Deaths for each case": fatality_factors(assumptions, draws)}
     return Valuation(
+        cases_within=health.cases[WITHIN].sum(axis=(1, 3)),
+        deaths_within=health.deaths[WITHIN].sum(axis=(1, 3)),
         cases=cases,
         deaths=deaths,
         dalys=dalys,

@@ -9,6 +9,7 @@ import numpy as np
 from malariafit.arrays import Array, Values
 from malariafit.calibration.priors import Prior, parse_prior
 from malariafit.documents import Schema
+from malariafit.pooling.balancing import balanced_subset
 from malariafit.pooling.hierarchy import SLOPE_SD, Hierarchy, Hyperparameters
 from malariafit.pooling.likelihoods import NormalLikelihood
 from malariafit.pooling.quantities import SLOPE, WITH_INCIDENCE, covariate, hyperprior, moved
@@ -46,7 +47,7 @@ def pool_of(setup: PoolSetup, pilots: Mapping[str, Pilot]) -> Pool:
         effective_draws=found.effective_draws,
         tables=PoolTables(
             pooled=list(_rows(members, typical, found.draws, left_out, rng)),
-            pooled_draws=_columns(found.draws, list(typical)),
+            pooled_draws=_columns(found.draws, list(typical), rng),
         ),
     )
 
@@ -136,7 +137,9 @@ def _rows(
             )
 
 
-def _columns(draws: Hyperparameters, names: list[str]) -> Values:
+def _columns(draws: Hyperparameters, names: list[str], rng: np.random.Generator) -> Values:
     means = {f"mean {name}": own for name, own in zip(names, draws.mean.T, strict=True)}
     spreads = {f"spread {name}": own for name, own in zip(names, draws.spread.T, strict=True)}
-    return {name: own[:KEPT_DRAWS] for name, own in (means | spreads | {SLOPE: draws.slope}).items()}
+    columns = means | spreads | {SLOPE: draws.slope}
+    rows = balanced_subset(np.column_stack(list(columns.values())), KEPT_DRAWS, rng)
+    return {name: own[rows] for name, own in columns.items()}

@@ -8,13 +8,16 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy.special import softmax
+from scipy.special import ndtri, softmax
 
 from malariafit.arrays import Array, Values
 from malariafit.calibration.priors import parse_prior
 from malariafit.models.model import batch_size, selected
+from malariafit.pooling.balancing import balanced_rows
 from malariafit.pooling.quantities import SLOPE, covariate
 from malariafit.results.pooling import Pool, PooledPlace
+
+CANDIDATES = 6  # for each draw
 
 
 @dataclass(frozen=True)
@@ -43,7 +46,7 @@ def joint_draws(pooling: Pooling, posterior: Values, count: int, rng: np.random.
             as_sampled = parse_prior(place.priors[name], {}).z_score(posterior[name])
             log_weights += (as_sampled**2 - given_the_country**2) / 2
         else:
-            unfitted[name] = unpooled.value(centre + spread * rng.standard_normal(count))
+            unfitted[name] = unpooled.value(centre + spread * rng.permutation(ndtri((np.arange(count) + 0.5) / count)))
     running = np.cumsum(softmax(log_weights, axis=1), axis=1)
-    rows = (running[:, :-1] < rng.random((count, 1))).sum(axis=1)
-    return selected(posterior, rows) | unfitted
+    candidates = np.array([np.searchsorted(own[:-1], rng.random(CANDIDATES)) for own in running])
+    return selected(posterior, balanced_rows(np.column_stack(list(posterior.values())), candidates)) | unfitted

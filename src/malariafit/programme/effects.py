@@ -1,6 +1,7 @@
 """Campaigns as tables over time, for a model's inputs."""
 
 from collections.abc import Iterable
+from datetime import date
 
 import numpy as np
 
@@ -20,10 +21,10 @@ class Effects:
     def __init__(self, programme: Programme, campaigns: Iterable[Campaign], days: Array) -> None:
         self._vector, self._days = programme.vector, days
         begun = [campaign for campaign in campaigns if campaign.day.toordinal() < days[-1]]
-        ends = [each.day.toordinal() for each in of_kind(begun, ROUTINE_NETS)]
-        routine_until = min(ends, default=np.inf) if programme.has_routine_nets else None
+        halts = [(each.day.toordinal(), (each.until or date.max).toordinal()) for each in of_kind(begun, ROUTINE_NETS)]
+        halt = min(halts, default=(np.inf, np.inf)) if programme.has_routine_nets else None
         self._rounds = {
-            name: Rounds(own, programme.products.of(name), programme.vector, days, programme.net_loss, routine_until)
+            name: Rounds(own, programme.products.of(name), programme.vector, days, programme.net_loss, halt)
             for name in INTERVENTIONS
             if (own := of_kind(begun, name)) or (name == ITNs.name and programme.has_routine_nets)
         }

@@ -7,12 +7,13 @@ from functools import cached_property
 from pathlib import Path
 
 from malariafit.report import wording
-from malariafit.report.commodities import CommodityTable
-from malariafit.report.grades import grade_of, topic_of, with_gist
+from malariafit.report.commodities import CommodityTable, by_place_and_year
+from malariafit.report.grades import grade_of, in_language, topic_of
 from malariafit.report.language import ENGLISH
 from malariafit.results import files
 from malariafit.results.country import Country
 from malariafit.results.figures import Figures, figure_path
+from malariafit.results.plans import CalendarRow
 from malariafit.results.records import Failure
 from malariafit.results.study import About, Caution, Findings, Topic
 
@@ -50,12 +51,13 @@ class Chapter:
         return unfitted + self.doubts
 
     def cautions_in(self, language: str) -> list[Caution]:
-        """The reader's own sentences are in English alone, so another language gives their gist first."""
+        """The reader's own sentences are in English alone, so another language gives a summary of each kind."""
         if language == ENGLISH:
             return self.cautions
         unfitted = [wording.caution("not_fitted", self.failure, language)] if self.failure else []
         of_the_fit = wording.warnings(self.findings, language) if self.findings else []
-        return [*unfitted, *of_the_fit, *(with_gist(each, language) for each in self.about.reading_warnings)]
+        of_the_files = dict.fromkeys(in_language(each, language) for each in self.about.reading_warnings)
+        return [*unfitted, *of_the_fit, *of_the_files]
 
     def warnings_on(self, topic: Topic) -> list[str]:
         """The user's and ours, to stand beside those numbers. Serious ones stand above all, and are left out."""
@@ -75,6 +77,18 @@ class Chapter:
         projections = self.findings.projections
         rows = self.country.tables.commodities if self.country else self.findings.plans.tables.commodities
         return CommodityTable([row for row in rows if row.location == projections.location], projections.years)
+
+    @property
+    def calendar(self) -> list[CalendarRow]:
+        """Of its chosen plan."""
+        if not self.findings or not self.findings.plans or not self.findings.projections:
+            return []
+        rows = self.country.tables.calendar if self.country else self.findings.plans.tables.calendar
+        return [row for row in rows if row.location == self.findings.projections.location]
+
+    @property
+    def calendar_by_year(self) -> dict[str, dict[int, list[CalendarRow]]]:
+        return by_place_and_year(self.calendar)
 
     @cached_property
     def images(self) -> dict[str, str]:

@@ -1,10 +1,17 @@
-"""Commodities added up over places, with a column for each calendar year."""
+"""Commodities added up over places, and each place's campaigns, with a column for each calendar year."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
-from malariafit.results.plans import CommodityRow
+from malariafit.results.plans import CalendarRow, CommodityRow
 from malariafit.results.projections import CalendarYear
+
+
+def by_place_and_year(calendar: list[CalendarRow]) -> dict[str, dict[int, list[CalendarRow]]]:
+    cells: dict[str, dict[int, list[CalendarRow]]] = {}
+    for row in calendar:
+        cells.setdefault(row.location, {}).setdefault(row.date.year, []).append(row)
+    return cells
 
 
 @dataclass(frozen=True)
@@ -13,6 +20,9 @@ class Item:
     quantities: list[float]  # by year
     cost: float
     routine_cost: float
+    # By year, for ACTs and RDTs; else empty.
+    usual_quantities: list[float]
+    mean_needs: list[float]
 
 
 @dataclass(frozen=True)
@@ -32,6 +42,8 @@ class CommodityTable:
                 self._by_year(own, "quantity"),
                 sum(row.cost for row in own),
                 sum(row.routine_cost for row in own),
+                self._by_year(own, "usual_quantity") if own[0].usual_quantity is not None else [],
+                self._by_year(own, "mean_need") if own[0].mean_need is not None else [],
             )
             for own in by_product.values()
         ]

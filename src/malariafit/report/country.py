@@ -6,12 +6,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from statistics import fmean
 
-from malariafit.report import grades, map_layers
+from malariafit.report import grades, judgement, map_layers
 from malariafit.report.chapter import Chapter
 from malariafit.report.drawings import LogScatter, Sparkline
 from malariafit.report.grades import Grade
 from malariafit.report.incidence import AdjustedIncidence
-from malariafit.report.judgement import LIKELIHOODS
 from malariafit.report.language import ENGLISH
 from malariafit.report.map_layers import Layer
 from malariafit.report.overview import Overview
@@ -92,16 +91,16 @@ class CountryPage:
 
     @property
     def rising(self) -> int:
-        return sum(place.row.trend.lower > 0 for place in self.places if place.about.is_current)
+        return sum(place.row.trend.median > judgement.LITTLE_CHANGE for place in self.places if place.about.is_current)
 
     @property
     def falling(self) -> int:
-        return sum(place.row.trend.upper < 0 for place in self.places if place.about.is_current)
+        return sum(place.row.trend.median < -judgement.LITTLE_CHANGE for place in self.places if place.about.is_current)
 
     @property
     def self_sustaining(self) -> int:
         return sum(
-            place.summary.r0.p_self_sustaining >= LIKELIHOODS["very likely"]
+            place.summary.r0.p_self_sustaining >= judgement.LIKELIHOODS["very likely"]
             for place in self.places
             if place.about.is_current
         )
@@ -185,10 +184,12 @@ class CountryPage:
         return [each for each in first if others and all(each in own for own in others)]
 
     def warnings_of_the_files(self, grade: Grade) -> list[str]:
-        of_the_map = [Caution(kind="map", text=text) for text in (self.map.warnings if self.map else ())]
-        return [
-            grades.with_gist(each, self.language).text for each in grades.graded([*self._shared, *of_the_map], grade)
-        ]
+        said = (grades.in_language(each, self.language).text for each in grades.graded(self.of_the_files, grade))
+        return list(dict.fromkeys(said))
+
+    @property
+    def of_the_files(self) -> list[Caution]:
+        return [*self._shared, *(Caution(kind="map", text=text) for text in (self.map.warnings if self.map else ()))]
 
     def warnings_of_places(self, grade: Grade) -> list[tuple[str | None, list[About]]]:
         """Each kind in short, with the places that have it. Those that have no short form come together, under None."""

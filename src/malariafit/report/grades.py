@@ -45,18 +45,21 @@ def graded(cautions: Iterable[Caution], grade: Grade) -> list[Caution]:
     return [each for each in cautions if grade_of(each.kind) == grade]
 
 
-def with_gist(caution: Caution, language: str) -> Caution:
-    """For a warning whose text is in English alone."""
+def in_language(caution: Caution, language: str) -> Caution:
+    """A warning of the reader, whose own text is in English. The page gives that too, further down."""
     if language == ENGLISH:
         return caution
     _ = translator(language)
-    gist = in_short(caution.kind, language) or _("A remark on the input files")
-    return Caution(kind=caution.kind, text=_("%(gist)s. In English: %(text)s", gist=gist, text=caution.text))
+    summary = in_short(caution.kind, language) or _("A remark on the input files")
+    return Caution(kind=caution.kind, text=f"{summary}.")
 
 
 def in_short(kind: str, language: str) -> str | None:
     """What a kind of warning says, for a list of the places that have it."""
     _ = translator(language)
+    family, is_of_a_covariate, _covariate = kind.partition(" ")
+    if is_of_a_covariate and family in ("unclear", "unreadable", "unused") and kind != "unused sheet":
+        return _("A column of population, climate, tests or reporting rates could not be used")
     return {
         "not_converged": _("The fit did not converge, so its numbers are unreliable"),
         "implausible_eir": _("The fitted transmission is implausibly high, so campaigns there seem to do nothing"),
@@ -88,4 +91,44 @@ def in_short(kind: str, language: str) -> str | None:
         "prior_conflict": _("The counts conflict with one of the model's assumptions"),
         "implausible_reporting": _("Clearly more cases are reported than the model has treated"),
         "few_cases": _("Cases are few, or would be under the plan, so imported infections matter"),
+        "overdue nets": _(
+            "An ITN campaign is overdue, and is planned for its usual month. If it took place, add it to the history"
+        ),
+        "earlier pool": _("The priors' file comes from a preview, or may already hold these counts"),
+        "no plans": _("The plans file has no row for the place, so only business as usual and stopping are compared"),
+        "vaccination ends": _("Vaccination ends in each plan that does not list it"),
+        "map": _("Some places could not be matched to the map"),
+        "total": _("A place seems to be a total of others, and is not added to them"),
+        "named as a total": _("A place is named as a total, but is no sum of others"),
+        "ended": _("The counts have ended, so the place is in no total or budget"),
+        "partial period": _("The newest count looks partial"),
+        "outlier": _("Some count was taken for an outlier"),
+        "held back": _("One period's cases seem to have been reported with the next one's"),
+        "unlikely zeros": _("Some zeros are unlikely, and may mean that nothing was reported"),
+        "dropped zeros": _("Some empty periods may mean no cases"),
+        "long gap": _("The counts have a long gap"),
+        "testing": _("The cases rose or fell with the number tested"),
+        "future count": _("Some count is dated in the future"),
+        "corrected total": _("A running total falls, so earlier counts were corrected"),
+        "total without parts": _("A total has a count where its parts have none, and was not used"),
+        "unequal total": _("A total in the file is not the sum of its parts"),
+        "much left out": _("Many rows of a file were left out"),
+        "broken cells": _("Some cells hold a spreadsheet's error, and were read as not reported"),
+        "unread period": _("Some figures stand under a period that could not be read"),
+        "count column chosen": _("Several columns could be the counts, and one was chosen"),
+        "column chosen": _("Several columns could mean the same, and one was chosen"),
+        "unused sheet": _("A sheet of a workbook is not used"),
+        "places without rows": _("The export names places for which it has no rows"),
+        "like names": _("Two places have like names, and one may hold the other"),
+        "district over its region": _("A name is both a district's and a region's, and was taken as the district's"),
+        "part of a place": _("Rows for a part of a place were applied to all of it"),
+        "larger area": _("Rows for a larger area were applied to its places"),
+        "part of an area": _("A survey of a larger area is compared with only some of its places"),
+        "place repeated": _("A place is given more than once, or only in the first of several rows"),
+        "rows for every place": _("Rows that name no place were applied to every place"),
+        "qualified rows": _("Some rows have a remark or a status that may change their meaning"),
+        "many surveys": _("A place has unusually many surveys"),
+        "two populations": _("Two files give different populations"),
+        "shared population": _("One population was given for all the places alike"),
+        "placeholder population": _("The population looks like a placeholder, and is not used"),
     }.get(kind)

@@ -35,6 +35,7 @@ MINOR_MODE = 0.01  # of the draws
 FEW_CASES = 0.03  # episodes a person a year, below which imported ones matter
 TAUGHT = 0.25  # of the variance of a field effect's prior
 MOST_TABLED = 12  # plans; of more, only the frontier is shown at first
+LITTLE_CHANGE = 0.1  # in reported cases, from one year to the next
 WELL_REPORTED = 0.8  # of a period's reports
 MOST_DRIVERS = 6
 MOSTLY_AT_LIMIT = 0.75  # of all scheduled coverage

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from malariafit.report.judgement import LITTLE_CHANGE
 from malariafit.report.language import translator
 from malariafit.report.request import Request
 from malariafit.results.incidence import IncidenceRow
@@ -50,13 +51,13 @@ def banded(title: str, incidences: dict[str, float], language: str) -> Layer:
 def of_the_counts(rows: Sequence[OverviewRow], language: str) -> list[Layer]:
     _ = translator(language)
     fell, level, rose = (
-        (_("Clearly fell"), "#2c7bb6"),
-        (_("No clear change"), "#ffffbf"),
-        (_("Clearly rose"), "#d7191c"),
+        (_("Fell by over 10%%"), "#2c7bb6"),
+        (_("Within 10%%"), "#ffffbf"),
+        (_("Rose by over 10%%"), "#d7191c"),
     )
     incidences = {row.location: row.incidence.median for row in rows if row.incidence_rank}
     trends = {
-        row.location: rose if row.trend.lower > 0 else fell if row.trend.upper < 0 else level
+        row.location: rose if row.trend.median > LITTLE_CHANGE else fell if row.trend.median < -LITTLE_CHANGE else level
         for row in rows
         if row.trend_rank
     }

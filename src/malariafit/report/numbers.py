@@ -115,6 +115,10 @@ def month(day: date, language: str = ENGLISH) -> str:
     return format_date(day, "LLLL y", language)
 
 
+def month_alone(day: date, language: str = ENGLISH) -> str:
+    return format_date(day, "LLLL", language)
+
+
 def period(span: Period, language: str = ENGLISH) -> str:
     """March 2024, 2024, or "the period from 4 March 2024"."""
     days, _ = (span.end - span.start).days + 1, translator(language)

@@ -43,13 +43,8 @@ class Overview:
         return sum(not row.converged for row in self.fitted)
 
     @property
-    def axes(self) -> tuple[Axis, Axis, Axis]:
-        """Of incidence, trend and R0."""
-        return (
-            Axis.over(row.incidence for row in self.rows),
-            Axis.over(row.trend for row in self.rows),
-            Axis.over(row.r0 for row in self.rows),
-        )
+    def r0_axis(self) -> Axis:
+        return Axis.over(row.r0 for row in self.rows)
 
 
 def overview(title: str, places: Sequence[Chapter]) -> Overview:

@@ -102,6 +102,7 @@ def _join_tables(
         **{name: (kind, having(kind, chapters)) for name, kind in JOINED_TABLES.items()},
         **dict.fromkeys(["allocation", "budget_scenarios"], (Country, budgeted)),
         "commodities": (Country, budgeted + having(Plans, alone)),
+        "calendar": (Country, budgeted + having(Plans, alone)),
         "product_effects": (Country, budgeted + having(Projections, alone)),
         "pooled": (Pool, [folder for folder, each in countries.items() if each.pool]),
     }

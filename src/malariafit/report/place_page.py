@@ -14,7 +14,11 @@ LONG_TABLES = {"plan_periods"}  # these and the draws stay out of a workbook tha
 
 def write_place_page(contents: Contents, results: Path) -> None:
     (about,) = contents.chapters
-    country = files.load(Country, results / about.country, ("allocation", "commodities")) if about.country else None
+    country = (
+        files.load(Country, results / about.country, ("allocation", "commodities", "calendar"))
+        if about.country
+        else None
+    )
     chapter = Chapter.load(about, results, TABLES - RAW_DRAWS if about.has_plans else None, country)
     tables = [(owner, path) for owner, path in chapter.table_files if path.stem not in LONG_TABLES]
     write_page(

@@ -13,7 +13,7 @@ from malariafit.report.language import ENGLISH, term, translator
 from malariafit.report.plan_names import plan_name
 from malariafit.report.style import BLACK, BLUE, COLOURS, DASHES, GREEN, GREY, ORANGE, PINK, RED, Painter, band, middles
 from malariafit.results.hindcast import Hindcast
-from malariafit.results.plans import Plans
+from malariafit.results.plans import AGAINST_GUIDANCE, Plans
 from malariafit.results.projections import BUSINESS_AS_USUAL, STOP, Event, Projections
 from malariafit.results.study import Findings
 from malariafit.results.summary import Summary
@@ -103,7 +103,7 @@ def _frontier(plans: Plans) -> Figure:
     figure, (axes,) = style.panels(height=3.3)
     on, off = (
         [plans.row(name) for name in plans.frontier],
-        [row for row in plans.tables.plans if row.status != "frontier"],
+        [row for row in plans.tables.plans if row.status not in ("frontier", AGAINST_GUIDANCE)],
     )
     x, y = [row.mean_dalys_averted for row in off], [row.cost_used for row in off]
     axes.plot(x, y, "o", mfc="white", color=GREY, ms=4, label="Dominated by another plan, or by a mix")
@@ -115,8 +115,9 @@ def _frontier(plans: Plans) -> Figure:
         axes.annotate(str(number), place, (5, -8), textcoords="offset points", color=BLUE, size=8.5)
     usual, best = plans.row(BUSINESS_AS_USUAL), plans.row(plans.recommended)
     axes.plot(usual.mean_dalys_averted, usual.cost_used, "s", color=ORANGE, ms=7, label="Business as usual")
-    axes.plot(best.mean_dalys_averted, best.cost_used, "*", color=BLACK, ms=11, label="Highest net benefit")
-    axes.set(xlabel="Mean DALYs averted, against stopping", ylabel=f"Annualised cost ({plans.currency})")
+    if not plans.is_allocated:
+        axes.plot(best.mean_dalys_averted, best.cost_used, "*", color=BLACK, ms=11, label="Recommended")
+    axes.set(xlabel="Mean DALYs averted, against stopping", ylabel=f"Cost counted ({plans.currency})")
     style.legend_above(figure)
     return figure
 

@@ -1,8 +1,10 @@
 """Plans' labels in the report's language."""
 
+from itertools import groupby
+
 from malariafit.report import numbers
-from malariafit.report.language import ENGLISH, capitalised, term, translator
-from malariafit.results.projections import PlanOutline, PlanPart
+from malariafit.report.language import ENGLISH, capitalised, term, translations, translator
+from malariafit.results.projections import PlanOutline, PlanPart, in_turn
 
 
 def plan_name(plan: PlanOutline, language: str = ENGLISH) -> str:
@@ -13,11 +15,15 @@ def name_from(label: str, parts: list[PlanPart], language: str) -> str:
     """A package's name is made again from its parts. A user's own plan has none, and keeps its name."""
     if language == ENGLISH or not parts:
         return term(label, language)
-    return capitalised(" + ".join(_part(part, language) for part in parts))
+    by_intervention = (list(own) for _, own in groupby(parts, lambda part: part.intervention))
+    return capitalised(" + ".join(_part(own, language) for own in by_intervention))
 
 
-def _part(part: PlanPart, language: str) -> str:
-    _, product, share = translator(language), term(part.label, language), numbers.percent(part.coverage, language)
-    if part.intervention == "treatment":
+def _part(products: list[PlanPart], language: str) -> str:
+    _, first = translator(language), products[0]
+    rotation = translations(language).gettext("%(first)s and %(second)s in rotation")
+    product = in_turn([term(each.label, language) for each in products], rotation)
+    share = numbers.percent(first.coverage, language)
+    if first.intervention == "treatment":
         return _("treatment raised to %(share)s", share=share)
-    return _("%(product)s for %(share)s", product=product, share=share) if part.intervention == "nets" else product
+    return _("%(product)s for %(share)s", product=product, share=share) if first.intervention == "nets" else product

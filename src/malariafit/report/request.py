@@ -2,16 +2,17 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
 
 from malariafit.report import numbers
-from malariafit.report.commodities import CommodityTable
+from malariafit.report.commodities import CommodityTable, by_place_and_year
 from malariafit.report.drawings import Curve, Trajectories
 from malariafit.report.language import capitalised, term, translator
 from malariafit.report.plan_names import name_from
 from malariafit.results.country import AllocationRow, Budget, Country, CountryTables, Funding
 from malariafit.results.funding import FULL_NEED, REQUEST, USUAL, ChangedInput, Rule, RuleCostRow, Scenario, WorseOffRow
-from malariafit.results.plans import AgeRow
+from malariafit.results.plans import AgeRow, CalendarRow
 
 CLOSE_CALL = 0.5  # of the draws choose the plan, at most
 
@@ -87,6 +88,14 @@ class Request:
         return sorted((row for row in self.fitted if row.p_chosen < CLOSE_CALL), key=lambda row: -row.cost)
 
     @property
+    def ties(self) -> list[AllocationRow]:
+        return [row for row in self.fitted if row.tied_with]
+
+    @property
+    def calendar(self) -> dict[str, dict[int, list[CalendarRow]]]:
+        return by_place_and_year(self.tables.calendar)
+
+    @property
     def curve(self) -> Curve | None:
         return Curve(self.country, self.language) if len(self.tables.budget_curve) > 1 else None
 
@@ -99,6 +108,14 @@ class Request:
 
     def plan(self, label: str) -> str:
         return name_from(label, self.funding.packages.get(label, []), self.language)
+
+    def dated(self, label: str, dates: str) -> str:
+        """A plan, with the months of those of its campaigns that have moved."""
+        moved: dict[str, list[str]] = {}
+        for kind, month in (each.split() for each in dates.split("+") if each):
+            moved.setdefault(kind, []).append(numbers.month(date.fromisoformat(f"{month}-01"), self.language))
+        when = "; ".join(f"{self.named(kind)}, {', '.join(months)}" for kind, months in moved.items())
+        return f"{self.plan(label)} ({when})" if when else self.plan(label) or "–"
 
     def scenario(self, name: str) -> str:
         """A name that the user gave stays as it is."""
@@ -122,7 +139,13 @@ class Request:
     def causes(self, causes: list[str]) -> str:
         _ = translator(self.language)
         said = {
-            "data": _("new data and fits"),
+            "data": _("new counts or populations"),
+            "history": _("past campaigns"),
+            "settings": _("facts and settings"),
+            "other places": _("other places' inputs"),
+            "start": _("the start date"),
+            "seed": _("the random seed"),
+            "version": _("the version of malariafit"),
             "prices": _("prices and economic assumptions"),
             "rules": _("rules"),
             "budget": _("budget"),
@@ -142,6 +165,11 @@ class Request:
             "counts end": _("End of the counts"),
             "campaigns": _("Campaigns in the history"),
             "fits": _("Places with other counts, history or facts: %(places)s", places=change.name),
+            "data": _("Places with other counts or populations: %(places)s", places=change.name),
+            "history": _("Places with other past campaigns: %(places)s", places=change.name),
+            "settings": _("Places with other facts or settings: %(places)s", places=change.name),
+            "seed": capitalised(_("the random seed")),
+            "version": capitalised(_("the version of malariafit")),
             "price": _("Price of %(name)s", name=name),
         }.get(change.what, change.name)
         return what, self._value(change.before), self._value(change.after)

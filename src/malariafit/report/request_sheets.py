@@ -1,6 +1,7 @@
 """The sheets of a funding request."""
 
 from collections.abc import Iterator
+from datetime import date
 
 from malariafit.report.commodities import CommodityTable
 from malariafit.report.country import CountryPage
@@ -9,9 +10,10 @@ from malariafit.report.request import Request
 from malariafit.report.wording import sentence
 from malariafit.report.workbook import Kind, Sheet, Table
 from malariafit.results.funding import Changes
+from malariafit.results.plans import CalendarRow
 from malariafit.results.records import Cell
 
-Column = tuple[str, Kind, list[Cell]]  # its heading, its kind of number, and its cells
+Column = tuple[str, Kind, list[Cell | date]]  # its heading, its kind of number, and its cells
 
 
 def table(*columns: Column, title: str = "") -> Table:
@@ -22,7 +24,23 @@ def table(*columns: Column, title: str = "") -> Table:
     )
 
 
-def commodity_tables(commodities: CommodityTable, currency: str, language: str) -> list[Table]:
+def calendar_sheet(rows: list[CalendarRow], currency: str, language: str) -> Sheet:
+    _, rows = translator(language), sorted(rows, key=lambda row: row.date)
+    calendar = table(
+        (_("Place"), "text", [row.location for row in rows]),
+        (_("Date"), "date", [row.date for row in rows]),
+        (_("Item"), "text", [capitalised(term(row.label, language)) for row in rows]),
+        (_("Coverage"), "percent", [row.coverage for row in rows]),
+        (_("Quantity, with the buffer"), "whole", [row.quantity for row in rows]),
+        (_("Unit"), "text", [term(row.unit, language) for row in rows]),
+        (_("Cost (%(currency)s)", currency=currency), "whole", [row.cost for row in rows]),
+    )
+    return Sheet(_("Calendar"), [calendar])
+
+
+def commodity_tables(
+    commodities: CommodityTable, currency: str, quantile: float | None, language: str
+) -> list[Table | str]:
     _, items = translator(language), commodities.items
     by_year: list[Column] = [
         (str(year.year), "whole", [item.quantities[at] for item in items]) for at, year in enumerate(commodities.years)
@@ -60,7 +78,19 @@ def commodity_tables(commodities: CommodityTable, currency: str, language: str) 
         _("Cost by year"),
         ["whole", "price", "whole"],
     )
-    return [quantities, costs]
+    beside: list[list[Cell]] = [
+        [f"{term(item.first.item, language)}, {label}", *own]
+        for item in items
+        for label, own in (
+            (_("under business as usual"), item.usual_quantities),
+            (_("mean need under the plan"), item.mean_needs),
+        )
+        if own
+    ]
+    if not beside:
+        return [quantities, costs]
+    needs = Table([("", "text"), *years], beside, _("Beside the order"))
+    return [quantities, needs, sentence("parts.html", "order_quantile", quantile, language=language), costs]
 
 
 class RequestSheets:
@@ -75,9 +105,15 @@ class RequestSheets:
         _, request = self._, self._request
         yield Sheet(_("Summary"), list(self._summary()))
         yield Sheet(_("Plans by place"), [self._plans()])
+        yield calendar_sheet(self._tables.calendar, request.budget.currency, self._language)
         yield Sheet(_("Scenarios by year"), [self._years(), self._ages()])
         yield Sheet(_("Scenarios by place"), [self._scenario_plans()])
-        yield Sheet(_("Commodities"), commodity_tables(request.commodities, request.budget.currency, self._language))
+        yield Sheet(
+            _("Commodities"),
+            commodity_tables(
+                request.commodities, request.budget.currency, request.funding.order_quantile, self._language
+            ),
+        )
         yield Sheet(_("Commodities by place"), [self._commodities()])
         if self._tables.priorities:
             yield Sheet(_("Priorities for more money"), [self._priorities()])
@@ -92,9 +128,16 @@ class RequestSheets:
         yield self._title or self._page.overview.title
         if serious := sentence("country_warnings.html", "serious", self._page, language=self._language):
             yield _("Warning: %(text)s", text=serious)
-        yield from filter(None, map(self._said, ("spending", "effect", "who_does_worse", "irs_withdrawn", "gap")))
+        yield from filter(
+            None,
+            map(
+                self._said, ("spending", "effect", "who_does_worse", "irs_withdrawn", "ties", "against_guidance", "gap")
+            ),
+        )
         yield self._figures()
         yield self._scenarios()
+        for each in request.funding.unmet:
+            yield f"{each.name}{_(':')} {sentence('request.html', 'unmet', request, each, language=self._language)}"
         if request.rule_costs:
             yield self._rules()
         if self._tables.worse_off:
@@ -123,7 +166,7 @@ class RequestSheets:
         rows: list[list[Cell]] = [[name, amount, None, None] for name, amount in money.items()]
         rows += [[name, each.mean, each.lower, each.upper] for name, each in means.items()]
         headings = _("Amount or mean"), _("95%% interval, from"), _("to")
-        return Table([("", "text"), *((heading, "whole") for heading in headings)], rows, _("Over the three years"))
+        return Table([("", "text"), *((heading, "whole") for heading in headings)], rows, _("The plan in figures"))
 
     def _scenarios(self) -> Table:
         _, request, currency = self._, self._request, self._request.budget.currency
@@ -177,6 +220,7 @@ class RequestSheets:
             (_("Cases, against business as usual"), "signed", [row.more_cases for row in rows]),
             (_("Withdrawn"), "text", [request.named(row.withdrawn) for row in rows]),
             (_("Chance that it is the best choice"), "percent", [None if row.held else row.p_chosen for row in rows]),
+            (_("Tied with"), "text", [request.plan(row.tied_with) for row in rows]),
         )
 
     def _years(self) -> Table:
@@ -229,6 +273,7 @@ class RequestSheets:
             (_("Item"), "text", [capitalised(term(row.item, self._language)) for row in rows]),
             (_("Unit"), "text", [term(row.unit, self._language) for row in rows]),
             (_("Quantity, with the buffer"), "whole", [row.quantity for row in rows]),
+            (capitalised(_("under business as usual")), "whole", [row.usual_quantity for row in rows]),
             (_("Unit price (%(currency)s)", currency=currency), "price", [row.unit_price for row in rows]),
             (self._cost, "whole", [row.cost for row in rows]),
             (_("Cost a head (%(currency)s)", currency=currency), "price", [row.cost_per_head for row in rows]),
@@ -272,8 +317,8 @@ class RequestSheets:
         )
         places = table(
             (self._place, "text", [row.location for row in rows]),
-            (_("Before"), "text", [request.plan(row.before) for row in rows]),
-            (_("Now"), "text", [request.plan(row.after) for row in rows]),
+            (_("Before"), "text", [request.dated(row.before, row.dates_before) for row in rows]),
+            (_("Now"), "text", [request.dated(row.after, row.dates_after) for row in rows]),
             (self._cost, "signed", [row.cost_after - row.cost_before for row in rows]),
             (_("Cause"), "text", [request.causes(row.causes.split("+")) for row in rows]),
             title=_("Places whose plan changes"),

@@ -7,7 +7,7 @@ from malariafit.report import grades, map_layers
 from malariafit.report.chapter import Chapter
 from malariafit.report.country import CountryPage
 from malariafit.report.language import translator
-from malariafit.report.request_sheets import RequestSheets, commodity_tables
+from malariafit.report.request_sheets import RequestSheets, calendar_sheet, commodity_tables
 from malariafit.report.wording import sentence
 from malariafit.report.workbook import Kind, Sheet, Table
 from malariafit.results.incidence import IncidenceRow
@@ -40,10 +40,11 @@ def _of_a_place(chapter: Chapter, contents: Contents) -> Iterator[Sheet]:
             " – ".join(filter(None, [contents.title, chapter.about.label])),
             *(_("Warning: %(text)s", text=each.text) for each in cautions),
             sentence("recommendation.html", "advice", findings, language=language),
-            *commodity_tables(chapter.commodities, findings.plans.currency, language),
+            *commodity_tables(chapter.commodities, findings.plans.currency, findings.plans.order_quantile, language),
             sentence("parts.html", "glossary", language=language),
         ],
     )
+    yield calendar_sheet(chapter.calendar, findings.plans.currency, language)
 
 
 def _incidence(rows: list[IncidenceRow], language: str) -> Sheet:

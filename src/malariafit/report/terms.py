@@ -8,6 +8,7 @@ def N_(message: str) -> str:  # gettext's name for marking a message without tra
 TERMS = (
     # Plans and scenarios.
     N_("Business as usual"),
+    N_("Business as usual, with insecticides in rotation"),
     N_("No campaigns"),
     N_("No campaigns or routine ITNs"),
     N_("Routine ITNs only"),

@@ -26,6 +26,7 @@ NUMBERS = (
     "percents",
     "chance",
     "month",
+    "month_alone",
     "period",
 )
 

@@ -1,11 +1,11 @@
-"""The workbook: its contents, every table as its CSV file has it, and then the sheets that are made for reading."""
+"""The workbook: the sheets that are made for reading, and then every table as its CSV file has it."""
 
 import csv
 import math
 import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from pathlib import Path
 from typing import Any, Literal
 
@@ -16,7 +16,7 @@ from malariafit.results.records import Cell
 from malariafit.writing import replacing
 
 MOST_IN_MEMORY = 2e6  # bytes of CSV; more are written row by row, which is slower
-# A numbered sheet keeps its number and position from release to release, so these newer tables are numbered last.
+# A numbered sheet keeps its number from release to release, so these newer tables are numbered last.
 LAST = (
     "plan_ages",
     "commodities",
@@ -30,11 +30,13 @@ LAST = (
     "levels",
     "area_surveys",
     "hindcast_years",
+    "calendar",
 )
-Kind = Literal["text", "year", "whole", "signed", "tenths", "price", "percent"]
+Kind = Literal["text", "date", "year", "whole", "signed", "tenths", "price", "percent"]
 # A spreadsheet shows these with its reader's own marks for thousands and decimals.
 NUMBER_FORMATS: dict[Kind, str] = {
     "text": "General",
+    "date": "yyyy-mm-dd",
     "year": "0",
     "whole": "#,##0",
     "signed": "+#,##0;-#,##0;0",
@@ -49,7 +51,7 @@ A4 = 9
 @dataclass(frozen=True)
 class Table:
     columns: list[tuple[str, Kind]]
-    rows: Sequence[Sequence[Cell]]
+    rows: Sequence[Sequence[Cell | date]]
     title: str = ""
     row_kinds: Sequence[Kind] = ()  # where each row has its own kind of number
 
@@ -67,6 +69,9 @@ def write_workbook(path: Path, tables: Sequence[tuple[str, Path]], sheets: Seque
     mode = "in_memory" if sum(file.stat().st_size for _, file in tables) <= MOST_IN_MEMORY else "constant_memory"
     with replacing(path) as scratch, xlsxwriter.Workbook(scratch, {mode: True}) as book:
         book.set_properties({"created": datetime(2000, 1, 1)})  # so that the same tables give the same file
+        writer = _SheetWriter(book)
+        for sheet in sheets:
+            writer.write(sheet)
         bold, contents = book.add_format({"bold": True}), book.add_worksheet("Contents")
         contents.write_row(0, 0, ["sheet", "analysis", "table"], bold)
         contents.set_column(0, 2, 32)
@@ -78,13 +83,6 @@ def write_workbook(path: Path, tables: Sequence[tuple[str, Path]], sheets: Seque
             _copy(file, page, bold)
             if mode == "constant_memory":
                 page._opt_close()  # or each sheet keeps a file open. XlsxWriter opens it again as the book closes
-        writer = _SheetWriter(book)
-        for sheet in sheets:
-            writer.write(sheet)
-        if sheets:
-            opening = book.get_worksheet_by_name(sheets[0].name)
-            opening.activate()
-            opening.set_first_sheet()  # so that the readable sheets' tabs are the ones in view
 
 
 def _copy(file: Path, page: Any, bold: Any) -> None:
@@ -159,13 +157,15 @@ class _SheetWriter:
             for column, (cell, (_, kind)) in enumerate(zip(cells, table.columns, strict=True)):
                 if isinstance(cell, str):
                     page.write_string(at, column, cell, self._cells["text"])
+                elif isinstance(cell, date):
+                    page.write_datetime(at, column, cell, self._cells["date"])
                 elif cell is not None and math.isfinite(cell):
                     form = self._cells[table.row_kinds[number] if table.row_kinds else kind]
                     page.write_number(at, column, cell, form)
         return row + 1 + len(table.rows)
 
 
-def _fit_height(page: Any, row: int, cells: Sequence[Cell], widths: list[int]) -> None:
+def _fit_height(page: Any, row: int, cells: Sequence[Cell | date], widths: list[int]) -> None:
     """Not every spreadsheet program fits a row to its wrapped text."""
     texts = [(cell, width) for cell, width in zip(cells, widths, strict=False) if isinstance(cell, str)]
     page.set_row(row, LINE_HEIGHT * max((_lines(text, width - 2) for text, width in texts), default=1))

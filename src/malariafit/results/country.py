@@ -12,10 +12,11 @@ from malariafit.results.funding import (
     Scenario,
     ScenarioPlanRow,
     ScenarioYearRow,
+    UnmetScenario,
     WorseOffRow,
 )
 from malariafit.results.levels import LevelRow, SurveyRow
-from malariafit.results.plans import AgeRow, CommodityRow, Economics, OrderRow, PriceRow
+from malariafit.results.plans import AgeRow, CalendarRow, CommodityRow, Economics, OrderRow, PriceRow
 from malariafit.results.projections import CalendarYear, PlanPart, ProductEffectRow
 from malariafit.results.records import Interval, Mean, Number, Record, Result, Tables
 
@@ -25,10 +26,11 @@ class Totals(Record):
 
     places: int
     population: float | None
-    last_year: Interval | None  # with the fits in place of missing periods
-    change: Interval | None  # on the year before
+    last_year: Interval | None  # the count, so its ends are its median
+    change: Interval | None  # on the same periods of the year before; likewise
     next_year: Interval
     correlation: float  # of the places' yearly changes, which the intervals allow for
+    missing_periods: int = 0  # of the last year, over all the places
 
 
 class AllocationRow(Record):
@@ -56,6 +58,8 @@ class AllocationRow(Record):
     more_cases_lower: float | None = None
     more_cases_upper: float | None = None
     withdrawn: str = ""  # the interventions of business as usual that this plan lacks, joined by +
+    tied_with: str = ""  # the label of the plan that the means alone would choose, by too little to tell
+    breaks_guidance: bool = False
 
     @property
     def against_usual(self) -> Mean:
@@ -179,6 +183,8 @@ class Funding(Record):
     labels: dict[str, str]  # of the interventions and products, by name
     basis: Basis
     changes: Changes | None = None
+    unmet: list[UnmetScenario] = []
+    order_quantile: float | None = None
 
     def scenario(self, name: str) -> Scenario:
         return next(each for each in self.scenarios if each.name == name)
@@ -202,6 +208,7 @@ class CountryTables(Tables):
     priorities: list[PriorityRow] = []
     changes: list[PlaceChangeRow] = []
     area_surveys: list[SurveyRow] = []
+    calendar: list[CalendarRow] = []
 
 
 class Country(Result):

@@ -31,12 +31,14 @@ class Outlook(Record):
 
 
 class Recent(Record):
-    """The last year of the series. None where the series is too short, or has no population."""
+    """The counts of the last year, as reported. None where the series is too short, or has no population."""
 
     reported: float | None
     per_1000: Interval | None
     change: Interval | None  # on the year before
     population: float | None = None  # in that year
+    missing: int = 0  # of its periods have no count
+    compared: tuple[float, float] | None = None  # its cases and the year before's, in the periods that both have
 
 
 class Alert(Record):
@@ -44,8 +46,8 @@ class Alert(Record):
 
     start: date
     end: date
-    cases: float  # as if its reports were complete
-    threshold: float
+    cases: float  # as reported
+    threshold: float  # for the share of its reports that came in
     periods: int  # that have one, in the last three months
     periods_above: int
     p_next: float  # that some period of the next three months passes its own
@@ -61,7 +63,7 @@ class ForecastRow(Record):
 
 class ForecastTables(Tables):
     forecast: list[ForecastRow] = []
-    year_totals: Values = {}  # evenly spaced quantiles of the `next` year's cases, the `last`, and the one `before`
+    year_totals: Values = {}  # evenly spaced quantiles of the `next` year's cases
 
 
 class ForecastRecord(OfSeries):

@@ -12,7 +12,8 @@ from malariafit.results.records import Mean, Number, Record
 
 # The scenarios that are there even if the user names none.
 USUAL, REQUEST, FULL_NEED = "business as usual", "budget", "full need"
-Cause = Literal["data", "prices", "rules", "budget"]
+# The first three are a place's own: its counts and population, its past campaigns, and its facts and other settings.
+Cause = Literal["data", "history", "settings", "other places", "start", "seed", "version", "prices", "rules", "budget"]
 
 
 class Rule(Record):
@@ -32,7 +33,10 @@ class RuleCostRow(Record):
 
 
 class Scenario(Record):
-    """Over the three years. What is averted is counted from stopping, and `more_` from business as usual."""
+    """The cases and deaths are those of the three years.
+
+    What is averted is counted from stopping, and `more_` from business as usual. Both include the later effects.
+    """
 
     name: str
     budget: float | None  # None where there is no limit
@@ -49,6 +53,15 @@ class Scenario(Record):
     more_deaths: Mean
     places_worse_off: int
     places_losing_irs: int
+
+
+class UnmetScenario(Record):
+    """One that the user named for comparison, and whose rules cannot be met."""
+
+    name: str
+    budget: float | None
+    least_budget: float | None  # that would meet them; None if none would
+    reason: str = ""  # why not
 
 
 class ScenarioYearRow(Record):
@@ -112,7 +125,8 @@ class PriorityRow(Record):
 class PlaceBasis(Record):
     counts_end: date
     campaigns: int
-    fit: str  # a hash of its counts, history, facts and model
+    fit: str  # a hash of its counts, history, facts, model and seed
+    inputs: dict[str, str] = {}  # a hash of each of its own causes of a change
 
 
 class Basis(Record):
@@ -122,10 +136,11 @@ class Basis(Record):
     rules: dict[str, JsonValue]
     assumptions: dict[str, JsonValue]
     places: dict[str, PlaceBasis]
+    version: str = ""  # of malariafit
 
 
 class ChangedInput(Record):
-    what: Literal["budget", "maximise", "start", "counts end", "campaigns", "fits", "rule", "price", "assumption"]
+    what: Literal["maximise", "counts end", "campaigns", "fits", "rule", "price", "assumption"] | Cause
     name: str = ""
     before: float | str | None = None
     after: float | str | None = None
@@ -151,6 +166,9 @@ class PlaceChangeRow(Record):
     cases_averted_before: Number
     cases_averted_after: Number
     causes: str  # joined by +
+    # The months of the campaigns that have moved, as "nets 2025-11", joined by +.
+    dates_before: str = ""
+    dates_after: str = ""
 
 
 class Changes(Record):

@@ -57,7 +57,7 @@ class HindcastPeriodRow(Record):
     location: str
     start: date
     end: date
-    cases: Number  # as if every report were in; missing if the period is not scored
+    cases: Number  # as reported; missing if the period is not scored. The others are for the same share of reports
     projected: BareInterval
     baseline: Number
 

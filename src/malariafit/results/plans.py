@@ -1,21 +1,24 @@
 """plans.json: each plan's health and cost, and which to choose. What is averted is counted from stopping."""
 
+from datetime import date
 from typing import Literal
 
 from malariafit.results.levels import LevelRow
 from malariafit.results.records import Interval, Mean, Number, OfSeries, Record, Tables
+
+AGAINST_GUIDANCE = "against guidance"  # on insecticide resistance
 
 
 class PlanRow(Record):
     location: str
     plan: str
     cost: Number  # at the stated prices; what a budget bounds
-    cases: Interval  # all episodes, reported or not
+    cases: Interval  # all episodes, reported or not, in the three years; what is averted includes later ones
     ratio: Interval  # to business as usual
     label: str
     cost_lower: Number
     cost_upper: Number
-    cost_used: Number  # with routine nets, and less the share of nets and the like whose service falls after the plan
+    cost_used: Number  # discounted, and with routine nets
     cases_averted: Interval
     deaths_averted: Interval
     dalys_averted: Interval
@@ -23,7 +26,7 @@ class PlanRow(Record):
     cost_per_case: Number  # these are ratios of means, with the cost that is used
     cost_per_death: Number
     cost_per_daly: Number
-    status: str  # "frontier", "dominated" or "extended dominance"
+    status: str  # "frontier", "dominated", "extended dominance" or AGAINST_GUIDANCE
     icer: float | None  # for each DALY beyond those of the plan before it on the frontier
     p_best: Number
     routine_treatment_cost: Number
@@ -75,10 +78,28 @@ class CommodityRow(Record):
     cost_per_head: Number
     intervention: str
     product: str
+    # For ACTs and RDTs, whose quantity covers a quantile of need:
+    mean_need: float | None = None  # without the buffer
+    usual_quantity: float | None = None  # under business as usual, in case the plan does less than projected
+
+
+class CalendarRow(Record):
+    """One round of a campaign; or a calendar year of what is continuous. The costs add up to the plan's."""
+
+    location: str
+    date: date
+    intervention: str
+    product: str
+    quantity: Number  # with the buffer
+    cost: Number
+    unit: str
+    coverage: Number
+    label: str
+    is_continuous: bool
 
 
 class AgeRow(Record):
-    """Means over the three years. What is averted is counted from stopping."""
+    """Means over the three years. What is averted is counted from stopping, and includes the effects after them."""
 
     plan: str
     age: Literal["under 5", "5 and over"]
@@ -141,6 +162,7 @@ class PlansTables(Tables):
     plan_ages: list[AgeRow] = []
     levels: list[LevelRow] = []
     commodities: list[CommodityRow] = []  # of the recommended plan; none where a budget chooses the plan
+    calendar: list[CalendarRow] = []  # likewise
 
 
 class Plans(OfSeries):
@@ -159,6 +181,9 @@ class Plans(OfSeries):
     economics: Economics | None = None
     deaths_are_known: bool = False
     recommended_under_trials: str = ""  # were new ITNs and IRS to work as in the trials
+    tied_with: str = ""  # a plan whose net benefit is higher, but by too little to tell them apart
+    order_quantile: float | None = None
+    is_allocated: bool = False  # a budget chooses its plan, which need not be the recommended one
     tables: PlansTables
 
     def row(self, plan: str) -> PlanRow:

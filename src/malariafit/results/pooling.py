@@ -7,8 +7,12 @@ from malariafit.results.records import Interval, Number, OfSeries, Record, Resul
 from malariafit.results.tables import BareInterval
 
 
+class PilotTables(Tables):
+    pilot_draws: Values = {}  # ensemble after ensemble; the pooled fit starts from them
+
+
 class Pilot(OfSeries):
-    """No draws are kept, so pooling needs no more memory for longer chains."""
+    """Pooling reads its moments alone."""
 
     FILE = "pilot.json"
 
@@ -21,6 +25,7 @@ class Pilot(OfSeries):
     fixed: list[str]  # what it takes as known, and so needs no pooled prior for
     log_incidence: float  # of its reported cases, over 100 per 1,000 a year
     location: str = ""
+    tables: PilotTables = PilotTables()
 
 
 class PooledPlace(Record):

@@ -1,8 +1,10 @@
 """futures.json: what past campaigns did, and what each plan would do, before any price is put on it."""
 
 import zipfile
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields, replace
 from datetime import date
+from os.path import commonprefix
 from pathlib import Path
 from typing import Any, ClassVar, Literal, NamedTuple, Self
 
@@ -18,8 +20,19 @@ from malariafit.writing import replacing
 
 BUSINESS_AS_USUAL, STOP, ROUTINE_ONLY = "carry_on", "stop", "routine_only"
 LABELS = {BUSINESS_AS_USUAL: "Business as usual", STOP: "No campaigns", ROUTINE_ONLY: "Routine ITNs only"}
+BAU_INDEX, STOP_INDEX = 0, 1  # their places among the plans
+IN_ROTATION, IN_ROTATION_LABEL = "carry_on_in_rotation", "Business as usual, with insecticides in rotation"
 STOP_WITH_ROUTINE_NETS = "No campaigns or routine ITNs"  # its label, where there are any
+SHORT_TABLES = ("campaign_effects", "product_effects", "surveys")
 USUAL_SHARE_UNDER_FIVE = 0.45  # of episodes: what the programme model gives at an EIR of about 20
+
+
+def in_turn(labels: Sequence[str], form: str = "%(first)s and %(second)s in rotation") -> str:
+    """The label of one product, or of two that take turns. Words that begin both are said once."""
+    if len(labels) != 2:
+        return "".join(labels)
+    shared = commonprefix(labels).rfind(" ") + 1
+    return form % {"first": labels[0], "second": labels[1][shared:]}
 
 
 class Purchase(Record):
@@ -27,8 +40,10 @@ class Purchase(Record):
     intervention: str
     product: str
     quantity: float
-    used: float  # the share of its service that falls within the plan
+    used: float = 1.0  # the share of its service whose benefit is counted, which version 0.2 stopped at three years
     calendar_year: int | None = None
+    day: date | None = None
+    coverage: float | None = None
 
 
 class CalendarYear(Record):
@@ -68,6 +83,14 @@ class PlanOutline(Record):
     purchases: list[Purchase]
     is_package: bool = False  # it was put together, and named, by malariafit
     routine_nets: float = 0.0  # that would keep up their use over the three years, whoever pays
+    breaks_guidance: bool = False  # it downgrades nets where mosquitoes resist, or does not rotate insecticides
+
+    @property
+    def products(self) -> dict[str, frozenset[str]]:
+        """By intervention."""
+        given = [event for event in self.events if event.coverage]
+        kinds = dict.fromkeys(event.intervention for event in given)
+        return {kind: frozenset(each.product for each in given if each.intervention == kind) for kind in kinds}
 
     @property
     def parts(self) -> list[PlanPart]:
@@ -87,7 +110,7 @@ class PlanOutline(Record):
 class Timing(Record):
     intervention: str
     label: str
-    month: int  # the best in which to start
+    month: int  # in which the packages start it
     share_averted: list[Number]  # of cases, by starting in each month
 
 
@@ -250,6 +273,10 @@ class PlanDraws:
     calendar: Array = field(default_factory=_nothing)  # the fields of `ByCalendarYear`, stacked, in single precision
     last_year: Array = field(default_factory=_nothing)  # the fields of `LastYearDraws`, stacked
     surveyed: Array = field(default_factory=_nothing)  # (row of surveys, draw): the prevalence fitted to each
+    # (all ages or under five, plan, draw): the episodes after the plan's years, under business as usual again.
+    later: Array = field(default_factory=_nothing)
+    later_trials_over_local: Array = field(default_factory=_nothing)
+    count_noise: Array = field(default_factory=_nothing)  # (draw, calendar year): reported over expected cases
 
     @property
     def of_last_year(self) -> LastYearDraws:
@@ -258,6 +285,19 @@ class PlanDraws:
     @property
     def by_calendar_year(self) -> ByCalendarYear:
         return ByCalendarYear(*self.calendar.astype(float))
+
+
+class _DrawsOnDisk(PlanDraws):
+    """Each array is read whenever it is asked for."""
+
+    def __init__(self, path: Path) -> None:
+        object.__setattr__(self, "_path", path)
+
+    def __getattr__(self, name: str) -> Any:
+        with np.load(self._path) as saved:
+            if name == "uncertainties":
+                return dict(zip(saved["labels"].tolist(), saved[name], strict=True))
+            return saved[name]
 
 
 @dataclass(frozen=True)
@@ -280,10 +320,14 @@ class Simulation:
         if not self.draws.trials_over_local.size:
             return self
         draws, ratios = self.draws, self.draws.trials_over_local[:, None, None]
-        scaled = {name: getattr(draws, name) * ratios for name in ("episodes", "treated", "more_treated")}
+        scaled: dict[str, Any] = {
+            name: getattr(draws, name) * ratios for name in ("episodes", "treated", "more_treated")
+        }
         by_year = draws.by_calendar_year
         calendar = ByCalendarYear(*(each * ratios for each in by_year))._replace(more_reached=by_year.more_reached)
-        return replace(self, draws=replace(draws, **scaled, calendar=np.array(calendar)))
+        scaled["later"] = draws.later * draws.later_trials_over_local[:, None] if draws.later.size else draws.later
+        kept: dict[str, Any] = {each.name: getattr(draws, each.name) for each in fields(PlanDraws)}
+        return replace(self, draws=replace(PlanDraws(**kept), **scaled, calendar=np.array(calendar)))
 
     def _with_calendar_years(self) -> Self:
         """An earlier release kept only the plan's own years, which stand in for them; and neither ages nor access."""
@@ -312,9 +356,17 @@ class Simulation:
             np.savez(scratch, **arrays)
 
     @classmethod
+    def on_disk(cls, folder: Path) -> Self:
+        """For a country's worth of them, just made. Plans share their events and purchases, and draws are not kept."""
+        projections, seen = files.load(Projections, folder, SHORT_TABLES), dict[Any, Any]()
+        for records in (own for plan in projections.plans for own in (plan.events, plan.purchases)):
+            records[:] = [seen.setdefault(each, each) for each in records]
+        return cls(projections, _DrawsOnDisk(folder / cls.DRAWS_FILE))
+
+    @classmethod
     def load(cls, folder: Path) -> Self:
         """Without its long tables."""
-        projections = files.load(Projections, folder, tables=("campaign_effects", "product_effects", "surveys"))
+        projections = files.load(Projections, folder, SHORT_TABLES)
         try:
             with np.load(folder / cls.DRAWS_FILE) as saved:
                 arrays = dict(saved)

@@ -61,6 +61,11 @@ class Interval(Record):
         """Without its further fields."""
         return Interval(median=other.median, lower=other.lower, upper=other.upper)
 
+    @staticmethod
+    def exactly(value: float) -> "Interval":
+        """For a figure that is counted, where an interval is stored."""
+        return Interval(median=value, lower=value, upper=value)
+
     def summarises(self, draws: Array) -> bool:
         return bool(
             np.allclose(_quantiles(draws), [self.median, self.lower, self.upper], rtol=1e-9, atol=0, equal_nan=True)

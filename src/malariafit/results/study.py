@@ -122,7 +122,7 @@ class Contents(Record):
         made = {file for about in self.chapters for file in about.results}
         names += [name for name, kind in JOINED_TABLES.items() if kind.FILE in made]
         names += ["incidence"] if any(about.incidence for about in self.chapters) else []
-        names += ["product_effects", "commodities"] if Projections.FILE in made else []
+        names += ["product_effects", "commodities", "calendar"] if Projections.FILE in made else []
         names += ["pooled"] if any(group.is_pooled for group in self.groups) else []
         return names + (["allocation", "budget_scenarios"] if any(group.has_budget for group in self.groups) else [])
 

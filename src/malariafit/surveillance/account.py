@@ -28,6 +28,7 @@ UNKNOWN_PLACES = Reason("as places that are not in the counts")
 BY_WHERE = Reason("by --where", "user")
 BY_LOCATION = Reason("by --location", "user")
 BY_DATES = Reason("by --since or --until", "user")
+SUPERSEDED = Reason("in favour of another export's count", "user")
 _EXPLAINED = (NOTES, UNKNOWN_PLACES)  # notes hold no data, and a file may cover more places than the counts do
 
 

@@ -33,6 +33,7 @@ class ReadingOptions(Schema):
     where: Several = Field([], description="COLUMN=VALUE: keep only such rows.")
     sheet: str | None = Field(None, description="The sheet of a workbook, or `all`.")
     renames: str | None = Field(None, description="A file of `old,new` names, whose series are joined.")
+    updates: Several = Field([], description="Later exports, in order. Their counts replace any for the same period.")
     calendar: Literal["gregorian", "ethiopian", "epiweek"] | None = Field(
         None, description="The calendar of the periods."
     )

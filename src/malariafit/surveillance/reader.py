@@ -6,13 +6,14 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import date
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from malariafit.documents import Document
 from malariafit.errors import Faults, MalariafitError, nearest
 from malariafit.surveillance.account import BY_DATES, BY_LOCATION, Account, Reason
-from malariafit.surveillance.adding.places import entries_by_place
+from malariafit.surveillance.adding.places import entries_by_place, leave_out_superseded
 from malariafit.surveillance.adding.sums import added_up
 from malariafit.surveillance.consecutive import consecutive_series
 from malariafit.surveillance.covariate_file import read_covariate_file
@@ -84,10 +85,14 @@ def _without_collection() -> Iterator[None]:
 @_without_collection()
 def read_counts(files: Sequence[Path | Sheet], options: ReadingOptions) -> Reading:
     """A sheet, such as `sheet_of` makes of a pandas table, is read as its file would be."""
-    source = ", ".join(file.name if isinstance(file, Sheet) else str(file) for file in files)
+    source = ", ".join(file.name if isinstance(file, Sheet) else str(file) for file in (*files, *options.updates))
     sheets = [each for file in files for each in ([file] if isinstance(file, Sheet) else chosen_sheets(file, options))]
-    tables = _interpreted(sheets, options)
+    later = [chosen_sheets(Path(file), options) for file in options.updates]
+    exports = [_interpreted(own, options) for own in (sheets, *later)]
+    sheets, tables = [*sheets, *chain(*later)], list(chain(*exports))
     gazetteer = Gazetteer(tables, options, source)
+    if later:
+        leave_out_superseded(exports, gazetteer.wanted_names)
     all_series = _counts(tables, gazetteer, options, source)
 
     beside = Covariates()

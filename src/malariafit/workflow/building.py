@@ -167,8 +167,8 @@ class _Builder:
         for name, stage in STAGES.items():
             if stage not in POOLS.values() and (inputs := stage.inputs(place.setup)) is not None:
                 reads = [added[earlier] for earlier in stage.reads]
-                if pool := self.jobs.get(f"{country_folder(analysis)}/{stage.pool}"):
-                    reads.append(pool)
+                if_pooled = f"{country_folder(analysis)}/{stage.pool}", f"{place.name}/{stage.starts_from}"
+                reads += [self.jobs[each] for each in if_pooled if each in self.jobs]
                 added[name] = self._add(name, place.name, analysis, inputs, reads, stage.outputs, may_fail)
         return added
 
@@ -304,6 +304,7 @@ def _stated(place: Place) -> dict[str, JsonValue]:
     settings = analysis.model_dump(mode="json", exclude_defaults=True, exclude=OF_THE_COUNTRY)
     settings = merged(settings, place.setup.fit.model_dump(mode="json", exclude_defaults=True))
     settings["data"] = [Path(path).name for path in analysis.data]
+    settings |= {"updates": [Path(path).name for path in analysis.updates]} if analysis.updates else {}
     for key in ("model", *FILE_KEYS):
         if key in settings:
             settings[key] = Path(settings[key]).name

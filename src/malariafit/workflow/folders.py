@@ -10,10 +10,13 @@ from malariafit.atomic import write_text
 from malariafit.documents import Document, read_document
 from malariafit.errors import MalariafitError
 from malariafit.ingest.names import FILE_KEYS, analysis_name
+from malariafit.workflow.failures import Failures
 from malariafit.workflow.launching import Launch, snakemake
 from malariafit.workflow.loading import checked_study, overwrites, results_folder
 from malariafit.workflow.locking import RunLock
+from malariafit.workflow.manifest import Manifest
 from malariafit.workflow.ownership import keep_others_logs, require_free_paths
+from malariafit.workflow.study import Index, Study
 from malariafit.workflow.windows import require_usable_paths
 
 WORKING_FOLDER = ".workflow"  # inside the results of a run that has no study
@@ -43,6 +46,8 @@ def run_study(results: Path, settings: Mapping[str, object], launch: Launch) -> 
         checked = checked_study(config, ["config.yaml"])
         require_free_paths(checked, results, overwrites(config))
         keep_others_logs(checked, results)
+        if _is_finished(checked, results, launch):
+            return 0
     # Snakemake reads 2024_01 as a number unless it is quoted, and strips the quotes unless spaces surround them.
     stated = [
         f"{key}= {json.dumps(own, ensure_ascii=False)} " if isinstance(own, str) else f"{key}={own}"
@@ -64,12 +69,23 @@ def run_files(
     files: Sequence[Path], options: Mapping[str, object], out: Path, settings: Mapping[str, object], launch: Launch
 ) -> int:
     """One data set, with its config written to a hidden working folder inside `out`."""
-    source, work = config_of(files, options, {**settings, "results": out.as_posix()}), out / WORKING_FOLDER
-    config = source.data
+    return run_config(config_of(files, options, {**settings, "results": out.as_posix()}), out, launch)
+
+
+def run_config(source: Document, out: Path, launch: Launch) -> int:
+    config, work = source.data, out / WORKING_FOLDER
     RunLock(out).require_free()
     checked = checked_study(config, source=source)
     require_free_paths(checked, out, overwrites(config))
     require_usable_paths(checked, work, out)
     keep_others_logs(checked, out)
     write_text(work / "config.yaml", yaml.safe_dump(config | {"results": ".."}, sort_keys=False))
-    return snakemake(work, out, launch, checked=checked)
+    return 0 if _is_finished(checked, out, launch) else snakemake(work, out, launch, checked=checked)
+
+
+def _is_finished(study: Study, results: Path, launch: Launch) -> bool:
+    """Snakemake would take a minute over a large country's jobs, only to find that there is nothing to do."""
+    index = Index.read(results)
+    if not launch.show or not index or index.outline != study.outline:
+        return False
+    return not Manifest(results).out_of_date(study) and not Failures.of(study, results).fatal

@@ -45,7 +45,8 @@ def from_run(folder: Path, results: Path) -> None:
     config, inputs = read_document(stored).data | {"results": "results"}, dict[Path, Path]()
     config.pop("overwrite", None)  # which was said of one run, in another folder
     for analysis in config["analyses"].values():
-        analysis["data"] = [_taken_in(file, inputs) for file in analysis["data"]]
+        for key in (key for key in ("data", "updates") if key in analysis):
+            analysis[key] = [_taken_in(file, inputs) for file in analysis[key]]
         analysis |= {key: _taken_in(analysis[key], inputs) for key in FILE_KEYS if key in analysis}
     _fill(folder, inputs, also_written=("config.yaml", "results"))
     shutil.copytree(results, folder / "results", ignore=shutil.ignore_patterns(WORKING_FOLDER, REPLACED))

@@ -49,6 +49,7 @@ nets:   # of mosquitoes that try to bite under a new net, by the share that surv
 spraying:   # log odds in experimental huts: on the day of spraying, and their change each day
   actellic:
     label: IRS with Actellic
+    mode_of_action: acetylcholinesterase inhibitor   # IRAC's group 1: organophosphates and carbamates
     killed: [2.025, -0.009]
     fed: [-2.222, 0.008]
     deterred: [-1.232, -0.009]
@@ -59,6 +60,7 @@ spraying:   # log odds in experimental huts: on the day of spraying, and their c
     year: 2018
   sumishield: &sumishield
     label: IRS with SumiShield
+    mode_of_action: neonicotinoid
     killed: [0.792, -0.007]
     fed: [-1.382, 0.009]
     deterred: [-0.458, -0.007]
@@ -73,6 +75,7 @@ spraying:   # log odds in experimental huts: on the day of spraying, and their c
     year: null
   bendiocarb:
     label: IRS with bendiocarb
+    mode_of_action: acetylcholinesterase inhibitor
     killed: [1.095, -0.025]
     fed: [-1.278, 0.020]
     deterred: [-1.697, -0.025]

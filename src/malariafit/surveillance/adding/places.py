@@ -4,6 +4,7 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from malariafit.errors import MalariafitError, listed
+from malariafit.surveillance.account import SUPERSEDED
 from malariafit.surveillance.calendar.period import Period
 from malariafit.surveillance.layout.interpretation import Interpretation, Record
 from malariafit.surveillance.place_spellings import in_one_case, squeezed, without_footnote
@@ -69,11 +70,24 @@ def _without_footnotes(names: set[str]) -> dict[str, str]:
     return marked if names & bare.keys() else {}
 
 
+def leave_out_superseded(exports: list[list[Interpretation]], names: dict[str, str]) -> None:
+    """Of exports in order, each place's period is read from the last that has a count for it."""
+
+    def key(record: Record) -> tuple[str | None, Period]:
+        return names.get(record.location), record.period
+
+    records = [(number, table, each) for number, own in enumerate(exports) for table in own for each in table.records]
+    sources = {key(record): number for number, _, record in records if record.is_counted}
+    for number, table, record in records:
+        if sources.setdefault(key(record), number) != number:
+            table.left_out[record.row, record.period] = SUPERSEDED
+
+
 def entries_by_place(tables: list[Interpretation], names: dict[str, str], source: str) -> dict[str, Entries]:
     """Of the locations that have `names`."""
     places: dict[str, Entries] = {}
     for understood in tables:
-        for record in (record for record in understood.records if record.location in names):
+        for record in (record for record in understood.kept if record.location in names):
             places.setdefault(names[record.location], {}).setdefault(record.period, []).append(
                 Entry(record, understood)
             )

@@ -18,6 +18,7 @@ from malariafit.surveillance.layout.table import Table
 from malariafit.surveillance.options import ReadingOptions
 from malariafit.surveillance.place_names import Spelling
 from malariafit.surveillance.place_spellings import LEVEL_SEPARATOR
+from malariafit.surveillance.remarks import Remark
 from malariafit.surveillance.text import UNCOMPUTED, Cell, CellError, despite_faults, is_broken, shown
 
 _COUNT_LIMIT = 1e12  # beyond any count of people
@@ -127,10 +128,8 @@ class Interpretation:
             fault, mend = "formulas that were saved without results", "Open the file in a spreadsheet, and save it."
         else:
             fault, mend = f"errors such as {first}", "Mend them in the file."
-        self.warnings.append(
-            f"Read as not reported, as they hold {fault}: {listed(cells)} "
-            f'(from row {label}, column "{table.name(column)}"). {mend}'
-        )
+        where = f'{listed(cells)} (from row {label}, column "{table.name(column)}")'
+        self.warnings.append(Remark("broken cells", f"Read as not reported, as they hold {fault}: {where}. {mend}"))
 
     def record(self, location: str, period: Period, parts: list[float | None], row: int) -> None:
         if len(parts) < 2:

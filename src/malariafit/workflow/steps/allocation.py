@@ -18,7 +18,7 @@ def run(job: Job, results: Path) -> None:
         if isinstance(summary, Summary):
             summaries[name] = summary
         if setup.assumptions and isinstance(files.load_or_failure(Plans, results / name, tables=()), Plans):
-            simulations[name] = Simulation.load(results / name)
+            simulations[name] = Simulation.on_disk(results / name)
     country = country_of(setup, summaries, simulations)
     if country.budget_failure and not job.may_fail:
         raise MalariafitError(country.budget_failure)

@@ -11,6 +11,7 @@ from malariafit.workflow.jobs import Job
 
 def run(job: Job, results: Path) -> None:
     setup, stage = PoolSetup.model_validate_json(job.settings), POOLS[job.rule]
-    pilots = {name: pilot for name in setup.places if isinstance(pilot := stage.load(results / name), Pilot)}
+    found = {name: files.load_or_failure(Pilot, results / name / stage.subfolder, ()) for name in setup.places}
+    pilots = {name: pilot for name, pilot in found.items() if isinstance(pilot, Pilot)}
     warning = files.warning_for(converged=True, preview=setup.preview)
     files.save(pool_of(setup, pilots), results / job.folder / stage.subfolder, warning)

@@ -9,7 +9,7 @@ from malariafit.pipeline.stages import POOLS, STAGES, record_of
 from malariafit.results import files
 from malariafit.results.failures import write_failure
 from malariafit.results.fit import Calibration, Optima
-from malariafit.results.pooling import Pool
+from malariafit.results.pooling import Pilot, Pool
 from malariafit.results.records import Failure, Result
 from malariafit.workflow.displacing import JobLedger
 from malariafit.workflow.jobs import JOBS, Job, file_of
@@ -25,6 +25,9 @@ def run(job: Job, results: Path) -> None:
     keywords: dict[str, object] = {"checkpoint": checkpoint} if stage.has_checkpoint else {}
     if stage.pool and f"{job.country_folder}/{stage.pool}" in job.reads:
         keywords["pool"] = files.load(Pool, results / job.country_folder / POOLS[stage.pool].subfolder)
+    if f"{job.folder}/{stage.starts_from}" in job.reads:
+        pilot = STAGES[str(stage.starts_from)].load(folder)
+        keywords["start"] = pilot.tables.pilot_draws if isinstance(pilot, Pilot) else None
     output = stage.run(stage.parsed(job.settings), earlier, **keywords)
     if isinstance(output, Failure):
         if not job.may_fail:

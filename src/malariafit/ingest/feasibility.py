@@ -1,0 +1,56 @@
+"""Whether each budget can pay for its rules, as far as that can be told before any fit."""
+
+from collections.abc import Iterator
+
+from malariafit.errors import MalariafitError
+from malariafit.ingest.study import DataSet
+from malariafit.planning.allowed import Menu, allowed_plans, in_service
+from malariafit.planning.choosing import needs
+from malariafit.planning.commodities import cost_of
+from malariafit.planning.history import events
+from malariafit.planning.knapsack import is_within
+from malariafit.planning.packages import Packages, candidates, outline
+
+# A round's month, which the fit may move, changes the people to be covered by less than this.
+LEEWAY = 0.02
+
+
+def unmet_scenarios(data_set: DataSet) -> Iterator[tuple[str, str]]:
+    """Each by name, with the reason. What more treatment costs, and who does no worse, must wait for the fits."""
+    country = data_set.country
+    if not country or not (assumptions := country.assumptions):
+        return
+    by_name, menus, held = {place.name: place for place in data_set.places}, [], 0.0
+    for member in country.places:
+        place = by_name[member.analysis]
+        programme, request, series = place.setup.programme, place.setup.request, place.setup.series
+        if place.failure or not programme or not request:
+            held += member.usual_cost(assumptions)
+            continue
+        resistance = place.setup.problem().assumption("resistance")
+        median = resistance if isinstance(resistance, float) else float(resistance.value(0.0))
+        packages = Packages(programme, request, median) if request.plans is None else None
+        plans = [outline(plan, programme, request, series) for plan in candidates(programme, request, packages)]
+        past = events([*programme.history, *request.going_ahead], programme.products)
+        menus.append(Menu(member.location, plans, in_service(past, request.start), [True] * len(plans)))
+
+    usual = sum(member.usual_cost(assumptions) for member in country.places)
+    for name, rules in ({country.request: country.rules} | country.scenarios).items():
+        try:
+            allowed = allowed_plans(menus, rules)
+        except MalariafitError as error:
+            yield name, str(error)
+            continue
+        cheapest = (
+            min(cost_of(menu.plans[option].purchases, assumptions) for option in own)
+            for menu, own in zip(menus, allowed, strict=True)
+        )
+        least, budget = held + sum(cheapest), usual if rules.budget is None else rules.budget
+        if not isinstance(budget, str) and not is_within(least * (1 - LEEWAY), budget):
+            yield (
+                name,
+                (
+                    f"a budget of {budget:,.0f} {assumptions.currency} cannot pay for {needs(rules, bool(held))}, "
+                    f"which need about {least:,.0f} or more. Raise it, or relax a rule."
+                ),
+            )

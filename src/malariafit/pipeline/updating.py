@@ -1,0 +1,75 @@
+"""A stored posterior brought up to date with new counts: by importance sampling if that is sound, or else refitted."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import softmax
+
+from malariafit.arrays import Array
+from malariafit.calibration.problem import Problem
+from malariafit.inference.descent import MOST_AT_ONCE
+from malariafit.pipeline import forecast, least_squares, mcmc
+from malariafit.pipeline.sample import DRAWS
+from malariafit.pipeline.setup import Setup
+from malariafit.results.fit import Calibration
+from malariafit.results.forecast import ForecastRecord
+from malariafit.results.posterior import Posterior
+from malariafit.results.records import Interval
+
+LEAST_EFFECTIVE = 0.2  # of the stored draws. With the usual 3,072, a median is then good to 0.05 standard deviations
+
+
+@dataclass(frozen=True)
+class Updated:
+    ahead: ForecastRecord
+    parameters: dict[str, Interval]
+    converged: bool
+    effective_draws: float = np.nan  # of the reweighting
+    refit: Calibration | None = None
+
+
+def reweighted(setup: Setup, stored: Calibration) -> Updated | None:
+    """None where the stored draws cannot stand for the new posterior.
+
+    A draw's weight is its new density over its stored one. So revised counts, a longer history and the trend's
+    shifted knots are all allowed for.
+    """
+    setup, posterior = _with_the_stored_knots(setup.as_fitted(stored.record), stored.posterior), stored.posterior
+    problem, points = setup.problem(), posterior.points.reshape(-1, posterior.points.shape[2])
+    is_comparable = problem.names == [name for name in posterior.draws if name != "r0"]
+    if posterior.lp is None or not is_comparable or not (stored.record.converged or setup.preview):
+        return None
+    densities = [problem.log_posterior(part) for part in np.array_split(points, len(points) // MOST_AT_ONCE + 1)]
+    log_weights = np.concatenate(densities) - np.ravel(posterior.lp)
+    if not np.isfinite(log_weights).any():
+        return None
+    weights = softmax(log_weights)
+    if (effective := 1 / (weights**2).sum()) < LEAST_EFFECTIVE * len(points):
+        return None
+    rows = np.searchsorted(np.cumsum(weights), (np.arange(DRAWS) + 0.5) / DRAWS)  # systematic resampling
+    return Updated(*_from_draws(setup, problem, points[rows]), stored.record.converged, effective)
+
+
+def refitted(setup: Setup, stored: Calibration | None) -> Updated:
+    """Under the pooled priors of the stored fit, and starting from its draws."""
+    setup = setup.with_priors(stored.record.pooled_priors) if stored else setup
+    optima = least_squares.run(setup)
+    start = {name: draws.ravel() for name, draws in stored.posterior.draws.items()} if stored else None
+    refit = mcmc.run(setup.as_fitted(optima), optima, start=start)
+    setup, points = setup.as_fitted(refit.record), refit.posterior.thinned(DRAWS, setup.seed)[1]
+    return Updated(*_from_draws(setup, setup.problem(), points), refit.record.converged, refit=refit)
+
+
+def _with_the_stored_knots(setup: Setup, posterior: Posterior) -> Setup:
+    """A short series gains a knot in its trend every half year. It can do without one."""
+    names = setup.problem().forcing.trend_names
+    if len(names) > 1 and names[-1] not in posterior.draws:
+        return setup.model_copy(update={"fit": setup.fit.model_copy(update={"knots": len(names) - 1})})
+    return setup
+
+
+def _from_draws(setup: Setup, problem: Problem, points: Array) -> tuple[ForecastRecord, dict[str, Interval]]:
+    draws = problem.evaluate(points)
+    return forecast.of_draws(setup, problem, draws), {
+        name: Interval.of(draws.parameters[name]) for name in problem.priors
+    }

@@ -1,0 +1,119 @@
+"""What `update` keeps between months, in a run's working folder: the exports, the last forecasts, and any refits."""
+
+import shutil
+from contextlib import suppress
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, ValidationError
+
+from malariafit import atomic
+from malariafit.documents import read_document
+from malariafit.errors import MalariafitError
+from malariafit.hashing import checksum, digest
+from malariafit.results import files
+from malariafit.results.country import Country
+from malariafit.results.fit import Calibration
+from malariafit.results.records import Interval
+from malariafit.results.summary import Summary
+from malariafit.results.version import damaged
+from malariafit.workflow.folders import WORKING_FOLDER
+from malariafit.workflow.jobs import country_folder
+from malariafit.workflow.manifest import Manifest
+from malariafit.workflow.study import Index
+
+
+class Memory(BaseModel):
+    """Both are by each period's first day."""
+
+    counts: dict[date, float | None] = {}  # that the last forecast was made from
+    forecasts: dict[date, Interval] = {}  # the last that was made of each period, before its count was known
+
+
+class State(BaseModel):
+    run: str = ""  # a hash of the counts that the run itself was fitted to
+    exports: dict[str, list[str]] = {}  # the copies of `data` and `updates`, within the store
+    places: dict[str, Memory] = {}  # by folder
+
+
+class Store:
+    def __init__(self, results: Path) -> None:
+        self.results, self._folder = results, results / WORKING_FOLDER / "updates"
+        stored, index = results / WORKING_FOLDER / "config.yaml", Index.read(results)
+        if not stored.is_file() or not index:
+            raise MalariafitError(
+                f"{results} holds no run of `malariafit plan FILE` or `malariafit run FILE`. Give --out the folder "
+                "that has its report.html. In a study, list the new file under `updates` in config.yaml, and run it."
+            )
+        manifest = Manifest(results)
+        if any((entry := manifest.entry(name)) is None or entry.key != key for name, key in index.keys.items()):
+            raise MalariafitError(f"the run in {results} did not finish. Repeat its command, and then this one.")
+        self.config: dict[str, Any] = read_document(stored).data
+        ((self.name, self.analysis),) = self.config["analyses"].items()
+        self.places, self.state = index.outline.places, self._state()
+
+    def _state(self) -> State:
+        """What the run has fitted since stands over what earlier updates had."""
+        path, hashes, memories = self._folder / "state.json", [], {}
+        try:
+            state = State.model_validate_json(path.read_bytes()) if path.is_file() else State()
+        except ValidationError as error:
+            raise damaged(path, "record of the updates", error.errors()[0]["msg"]) from None
+        for place in self.places:
+            summary = files.load_or_failure(Summary, self.results / place, ("fit", "forecast"))
+            if isinstance(summary, Summary):
+                hashes.append(summary.data_hash)
+                counts = {row.start: row.cases if row.cases >= 0 else None for row in summary.tables.fit}
+                earlier = state.places.get(place, Memory()).forecasts
+                ahead = {row.start: Interval.like(row.cases) for row in summary.tables.forecast}
+                memories[place] = Memory(counts=counts, forecasts=earlier | ahead)
+        return state if state.run == digest(hashes) else State(run=digest(hashes), places=memories)
+
+    def exports(self, new: list[Path]) -> dict[str, list[str]]:
+        """The keys `data` and `updates`. An earlier file that is gone, or that is one of the new, is passed over."""
+        unwanted = {None, *map(checksum, new)}
+
+        def earlier(key: str) -> list[str]:
+            copies = [self._folder / name for name in self.state.exports.get(key, [])]
+            paths = copies if self.state.exports else list(map(Path, self.analysis.get(key, [])))
+            return [str(path) for path in paths if checksum(path) not in unwanted]
+
+        data, updates = earlier("data"), [*earlier("updates"), *map(str, new)]
+        return {"data": data or updates[:1], "updates": updates if data else updates[1:]}
+
+    def fit_of(self, place: str) -> Calibration | None:
+        """The run's, or a later refit's if that has seen more counts."""
+        found = []
+        for folder in (self.results / place, self._folder / "fits" / place):
+            with suppress(MalariafitError):
+                found.append(Calibration.load(folder))
+        return max(reversed(found), key=lambda fit: len(fit.posterior.counts), default=None)
+
+    def keep_refit(self, place: str, refit: Calibration) -> None:
+        refit.save_draws(self._folder / "fits" / place)
+        files.save(refit.record, self._folder / "fits" / place)
+
+    def save(self, exports: dict[str, list[str]], memories: dict[str, Memory]) -> dict[str, list[str]]:
+        """Returns the exports' copies. Next month's file often has the name of this month's."""
+        copies = {key: [self._copied(Path(file)) for file in own] for key, own in exports.items()}
+        self.state = State(run=self.state.run, exports=copies, places=self.state.places | memories)
+        atomic.write_text(self._folder / "state.json", self.state.model_dump_json())
+        return {key: [str((self._folder / name).absolute()) for name in own] for key, own in copies.items()}
+
+    def _copied(self, file: Path) -> str:
+        name = f"exports/{(checksum(file) or '')[:12]}/{file.name}"
+        if not (self._folder / name).is_file():
+            with atomic.replacing(self._folder / name) as scratch:
+                shutil.copyfile(file, scratch)
+        return name
+
+    def copy_of_the_plan(self) -> Path | None:
+        """For `compare_with`, if the run allocated a budget."""
+        source = self.results / country_folder(self.name)
+        country = files.load_or_failure(Country, source, ()) if (source / Country.FILE).is_file() else None
+        if not isinstance(country, Country) or not country.funding:
+            return None
+        target = self._folder / "the last plan"
+        shutil.copytree(source, target / source.name, dirs_exist_ok=True)
+        return target.absolute()
