@@ -173,6 +173,14 @@ class CountryPage:
         return sorted(found, key=lambda pair: -pair[0].prevalence)
 
     @property
+    def ordering_under_last_year(self) -> list[str]:
+        """The places whose ACTs for the plan's first whole year are fewer than the cases that they last reported."""
+        whole = [each.year for each in (self.country.funding.years if self.country.funding else []) if each.share == 1]
+        reported = {row.location: row.reported for row, _ in self.levels}
+        ordered = (row for row in self.country.tables.commodities if row.product == "act" and row.year in whole[:1])
+        return [row.location for row in ordered if row.quantity < reported.get(row.location, 0)]
+
+    @property
     def hindcast_plot(self) -> LogScatter:
         ends = [(row.change, row.projected_change.lower, row.projected_change.upper) for row in self.hindcasts]
         return LogScatter([value for own in ends for value in own])

@@ -51,7 +51,8 @@ class Store:
             raise MalariafitError(f"the run in {results} did not finish. Repeat its command, and then this one.")
         self.config: dict[str, Any] = read_document(stored).data
         ((self.name, self.analysis),) = self.config["analyses"].items()
-        self.places, self.state = index.outline.places, self._state()
+        self.places = index.outline.places
+        self.state = self._state()
 
     def _state(self) -> State:
         """What the run has fitted since stands over what earlier updates had."""
