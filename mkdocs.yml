@@ -38,6 +38,7 @@ nav:
       - country.md
       - funding.md
       - pooling.md
+      - updates.md
   - Running:
       - report.md
       - workflow.md

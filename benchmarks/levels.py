@@ -1,7 +1,7 @@
 """Are the plans' levels right on real districts? python benchmarks/levels.py SHARED [PART...]
 
-SHARED has the folders `uganda`, `malawi`, `programme` and `forecasts`. The parts are nets, uganda, malawi, check,
-simulator, field and coverage; the default is all. docs/validation.md describes each. With KEEP=FOLDER in the
+SHARED has the folders `uganda`, `malawi`, `programme` and `forecasts`. The parts are nets, uganda, origins, malawi,
+check, simulator, field and coverage; the default is all. docs/validation.md describes each. With KEEP=FOLDER in the
 environment, the plans are written there, and a second run reuses them.
 """
 
@@ -13,7 +13,7 @@ from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
 
-from effort import PREVIEW  # isort: skip
+from effort import PREVIEW, sized  # isort: skip
 
 import numpy as np
 import pandas as pd
@@ -21,18 +21,21 @@ import programme
 import simulated_countries
 import trials
 import uganda_past
-from fitting import places_of
+from fitting import in_parallel, places_of, pool_of_places
 from timing import measured
 from uganda_past import table
 
 from malariafit.calibration.priors import parse_prior
 from malariafit.campaigns.rounds import YEAR
 from malariafit.interventions.itns import NET_USE
+from malariafit.pipeline import hindcast
 from malariafit.programme.effects import Effects
 from malariafit.results.levels import WHO_ESTIMATES
 
 MALAWI_FACTS = "all,0.6,0.5,funestus,{},100,under 5,microscopy"
 MALAWI_SURVEYS = "0.24,2017-05", "0.105,2021-05"  # the malaria indicator surveys, from memory
+ORIGINS = sized(("2022-02", uganda_past.ORIGIN, "2023-08"), (uganda_past.ORIGIN,))
+BRIEF = 600  # steps
 TOO_MUCH_REPORTED = {"over_reported", "implausible_reporting"}
 
 
@@ -103,6 +106,28 @@ def districts(shared, folder):
             uganda_past.effects(folder, results)
 
 
+def brief_hindcast(task):
+    setup, pool = task
+    brief = setup.sampler.model_copy(update={"max_steps": min(BRIEF, setup.sampler.max_steps), "starts": 1})
+    return hindcast.run(setup.for_hindcast().model_copy(update={"sampler": brief}), pool).tables.hindcast_years[0]
+
+
+def origins(shared):
+    """Is the first year's error the model's own, or that of one year's weather?"""
+    folder = shared / "uganda"
+    for origin in ORIGINS:
+        places = places_of(folder / "counts.csv", recipe="programme", history=folder / "history.csv", hindcast=origin)
+        setups = [place.setup for place in places if place.setup.hindcast]
+        pool = pool_of_places([setup.at_origin() for setup in setups])
+        years = in_parallel(brief_hindcast, [(setup, pool) for setup in setups])
+        ours, repeated = np.log([[row.projected.median / row.cases, row.baseline / row.cases] for row in years]).T
+        print(
+            f"The first year after {origin}: an error of {abs(ours).sum() / abs(repeated).sum():.2f}. Projections were "
+            f"{np.exp(ours.mean()):.2f} times the counts, and the year before {np.exp(repeated.mean()):.2f} times.",
+            flush=True,
+        )
+
+
 def malawi(shared):
     folder, counts = shared / "malawi", pd.read_csv(shared / "forecasts" / "malawi.csv")
     with tempfile.TemporaryDirectory() as scratch:
@@ -125,6 +150,7 @@ def malawi(shared):
 PARTS = {
     "nets": nets,
     "uganda": lambda shared: districts(shared, shared / "uganda"),
+    "origins": origins,
     "malawi": malawi,
     "check": lambda shared: districts(shared, shared / "uganda" / "check"),
     "simulator": lambda shared: programme.simulator(shared, pool=True),

@@ -122,7 +122,7 @@ def test_the_national_interval_holds_when_places_move_together(correlation):
     """Each place's own forecast is exactly right here, so any miss is the adding's."""
     rng, held = np.random.default_rng(0), []
     series, quantiles = monthly([1] * 96), np.exp(0.3 * np.sort(rng.standard_normal(200_000))[500::1000])
-    no_people = SimpleNamespace(population=None)
+    no_people = SimpleNamespace(population=None, reported=None, compared=None, missing=0)
     for _ in range(60):
         steps = np.sqrt(correlation) * rng.standard_normal(9) + np.sqrt(1 - correlation) * rng.standard_normal((12, 9))
         places = []

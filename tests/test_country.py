@@ -141,12 +141,13 @@ def test_new_prices_remake_only_what_is_priced(folder):
         "prices",
         "plan_ages",
         "commodities",
+        "calendar",
         "levels",
         "report",
         "tables",
     }
     assert list(table(folder, "d07/tables/plans.csv").cost) == pytest.approx(list(600 * costs))
-    listed = set(pd.read_excel(folder / "results" / "d07" / "tables.xlsx", engine="openpyxl").table)
+    listed = set(pd.read_excel(folder / "results" / "d07" / "tables.xlsx", "Contents", engine="openpyxl").table)
     written = {path.stem for path in (folder / "results" / "d07" / "tables").iterdir() if len(pd.read_csv(path))}
     assert written - listed == {"draws", "prior_draws", "r0_prior", "trace", "plan_periods"}
 
@@ -173,7 +174,7 @@ def test_the_terminal_the_pages_and_the_workbook_agree(folder):
     book = openpyxl.load_workbook(folder / "results/tables.xlsx")
     summary = {row[0]: row[1] for row in book["Summary"].values if row[0]}
     numbered = [row[0] for row in book["Contents"].values][1:]
-    assert book.sheetnames[: len(numbered) + 2] == ["Contents", *numbered, "Summary"]  # as programs find them
+    assert book.sheetnames[-len(numbered) - 1 :] == ["Contents", *numbered]
     assert book.active.title == book.sheetnames[book.views[0].firstSheet] == "Summary"
     assert book["Summary"]["A1"].value == "=Request <i>" and not any(
         cell.data_type == "f" for sheet in book for row in sheet for cell in row

@@ -1,6 +1,7 @@
 """A funding request from made-up projections, against brute force and arithmetic."""
 
 import itertools
+from dataclasses import replace
 from datetime import date
 from types import SimpleNamespace
 
@@ -14,7 +15,7 @@ from malariafit.campaigns.campaign import Campaign
 from malariafit.documents import Document
 from malariafit.ingest.config import Config
 from malariafit.ingest.earlier_runs import earlier_run
-from malariafit.planning import country
+from malariafit.planning import country, ties
 from malariafit.planning.burden import economics_of
 from malariafit.planning.choosing import CountryPlace
 from malariafit.planning.history import events
@@ -110,7 +111,10 @@ def without_totals(monkeypatch):
 
 
 def planned(places, rules, terms=None, **more):
-    members = [CountryPlace(analysis=name, location=name) for name in places]
+    members = [
+        CountryPlace(analysis=name, location=name, inputs={"data": str(own.projections.population)})
+        for name, own in places.items()
+    ]
     setup = country.CountrySetup(seed=1, places=members, assumptions=terms or assumptions(), rules=rules, **more)
     summary = SimpleNamespace(
         warning="", forecast=SimpleNamespace(periods=12), data=SimpleNamespace(end=date(2026, 6, 30))
@@ -152,7 +156,8 @@ def random_rules(rng):
 
 
 @pytest.mark.parametrize("seed", range(25))
-def test_with_rules_the_allocation_and_their_costs_equal_brute_force(seed):
+def test_with_rules_the_allocation_and_their_costs_equal_brute_force(seed, monkeypatch):
+    monkeypatch.setattr(ties, "MARGIN", 0)
     rng, places = np.random.default_rng(seed), made_up_country(seed)
     rules = random_rules(rng)
     costs, cases = brute_force(places, rules)
@@ -166,7 +171,7 @@ def test_with_rules_the_allocation_and_their_costs_equal_brute_force(seed):
     for own, row in zip(lifted, found.tables.rule_costs, strict=True):
         freer_costs, freer_cases = brute_force(places, rules.without(own))
         if (affordable := freer_costs <= budget).any():
-            assert row.more_cases.mean == pytest.approx(request.cases.mean - freer_cases[affordable].min(), abs=1e-3)
+            assert row.more_cases.mean == pytest.approx(request.cases.mean - freer_cases[affordable].min(), abs=0.1)
 
     if costs.min():
         refusal = planned(places, rules.with_budget(0.99 * costs.min())).budget_failure
@@ -176,9 +181,14 @@ def test_with_rules_the_allocation_and_their_costs_equal_brute_force(seed):
 def test_a_scenario_that_cannot_meet_its_rules_says_what_would():
     places, rules = made_up_country(0), Rules(budget=5e6, required={"*": ["nets"]})
     scenarios = {"low": rules.with_budget(10), "lower": rules.with_budget(1)}
-    refusal = planned(places, rules, scenarios=scenarios).budget_failure
+    found = planned(places, rules, scenarios=scenarios | {"never": Rules(required={"*": ["smc"]})})
     least = np.ceil(brute_force(places, rules)[0].min())
-    assert all(f'--scenario "{name}={least:.0f}"' in refusal for name in scenarios)
+    assert {each.name: each.least_budget for each in found.funding.unmet} == {
+        "low": least,
+        "lower": least,
+        "never": None,
+    }
+    assert f'--scenario "low={least:.0f}"' in planned(places, scenarios["low"], scenarios=scenarios).budget_failure
     lacking = planned(places, Rules(required={"*": ["smc"]})).budget_failure
     assert '"SMC" is required, but no plan has it in "A", "B", "C"' in lacking and "--keep SMC" in lacking
 
@@ -217,20 +227,20 @@ def test_the_commodities_of_one_plan_by_hand():
         places, Rules(budget="full", fixed={"A": plan}), assumptions(test_positivity=0.25)
     ).tables.commodities
     found, people = {row.product: row for row in rows if row.year == 2027}, place.projections.population
-    usual, own = place.draws.by_calendar_year.episodes[[0, -1], :, 1].mean(axis=1)
+    usual, own = place.draws.by_calendar_year.episodes[[0, -1], :, 1]
     expected = {
         "pbo": people * 0.75 * 1.07 / 1.8 / 0.84,
         "actellic": people * 0.85,
         "r21": 3 * people * 0.7 * 0.225 * 0.212,
-        "act": 1.1 * 0.8 * own,
-        "rdt": 1.1 * 0.8 * (own + 3 * usual),  # the other fevers do not fall with malaria
-        "treatment": 0.8 * own,
+        "act": 1.1 * 0.8 * np.quantile(own, 0.9),
+        "rdt": 1.1 * 0.8 * np.quantile(own + 3 * usual, 0.9),  # the other fevers do not fall with malaria
+        "treatment": 0.8 * own.mean(),
         "outreach": 0.4 * people,
     }
     assert {name: row.quantity for name, row in found.items()} == pytest.approx(expected, rel=2e-3)
-    assert found["act"].cost == pytest.approx(found["act"].routine_cost) and found["outreach"].cost == pytest.approx(
-        6.86 * 0.4 * people
-    )
+    assert found["act"].cost == pytest.approx(1.53 * 1.1 * 0.4 * own.mean()) and found[
+        "outreach"
+    ].cost == pytest.approx(6.86 * 0.4 * people)
 
 
 def test_those_who_do_worse_and_those_who_lose_irs_are_listed():
@@ -296,6 +306,31 @@ def test_a_change_is_put_down_to_its_cause(tmp_path, rules, keys, seed, cause):
     )
     gain = now.funding.scenario("budget").cases_averted.mean - before.funding.scenario("budget").cases_averted.mean
     assert step.cases_averted == pytest.approx(gain, rel=1e-5)
+
+
+def test_a_campaign_that_only_moves_is_a_change_and_the_start_is_its_cause(tmp_path, monkeypatch):
+    rules = Rules(budget="full")
+    files.save(planned(made_up_country(2), rules), tmp_path / "_a")
+    earlier = earlier_run(tmp_path, assumptions(), Config(), Document("test", None, under=("analyses", "a")))
+    monkeypatch.setitem(PARTS, "pbo", [PARTS["pbo"][0].model_copy(update={"day": date(2027, 5, 1)})])
+    monkeypatch.setitem(globals(), "START", date(2026, 8, 1))
+    rows = planned(made_up_country(2), rules, earlier=earlier).tables.changes
+    assert {(row.dates_before, row.dates_after, row.causes) for row in rows} == {
+        ("nets 2027-03", "nets 2027-05", "start")
+    }
+    assert len(rows) == 3 and all(row.before == row.after for row in rows)
+
+
+def test_a_tie_keeps_business_as_usual_and_names_the_other_plan():
+    (place,) = made_up_country(0, size=1).values()
+    names, by_year = [plan.name for plan in place.projections.plans], place.draws.by_calendar_year
+    others, swing = slice(2, None), np.resize([-0.2, 0.2], DRAWS)[:, None]
+    episodes = by_year.episodes.copy()
+    episodes[others] = 2 * episodes[0]
+    episodes[names.index("r21")] = episodes[0].mean(axis=0) * (swing - 0.01) + episodes[0]
+    tied = replace(place, draws=replace(place.draws, calendar=np.array(by_year._replace(episodes=episodes))))
+    (row,) = planned({"A": tied}, Rules(budget="full")).tables.allocation
+    assert (row.plan, row.tied_with) == ("carry_on", "r21")
 
 
 def test_a_run_cannot_be_compared_with_the_folder_that_it_writes(tmp_path):

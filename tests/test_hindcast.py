@@ -156,7 +156,7 @@ def test_the_allocation_says_where_believing_the_trials_would_change_it(results)
         ]
         assumptions = setup_of().assumptions
         choice = Choice.best(Options.of(planned, assumptions, Rules(budget=1e9)), held=0)
-        return allocate(choice, [CountryPlace(analysis="a", location="a")] * 2, [], assumptions)
+        return allocate(choice, choice, [CountryPlace(analysis="a", location="a")] * 2, [], assumptions)
 
     plans = simulations[0].projections.plans
     assert allocated(np.ones(len(plans)))[0].under_trials.places_changed == 0

@@ -10,7 +10,7 @@ from conftest import SIMULATED, monthly
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from malariafit.campaigns.campaign import Campaign
+from malariafit.campaigns.campaign import Campaign, end_of_routine_nets
 from malariafit.campaigns.products import Price
 from malariafit.documents import Document
 from malariafit.ingest.config import Analysis, Config
@@ -19,7 +19,9 @@ from malariafit.pipeline import costs
 from malariafit.pipeline.projections import run as simulate_plans
 from malariafit.pipeline.stages import run_in_memory
 from malariafit.planning import draws, model_error, seeds
+from malariafit.planning.commodities import commodity_rows, lines_of
 from malariafit.planning.projector import Projector
+from malariafit.programme.effects import Effects
 from malariafit.results import files
 from malariafit.results.projections import Simulation
 from malariafit.surveillance.reader import read_files
@@ -168,3 +170,55 @@ def test_a_growing_population_scales_the_counts_and_goes_on_growing():
         for each in (growing, steady)
     ]
     assert ahead[0] / ahead[1] == pytest.approx(1.03 ** (np.arange(24, 60) / 12), rel=1e-3)
+
+
+def with_plans(d07, plans, **changes):
+    place, calibration = d07
+    request = place.setup.request.model_copy(update={"plans": plans, "draws": 64, **changes})
+    return simulate_plans(place.setup.model_copy(update={"request": request}).for_projections(), calibration)
+
+
+def test_a_campaign_in_the_last_month_is_credited_with_its_later_effect(d07):
+    def spray(day):
+        return [Campaign(day=day, intervention="spraying", product="actellic", coverage=0.8)]
+
+    simulation = with_plans(d07, {"carry_on": [], "late": spray(date(2028, 12, 1)), "early": spray(date(2027, 12, 1))})
+    plans = appraise_plans(simulation, d07[0].setup.assumptions)
+    usual, late, early = map(plans.row, ("carry_on", "late", "early"))
+    gains = [each.mean_cases_averted - usual.mean_cases_averted for each in (late, early)]
+    assert 0.6 < gains[0] / gains[1] < 1.2 and late.cost_used == pytest.approx(early.cost_used)
+    assert usual.mean_cases - late.mean_cases < 0.1 * gains[0]
+
+
+def test_after_a_plan_its_treatment_and_vaccine_end_and_routine_nets_return(d07):
+    place, calibration = d07
+    setup = place.setup.model_copy(
+        update={"programme": place.setup.programme.model_copy(update={"has_routine_nets": True})}
+    )
+    problem = place.setup.problem()
+    parameters = draws.paired_draws(problem, calibration.posterior, 8, 1, False) | {"routine_nets": np.full(8, 0.4)}
+    projector = Projector.of(problem.process, parameters, START, np.random.default_rng(0), years=12)
+    plan = [
+        Campaign(day=START, intervention="treatment", coverage=0.9),
+        Campaign(day=START, intervention="vaccine", product="r21", coverage=0.7),
+        end_of_routine_nets(START),
+    ]
+    tables = Effects(setup.programme, projector.campaigns(plan), projector.days).tables(parameters)
+    during = np.searchsorted(projector.days, date(2028, 11, 1).toordinal())
+    for name, at_the_end in (("treatment_change", 0), ("children_vaccinated", 0), ("net_use", 0.4)):
+        assert tables[name][:, -1] == pytest.approx(at_the_end, abs=0.01)
+        assert abs(tables[name][:, during] - at_the_end).min() > 0.1
+    assert projector.treated(plan)[0, [35, 36]] == pytest.approx([0.9, parameters["treated"][0]])
+
+
+@pytest.mark.parametrize("quantile", [0.5, 0.9])
+def test_acts_are_ordered_for_a_quantile_of_the_counts_with_business_as_usual_beside(d07, simulation, quantile):
+    assumptions = d07[0].setup.assumptions.model_copy(update={"order_quantile": quantile})
+    names, years = [plan.name for plan in simulation.projections.plans], simulation.projections.years
+    rows = commodity_rows("d07", lines_of(simulation, assumptions), names.index("spray80"), years, assumptions)
+    (first, *_) = (row for row in rows if row.product == "act")
+    counts = (simulation.draws.by_calendar_year.confirmed * simulation.draws.count_noise)[..., 0]
+    for plan, quantity in (("spray80", first.quantity), ("carry_on", first.usual_quantity)):
+        assert (counts[names.index(plan)] <= quantity / 1.1).mean() == pytest.approx(quantile, abs=0.01)
+    months = [row.reported.median for row in simulation.projections.tables.plan_periods if row.plan == "spray80"]
+    assert first.mean_need == pytest.approx(sum(months[:12]), rel=0.15) and first.quantity < first.usual_quantity

@@ -8,6 +8,7 @@ from template_types import Checker, Imported, Macro, parsed
 
 from malariafit.report import manuscript, wording
 from malariafit.report.bibliography import Reference
+from malariafit.report.bulletin import BulletinPage
 from malariafit.report.chapter import Chapter
 from malariafit.report.country import CountryPage
 from malariafit.report.request import Request
@@ -37,6 +38,7 @@ def checked():
     checker.template(parsed("opening.html"), **PAGE)
     checker.template(parsed("model.html"), statement=Statement, body=str, back=bool, cited=list[Reference])
     checker.macro(checker.template(parsed("statement.html"))["of_a_model"], Statement, dict[str, str])
+    checker.template(parsed("bulletin.html"), page=BulletinPage, today=date, version=str)
     shared = {name: Imported(checker.template(parsed(file))) for name, file in manuscript.SHARED_SENTENCES.items()}
     for name in ("warning", *manuscript.SECTIONS):
         checker.template(parsed(f"manuscript_{name}.tex"), chapter=Chapter, **shared)

@@ -94,7 +94,8 @@ def _best(simulation: Simulation, value: Valuation, assumptions: CostAssumptions
     """The plan with the highest expected net benefit, with ties going to what the place has; and without that."""
     plans, benefit = simulation.projections.plans, -(assumptions.willingness_to_pay * value.dalys + value.cost_used)
     means = np.where(_follow_guidance(simulation), benefit.mean(axis=1), -np.inf)
-    return int((means - ties.margins(plans, benefit, ties.incumbent(plans))).argmax()), int(means.argmax())
+    margins = ties.margins(plans, benefit, ties.incumbent(plans), simulation.projections.tables.product_effects)
+    return int((means - margins).argmax()), int(means.argmax())
 
 
 def _standings(effects: Array, costs: Array) -> list[economics.Standing]:

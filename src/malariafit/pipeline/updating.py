@@ -13,7 +13,6 @@ from malariafit.pipeline.sample import DRAWS
 from malariafit.pipeline.setup import Setup
 from malariafit.results.fit import Calibration
 from malariafit.results.forecast import ForecastRecord
-from malariafit.results.posterior import Posterior
 from malariafit.results.records import Interval
 
 LEAST_EFFECTIVE = 0.2  # of the stored draws. With the usual 3,072, a median is then good to 0.05 standard deviations
@@ -34,7 +33,7 @@ def reweighted(setup: Setup, stored: Calibration) -> Updated | None:
     A draw's weight is its new density over its stored one. So revised counts, a longer history and the trend's
     shifted knots are all allowed for.
     """
-    setup, posterior = _with_the_stored_knots(setup.as_fitted(stored.record), stored.posterior), stored.posterior
+    setup, posterior = setup.as_fitted(stored.record), stored.posterior
     problem, points = setup.problem(), posterior.points.reshape(-1, posterior.points.shape[2])
     is_comparable = problem.names == [name for name in posterior.draws if name != "r0"]
     if posterior.lp is None or not is_comparable or not (stored.record.converged or setup.preview):
@@ -58,14 +57,6 @@ def refitted(setup: Setup, stored: Calibration | None) -> Updated:
     refit = mcmc.run(setup.as_fitted(optima), optima, start=start)
     setup, points = setup.as_fitted(refit.record), refit.posterior.thinned(DRAWS, setup.seed)[1]
     return Updated(*_from_draws(setup, setup.problem(), points), refit.record.converged, refit=refit)
-
-
-def _with_the_stored_knots(setup: Setup, posterior: Posterior) -> Setup:
-    """A short series gains a knot in its trend every half year. It can do without one."""
-    names = setup.problem().forcing.trend_names
-    if len(names) > 1 and names[-1] not in posterior.draws:
-        return setup.model_copy(update={"fit": setup.fit.model_copy(update={"knots": len(names) - 1})})
-    return setup
 
 
 def _from_draws(setup: Setup, problem: Problem, points: Array) -> tuple[ForecastRecord, dict[str, Interval]]:

@@ -55,9 +55,10 @@ class Options:
                 np.s_[place, : len(plans)],
                 ties.incumbent(plans, (earlier or {}).get(simulation.projections.location)),
             )
+            trials = simulation.projections.tables.product_effects
             drawn[:, *own] = value.cases, value.deaths, value.dalys
             costs[own], within[own] = value.budgeted, value.cases_within.mean(axis=1)
-            margins[:, *own] = [ties.margins(plans, each, kept) for each in (value.cases, value.dalys)]
+            margins[:, *own] = [ties.margins(plans, each, kept, trials) for each in (value.cases, value.dalys)]
         by_aim = {"cases": margins[0], "dalys": margins[1]}
         return cls(simulations, rules, drawn[0], drawn[1], drawn[2], costs, within, by_aim)
 

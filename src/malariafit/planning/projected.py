@@ -34,8 +34,9 @@ class Projected:
             return cls(episodes, shares, fevers, failed, None)
         errors = model_error.error_z_scores(seed, "effects", projector.process.series.location, episodes.shape[1])
         for part in (part for part in np.split(episodes, [projector.within.stop], axis=2) if part.size):
-            ratios = part.sum(axis=2) / part[0].sum(axis=1)
-            part *= (model_error.stretched(ratios, errors) / ratios)[..., None]
+            totals = part[0].sum(axis=1) * model_error.stretched(part.sum(axis=2) / part[0].sum(axis=1), errors)
+            by_period = part[0] * model_error.stretched(part / part[0], errors[:, None])  # little before any campaign
+            part[:] = by_period * (totals / by_period.sum(axis=2))[..., None]
         return cls(episodes, shares, fevers, failed, errors)
 
     def in_periods(self, periods: slice) -> Self:

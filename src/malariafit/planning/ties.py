@@ -1,14 +1,16 @@
 """Plans that the draws cannot tell apart. A place then keeps what it has, or what an earlier run gave it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
 from malariafit.arrays import Array
-from malariafit.results.projections import BAU_INDEX, IN_ROTATION, PlanOutline
+from malariafit.results.projections import BAU_INDEX, IN_ROTATION, PlanOutline, ProductEffectRow
 
-# Of the standard deviation of a change's effect. With 400 draws, that is three Monte Carlo errors of its mean.
-MARGIN = 0.15
+# Of the standard deviation of a change's effect. A smaller gain has under a 60% chance of being real, and with 400
+# draws it is within five Monte Carlo errors of none.
+MARGIN = 0.25
+Products = Mapping[str, frozenset[str]]  # of a plan, by intervention
 
 
 def incumbent(plans: Sequence[PlanOutline], earlier: str | None = None) -> int:
@@ -17,21 +19,30 @@ def incumbent(plans: Sequence[PlanOutline], earlier: str | None = None) -> int:
     return next((names.index(name) for name in (earlier, IN_ROTATION) if name in names), BAU_INDEX)
 
 
-def margins(plans: Sequence[PlanOutline], effects: Array, kept: int) -> Array:
+def margins(plans: Sequence[PlanOutline], effects: Array, kept: int, trials: Sequence[ProductEffectRow] = ()) -> Array:
     """By how much each plan must beat the one that is `kept` on a tie. `effects` are (plan, draw).
 
-    The interventions are changed back one at a time, and each has a margin of its own. Otherwise a change of nets
-    would cost next to nothing beside one of IRS.
+    The interventions are changed back one at a time, and each step has a margin of its own. Otherwise a change of
+    nets would cost next to nothing beside one of IRS. A tie between two new products goes to the one that the
+    `trials` favour.
     """
     products = [plan.products for plan in plans]
     by_products = {frozenset(products[index].items()): index for index in [*range(len(plans)), kept]}
+    ranked = sorted((row for row in trials if row.trials.median > 0), key=lambda row: row.trials.median)
     found = np.zeros(len(plans))
     for index, own in enumerate(products):
-        path, now = [index], dict[str, frozenset[str]](own)
-        for intervention in sorted(own | products[kept]):
-            now = {
-                kind: each for kind, each in (now | {intervention: products[kept].get(intervention)}).items() if each
-            }
-            path.append(by_products.get(frozenset(now.items()), path[-1]))
-        found[index] = MARGIN * np.diff(effects[[*path, kept]], axis=0).std(axis=1).sum()
+        steps = (frozenset(each.items()) for each in _steps_back(own, products[kept], ranked))
+        path = [index, *(by_products[each] for each in steps if each in by_products), kept]
+        found[index] = MARGIN * np.diff(effects[path], axis=0).std(axis=1).sum()
     return found
+
+
+def _steps_back(start: Products, end: Products, ranked: Sequence[ProductEffectRow]) -> Iterator[Products]:
+    now = dict(start)
+    for kind in sorted({*start, *end}):
+        names = [row.product for row in ranked if row.intervention == kind]
+        better = names[: min((names.index(name) for name in end.get(kind, ()) if name in names), default=None)]
+        if start.get(kind, frozenset()) & set(better):
+            yield now | {kind: frozenset(better[:1])}
+        now = {name: own for name, own in now.items() if name != kind} | ({kind: end[kind]} if kind in end else {})
+        yield now

@@ -46,6 +46,7 @@ def snakemake(
         told.touch()
         if checked:
             handed.write_text(checked.model_dump_json(), encoding="utf-8")
+            checked.forget_settings()
         environment = os.environ | {messages.FILE_VARIABLE: str(told), HANDOVER_VARIABLE: str(handed)}
         if not launch.show:
             return _awaited(subprocess.Popen(command, cwd=folder, env=environment), lambda: None)

@@ -69,6 +69,7 @@ class LoadedStudy:
         pending = Manifest(self.results).out_of_date(study)
         # Snakemake reports success when it has nothing to do, so a run that failed writes its report again.
         self._stage(study, pending or ([REPORT] if Failures.of(study, self.results).fatal else []))
+        study.forget_settings()
 
     def _stage(self, study: Study, pending: list[str]) -> None:
         self.study = study

@@ -6,6 +6,7 @@ from typing import Self
 
 from pydantic import BaseModel, ValidationError
 
+from malariafit.cores import free_memory
 from malariafit.errors import MalariafitError
 from malariafit.workflow.jobs import JOBS, Job, file_of
 
@@ -53,6 +54,13 @@ class Study(BaseModel):
         return Index(
             outline=self.outline, keys=keys, pending=pending, readers=readers, leftovers=leftovers, stamp=stamp
         )
+
+    def forget_settings(self) -> None:
+        """Once they are written for the jobs. They are most of a large country's study. Each job keeps its key."""
+        for name, job in self.jobs.items():
+            assert job.key  # which is cached, and so is copied
+            self.jobs[name] = job.model_copy(update={"settings": ""})
+        free_memory()
 
     @property
     def outputs(self) -> list[str]:
