@@ -53,13 +53,15 @@ def check(files: Sequence[Path], options: Mapping[str, object]) -> None:
 
 def _require_possible_budgets(data_set: DataSet) -> None:
     """A scenario that is only for comparison is no fault, as the report gives it a row that says so."""
-    unmet = dict(unmet_scenarios(data_set))
-    of_the_request = unmet.pop(data_set.country.request, None) if data_set.country else None
-    if unmet:
-        warnings = [("Warning", f'The scenario "{name}" cannot be met: {reason}') for name, reason in unmet.items()]
-        _print(["BUDGETS", "", *_block("Scenarios", warnings)])
-    if of_the_request:
-        raise MalariafitError(of_the_request)
+    unmet, request = list(unmet_scenarios(data_set)), data_set.country and data_set.country.request
+    warnings = [
+        ("Warning", f'The scenario "{name}" cannot be met{"" if is_certain else ", it seems"}: {reason}')
+        for name, reason, is_certain in unmet
+        if name != request or not is_certain
+    ]
+    _print(["BUDGETS", "", *_block("Scenarios", warnings)] if warnings else [])
+    for each in (each for each in unmet if each.scenario == request and each.is_certain):
+        raise MalariafitError(each.reason)
 
 
 def _print(lines: Iterable[str]) -> None:

@@ -1,6 +1,7 @@
 """Whether each budget can pay for its rules, as far as that can be told before any fit."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from malariafit.errors import MalariafitError
 from malariafit.ingest.study import DataSet
@@ -15,8 +16,14 @@ from malariafit.planning.packages import Packages, candidates, outline
 LEEWAY = 0.02
 
 
-def unmet_scenarios(data_set: DataSet) -> Iterator[tuple[str, str]]:
-    """Each by name, with the reason. What more treatment costs, and who does no worse, must wait for the fits."""
+class Unmet(NamedTuple):
+    scenario: str
+    reason: str
+    is_certain: bool  # a plan that is lacking may yet be offered, if the fit prefers another insecticide or vaccine
+
+
+def unmet_scenarios(data_set: DataSet) -> Iterator[Unmet]:
+    """What more treatment costs, and who does no worse, must wait for the fits."""
     country = data_set.country
     if not country or not (assumptions := country.assumptions):
         return
@@ -39,7 +46,7 @@ def unmet_scenarios(data_set: DataSet) -> Iterator[tuple[str, str]]:
         try:
             allowed = allowed_plans(menus, rules)
         except MalariafitError as error:
-            yield name, str(error)
+            yield Unmet(name, str(error), is_certain=False)
             continue
         cheapest = (
             min(cost_of(menu.plans[option].purchases, assumptions) for option in own)
@@ -47,10 +54,8 @@ def unmet_scenarios(data_set: DataSet) -> Iterator[tuple[str, str]]:
         )
         least, budget = held + sum(cheapest), usual if rules.budget is None else rules.budget
         if not isinstance(budget, str) and not is_within(least * (1 - LEEWAY), budget):
-            yield (
-                name,
-                (
-                    f"a budget of {budget:,.0f} {assumptions.currency} cannot pay for {needs(rules, bool(held))}, "
-                    f"which need about {least:,.0f} or more. Raise it, or relax a rule."
-                ),
+            reason = (
+                f"a budget of {budget:,.0f} {assumptions.currency} cannot pay for {needs(rules, bool(held))}, "
+                f"which need about {least:,.0f} or more. Raise it, or relax a rule."
             )
+            yield Unmet(name, reason, is_certain=True)

@@ -117,7 +117,8 @@ def _memory(place: Place, updated: Updated, store: Store) -> Memory:
 def _bulletin(
     places: list[Place], found: dict[str, Updated | Failure], store: Store, preview: bool, input_files: list[str]
 ) -> Bulletin:
-    newest, first = max((place.setup.series for place in places), key=lambda series: series.ends[-1]), places[0]
+    newest = max((place.setup.series for place in places), key=lambda series: (series.ends[-1], len(series.ends)))
+    first = places[0]
     fitted = [(place.label, own) for place in places if isinstance(own := found[place.name], Updated)]
     return Bulletin(
         title=first.analysis.title or first.group or first.label,
