@@ -19,6 +19,7 @@ import numpy as np
 import pandas as pd
 from timing import measured
 
+from malariafit import read_series
 from malariafit.planning.choosing import Choice
 from malariafit.planning.commodities import lines_of
 from malariafit.planning.country import CountrySetup
@@ -53,7 +54,9 @@ def malawi(shared, folder):
 def uganda(shared, folder):
     """Every third district."""
     counts = pd.read_csv(shared / "uganda" / "counts.csv")
-    counts[counts.location.isin(sorted(set(counts.location))[::3])].to_csv(folder / "uganda.csv", index=False)
+    counts[counts.location.isin(sorted(set(counts.location))[:: sized(3, 1)])].to_csv(
+        folder / "uganda.csv", index=False
+    )
     return [folder / "uganda.csv", "--history", shared / "uganda" / "history.csv", *RULES, "--budget", "60M"]
 
 
@@ -132,8 +135,8 @@ def speed(shared, old_python, _folder):
         gaps = apart([np.median(ours[place][name]) for place, name in names], [theirs[p][n] for p, n in names])
         print(f"A pooled plan: {now.seconds:.0f} s, or {now.over(before)} of the earlier version's; {gaps}.")
 
-        months = sorted(set(pd.read_csv(arguments[0]).month))
-        first = planned(arguments, earlier, "--until", months[-2])
+        before_last = read_series(arguments[0])[0].label(-2)
+        first = planned(arguments, earlier, "--until", before_last)
         update = measured(sys.executable, "malariafit", "update", arguments[0], "--out", earlier)
         rows = pd.read_csv(earlier / "tables" / "bulletin_parameters.csv")
         gaps = apart(rows["median"], [ours[row.location][row.parameter] for row in rows.itertuples()])

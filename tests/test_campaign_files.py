@@ -86,7 +86,7 @@ def test_the_same_history_as_people_type_it(study):
 def test_rows_without_a_place_are_for_every_place_and_other_places_may_be_left_out(study):
     (study / "history.csv").write_text("date,intervention,coverage\n2024-06-01,smc,80%\n")
     smc = {"day": "2024-06-01", "intervention": "smc", "product": "spaq", "coverage": 0.8, "at_least": False}
-    smc["as_in_trials"] = False
+    smc |= {"as_in_trials": False, "until": None}
     assert told(study, "d07")["programme"]["history"] == told(study, "d09")["programme"]["history"] == [smc]
     edit(study / "config.yaml", "prefix", "location: d09\n    prefix")
     assert date.fromisoformat(told(study, "a")["programme"]["surveys"][0]["end"]) == date(2024, 12, 31)

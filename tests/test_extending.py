@@ -67,7 +67,7 @@ def test_larviciding_is_fitted(planned):
 def test_it_is_scheduled_as_business_as_usual_and_in_the_packages(planned):
     rounds = table(planned, "plan_campaigns").query("intervention == 'larviciding'")
     assert list(rounds.query("plan == 'carry_on'").date) == ["2026-03-01", "2027-03-01", "2028-03-01"]
-    assert {"pbo+bti", "pbo+actellic+treatment+bti"} <= set(rounds.plan)
+    assert {"pbo+bti", "pbo+actellic+sumishield+treatment+bti"} <= set(rounds.plan)
     assert table(planned, "plans").set_index("plan").ratio_lower["stop"] > 1
 
 

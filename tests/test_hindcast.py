@@ -151,7 +151,7 @@ def test_the_allocation_says_where_believing_the_trials_would_change_it(results)
     def allocated(first_ratios):
         ratios = first_ratios, np.ones(len(simulations[1].projections.plans))
         planned = [
-            replace(each, draws=replace(each.draws, trials_over_local=own))
+            replace(each, draws=replace(each.draws, trials_over_local=own, later=np.zeros(0)))
             for each, own in zip(simulations, ratios, strict=True)
         ]
         assumptions = setup_of().assumptions

@@ -216,9 +216,9 @@ def test_acts_are_ordered_for_a_quantile_of_the_counts_with_business_as_usual_be
     assumptions = d07[0].setup.assumptions.model_copy(update={"order_quantile": quantile})
     names, years = [plan.name for plan in simulation.projections.plans], simulation.projections.years
     rows = commodity_rows("d07", lines_of(simulation, assumptions), names.index("spray80"), years, assumptions)
-    (first, *_) = (row for row in rows if row.product == "act")
+    first, second, *_ = (row for row in rows if row.product == "act")
     counts = (simulation.draws.by_calendar_year.confirmed * simulation.draws.count_noise)[..., 0]
     for plan, quantity in (("spray80", first.quantity), ("carry_on", first.usual_quantity)):
         assert (counts[names.index(plan)] <= quantity / 1.1).mean() == pytest.approx(quantile, abs=0.01)
     months = [row.reported.median for row in simulation.projections.tables.plan_periods if row.plan == "spray80"]
-    assert first.mean_need == pytest.approx(sum(months[:12]), rel=0.15) and first.quantity < first.usual_quantity
+    assert first.mean_need == pytest.approx(sum(months[:12]), rel=0.15) and second.quantity < second.usual_quantity

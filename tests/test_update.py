@@ -187,7 +187,8 @@ def test_a_later_export_replaces_only_the_counts_that_it_has(written):
 
 def test_reweighting_gives_the_posterior_of_a_full_refit_and_knows_when_it_cannot():
     def setup(until, scale=1):
-        analysis = Analysis(data=str(SIMULATED / "counts.csv"), location="d07", until=until, recipe="district")
+        files = {"data": str(SIMULATED / "counts.csv"), "history": str(SIMULATED / "history.csv")}
+        analysis = Analysis(**files, location="d07", until=until, recipe="programme", noise_changes=False)
         (series,) = read_files([SIMULATED / "counts.csv"], analysis)
         series = series.model_copy(
             update={"cases": (*series.cases[:-6], *(scale * each for each in series.cases[-6:]))}

@@ -44,6 +44,12 @@ READING = [
     click.option("--sheet", metavar="NAME", help="The sheet of a workbook, or all."),
     click.option("--renames", metavar="FILE", help="Old and new names of places, whose series are joined: old, new."),
     click.option(
+        "--updates",
+        multiple=True,
+        metavar="FILE",
+        help="A later export, whose counts replace any for the same period. Repeatable.",
+    ),
+    click.option(
         "--calendar",
         type=click.Choice(["gregorian", "ethiopian", "epiweek"], case_sensitive=False),
         help="The calendar of the periods.",

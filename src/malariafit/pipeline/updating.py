@@ -16,6 +16,7 @@ from malariafit.results.forecast import ForecastRecord
 from malariafit.results.records import Interval
 
 LEAST_EFFECTIVE = 0.2  # of the stored draws. With the usual 3,072, a median is then good to 0.05 standard deviations
+ENOUGH, MOST_SHIFTS = 0.5, 4
 
 
 @dataclass(frozen=True)
@@ -38,15 +39,37 @@ def reweighted(setup: Setup, stored: Calibration) -> Updated | None:
     is_comparable = problem.names == [name for name in posterior.draws if name != "r0"]
     if posterior.lp is None or not is_comparable or not (stored.record.converged or setup.preview):
         return None
-    densities = [problem.log_posterior(part) for part in np.array_split(points, len(points) // MOST_AT_ONCE + 1)]
-    log_weights = np.concatenate(densities) - np.ravel(posterior.lp)
-    if not np.isfinite(log_weights).any():
-        return None
-    weights = softmax(log_weights)
-    if (effective := 1 / (weights**2).sum()) < LEAST_EFFECTIVE * len(points):
+    points, weights = _matched(problem, points, posterior.lp.ravel())
+    if not (effective := _effective(weights)) >= LEAST_EFFECTIVE * len(points):
         return None
     rows = np.searchsorted(np.cumsum(weights), (np.arange(DRAWS) + 0.5) / DRAWS)  # systematic resampling
     return Updated(*_from_draws(setup, problem, points[rows]), stored.record.converged, effective)
+
+
+def _matched(problem: Problem, stored: Array, log_densities: Array) -> tuple[Array, Array]:
+    """The stored points, all shifted toward their weighted mean for as long as that helps; and their weights.
+
+    This is moment matching (Paananen and others, 2021). A shift keeps each point's density, so the weights stay exact.
+    """
+
+    def weighed(points: Array) -> tuple[Array, Array]:
+        parts = np.array_split(points, len(points) // MOST_AT_ONCE + 1)
+        with np.errstate(invalid="ignore"):  # where no point is possible
+            return points, softmax(np.concatenate([problem.log_posterior(part) for part in parts]) - log_densities)
+
+    points, weights = weighed(stored)
+    for _ in range(MOST_SHIFTS):
+        if not _effective(weights) < ENOUGH * len(points):
+            break
+        shifted = weighed(points + weights @ points - points.mean(axis=0))
+        if not _effective(shifted[1]) > _effective(weights):
+            break
+        points, weights = shifted
+    return points, weights
+
+
+def _effective(weights: Array) -> float:
+    return float(1 / (weights**2).sum())
 
 
 def refitted(setup: Setup, stored: Calibration | None) -> Updated:

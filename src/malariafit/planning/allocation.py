@@ -122,9 +122,10 @@ def _under_trials(
         believed = Options.of([simulation.as_in_trials()], assumptions, options.rules)
         plans = believed.costs.shape[1]
         cases[place, :plans], effects[place, :plans] = averted(believed.cases)[0].mean(axis=1), believed.mean_effects[0]
-    effects -= options.margins[options.rules.maximise]
-    choice = knapsack.best_within(options.allowed_costs, effects, budget)
+    choice = knapsack.best_within(options.allowed_costs, effects - options.margins[options.rules.maximise], budget)
     assert choice is not None
+    if knapsack.total(effects, choice) <= knapsack.total(effects, best):
+        choice = best
     return choice, TrialsComparison(
         places_changed=int((choice != best).sum()),
         cases_averted=knapsack.total(cases, best),

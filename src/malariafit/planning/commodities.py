@@ -1,7 +1,7 @@
 """All that a place's plans have to buy, by calendar year. Every cost is a sum over these lines."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -30,6 +30,7 @@ class Line:
     price: Price
     buffer: float
     bought: Array  # from the budget
+    used: Array  # of that, the part whose benefit is counted: all, but in the stored plans of version 0.2 and before
     routine: Array  # beside the budget, for today's case management
     expected: Array | None = None  # (plan, calendar year): the mean need, where a quantile of it is ordered
 
@@ -49,9 +50,11 @@ def campaign_lines(
             assert each.calendar_year
             if each.product not in lines:
                 price, buffer = assumptions.prices[each.product], assumptions.buffers[each.intervention]
-                quantities = np.zeros((2, len(plans), 1, len(years)))
+                quantities = np.zeros((3, len(plans), 1, len(years)))
                 lines[each.product] = Line(each.intervention, each.product, price, buffer, *quantities)
-            lines[each.product].bought[row, 0, each.calendar_year - years[0].year] += ordered(each, assumptions)
+            cell, quantity = (row, 0, each.calendar_year - years[0].year), ordered(each, assumptions)
+            lines[each.product].bought[cell] += quantity
+            lines[each.product].used[cell] += quantity * each.used
     return sorted(lines.values(), key=lambda line: INTERVENTIONS[line.intervention].order)
 
 
@@ -79,18 +82,21 @@ def _case_management(simulation: Simulation, assumptions: CostAssumptions) -> li
     drug = prices[ACT].model_copy(update={"price": min(prices[ACT].price, episode.price)})
     consultation = episode.model_copy(update={"price": episode.price - drug.price})
 
+    def line(product: str, price: Price, spare: float, more: Array, routine: Array) -> Line:
+        return Line(TREATMENT, product, price, spare, more * (1 + spare), more * (1 + spare), routine * (1 + spare))
+
     def stocked(product: str, price: Price, more: Array, routine: Array) -> Line:
         """Enough for the stated quantile of need. The budget pays for the mean need of those newly reached."""
         need = (more + routine) * (noise if noise.size else 1)
         order = np.quantile(need, assumptions.order_quantile, axis=1, keepdims=True)
         rest = np.maximum(order - more.mean(axis=1, keepdims=True), 0)
-        return Line(TREATMENT, product, price, buffer, more * (1 + buffer), rest * (1 + buffer), need.mean(axis=1))
+        return replace(line(product, price, buffer, more, rest), expected=need.mean(axis=1))
 
     return [
         stocked(RDT, prices[RDT], more_tests, routine_tests),
         stocked(ACT, drug, by_year.more_treated, by_year.confirmed),
-        Line(TREATMENT, TREATMENT, consultation, 0, by_year.more_treated, by_year.confirmed),
-        Line(TREATMENT, OUTREACH, prices[OUTREACH], 0, by_year.more_reached, np.zeros(by_year.more_reached.shape)),
+        line(TREATMENT, consultation, 0, by_year.more_treated, by_year.confirmed),
+        line(OUTREACH, prices[OUTREACH], 0, by_year.more_reached, np.zeros(by_year.more_reached.shape)),
     ]
 
 

@@ -47,7 +47,7 @@ def valued(simulation: Simulation, assumptions: CostAssumptions) -> Valuation:
             dearness[label] = z_scores(assumptions.seed, f"price of {kind}", draws)
         prices = line.price.price * about_one(line.price.uncertainty, dearness[label])
         cost += line.bought.sum(axis=2) * prices
-        cost_used += line.bought @ discounted * prices
+        cost_used += line.used @ discounted * prices
         budgeted += line.bought.sum(axis=2).mean(axis=1) * line.price.price
         routine += line.routine.sum(axis=2).mean(axis=1) * line.price.price
     # Whoever pays for routine nets, stopping them saves their cost. No budget here bounds it.

@@ -54,6 +54,7 @@ tran2016:
   seen: abstract
 tjelmeland2001: {authors: [Tjelmeland, Hegstad], year: 2001, title: Mode jumping proposals in MCMC, venue: "Scandinavian Journal of Statistics 28, 205-223", seen: abstract}
 deville2004: {authors: [Deville, Tillé], year: 2004, title: "Efficient balanced sampling: the cube method", venue: "Biometrika 91, 893-912", seen: citation}
+paananen2021: {authors: [Paananen, Piironen, Bürkner, Vehtari], year: 2021, title: Implicitly adaptive importance sampling, venue: "Statistics and Computing 31, 16", seen: citation}
 roberts2003: {authors: [Roberts, Heesterbeek], year: 2003, title: A new method for estimating the effort required to control an infectious disease, venue: "Proceedings of the Royal Society B 270, 1359-1364", seen: citation}
 catchpole1997: {authors: [Catchpole, Morgan], year: 1997, title: Detecting parameter redundancy, venue: "Biometrika 84, 187-196", seen: citation}
 terbraak2008:

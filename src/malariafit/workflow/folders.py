@@ -61,6 +61,8 @@ def config_of(files: Sequence[Path], options: Mapping[str, object], settings: Ma
     name = analysis_name(files[0].stem)
     analysis = {**options, "data": [str(file.absolute()) for file in files], "prefix": ""}
     analysis |= {key: str(Path(str(options[key])).absolute()) for key in (*FILE_KEYS, "compare_with") if key in options}
+    if isinstance(updates := options.get("updates"), list | tuple):
+        analysis["updates"] = [str(Path(file).absolute()) for file in updates]
     config = {**settings, "analyses": {name: analysis}}
     return Document(str(files[0]), config, implied=("analyses", name), options=set(options))
 
