@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
+from pydantic import model_validator
 
 from malariafit.arrays import Array, Values
 from malariafit.results import files
@@ -219,6 +220,14 @@ class Projections(OfSeries):
     last_year: LastYear | None = None
     tables: ProjectionTables
 
+    @model_validator(mode="after")
+    def _sharing_equal_records(self) -> Self:
+        """Plans have the same few events and purchases, and a country's report holds thousands of plans."""
+        seen: dict[Any, Any] = {}
+        for records in (own for plan in self.plans for own in (plan.events, plan.purchases)):
+            records[:] = [seen.setdefault(each, each) for each in records]
+        return self
+
     def label_of(self, intervention: str, product: str) -> str:
         """Of a past campaign."""
         return next(each.label for each in self.history if (each.intervention, each.product) == (intervention, product))
@@ -357,11 +366,8 @@ class Simulation:
 
     @classmethod
     def on_disk(cls, folder: Path) -> Self:
-        """For a country's worth of them, just made. Plans share their events and purchases, and draws are not kept."""
-        projections, seen = files.load(Projections, folder, SHORT_TABLES), dict[Any, Any]()
-        for records in (own for plan in projections.plans for own in (plan.events, plan.purchases)):
-            records[:] = [seen.setdefault(each, each) for each in records]
-        return cls(projections, _DrawsOnDisk(folder / cls.DRAWS_FILE))
+        """For a country's worth of them, made by this release. The draws are not kept in memory."""
+        return cls(files.load(Projections, folder, SHORT_TABLES), _DrawsOnDisk(folder / cls.DRAWS_FILE))
 
     @classmethod
     def load(cls, folder: Path) -> Self:
