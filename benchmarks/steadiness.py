@@ -101,7 +101,8 @@ def seeds(shared, _old_python, folder):
         print(f" between places and products, or {dated:.1%} if a change of date counts too.")
         others = np.array([share_moved(own) for own in zip(*map(calendars_for_other_budgets, runs), strict=True)])
         print(f"  Over {len(others)} other budgets: a median of {np.median(others):.1%}, and at most", end=" ")
-        print(f"{others.max():.1%}; {(others > 0.05).sum()} are above 5%.", flush=True)
+        print(f"{others.max():.1%}; {(others > 0.05).sum()} are above 5%.")
+        print(f"  Between two seeds, {compared(*map(posteriors, runs[-2:]))}.", flush=True)
 
 
 def start(shared, _old_python, folder):
@@ -125,14 +126,19 @@ def apart(medians, reference):
     return f"medians differ by {np.median(gaps):.3f} standard deviations, and at most {max(gaps):.2f}, of {len(gaps)}"
 
 
+def compared(ours, theirs):
+    names = [(place, name) for place, own in ours.items() for name in own if name in theirs[place]]
+    return apart(
+        [np.median(ours[place][name]) for place, name in names], [theirs[place][name] for place, name in names]
+    )
+
+
 def speed(shared, old_python, _folder):
     with tempfile.TemporaryDirectory() as scratch:
         old, new, earlier = (Path(scratch, name) for name in ("old", "new", "earlier"))
         arguments = malawi(shared, Path(scratch))
         before, now = planned(arguments, old, python=old_python), planned(arguments, new)
-        ours, theirs = posteriors(new), posteriors(old)
-        names = [(place, name) for place, own in ours.items() for name in own if name in theirs[place]]
-        gaps = apart([np.median(ours[place][name]) for place, name in names], [theirs[p][n] for p, n in names])
+        gaps = compared(ours := posteriors(new), posteriors(old))
         print(f"A pooled plan: {now.seconds:.0f} s, or {now.over(before)} of the earlier version's; {gaps}.")
 
         before_last = read_series(arguments[0])[0].label(-2)
