@@ -18,7 +18,6 @@ from malariafit.results.projections import Simulation
 @dataclass(frozen=True)
 class Valuation:
     cases_within: Array  # the plan's years
-    deaths_within: Array
     # These three also have what the plan adds to business as usual after its years. They are for taking differences.
     cases: Array
     deaths: Array
@@ -56,7 +55,6 @@ def valued(simulation: Simulation, assumptions: CostAssumptions) -> Valuation:
     fatality = {"Deaths for each case": fatality_factors(assumptions, draws)}
     return Valuation(
         cases_within=health.cases[WITHIN].sum(axis=(1, 3)),
-        deaths_within=health.deaths[WITHIN].sum(axis=(1, 3)),
         cases=cases,
         deaths=deaths,
         dalys=dalys,
