@@ -15,6 +15,7 @@ from malariafit.hashing import checksum, digest
 from malariafit.results import files
 from malariafit.results.country import Country
 from malariafit.results.fit import Calibration
+from malariafit.results.forecast import ForecastRow
 from malariafit.results.records import Interval
 from malariafit.results.summary import Summary
 from malariafit.results.version import damaged
@@ -29,6 +30,11 @@ class Memory(BaseModel):
 
     counts: dict[date, float | None] = {}  # that the last forecast was made from
     forecasts: dict[date, Interval] = {}  # the last that was made of each period, before its count was known
+
+    def after(self, counts: dict[date, float | None], forecast: list[ForecastRow]) -> "Memory":
+        """Once that forecast has been made from those counts."""
+        ahead = {row.start: Interval.like(row.cases) for row in forecast}
+        return Memory(counts=counts, forecasts=self.forecasts | ahead)
 
 
 class State(BaseModel):
@@ -66,9 +72,7 @@ class Store:
             if isinstance(summary, Summary):
                 hashes.append(summary.data_hash)
                 counts = {row.start: row.cases if row.cases >= 0 else None for row in summary.tables.fit}
-                earlier = state.places.get(place, Memory()).forecasts
-                ahead = {row.start: Interval.like(row.cases) for row in summary.tables.forecast}
-                memories[place] = Memory(counts=counts, forecasts=earlier | ahead)
+                memories[place] = state.places.get(place, Memory()).after(counts, summary.tables.forecast)
         return state if state.run == digest(hashes) else State(run=digest(hashes), places=memories)
 
     def exports(self, new: list[Path]) -> dict[str, list[str]]:

@@ -110,8 +110,7 @@ def _of_a_place(task: tuple[Setup, Store, bool]) -> Updated | Failure | None:
 
 def _memory(place: Place, updated: Updated, store: Store) -> Memory:
     series, earlier = place.setup.series, store.state.places.get(place.name, Memory())
-    ahead = {row.start: Interval.like(row.cases) for row in updated.ahead.tables.forecast}
-    return Memory(counts=dict(zip(series.starts, series.cases, strict=True)), forecasts=earlier.forecasts | ahead)
+    return earlier.after(dict(zip(series.starts, series.cases, strict=True)), updated.ahead.tables.forecast)
 
 
 def _bulletin(
