@@ -20,6 +20,7 @@ import pandas as pd
 from timing import measured
 
 from malariafit import read_series
+from malariafit.planning.allocation import tied_plans
 from malariafit.planning.choosing import Choice
 from malariafit.planning.commodities import lines_of
 from malariafit.planning.country import CountrySetup
@@ -74,18 +75,18 @@ def share_moved(calendars, by=("location", "product")):
     return max(np.abs(one - other).sum() / (one.sum() + other.sum()) for one, other in combinations(costs, 2))
 
 
-def calendars_for_other_budgets(results):
+def plans_for_other_budgets(results):
+    """For each budget that can meet the rules: the calendar, each place's plan, and whether it is shown as a tie."""
     (job,) = (results / ".jobs").glob("*/allocation.json")
     setup = CountrySetup.model_validate_json(Job.read(job).settings)
     simulations = [Simulation.load(results / place.analysis) for place in setup.places]
     options, assumptions = Options.of(simulations, setup.assumptions, setup.rules), setup.assumptions
     lines, usual = [lines_of(each, assumptions) for each in simulations], Choice.usual(options, 0).cost
-    for factor in OTHER_BUDGETS:
-        if choice := Choice.best(options.under(setup.rules.with_budget(factor * usual)), 0):
+    for budget in OTHER_BUDGETS * usual:
+        if choice := Choice.best(options.under(setup.rules.with_budget(budget)), 0):
             chosen = zip(simulations, lines, choice.plans, strict=True)
-            yield pd.DataFrame(
-                dict(row) for own, bought, plan in chosen for row in calendar_rows(own, bought, assumptions, plan)
-            )
+            rows = (row for own, bought, plan in chosen for row in calendar_rows(own, bought, assumptions, plan))
+            yield pd.DataFrame(map(dict, rows)), choice.plans, tied_plans(options, choice.plans, budget) != choice.plans
 
 
 def seeds(shared, _old_python, folder):
@@ -99,9 +100,14 @@ def seeds(shared, _old_python, folder):
             f"{data.__name__.title()}, over {len(SEEDS)} seeds: {share_moved(calendars):.1%} of the money moves", end=""
         )
         print(f" between places and products, or {dated:.1%} if a change of date counts too.")
-        others = np.array([share_moved(own) for own in zip(*map(calendars_for_other_budgets, runs), strict=True)])
+        by_budget = [list(zip(*own, strict=True)) for own in zip(*map(plans_for_other_budgets, runs), strict=True)]
+        others = np.array([share_moved(own) for own, _, _ in by_budget])
+        plans, is_tie = (np.array([own[part] for own in by_budget]) for part in (1, 2))  # (budget, seed, place)
+        varies = np.broadcast_to((plans != plans[:, :1]).any(axis=1, keepdims=True), plans.shape)
         print(f"  Over {len(others)} other budgets: a median of {np.median(others):.1%}, and at most", end=" ")
         print(f"{others.max():.1%}; {(others > 0.05).sum()} are above 5%.")
+        print(f"  Shown as ties: {is_tie[varies].sum()} of {varies.sum()} plans that vary with the seed,", end=" ")
+        print(f"and {is_tie[~varies].sum()} of {(~varies).sum()} that do not.")
         print(f"  Between two seeds, {compared(*map(posteriors, runs[-2:]))}.", flush=True)
 
 

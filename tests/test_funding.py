@@ -336,3 +336,21 @@ def test_a_tie_keeps_business_as_usual_and_names_the_other_plan():
 def test_a_run_cannot_be_compared_with_the_folder_that_it_writes(tmp_path):
     with pytest.raises(MalariafitError, match="Copy that folder"):
         earlier_run(tmp_path, assumptions(), Config(results=str(tmp_path)), Document("test", None))
+
+
+@pytest.mark.parametrize(("second_is_worse_by", "is_tie"), [(0.005, True), (0.5, False)])
+def test_two_places_that_could_equally_get_the_last_of_the_money_are_both_ties(second_is_worse_by, is_tie):
+    (place,) = made_up_country(0, size=1).values()
+    names, by_year = [plan.name for plan in place.projections.plans], place.draws.by_calendar_year
+    offered = names[-1]  # the dearest
+    swing, places = np.random.default_rng(0).permutation(np.linspace(-0.1, 0.1, DRAWS))[:, None], {}
+    for name, left in {"A": 0.3 + swing, "B": 0.3 - swing + second_is_worse_by}.items():
+        episodes = 2 * np.broadcast_to(by_year.episodes[0].mean(axis=0), by_year.episodes.shape)
+        episodes[0] /= 2
+        episodes[names.index(offered)] = episodes[0] * left
+        draws = replace(place.draws, calendar=np.array(by_year._replace(episodes=episodes)))
+        places[name] = replace(place, draws=draws, projections=place.projections.model_copy(update={"location": name}))
+    costs = valued(place, assumptions()).budgeted
+    rows = planned(places, Rules(budget=float(costs[0] + costs[names.index(offered)]))).tables.allocation
+    assert [row.plan for row in rows] == [offered, "carry_on"]
+    assert [row.tied_with for row in rows] == (["carry_on", offered] if is_tie else ["", ""])

@@ -60,8 +60,8 @@ def _require_possible_budgets(data_set: DataSet) -> None:
         if name != request or not is_certain
     ]
     _print(["BUDGETS", "", *_block("Scenarios", warnings)] if warnings else [])
-    for each in (each for each in unmet if each.scenario == request and each.is_certain):
-        raise MalariafitError(each.reason)
+    if reasons := [each.reason for each in unmet if each.scenario == request and each.is_certain]:
+        raise MalariafitError(reasons[0])
 
 
 def _print(lines: Iterable[str]) -> None:

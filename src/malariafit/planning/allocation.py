@@ -29,6 +29,8 @@ from malariafit.results.records import UNKNOWN, Interval
 
 CUTS = (0.1, 0.25, 0.5)
 MOST_DRAWS = 200  # whose own optima are found
+SUBSAMPLES = 40  # each of a quarter of the draws, and so with about twice the Monte Carlo error
+TIED_SHARE = 0.1  # of those, that must choose another plan
 NOT_FITTED = "Not fitted: business as usual"
 
 
@@ -62,10 +64,9 @@ def allocate(
         without_history=sum(not each.projections.history for each in options.simulations),
     )
     limit = np.inf if rules.budget == FULL else amount - held
-    by_means_alone = knapsack.best_within(options.allowed_costs, options.mean_effects, limit)
-    assert by_means_alone is not None
+    rivals = tied_plans(options, best, limit)
     chances = _chances(options, amount - held, budget.draws)
-    rows = _allocation_rows(options, planned, best, if_trials_hold, by_means_alone, chances)
+    rows = _allocation_rows(options, planned, best, if_trials_hold, rivals, chances)
     return budget, CountryTables(
         allocation=[*rows, *(_held_row(place, assumptions) for place in unfitted)],
         order=list(_order(options, best, unfitted, assumptions)),
@@ -134,6 +135,23 @@ def _under_trials(
     )
 
 
+def tied_plans(options: Options, best: Array, budget: float) -> Array:
+    """For each place, a plan that the draws cannot tell from the chosen one; or the chosen one, if there is none.
+
+    It is the other plan that subsamples of the draws most often choose, or else the one that wins without the margins.
+    """
+    times, rng, draws = np.zeros(options.costs.shape), np.random.default_rng(0), options.burdens.shape[2]
+    everyone, margins = np.arange(len(best)), options.margins[options.rules.maximise]
+    for _ in range(SUBSAMPLES):
+        means = options.burdens[..., rng.choice(draws, -(-draws // 4), replace=False)].mean(axis=2, dtype=float)
+        times[everyone, knapsack.best_within(options.allowed_costs, averted(means) - margins, budget)] += 1
+    times[everyone, best] = 0
+    by_chance = np.where(times.max(axis=1) >= TIED_SHARE * SUBSAMPLES, times.argmax(axis=1), best)
+    by_means = knapsack.best_within(options.allowed_costs, options.mean_effects, budget)
+    assert by_means is not None
+    return np.where(by_chance != best, by_chance, by_means)
+
+
 def _chances(options: Options, budget: float, draws: int) -> Array:
     """(place, plan): the share of draws in whose own optimum it is."""
     times = np.zeros(options.costs.shape)
@@ -148,7 +166,7 @@ def _allocation_rows(
     places: list[CountryPlace],
     best: Array,
     if_trials_hold: Array,
-    by_means_alone: Array,
+    rivals: Array,
     chances: Array,
 ) -> Iterator[AllocationRow]:
     for index, (place, option) in enumerate(zip(places, best, strict=True)):
@@ -180,7 +198,7 @@ def _allocation_rows(
             more_cases_lower=more.lower,
             more_cases_upper=more.upper,
             withdrawn="+".join(options.withdrawn(index, option)),
-            tied_with=options.plan(index, by_means_alone[index]).label if by_means_alone[index] != option else "",
+            tied_with=options.plan(index, rivals[index]).label if rivals[index] != option else "",
             breaks_guidance=options.plan(index, option).breaks_guidance,
         )
 

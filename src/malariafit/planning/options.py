@@ -87,14 +87,20 @@ class Options:
         return self.mean_effects - self.margins[self.rules.maximise]
 
     @cached_property
+    def is_no_worse(self) -> Array:
+        """(place, plan): no more cases than business as usual on average, in the plan's years and in all."""
+        means = np.array([self.cases_within, self.cases.mean(axis=2, dtype=float)])
+        return (means <= means[..., [BAU_INDEX]] * (1 + SAME)).all(axis=0)
+
+    @cached_property
     def allowed_costs(self) -> Array:
         """Infinite where the rules forbid."""
         menus = []
         for place, each in enumerate(simulation.projections for simulation in self.simulations):
-            means = np.array([self.cases_within[place], self.cases[place].mean(axis=1, dtype=float)])
-            is_no_worse = (means <= means[:, [BAU_INDEX]] * (1 + SAME)).all(axis=0)
             past = [*each.history, *each.going_ahead]
-            menus.append(Menu(each.location, each.plans, in_service(past, each.start), is_no_worse.tolist()))
+            menus.append(
+                Menu(each.location, each.plans, in_service(past, each.start), self.is_no_worse[place].tolist())
+            )
         allowed = np.zeros(self.costs.shape, bool)
         for own, options in zip(allowed, allowed_plans(menus, self.rules), strict=True):
             own[options] = True
@@ -113,8 +119,8 @@ class Options:
 
     def is_worse_off(self, place: int, option: int) -> bool:
         """Whether it has more cases or more deaths, on average, than business as usual."""
-        means = (each[place, [option, BAU_INDEX]].mean(axis=1, dtype=float) for each in (self.cases, self.deaths))
-        return any(own > usual * (1 + SAME) for own, usual in means)
+        own, usual = self.deaths[place, [option, BAU_INDEX]].mean(axis=1, dtype=float)
+        return bool(own > usual * (1 + SAME) or not self.is_no_worse[place, option])
 
     def more(self, values: Array, choice: Array, other: Array) -> Array:
         """Under one choice than under the other, for each draw."""

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from malariafit.report.judgement import LITTLE_CHANGE
 from malariafit.report.language import translator
+from malariafit.report.numbers import percent
 from malariafit.report.request import Request
 from malariafit.results.incidence import IncidenceRow
 from malariafit.results.study import OverviewRow
@@ -50,11 +51,10 @@ def banded(title: str, incidences: dict[str, float], language: str) -> Layer:
 
 def of_the_counts(rows: Sequence[OverviewRow], language: str) -> list[Layer]:
     _ = translator(language)
-    fell, level, rose = (
-        (_("Fell by over 10%%"), "#2c7bb6"),
-        (_("Within 10%%"), "#ffffbf"),
-        (_("Rose by over 10%%"), "#d7191c"),
-    )
+    share = percent(LITTLE_CHANGE, language)
+    fell = _("Fell by over %(share)s", share=share), "#2c7bb6"
+    level = _("Within %(share)s", share=share), "#ffffbf"
+    rose = _("Rose by over %(share)s", share=share), "#d7191c"
     incidences = {row.location: row.incidence.median for row in rows if row.incidence_rank}
     trends = {
         row.location: rose if row.trend.median > LITTLE_CHANGE else fell if row.trend.median < -LITTLE_CHANGE else level

@@ -58,7 +58,7 @@ class AllocationRow(Record):
     more_cases_lower: float | None = None
     more_cases_upper: float | None = None
     withdrawn: str = ""  # the interventions of business as usual that this plan lacks, joined by +
-    tied_with: str = ""  # the label of the plan that the means alone would choose, by too little to tell
+    tied_with: str = ""  # the label of a plan that the draws cannot tell from this one
     breaks_guidance: bool = False
 
     @property

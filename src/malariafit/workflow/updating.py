@@ -38,8 +38,9 @@ PLACES_A_CORE = 20  # fewer are reweighted sooner than another process can start
 
 def update(store: Store, new: list[Path], language: Language | None, cores: int, shown: Display) -> dict[str, Any]:
     """Returns the config that would plan again on all the counts."""
-    for file in (file for file in new if not file.is_file()):
-        raise MalariafitError(f"{file}: there is no such file.")
+    for file in new:
+        if not file.is_file():
+            raise MalariafitError(f"{file}: there is no such file.")
     stated, exports = {key: own for key, own in store.analysis.items() if key != "until"}, store.exports(new)
     analysis = {key: own for key, own in stated.items() if key not in FOR_THE_PLAN} | exports
     config = store.config | {"results": str(store.results), "analyses": {store.name: analysis}}
