@@ -21,7 +21,7 @@ test: $(VENV)/installed docs
 
 # What touches ArviZ, for a second Python.
 test-arviz: $(VENV)/installed
-	$(BIN)/pytest -n 2 --dist loadgroup tests/test_inference.py tests/test_fit.py tests/test_promises.py tests/test_series.py -k "not mirrored"
+	$(BIN)/pytest -n 2 --dist loadgroup tests/fitting/test_inference.py tests/api/test_fit.py tests/results/test_promises.py tests/fitting/test_series.py -k "not mirrored"
 
 benchmark: $(VENV)/installed
 	$(BIN)/python benchmarks/speed.py

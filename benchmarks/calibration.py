@@ -15,8 +15,8 @@ from scipy.stats import binom
 from simulated import district_problem, model_named, monthly
 
 from malariafit import MalariafitError
-from malariafit.calibration.transmission import current_r0
-from malariafit.pipeline.setup import Setup
+from malariafit.fitting.transmission import current_r0
+from malariafit.workflow.ingest.setup import PlaceSetup
 
 
 def trial(seed, months):
@@ -25,7 +25,7 @@ def trial(seed, months):
     series = monthly(template.observed.noise_at(drawn.parameters).draw(rng, drawn.expected)[0])
     truth = {name: drawn.parameters[name][0] for name in template.names}
     truth["r0"] = current_r0(template.process, drawn.parameters)[0]
-    setup = Setup(
+    setup = PlaceSetup(
         name="a",
         seed=seed,
         preview=False,

@@ -18,9 +18,9 @@ from fitting import in_parallel, places_of
 from programme import planned
 from timing import measured
 
-from malariafit.planning import knapsack
-from malariafit.planning.options import Options
-from malariafit.planning.rules import Rules
+from malariafit.planning.allocation import knapsack
+from malariafit.planning.allocation.options import Options
+from malariafit.planning.allocation.rules import Rules
 from malariafit.results.projections import BAU_INDEX
 
 BUDGET = 1.3  # times the cost of business as usual

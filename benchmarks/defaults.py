@@ -13,9 +13,9 @@ import pandas as pd
 from fitting import in_parallel, places_of
 
 from malariafit import MalariafitError
-from malariafit.calibration.transmission import current_r0
-from malariafit.forecasting.refit import STEPS, refit
-from malariafit.sensitivity.prcc import prcc
+from malariafit.analysis.sensitivity.rank_correlation import prcc
+from malariafit.fitting.refit import STEPS, refit
+from malariafit.fitting.transmission import current_r0
 
 FILES = {"countries": "surveillance/who-countries.csv", "districts": "uganda/counts.csv"}
 EXTREMES = 5

@@ -7,11 +7,15 @@ from pathlib import Path
 from effort import SAMPLER
 
 from malariafit.documents import Document
-from malariafit.ingest.config import Analysis, Config
-from malariafit.ingest.places import places_in
-from malariafit.pipeline import least_squares, mcmc, pilot, projections
-from malariafit.pooling.country import PoolSetup, pool_of
-from malariafit.surveillance.reader import read_files
+from malariafit.fitting import least_squares, mcmc
+from malariafit.fitting.pooling import pilot
+from malariafit.fitting.pooling.country import PoolSetup, pool_of
+from malariafit.fitting.setup import SamplingSetup
+from malariafit.planning.projections import projections
+from malariafit.planning.projections.projections import ProjectionSetup
+from malariafit.reading.reader import read_files
+from malariafit.workflow.ingest.config import Analysis, Config
+from malariafit.workflow.ingest.places import places_in
 
 
 def places_of(data, seed=1, series=None, **keys):
@@ -23,16 +27,16 @@ def places_of(data, seed=1, series=None, **keys):
 
 
 def calibrate(setup, pool=None):
-    own = setup.for_sampling().in_pool(pool)
+    own = SamplingSetup.of(setup).in_pool(pool)
     return mcmc.run(own, least_squares.run(own))
 
 
 def projected(setup, calibration, pool=None):
-    return projections.run(setup.for_projections().in_pool(pool), calibration, pool)
+    return projections.run(ProjectionSetup.of(setup).in_pool(pool), calibration, pool)
 
 
 def pool_of_places(setups):
-    pilots = in_parallel(pilot.run, [setup.for_sampling() for setup in setups])
+    pilots = in_parallel(pilot.run, [SamplingSetup.of(setup) for setup in setups])
     names = [setup.name for setup in setups]
     return pool_of(PoolSetup(seed=setups[0].seed, preview=False, places=names), dict(zip(names, pilots, strict=True)))
 

@@ -8,8 +8,9 @@ from effort import sized
 from fitting import in_parallel, places_of
 
 from malariafit import read_series
-from malariafit.forecasting.backtest import backtest
-from malariafit.forecasting.refit import STEPS
+from malariafit.analysis.forecasting.backtest import backtest
+from malariafit.fitting.refit import STEPS
+from malariafit.fitting.setup import SamplingSetup
 
 
 @cache
@@ -28,7 +29,7 @@ def task_series(folder, task):
 
 def one(folder, keys, task):
     series, origin = task_series(folder, task)
-    setup = places_of("task", series=[series], **keys)[0].setup.for_sampling()
+    setup = SamplingSetup.of(places_of("task", series=[series], **keys)[0].setup)
     found = backtest(setup.built_model(), setup.problem(), origin, setup.sampler, setup.seed, sized(STEPS, 100))
     columns = {"lead": found.periods - origin, "ours": found.crps, "naive": found.baseline_crps, "held": found.covered}
     return pd.DataFrame(columns).assign(set=task["set"], location=task["location"], origin=task["forecast_from"])

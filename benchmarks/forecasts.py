@@ -18,14 +18,13 @@ from forecast_tasks import report, task_series
 from scipy.special import ndtri
 
 from malariafit import MalariafitError
+from malariafit.analysis.forecasting.backtest import baseline, covered, crps
 from malariafit.api.forecasts import predictions
-from malariafit.calibration import checks
 from malariafit.documents import Document
-from malariafit.forecasting.baseline import baseline
-from malariafit.forecasting.refit import BRIEF_STEPS, refit
-from malariafit.forecasting.scores import covered, crps
-from malariafit.ingest.config import Analysis
+from malariafit.fitting.checks import predictive
+from malariafit.fitting.refit import BRIEF_STEPS, refit
 from malariafit.report.judgement import SURPRISING
+from malariafit.workflow.ingest.config import Analysis
 
 SCORES = ndtri((np.arange(500) + 0.5) / 500)[:, None]
 FILES = {
@@ -84,11 +83,11 @@ def is_warned(setup):
         draws = problem.evaluate(refit(problem, setup.sampler, setup.seed, sized(BRIEF_STEPS, 100)).points)
     except MalariafitError:
         return None
-    replicated = checks.replicates(problem, draws, np.random.default_rng(1))
+    replicated = predictive.replicates(problem, draws, np.random.default_rng(1))
     outliers = problem.observed.likely_outliers(
         problem.observed.outlier_probabilities(draws.expected, draws.parameters)
     )
-    return checks.predictive_checks(problem, draws, replicated, outliers).autocorrelation_p < SURPRISING
+    return predictive.predictive_checks(problem, draws, replicated, outliers).autocorrelation_p < SURPRISING
 
 
 def ar1(folder):

@@ -13,6 +13,8 @@ from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
 
+from malariafit.planning.projections.hindcast import HindcastSetup
+
 from effort import PREVIEW, sized  # isort: skip
 
 import numpy as np
@@ -25,11 +27,11 @@ from fitting import in_parallel, places_of, pool_of_places
 from timing import measured
 from uganda_past import table
 
-from malariafit.calibration.priors import parse_prior
-from malariafit.campaigns.rounds import YEAR
-from malariafit.interventions.itns import NET_USE
-from malariafit.pipeline import hindcast
-from malariafit.programme.effects import Effects
+from malariafit.fitting.priors import parse_prior
+from malariafit.planning.interventions.kinds.itns import NET_USE
+from malariafit.planning.interventions.programme import Effects
+from malariafit.planning.interventions.rounds import YEAR
+from malariafit.planning.projections import hindcast
 from malariafit.results.levels import WHO_ESTIMATES
 
 MALAWI_FACTS = "all,0.6,0.5,funestus,{},100,under 5,microscopy"
@@ -109,7 +111,7 @@ def districts(shared, folder):
 def brief_hindcast(task):
     setup, pool = task
     brief = setup.sampler.model_copy(update={"max_steps": min(BRIEF, setup.sampler.max_steps), "starts": 1})
-    return hindcast.run(setup.for_hindcast().model_copy(update={"sampler": brief}), pool).tables.hindcast_years[0]
+    return hindcast.run(HindcastSetup.of(setup).model_copy(update={"sampler": brief}), pool).tables.hindcast_years[0]
 
 
 def origins(shared):
@@ -118,7 +120,7 @@ def origins(shared):
     for origin in ORIGINS:
         places = places_of(folder / "counts.csv", recipe="programme", history=folder / "history.csv", hindcast=origin)
         setups = [place.setup for place in places if place.setup.hindcast]
-        pool = pool_of_places([setup.at_origin() for setup in setups])
+        pool = pool_of_places([HindcastSetup.of(setup).at_origin() for setup in setups])
         years = in_parallel(brief_hindcast, [(setup, pool) for setup in setups])
         ours, repeated = np.log([[row.projected.median / row.cases, row.baseline / row.cases] for row in years]).T
         print(

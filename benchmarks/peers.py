@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import sympy as sp
 
-from malariafit.control.problem import BURDEN, adjoint_of
-from malariafit.dynamics.simulation import arguments
-from malariafit.engine.system import System
+from malariafit.analysis.control.problem import BURDEN, adjoint_of
+from malariafit.model.dynamics.simulation import arguments
+from malariafit.model.engine.system import System
 
 
 @dataclass

@@ -21,8 +21,8 @@ from simulated import monthly
 from simulated_countries import KEYS, cases_averted
 
 from malariafit import read_series
-from malariafit.campaigns.campaign import Campaign
-from malariafit.planning.projector import Projector
+from malariafit.planning.interventions.campaign import Campaign
+from malariafit.planning.projections.projector import Projector
 
 SIMULATOR_SECONDS = 3.9  # for a year of one district
 NEARLY_ELIMINATED = ("d15", "d21")  # only their stopping is judged, in cases
@@ -155,7 +155,7 @@ def made_up_setup(counts, seed):
 
 def coverage_trial(seed):
     """Whether each plan's 90% interval for cases averted holds the truth, which is drawn from the prior."""
-    from malariafit.campaigns.products import potency_name
+    from malariafit.planning.interventions.products import potency_name
 
     rng, template = np.random.default_rng([11, seed]), made_up_setup(np.ones(36), seed)
     problem = template.problem()

@@ -4,10 +4,10 @@ from datetime import date, timedelta
 from functools import cache
 
 from malariafit import load_model
-from malariafit.calibration.problem import Problem
 from malariafit.documents import Document
-from malariafit.ingest.config import Analysis, inherited
-from malariafit.surveillance.series import Series, months_after
+from malariafit.fitting.problem import Problem
+from malariafit.reading.series import Series, months_after
+from malariafit.workflow.ingest.config import Analysis, inherited
 
 model_named = cache(load_model)
 

@@ -11,13 +11,13 @@ from scipy.stats import norm
 from simulated import monthly
 
 from malariafit import MalariafitError
-from malariafit.campaigns.campaign import ROUTINE_NETS, Campaign
-from malariafit.interventions.itns import ITNs
-from malariafit.pipeline import pilot
-from malariafit.planning.projector import Projector
-from malariafit.pooling import hierarchy
-from malariafit.pooling.country import FEWEST_PLACES, PoolSetup, pool_of
-from malariafit.pooling.quantities import REFERENCE_INCIDENCE, SLOPE, hyperprior, poolable
+from malariafit.fitting.pooling import hierarchy, pilot
+from malariafit.fitting.pooling.country import FEWEST_PLACES, PoolSetup, pool_of
+from malariafit.fitting.pooling.quantities import REFERENCE_INCIDENCE, SLOPE, hyperprior, poolable
+from malariafit.fitting.setup import SamplingSetup
+from malariafit.planning.interventions.campaign import ROUTINE_NETS, Campaign
+from malariafit.planning.interventions.kinds.itns import ITNs
+from malariafit.planning.projections.projector import Projector
 from malariafit.results.projections import ROUTINE_ONLY, STOP
 
 COUNTRIES, PLACES, MONTHS, PEOPLE = sized(80, 1), sized(6, 2), 36, 100_000
@@ -80,7 +80,7 @@ def coverage_trial(seed):
         with suppress(MalariafitError):
             setup = setup_for(number, counts, history, seed, **SIMPLER)
             brief = setup.sampler.model_copy(update={"max_steps": min(BRIEF, setup.sampler.max_steps)})
-            pilots[setup.name] = pilot.run(setup.for_sampling())
+            pilots[setup.name] = pilot.run(SamplingSetup.of(setup))
             setups.append(setup.model_copy(update={"sampler": brief}))
             averted.append(projector.episodes([]).sum() - [projector.episodes(plan).sum() for plan in PLANS.values()])
     if len(pilots) < FEWEST_PLACES:

@@ -20,16 +20,22 @@ import peers  # noqa: E402
 from simulated import district_problem, monthly  # noqa: E402
 
 from malariafit import load_model, read_series  # noqa: E402
-from malariafit.calibration.problem import Problem  # noqa: E402
-from malariafit.control.problem import control_problem  # noqa: E402
-from malariafit.control.sweep import optimise  # noqa: E402
+from malariafit.analysis.control.problem import control_problem  # noqa: E402
+from malariafit.analysis.control.sweep import optimise  # noqa: E402
 from malariafit.documents import read_document  # noqa: E402
-from malariafit.dynamics.simulation import arguments, solver_of  # noqa: E402
-from malariafit.inference.convergence import autocorrelation_times  # noqa: E402
-from malariafit.inference.sampler import sampled  # noqa: E402
-from malariafit.inference.search import search  # noqa: E402
-from malariafit.inference.settings import SamplerSettings  # noqa: E402
-from malariafit.ingest.config import checked_config, inherited  # noqa: E402
+from malariafit.fitting.inference.convergence import autocorrelation_times  # noqa: E402
+from malariafit.fitting.inference.sampler import sampled  # noqa: E402
+from malariafit.fitting.inference.search import search  # noqa: E402
+from malariafit.fitting.inference.settings import SamplerSettings  # noqa: E402
+from malariafit.fitting.problem import Problem  # noqa: E402
+from malariafit.model.dynamics.simulation import (
+    arguments,  # noqa: E402
+    solver_of,  # noqa: E402
+)
+from malariafit.workflow.ingest.config import (
+    checked_config,  # noqa: E402
+    inherited,  # noqa: E402
+)
 
 ROOT = Path(__file__).parents[1]
 BATCH = sized(64, 8)  # solves

@@ -20,12 +20,12 @@ import pandas as pd
 from timing import measured
 
 from malariafit import read_series
-from malariafit.planning.allocation import tied_plans
-from malariafit.planning.choosing import Choice
-from malariafit.planning.commodities import lines_of
-from malariafit.planning.country import CountrySetup
-from malariafit.planning.options import Options
-from malariafit.planning.orders import calendar_rows
+from malariafit.planning.allocation.allocation import tied_plans
+from malariafit.planning.allocation.choosing import Choice
+from malariafit.planning.allocation.country import CountrySetup
+from malariafit.planning.allocation.options import Options
+from malariafit.planning.economics.commodities import lines_of
+from malariafit.planning.economics.orders import calendar_rows
 from malariafit.results.posterior import read_posterior
 from malariafit.results.projections import Simulation
 from malariafit.workflow.jobs import Job

@@ -5,17 +5,16 @@ from datetime import date, timedelta
 import numpy as np
 
 from malariafit import load_model
-from malariafit.calibration.priors import parse_prior
-from malariafit.campaigns.campaign import Campaign
-from malariafit.campaigns.entomology import vectors
-from malariafit.campaigns.rounds import YEAR
-from malariafit.dynamics.simulation import along, solve
-from malariafit.interventions.vaccines import vaccine_efficacy
-from malariafit.models.model import evaluator
+from malariafit.fitting.priors import parse_prior
+from malariafit.model.dynamics.simulation import along, solve
+from malariafit.model.model import evaluator
+from malariafit.planning.interventions.campaign import Campaign
+from malariafit.planning.interventions.catalogue import products
+from malariafit.planning.interventions.entomology import vectors
+from malariafit.planning.interventions.kinds.vaccines import vaccine_efficacy
+from malariafit.planning.interventions.programme import Effects, Programme
+from malariafit.planning.interventions.rounds import YEAR
 from malariafit.planning.seeds import z_scores
-from malariafit.programme.effects import Effects
-from malariafit.programme.products import products
-from malariafit.programme.programme import Programme
 
 EIR, TREATED, DRAWS = 20, 0.4, 400
 START = date(2020, 1, 1)

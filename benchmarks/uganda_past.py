@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from fitting import places_of
 
-from malariafit.dynamics.simulation import solve
+from malariafit.model.dynamics.simulation import solve
 from malariafit.results.fit import Calibration
 
 ORIGIN = "2022-08"
@@ -71,13 +71,13 @@ def effects(folder, results):
 def under_fives_with_smc(setup, folder):
     """Their episodes from May to September 2021, over those without SMC."""
     calibration = Calibration.load(folder)
-    problem = setup.with_priors(calibration.record.pooled_priors).problem()
+    problem = setup.as_fitted(calibration.record).problem()
     process, history = problem.process, setup.programme.history
     parameters = problem.completed(calibration.posterior.thinned(400)[0])
     season = np.searchsorted(process.days, [date(2021, month, 1).toordinal() for month in (5, 10)])
 
     def episodes(campaigns):
-        inputs = process.past_inputs(parameters, campaigns=campaigns)
+        inputs = process.past_inputs(parameters, programme=setup.programme.with_history(campaigns))
         found = solve(problem.model, process.model_values(parameters), process.past_times, inputs, totals=(YOUNG,))
         return np.diff(found[YOUNG][:, season])[:, 0]
 

@@ -18,8 +18,8 @@ import pandas as pd
 from fitting import calibrate, in_parallel, places_of
 
 from malariafit import read_series
+from malariafit.analysis.forecasting.forecast import forecast
 from malariafit.cli.checking import check
-from malariafit.forecasting.forecast import forecast
 
 SETS = ("rwanda", "malawi", "ethiopia", "bangladesh")
 MONTHS, FEWEST_CASES = 60, 20  # a month, in the median

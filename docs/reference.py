@@ -9,18 +9,18 @@ import click
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from malariafit.calibration.settings import Change, FitSettings
-from malariafit.campaigns.entomology import Vector
-from malariafit.campaigns.products import Price
+from malariafit.analysis.control.settings import ControlSettings
+from malariafit.analysis.sensitivity.sobol import SensitivitySettings
 from malariafit.cli import malariafit
-from malariafit.control.settings import ControlSettings
-from malariafit.inference.settings import SamplerSettings
-from malariafit.ingest.config import Analysis, Config, SeriesKeys
+from malariafit.fitting.inference.settings import SamplerSettings
+from malariafit.fitting.settings import Change, FitSettings
+from malariafit.planning.interventions.entomology import Vector
+from malariafit.planning.interventions.products import Price
+from malariafit.planning.interventions.programme import Facts
 from malariafit.planning.settings import Burden, PlanningOptions, RuleOptions
-from malariafit.programme.programme import Facts
+from malariafit.reading.options import ReadingOptions
 from malariafit.report.bibliography import references
-from malariafit.sensitivity.settings import SensitivitySettings
-from malariafit.surveillance.options import ReadingOptions
+from malariafit.workflow.ingest.config import Analysis, Config, SeriesKeys
 
 DOCS = Path(__file__).parent
 GENERATED = "<!-- Written by docs/reference.py from the code. Edit the code, and run that again. -->\n"
@@ -114,7 +114,9 @@ def option_row(option: click.Option) -> tuple[str, str]:
 
 
 def options_of(command: click.Command) -> list[tuple[str, str]]:
-    return [option_row(each) for each in command.params if isinstance(each, click.Option)]
+    return [
+        option_row(each) for each in command.get_params(click.Context(command))[:-1] if isinstance(each, click.Option)
+    ]
 
 
 def every_command(group: click.Group, prefix: str = "") -> dict[str, click.Command]:

@@ -12,7 +12,10 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 import pytest  # noqa: E402
 from hypothesis import HealthCheck, settings  # noqa: E402
 
-from malariafit.surveillance.series import Series, months_after  # noqa: E402
+from malariafit.reading.series import (
+    Series,  # noqa: E402
+    months_after,  # noqa: E402
+)
 
 ROOT = Path(__file__).parents[1]
 FORMAT_1 = ROOT / "tests" / "fixtures" / "format_1"
@@ -80,7 +83,7 @@ def snapshot(folder):
 
 @pytest.fixture(scope="session")
 def finished(tmp_path_factory):
-    """A study folder as the first release made it, with that release's results in it, after a run."""
+    """A study folder that held stored results with no manifest, after a run."""
     study = sis_study(tmp_path_factory.mktemp("whole") / "mon étude")
     shutil.copytree(RELEASED_STUDY, study, dirs_exist_ok=True)
     subprocess.run([Path(sys.executable).with_name("snakemake")], cwd=study, check=True, capture_output=True)

@@ -4,9 +4,10 @@ import numpy as np
 from pydantic import PositiveFloat
 
 from malariafit.arrays import Values
-from malariafit.campaigns.intervention import Intervention, Quantity
-from malariafit.campaigns.products import Price, Product, Share
-from malariafit.campaigns.rounds import Drivers, Rounds, column, potency, shifted
+from malariafit.fitting.interventions import Quantity
+from malariafit.planning.interventions.intervention import Intervention
+from malariafit.planning.interventions.products import Price, Product, Share
+from malariafit.planning.interventions.rounds import Drivers, Rounds, column, potency, shifted
 
 
 class Larvicide(Product):

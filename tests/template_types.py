@@ -16,8 +16,9 @@ from operator import or_
 from jinja2 import nodes
 from jinja2.runtime import LoopContext
 
-from malariafit.report import manuscript, wording
+from malariafit.report import wording
 from malariafit.report.bibliography import Reference
+from malariafit.report.manuscript import documents
 
 NOTHING = typing.Never  # the elements of an empty list
 SAME_ELEMENTS = {"list", "sort", "reverse", "unique", "select", "reject", "selectattr", "rejectattr"}
@@ -46,7 +47,7 @@ class Imported:
 
 @cache
 def parsed(name):
-    environment = manuscript.environment() if name.endswith(".tex") else wording.environment()
+    environment = documents.environment() if name.endswith(".tex") else wording.environment()
     return environment.parse(environment.loader.get_source(environment, name)[0])
 
 

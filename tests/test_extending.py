@@ -1,4 +1,4 @@
-"""What docs/architecture.md says of adding an intervention and a series is so."""
+"""What docs/architecture.md says of adding a step, an intervention and a series is so."""
 
 import os
 import shutil
@@ -8,13 +8,14 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
-from conftest import ROOT, command, monthly
+from conftest import ROOT, command, edit, monthly, sis_study
+from PIL import Image
 from scipy.integrate import solve_ivp
 from scipy.stats import poisson
 
 import malariafit
-from malariafit.calibration.problem import Problem
-from malariafit.calibration.settings import FitSettings
+from malariafit.fitting.problem import Problem
+from malariafit.fitting.settings import FitSettings
 
 pytestmark = pytest.mark.xdist_group("extending")
 PEOPLE, TRUE_EFFECT = 50_000, 0.9
@@ -38,15 +39,49 @@ pd.DataFrame({{"month": months, "cases": np.random.default_rng(1).poisson(expect
 """
 
 
+RULE = """
+
+use rule step_of_a_place as fitted_totals with:
+    input:
+        rules.mcmc.output,
+        job=JOBS / "fitted_totals.json",
+    output:
+        PLACE / "fitted_totals.json",
+        PLACE / "tables/fitted_totals.csv",
+    log:
+        LOGS / "fitted_totals.log",
+"""
+
+
+def checkout_with(folder, module, package):
+    """Copies the project, with one more module. Returns the environment that uses the copy."""
+    for part in ("src", "workflow", "profiles"):
+        shutil.copytree(ROOT / part, folder / "checkout" / part)
+    shutil.copy(ROOT / "Snakefile", folder / "checkout")
+    shutil.copy(ROOT / "tests" / module, folder / "checkout" / "src" / "malariafit" / package)
+    return os.environ | {"PYTHONPATH": str(folder / "checkout" / "src")}
+
+
+def test_a_step_with_a_key_a_table_and_a_figure_takes_one_module_and_one_rule(tmp_path):
+    environment, study = checkout_with(tmp_path, "new_step.py", "analysis"), sis_study(tmp_path / "study")
+    with (tmp_path / "checkout" / "workflow" / "rules" / "posterior.smk").open("a") as rules:
+        rules.write(RULE)
+    edit(study / "config.yaml", "    data:", "    total_over: 0\n    data:")
+    assert "total_over" in command("malariafit", "run", cwd=study, env=environment, status=2).stderr
+    edit(study / "config.yaml", "total_over: 0", "total_over: 10")
+    command("malariafit", "run", "--preview", cwd=study, env=environment)
+    counts = pd.read_csv(study / "results" / "outbreak" / "tables" / "fit.csv").cases
+    totals = pd.read_csv(study / "results" / "outbreak" / "tables" / "fitted_totals.csv")
+    assert list(totals.cases_median) == pytest.approx(list(counts.groupby(counts.index // 10).sum()), rel=0.15)
+    pixels = np.array(Image.open(study / "results" / "outbreak" / "figures" / "fitted_totals.png").convert("RGB"))
+    assert (np.abs(pixels.astype(int) - [255, 0, 255]).sum(axis=2) < 30).mean() > 0.2
+
+
 @pytest.fixture(scope="module")
 def planned(tmp_path_factory):
     """By a copy of the package that has one more file."""
     folder = tmp_path_factory.mktemp("larviciding")
-    for part in ("src", "workflow", "profiles"):
-        shutil.copytree(ROOT / part, folder / "checkout" / part)
-    shutil.copy(ROOT / "Snakefile", folder / "checkout")
-    shutil.copy(ROOT / "tests" / "larviciding.py", folder / "checkout" / "src" / "malariafit" / "interventions")
-    environment = os.environ | {"PYTHONPATH": str(folder / "checkout" / "src")}
+    environment = checkout_with(folder, "larviciding.py", "planning/interventions/kinds")
     (folder / "history.csv").write_text(HISTORY)
     subprocess.run([sys.executable, "-c", SIMULATION], cwd=folder, env=environment, check=True)
     options = ["--population", PEOPLE, "--history", "history.csv", "--budget", 60_000, "--forbid", "IRS", "--preview"]

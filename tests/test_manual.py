@@ -10,9 +10,9 @@ import pytest
 import yaml
 from conftest import ROOT
 
-from malariafit.ingest.config import Config
-from malariafit.models.schema import ModelFile
+from malariafit.model.schema import ModelFile
 from malariafit.planning.settings import Coverage
+from malariafit.workflow.ingest.config import Config
 
 REFERENCE = runpy.run_path(str(ROOT / "docs" / "reference.py"))
 

@@ -4,11 +4,12 @@ import re
 import types
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from pathlib import Path
-from typing import Annotated, Any, TypeVar, Union, get_args, get_origin
+from typing import Annotated, Any, Self, TypeVar, Union, get_args, get_origin
 
 import yaml
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from malariafit.errors import MalariafitError, SettingError, nearest
 
@@ -23,8 +24,22 @@ class Schema(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
 
+    def replaced(self, **fields: Any) -> Self:
+        """A copy with those fields changed. They are not checked again."""
+        return self.model_copy(update=fields)
+
 
 S = TypeVar("S", bound=Schema)
+
+
+def _as_list(value: Any) -> Any:
+    if isinstance(value, dict):
+        return [f"{column}={wanted}" for column, own in value.items() for wanted in _as_list(own)]
+    items = value if isinstance(value, list | tuple) else [value]
+    return [str(item) if isinstance(item, date) else item for item in items]
+
+
+Several = Annotated[list[str], BeforeValidator(_as_list)]  # one text, or a list of them
 
 
 @dataclass(frozen=True)
@@ -37,6 +52,7 @@ class Document:
     under: Keys = ()  # the keys that lead to the part that errors are about
     implied: Keys = ()  # leading keys that the user did not write, and that a message leaves out
     options: Collection[str] | None = None  # where it came from a command line, the keys that were given as options
+    can_be_edited: bool = True  # CHAP, for one, passes on no option and no key
 
     def error(self, keys: Sequence[object], message: str) -> MalariafitError:
         path = (*self.under, *map(str, keys))
@@ -65,6 +81,11 @@ class Document:
         else:
             message = f"{error['msg'].replace('Input', 'the value')}, not {error['input']!r:.60}. Correct it."
         raise self.error(keys, message)
+
+
+def option(default: Any, description: str, metavar: str = "", **constraints: Any) -> Any:
+    """A key that is also an option of the commands. `metavar` stands for its value, unless it is a flag or a choice."""
+    return Field(default, description=description, json_schema_extra={"metavar": metavar}, **constraints)
 
 
 def option_for(key: str) -> str:

@@ -1,5 +1,5 @@
-rule least_squares:
-    """Search the posterior from many starts, and fit by least squares with lmfit."""
+# Search the posterior from many starts, and fit by least squares with lmfit.
+use rule step_of_a_place as least_squares with:
     input:
         from_the_country("least_squares"),
         job=JOBS / "least_squares.json",
@@ -10,19 +10,12 @@ rule least_squares:
     log:
         LOGS / "least_squares.log",
     priority: 2
-    resources:
-        mem_mb=1500,
-        runtime=15,
-    params:
-        python=python,
-    shell:
-        "{params.python:q} -m malariafit stage least_squares -- {input.job:q}"
 
 
-rule mcmc:
-    """Sample the posterior with emcee until it converges. A job that is stopped resumes from its checkpoint."""
+# Sample the posterior with emcee until it converges. A job that is stopped resumes from its checkpoint.
+use rule step_of_a_place as mcmc with:
     input:
-        lambda wildcards: STUDY.read_by(f"{wildcards.place}/mcmc"),  # least squares, and the pilot fit if pooled
+        read_by("mcmc"),  # least squares, and the pilot fit if pooled
         job=JOBS / "mcmc.json",
     output:
         PLACE / "posterior.nc",
@@ -31,17 +24,10 @@ rule mcmc:
     log:
         LOGS / "mcmc.log",
     priority: 2
-    resources:
-        mem_mb=1500,
-        runtime=30,
-    params:
-        python=python,
-    shell:
-        "{params.python:q} -m malariafit stage mcmc -- {input.job:q}"
 
 
-rule recovery:
-    """Fit data simulated from the priors, to see which parameters such data could identify."""
+# Fit data simulated from the priors, to see which parameters such data could identify.
+use rule step_of_a_place as recovery with:
     input:
         job=JOBS / "recovery.json",
     output:
@@ -51,10 +37,3 @@ rule recovery:
     log:
         LOGS / "recovery.log",
     priority: 2
-    resources:
-        mem_mb=1500,
-        runtime=60,
-    params:
-        python=python,
-    shell:
-        "{params.python:q} -m malariafit stage recovery -- {input.job:q}"

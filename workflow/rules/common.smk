@@ -1,6 +1,7 @@
 import sys
 
 from malariafit.papers import contents as audit
+from malariafit.workflow.snakefile import study_folder
 
 RESULTS = STUDY.results
 # Each analysis has a folder, and so has each place of an analysis with many.
@@ -18,10 +19,29 @@ def python(wildcards, output):
     return sys.executable
 
 
+def rule_name(wildcards, input):
+    """Without any prefix that a workflow gives it by loading this one as a module."""
+    return Path(input.job).stem
+
+
+def memory(wildcards, input):
+    return STUDY.rules[rule_name(wildcards, input)].mem_mb
+
+
+def minutes(wildcards, input):
+    return STUDY.rules[rule_name(wildcards, input)].minutes
+
+
+def read_by(rule):
+    """As an input: the files of every job that this one reads."""
+    return lambda wildcards: STUDY.read_by(f"{wildcards.place}/{rule}")
+
+
 def figure(name, title, subcategory, folder=PLACE, category="{place}"):
     """Its PNG file, marked for `snakemake --report`; and its PDF file, unless this run makes none."""
     png = (folder / f"figures/{name}.png").as_posix()
-    marked = report(png, f"../report/{name}.rst", category, subcategory, {"figure": title})
+    caption = f"../report/{name}.rst" if (study_folder() / f"workflow/report/{name}.rst").is_file() else None
+    marked = report(png, caption, category, subcategory, {"figure": title})
     return [marked, folder / f"figures/{name}.pdf"] if STUDY.study.outline.pdf else [marked]
 
 
@@ -39,3 +59,23 @@ def from_the_country(rule):
 def one_of(names):
     """As a wildcard's constraint."""
     return "|".join(names) or "(?!)"
+
+
+# The rules below inherit their command and their resources from this one, which has no job of its own.
+rule step:
+    log:
+        RESULTS / "logs/step.log",
+    resources:
+        mem_mb=memory,
+        runtime=minutes,
+    params:
+        python=python,
+        step=rule_name,
+    shell:
+        "{params.python:q} -m malariafit stage {params.step} -- {input.job:q}"
+
+
+# On a cluster, a place's steps are one job, as they are too short to queue one by one.
+use rule step as step_of_a_place with:
+    group:
+        "place"

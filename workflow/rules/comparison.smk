@@ -1,5 +1,5 @@
-rule model_comparison:
-    """Rival analyses of the same observations, by PSIS-LOO."""
+# Rival analyses of the same observations, by PSIS-LOO.
+use rule step as model_comparison with:
     input:
         STUDY.read_by("report/model_comparison"),
         job=RESULTS / ".jobs/report/model_comparison.json",
@@ -9,10 +9,3 @@ rule model_comparison:
         figure("model_comparison", "PSIS-LOO", "Rival models", RESULTS, "Report"),
     log:
         RESULTS / "logs/report/model_comparison.log",
-    resources:
-        mem_mb=1000,
-        runtime=10,
-    params:
-        python=python,
-    shell:
-        "{params.python:q} -m malariafit stage model_comparison -- {input.job:q}"

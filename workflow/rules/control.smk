@@ -1,5 +1,5 @@
-rule optimal_control:
-    """The papers' optimal-control problem, for every combination of controls, over the posterior."""
+# The papers' optimal-control problem, for every combination of controls, over the posterior.
+use rule step_of_a_place as optimal_control with:
     input:
         rules.mcmc.output,
         job=JOBS / "optimal_control.json",
@@ -17,10 +17,3 @@ rule optimal_control:
     log:
         LOGS / "optimal_control.log",
     priority: 1
-    resources:
-        mem_mb=1000,
-        runtime=20,
-    params:
-        python=python,
-    shell:
-        "{params.python:q} -m malariafit stage optimal_control -- {input.job:q}"

@@ -1,5 +1,5 @@
-rule forecast:
-    """The counts to expect next, and whether they pass the epidemic threshold."""
+# The counts to expect next, and whether they pass the epidemic threshold.
+use rule step_of_a_place as forecast with:
     input:
         rules.mcmc.output,
         job=JOBS / "forecast.json",
@@ -9,17 +9,10 @@ rule forecast:
         PLACE / "tables/year_totals.csv",
     log:
         LOGS / "forecast.log",
-    resources:
-        mem_mb=1000,
-        runtime=10,
-    params:
-        python=python,
-    shell:
-        "{params.python:q} -m malariafit stage forecast -- {input.job:q}"
 
 
-rule backtest:
-    """Refit on the past alone, and score those forecasts against a baseline."""
+# Refit on the past alone, and score those forecasts against a baseline.
+use rule step_of_a_place as backtest with:
     input:
         job=JOBS / "backtest.json",
     output:
@@ -28,17 +21,10 @@ rule backtest:
     log:
         LOGS / "backtest.log",
     priority: 2
-    resources:
-        mem_mb=1500,
-        runtime=30,
-    params:
-        python=python,
-    shell:
-        "{params.python:q} -m malariafit stage backtest -- {input.job:q}"
 
 
-rule scenarios:
-    """The cases under other dated changes, and those that each scenario averts."""
+# The cases under other dated changes, and those that each scenario averts.
+use rule step_of_a_place as scenarios with:
     input:
         rules.mcmc.output,
         job=JOBS / "scenarios.json",
@@ -48,10 +34,3 @@ rule scenarios:
         PLACE / "tables/scenario_totals.csv",
     log:
         LOGS / "scenarios.log",
-    resources:
-        mem_mb=1500,
-        runtime=10,
-    params:
-        python=python,
-    shell:
-        "{params.python:q} -m malariafit stage scenarios -- {input.job:q}"

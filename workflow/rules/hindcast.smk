@@ -1,5 +1,5 @@
-rule hindcast_pilot:
-    """As `pilot`, on the counts up to the hindcast's origin."""
+# As `pilot`, on the counts up to the hindcast's origin.
+use rule step as hindcast_pilot with:
     input:
         job=JOBS / "hindcast_pilot.json",
     output:
@@ -8,19 +8,12 @@ rule hindcast_pilot:
     log:
         LOGS / "hindcast_pilot.log",
     priority: 3
-    resources:
-        mem_mb=1500,
-        runtime=15,
-    params:
-        python=python,
-    shell:
-        "{params.python:q} -m malariafit stage hindcast_pilot -- {input.job:q}"
 
 
-rule hindcast_pool:
-    """As `pool`, so that no later count of any place reaches the hindcast."""
+# As `pool`, so that no later count of any place reaches the hindcast.
+use rule step as hindcast_pool with:
     input:
-        lambda wildcards: STUDY.read_by(f"{wildcards.place}/hindcast_pool"),
+        read_by("hindcast_pool"),
         job=JOBS / "hindcast_pool.json",
     output:
         PLACE / "hindcast/pooled.json",
@@ -31,19 +24,12 @@ rule hindcast_pool:
     wildcard_constraints:
         place=one_of(STUDY.folders_with("hindcast_pool")),
     priority: 3
-    resources:
-        mem_mb=2000,
-        runtime=30,
-    params:
-        python=python,
-    shell:
-        "{params.python:q} -m malariafit stage hindcast_pool -- {input.job:q}"
 
 
-rule hindcast:
-    """Fit up to the origin, project the campaigns that followed, and score that against the later counts."""
+# Fit up to the origin, project the campaigns that followed, and score that against the later counts.
+use rule step_of_a_place as hindcast with:
     input:
-        lambda wildcards: STUDY.read_by(f"{wildcards.place}/hindcast"),
+        read_by("hindcast"),
         job=JOBS / "hindcast.json",
     output:
         PLACE / "hindcast.json",
@@ -53,10 +39,3 @@ rule hindcast:
     log:
         LOGS / "hindcast.log",
     priority: 2
-    resources:
-        mem_mb=1500,
-        runtime=30,
-    params:
-        python=python,
-    shell:
-        "{params.python:q} -m malariafit stage hindcast -- {input.job:q}"

@@ -1,5 +1,5 @@
-rule papers:
-    """Recompute five published studies from their own equations, and judge each claim."""
+# Recompute five published studies from their own equations, and judge each claim.
+use rule step as papers with:
     input:
         job=RESULTS / ".jobs/papers/papers.json",
     output:
@@ -10,10 +10,3 @@ rule papers:
     log:
         RESULTS / "logs/papers/papers.log",
     priority: 3
-    resources:
-        mem_mb=1500,
-        runtime=10,
-    params:
-        python=python,
-    shell:
-        "{params.python:q} -m malariafit stage papers -- {input.job:q}"

@@ -1,5 +1,5 @@
-rule projections:
-    """The cases under each plan of ITNs, IRS, SMC, vaccines and treatment, on paired draws."""
+# The cases under each plan of ITNs, IRS, SMC, vaccines and treatment, on paired draws.
+use rule step_of_a_place as projections with:
     input:
         rules.mcmc.output,
         from_the_country("projections"),
@@ -17,17 +17,10 @@ rule projections:
     log:
         LOGS / "projections.log",
     priority: 1
-    resources:
-        mem_mb=1500,
-        runtime=10,
-    params:
-        python=python,
-    shell:
-        "{params.python:q} -m malariafit stage projections -- {input.job:q}"
 
 
-rule costs:
-    """Each plan's cost, deaths and DALYs, and the efficiency frontier."""
+# Each plan's cost, deaths and DALYs, and the efficiency frontier.
+use rule step_of_a_place as costs with:
     input:
         rules.projections.output,
         job=JOBS / "costs.json",
@@ -44,19 +37,12 @@ rule costs:
         PLACE / "tables/calendar.csv",
     log:
         LOGS / "costs.log",
-    resources:
-        mem_mb=1000,
-        runtime=10,
-    params:
-        python=python,
-    shell:
-        "{params.python:q} -m malariafit stage costs -- {input.job:q}"
 
 
-rule allocation:
-    """One budget across the places of an analysis, in its folder `_NAME`, with its scenarios and commodities."""
+# One budget across the places of an analysis, in its folder `_NAME`, with its scenarios and commodities.
+use rule step as allocation with:
     input:
-        lambda wildcards: STUDY.read_by(f"{wildcards.place}/allocation"),
+        read_by("allocation"),
         job=JOBS / "allocation.json",
     output:
         PLACE / "country.json",
@@ -82,19 +68,12 @@ rule allocation:
         LOGS / "allocation.log",
     wildcard_constraints:
         place=one_of(STUDY.folders_with("allocation")),
-    resources:
-        mem_mb=4000,
-        runtime=30,
-    params:
-        python=python,
-    shell:
-        "{params.python:q} -m malariafit stage allocation -- {input.job:q}"
 
 
-rule totals:
-    """The totals alone, for many places without plans."""
+# The totals alone, for many places without plans.
+use rule step as totals with:
     input:
-        lambda wildcards: STUDY.read_by(f"{wildcards.place}/totals"),
+        read_by("totals"),
         job=JOBS / "totals.json",
     output:
         PLACE / "country.json",
@@ -102,10 +81,3 @@ rule totals:
         LOGS / "totals.log",
     wildcard_constraints:
         place=one_of(STUDY.folders_with("totals")),
-    resources:
-        mem_mb=2000,
-        runtime=10,
-    params:
-        python=python,
-    shell:
-        "{params.python:q} -m malariafit stage totals -- {input.job:q}"

@@ -1,5 +1,5 @@
-rule pilot:
-    """A brief fit of one place by itself, for pooling."""
+# A brief fit of one place by itself, for pooling.
+use rule step as pilot with:
     input:
         job=JOBS / "pilot.json",
     output:
@@ -8,19 +8,12 @@ rule pilot:
     log:
         LOGS / "pilot.log",
     priority: 3
-    resources:
-        mem_mb=1500,
-        runtime=15,
-    params:
-        python=python,
-    shell:
-        "{params.python:q} -m malariafit stage pilot -- {input.job:q}"
 
 
-rule pool:
-    """Partial pooling, in the analysis's folder `_NAME`: each place's priors, given the other places' counts."""
+# Partial pooling, in the analysis's folder `_NAME`: each place's priors, given the other places' counts.
+use rule step as pool with:
     input:
-        lambda wildcards: STUDY.read_by(f"{wildcards.place}/pool"),
+        read_by("pool"),
         job=JOBS / "pool.json",
     output:
         PLACE / "pooled.json",
@@ -31,10 +24,3 @@ rule pool:
     wildcard_constraints:
         place=one_of(STUDY.folders_with("pool")),
     priority: 3
-    resources:
-        mem_mb=2000,
-        runtime=30,
-    params:
-        python=python,
-    shell:
-        "{params.python:q} -m malariafit stage pool -- {input.job:q}"

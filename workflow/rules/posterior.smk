@@ -1,5 +1,5 @@
-rule r0:
-    """R0 and the effective reproduction number, over time and under other priors."""
+# R0 and the effective reproduction number, over time and under other priors.
+use rule step_of_a_place as r0 with:
     input:
         rules.mcmc.output,
         job=JOBS / "r0.json",
@@ -11,17 +11,10 @@ rule r0:
         PLACE / "tables/r0_prior.csv",
     log:
         LOGS / "r0.log",
-    resources:
-        mem_mb=1500,
-        runtime=10,
-    params:
-        python=python,
-    shell:
-        "{params.python:q} -m malariafit stage r0 -- {input.job:q}"
 
 
-rule prcc:
-    """Partial rank correlations of R0 and of cases, over stated ranges and over the posterior."""
+# Partial rank correlations of R0 and of cases, over stated ranges and over the posterior.
+use rule step_of_a_place as prcc with:
     input:
         rules.mcmc.output,
         job=JOBS / "prcc.json",
@@ -30,17 +23,10 @@ rule prcc:
         PLACE / "tables/prcc.csv",
     log:
         LOGS / "prcc.log",
-    resources:
-        mem_mb=1000,
-        runtime=10,
-    params:
-        python=python,
-    shell:
-        "{params.python:q} -m malariafit stage prcc -- {input.job:q}"
 
 
-rule sobol:
-    """Sobol indices of R0 and of the endemic state, and a contour of R0."""
+# Sobol indices of R0 and of the endemic state, and a contour of R0.
+use rule step_of_a_place as sobol with:
     input:
         rules.mcmc.output,
         job=JOBS / "sobol.json",
@@ -50,17 +36,10 @@ rule sobol:
         PLACE / "tables/r0_contour.csv",
     log:
         LOGS / "sobol.log",
-    resources:
-        mem_mb=1500,
-        runtime=20,
-    params:
-        python=python,
-    shell:
-        "{params.python:q} -m malariafit stage sobol -- {input.job:q}"
 
 
-rule diagnostics:
-    """Posterior predictive checks, posterior contraction, profile likelihoods and outliers."""
+# Posterior predictive checks, posterior contraction, profile likelihoods and outliers.
+use rule step_of_a_place as diagnostics with:
     input:
         rules.mcmc.output,
         job=JOBS / "diagnostics.json",
@@ -78,17 +57,10 @@ rule diagnostics:
         PLACE / "tables/series_checks.csv",
     log:
         LOGS / "diagnostics.log",
-    resources:
-        mem_mb=1500,
-        runtime=10,
-    params:
-        python=python,
-    shell:
-        "{params.python:q} -m malariafit stage diagnostics -- {input.job:q}"
 
 
-rule summary:
-    """Gather the headline numbers and their provenance."""
+# Gather the headline numbers and their provenance.
+use rule step_of_a_place as summary with:
     input:
         rules.mcmc.output,
         rules.r0.output,
@@ -100,10 +72,3 @@ rule summary:
         PLACE / "summary.json",
     log:
         LOGS / "summary.log",
-    resources:
-        mem_mb=1000,
-        runtime=10,
-    params:
-        python=python,
-    shell:
-        "{params.python:q} -m malariafit stage summary -- {input.job:q}"

@@ -1,24 +1,19 @@
-rule page:
-    """The page and the workbook of one place among many."""
+# The page and the workbook of one place among many.
+use rule step as page with:
     input:
-        lambda wildcards: STUDY.read_by(f"{wildcards.place}/page"),
+        read_by("page"),
         job=JOBS / "page.json",
     output:
         PLACE / "report.html",
         PLACE / "tables.xlsx",
     log:
         LOGS / "page.log",
-    resources:
-        mem_mb=1000,
-        runtime=10,
-    params:
-        python=python,
-    shell:
-        "{params.python:q} -m malariafit stage page -- {input.job:q}"
+    group:
+        "page"
 
 
-rule report:
-    """The report, its workbook, and the tables of all places together."""
+# The report, its workbook, and the tables of all places together.
+use rule step as report with:
     input:
         STUDY.read_by("report/report"),
         job=RESULTS / ".jobs/report/report.json",
@@ -29,10 +24,3 @@ rule report:
         STUDY.joined_tables,
     log:
         RESULTS / "logs/report/report.log",
-    resources:
-        mem_mb=2000,
-        runtime=10,
-    params:
-        python=python,
-    shell:
-        "{params.python:q} -m malariafit stage report -- {input.job:q}"

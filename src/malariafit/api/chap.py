@@ -2,9 +2,9 @@
 
 import json
 import os
-import re
 import shlex
 import sys
+from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
 
@@ -12,24 +12,27 @@ import numpy as np
 import pandas as pd
 import yaml
 
+from malariafit.analysis.forecasting.prediction import Prediction, by_smoother_alone
 from malariafit.api.forecasts import periods_until, predictions
 from malariafit.arrays import Array
 from malariafit.documents import Document
 from malariafit.errors import MalariafitError, nearest
-from malariafit.forecasting.borrowed import borrowed
-from malariafit.forecasting.prediction import Prediction, by_smoother_alone
-from malariafit.ingest.config import Analysis
+from malariafit.reading.files.frames import sheet_of
+from malariafit.reading.options import ReadingOptions
+from malariafit.reading.quality.changing_places import ENDED
+from malariafit.reading.quality.population import FEWEST_PEOPLE, with_population
+from malariafit.reading.reader import read_files
+from malariafit.reading.series import Series, spans
+from malariafit.remarks import Remark, without_kinds
 from malariafit.results.files import read_json
 from malariafit.results.version import FORMAT_VERSION
-from malariafit.surveillance.files.frames import sheet_of
-from malariafit.surveillance.options import ReadingOptions
-from malariafit.surveillance.quality.changing_places import ENDED
-from malariafit.surveillance.quality.population import FEWEST_PEOPLE, with_population
-from malariafit.surveillance.reader import read_files
-from malariafit.surveillance.remarks import Remark, kind_of, without_kinds
-from malariafit.surveillance.series import Series, spans
+from malariafit.workflow.ingest.config import Analysis
 from malariafit.writing import write_text
 
+# Standard deviations of logs, by our judgement.
+BETWEEN_PLACES = 1.2  # of incidence, with which a 95% interval runs from a tenth to ten times the others'
+FROM_FEW_COUNTS = 0.5  # of a level that a place's own few counts suggest
+BETWEEN_PERIODS = 0.5
 PERIOD, PLACE, CASES = "time_period", "location", "disease_cases"
 USED = {PERIOD: "period", CASES: "cases", "population": "population"}
 CLIMATE = {"rainfall": "rainfall", "mean_temperature": "temperature"}
@@ -38,7 +41,6 @@ WEATHER_FILE = "weather.yaml"  # CHAP's way to be told of a covariate that is us
 READING = ReadingOptions(cases=["cases"], period=["period"], location_column=[PLACE], cumulative=False)
 ROUNDED = Remark("rounded", "Some counts have fractions, and were rounded to whole cases.")
 _OF_A_COUNTRY = (ENDED, "total", "split", "too many people")  # kinds of warning that are about totals and budgets
-_OPTION = re.compile(r"(?<![\w-])--[a-z]|`")
 
 
 def write_project(template: Path, folder: Path) -> Path:
@@ -96,13 +98,6 @@ def predict(model: Path, historic: Path, future: Path, out: Path, samples: int, 
     return list(made.values())
 
 
-def without_options(text: str) -> str:
-    """A message without those of its sentences that advise an option or a config key, which CHAP cannot pass on."""
-    lines = (re.split(r"(?<=[.?]) (?=[A-Z])", line) for line in text.splitlines())
-    kept = "\n".join(" ".join(each for each in line if not _OPTION.search(each)) for line in lines)
-    return Remark(kind_of(text), kept) if isinstance(text, Remark) else kept
-
-
 def _has_counts(series: Series) -> bool:
     return any(count is not None for count in series.cases)
 
@@ -110,7 +105,10 @@ def _has_counts(series: Series) -> bool:
 def _own_forecasts(
     found: list[Series], until: date, path: Path, samples: int, seed: int, cores: int | None
 ) -> dict[str, Prediction]:
-    found, context = [series for series in found if _has_counts(series)], Document(str(path), None, options=())
+    found, context = (
+        [series for series in found if _has_counts(series)],
+        Document(str(path), None, options=(), can_be_edited=False),
+    )
     try:
         made = predictions(found, Analysis(data=[str(path)]), context, until, samples, seed, cores) if found else []
     except MalariafitError as error:  # the model can be fitted to none of them
@@ -191,3 +189,40 @@ def _read(table: pd.DataFrame, path: Path) -> list[Series]:
         return read_files([sheet_of(table.reset_index(drop=True))], READING)
     except MalariafitError as error:
         raise MalariafitError(f"{path}: {error}") from None
+
+
+def borrowed(
+    own: Series | None,
+    people: float | None,
+    peers: Sequence[tuple[Series, Array]],
+    shape: tuple[int, int],
+    rng: np.random.Generator,
+) -> Array:
+    """(draw, period) counts. Each of the `peers` comes with its own, and each draw follows one of them.
+
+    The level is the place's cases over that peer's, in the periods that both reported; else the ratio of their people.
+    With no peer it is the place's own mean, with no season.
+    """
+    draws, _ = shape
+    reported = {} if own is None else {day: n for day, n in zip(own.starts, own.cases, strict=True) if n is not None}
+    if peers:
+        followed = rng.integers(len(peers), size=draws)
+        ratios, spreads = np.transpose([_ratio(reported, people, series) for series, _ in peers])[:, followed]
+        courses = np.array([peers[peer][1][draw] for draw, peer in enumerate(followed)]) + 0.5
+        expected = ratios[:, None] * courses
+    else:
+        mean = (sum(reported.values()) + 0.5) / max(len(reported), 1)
+        expected, spreads = np.full(shape, mean), np.full(draws, BETWEEN_PLACES)
+    errors = spreads[:, None] * rng.standard_normal((draws, 1)) + BETWEEN_PERIODS * rng.standard_normal(shape)
+    return rng.poisson(expected * np.exp(errors)).astype(float)
+
+
+def _ratio(reported: dict[date, float], people: float | None, peer: Series) -> tuple[float, float]:
+    """Of the place's cases to the peer's, and the standard deviation of its log."""
+    both = [
+        (reported[day], n) for day, n in zip(peer.starts, peer.cases, strict=True) if day in reported and n is not None
+    ]
+    if not both:
+        return (people / peer.population if people and peer.population else 1.0), BETWEEN_PLACES
+    ours, theirs = np.sum(both, axis=0) + 0.5
+    return ours / theirs, np.sqrt(FROM_FEW_COUNTS**2 + 1 / ours + 1 / theirs)

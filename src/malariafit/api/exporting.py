@@ -4,11 +4,11 @@ import io
 from collections.abc import Mapping
 from pathlib import Path
 
-from malariafit.control.settings import ControlSettings
+from malariafit.analysis.control.settings import ControlSettings
+from malariafit.analysis.statement import of_a_model
 from malariafit.errors import MalariafitError, quoted
-from malariafit.models.loading import load_model, revised
+from malariafit.model.loading import load_model, revised
 from malariafit.results.statement import Statement
-from malariafit.statement.whole import of_a_model
 from malariafit.writing import replacing
 
 SUFFIXES = {"latex": [".tex"], "html": [".html"], "diagram": [".svg", ".pdf", ".png"]}  # the first is for printing
@@ -16,18 +16,18 @@ SUFFIXES = {"latex": [".tex"], "html": [".html"], "diagram": [".svg", ".pdf", ".
 
 def exported(model: str, form: str, values: Mapping[str, float], out: Path | None, style_file: str | None) -> bytes:
     """Also written to `out`, if that is given."""
-    from malariafit.ingest.styles import style_text
+    from malariafit.workflow.ingest.styles import style_text
 
     suffix = out.suffix.lower() if out else SUFFIXES[form][0]
     if suffix not in SUFFIXES[form]:
         raise MalariafitError(f"--out {out}: with --to {form}, give a name that ends in {quoted(SUFFIXES[form])}.")
     look, statement = style_text(style_file), _statement(model, values)
     if form == "latex":
-        from malariafit.report.manuscript import model_document
+        from malariafit.report.manuscript.documents import model_document
 
         content = model_document(statement).encode()
     elif form == "html":
-        from malariafit.report.model_page import model_page
+        from malariafit.report.pages.model_page import model_page
 
         content = model_page(statement, look).encode()
     else:
@@ -51,8 +51,8 @@ def _statement(name: str, values: Mapping[str, float]) -> Statement:
 def _diagram(statement: Statement, suffix: str, look: str) -> bytes:
     import matplotlib
 
-    from malariafit.report import style
-    from malariafit.report.flow_diagram import flow_diagram
+    from malariafit.report.figures import style
+    from malariafit.report.figures.flow_diagram import flow_diagram
 
     assert statement.diagram
     picture, arrows = io.BytesIO(), statement.diagram.arrows

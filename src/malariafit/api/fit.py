@@ -14,15 +14,16 @@ from threadpoolctl import threadpool_limits
 from malariafit import writing
 from malariafit.documents import Document
 from malariafit.errors import MalariafitError, nearest, quoted
-from malariafit.inference.diagnostics import inference_data
-from malariafit.inference.lmfit_results import minimizer_result
-from malariafit.ingest.config import Analysis, Config
-from malariafit.ingest.countries import OF_THE_COUNTRY
-from malariafit.ingest.names import analysis_name
-from malariafit.ingest.places import Place, places_in
-from malariafit.pipeline import recovery
-from malariafit.pipeline.comparison import compared
-from malariafit.pipeline.stages import STAGES, record_of, run_in_memory
+from malariafit.fitting.checks import recovery
+from malariafit.fitting.comparison import compared
+from malariafit.fitting.inference.diagnostics import inference_data
+from malariafit.fitting.inference.lmfit_results import minimizer_result
+from malariafit.reading.files.sheet import Sheet
+from malariafit.reading.options import ReadingOptions
+from malariafit.reading.place_names import KnownPlaces, PlaceNames
+from malariafit.reading.quality.population import with_population
+from malariafit.reading.reader import read_counts, readable
+from malariafit.reading.series import Series
 from malariafit.report import numbers, wording
 from malariafit.results import files
 from malariafit.results.fit import Calibration
@@ -32,12 +33,12 @@ from malariafit.results.records import Failure, Interval
 from malariafit.results.study import OPTIONAL, Findings
 from malariafit.results.summary import Summary
 from malariafit.results.tables import table_text
-from malariafit.surveillance.files.sheet import Sheet
-from malariafit.surveillance.options import ReadingOptions
-from malariafit.surveillance.place_names import KnownPlaces, PlaceNames
-from malariafit.surveillance.quality.population import with_population
-from malariafit.surveillance.reader import read_counts, readable
-from malariafit.surveillance.series import Series
+from malariafit.step import record_of
+from malariafit.workflow.ingest.config import Analysis, Config
+from malariafit.workflow.ingest.countries import OF_THE_COUNTRY
+from malariafit.workflow.ingest.names import analysis_name
+from malariafit.workflow.ingest.places import Place, places_in
+from malariafit.workflow.steps import STEPS, run_in_memory
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -97,7 +98,8 @@ class Fit:
 
     def figure(self, name: str) -> "Figure":
         """One of the files of `figures/`, such as "scenarios"."""
-        from malariafit.report import figures, style
+        from malariafit.report.figures import files as figures
+        from malariafit.report.figures import style
 
         with style.look():
             if name in figures.PAINTERS and (figure := figures.PAINTERS[name](self._findings)):
@@ -110,7 +112,8 @@ class Fit:
         """The counts, the fit and the forecast, on the axes given or on a new figure of pyplot's."""
         from matplotlib import pyplot
 
-        from malariafit.report import fit_figures, style
+        from malariafit.report.figures import fit as fit_figures
+        from malariafit.report.figures import style
 
         pyplot.get_backend()  # a notebook's backend changes settings as it starts, which the style would undo
         with style.look():
@@ -188,7 +191,7 @@ def fit(data: Any, *, seed: int = 1, preview: bool = False, **keys: Any) -> Fit:
     calibration = outputs["mcmc"]
     assert isinstance(calibration, Calibration)
     findings = Findings.of(
-        {STAGES[name].record: each if isinstance(each, Failure) else record_of(each) for name, each in outputs.items()}
+        {STEPS[name].record: each if isinstance(each, Failure) else record_of(each) for name, each in outputs.items()}
     )
     fitted = Fit(findings, calibration.posterior, place.setup.series.warnings)
     for text in fitted.warnings:
@@ -200,7 +203,7 @@ def recover(data: Any, *, data_sets: int = 20, seed: int = 1, **keys: Any) -> pd
     """Which parameters such data could identify, as recovery.csv. It takes what `fit` does, and fits no real count."""
     setup = place_for(data, {"seed": seed}, keys | {"recover": data_sets}).setup
     with threadpool_limits(1):
-        return pd.read_csv(io.StringIO(table_text(recovery.run(setup).tables.recovery)))
+        return pd.read_csv(io.StringIO(table_text(recovery.run(recovery.RecoverySetup.of(setup)).tables.recovery)))
 
 
 def compare_fits(fits: Mapping[str, Fit]) -> pd.DataFrame:

@@ -9,18 +9,18 @@ from typing import NamedTuple
 import numpy as np
 from numpy.linalg import LinAlgError
 
+from malariafit.analysis.forecasting.forecast import usual_horizon
+from malariafit.analysis.forecasting.prediction import Prediction, by_model_and_smoother, by_smoother_alone, doubted
 from malariafit.cores import side_by_side, usable_cores
 from malariafit.documents import Document
 from malariafit.errors import MalariafitError
-from malariafit.forecasting.forecast import usual_horizon
-from malariafit.forecasting.prediction import Prediction, by_model_and_smoother, by_smoother_alone, doubted
-from malariafit.forecasting.refit import DRAWS, STEPS, refit
-from malariafit.ingest.config import Analysis, Config, recipes
-from malariafit.ingest.places import places_in
-from malariafit.pipeline.setup import Setup
+from malariafit.fitting.refit import DRAWS, STEPS, refit
+from malariafit.reading.reader import read_files
+from malariafit.reading.series import Series, spans
 from malariafit.results.records import Interval
-from malariafit.surveillance.reader import read_files
-from malariafit.surveillance.series import Series, spans
+from malariafit.workflow.ingest.config import Analysis, Config, recipes
+from malariafit.workflow.ingest.places import places_in
+from malariafit.workflow.ingest.setup import PlaceSetup
 
 # These forecast better than the settings of the `district` recipe, which `run` keeps.
 FOR_FORECASTS = {"harmonics": 3, "priors": {"trend_memory": "lognormal(0.8, 0.9)"}}
@@ -28,7 +28,7 @@ MOST_YEARS = 10  # ahead
 
 
 class Task(NamedTuple):
-    setup: Setup
+    setup: PlaceSetup
     periods: int  # ahead
     draws: int
     steps: int  # of the sampler, at most

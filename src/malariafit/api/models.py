@@ -8,21 +8,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from malariafit.analysis.control import economics
+from malariafit.analysis.control.problem import control_problem
+from malariafit.analysis.control.search import SEARCH_PIECES, StrategyOptima
+from malariafit.analysis.control.settings import strategies
+from malariafit.analysis.control.sweep import uncontrolled
 from malariafit.arrays import Array, Values
-from malariafit.control import economics
-from malariafit.control.problem import control_problem
-from malariafit.control.search import SEARCH_PIECES, StrategyOptima
-from malariafit.control.settings import strategies
-from malariafit.control.sweep import uncontrolled
-from malariafit.dynamics import bifurcation as branches
-from malariafit.dynamics import equilibria as rest
-from malariafit.dynamics.forcing import period_of
-from malariafit.dynamics.formulas import r0_formula
-from malariafit.dynamics.reproduction import ReproductionNumbers, has_died_out
-from malariafit.dynamics.trajectories import trajectory
 from malariafit.errors import MalariafitError
-from malariafit.models import loading
-from malariafit.models.model import Model
+from malariafit.model import loading
+from malariafit.model.dynamics import bifurcation as branches
+from malariafit.model.dynamics import equilibria as rest
+from malariafit.model.dynamics.forcing import period_of
+from malariafit.model.dynamics.formulas import r0_formula
+from malariafit.model.dynamics.reproduction import ReproductionNumbers, has_died_out
+from malariafit.model.dynamics.trajectories import trajectory
+from malariafit.model.model import Model
 from malariafit.results.files import read_json
 
 ModelLike = Model | str | Path

@@ -2,15 +2,14 @@
 
 import numpy as np
 
+from malariafit.analysis.sensitivity import rank_correlation as ranks
+from malariafit.analysis.sensitivity.local import local_indices
+from malariafit.analysis.sensitivity.ranges import default_ranges, grid, latin_hypercube
+from malariafit.analysis.sensitivity.responses import R0, Ranges, Response
+from malariafit.analysis.sensitivity.sobol import SobolIndices, sobol_indices
 from malariafit.api.models import Changes, ModelLike, held_at, prepared
 from malariafit.arrays import Array
 from malariafit.errors import MalariafitError
-from malariafit.sensitivity import prcc as ranks
-from malariafit.sensitivity.hypercube import default_ranges, grid, latin_hypercube
-from malariafit.sensitivity.local import local_indices
-from malariafit.sensitivity.responses import Ranges, Response
-from malariafit.sensitivity.settings import R0
-from malariafit.sensitivity.sobol import SobolIndices, sobol_indices
 
 
 def _response(model: ModelLike, values: Changes, output: str) -> Response:

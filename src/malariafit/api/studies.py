@@ -7,10 +7,10 @@ from pathlib import Path
 from malariafit.cores import side_by_side, usable_cores
 from malariafit.documents import read_document
 from malariafit.errors import MalariafitError, nearest, quoted
-from malariafit.ingest.config import checked_config
-from malariafit.ingest.study import ingest
-from malariafit.pipeline import recovery
+from malariafit.fitting.checks import recovery
 from malariafit.results.recovery import Recovery
+from malariafit.workflow.ingest.config import checked_config
+from malariafit.workflow.ingest.study import ingest
 
 DATA_SETS = 20
 
@@ -27,5 +27,7 @@ def recovery_of(config: Path, name: str, data_sets: int | None, seed: int | None
     if len(places) > 1:
         labels = quoted((place.label for place in places), 5)
         raise MalariafitError(f"{name} has {len(places)} places ({labels}). Choose one with its key `location`.")
-    setup = places[0].setup.model_copy(update={"recoveries": data_sets or analyses[name].recover or DATA_SETS})
+    setup = recovery.RecoverySetup.of(places[0].setup).replaced(
+        recoveries=data_sets or analyses[name].recover or DATA_SETS
+    )
     return recovery.run(setup, partial(side_by_side, cores=cores or usable_cores()))

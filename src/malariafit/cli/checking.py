@@ -8,22 +8,22 @@ from pathlib import Path
 import click
 import numpy as np
 
-from malariafit.campaigns.campaign import Campaign, of_kind, on_each_day
-from malariafit.campaigns.entomology import vectors
 from malariafit.documents import option_for, read_document
 from malariafit.errors import Faults, MalariafitError, listed, quoted
-from malariafit.ingest.config import checked_config
-from malariafit.ingest.feasibility import unmet_scenarios
-from malariafit.ingest.places import Place
-from malariafit.ingest.study import DataSet, data_set_of
-from malariafit.interventions import INTERVENTIONS
-from malariafit.planning.rules import names_for
-from malariafit.surveillance.account import Account
-from malariafit.surveillance.quality.oddities import ACTED_ON
-from malariafit.surveillance.reader import Reading, read_counts
-from malariafit.surveillance.remarks import kind_of
-from malariafit.surveillance.series import Series
+from malariafit.planning.allocation.rules import names_for
+from malariafit.planning.interventions.campaign import Campaign, of_kind, on_each_day
+from malariafit.planning.interventions.entomology import vectors
+from malariafit.planning.interventions.kinds import INTERVENTIONS
+from malariafit.reading.account import Account
+from malariafit.reading.quality.oddities import ACTED_ON
+from malariafit.reading.reader import Reading, read_counts
+from malariafit.reading.series import Series
+from malariafit.remarks import kind_of
 from malariafit.workflow.folders import config_of, stated_results
+from malariafit.workflow.ingest.config import checked_config
+from malariafit.workflow.ingest.feasibility import unmet_scenarios
+from malariafit.workflow.ingest.places import Place
+from malariafit.workflow.ingest.study import DataSet, data_set_of
 from malariafit.workflow.progress import harmless
 
 FACTS = ("resistance", "treated", "net_life")  # that are given to the fit as fixed parameters

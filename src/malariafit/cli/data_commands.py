@@ -6,19 +6,29 @@ from typing import Any, Literal
 
 import click
 
-from malariafit.cli.options import CORES, MODELLING, READING, RECIPE, SEED, Reading, given, with_options
+from malariafit.cli.options import (
+    CORES,
+    MODELLING,
+    PLANNING,
+    READING,
+    RECIPE,
+    REPORTING,
+    SEED,
+    AnalysisCommand,
+    given,
+    with_options,
+)
 
 
-@click.command(cls=Reading)
+@click.command(cls=AnalysisCommand, keys_of=READING)
 @click.argument("files", nargs=-1, required=True)
-@with_options(READING)
 def read(files: tuple[str, ...], **options: Any) -> None:
     """Print the series in FILES as understood, as CSV. Notes go to standard error."""
     from malariafit.documents import Document
+    from malariafit.reading.options import ReadingOptions
+    from malariafit.reading.reader import read_counts
+    from malariafit.remarks import said_once
     from malariafit.results.tables import csv_text
-    from malariafit.surveillance.options import ReadingOptions
-    from malariafit.surveillance.reader import read_counts
-    from malariafit.surveillance.remarks import said_once
     from malariafit.workflow.progress import say
 
     checked = Document("reading options", given(options), options=set(options)).validate(ReadingOptions)
@@ -41,7 +51,7 @@ def read(files: tuple[str, ...], **options: Any) -> None:
     say(said_once({series.location: series.warnings for series in found}), "warning: ")
 
 
-class _WithSnakemakeFlags(Reading):
+class _WithSnakemakeFlags(AnalysisCommand):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         split = args.index("--") if "--" in args else len(args)
         ctx.meta["flags"] = args[split + 1 :]
@@ -57,113 +67,14 @@ _RUNNING = [
         "--overwrite", is_flag=True, help="Move aside files that are in the way, though malariafit did not write them."
     ),
     click.option("--verbose", is_flag=True, help="Show Snakemake's own output, in place of the progress."),
-    click.option("--map", metavar="FILE", help="The places' boundaries: GeoJSON, TopoJSON or a zipped shapefile."),
-    click.option("--title", metavar="TEXT", help="The heading of the report and of its workbook."),
-    click.option(
-        "--language", type=click.Choice(["en", "fr"]), help="The language of the pages for managers.  [default: en]"
-    ),
-    click.option("--style", metavar="FILE", help="A Matplotlib style file for the figures."),
     SEED,
     CORES,
-    *MODELLING,
-    click.option(
-        "--backtests",
-        type=click.IntRange(0, 20),
-        metavar="N",
-        help="Forecast origins.  [default: 2; for many places 1, or in a plan 0]",
-    ),
-]
-_PLANNING = [
-    click.option("--history", metavar="FILE", help="Past campaigns: location, date, intervention, product, coverage."),
-    click.option(
-        "--assume-coverage",
-        multiple=True,
-        metavar="NAME=SHARE",
-        help="The coverage of campaigns that state none, as in IRS=85%. Repeatable.",
-    ),
-    click.option("--places", metavar="FILE", help="Each place's population, resistance, treatment and surveys."),
-    click.option(
-        "--plans", metavar="FILE", help="The plans to compare.  [default: all combinations of the interventions]"
-    ),
-    click.option(
-        "--field-effect",
-        type=float,
-        metavar="X",
-        help="Fix the field effects; 1 is the full efficacy seen in hut trials.",
-    ),
-    click.option("--pool/--no-pool", default=None, help="Partial pooling across places.  [default: from five places]"),
-    click.option("--priors-from", metavar="FILE", help="An earlier tables/pooled.csv, to take as the priors."),
-    click.option(
-        "--hindcast", metavar="PERIOD", help="Also fit up to this period, such as 2022-08, and score what followed."
-    ),
-    click.option(
-        "--budget",
-        metavar="N",
-        help="The budget for three years, such as 4M.  [default: the first scenario, or business as usual]",
-    ),
-    click.option(
-        "--scenario",
-        "budgets",
-        multiple=True,
-        metavar="NAME=BUDGET",
-        help="A budget to set beside the others; `full` has no limit. Repeatable.",
-    ),
-    click.option(
-        "--plan-start", metavar="DATE", help="The first day of the three years.  [default: as the counts end]"
-    ),
-    click.option(
-        "--require", multiple=True, metavar="[PLACE=]NAME", help="Require this in every plan, as in ITNs. Repeatable."
-    ),
-    click.option(
-        "--keep",
-        multiple=True,
-        metavar="[PLACE=]NAME",
-        help="Keep this wherever it runs today, as in IRS. Repeatable.",
-    ),
-    click.option(
-        "--maximise", type=click.Choice(["cases", "dalys"]), help="What the budget is to avert.  [default: cases]"
-    ),
-    click.option("--fix", multiple=True, metavar="PLACE=PLAN", help="That place gets that plan. Repeatable."),
-    click.option(
-        "--forbid",
-        multiple=True,
-        metavar="[PLACE=]NAME",
-        help="Rule out this plan, intervention or product. Repeatable.",
-    ),
-    click.option(
-        "--no-worse", is_flag=True, default=None, help="No place may have more cases than under business as usual."
-    ),
-    click.option("--compare-with", metavar="DIR", help="The results of an earlier run: say what changed, and why."),
-    click.option(
-        "--price",
-        "prices",
-        multiple=True,
-        metavar="PRODUCT=X",
-        help="The price of one unit delivered, as in pbo=3.9. Repeatable.",
-    ),
-    click.option(
-        "--buffer", multiple=True, metavar="NAME=SHARE", help="Extra stock to order, as in SMC=10%. Repeatable."
-    ),
-    click.option(
-        "--order-quantile",
-        metavar="SHARE",
-        help="The quantile of need for which ACTs and RDTs are ordered.  [default: 0.9]",
-    ),
-    click.option(
-        "--deaths", metavar="N", help="The known yearly deaths in these places together. They set the fatality."
-    ),
-    click.option("--discount-rate", metavar="RATE", help="The annual discount rate, as in 3%.  [default: 0]"),
-    click.option(
-        "--willingness-to-pay", type=float, metavar="N", help="The value of a DALY averted.  [default: 250 USD]"
-    ),
-    click.option("--currency", metavar="NAME", help="The currency of all money, given or reported.  [default: USD]"),
-    click.option("--exchange-rate", type=float, metavar="N", help="Units of that currency to a US dollar."),
 ]
 
 
-@click.command(cls=_WithSnakemakeFlags)
+@click.command(cls=_WithSnakemakeFlags, keys_of=REPORTING + MODELLING + READING)
 @click.argument("files", nargs=-1)
-@with_options([RECIPE, *_RUNNING, *READING])
+@with_options([RECIPE, *_RUNNING])
 def run(files: tuple[str, ...], **options: Any) -> None:
     """Fit FILES and write the report. Without files, run the study in this folder.
 
@@ -172,9 +83,9 @@ def run(files: tuple[str, ...], **options: Any) -> None:
     _run(files, **options)
 
 
-@click.command(cls=_WithSnakemakeFlags)
+@click.command(cls=_WithSnakemakeFlags, keys_of=PLANNING + REPORTING + MODELLING + READING)
 @click.argument("files", nargs=-1, required=True)
-@with_options(_PLANNING + _RUNNING + READING)
+@with_options(_RUNNING)
 def plan(files: tuple[str, ...], **options: Any) -> None:
     """Fit FILES with their past campaigns, and compare plans for the next three years, in cases and money.
 
@@ -209,9 +120,9 @@ def update(
     sys.exit(running.update(files, out, language, replan, cores))
 
 
-@click.command(cls=Reading)
+@click.command(cls=AnalysisCommand, keys_of=PLANNING + REPORTING + MODELLING + READING)
 @click.argument("files", nargs=-1)
-@with_options(_PLANNING + _RUNNING + READING)
+@with_options(_RUNNING)
 def check(files: tuple[str, ...], **options: Any) -> None:
     """Show how FILES, and all the other files of a plan, are understood, place by place. Nothing is fitted or written.
 

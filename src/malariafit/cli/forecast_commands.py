@@ -3,7 +3,7 @@
 import io
 import sys
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr
 from datetime import datetime
 from pathlib import Path
@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING, Any, TextIO
 
 import click
 
-from malariafit.cli.options import CORES, MODELLING, READING, SEED, Reading, given, with_options
+from malariafit.cli.options import CORES, MODELLING, READING, SEED, AnalysisCommand, given
 
 if TYPE_CHECKING:
-    from malariafit.forecasting.prediction import Prediction
+    from malariafit.analysis.forecasting.prediction import Prediction
 
 MOST_SAMPLES = 10_000
 PATH = click.Path(path_type=Path)
@@ -24,7 +24,7 @@ METHODS = {
 }
 
 
-@click.command(cls=Reading)
+@click.command(cls=AnalysisCommand, keys_of=MODELLING + READING)
 @click.argument("files", nargs=-1, required=True, type=PATH)
 @click.option(
     "--horizon", type=click.IntRange(1), metavar="N", help="Periods after the file's last.  [default: a year]"
@@ -36,7 +36,8 @@ METHODS = {
     metavar="N",
     help="The most sampler steps to run, if it has not converged.  [default: 600]",
 )
-@with_options([SEED, CORES, *MODELLING, *READING])
+@SEED
+@CORES
 def forecast(
     files: tuple[Path, ...],
     horizon: int | None,
@@ -49,9 +50,9 @@ def forecast(
     """Print each place's forecast as CSV, with 95% intervals. Notes go to standard error."""
     from malariafit.api import forecasts as predictions
     from malariafit.errors import MalariafitError
-    from malariafit.forecasting.refit import STEPS
+    from malariafit.fitting.refit import STEPS
+    from malariafit.remarks import said_once
     from malariafit.results.tables import csv_text
-    from malariafit.surveillance.remarks import said_once
     from malariafit.workflow.progress import display, say
 
     with display() as shown:
@@ -68,27 +69,27 @@ def forecast(
     sys.stdout.write(csv_text(rows))
 
 
-def _explain(made: list["Prediction"], worded: Callable[[str], str] = lambda text: text) -> None:
-    from malariafit.surveillance.remarks import said_once
+def _explain(made: list["Prediction"], can_give_options: bool = True) -> None:
+    from malariafit.remarks import Remark, finding_of, kind_of, said_once
     from malariafit.workflow.progress import say
 
     for method, count in Counter(each.method for each in made if each.method in METHODS).items():
         whose = "The forecast" if count == len(made) else f"For {count} of the places, the forecast"
         say([f"{whose} is {METHODS[method]}."], "note: ")
-    warnings = {each.series.location: list(map(worded, [*each.series.warnings, *each.warnings])) for each in made}
-    say(said_once({place: list(filter(None, own)) for place, own in warnings.items()}), "warning: ")
+    warnings = {each.series.location: [*each.series.warnings, *each.warnings] for each in made}
+    if not can_give_options:
+        warnings = {place: [Remark(kind_of(each), finding_of(each)) for each in own] for place, own in warnings.items()}
+    say(said_once(warnings), "warning: ")
 
 
 @contextmanager
 def _for_chaps_users() -> Iterator[None]:
-    from malariafit.api.chap import without_options
     from malariafit.errors import MalariafitError
 
     try:
         yield
     except MalariafitError as error:
-        told = without_options(str(error))
-        raise MalariafitError(told if told == str(error) else f"{told} Correct the data that CHAP is given.") from None
+        raise MalariafitError(f"{error} Correct the data that CHAP is given.") from None
 
 
 @click.group()
@@ -148,11 +149,11 @@ def predict(
 
     with _for_chaps_users():
         made = chap.predict(model, historic_data, future_data, out_file, samples, cores)
-    _explain(made, chap.without_options)
+    _explain(made, can_give_options=False)
     if log:
         click.echo(f"\n{datetime.now():%Y-%m-%d %H:%M}, forecast from {historic_data.name}", log)
         with redirect_stderr(io.StringIO()) as said:
-            _explain(made, chap.without_options)
+            _explain(made, can_give_options=False)
         log.write(said.getvalue())
 
 

@@ -19,7 +19,7 @@ _HORIZON = click.option(
 
 
 def _number(text: str) -> float:
-    from malariafit.models.expressions import parse
+    from malariafit.model.expressions import parse
 
     return float(parse(text, {}))
 
@@ -161,7 +161,7 @@ def bifurcation(
     found = malariafit.bifurcation(loaded, values, parameter)
     if plot:
         from malariafit.papers.exhibits import bifurcation_panel
-        from malariafit.report.figures import draw_chart
+        from malariafit.report.figures.files import draw_chart
         from malariafit.results.figures import png_named
         from malariafit.results.papers import Chart
 
@@ -251,12 +251,12 @@ def contour(
     loaded = malariafit.load_model(model)
     columns = malariafit.contour(loaded, values, ranges, points, output)
     if plot:
-        from malariafit.report import style, toolkit_figures
+        from malariafit.report.figures import further_analyses, style
         from malariafit.results.figures import png_named
 
         with style.look():
             labels = [loaded.label(name) for name in columns]
-            style.save(toolkit_figures.contour(list(columns.values()), labels), png_named(plot))
+            style.save(further_analyses.contour(list(columns.values()), labels), png_named(plot))
     _table(rows_of(columns), as_json)
 
 

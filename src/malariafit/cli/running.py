@@ -49,7 +49,7 @@ def run(
 def update(
     files: Sequence[Path], out: Path, language: Literal["en", "fr"] | None, replan: bool, cores: int | None
 ) -> int:
-    from malariafit.report import bulletin
+    from malariafit.report.pages import bulletin
     from malariafit.workflow import update_store, updating
 
     (lock := RunLock(out)).require_free()

@@ -39,10 +39,10 @@ def recover(
 
     found = recovery_of(config, name, data_sets, seed, cores)
     if plot:
-        from malariafit.report import style, toolkit_figures
+        from malariafit.report.figures import further_analyses, style
 
         with style.look():
-            style.save(toolkit_figures.recovery(found), png_named(plot))
+            style.save(further_analyses.recovery(found), png_named(plot))
     rows = found.tables.recovery
     sys.stdout.write(json.dumps([dict(row) for row in rows], indent=1) + "\n" if as_json else table_text(rows))
     click.echo(f"note: {found.fitted} of {found.simulated} simulated data sets could be fitted.", err=True)

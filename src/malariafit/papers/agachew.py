@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from malariafit.dynamics.equilibria import equilibria
-from malariafit.dynamics.reproduction import mean_r0
-from malariafit.dynamics.trajectories import trajectory
+from malariafit.analysis.sensitivity.local import sensitivity_indices
+from malariafit.model.dynamics.equilibria import equilibria
+from malariafit.model.dynamics.reproduction import mean_r0
+from malariafit.model.dynamics.trajectories import trajectory
 from malariafit.papers.exhibits import Audit
 from malariafit.papers.paper import Optima, Paper, yes
 from malariafit.results.papers import Chart, Line, Panel, Table
-from malariafit.sensitivity.local import sensitivity_indices
 
 OURS = "Ours: the horizon of 12 months is assumed."
 

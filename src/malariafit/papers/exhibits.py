@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from malariafit.dynamics.bifurcation import Bifurcation
-from malariafit.models.model import Model, evaluator
+from malariafit.model.dynamics.bifurcation import Bifurcation
+from malariafit.model.model import Model, evaluator
 from malariafit.results.papers import Chart, Line, Panel, Table
 
 

@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from malariafit.dynamics.equilibria import equilibria
-from malariafit.dynamics.reproduction import mean_r0, r0
-from malariafit.dynamics.trajectories import trajectory
+from malariafit.analysis.sensitivity.local import sensitivity_indices
+from malariafit.analysis.sensitivity.ranges import SPREAD, default_ranges, latin_hypercube
+from malariafit.analysis.sensitivity.rank_correlation import prcc
+from malariafit.model.dynamics.equilibria import equilibria
+from malariafit.model.dynamics.reproduction import mean_r0, r0
+from malariafit.model.dynamics.trajectories import trajectory
 from malariafit.papers.exhibits import Audit
 from malariafit.papers.paper import Optima, Paper, endemic_in_words
 from malariafit.results.papers import Chart, Line, Panel, Table
-from malariafit.sensitivity.hypercube import SPREAD, default_ranges, latin_hypercube
-from malariafit.sensitivity.local import sensitivity_indices
-from malariafit.sensitivity.prcc import prcc
 
 OURS = "Ours: Table 2 is repaired."
 

@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from malariafit.dynamics.bifurcation import bifurcation
-from malariafit.dynamics.equilibria import equilibria
-from malariafit.dynamics.reproduction import mean_r0
+from malariafit.analysis.sensitivity.local import sensitivity_indices
+from malariafit.model.dynamics.bifurcation import bifurcation
+from malariafit.model.dynamics.equilibria import equilibria
+from malariafit.model.dynamics.reproduction import mean_r0
 from malariafit.papers.exhibits import Audit, bifurcation_panel
 from malariafit.papers.paper import Optima, Paper, Ranking, endemic_in_words, yes
 from malariafit.results.papers import Chart, Line, Panel, Table
-from malariafit.sensitivity.local import sensitivity_indices
 
 HOT = {"Temp": "Tmax"}
 OURS = "Ours: the horizon of 180 days is inferred."

@@ -5,15 +5,15 @@ from typing import Any
 import numpy as np
 from scipy.optimize import brentq
 
-from malariafit.dynamics.bifurcation import bifurcation
-from malariafit.dynamics.equilibria import equilibria
-from malariafit.dynamics.reproduction import mean_r0
-from malariafit.dynamics.trajectories import trajectory
+from malariafit.analysis.sensitivity.local import sensitivity_indices
+from malariafit.model.dynamics.bifurcation import bifurcation
+from malariafit.model.dynamics.equilibria import equilibria
+from malariafit.model.dynamics.reproduction import mean_r0
+from malariafit.model.dynamics.trajectories import trajectory
 from malariafit.papers.exhibits import Audit, bifurcation_panel
 from malariafit.papers.paper import Optima, Paper, Ranking, endemic_in_words
 from malariafit.results.papers import Chart, Line, Panel, Table
 from malariafit.results.records import Row
-from malariafit.sensitivity.local import sensitivity_indices
 
 OURS = "Ours: d1 is repaired, and the horizon of 5 years inferred."
 

@@ -7,9 +7,9 @@ import numpy as np
 from scipy.special import chdtrc
 
 from malariafit.arrays import Array
-from malariafit.dynamics.equilibria import equilibria
-from malariafit.dynamics.reproduction import mean_r0
-from malariafit.dynamics.trajectories import trajectory
+from malariafit.model.dynamics.equilibria import equilibria
+from malariafit.model.dynamics.reproduction import mean_r0
+from malariafit.model.dynamics.trajectories import trajectory
 from malariafit.papers.exhibits import Audit
 from malariafit.papers.paper import NO_CONTROL, Optima, Paper, endemic_in_words, yes
 from malariafit.results.papers import Chart, Line, Panel, Table

@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
+from malariafit.analysis.control import economics
+from malariafit.analysis.control.problem import Outcome, control_problem
+from malariafit.analysis.control.search import StrategyOptima
+from malariafit.analysis.control.settings import strategies
+from malariafit.analysis.control.sweep import optimise, uncontrolled
 from malariafit.arrays import Array, Values
-from malariafit.control import economics
-from malariafit.control.problem import Outcome, control_problem
-from malariafit.control.search import StrategyOptima
-from malariafit.control.settings import strategies
-from malariafit.control.sweep import optimise, uncontrolled
-from malariafit.dynamics.equilibria import Equilibria
-from malariafit.models.expressions import parse, symbol
-from malariafit.models.loading import load_model
-from malariafit.models.model import evaluator
+from malariafit.model.dynamics.equilibria import Equilibria
+from malariafit.model.expressions import parse, symbol
+from malariafit.model.loading import load_model
+from malariafit.model.model import evaluator
 from malariafit.papers.claims import load_printed
 from malariafit.results.papers import Chart, Line, Panel, Table
 from malariafit.results.records import Row

@@ -5,18 +5,18 @@ from collections.abc import Mapping
 from datetime import date, timedelta
 from typing import TYPE_CHECKING, Annotated, Final, Literal
 
-from pydantic import AliasChoices, BeforeValidator, Field, JsonValue, NonNegativeFloat, PositiveFloat, create_model
+from pydantic import BeforeValidator, Field, JsonValue, NonNegativeFloat, PositiveFloat, create_model
 
-from malariafit.campaigns.campaign import Campaign
-from malariafit.campaigns.products import Price, Share
-from malariafit.documents import Document, Schema
+from malariafit.documents import Document, Schema, Several, option
 from malariafit.errors import nearest
-from malariafit.interventions import INTERVENTIONS, intervention_named
-from malariafit.interventions.treatment import TREATMENT
-from malariafit.programme.products import Products
-from malariafit.programme.programme import Facts
-from malariafit.surveillance.options import Several, ungrouped
-from malariafit.surveillance.series import months_after
+from malariafit.planning.interventions.campaign import Campaign
+from malariafit.planning.interventions.catalogue import Products
+from malariafit.planning.interventions.kinds import INTERVENTIONS, intervention_named
+from malariafit.planning.interventions.kinds.treatment import TREATMENT
+from malariafit.planning.interventions.products import Price, Share
+from malariafit.planning.interventions.programme import Facts
+from malariafit.reading.options import ungrouped
+from malariafit.reading.series import months_after
 
 YEARS = 3  # of a plan, as of a grant
 LATER_YEARS = 3  # through which its effects are followed after that, under business as usual
@@ -30,7 +30,7 @@ USUAL_WILLINGNESS = 250.0  # dollars for a DALY; docs/economics.md gives the rea
 
 
 class Burden(Schema):
-    """`planning/burden.py` has the defaults by age."""
+    """`planning/economics/burden.py` has the defaults by age."""
 
     deaths_per_case: Share | None = Field(
         None, description="The case fatality, for any age that has no key of its own."
@@ -120,64 +120,75 @@ def _as_label(period: object) -> object:
 class RuleOptions(Schema):
     """An analysis has these, and each of its `budgets` may restate any of them."""
 
-    budget: Sum | None = Field(
+    budget: Sum | None = option(
         None,
-        description="The budget for three years, or `full`. Default: the first of `budgets`, or business as usual.",
+        "The budget for three years, such as 4M, or `full`. Default: the first scenario, or business as usual.",
+        "N",
     )
-    maximise: Literal["cases", "dalys"] = Field("cases", description="What the budget is to avert.")
-    require: Several = Field([], description="NAME, or PLACE=NAME: every plan chosen has that intervention or product.")
-    keep: Several = Field([], description="NAME, or PLACE=NAME: it goes on wherever business as usual has it.")
-    forbid: Several = Field([], description="NAME, or PLACE=NAME: a plan, an intervention or a product.")
-    fix: Several = Field([], description="PLACE=PLAN: that place gets that plan.")
-    no_worse: bool = Field(False, description="No place may have more cases than under business as usual.")
+    maximise: Literal["cases", "dalys"] = option("cases", "What the budget is to avert.")
+    require: Several = option(
+        [], "Every plan has this intervention or product, as in ITNs or PLACE=ITNs.", "[PLACE=]NAME"
+    )
+    keep: Several = option(
+        [], "This goes on wherever business as usual has it, as in IRS or PLACE=IRS.", "[PLACE=]NAME"
+    )
+    forbid: Several = option([], "Rule out this plan, intervention or product, as in SMC or PLACE=SMC.", "[PLACE=]NAME")
+    fix: Several = option([], "PLACE=PLAN: that place gets that plan.", "PLACE=PLAN")
+    no_worse: bool = option(False, "No place may have more cases than under business as usual.")
 
 
 class PlanningOptions(RuleOptions):
-    history: str | None = Field(None, description="The file of past campaigns.")
-    places: str | None = Field(None, description="The file of what is known of each place.")
-    plans: str | None = Field(None, description="The file of plans to compare. Default: all combinations.")
-    assume_coverage: Several = Field([], description="NAME=SHARE: for rows of that intervention that give no coverage.")
+    history: str | None = option(
+        None, "The file of past campaigns: location, date, intervention, product, coverage.", "FILE"
+    )
+    places: str | None = option(None, "The file of each place's population, resistance, treatment and surveys.", "FILE")
+    plans: str | None = option(None, "The file of plans to compare. Default: all combinations.", "FILE")
+    assume_coverage: Several = option([], "The coverage of campaigns that state none, as in IRS=85%.", "NAME=SHARE")
     place: Facts = Field(Facts(), description="What holds for every place, unless the places file says otherwise.")
-    field_effect: Annotated[float, Field(ge=0, le=3)] | None = Field(None, description="Fixes the field effects.")
+    field_effect: Annotated[float, Field(ge=0, le=3)] | None = option(
+        None, "Fixes the field effects; 1 is the full efficacy seen in hut trials.", "X"
+    )
     products: dict[str, JsonValue] = Field({}, description="Changes to the products' effects, and new products.")
-    pool: bool | None = Field(None, description="Partial pooling across the places. Default: from five places.")
-    priors_from: str | None = Field(None, description="An earlier pooled.csv, to take as the priors.")
-    hindcast: Annotated[str | None, BeforeValidator(_as_label)] = Field(
-        None, description="Also fit up to this period, project the campaigns that followed, and score that."
+    pool: bool | None = option(None, "Partial pooling across the places. Default: from five places.")
+    priors_from: str | None = option(None, "An earlier pooled.csv, to take as the priors.", "FILE")
+    hindcast: Annotated[str | None, BeforeValidator(_as_label)] = option(
+        None,
+        "Also fit up to this period, such as 2022-08, project the campaigns that followed, and score that.",
+        "PERIOD",
     )
     coverage: Coverage = Field(Coverage(), description="By intervention, the coverage of the candidate plans.")
     model_error: bool = Field(True, description="Widen intervals by the model's own error.")
-    plan_start: Annotated[date | None, BeforeValidator(_as_first_day)] = Field(
-        None, description="The first day of the three years. Default: the day after the counts end."
+    plan_start: Annotated[date | None, BeforeValidator(_as_first_day)] = option(
+        None, "The first day of the three years. Default: the day after the counts end.", "DATE"
     )
-    prices: Annotated[dict[str, Annotated[Price, BeforeValidator(_as_price)]], BeforeValidator(_as_mapping)] = Field(
-        {}, description="By product, the price of one unit.", validation_alias=AliasChoices("prices", "price")
+    prices: Annotated[dict[str, Annotated[Price, BeforeValidator(_as_price)]], BeforeValidator(_as_mapping)] = option(
+        {}, "By product, the price of one unit delivered, as in pbo=3.9.", "PRODUCT=X"
     )
-    buffer: Annotated[dict[str, Percentage], BeforeValidator(_as_mapping)] = Field(
-        {}, description="By intervention, the share that is ordered beyond the need."
+    buffer: Annotated[dict[str, Percentage], BeforeValidator(_as_mapping)] = option(
+        {}, "By intervention, the share to order beyond the need, as in SMC=10%.", "NAME=SHARE"
     )
     test_positivity: Annotated[Percentage, Field(ge=LEAST_POSITIVITY)] = Field(
         0.5, description="The test positivity to assume where the counts lack the number tested."
     )
-    order_quantile: Annotated[float, Field(ge=0.5, lt=1), BeforeValidator(_as_share)] = Field(
-        ORDER_QUANTILE, description="The quantile of each place's yearly need for which ACTs and RDTs are ordered."
+    order_quantile: Annotated[float, Field(ge=0.5, lt=1), BeforeValidator(_as_share)] = option(
+        ORDER_QUANTILE, "The quantile of each place's yearly need for which ACTs and RDTs are ordered.", "SHARE"
     )
-    discount_rate: Annotated[float, Field(ge=0, le=0.2), BeforeValidator(_as_share)] = Field(
-        0, description="The annual discount rate, for DALYs and for their costs."
+    discount_rate: Annotated[float, Field(ge=0, le=0.2), BeforeValidator(_as_share)] = option(
+        0, "The annual discount rate of DALYs and their costs, as in 3%.", "RATE"
     )
-    currency: str = Field(DOLLARS, min_length=1, description="The currency of all money, given or reported.")
-    exchange_rate: PositiveFloat | None = Field(None, description="Units of that currency to a US dollar.")
-    willingness_to_pay: PositiveFloat | None = Field(
-        None, description="The value of one DALY averted. Default: 250 USD."
-    )
-    deaths: Annotated[PositiveFloat | None, BeforeValidator(ungrouped)] = Field(
-        None, description="The known yearly deaths in these places together, which then set the fatality."
+    currency: str = option(DOLLARS, "The currency of all money, given or reported.", "NAME", min_length=1)
+    exchange_rate: PositiveFloat | None = option(None, "Units of that currency to a US dollar.", "N")
+    willingness_to_pay: PositiveFloat | None = option(None, "The value of one DALY averted. Default: 250 USD.", "N")
+    deaths: Annotated[PositiveFloat | None, BeforeValidator(ungrouped)] = option(
+        None, "The known yearly deaths in these places together, which then set the fatality.", "N"
     )
     burden: Burden = Field(Burden(), description="How cases become deaths and DALYs.")
     budgets: Annotated[
         dict[str, Annotated[RuleOptions, BeforeValidator(_as_scenario)]], BeforeValidator(_as_mapping)
-    ] = Field({}, description="Scenarios, by name: a budget, `full`, or a `budget` with rules of its own.")
-    compare_with: str | None = Field(None, description="The results of an earlier run, to say what changed and why.")
+    ] = option(
+        {}, "Scenarios by name: a budget, `full`, or in config.yaml a `budget` with its own rules.", "NAME=BUDGET"
+    )
+    compare_with: str | None = option(None, "The results of an earlier run, to say what changed and why.", "DIR")
 
 
 def last_day(start: date) -> date:

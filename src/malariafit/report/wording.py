@@ -2,19 +2,21 @@
 
 import re
 from collections.abc import Callable
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 
 import yaml
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from latex2mathml.converter import convert
 from markupsafe import Markup
 
 from malariafit.report import grades, judgement, numbers, result_tables
 from malariafit.report.bibliography import Reference, reference
 from malariafit.report.language import ENGLISH, capitalised, term, translations
-from malariafit.report.mathml import mathml
 from malariafit.report.plan_names import plan_name
 from malariafit.results.study import Caution, Findings
 
+_OPENING = '<math xmlns="http://www.w3.org/1998/Math/MathML" display="inline">'
+_DISTRIBUTED_AS = "<mi>&#x0007E;</mi>", "<mo>&#x0223C;</mo>"  # the converter gives a letter for this operator
 NUMBERS = (
     "number",
     "count",
@@ -84,3 +86,12 @@ def caution(kind: str, about: object, language: str = ENGLISH) -> Caution:
 
 def warnings(findings: Findings, language: str = ENGLISH) -> list[Caution]:
     return [caution(concern, findings, language) for concern in judgement.concerns(findings)]
+
+
+@lru_cache(maxsize=4096)
+def mathml(latex: str, is_displayed: bool = False) -> Markup:
+    """`latex` is ours, and holds no text of a user's but the names of a checked model."""
+    # A term that starts with its sign needs something before it, or the sign would be spaced as a prefix.
+    inside = convert(f"{{}} {latex}" if latex.startswith(("+ ", "- ", "=", r"\times", r"\sim")) else latex)
+    opening = '<math displaystyle="true">' if is_displayed else "<math>"
+    return Markup(opening + inside.removeprefix(_OPENING).replace(*_DISTRIBUTED_AS))

@@ -7,11 +7,12 @@ from datetime import date
 from pathlib import Path
 from typing import Any, TypeVar, cast, get_args, get_origin
 
+import numpy as np
 from pydantic import ValidationError
 
 from malariafit.errors import MalariafitError
 from malariafit.results.records import Failure, Record, Result, Tables
-from malariafit.results.tables import columns_of, join_csv, read_draws, read_records, table_text
+from malariafit.results.tables import columns_of, csv_text, join_csv, read_draws, read_records, table_text
 from malariafit.results.version import FORMAT_VERSION, damaged, require_known_version
 from malariafit.writing import replacing, write_text
 
@@ -150,3 +151,23 @@ def _read_table(tables: type[Tables], name: str, folder: Path) -> object:
 def _first_cause(error: ValidationError) -> str:
     first = error.errors()[0]
     return f"{'.'.join(map(str, first['loc']))}: {first['msg']}"
+
+
+def write_failure(path: Path, reason: str) -> None:
+    match path.suffix:
+        case ".json":
+            write_json(path, Failure(failure=reason))
+        case ".csv":
+            write_text(path, csv_text([{"failure": reason}]))
+        case ".txt":
+            write_text(path, f"This could not be computed: {reason}\n")
+        case ".npz":
+            with replacing(path) as scratch:
+                np.savez(scratch, failure=reason)
+        case ".nc":
+            import h5netcdf
+
+            with replacing(path) as scratch, h5netcdf.File(scratch, "w") as file:
+                file.attrs["failure"] = reason
+        case _:
+            raise ValueError(f"{path} has no form for a failure")

@@ -8,7 +8,7 @@ from typing import ClassVar, Self
 from malariafit.arrays import Array, Values
 from malariafit.results import files
 from malariafit.results.posterior import POSTERIOR_FILE, Posterior, read_draws_alone, write_posterior
-from malariafit.results.records import Number, OfSeries, Record, Tables
+from malariafit.results.records import Number, OfSeries, Record, Result, Tables
 
 HIGH_PARETO_K = 0.7  # above it, PSIS-LOO is unreliable for that observation
 
@@ -151,6 +151,7 @@ class FitRecord(OfSeries):
 class Calibration:
     """All that sampling leaves."""
 
+    RECORD: ClassVar[type[Result]] = FitRecord
     DRAWS_FILE: ClassVar[str] = POSTERIOR_FILE
 
     record: FitRecord

@@ -14,7 +14,7 @@ from pydantic import model_validator
 from malariafit.arrays import Array, Values
 from malariafit.results import files
 from malariafit.results.levels import LastYear, SurveyRow
-from malariafit.results.records import Interval, Number, OfSeries, Record, Tables
+from malariafit.results.records import Interval, Number, OfSeries, Record, Result, Tables
 from malariafit.results.tables import BareInterval
 from malariafit.results.version import damaged
 from malariafit.writing import replacing
@@ -311,6 +311,7 @@ class _DrawsOnDisk(PlanDraws):
 
 @dataclass(frozen=True)
 class Simulation:
+    RECORD: ClassVar[type[Result]] = Projections
     DRAWS_FILE: ClassVar[str] = "futures.npz"
 
     projections: Projections
@@ -338,24 +339,6 @@ class Simulation:
         kept: dict[str, Any] = {each.name: getattr(draws, each.name) for each in fields(PlanDraws)}
         return replace(self, draws=replace(PlanDraws(**kept), **scaled, calendar=np.array(calendar)))
 
-    def _with_calendar_years(self) -> Self:
-        """An earlier release kept only the plan's own years, which stand in for them; and neither ages nor access."""
-        projections, draws = self.projections, self.draws
-        first, (episodes, treated, more) = projections.start.year, (draws.episodes, draws.treated, draws.more_treated)
-        years = [
-            CalendarYear(year=first + at, share=1, population=projections.population) for at in range(episodes.shape[2])
-        ]
-        plans = []
-        for plan in projections.plans:
-            dated = [each.model_copy(update={"calendar_year": first + each.year - 1}) for each in plan.purchases]
-            plans.append(plan.model_copy(update={"purchases": dated}))
-        calendar = ByCalendarYear(episodes, USUAL_SHARE_UNDER_FIVE * episodes, treated, more, treated - more, 0 * more)
-        return replace(
-            self,
-            projections=projections.model_copy(update={"years": years, "plans": plans}),
-            draws=replace(draws, calendar=np.array(calendar)),
-        )
-
     def save_draws(self, folder: Path) -> None:
         arrays: dict[str, Any] = vars(self.draws) | {
             "uncertainties": np.array(list(self.draws.uncertainties.values())),
@@ -377,7 +360,6 @@ class Simulation:
             with np.load(folder / cls.DRAWS_FILE) as saved:
                 arrays = dict(saved)
             uncertainties = dict(zip(arrays.pop("labels").tolist(), arrays.pop("uncertainties"), strict=True))
-            stored = cls(projections, PlanDraws(**arrays, uncertainties=uncertainties))
-            return stored if projections.years else stored._with_calendar_years()
+            return cls(projections, PlanDraws(**arrays, uncertainties=uncertainties))
         except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile) as error:
             raise damaged(folder / cls.DRAWS_FILE, "result", error) from None

@@ -7,16 +7,10 @@ from pathlib import Path
 from pydantic import BaseModel, JsonValue
 
 from malariafit.documents import Document, merged
-from malariafit.ingest.config import Analysis, Config
-from malariafit.ingest.countries import OF_THE_COUNTRY
-from malariafit.ingest.names import FILE_KEYS
-from malariafit.ingest.places import Place
-from malariafit.ingest.study import DataSet, ingest
-from malariafit.ingest.styles import style_text
+from malariafit.fitting.comparison import ComparisonSetup
+from malariafit.fitting.pooling.country import PoolSetup
 from malariafit.papers import contents as audit
-from malariafit.pipeline.comparison import ComparisonSetup
-from malariafit.pipeline.stages import POOLS, STAGES, Stage
-from malariafit.pooling.country import PoolSetup
+from malariafit.remarks import kind_of
 from malariafit.results import comparison, files, manuscript
 from malariafit.results.country import Country
 from malariafit.results.figures import Figures
@@ -34,12 +28,25 @@ from malariafit.results.study import (
     ModelCredits,
     Outcome,
 )
-from malariafit.surveillance.remarks import kind_of
+from malariafit.step import MAIN_FIGURES, PoolRules
 from malariafit.workflow.code import code_hash
-from malariafit.workflow.figure_rules import FIGURE_RULES, FIT, MAIN, Drawing
+from malariafit.workflow.ingest.config import Analysis, Config
+from malariafit.workflow.ingest.countries import OF_THE_COUNTRY
+from malariafit.workflow.ingest.names import FILE_KEYS
+from malariafit.workflow.ingest.places import Place
+from malariafit.workflow.ingest.study import DataSet, ingest
+from malariafit.workflow.ingest.styles import style_text
 from malariafit.workflow.jobs import WHOLE_RUN, Job, country_folder
-from malariafit.workflow.step_settings import AuditSettings, SharedModel
-from malariafit.workflow.steps import modules_of
+from malariafit.workflow.runners.settings import AuditSettings, Drawing, SharedModel
+from malariafit.workflow.steps import (
+    DRAWING_RULES,
+    POOLS,
+    READS,
+    STEPS,
+    modules_of,
+    rule_outlines,
+    with_all_that_it_reads,
+)
 from malariafit.workflow.study import Outline, Study
 
 
@@ -63,6 +70,7 @@ def study_of(document: Document, config_files: Sequence[str], made_from: str) ->
         places=[about.name for about in builder.chapters],
         left_out=[*sorted(present.keys() - config.selected().keys()), *skipped_papers],
         pdf=builder.pdf,
+        rules=rule_outlines(),
     )
     return Study(outline=outline, jobs=builder.jobs)
 
@@ -99,6 +107,7 @@ class _Builder:
             rule=rule,
             folder=folder,
             analysis=analysis,
+            modules=modules_of(rule),
             code=self._code[rule],
             reads={each.name: each.key for each in reads},
             outputs=[path if folder == WHOLE_RUN else f"{folder}/{path}" for path in outputs],
@@ -109,34 +118,32 @@ class _Builder:
         return job
 
     def add_data_set(self, data_set: DataSet) -> None:
-        for rule, pilot in POOLS.items():
-            self._add_pool(rule, pilot, data_set)
-        stages = {place.name: self._add_stages(data_set.name, place) for place in data_set.places}
+        for rules in POOLS:
+            self._add_pool(rules, data_set)
+        steps = {place.name: self._add_steps(data_set.name, place) for place in data_set.places}
         allocation = self._add_country(data_set) if data_set.country else None
         members = {place.analysis for place in data_set.country.places} if data_set.country else set()
         for place in data_set.places:
-            self._add_presentation(data_set, place, stages[place.name], allocation if place.name in members else None)
+            self._add_presentation(data_set, place, steps[place.name], allocation if place.name in members else None)
         if data_set.places[0].group:
             self._add_model_page(data_set)
 
     def _add_model_page(self, data_set: DataSet) -> None:
         setup = data_set.places[0].setup
-        control = setup.control.as_stated() if setup.for_control() else None
+        control = setup.control.as_stated() if setup.has_controls else None
         shared = SharedModel(model=setup.model, control=control, style=data_set.style)
         self._add("model_page", country_folder(data_set.name), data_set.name, shared, [], [MODEL_PAGE_FILE])
 
-    def _add_presentation(
-        self, data_set: DataSet, place: Place, stages: dict[str, Job], allocation: Job | None
-    ) -> None:
+    def _add_presentation(self, data_set: DataSet, place: Place, steps: dict[str, Job], allocation: Job | None) -> None:
         """Its figures, and its page or its manuscript. A page leads with the plan that the `allocation` gives it."""
-        analysis, results = data_set.name, [STAGES[name].record.FILE for name in stages]
+        analysis, results = data_set.name, [STEPS[name].record.FILE for name in steps]
         about = _about(analysis, place, results, allocation.folder if allocation else None)
         self.chapters.append(about)
-        figures = [] if place.is_comparator else self._add_figures(data_set, place, stages, allocation)
+        figures = [] if place.is_comparator else self._add_figures(data_set, place, steps, allocation)
         if about.has_a_manuscript:
-            self._add("manuscript", place.name, analysis, about, stages.values(), manuscript.FILES)
+            self._add("manuscript", place.name, analysis, about, steps.values(), manuscript.FILES)
         if place.group:
-            page, reads = self._contents([about], place.analysis.files), [*stages.values(), *figures]
+            page, reads = self._contents([about], place.analysis.files), [*steps.values(), *figures]
             self._add(
                 "page",
                 place.name,
@@ -146,12 +153,13 @@ class _Builder:
                 [PAGE_FILE, WORKBOOK_FILE],
             )
 
-    def _add_pool(self, rule: str, pilot: Stage, data_set: DataSet) -> None:
-        """With the pilot fits that it gathers, if the places have any."""
+    def _add_pool(self, rules: PoolRules, data_set: DataSet) -> None:
+        """The places' pilot fits, if they have any, and the job that pools them."""
+        pilot = STEPS[rules.pilot]
         pilots = [
             self._add(pilot.name, place.name, data_set.name, inputs, [], pilot.outputs, may_fail=True)
             for place in data_set.places
-            if (inputs := pilot.inputs(place.setup)) is not None
+            if (inputs := pilot.setup_for(place.setup)) is not None
         ]
         if pilots:
             totals = [place.name for place in data_set.places if place.setup.series.is_total]
@@ -159,41 +167,51 @@ class _Builder:
             setup = PoolSetup(seed=self._config.seed, preview=self._config.preview, places=places, totals=totals)
             names = [Pool.FILE, *_table_files(files.tables_of(Pool).model_fields)]
             outputs = [Path(pilot.subfolder, name).as_posix() for name in names]
-            self._add(rule, country_folder(data_set.name), data_set.name, setup, pilots, outputs)
+            self._add(rules.pool, country_folder(data_set.name), data_set.name, setup, pilots, outputs)
 
-    def _add_stages(self, analysis: str, place: Place) -> dict[str, Job]:
+    def _add_steps(self, analysis: str, place: Place) -> dict[str, Job]:
         added: dict[str, Job] = {}
         may_fail = bool(place.group) or self._config.keep_going
-        for name, stage in STAGES.items():
-            if stage not in POOLS.values() and (inputs := stage.inputs(place.setup)) is not None:
-                reads = [added[earlier] for earlier in stage.reads]
-                if_pooled = f"{country_folder(analysis)}/{stage.pool}", f"{place.name}/{stage.starts_from}"
+        pilots = {rules.pilot for rules in POOLS}
+        for name, step in STEPS.items():
+            if name not in pilots and (setup := step.setup_for(place.setup)) is not None:
+                if_pooled = [f"{country_folder(analysis)}/{step.pooled_by.pool}"] if step.pooled_by else []
+                if_pooled += [f"{place.name}/{step.starts_from.pilot}"] if step.starts_from else []
+                reads = [added[earlier] for earlier in READS[name]]
                 reads += [self.jobs[each] for each in if_pooled if each in self.jobs]
-                added[name] = self._add(name, place.name, analysis, inputs, reads, stage.outputs, may_fail)
+                added[name] = self._add(name, place.name, analysis, setup, reads, step.outputs, may_fail)
         return added
 
-    def _add_figures(
-        self, data_set: DataSet, place: Place, stages: dict[str, Job], allocation: Job | None
-    ) -> list[Job]:
+    def _add_figures(self, data_set: DataSet, place: Place, steps: dict[str, Job], allocation: Job | None) -> list[Job]:
         rules = {
-            name: rule
-            for name, rule in FIGURE_RULES.items()
-            if stages.keys() >= set(rule.also_reads) and rule.applies(place.setup)
+            name: own
+            for name, own in DRAWING_RULES.items()
+            if own.step.name in steps and own.rule.applies(place.setup)
+            if not (own.is_for_the_manuscript and place.setup.is_one_of_many)
         }
-        on_the_page = [rule for name, rule in rules.items() if name != MAIN and not rule.is_for_the_manuscript]
+        others = [own.rule for name, own in rules.items() if name != MAIN_FIGURES and not own.is_for_the_manuscript]
         added = []
-        for name, rule in rules.items():
-            drawing = Drawing(pdf=self.pdf, style=data_set.style)
-            outputs = _figure_files(rule.figures, self.pdf)
-            reads = [stages[stage] for stage in (*FIT, *rule.also_reads)]
-            if name == MAIN:
-                drawing.others = [figure for other in on_the_page for figure in other.figures]
+        for name, (step, rule, is_for_the_manuscript) in rules.items():
+            read = dict.fromkeys([*with_all_that_it_reads("summary"), *with_all_that_it_reads(step.name)])
+            reads = [steps[earlier] for earlier in read]
+            drawing = Drawing(
+                figures=[figure.name for figure in rule.figures],
+                step=step.name,
+                results=[STEPS[earlier].record.FILE for earlier in read],
+                pdf=self.pdf,
+                is_for_the_manuscript=is_for_the_manuscript,
+                needs_draws=rule.name == MAIN_FIGURES,
+                style=data_set.style,
+            )
+            outputs = _figure_files(drawing.figures, self.pdf)
+            if name == MAIN_FIGURES:
+                drawing.listed = [figure.name for other in others for figure in other.figures]
                 outputs.append(Figures.FILE)
             if rule.leads_the_page:
                 drawing.language, drawing.country = self._language, allocation.folder if allocation else None
                 reads += [allocation] if allocation else []
-            if rule.is_for_the_manuscript:
-                outputs = [f"{manuscript.FOLDER}/figures/{figure}.pdf" for figure in rule.figures]
+            if is_for_the_manuscript:
+                outputs = [f"{manuscript.FOLDER}/figures/{figure}.pdf" for figure in drawing.figures]
             added.append(self._add(name, place.name, data_set.name, drawing, reads, outputs))
         return added
 
@@ -202,8 +220,8 @@ class _Builder:
         setup, folder, first = data_set.country, country_folder(data_set.name), data_set.places[0]
         assert setup
         has_budget = setup.assumptions is not None
-        stages = ["forecast", "diagnostics", "summary", *(["projections", "costs"] if has_budget else [])]
-        reads = [self.jobs[f"{place.analysis}/{stage}"] for place in setup.places for stage in stages]
+        steps = ["forecast", "diagnostics", "summary", *(["projections", "costs"] if has_budget else [])]
+        reads = [self.jobs[f"{place.analysis}/{step}"] for place in setup.places for step in steps]
         outputs = [Country.FILE, *_table_files(files.tables_of(Country).model_fields if has_budget else [])]
         rule = "allocation" if has_budget else "totals"
         job = self._add(rule, folder, data_set.name, setup, reads, outputs, self._config.keep_going)

@@ -15,11 +15,11 @@ SHIPPED_STUDY = "study"  # inside a wheel
 # What a module loads other than by an import. The shipped recipes, products, prices and mosquitoes are not here, nor
 # the model of a fit, because `ingest` copies them into the inputs of the jobs that use them.
 ALSO_LOADS = {
-    "interventions/__init__.py": ["interventions/*.py"],
+    "planning/interventions/kinds/__init__.py": ["planning/interventions/kinds/*.py"],
     "report/wording.py": ["report/templates/*"],
     "report/bibliography.py": ["report/bibliography.yaml"],
     "report/language.py": ["report/locale/*/*/*.po"],
-    "papers/paper.py": ["papers/printed/*", "models/catalogue/*.yaml"],
+    "papers/paper.py": ["papers/printed/*", "model/catalogue/*.yaml"],
 }
 
 

@@ -9,8 +9,8 @@ import yaml
 from malariafit.atomic import write_text
 from malariafit.documents import Document, read_document
 from malariafit.errors import MalariafitError
-from malariafit.ingest.names import FILE_KEYS, analysis_name
 from malariafit.workflow.failures import Failures
+from malariafit.workflow.ingest.names import FILE_KEYS, analysis_name
 from malariafit.workflow.launching import Launch, snakemake
 from malariafit.workflow.loading import checked_study, overwrites, results_folder
 from malariafit.workflow.locking import RunLock

@@ -22,6 +22,7 @@ class Job(BaseModel):
     rule: str
     folder: str  # a slug, never a user's text
     analysis: str  # in the config
+    modules: list[str] = []  # its runner, and any step's
     code: str  # a hash of the code that it runs
     reads: dict[str, str]  # the key of each job whose results it reads, by name
     outputs: list[str]  # within the results

@@ -72,11 +72,9 @@ def keep_others_logs(study: Study, results: Path) -> None:
 
 def begin_run(study: Study, pending: list[str], results: Path) -> Index:
     """Bring the manifest into line with the study, and tell the user what the run will displace."""
-    from malariafit.workflow import released
-
-    manifest, is_first = Manifest(results), not (results / MANIFEST).is_dir()
-    if is_first and (found := _recognised(study, results)):
-        manifest.write(EARLIER, Entry(analysis=None, key=None, files=found))
+    manifest = Manifest(results)
+    if not (results / MANIFEST).is_dir() and (found := _recognised(study, results)):
+        manifest.write(EARLIER, Entry(analysis=None, key=None, files=dict.fromkeys(sorted(found))))
     entries = _assigned(study, pending, manifest)
     left_out = study.outline.left_out
     leftovers = {
@@ -97,8 +95,6 @@ def begin_run(study: Study, pending: list[str], results: Path) -> Index:
     if REPORT not in pending:  # which would move them
         set_aside_leftovers(manifest, index)
     _remove_old_checkpoints(study, results)
-    if is_first:
-        released.remove_bookkeeping(results)
     return index
 
 
@@ -136,10 +132,12 @@ def _remove_old_checkpoints(study: Study, results: Path) -> None:
             remove_empty_folders(results, path.relative_to(results).as_posix())
 
 
-def _recognised(study: Study, results: Path) -> dict[str, str | None]:
-    from malariafit.workflow import released  # it loads the types of all results
+def _recognised(study: Study, results: Path) -> set[str]:
+    from malariafit.workflow import recognition
 
-    return released.recognised(results, [*study.outline.places, *{f"_{job.analysis}" for job in study.jobs.values()}])
+    return recognition.recognised(
+        results, [*study.outline.places, *{f"_{job.analysis}" for job in study.jobs.values()}]
+    )
 
 
 def _identity(path: str | Path) -> tuple[int, int] | None:

@@ -18,25 +18,9 @@ from rich.spinner import Spinner
 from rich.table import Table
 from rich.text import Text
 
-from malariafit.surveillance.remarks import Remark, said_once
+from malariafit.remarks import Remark, said_once
 from malariafit.workflow.status import Status
 
-DOING = {  # any other rule is shown by its name
-    "least_squares": "least squares",
-    "mcmc": "sampling",
-    "r0": "R0",
-    "prcc": "PRCC",
-    "optimal_control": "optimal control",
-    "sobol": "Sobol indices",
-    "recovery": "parameter recovery",
-    "backtest": "backtesting",
-    "projections": "simulating plans",
-    "costs": "pricing plans",
-    "page": "writing pages",
-    "statement": "writing out the model",
-    "papers": "auditing the papers",
-    "report": "writing the report",
-}
 STARTING = "Reading and checking"
 PLAIN_LINES = 10  # at most, and the first
 BAR_WIDTH, WIDEST_TEXT = 20, 100
@@ -50,7 +34,7 @@ class Display:
     def status(self, status: Status | None) -> None:
         if status is None:
             return self.show(0, STARTING)
-        doing = ", ".join(dict.fromkeys(DOING.get(rule, rule.replace("_", " ")) for rule in status.running))
+        doing = ", ".join(dict.fromkeys(status.doing))
         done = f"{status.fitted} of {status.places} places fitted" if status.places > 1 else ""
         return self.show(status.share, done, time_left(status.seconds_left), doing)
 

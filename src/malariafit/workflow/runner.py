@@ -21,22 +21,20 @@ _code_hash = cache(code_hash)
 
 
 def run_job(rule: str, job_file: Path) -> None:
-    from malariafit.workflow.steps import modules_of
-
     job = Job.read(job_file)
     if job.rule != rule:
         raise MalariafitError(f"{job_file} is for {job.rule}, not {rule}. Give the one with its own file.")
-    results, modules, began = job_file.parents[2], modules_of(rule), time.monotonic()
+    results, began = job_file.parents[2], time.monotonic()
     manifest = Manifest(results)
     with logged(results / job.log):
-        if job.code != _code_hash(*modules):
+        if job.code != _code_hash(*job.modules):
             raise MalariafitError(f"the code of {rule} has changed since this run began. Run the workflow again.")
         _require_inputs(job, manifest)
         with writing.using(ledger := JobLedger(job, results)):
             if ledger.took_back():
                 log.debug("its files were taken back from %s", writing.REPLACED)
             else:
-                import_module(modules[0]).run(job, results)
+                import_module(job.modules[0]).run(job, results)
         _require_inputs(job, manifest)
         ledger.finish()
         log.debug("%s wrote %d files in %.1f s", job.name, len(job.outputs), time.monotonic() - began)

@@ -26,7 +26,7 @@ from malariafit.workflow.locking import RunLock
 from malariafit.workflow.manifest import Manifest, is_a_main_file
 from malariafit.workflow.ownership import INGEST_LOG, keep_others_logs, require_free_paths
 from malariafit.workflow.polling import cancel_timers, limit_polling
-from malariafit.workflow.study import INDEX, Index, Study
+from malariafit.workflow.study import INDEX, Index, RuleOutline, Study
 from malariafit.workflow.terminal import Terminal
 from malariafit.workflow.windows import require_usable_paths
 from malariafit.workflow.workers import Workers
@@ -108,6 +108,10 @@ class LoadedStudy:
         job = self.study.jobs.get(name)
         shared = [each for each in job.reads if self.study.jobs[each].folder == job.country_folder] if job else []
         return [self.results / path for each in shared for path in self.study.jobs[each].outputs]
+
+    @property
+    def rules(self) -> dict[str, RuleOutline]:
+        return self.study.outline.rules
 
     def folders_with(self, rule: str) -> list[str]:
         return [job.folder for job in self.study.jobs.values() if job.rule == rule]

@@ -8,24 +8,6 @@ from malariafit.workflow.jobs import log_of
 from malariafit.workflow.manifest import Manifest
 from malariafit.workflow.study import INDEX, Index
 
-# Roughly the seconds that a job of each rule takes.
-EFFORT = {
-    "mcmc": 10,
-    "hindcast": 10,
-    "pilot": 5,
-    "hindcast_pilot": 5,
-    "pool": 10,
-    "hindcast_pool": 10,
-    "backtest": 3,
-    "recovery": 30,
-    "sobol": 3,
-    "figures": 3,
-    "projections": 2,
-    "optimal_control": 2,
-    "papers": 22,
-    "least_squares": 1.5,
-}
-USUAL_EFFORT = 0.6
 SURE_ENOUGH = 0.03  # of the effort must be behind, before the time left is guessed
 
 
@@ -34,7 +16,7 @@ class Status:
     fitted: int  # places, or analyses
     places: int
     share: float  # of this run's effort
-    running: list[str]  # rules
+    doing: list[str]  # the words for each job that is running
     seconds_left: float | None
 
 
@@ -57,14 +39,15 @@ class Watch:
         manifest = Manifest(self._results)
         ended = {name for name in begun if (entry := manifest.entry(name)) and entry.key == index.keys[name]}
         self._left = [name for name in self._left if name not in ended]
-        share, elapsed = 1 - _effort(self._left) / (self._effort or 1), time.monotonic() - self._began
+        share, elapsed = 1 - _seconds(index, self._left) / (self._effort or 1), time.monotonic() - self._began
         if ended and share > SURE_ENOUGH:
             self._expected = elapsed / share
+        running = [_rule(name) for name in begun if name not in ended]
         return Status(
             fitted=len(index.outline.places) - sum(_rule(name) == "mcmc" for name in self._left),
             places=len(index.outline.places),
             share=share,
-            running=[_rule(name) for name in begun if name not in ended],
+            doing=[index.outline.rules[rule].doing or rule.replace("_", " ") for rule in running],
             seconds_left=max(self._expected - elapsed, 0) if self._expected else None,
         )
 
@@ -72,7 +55,7 @@ class Watch:
         started = _changed_at(self._results / INDEX)
         if started is not None and started != self._before and (index := Index.read(self._results)):
             self._index, self._left, self._started = index, index.pending, started
-            self._effort, self._began = _effort(self._left), time.monotonic()
+            self._effort, self._began = _seconds(index, self._left), time.monotonic()
         return self._index
 
 
@@ -80,8 +63,8 @@ def _rule(name: str) -> str:
     return name.partition("/")[2]
 
 
-def _effort(names: list[str]) -> float:
-    return sum(EFFORT.get(_rule(name), USUAL_EFFORT) for name in names)
+def _seconds(index: Index, jobs: list[str]) -> float:
+    return sum(index.outline.rules[_rule(name)].seconds for name in jobs)
 
 
 def _changed_at(path: Path) -> int | None:

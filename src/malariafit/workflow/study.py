@@ -13,12 +13,31 @@ from malariafit.workflow.jobs import JOBS, Job, file_of
 INDEX = f"{JOBS}/study.json"
 
 
+class FigureFile(BaseModel):
+    name: str
+    title: str
+    section: str
+
+
+class RuleOutline(BaseModel):
+    """What the Snakefile and the progress display need of a rule. It is stored, as the steps are slow to import."""
+
+    doing: str
+    seconds: float
+    mem_mb: int
+    minutes: int
+    figures: list[FigureFile] = []
+    is_for_the_manuscript: bool = False
+    waits_for_the_allocation: bool = False
+
+
 class Outline(BaseModel):
     made_from: str  # a hash of the config, the files that it names, and the package
     input_files: list[str]
     places: list[str]  # their folders
     left_out: list[str]  # analyses of the config that this run skips, whose results are kept
     pdf: bool  # whether figures are also written as PDF
+    rules: dict[str, RuleOutline] = {}
 
 
 class Index(BaseModel):

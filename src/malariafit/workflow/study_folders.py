@@ -9,8 +9,8 @@ import yaml
 from malariafit.atomic import write_text
 from malariafit.documents import read_document
 from malariafit.errors import MalariafitError
-from malariafit.ingest.names import FILE_KEYS
 from malariafit.workflow.folders import WORKING_FOLDER
+from malariafit.workflow.ingest.names import FILE_KEYS
 from malariafit.workflow.locking import RunLock
 from malariafit.workflow.snakefile import study_folder
 from malariafit.writing import REPLACED

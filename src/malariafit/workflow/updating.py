@@ -7,16 +7,15 @@ from typing import Any
 
 import numpy as np
 
+from malariafit.analysis.updating import Updated, refitted, reweighted
 from malariafit.cores import side_by_side
 from malariafit.documents import Document
 from malariafit.errors import MalariafitError, quoted
-from malariafit.ingest.countries import OF_THE_COUNTRY
-from malariafit.ingest.places import Place
-from malariafit.ingest.study import ingest
-from malariafit.pipeline.setup import Setup
-from malariafit.pipeline.updating import Updated, refitted, reweighted
+from malariafit.fitting.setup import SamplingSetup
 from malariafit.planning.settings import PlanningOptions
-from malariafit.report.bulletin import write_bulletin
+from malariafit.reading.series import Series
+from malariafit.remarks import kind_of
+from malariafit.report.pages.bulletin import write_bulletin
 from malariafit.results.bulletin import (
     Bulletin,
     BulletinForecastRow,
@@ -26,8 +25,9 @@ from malariafit.results.bulletin import (
 )
 from malariafit.results.records import UNKNOWN, Failure, Interval
 from malariafit.results.study import Caution, Language
-from malariafit.surveillance.remarks import kind_of
-from malariafit.surveillance.series import Series
+from malariafit.workflow.ingest.countries import OF_THE_COUNTRY
+from malariafit.workflow.ingest.places import Place
+from malariafit.workflow.ingest.study import ingest
 from malariafit.workflow.progress import Display
 from malariafit.workflow.update_store import Memory, Store
 
@@ -88,7 +88,7 @@ def _updated(places: list[Place], store: Store, cores: int, shown: Display) -> d
     found: dict[str, Updated | Failure] = {each.name: Failure(failure=each.failure) for each in places if each.failure}
     for is_refit, a_core in ((False, PLACES_A_CORE), (True, 1)):
         left = [place for place in places if place.name not in found]
-        tasks = [(place.setup.for_sampling(), store, is_refit) for place in left]
+        tasks = [(SamplingSetup.of(place.setup), store, is_refit) for place in left]
         shown.show(len(found) / len(places), f"{'refitting' if is_refit else 'updating'} {len(left)} place(s)")
         for place, own in zip(left, side_by_side(_of_a_place, tasks, min(cores, len(left) // a_core)), strict=True):
             if isinstance(own, Updated) and own.refit:
@@ -98,7 +98,7 @@ def _updated(places: list[Place], store: Store, cores: int, shown: Display) -> d
     return found
 
 
-def _of_a_place(task: tuple[Setup, Store, bool]) -> Updated | Failure | None:
+def _of_a_place(task: tuple[SamplingSetup, Store, bool]) -> Updated | Failure | None:
     setup, store, is_refit = task
     stored = store.fit_of(setup.name)
     try:

@@ -7,7 +7,7 @@ from math import ceil
 from pathlib import Path, PureWindowsPath
 
 from malariafit.errors import MalariafitError
-from malariafit.ingest.names import DEVICES
+from malariafit.workflow.ingest.names import DEVICES
 from malariafit.workflow.jobs import file_of
 from malariafit.workflow.study import Study
 

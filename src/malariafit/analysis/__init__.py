@@ -1,0 +1,1 @@
+"""What follows from a fit: R0, sensitivity, optimal control, forecasts and scenarios."""

@@ -1,0 +1,52 @@
+"""A fit can converge and still be absurd. These checks read its values as an epidemiologist would."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.special import ndtr
+
+from malariafit.arrays import Array, Values
+from malariafit.fitting.process import Process
+from malariafit.model.model import evaluator
+from malariafit.results.diagnostics import Plausibility
+from malariafit.results.records import Interval
+
+# docs/inference.md gives the reason for each limit.
+MOST_EIR = 500.0
+MOST_PREVALENCE = 0.8
+MOST_REPORTED_OVER_TREATED = 1.25
+LEAST_CONTRACTION = 0.5  # that the test of conflict assumes: where the counts say less, a small shift would look large
+
+
+def conflict_p(prior_z_scores: Array, posterior_z_scores: Array) -> float:
+    """The chance, were the prior right, of counts that move the posterior's mean this far (Box, 1980).
+
+    Over counts drawn from the prior, that mean varies by as much as the counts remove of the prior's variance.
+    """
+    shift = abs(posterior_z_scores.mean() - prior_z_scores.mean()) / prior_z_scores.std()
+    contraction = max(1 - posterior_z_scores.var() / prior_z_scores.var(), LEAST_CONTRACTION)
+    return float(2 * ndtr(-shift / np.sqrt(contraction)))
+
+
+def plausibility_checks(process: Process, parameters: Values) -> Iterator[Plausibility]:
+    """Those that this model has the quantities for."""
+    if process.model.prevalence != process.model.population:  # else it follows only the infected
+        yield _check("prevalence", _implied_prevalence(process, parameters), MOST_PREVALENCE)
+    if process.programme:
+        if (eir := process.model_values(parameters).get("eir0")) is not None:
+            yield _check("eir", eir, MOST_EIR)
+        treated = np.maximum(process.treated_now(parameters), 1e-3)
+        yield _check("reported_over_treated", parameters["reporting"] / treated, MOST_REPORTED_OVER_TREATED)
+
+
+def _check(quantity: str, draws: Array, most: float) -> Plausibility:
+    return Plausibility(quantity=quantity, value=Interval.of(draws), most=most, p_above=np.mean(draws > most))
+
+
+def _implied_prevalence(process: Process, parameters: Values) -> Array:
+    """The share infected, by the model's own definition, over the last year of the counts."""
+    model, days = process.model, process.days
+    values, inputs = process.model_values(parameters), process.past_inputs(parameters)
+    moments = process.moments(values, days, process.solve(values, days, inputs).states, inputs)
+    shares = evaluator([model.prevalence / model.population])(moments)[..., 0]
+    return np.broadcast_to(shares, (len(shares), len(days)))[:, process.edges[-process.series.per_year :]].mean(axis=1)

@@ -1,0 +1,70 @@
+"""A further series as a term of the likelihood: deaths, a second species or age group, or prevalence surveys."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from malariafit.arrays import Array, Values, batch_size
+from malariafit.fitting.likelihood.changes import DatedChange, mean_between
+from malariafit.fitting.likelihood.noise import NOISES, SCALES, sampling_noise
+from malariafit.fitting.likelihood.settings import FurtherSeries
+from malariafit.fitting.likelihood.terms import Run
+from malariafit.model.model import Model, evaluator
+
+LEAST_EXPECTED = 1e-12
+
+
+def reporting_name(series: FurtherSeries, fixed: Mapping[str, str]) -> str:
+    """Its own, unless that is set to the cases' `reporting`."""
+    own = f"{series.name}_reporting"
+    return "reporting" if fixed.get(own, "").strip() == "reporting" else own
+
+
+def scale_name(series: FurtherSeries) -> str | None:
+    """Of its noise."""
+    kind = SCALES[series.noise] if series.noise in SCALES else NOISES[series.noise].scale
+    return kind and f"{series.name}_{kind}"
+
+
+class Further:
+    def __init__(self, series: FurtherSeries, model: Model, reporting: str, changes: Sequence[DatedChange]) -> None:
+        self.series, self.name, self.totals = series, series.name, (series.flow,) if series.flow else ()
+        self.counts, self.starts, self.ends = map(np.array, (series.observed, series.starts, series.ends))
+        self.out_of = np.array(series.out_of or np.ones(len(self.counts)))
+        self.noise = sampling_noise(series.noise, self.out_of) if series.noise in SCALES else NOISES[series.noise]
+        self.reporting, self.scale_name, self._changes = reporting, scale_name(series), changes
+        self._completeness = np.array(series.completeness or np.ones(len(self.counts)))
+        self._level = evaluator([model.levels[series.output]]) if series.output else None
+
+    def predicted(self, run: Run) -> Array:
+        """(batch, observation), before the share reported."""
+        if self._level:
+            counts_people = self.series.noise in ("poisson", "negative_binomial")
+            true = self._level(run.at(self.starts))[..., 0] * (
+                run.people(self.starts, self.ends) if counts_people else self.out_of
+            )
+        else:
+            true = run.between(str(self.series.flow), self.starts, self.ends) * self._completeness
+        return true * run.reporting_curve(self.starts, self.ends) if self.reporting == "reporting" else true
+
+    def expected(self, predicted: Array, parameters: Values) -> Array:
+        # Changes to the cases' reporting are in its curve already.
+        changes = () if self.reporting == "reporting" else self._changes
+        share = mean_between(changes, self.reporting, parameters, self.starts, self.ends)
+        return np.maximum(predicted * share, LEAST_EXPECTED)
+
+    def scale(self, parameters: Values) -> Array:
+        if not self.scale_name:
+            return np.ones((batch_size(parameters), 1))
+        return mean_between(self._changes, self.scale_name, parameters, self.starts, self.ends)
+
+    def log_likelihoods(self, predicted: Array, parameters: Values) -> Array:
+        return self.noise.log_density(self.counts, self.expected(predicted, parameters), self.scale(parameters))
+
+    def residuals(self, predicted: Array, parameters: Values, counts: Array | None = None) -> Array:
+        """Of what was observed, or of replicates."""
+        counts = self.counts if counts is None else counts
+        return self.noise.residuals(counts, self.expected(predicted, parameters), self.scale(parameters))
+
+    def replicates(self, predicted: Array, parameters: Values, rng: np.random.Generator) -> Array:
+        return self.noise.draw(rng, self.expected(predicted, parameters), self.scale(parameters))

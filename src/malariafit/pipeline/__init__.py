@@ -1,1 +1,0 @@
-"""The stages of one place's analysis: typed inputs in, typed results out. `stages` lists them."""

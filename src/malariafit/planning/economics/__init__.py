@@ -1,0 +1,1 @@
+"""What plans buy and cost, and the deaths and DALYs that they avert."""

@@ -1,0 +1,1 @@
+"""ITNs, IRS, SMC, vaccines and treatment: their campaigns, their products, and their effects on transmission."""

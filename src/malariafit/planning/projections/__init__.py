@@ -1,0 +1,1 @@
+"""Which plans to try, and the cases under each, on paired draws."""

@@ -1,0 +1,71 @@
+"""A posterior carried through some plans, with the model's own error and the observation noise.
+
+Plans and hindcasts both come from here, so a hindcast tests the very numbers that a plan shows.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from malariafit.arrays import Array
+from malariafit.errors import MalariafitError
+from malariafit.fitting.problem import Problem
+from malariafit.planning.interventions.campaign import Campaign
+from malariafit.planning.projections import model_error
+from malariafit.planning.projections.projector import Projector
+
+
+@dataclass(frozen=True)
+class Projected:
+    episodes: Array  # (plan, draw, period), as the model counts them
+    share_under_five: Array  # of those
+    fevers_per_episode: Array  # all fevers with parasites, of which the counts are a share
+    failed_draws: int
+    effect_errors: Array | None  # the z-scores of the model's error in effects, if that is carried
+
+    @classmethod
+    def of(cls, projector: Projector, plans: list[list[Campaign]], seed: int, with_model_error: bool) -> Self:
+        """The first plan is business as usual."""
+        found = np.stack([projector.by_kind(plan) for plan in plans], axis=1)
+        rows, failed = _solved(found[0])
+        episodes, (shares, fevers) = found[0][:, rows], found[1:, :, rows] / found[0][:, rows]
+        if not with_model_error:
+            return cls(episodes, shares, fevers, failed, None)
+        errors = model_error.error_z_scores(seed, "effects", projector.process.series.location, episodes.shape[1])
+        for part in (part for part in np.split(episodes, [projector.within.stop], axis=2) if part.size):
+            totals = part[0].sum(axis=1) * model_error.stretched(part.sum(axis=2) / part[0].sum(axis=1), errors)
+            by_period = part[0] * model_error.stretched(part / part[0], errors[:, None])  # little before any campaign
+            part[:] = by_period * (totals / by_period.sum(axis=2))[..., None]
+        return cls(episodes, shares, fevers, failed, errors)
+
+    def in_periods(self, periods: slice) -> Self:
+        by_period = self.episodes, self.share_under_five, self.fevers_per_episode
+        episodes, shares, fevers = (each[..., periods] for each in by_period)
+        return replace(self, episodes=episodes, share_under_five=shares, fevers_per_episode=fevers)
+
+    @property
+    def with_other_fevers(self) -> Array:
+        return self.episodes * self.fevers_per_episode
+
+
+def _solved(episodes: Array) -> tuple[Array, int]:
+    """The draws to use, and how many failed. They stay paired across places, so the nearest stands in for a failure."""
+    good = np.flatnonzero(np.isfinite(episodes).all(axis=(0, 2)))
+    if not good.size:
+        raise MalariafitError("the plans cannot be solved for any draw. Check the products and the priors.")
+    nearest = np.abs(np.arange(episodes.shape[1])[:, None] - good).argmin(axis=1)
+    return good[nearest], episodes.shape[1] - good.size
+
+
+class Reporter:
+    """Turns projected fevers with parasites into the counts that would be reported."""
+
+    def __init__(self, problem: Problem, projector: Projector) -> None:
+        self._projector, self._noise = projector, problem.observed.noise_ahead(projector.parameters)
+        self._residual = np.nan_to_num(problem.last_ar1_residual(projector.parameters))
+
+    def counts(self, fevers: Array, plan: list[Campaign], rng: np.random.Generator) -> Array:
+        """Both are (draw, period)."""
+        expected = np.maximum(fevers * self._projector.reporting(plan)[:, : fevers.shape[1]], 1e-12)
+        return np.maximum(self._noise.draw(rng, expected, self._residual), 0)

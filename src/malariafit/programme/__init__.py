@@ -1,1 +1,0 @@
-"""One place's malaria programme: all its interventions together, with their products and their joint effect."""

@@ -1,0 +1,202 @@
+"""A column of period cells to periods on one regular grid."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import replace
+from datetime import date
+
+from malariafit.reading.calendar.day_order import with_day_order
+from malariafit.reading.calendar.ethiopian import HAMLE, MOST_DAYS_IN_PAGUME, PAGUME, has_ethiopian_mark
+from malariafit.reading.calendar.from_dates import as_days, from_dates, says_end
+from malariafit.reading.calendar.from_weeks_and_months import from_weeks_and_months
+from malariafit.reading.calendar.month_names import month_named
+from malariafit.reading.calendar.period import Period
+from malariafit.reading.calendar.spellings import stamp
+from malariafit.reading.calendar.stamp import MONDAY, SUNDAY, Stamp
+from malariafit.reading.options import ReadingOptions
+from malariafit.reading.text import Cell, CellError, shown, words
+
+_LENGTHS = (12, 3, 1)  # months; the longest that fits is taken
+_POSITIONS = {"start": 0.0, "middle": 0.5}  # of the decimal year within its period
+_TOLERANCE = 0.13  # months, about four days: room for rounding, and for months of unequal length
+_FEWEST_DOTTED_MONTHS = 4  # fewer, such as .0 and .08, may well be true fractions
+Stamps = dict[Cell, Stamp]
+Reread = tuple[Stamps, list[str]]  # with what was assumed
+
+_YEAR_THEN_MONTH = re.compile(r"(\d{4})([A-Za-z]+)")
+_SUNDAY_WEEKS = {"mmwr", "cdc"}
+
+
+def parse_periods(
+    cells: Iterable[Cell], options: ReadingOptions, heading: str = "", title: str = ""
+) -> tuple[dict[Cell, Period], list[str]]:
+    """Each distinct cell's period, and what was assumed. The heading may say that dates end their periods."""
+    stamps, year_notes = with_financial_years({cell: _required_stamp(cell) for cell in dict.fromkeys(cells)})
+    _check_none_refused(stamps)
+    stamps, week_notes = with_sunday_weeks(with_day_order(stamps, options), options.calendar, f"{heading} {title}")
+
+    inferred_ethiopian = options.calendar is None and _looks_ethiopian(stamps, f"{heading} {title}")
+    if inferred_ethiopian:
+        _check_thirteenth_month(stamps)
+    ethiopian = inferred_ethiopian or options.calendar == "ethiopian"
+
+    stamps, fiscal_notes = with_ethiopian_fiscal_years(stamps, heading) if ethiopian else (stamps, [])
+    periods, notes = _converted(stamps, ethiopian, heading, each_a_day=bool(options.line_list))
+    notes += year_notes + week_notes + fiscal_notes
+    if any(found.from_utc for found in stamps.values()):
+        notes.append("Times such as 21:00 UTC were taken as local midnight, and so as the next day.")
+    if inferred_ethiopian:
+        _check_not_in_future(periods, stamps)
+    _check_one_grid(periods)
+    if ethiopian:
+        notes.insert(0, "Periods are in the Ethiopian calendar, and were converted.")
+    return periods, notes
+
+
+def _required_stamp(cell: Cell) -> Stamp:
+    found = stamp(cell)
+    if found is None:
+        raise CellError(cell, "is not a period. Write it like 2024-03, 2024W10, 2024Q1, 2024 or 2024-03-31.")
+    return found
+
+
+def _check_none_refused(stamps: dict[Cell, Stamp]) -> None:
+    for cell, found in stamps.items():
+        if found.refusal:
+            raise CellError(cell, f"{found.refusal}.")
+
+
+def _looks_ethiopian(stamps: dict[Cell, Stamp], captions: str) -> bool:
+    """A cell such as "Meskerem 2011" or 2011-13, or an "E.C." in a cell, the heading or the title."""
+    in_cells = any(found.ethiopian or _is_in_pagume(found) for found in stamps.values())
+    return in_cells or has_ethiopian_mark(captions)
+
+
+def _is_in_pagume(found: Stamp) -> bool:
+    """2011-13 or 2011-13-05, but not week 13."""
+    return found.month == PAGUME and found.kind != "weeks" and found.length == 1
+
+
+def _check_thirteenth_month(stamps: dict[Cell, Stamp]) -> None:
+    """Where no cell is marked as Ethiopian, 2020-13-25 is a typo: Pagume has no such day."""
+    if any(found.ethiopian for found in stamps.values()):
+        return
+    for cell, found in stamps.items():
+        if found.kind == "date" and found.month == PAGUME and found.day > MOST_DAYS_IN_PAGUME:
+            raise CellError(cell, "has a month 13. Correct it, or check the order of day and month.")
+
+
+def _converted(
+    stamps: dict[Cell, Stamp], ethiopian: bool, heading: str, each_a_day: bool
+) -> tuple[dict[Cell, Period], list[str]]:
+    kinds = {found.kind for found in stamps.values()}
+    if "decimal" in kinds:
+        return from_decimal_years(stamps)
+    if kinds == {"date"} and each_a_day:
+        return as_days(stamps, ethiopian), []
+    if kinds == {"date"}:
+        ending = says_end(heading) and not any(found.starts for found in stamps.values())
+        return from_dates(stamps, ethiopian, ending)
+    return from_weeks_and_months(stamps, ethiopian)
+
+
+def _check_not_in_future(periods: dict[Cell, Period], stamps: dict[Cell, Stamp]) -> None:
+    """A Gregorian series that is taken for an Ethiopian one moves seven or eight years ahead."""
+    if not periods:
+        return
+    latest = max(periods, key=lambda cell: periods[cell])
+    if periods[latest].start > date.today():
+        outlier = next((cell for cell, found in stamps.items() if found.month == PAGUME), latest)
+        problem = "looks Ethiopian, but the series would then end in the future. Correct it, or give --calendar."
+        raise CellError(outlier, problem)
+
+
+def _check_one_grid(periods: dict[Cell, Period]) -> None:
+    grids = Counter(period.grid for period in periods.values())
+    if len(grids) <= 1:
+        return
+    usual_grid, _ = grids.most_common(1)[0]
+    usual = next(cell for cell, period in periods.items() if period.grid == usual_grid)
+    odd = next(cell for cell, period in periods.items() if period.grid != usual_grid)
+    raise CellError(
+        odd,
+        f'does not line up with periods such as "{shown(usual)}". '
+        "Correct it, keep one kind with --where, or check --calendar.",
+    )
+
+
+def from_decimal_years(stamps: dict[Cell, Stamp]) -> tuple[dict[Cell, Period], list[str]]:
+    """Each cell's period, and what was assumed."""
+    for cell, found in stamps.items():
+        if found.kind != "decimal" and not found.is_year:
+            raise CellError(cell, "stands among decimal years. Write all periods alike.")
+    if _are_dotted_months(stamps):
+        months = {cell: Period.from_month(found.year, round(100 * found.fraction)) for cell, found in stamps.items()}
+        return months, ["Periods such as 2020.03 were read as year and month."]
+    for length in _LENGTHS:
+        for position, offset in _POSITIONS.items():
+            if periods := _on_grid(stamps, length, offset):
+                cadence = next(iter(periods.values())).cadence
+                return periods, [f"Decimal years were read as the {position} of each {cadence}."]
+    worst = max(stamps, key=lambda cell: _off_whole(12 * stamps[cell].fraction))
+    raise CellError(worst, "is a decimal year that is not at a month's start or middle. Write dates instead.")
+
+
+def _are_dotted_months(stamps: dict[Cell, Stamp]) -> bool:
+    """2020.01 to 2020.12, where the digits after the point number the month."""
+    fractions = {found.fraction for found in stamps.values()}
+    if len(fractions) < _FEWEST_DOTTED_MONTHS:
+        return False
+    return all(round(100 * fraction, 6) in range(1, 13) for fraction in fractions)
+
+
+def _on_grid(stamps: dict[Cell, Stamp], length: int, offset: float) -> dict[Cell, Period] | None:
+    """Periods of `length` months, if every decimal year lies the share `offset` into one."""
+    periods = {}
+    for cell, found in stamps.items():
+        periods_before = (found.year + found.fraction) * 12 / length - offset
+        if _off_whole(periods_before) * length >= _TOLERANCE:
+            return None
+        periods[cell] = Period(round(periods_before) * length, length, "month")
+    return periods
+
+
+def _off_whole(number: float) -> float:
+    return abs(number - round(number))
+
+
+def with_financial_years(stamps: Stamps) -> Reread:
+    """2012Sep and 2013Sep are DHIS2's years from September. Beside 2012Oct, they are months."""
+    months = {}
+    for cell in stamps:
+        match = _YEAR_THEN_MONTH.fullmatch(shown(cell))
+        if not match or not (month := month_named(match[2])):
+            return stamps, []
+        months[cell] = Stamp("months", int(match[1]), month.number, ethiopian=month.ethiopian, named=True)
+    if len({found.month for found in months.values()}) > 1:
+        return months, []
+    if len(months) < 2 or all(found.is_year or found.refusal for found in stamps.values()):
+        return stamps, []
+    years = {cell: replace(found, length=12) for cell, found in months.items()}
+    return years, [f'"{next(iter(years))}" was read as DHIS2 means it: the year that starts in that month.']
+
+
+def with_sunday_weeks(stamps: Stamps, calendar: str | None, captions: str) -> Reread:
+    """Numbered weeks start on Sunday under --calendar epiweek, or a heading such as "MMWR week"."""
+    named_so = calendar is None and bool(words(captions) & _SUNDAY_WEEKS)
+    iso = [cell for cell, found in stamps.items() if found.form == ("weeks", 1) and found.day == MONDAY]
+    if not iso or not (named_so or calendar == "epiweek"):
+        return stamps, []
+    notes = ["These are MMWR weeks, which start on Sunday."] if named_so else []
+    return stamps | {cell: replace(stamps[cell], day=SUNDAY) for cell in iso}, notes
+
+
+def with_ethiopian_fiscal_years(stamps: Stamps, heading: str) -> Reread:
+    """EFY 2012 runs from Hamle 2011 to Sene 2012."""
+    fiscal = {
+        cell: replace(found, year=found.year - 1, month=HAMLE)
+        for cell, found in stamps.items()
+        if found.is_year and found.month == 1 and re.search(r"efy(?![a-z])", f"{heading} {cell}", re.IGNORECASE)
+    }
+    return stamps | fiscal, ["An Ethiopian fiscal year starts in Hamle of the year before its label."] if fiscal else []

@@ -1,0 +1,98 @@
+"""Which layer and field of a map name the places, and which shape is whose."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from difflib import get_close_matches
+from pathlib import Path
+
+from malariafit.arrays import Array
+from malariafit.errors import MalariafitError, quoted
+from malariafit.reading.layout.place_columns import is_heading_of_places
+from malariafit.reading.maps.layers import Layer, read_layers
+from malariafit.reading.maps.outlines import drawn
+from malariafit.reading.place_names import Matches, PlaceNames
+from malariafit.reading.place_spellings import LEVEL_SEPARATOR, parsed
+from malariafit.reading.text import words
+from malariafit.results.maps import Map, Shape, Unmatched
+
+
+@dataclass(frozen=True)
+class _Naming:
+    """One field of one layer, as the names of its shapes."""
+
+    field: str
+    names: list[str]
+    shapes: Array
+    matches: Matches
+
+    @property
+    def fitness(self) -> tuple[int, int, int]:
+        """The most places matched, with the fewest shapes."""
+        return len({each.place for each in self.matches.found.values()}), len(self.matches.unclear), -len(self.names)
+
+
+def read_map(path: Path, names: PlaceNames, places: list[str]) -> Map:
+    """Only the `places` are coloured. `names` may know of others, and of other spellings."""
+    namings = [naming for layer in read_layers(path) for naming in _namings(layer, names)]
+    if not namings:
+        raise MalariafitError(f"{path}: holds no areas with names. Give a map of the places' boundaries.")
+    best = max(namings, key=lambda naming: naming.fitness)
+    if not best.matches.found and not best.matches.unclear:
+        fields = quoted(f"{naming.field}: {naming.names[0]}" for naming in namings)
+        raise MalariafitError(
+            f"{path}: no name in it matches a place such as {quoted(places[:2])}. Its fields start {fields}. "
+            "Give a map of the same level."
+        )
+    (paths, width, height), wanted = drawn(best.shapes), set(places)
+    shapes = [
+        Shape(name=name, place=place if (place := best.matches.place(name)) in wanted else None, path=outline)
+        for name, outline in zip(best.names, paths, strict=True)
+        if outline
+    ]
+    coloured = {shape.place for shape in shapes}
+    lone_places = [place for place in places if place not in coloured]
+    lone_shapes = list(dict.fromkeys(shape.name for shape in shapes if shape.name and not shape.place))
+    warnings = [f'{path.name}: "{name}" is left blank, as it {why}' for name, why in best.matches.unclear.items()]
+    if lone_places:
+        mend = "If the map has them under other names, join those with --renames."
+        warnings.append(f"{path.name}: these places are not on the map: {quoted(lone_places)}. {mend}")
+    return Map(
+        file=path.name,
+        field=best.field,
+        width=width,
+        height=height,
+        shapes=shapes,
+        places_without_shape=_with_nearest(lone_places, lone_shapes),
+        shapes_without_place=_with_nearest(lone_shapes, lone_places),
+        warnings=warnings,
+    )
+
+
+def _with_nearest(names: list[str], others: list[str]) -> list[Unmatched]:
+    spelled = {parsed(other).bare: other for other in others}
+    near = (get_close_matches(parsed(name).bare, spelled, n=1, cutoff=0.6) for name in names)
+    return [Unmatched(name=name, nearest=spelled[own[0]] if own else "") for name, own in zip(names, near, strict=True)]
+
+
+def _namings(layer: Layer, places: PlaceNames) -> Iterator[_Naming]:
+    for field in layer.fields:
+        names = _with_larger_areas(layer, field)
+        yield _Naming(field, names, layer.shapes, places.matched(filter(None, names)))
+
+
+def _with_larger_areas(layer: Layer, field: str) -> list[str]:
+    """A name that occurs in two regions is given after each. Within one, its shapes are the islands of one place."""
+    names = layer.fields[field]
+    larger = [
+        values
+        for other, values in layer.fields.items()
+        if other != field
+        and (is_heading_of_places(other) or "parent" in words(other))
+        and 1 < len(set(values)) <= len(set(names)) + 1
+    ]
+    in_full = [LEVEL_SEPARATOR.join(filter(None, levels)) for levels in zip(*larger, names, strict=True)]
+    meanings = defaultdict(set)
+    for name, whole in zip(names, in_full, strict=True):
+        meanings[name].add(whole)
+    return [whole if name and len(meanings[name]) > 1 else name for name, whole in zip(names, in_full, strict=True)]

@@ -1,0 +1,219 @@
+"""Many places on one page: their totals, their table, their maps and their budget."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from statistics import fmean
+
+from malariafit.report import grades, judgement
+from malariafit.report.chapter import Chapter
+from malariafit.report.grades import Grade
+from malariafit.report.language import ENGLISH
+from malariafit.report.pages import map_layers
+from malariafit.report.pages.drawings import LogScatter, Sparkline
+from malariafit.report.pages.incidence import AdjustedIncidence
+from malariafit.report.pages.map_layers import Layer
+from malariafit.report.pages.overview import Overview
+from malariafit.report.pages.request import Request, request_of
+from malariafit.results.backtest import Backtests
+from malariafit.results.country import AllocationRow, Country
+from malariafit.results.hindcast import HindcastRow, Skill, YearSkill
+from malariafit.results.levels import LevelRow, SurveyRow
+from malariafit.results.maps import Map
+from malariafit.results.pooling import Pool
+from malariafit.results.study import About, Caution, OverviewRow
+from malariafit.results.summary import Summary
+
+LIKELY_TO_PASS = 0.5  # the epidemic threshold
+SAID_FOR_ALL = (
+    "preview",
+    "no_history",
+    "not_fitted",
+    "ended",
+    "total",
+)  # kinds of warning that have their own sentence
+
+
+@dataclass(frozen=True)
+class Place:
+    row: OverviewRow
+    summary: Summary
+    about: About
+    allocated: AllocationRow | None
+    is_flagged: bool
+
+    @cached_property
+    def sparkline(self) -> Sparkline:
+        return Sparkline.of(self.summary)
+
+    @property
+    def is_above(self) -> bool:
+        return bool(self.summary.alert and self.summary.alert.cases > self.summary.alert.threshold)
+
+
+@dataclass(frozen=True)
+class CountryPage:
+    overview: Overview
+    chapters: Sequence[Chapter]
+    country: Country
+    map: Map | None
+    pool: Pool | None = None
+    language: str = ENGLISH
+
+    @cached_property
+    def places(self) -> list[Place]:
+        """Those that were fitted, highest incidence first. Totals of others, and places that have ended, come last."""
+        chapters = {chapter.about.name: chapter for chapter in self.chapters}
+        allocated = {row.analysis: row for row in self.country.tables.allocation}
+        found = [
+            Place(row, own.findings.summary, own.about, allocated.get(row.analysis), self._flags(own))
+            for row in self.overview.rows
+            if (own := chapters[row.analysis]).findings
+        ]
+        return sorted(found, key=lambda place: not place.about.is_current)
+
+    def _flags(self, chapter: Chapter) -> bool:
+        """Whether it has a serious warning, other than those that the top of the page gives for all."""
+        return any(each.kind not in SAID_FOR_ALL for each in grades.graded(chapter.doubts, "serious"))
+
+    @cached_property
+    def request(self) -> Request | None:
+        return request_of(self.country, self.language)
+
+    @cached_property
+    def adjusted(self) -> AdjustedIncidence:
+        return AdjustedIncidence([chapter.about for chapter in self.chapters], self.language)
+
+    @property
+    def unfitted(self) -> int:
+        """Totals of others, and places that have ended, are not missed."""
+        return sum(bool(chapter.failure) and chapter.about.is_current for chapter in self.chapters)
+
+    @property
+    def rising(self) -> int:
+        return sum(place.row.trend.median > judgement.LITTLE_CHANGE for place in self.places if place.about.is_current)
+
+    @property
+    def falling(self) -> int:
+        return sum(place.row.trend.median < -judgement.LITTLE_CHANGE for place in self.places if place.about.is_current)
+
+    @property
+    def self_sustaining(self) -> int:
+        return sum(
+            place.summary.r0.p_self_sustaining >= judgement.LIKELIHOODS["very likely"]
+            for place in self.places
+            if place.about.is_current
+        )
+
+    @property
+    def regional_totals(self) -> list[str]:
+        return [chapter.about.label for chapter in self.chapters if chapter.about.is_total]
+
+    @property
+    def without_history(self) -> list[str]:
+        return [
+            each.about.label
+            for each in self.chapters
+            if any(doubt.kind == "no_history" for doubt in each.doubts) and each.about.is_current
+        ]
+
+    @property
+    def ended(self) -> list[str]:
+        return [chapter.about.label for chapter in self.chapters if chapter.about.has_ended]
+
+    @property
+    def judged(self) -> list[Place]:
+        """Those with enough years for an epidemic threshold."""
+        return [place for place in self.places if place.summary.alert and place.about.is_current]
+
+    @property
+    def alerts(self) -> list[Place]:
+        """Above the threshold now, or likely to pass it. The furthest above come first."""
+        scored = [(place, alert) for place in self.judged if (alert := place.summary.alert)]
+        scored.sort(key=lambda pair: -pair[1].cases / max(pair[1].threshold, 1))
+        return [place for place, alert in scored if place.is_above or alert.p_next >= LIKELY_TO_PASS]
+
+    @cached_property
+    def backtests(self) -> list[Backtests]:
+        found = (each.findings.backtest for each in self.chapters if each.findings and each.about.is_current)
+        return [each for each in found if each and each.periods]
+
+    @property
+    def error_over_baseline(self) -> float:
+        baseline = sum(each.baseline_crps * each.periods for each in self.backtests)
+        return sum(each.crps * each.periods for each in self.backtests) / baseline if baseline else math.nan
+
+    @property
+    def share_held(self) -> float:
+        return fmean([each.covered_90 for each in self.backtests], [each.periods for each in self.backtests])
+
+    @cached_property
+    def hindcasts(self) -> list[HindcastRow]:
+        found = (each.findings.hindcast for each in self.chapters if each.findings and each.about.is_current)
+        return [each.scores for each in found if each]
+
+    @property
+    def hindcast_scores(self) -> Skill:
+        return Skill.of(self.hindcasts)
+
+    @property
+    def hindcast_years(self) -> list[YearSkill]:
+        found = (each.findings.hindcast for each in self.chapters if each.findings and each.about.is_current)
+        return list(YearSkill.by_year([row for each in found if each for row in each.tables.hindcast_years]))
+
+    @property
+    def levels(self) -> list[tuple[LevelRow, list[SurveyRow]]]:
+        """Of each place, with its surveys. The highest prevalence is first."""
+        found = [
+            (row, own.projections.tables.surveys)
+            for each in self.chapters
+            if (own := each.findings) and own.plans and own.projections and each.about.is_current
+            for row in own.plans.tables.levels
+        ]
+        return sorted(found, key=lambda pair: -pair[0].prevalence)
+
+    @property
+    def ordering_under_last_year(self) -> list[str]:
+        """The places whose ACTs for the plan's first whole year are fewer than the cases that they last reported."""
+        whole = [each.year for each in (self.country.funding.years if self.country.funding else []) if each.share == 1]
+        reported = {row.location: row.reported for row, _ in self.levels}
+        ordered = (row for row in self.country.tables.commodities if row.product == "act" and row.year in whole[:1])
+        return [row.location for row in ordered if row.quantity < reported.get(row.location, 0)]
+
+    @property
+    def hindcast_plot(self) -> LogScatter:
+        ends = [(row.change, row.projected_change.lower, row.projected_change.upper) for row in self.hindcasts]
+        return LogScatter([value for own in ends for value in own])
+
+    @cached_property
+    def _shared(self) -> list[Caution]:
+        """The warnings of the files as a whole, which every place therefore has."""
+        first, *others = (chapter.about.reading_warnings for chapter in self.chapters)
+        return [each for each in first if others and all(each in own for own in others)]
+
+    def warnings_of_the_files(self, grade: Grade) -> list[str]:
+        said = (grades.in_language(each, self.language).text for each in grades.graded(self.of_the_files, grade))
+        return list(dict.fromkeys(said))
+
+    @property
+    def of_the_files(self) -> list[Caution]:
+        return [*self._shared, *(Caution(kind="map", text=text) for text in (self.map.warnings if self.map else ()))]
+
+    def warnings_of_places(self, grade: Grade) -> list[tuple[str | None, list[About]]]:
+        """Each kind in short, with the places that have it. Those that have no short form come together, under None."""
+        found: dict[str | None, dict[str, About]] = {}
+        for chapter in self.chapters:
+            for each in grades.graded(chapter.doubts, grade):
+                if each.kind not in SAID_FOR_ALL and each not in self._shared:
+                    found.setdefault(grades.in_short(each.kind, self.language), {})[chapter.about.name] = chapter.about
+        return [(gist, list(found[gist].values())) for gist in sorted(found, key=lambda gist: gist is None)]
+
+    def product_label(self, product: str) -> str:
+        return next((row.label for row in self.country.tables.product_effects if row.product == product), product)
+
+    @property
+    def layers(self) -> list[Layer]:
+        of_the_plans = [map_layers.of_the_plans(self.request)] if self.request else []
+        layers = [*map_layers.of_the_counts(self.overview.fitted, self.language), *of_the_plans]
+        return [layer for layer in layers if layer.classes]

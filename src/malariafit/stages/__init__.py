@@ -1,1 +1,0 @@
-"""Kept for the Snakefile of study folders that the first release made."""

@@ -1,0 +1,1 @@
+"""What the rules run. Each module's `run(job, results)` loads files, calls the package, and saves."""
