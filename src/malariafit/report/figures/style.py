@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from string import ascii_lowercase
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 import matplotlib as mpl
 import numpy as np
@@ -193,8 +193,8 @@ def stamp(canvas: Figure | Axes, warning: str) -> None:
 def save(figure: Figure, png: Path, pdf: bool = True) -> None:
     """As PNG, and as PDF beside it."""
     vector = png.with_suffix(".pdf")
+    canvas = figure.canvas if isinstance(figure.canvas, FigureCanvasAgg) else FigureCanvasAgg(figure)
     settle(figure)
-    canvas = cast(FigureCanvasAgg, figure.canvas)
     canvas.draw()
     image = _with_palette(np.asarray(canvas.buffer_rgba()))
     if pdf:
