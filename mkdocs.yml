@@ -43,7 +43,7 @@ nav:
       - report.md
       - workflow.md
       - clusters.md
-      - upgrading.md
+      - Changelog: changelog.md
   - Methods:
       - methods.md
       - priors.md

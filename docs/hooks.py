@@ -23,7 +23,7 @@ def text_of(path: str) -> str:
     if not source.exists():
         raise PluginError(f"the manual links to {path}, which does not exist")
     if source.suffix == ".md":
-        return source.read_text(encoding="utf-8").replace("](../docs/", "](")
+        return source.read_text(encoding="utf-8").replace("](../docs/", "](").replace("](docs/", "](")
     files = sorted(each for each in source.iterdir() if each.is_file()) if source.is_dir() else [source]
     shown = (f"## {each.name}\n\n````{each.suffix[1:]}\n{each.read_text(encoding='utf-8')}````\n" for each in files)
     return f"# {path}\n\n" + "\n".join(shown)
