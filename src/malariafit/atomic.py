@@ -24,7 +24,7 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def require_not_in_use(path: Path) -> None:
-    """Renaming a file to itself does nothing, but Windows refuses it while another program has the file open."""
+    """Raise `InUse` if another program has the file open. Windows then refuses even to rename it to itself."""
     with _if_not_in_use(path):
         os.replace(path, path)
 

@@ -9,7 +9,6 @@ import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
-from contextlib import contextmanager
 from typing import TypeVar
 
 from malariafit.errors import MalariafitError
@@ -23,12 +22,12 @@ def usable_cores() -> int:
 
 
 def collect_rarely() -> None:
-    """SymPy and Matplotlib make many objects, and nearly all of them last."""
+    """Collect garbage less often: SymPy and Matplotlib make many objects, and nearly all of them last."""
     gc.set_threshold(200_000, 50, 100)
 
 
 def free_memory() -> None:
-    """Between a worker's jobs, so that it does not stay as large as its largest."""
+    """Give memory back between a worker's jobs, so that it does not stay as large as its largest job made it."""
     gc.collect()
     gc.freeze()  # what is left is models and libraries, which the next collection need not search
     if sys.platform == "linux" and hasattr(libc := ctypes.CDLL(None), "malloc_trim"):
@@ -36,21 +35,15 @@ def free_memory() -> None:
 
 
 def side_by_side(function: Callable[[Task], Answer], tasks: Sequence[Task], cores: int) -> Iterator[Answer]:
-    """The answers in order. Each core takes the next task as it comes free, and a failure stops them all."""
-    if min(cores, len(tasks)) <= 1:
+    """A parallel `map`, in order. Each core takes the next task as it comes free, and a failure stops them all."""
+    if (workers := min(cores, len(tasks))) <= 1:
         yield from map(function, tasks)
         return
-    with _workers(min(cores, len(tasks))) as pool:
-        for answer in [pool.submit(function, task) for task in tasks]:
-            yield answer.result()
-
-
-@contextmanager
-def _workers(count: int) -> Iterator[ProcessPoolExecutor]:
     others = set(multiprocessing.active_children())
-    with ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _start_working) as pool:
+    with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _start_working) as pool:
         try:
-            yield pool
+            for answer in [pool.submit(function, task) for task in tasks]:
+                yield answer.result()
         except BrokenProcessPool:
             raise MalariafitError(
                 "a process was killed, perhaps for lack of memory. Repeat the command with fewer --cores."

@@ -34,7 +34,7 @@ S = TypeVar("S", bound=Schema)
 
 def _as_list(value: Any) -> Any:
     if isinstance(value, dict):
-        return [f"{column}={wanted}" for column, own in value.items() for wanted in _as_list(own)]
+        return [f"{column}={wanted}" for column, entries in value.items() for wanted in _as_list(entries)]
     items = value if isinstance(value, list | tuple) else [value]
     return [str(item) if isinstance(item, date) else item for item in items]
 
@@ -58,10 +58,10 @@ class Document:
         path = (*self.under, *map(str, keys))
         place = next((self.places[path[:n]] for n in range(len(path), 0, -1) if path[:n] in self.places), self.name)
         shown = path[len(self.implied) :] if path[: len(self.implied)] == self.implied else path
-        whole = f"{place}, {'.'.join(shown)}: {message}" if shown else f"{place}: {message}"
+        located = f"{place}, {'.'.join(shown)}: {message}" if shown else f"{place}: {message}"
         if shown and shown[0] in (self.options or ()):
-            whole = f"{option_for(shown[0])}: {message}"
-        return SettingError(whole, f"{'.'.join(map(str, keys))}: {message}" if keys else message)
+            located = f"{option_for(shown[0])}: {message}"
+        return SettingError(located, f"{'.'.join(map(str, keys))}: {message}" if keys else message)
 
     def validate(self, schema: type[S]) -> S:
         try:
@@ -89,7 +89,7 @@ def option(default: Any, description: str, metavar: str = "", **constraints: Any
 
 
 def option_for(key: str) -> str:
-    """On the command line."""
+    """The command-line option for a key of the config."""
     return "--" + REPEATABLE.get(key, key).replace("_", "-")
 
 
@@ -133,7 +133,7 @@ def read_document(path: Path) -> Document:
 
 
 def as_written(given: Any, path: Path) -> Any:
-    """Settings that another YAML reader took from that file, with what it misread put right. Later changes stay."""
+    """Correct what another YAML reader misread in the settings `given` from that file. Later overrides are kept."""
 
     def mended(given: Any, theirs: Any, ours: Any) -> Any:
         if given == theirs:
@@ -142,8 +142,8 @@ def as_written(given: Any, path: Path) -> Any:
             return given
         names = dict(zip(theirs, ours, strict=True))
         return {
-            names.get(key, key): mended(own, theirs[key], ours[names[key]]) if key in names else own
-            for key, own in given.items()
+            names.get(key, key): mended(value, theirs[key], ours[names[key]]) if key in names else value
+            for key, value in given.items()
         }
 
     ours = read_document(path).data
@@ -151,7 +151,7 @@ def as_written(given: Any, path: Path) -> Any:
 
 
 def merged(base: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:
-    """`over` laid on `base`, mapping by mapping."""
+    """A recursive merge of nested mappings, in which `over` wins."""
     result = dict(base)
     for key, value in over.items():
         both = isinstance(value, Mapping) and isinstance(base.get(key), Mapping)

@@ -12,12 +12,12 @@ class MalariafitError(ValueError):
 
     @property
     def reason(self) -> str:
-        """For a page, where the analysis is already named."""
+        """The message for a page of the report, where the analysis is already named."""
         return str(self)
 
 
 class SettingError(MalariafitError):
-    """A mistake in a config or a model file. Its arguments are the whole message, and that without its place."""
+    """A mistake in a config or a model file. Its two arguments are the message with and without its location."""
 
     def __str__(self) -> str:
         return str(self.args[0])
@@ -55,7 +55,7 @@ class Faults(MalariafitError):
 
 
 class InUse(PermissionError):
-    """The result at this path cannot be replaced. On Windows that is so of any file that another program has open."""
+    """A result cannot be replaced. On Windows that is so of any file that another program has open."""
 
     def __str__(self) -> str:
         return (
@@ -72,7 +72,7 @@ def quoted(names: Iterable[object], most: int = 12) -> str:
 
 
 def listed(items: Iterable[str], most: int = 8) -> str:
-    """Such as row numbers, cut short after `most`."""
+    """Items such as row numbers, joined by commas and cut short after `most`."""
     every = list(items)
     return ", ".join(every[:most]) + (f" and {len(every) - most:,} more" if len(every) > most else "")
 

@@ -13,7 +13,7 @@ def digest(parts: Iterable[bytes | str]) -> str:
 
 
 def checksum(path: Path) -> str | None:
-    """None if there is no such file."""
+    """The file's SHA-256, or None if it cannot be read."""
     try:
         with path.open("rb") as stream:
             return hashlib.file_digest(stream, "sha256").hexdigest()

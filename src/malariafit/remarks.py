@@ -35,7 +35,7 @@ Sentence = Annotated[str, WrapValidator(lambda text, as_str: text if isinstance(
 
 
 def kind_of(text: str) -> str:
-    """A plain sentence is of a kind with none but itself."""
+    """A remark's kind. A plain string is its own kind."""
     return text.kind if isinstance(text, Remark) else text
 
 
@@ -49,7 +49,7 @@ def without_kinds(texts: Iterable[str], kinds: Iterable[str]) -> tuple[str, ...]
 
 
 def said_once(by_place: Mapping[str, Sequence[str]]) -> list[str]:
-    """What holds for every place is said without one. Of many remarks of one kind, only the first is given whole."""
+    """Merge the places' remarks. One that all share names no place; of many of a kind, only the first is in full."""
     places_by_text: dict[str, list[str]] = {}
     for place, texts in by_place.items():
         for text in dict.fromkeys(texts):

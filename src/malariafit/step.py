@@ -35,7 +35,7 @@ class Figure(NamedTuple):
     title: str
     in_manuscript: bool = False
     section: str = ""  # if it is not its rule's
-    draw: Callable[[Any], Any] | None = None  # from the step's result; by default, `report.figures` has its painter
+    draw: Callable[[Any], Any] | None = None  # from the step's result; by default a painter in `report.figures`
 
 
 class FigureRule(NamedTuple):
@@ -45,7 +45,7 @@ class FigureRule(NamedTuple):
     section: str  # of `snakemake --report`
     figures: Sequence[Figure]
     applies: Callable[[Any], object] = lambda setup: True
-    leads_the_page: bool = False  # so it shows the allocated plan, in the report's language
+    leads_the_page: bool = False  # if so, it shows the allocated plan, in the report's language
     seconds: float = Effort().seconds
 
 
@@ -67,21 +67,21 @@ class Step:
     setup: type[Any]  # a subclass of `FitSetup`, unless `select` gives another
     result: type[Output]
     reads: tuple[type[Output], ...] = ()
-    applies: Callable[[Any], object] = lambda setup: True  # given the place's whole setup, as is the next
+    applies: Callable[[Any], object] = lambda setup: True  # this and `select` are given the place's `PlaceSetup`
     select: Callable[[Any], BaseModel] | None = None  # by default, `setup.of`
     key: str | None = None  # the field of its setup that is also a key of config.yaml
     figures: Sequence[FigureRule] = ()
     effort: Effort = Effort()
     is_essential: bool = False  # if it fails, a place has nothing to show
-    can_do_without: tuple[type[Output], ...] = ()  # of the results that it reads: it is then given their failures
+    can_do_without: tuple[type[Output], ...] = ()  # those of `reads` that may fail; `run` then gets the failure
     has_checkpoint: bool = False  # `run` takes `checkpoint`
     pooled_by: PoolRules | None = None  # in a pooled place, `run` takes that `pool`
     starts_from: PoolRules | None = None  # in a pooled place, `run` takes that pilot's draws as `start`
     subfolder: str = ""  # of the place's, for its files
 
-    def setup_for(self, whole: Any) -> BaseModel | None:
-        """None where that place has no such step."""
-        return (self.select or self.setup.of)(whole) if self.applies(whole) else None
+    def setup_for(self, place_setup: Any) -> BaseModel | None:
+        """This step's part of a place's setup, or None if the place has no such step."""
+        return (self.select or self.setup.of)(place_setup) if self.applies(place_setup) else None
 
     @property
     def record(self) -> type[Result]:
@@ -102,7 +102,7 @@ class Step:
         return [Path(self.subfolder, name).as_posix() for name in names]
 
     def attempt(self, setup: Any, earlier: list[Output | Failure], **keywords: Any) -> Output | Failure:
-        """Run it under the priors and the accuracy of any fit that it reads. A needed result's failure is its own."""
+        """Run the step with the priors and accuracy of any fit that it reads. A needed input's failure is passed on."""
         for kind, result in zip(self.reads, earlier, strict=True):
             if isinstance(result, Failure):
                 if kind not in self.can_do_without:

@@ -23,7 +23,7 @@ class Ledger(Protocol):
         """Whether we wrote that file, with that checksum."""
 
     def keep_a_copy(self, path: Path) -> None:
-        """And say so."""
+        """Keep a copy of the file, and tell the user where it is."""
 
     def before_writing(self) -> None: ...
 
@@ -31,7 +31,7 @@ class Ledger(Protocol):
 
 
 class UserLedger:
-    """For files outside a workflow's results. It is in the user's cache, and without it every file gets a copy."""
+    """The ledger of files outside a workflow's results, in the user's cache. If it is lost, every file gets a copy."""
 
     def __init__(self, tell: Callable[[str], None] = warnings.warn) -> None:
         self._tell, self._stamp = tell, time_stamp()
@@ -93,7 +93,7 @@ def time_stamp() -> str:
 
 
 def keep_a_copy(root: Path, path: str, stamp: str) -> Path:
-    """Of a file within `root`, to the same path under root/.replaced/STAMP. No earlier copy is replaced."""
+    """Copy a file within `root` to the same path under root/.replaced/STAMP. No earlier copy is replaced."""
     target = _free_path(root, path, stamp)
     with atomic.replacing(target) as scratch:
         shutil.copy2(root / path, scratch)
@@ -101,7 +101,7 @@ def keep_a_copy(root: Path, path: str, stamp: str) -> Path:
 
 
 def move_aside(root: Path, path: str, stamp: str) -> Path:
-    """To where `keep_a_copy` would copy it."""
+    """Move a file within `root` to the same path under root/.replaced/STAMP. No earlier copy is replaced."""
     target = _free_path(root, path, stamp)
     atomic.move(root / path, target)
     return target
@@ -117,5 +117,5 @@ def copied(path: Path, copy: Path) -> str:
 
 
 def shown(path: Path) -> Path:
-    """A command runs the workflow in a hidden folder, from which a relative path would mislead."""
+    """A path for a message. A command runs the workflow in a hidden folder, so a relative path could mislead."""
     return path.resolve() if ".." in path.parts or not path.parts else path

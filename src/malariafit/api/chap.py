@@ -44,33 +44,35 @@ _OF_A_COUNTRY = (ENDED, "total", "split", "too many people")  # kinds of warning
 
 
 def write_project(template: Path, folder: Path) -> Path:
-    """An MLproject whose commands name this Python, as CHAP runs in an environment of its own."""
+    """Write an MLproject whose commands name this Python, as CHAP runs in an environment of its own."""
     path, project = folder / template.name, yaml.safe_load(template.read_text(encoding="utf-8"))
     if path.exists():
         raise MalariafitError(f"{path} already exists, and nothing was changed. Choose a new folder.")
-    python = _quoted(sys.executable, for_windows=os.name == "nt")
+
+    def as_argument(path: str) -> str:
+        return _quoted(path, for_windows=os.name == "nt").replace("{", "{{").replace("}", "}}")
+
     for entry in project["entry_points"].values():
-        entry["command"] = f"{python.replace('{', '{{').replace('}', '}}')} -m {entry['command']}"
-    log = _quoted(str(folder.resolve() / WARNINGS_FILE), for_windows=os.name == "nt")
-    project["entry_points"]["predict"]["command"] += f" --warnings {log.replace('{', '{{').replace('}', '}}')}"
+        entry["command"] = f"{as_argument(sys.executable)} -m {entry['command']}"
+    project["entry_points"]["predict"]["command"] += f" --warnings {as_argument(str(folder.resolve() / WARNINGS_FILE))}"
     write_text(folder / WEATHER_FILE, yaml.safe_dump({"additional_continuous_covariates": list(CLIMATE)}))
     write_text(path, yaml.safe_dump(project, sort_keys=False, allow_unicode=True))
     return path
 
 
 def _quoted(path: str, for_windows: bool) -> str:
-    """cmd.exe splits a command at & as well as at a space, and no Windows path can hold a quotation mark."""
+    """Quote a path for the shell. cmd.exe splits at & as well as at a space, and no Windows path holds a quote mark."""
     return f'"{path}"' if for_windows else shlex.quote(path)
 
 
 def train(data: Path, model: Path, seed: int) -> None:
-    """Only checks the counts. A forecast starts from the state that the newest counts imply, so `predict` fits."""
+    """Check the counts and store the seed. A forecast starts from the newest counts, so it is `predict` that fits."""
     _series_in(_table(data, [*USED, PLACE]), data)
     write_text(model, json.dumps({"format_version": FORMAT_VERSION, "seed": seed}) + "\n")
 
 
 def predict(model: Path, historic: Path, future: Path, out: Path, samples: int, cores: int | None) -> list[Prediction]:
-    """A place with too few counts for a forecast of its own, or with none, borrows from the others."""
+    """Write draws for each row of `future`. A place with too few counts, or none, borrows from the others."""
     seed = read_json(model).get("seed", 1)
     past, wanted = _table(historic, [*USED, PLACE]), _table(future, [PERIOD, PLACE])
     starts = _starts(pd.concat([past[PERIOD], wanted[PERIOD]]), future)
@@ -83,12 +85,12 @@ def predict(model: Path, historic: Path, future: Path, out: Path, samples: int, 
     asked = list(dict.fromkeys(wanted[PLACE]))
     made = _own_forecasts([found[place] for place in asked if place in found], days[-1], historic, samples, seed, cores)
     draws = {place: _on(days, each)[:samples] for place, each in made.items() if len(each.counts)}
-    peers = [(made[place].series, own) for place, own in draws.items() if np.isfinite(own).all()]
+    peers = [(made[place].series, counts) for place, counts in draws.items() if np.isfinite(counts).all()]
     rng = np.random.default_rng([seed, 9])
     for place in (place for place in asked if place not in draws):
         people = _people(wanted[wanted[PLACE] == place]) or _people(past[past[PLACE] == place])
         draws[place] = borrowed(found.get(place), people, peers, (samples, len(days)), rng)
-        made[place] = _with_borrowed(found.get(place), place, bool(peers))
+        made[place] = _borrowing_warning(found.get(place), place, bool(peers))
 
     rows = [
         draws[place][:, days.index(starts[label])] for label, place in zip(wanted[PERIOD], wanted[PLACE], strict=True)
@@ -105,26 +107,25 @@ def _has_counts(series: Series) -> bool:
 def _own_forecasts(
     found: list[Series], until: date, path: Path, samples: int, seed: int, cores: int | None
 ) -> dict[str, Prediction]:
-    found, context = (
-        [series for series in found if _has_counts(series)],
-        Document(str(path), None, options=(), can_be_edited=False),
-    )
+    found = [series for series in found if _has_counts(series)]
+    context = Document(str(path), None, options=(), can_be_edited=False)
     try:
         made = predictions(found, Analysis(data=[str(path)]), context, until, samples, seed, cores) if found else []
     except MalariafitError as error:  # the model can be fitted to none of them
-        rng, trimmed = np.random.default_rng([seed, 7]), [series.trimmed() for series in found]
-        made = [by_smoother_alone(own, periods_until(own, until), samples, rng, error.reason) for own in trimmed]
+        rng = np.random.default_rng([seed, 7])
+        trimmed = [series.trimmed() for series in found]
+        made = [by_smoother_alone(each, periods_until(each, until), samples, rng, error.reason) for each in trimmed]
     return {each.series.location: each for each in made}
 
 
 def _on(days: list[date], prediction: Prediction) -> Array:
-    """(draw, day): of the periods that start on those days. NaN for one that it does not cover."""
+    """The (draw, day) counts of the periods that start on those days. NaN for a period that is not forecast."""
     by_start = dict(zip((start for start, _ in spans(prediction.edges)), prediction.counts.T, strict=True))
     return np.transpose([by_start.get(day, np.full(len(prediction.counts), np.nan)) for day in days])
 
 
-def _with_borrowed(series: Series | None, place: str, has_peers: bool) -> Prediction:
-    """For its warning alone."""
+def _borrowing_warning(series: Series | None, place: str, has_peers: bool) -> Prediction:
+    """An empty prediction that carries the warning that a place's forecast is borrowed."""
     reported = sum(count is not None for count in series.cases) if series else 0
     source = "the other places' forecasts" if has_peers else "its own mean, with no season"
     text = f"Its {reported} reported period(s) give no forecast of its own, so this one is wide, and is from {source}."
@@ -142,15 +143,15 @@ def _table(path: Path, needed: list[str]) -> pd.DataFrame:
         table = pd.read_csv(path, dtype=str, keep_default_na=False)
     except ValueError as error:
         raise MalariafitError(f"{path} is not a CSV file in UTF-8, as CHAP writes them ({error}).") from None
-    for name in (name for name in needed if name not in table):
-        raise MalariafitError(f'{path}: there is no column "{name}". {nearest(name, table.columns)}')
+    if missing := [name for name in needed if name not in table]:
+        raise MalariafitError(f'{path}: there is no column "{missing[0]}". {nearest(missing[0], table.columns)}')
     if table.empty:
         raise MalariafitError(f"{path} has no rows. Give it one for each place and period.")
     return table
 
 
 def _series_in(table: pd.DataFrame, path: Path) -> list[Series]:
-    """CHAP's names for places are keys, so they go round the reader, which would tidy them."""
+    """Each place's series. CHAP's place names are keys, so they are kept from the reader, which would tidy them."""
     numbers, names = pd.factorize(table[PLACE])
     columns = {theirs: ours for theirs, ours in (USED | CLIMATE).items() if theirs in table and any(table[theirs])}
     plain = table[list(columns)].rename(columns=columns).assign(location=[f"place {number}" for number in numbers])
@@ -164,15 +165,15 @@ def _series_in(table: pd.DataFrame, path: Path) -> list[Series]:
     people = {name: _people(rows) for name, rows in table.groupby(PLACE)}
     found = []
     for each in _read(plain, path):
-        series = each.model_copy(update={"location": (name := by_number[each.location])})
-        series = series.remarked(warnings=[ROUNDED] * (name in has_fractions))
+        name = by_number[each.location]
+        series = each.replaced(location=name).remarked(warnings=[ROUNDED] * (name in has_fractions))
         found.append(_as_chap_means_it(series, people[name]))
     return found
 
 
 def _as_chap_means_it(series: Series, people: float | None) -> Series:
-    """A round population is used, since no other can be given. Each place is forecast, so none is a total or ended."""
-    series = series.model_copy(update={"warnings": without_kinds(series.warnings, _OF_A_COUNTRY)})
+    """Use even a round population, as CHAP has no other. CHAP forecasts every place, so none is a total or ended."""
+    series = series.replaced(warnings=without_kinds(series.warnings, _OF_A_COUNTRY))
     return with_population(series, people) if not series.population and (people or 0) >= FEWEST_PEOPLE else series
 
 
@@ -192,22 +193,22 @@ def _read(table: pd.DataFrame, path: Path) -> list[Series]:
 
 
 def borrowed(
-    own: Series | None,
+    series: Series | None,
     people: float | None,
     peers: Sequence[tuple[Series, Array]],
     shape: tuple[int, int],
     rng: np.random.Generator,
 ) -> Array:
-    """(draw, period) counts. Each of the `peers` comes with its own, and each draw follows one of them.
+    """Forecast (draw, period) counts from the `peers`, each a series with its draws. Each draw follows one peer.
 
     The level is the place's cases over that peer's, in the periods that both reported; else the ratio of their people.
     With no peer it is the place's own mean, with no season.
     """
     draws, _ = shape
-    reported = {} if own is None else {day: n for day, n in zip(own.starts, own.cases, strict=True) if n is not None}
+    reported = {day: n for day, n in zip(series.starts, series.cases, strict=True) if n is not None} if series else {}
     if peers:
         followed = rng.integers(len(peers), size=draws)
-        ratios, spreads = np.transpose([_ratio(reported, people, series) for series, _ in peers])[:, followed]
+        ratios, spreads = np.transpose([_ratio(reported, people, peer) for peer, _ in peers])[:, followed]
         courses = np.array([peers[peer][1][draw] for draw, peer in enumerate(followed)]) + 0.5
         expected = ratios[:, None] * courses
     else:
@@ -218,7 +219,7 @@ def borrowed(
 
 
 def _ratio(reported: dict[date, float], people: float | None, peer: Series) -> tuple[float, float]:
-    """Of the place's cases to the peer's, and the standard deviation of its log."""
+    """The ratio of a place's cases to a peer's, and the standard deviation of its log."""
     both = [
         (reported[day], n) for day, n in zip(peer.starts, peer.cases, strict=True) if day in reported and n is not None
     ]

@@ -15,13 +15,14 @@ SUFFIXES = {"latex": [".tex"], "html": [".html"], "diagram": [".svg", ".pdf", ".
 
 
 def exported(model: str, form: str, values: Mapping[str, float], out: Path | None, style_file: str | None) -> bytes:
-    """Also written to `out`, if that is given."""
+    """The model in that form, as bytes. They are also written to `out`, if that is given."""
     from malariafit.workflow.ingest.styles import style_text
 
     suffix = out.suffix.lower() if out else SUFFIXES[form][0]
     if suffix not in SUFFIXES[form]:
         raise MalariafitError(f"--out {out}: with --to {form}, give a name that ends in {quoted(SUFFIXES[form])}.")
-    look, statement = style_text(style_file), _statement(model, values)
+    look = style_text(style_file)
+    statement = _statement(model, values)
     if form == "latex":
         from malariafit.report.manuscript.documents import model_document
 
@@ -41,10 +42,9 @@ def exported(model: str, form: str, values: Mapping[str, float], out: Path | Non
 def _statement(name: str, values: Mapping[str, float]) -> Statement:
     model = load_model(name)
     model.checked_values(values)
-    for control in values.keys() - {*model.parameters, *model.initial}:
-        raise MalariafitError(
-            f"--set {control}: it stays a symbol in the equations. Set parameters and initial values."
-        )
+    if controls := values.keys() - {*model.parameters, *model.initial}:
+        mend = "Set parameters and initial values."
+        raise MalariafitError(f"--set {min(controls)}: it stays a symbol in the equations. {mend}")
     return of_a_model(revised(model, values) if values else model, ControlSettings())
 
 

@@ -69,7 +69,7 @@ class Fit:
 
     @cached_property
     def posterior(self) -> Any:
-        """As `arviz.from_netcdf` opens posterior.nc."""
+        """The posterior for ArviZ, as `arviz.from_netcdf` would open posterior.nc."""
         import xarray
 
         stored = {name: xarray.Dataset(variables) for name, variables in self._posterior.groups.items()}
@@ -93,7 +93,7 @@ class Fit:
         raise MalariafitError(f'this fit has no table "{name}". {nearest(name, self._findings.table_names)}')
 
     def forecast(self) -> pd.DataFrame:
-        """forecast.csv."""
+        """The table forecast.csv."""
         return self.table("forecast")
 
     def figure(self, name: str) -> "Figure":
@@ -125,7 +125,7 @@ class Fit:
         return figure
 
     def save(self, folder: str | os.PathLike, overwrite: bool = False) -> None:
-        """The result files of an analysis, but for its figures. An earlier fit there is moved aside."""
+        """Write the result files of an analysis, but not its figures. An earlier fit there is moved aside."""
         folder, parts = Path(folder), self._findings.parts
         earlier = result_files_in(folder, OF_A_PLACE)
         wanted = {folder / POSTERIOR_FILE, *(folder / part.FILE for part in parts)}
@@ -135,9 +135,8 @@ class Fit:
                 f"{others[0]} is in the way, and is from no earlier fit. Move it, choose another folder, or give "
                 "overwrite=True."
             )
-        if earlier and not (
-            folder / Summary.FILE in earlier and files.read_json(folder / Summary.FILE) == self.summary
-        ):
+        is_the_same_fit = folder / Summary.FILE in earlier and files.read_json(folder / Summary.FILE) == self.summary
+        if earlier and not is_the_same_fit:
             stamp = writing.time_stamp()
             for path in sorted(earlier | presentation_in(folder)):
                 writing.move_aside(folder, path.relative_to(folder).as_posix(), stamp)
@@ -153,7 +152,7 @@ class Fit:
 
 
 def read_fit(folder: str | os.PathLike) -> Fit:
-    """A saved fit, or an analysis's folder in the workflow's results."""
+    """Open a saved fit, or an analysis's folder in the workflow's results."""
     folder = Path(folder)
     if not (folder / POSTERIOR_FILE).exists() and not (folder / "summary.json").exists():
         raise MalariafitError(f"{folder} holds no fit. Give the folder that has summary.json, such as results/NAME.")
@@ -243,9 +242,9 @@ def _further_series(keys: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, 
     if not isinstance(keys.get("series"), Mapping):
         return {}, {}
     series, sheets = dict(keys["series"]), {}
-    for name, own in series.items():
-        if isinstance(own, Mapping) and isinstance(own.get("data"), os.PathLike | pd.DataFrame):
-            series[name], sheets[f"{GIVEN} {name}"] = {**own, "data": f"{GIVEN} {name}"}, [readable(own["data"])]
+    for name, entry in series.items():
+        if isinstance(entry, Mapping) and isinstance(entry.get("data"), os.PathLike | pd.DataFrame):
+            series[name], sheets[f"{GIVEN} {name}"] = {**entry, "data": f"{GIVEN} {name}"}, [readable(entry["data"])]
     return {"series": series}, sheets
 
 
@@ -260,12 +259,13 @@ def _series_in(sources: list[Any], analysis: Analysis) -> tuple[list[Series], Kn
 
 
 def _as_given(found: list[Series], analysis: Analysis) -> list[Series]:
-    """Series that are already read can still be chosen among, and given a population."""
+    """Apply the keys `location` and `population` to series that are already read. Other reading keys are refused."""
     if too_late := (analysis.model_fields_set & ReadingOptions.model_fields.keys()) - {"population", "location"}:
         raise MalariafitError(f"`{min(too_late)}` is for reading, and this series is read. Give it to read_series.")
     places = [series.location for series in found]
     wanted = {name: PlaceNames(places).called(name) for name in analysis.location}
-    for name in (name for name, own in wanted.items() if not own):
-        raise MalariafitError(f'there is no place "{name}". {nearest(name, places)}')
-    chosen = [series for series in found if not wanted or any(series.location in own for own in wanted.values())]
+    if unknown := [name for name, matches in wanted.items() if not matches]:
+        raise MalariafitError(f'there is no place "{unknown[0]}". {nearest(unknown[0], places)}')
+    locations = {location for matches in wanted.values() for location in matches}
+    chosen = [series for series in found if not wanted or series.location in locations]
     return [with_population(series, analysis.population) for series in chosen]

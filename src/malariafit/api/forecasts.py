@@ -42,7 +42,7 @@ def read_for_forecasts(files: Sequence[Path], keys: Mapping[str, object]) -> tup
 
 
 def last_day(found: Sequence[Series], horizon: int | None) -> date:
-    """Of a forecast that runs so many periods beyond the latest period of any place."""
+    """The last day of a forecast that runs `horizon` periods beyond the latest period of any place."""
     latest = max(found, key=lambda series: series.ends[-1])
     most = MOST_YEARS * latest.per_year
     if horizon and horizon > most:
@@ -61,12 +61,11 @@ def predictions(
     show: Callable[[int, int], None] = lambda done, places: None,
     steps: int = STEPS,
 ) -> list[Prediction]:
-    """One for each series, from where its fitted counts end. `show` is told how many of how many are done."""
+    """Forecast each series from the end of its fitted counts. `show` is told how many are done, and the total."""
     if found[0].cadence not in recipes()["annual"].cadences:
         analysis = analysis.model_copy(update=FOR_FORECASTS)
-    places = [
-        each for each in places_in("counts", analysis, found, Config(seed=seed), context) if not each.is_comparator
-    ]
+    places = places_in("counts", analysis, found, Config(seed=seed), context)
+    places = [each for each in places if not each.is_comparator]
     draws = max(samples, DRAWS)
     tasks = [Task(each.setup, periods_until(each.setup.series, until), draws, steps, each.failure) for each in places]
     done: list[Prediction] = []
@@ -83,7 +82,7 @@ def periods_until(series: Series, until: date) -> int:
 
 
 def _predicted(task: Task) -> Prediction:
-    """Where the model has a failure, or meets one, the smoother stands alone if it can."""
+    """One place's forecast. If the model cannot be fitted or fails, the smoother is used alone, where it can be."""
     setup, periods, draws, steps, failure = task
     rng = np.random.default_rng([setup.seed, 7])
     if failure:

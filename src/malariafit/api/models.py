@@ -31,7 +31,7 @@ Changes = Mapping[str, float] | None
 
 @dataclass(frozen=True)
 class Reproduction:
-    """Its numbers are arrays, if any value was."""
+    """R0 and its relatives. The numbers are arrays if any value that was given was an array."""
 
     r0: Any  # the spectral radius; periodic under periodic forcing
     r0_squared: Any
@@ -65,7 +65,7 @@ def prepared(model: ModelLike, changes: Changes) -> tuple[Model, Values]:
 
 
 def held_at(model: Model, changes: Mapping[str, ArrayLike] | None) -> dict[str, str]:
-    """A held compartment that the caller sets is taken where they put it."""
+    """The compartments of `reproduction.at` that the caller sets: R0 is taken at the caller's values of them."""
     return {name: name for name in changes or {} if name in model.file.reproduction.at and name in model.initial}
 
 
@@ -76,21 +76,24 @@ def read_summary(path: str | Path) -> dict[str, Any]:
 
 def r0(model: ModelLike, values: Mapping[str, ArrayLike] | None = None) -> Reproduction:
     """R0, with any constant controls among the `values`. Arrays broadcast, and give arrays, with NaN for no R0."""
-    model, (shape, columns) = _loaded(model), _broadcast(values or {})
-    filled, stated, own = model.checked_values(columns), model.file.reproduction, held_at(model, columns)
+    model = _loaded(model)
+    shape, columns = _broadcast(values or {})
+    filled = model.checked_values(columns)
+    stated = model.file.reproduction
+    held = held_at(model, columns)
 
     def shaped(numbers: Array) -> Any:
         return numbers.reshape(shape) if shape else float(numbers[0])
 
-    found = ReproductionNumbers(model, filled, at=own)
+    found = ReproductionNumbers(model, filled, at=held)
     if not np.isfinite(found.r0).any():
         raise MalariafitError(found.fault)
     others = {name: shaped(ReproductionNumbers(model, filled, at=at).r0) for name, at in stated.also.items()}
     if period_of(model, filled):
         others["r0_mean_forcing"] = shaped(found.at_mean_forcing.r0)
-    places = [f"{name} = {'the values given' if np.ptp(columns[name]) else float(columns[name][0])}" for name in own]
-    notes = [f"R0 is taken at {', '.join(places)}." if own else stated.note, *_notes_on(model, filled, found)]
-    formula = None if own else r0_formula(model, filled)
+    places = [f"{name} = {'the values given' if np.ptp(columns[name]) else float(columns[name][0])}" for name in held]
+    notes = [f"R0 is taken at {', '.join(places)}." if held else stated.note, *_notes_on(model, filled, found)]
+    formula = None if held else r0_formula(model, filled)
     return Reproduction(
         r0=shaped(found.r0),
         r0_squared=shaped(found.r0**2),
@@ -102,7 +105,7 @@ def r0(model: ModelLike, values: Mapping[str, ArrayLike] | None = None) -> Repro
 
 
 def _notes_on(model: Model, values: Values, found: ReproductionNumbers) -> Iterator[str]:
-    """Which of the definitions of R0 this one follows."""
+    """Notes on which definition of R0 applies to this model."""
     if period := period_of(model, values):
         yield f"r0 is the periodic R0, over {period:g} {model.file.time_unit}s; the formula gives r0_mean_forcing."
     elif model.has_time:
@@ -115,7 +118,7 @@ def _notes_on(model: Model, values: Values, found: ReproductionNumbers) -> Itera
 
 
 def _broadcast(values: Mapping[str, ArrayLike]) -> tuple[tuple[int, ...], Values]:
-    """Their common shape, and each as a flat column."""
+    """The values' broadcast shape, and each value as a flat column."""
     try:
         arrays = np.broadcast_arrays(*(np.asarray(value, float) for value in values.values()))
     except ValueError:
@@ -129,7 +132,7 @@ def _broadcast(values: Mapping[str, ArrayLike]) -> tuple[tuple[int, ...], Values
 def simulate(
     model: ModelLike, values: Changes = None, horizon: float | None = None, points: int = 201
 ) -> dict[str, Array]:
-    """Columns `t`, the compartments, any outputs, and `cumulative_cases`."""
+    """The model's trajectory, as columns: `t`, the compartments, any outputs, and `cumulative_cases`."""
     model, filled = prepared(model, values)
     horizon = horizon if horizon is not None else model.file.objective.horizon if model.file.objective else model.year
     if not (0 < horizon < np.inf and 2 <= points <= 10**6):

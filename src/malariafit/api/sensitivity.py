@@ -25,7 +25,7 @@ def _ranges(response: Response, stated: Ranges | None) -> Ranges:
 
 
 def sensitivity_indices(model: ModelLike, values: Changes = None, output: str = R0) -> dict[str, float]:
-    """(dy/dp)(p/y): of R0 at mean forcing, or of an output or a compartment at the endemic state."""
+    """Elasticities (dy/dp)(p/y) of R0 at mean forcing, or of an output or a compartment at the endemic state."""
     response = _response(model, values, output)
     if response.everywhere(response.values)[0] == 0:
         raise MalariafitError(
@@ -43,7 +43,7 @@ def prcc(
     seed: int = 1,
     output: str = R0,
 ) -> list[ranks.Prcc]:
-    """Over a Latin hypercube of `ranges`; without them, of every parameter from 0.8 to 1.25 of its value."""
+    """PRCCs over a Latin hypercube of `ranges`; by default, of every parameter from 0.8 to 1.25 times its value."""
     response = _response(model, values, output)
     cube = latin_hypercube(_ranges(response, ranges), samples, np.random.default_rng(seed))
     return ranks.prcc(cube, response.everywhere(cube))

@@ -27,7 +27,6 @@ def recovery_of(config: Path, name: str, data_sets: int | None, seed: int | None
     if len(places) > 1:
         labels = quoted((place.label for place in places), 5)
         raise MalariafitError(f"{name} has {len(places)} places ({labels}). Choose one with its key `location`.")
-    setup = recovery.RecoverySetup.of(places[0].setup).replaced(
-        recoveries=data_sets or analyses[name].recover or DATA_SETS
-    )
+    recoveries = data_sets or analyses[name].recover or DATA_SETS
+    setup = recovery.RecoverySetup.of(places[0].setup).replaced(recoveries=recoveries)
     return recovery.run(setup, partial(side_by_side, cores=cores or usable_cores()))

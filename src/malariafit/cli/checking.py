@@ -1,4 +1,4 @@
-"""The course of `check`: what was read from each file, and then what each place would be fitted and planned with."""
+"""The command `check`: what was read from each file, and then what each place would be fitted and planned with."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -31,7 +31,7 @@ Entry = tuple[str, str]  # a topic, and one line on it
 
 
 def check(files: Sequence[Path], options: Mapping[str, object]) -> None:
-    """What can be understood is printed, even where other files have faults. Those are then raised together."""
+    """Print what can be understood, even where some files have faults. The faults are then raised together."""
     if options and not files:
         raise MalariafitError(f"{option_for(min(options))} needs a file of counts. For a study, put it in config.yaml.")
     if not files:
@@ -52,8 +52,9 @@ def check(files: Sequence[Path], options: Mapping[str, object]) -> None:
 
 
 def _require_possible_budgets(data_set: DataSet) -> None:
-    """A scenario that is only for comparison is no fault, as the report gives it a row that says so."""
-    unmet, request = list(unmet_scenarios(data_set)), data_set.country and data_set.country.request
+    """Raise if the requested budget cannot be met. Any other scenario gets a warning, as it does in the report."""
+    unmet = list(unmet_scenarios(data_set))
+    request = data_set.country and data_set.country.request
     warnings = [
         ("Warning", f'The scenario "{name}" cannot be met{"" if is_certain else ", it seems"}: {reason}')
         for name, reason, is_certain in unmet
@@ -70,9 +71,8 @@ def _print(lines: Iterable[str]) -> None:
 
 
 def _description(reading: Reading, data_set: DataSet | None) -> Iterator[str]:
-    places = (
-        {place.setup.series.location: place for place in data_set.places if not place.is_comparator} if data_set else {}
-    )
+    every_place = data_set.places if data_set else []
+    places = {place.setup.series.location: place for place in every_place if not place.is_comparator}
     yield from ["FILES", ""]
     for account in [*reading.accounts, *(data_set.places[0].accounts if data_set else ())]:
         yield from _block(account.name, _of_a_file(account))
@@ -84,16 +84,15 @@ def _description(reading: Reading, data_set: DataSet | None) -> Iterator[str]:
 
     as_fitted = [places[each.location].setup.series if places else each for each in reading.series]
     remarks = [_remarks(read, fitted) for read, fitted in zip(reading.series, as_fitted, strict=True)]
-    shared = [entry for entry in remarks[0] if all(entry in own for own in remarks)]
+    shared = [entry for entry in remarks[0] if all(entry in place_remarks for place_remarks in remarks)]
     yield from ["PLACES", ""]
     yield from _block("All places", [*_totals(reading.series, as_fitted), *shared])
-    for read, fitted, own in zip(reading.series, as_fitted, remarks, strict=True):
+    for read, fitted, place_remarks in zip(reading.series, as_fitted, remarks, strict=True):
         entries = [*_of_the_counts(read), *_of_the_population(fitted)]
         if data_set:
             entries += [*_of_the_programme(places[read.location]), *_of_the_country(places[read.location], data_set)]
-        yield from _block(
-            read.location or "The one place", [*entries, *(entry for entry in own if entry not in shared)]
-        )
+        entries += [entry for entry in place_remarks if entry not in shared]
+        yield from _block(read.location or "The one place", entries)
 
 
 def _block(title: str, entries: Iterable[Entry]) -> Iterator[str]:
@@ -118,7 +117,7 @@ def _of_a_file(account: Account) -> Iterator[Entry]:
 
 
 def _remarks(read: Series, fitted: Series) -> dict[Entry, None]:
-    """With the reader's warnings that a fit would give in its own terms."""
+    """A place's notes and warnings, including the reader's warnings that a fit would restate in its own terms."""
     acted_on = [text for text in read.warnings if kind_of(text) in ACTED_ON]
     warnings = [("Warning", str(text)) for text in (*acted_on, *fitted.warnings)]
     return dict.fromkeys([*warnings, *(("Note", str(text)) for text in fitted.notes)])
@@ -143,20 +142,15 @@ def _totals(all_read: list[Series], all_fitted: list[Series]) -> Iterator[Entry]
 def _of_the_counts(read: Series) -> Iterator[Entry]:
     series = read.trimmed()
     missing = f", {count} of them not reported" if (count := series.cases.count(None)) else ""
-    span = f"{len(series.cases)} {series.cadence}(s) from {series.label(0)} to {series.label(-1)}{missing}"
-    yield "Counts", span
-    yield (
-        "Counts",
-        f"{np.nansum(series.counts):,.0f} cases, {np.nansum(series.counts[_last_year(series)]):,.0f} in the last year",
-    )
+    yield "Counts", f"{len(series.cases)} {series.cadence}(s) from {series.label(0)} to {series.label(-1)}{missing}"
+    total, recent = np.nansum(series.counts), np.nansum(series.counts[_last_year(series)])
+    yield "Counts", f"{total:,.0f} cases, {recent:,.0f} in the last year"
     beside = [*series.climate, *(name for name in ("completeness", "tested", "presumed") if getattr(series, name))]
     if beside:
         yield "With them", ", ".join(beside)
     if not series.is_current:
-        yield (
-            "Not counted",
-            f"{'a total of others' if series.is_total else 'has ended'}: in no total, and given no budget",
-        )
+        reason = "a total of others" if series.is_total else "has ended"
+        yield "Not counted", f"{reason}: in no total, and given no budget"
 
 
 def _of_the_population(series: Series) -> Iterator[Entry]:
@@ -181,7 +175,7 @@ def _of_the_programme(place: Place) -> Iterator[Entry]:
         yield "Campaigns", line
     for survey in programme.surveys:
         yield "Surveys", f"{survey.start} to {survey.end}: prevalence {survey.prevalence:g} among {survey.sample:,.0f}"
-    vector = next((name for name, own in vectors().items() if own == programme.vector), "as in the config")
+    vector = next((name for name, each in vectors().items() if each == programme.vector), "as in the config")
     facts = [f"{name} {setup.fit.set[name]}" for name in FACTS if name in setup.fit.set]
     yield "Facts", ", ".join([*facts, f"vector {vector}", f"net_loss {programme.net_loss}"])
     for each in setup.request.going_ahead if setup.request else []:
@@ -193,7 +187,7 @@ def _of_the_programme(place: Place) -> Iterator[Entry]:
 
 
 def _campaigns(campaigns: list[Campaign]) -> list[str]:
-    """One line for each, even if it has several products."""
+    """One line for each campaign, even if it has several products."""
     lines = []
     for name, intervention in INTERVENTIONS.items():
         for together in on_each_day(of_kind(campaigns, name)):
@@ -208,11 +202,8 @@ def _of_the_country(place: Place, data_set: DataSet) -> Iterator[Entry]:
     rules, location = data_set.country.rules, place.setup.series.location or place.name
     if location in rules.fixed:
         yield "Rules", f"gets {rules.fixed[location]}"
-    for says, by_place in {
-        "must have": rules.required,
-        "keeps, if it runs today,": rules.kept,
-        "may not have": rules.forbidden,
-    }.items():
+    by_wording = {"must have": rules.required, "keeps, if it runs today,": rules.kept, "may not have": rules.forbidden}
+    for says, by_place in by_wording.items():
         if names := names_for(location, by_place):
             yield "Rules", f"{says} {', '.join(names)}"
     if data_set.map:

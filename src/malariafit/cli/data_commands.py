@@ -9,6 +9,7 @@ import click
 from malariafit.cli.options import (
     CORES,
     MODELLING,
+    PATH,
     PLANNING,
     READING,
     RECIPE,
@@ -59,9 +60,7 @@ class _WithSnakemakeFlags(AnalysisCommand):
 
 
 _RUNNING = [
-    click.option(
-        "--out", type=click.Path(path_type=Path), metavar="DIR", help="Where the results go.  [default: results]"
-    ),
+    click.option("--out", type=PATH, metavar="DIR", help="Where the results go.  [default: results]"),
     click.option("--preview", "--quick", is_flag=True, help="A quick first look, marked as such."),
     click.option(
         "--overwrite", is_flag=True, help="Move aside files that are in the way, though malariafit did not write them."
@@ -95,13 +94,9 @@ def plan(files: tuple[str, ...], **options: Any) -> None:
 
 
 @click.command()
-@click.argument("files", nargs=-1, required=True, type=click.Path(path_type=Path))
+@click.argument("files", nargs=-1, required=True, type=PATH)
 @click.option(
-    "--out",
-    type=click.Path(path_type=Path),
-    default="results",
-    metavar="DIR",
-    help="The results of `plan` or `run`.  [default: results]",
+    "--out", type=PATH, default="results", metavar="DIR", help="The results of `plan` or `run`.  [default: results]"
 )
 @click.option("--language", type=click.Choice(["en", "fr"]), help="The language of the bulletin.  [default: the run's]")
 @click.option(
@@ -152,13 +147,9 @@ def _run(
 
 
 @click.command()
-@click.argument("folder", type=click.Path(path_type=Path))
+@click.argument("folder", type=PATH)
 @click.option(
-    "--from",
-    "run",
-    type=click.Path(path_type=Path),
-    metavar="RESULTS",
-    help="Start from this run of `plan` or `run`, with its fits.",
+    "--from", "run", type=PATH, metavar="RESULTS", help="Start from this run of `plan` or `run`, with its fits."
 )
 def init(folder: Path, run: Path | None) -> None:
     """Make a study folder, with the shipped data and config.yaml; or with the files, options and results of a run."""
@@ -176,7 +167,7 @@ _EXAMPLE_RULES = {"require": "ITNs", "keep": "IRS", "budget": "400k"}
 
 
 @click.command()
-@click.argument("folder", type=click.Path(path_type=Path), default="example")
+@click.argument("folder", type=PATH, default="example")
 @click.option("--preview", is_flag=True, help="A quick first look, marked as such.")
 def example(folder: Path, preview: bool) -> None:
     """Copy a made-up country of six districts to FOLDER, and plan it."""
@@ -184,10 +175,8 @@ def example(folder: Path, preview: bool) -> None:
     from malariafit.workflow import study_folders
 
     study_folders.copy_example(folder)
-    counts, options = (
-        "made_up_country.csv",
-        " ".join(f"--{key} {file}" for key, file in (_EXAMPLE | _EXAMPLE_RULES).items()),
-    )
+    counts = "made_up_country.csv"
+    options = " ".join(f"--{key} {file}" for key, file in (_EXAMPLE | _EXAMPLE_RULES).items())
     click.echo(f"This country is made up. In {folder}, this is the same as:", err=True)
     click.echo(f"  malariafit plan {counts} {options}\n", err=True)
     analysis = {"recipe": "programme", "label": "A made-up country", "notes": ["These counts are simulated."]}

@@ -11,13 +11,12 @@ from typing import TYPE_CHECKING, Any, TextIO
 
 import click
 
-from malariafit.cli.options import CORES, MODELLING, READING, SEED, AnalysisCommand, given
+from malariafit.cli.options import CORES, MODELLING, PATH, READING, SEED, AnalysisCommand, given
 
 if TYPE_CHECKING:
     from malariafit.analysis.forecasting.prediction import Prediction
 
 MOST_SAMPLES = 10_000
-PATH = click.Path(path_type=Path)
 METHODS = {
     "blend": "a blend of the transmission model and a seasonal smoother, half and half",
     "model": "the transmission model's alone, as the smoother needs two years of quarterly or finer counts",
@@ -57,7 +56,8 @@ def forecast(
 
     with display() as shown:
         found, analysis, context = predictions.read_for_forecasts(files, given(options))
-        until, seed = predictions.last_day(found, horizon), 1 if seed is None else seed
+        until = predictions.last_day(found, horizon)
+        seed = 1 if seed is None else seed
         made = predictions.predictions(
             found, analysis, context, until, samples, seed, cores, shown.places, max_steps or STEPS
         )
@@ -78,7 +78,8 @@ def _explain(made: list["Prediction"], can_give_options: bool = True) -> None:
         say([f"{whose} is {METHODS[method]}."], "note: ")
     warnings = {each.series.location: [*each.series.warnings, *each.warnings] for each in made}
     if not can_give_options:
-        warnings = {place: [Remark(kind_of(each), finding_of(each)) for each in own] for place, own in warnings.items()}
+        for place, texts in warnings.items():
+            warnings[place] = [Remark(kind_of(each), finding_of(each)) for each in texts]
     say(said_once(warnings), "warning: ")
 
 

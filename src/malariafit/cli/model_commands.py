@@ -10,9 +10,9 @@ from typing import Any
 import click
 
 import malariafit
+from malariafit.cli.options import JSON
 from malariafit.errors import MalariafitError
 
-_JSON = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 _HORIZON = click.option(
     "--horizon", type=float, metavar="T", help="The horizon, in the model's time unit.  [default: the model file's]"
 )
@@ -40,13 +40,11 @@ def _assignments(_: click.Context, option: click.Parameter, given: tuple[str, ..
 
 def _on_a_model(function: Callable) -> click.Command:
     text = "Set a parameter, an initial value or a constant control. Repeatable."
-    function = click.option("--set", "values", multiple=True, metavar="NAME=VALUE", callback=_assignments, help=text)(
-        function
-    )
+    values = click.option("--set", "values", multiple=True, metavar="NAME=VALUE", callback=_assignments, help=text)
     return click.command(
         epilog="MODEL is a model file, or one of two_latency, vector_bias, seasonal, climate, immigration, "
         "annual, district, programme, ross_macdonald and vivax."
-    )(click.argument("model")(function))
+    )(click.argument("model")(values(function)))
 
 
 def _show(result: Mapping[str, Any], as_json: bool) -> None:
@@ -69,7 +67,7 @@ def _table(rows: Iterable[Mapping[str, Any]], as_json: bool = False) -> None:
 
 
 @_on_a_model
-@_JSON
+@JSON
 def r0(model: str, values: dict[str, float], as_json: bool) -> None:
     """The reproduction number, as a number and a formula."""
     found = malariafit.r0(model, values)
@@ -95,7 +93,7 @@ def _control_fields(found: Any) -> dict[str, Any]:
 @click.option("--use", metavar="u1,u3", help="The controls to use.  [default: all]")
 @_HORIZON
 @click.option("--schedule", is_flag=True, help="Print the controls over time instead, as CSV.")
-@_JSON
+@JSON
 def control(
     model: str, values: dict[str, float], use: str | None, horizon: float | None, schedule: bool, as_json: bool
 ) -> None:
@@ -113,21 +111,19 @@ def control(
 
 @_on_a_model
 @_HORIZON
-@_JSON
+@JSON
 def strategies(model: str, values: dict[str, float], horizon: float | None, as_json: bool) -> None:
     """Every combination of controls, with ACER, ICER and the frontier, as CSV.
 
     This is the model's own problem, not advice: for real campaigns, see `plan`.
     """
     found = malariafit.compare_strategies(model, values, horizon)
-    _table(
-        ({"strategy": name} | _control_fields(best) | asdict(standing) for name, (best, standing) in found.items()),
-        as_json,
-    )
+    rows = ({"strategy": name} | _control_fields(best) | asdict(standing) for name, (best, standing) in found.items())
+    _table(rows, as_json)
 
 
 @_on_a_model
-@_JSON
+@JSON
 def equilibria(model: str, values: dict[str, float], as_json: bool) -> None:
     """Disease-free and endemic states and their stability, as CSV."""
     found = malariafit.equilibria(model, values)
@@ -152,7 +148,7 @@ def equilibria(model: str, values: dict[str, float], as_json: bool) -> None:
 @click.option("--parameter", metavar="NAME", help="The parameter to vary.  [default: one of transmission]")
 @click.option("--branch", is_flag=True, help="Print the endemic branch instead, as CSV.")
 @click.option("--plot", metavar="FILE", help="Also draw the diagram, as FILE.png and FILE.pdf.")
-@_JSON
+@JSON
 def bifurcation(
     model: str, values: dict[str, float], parameter: str | None, branch: bool, plot: str | None, as_json: bool
 ) -> None:
@@ -167,14 +163,12 @@ def bifurcation(
 
         draw_chart(Chart("bifurcation", "", "", [bifurcation_panel(loaded, found)]), png_named(plot))
     if branch:
-        _table(
-            (
-                {found.parameter: p.value, "r0": p.r0, "r0_squared": p.r0**2, "stable": p.equilibrium.stable}
-                | p.equilibrium.state
-                for p in found.branch
-            ),
-            as_json,
+        rows = (
+            {found.parameter: p.value, "r0": p.r0, "r0_squared": p.r0**2, "stable": p.equilibrium.stable}
+            | p.equilibrium.state
+            for p in found.branch
         )
+        _table(rows, as_json)
         return
     fold = found.folds[0].r0 if found.folds else None
     result = {"direction": found.direction, "parameter": found.parameter, "threshold": found.threshold}
@@ -195,7 +189,7 @@ def _ranges(text: str = "Repeatable.  [default: every parameter, from 0.8 to 1.2
 
 @_on_a_model
 @_OUTPUT
-@_JSON
+@JSON
 def sensitivity(model: str, values: dict[str, float], output: str, as_json: bool) -> None:
     """Normalised sensitivity indices of r0 or an output, at mean forcing. Those of r0_squared are double."""
     _show(malariafit.sensitivity_indices(model, values, output), as_json)
@@ -206,7 +200,7 @@ def sensitivity(model: str, values: dict[str, float], output: str, as_json: bool
 @_OUTPUT
 @click.option("--samples", type=click.IntRange(50, 10**6), default=1000, show_default=True, help="Points to draw.")
 @_SEED
-@_JSON
+@JSON
 def prcc(
     model: str, values: dict[str, float], ranges: dict, output: str, samples: int, seed: int, as_json: bool
 ) -> None:
@@ -219,7 +213,7 @@ def prcc(
 @_OUTPUT
 @click.option("--samples", type=int, default=8192, show_default=True, help="Rounded up to a power of two.")
 @_SEED
-@_JSON
+@JSON
 def sobol(
     model: str, values: dict[str, float], ranges: dict, output: str, samples: int, seed: int, as_json: bool
 ) -> None:
@@ -241,7 +235,7 @@ def sobol(
 @_OUTPUT
 @click.option("--points", type=int, default=41, show_default=True, help="Points along each axis.")
 @click.option("--plot", metavar="FILE", help="Also draw it, as FILE.png and FILE.pdf.")
-@_JSON
+@JSON
 def contour(
     model: str, values: dict[str, float], ranges: dict, output: str, points: int, plot: str | None, as_json: bool
 ) -> None:

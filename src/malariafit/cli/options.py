@@ -1,11 +1,15 @@
 """Options that several commands share."""
 
 from collections.abc import Callable
+from itertools import pairwise
+from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any, Literal, get_args, get_origin
 
 import click
 
+PATH = click.Path(path_type=Path)
+JSON = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 SEED = click.option("--seed", type=click.IntRange(0), metavar="N", help="The same seed gives the same results.")
 CORES = click.option("--cores", type=click.IntRange(1), metavar="N", help="The processor cores to use.  [default: all]")
 RECIPE = click.option(
@@ -41,7 +45,7 @@ def given(options: dict[str, Any]) -> dict[str, Any]:
 
 
 def _option_for(key: str, field: Any) -> click.Option:
-    """Its value is checked later, by the type that the field belongs to."""
+    """The option for a field of the config. Its value is checked later, by the type that the field belongs to."""
     from malariafit.documents import option_for
 
     flag, metavar, kind = option_for(key), field.json_schema_extra["metavar"], field.annotation
@@ -73,10 +77,8 @@ class AnalysisCommand(click.Command):
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         """A bare --line-list must not take the file that follows it for its value."""
-        following = [*args[1:], ""]
-        bare = [
-            arg == "--line-list" and after not in ("week", "month") for arg, after in zip(args, following, strict=False)
-        ]
-        return super().parse_args(
-            ctx, [f"{arg}=true" if is_bare else arg for arg, is_bare in zip(args, bare, strict=True)]
-        )
+        args = list(args)
+        for index, (arg, following) in enumerate(pairwise([*args, ""])):
+            if arg == "--line-list" and following not in ("week", "month"):
+                args[index] = "--line-list=true"
+        return super().parse_args(ctx, args)

@@ -1,4 +1,4 @@
-"""The course of `run` and `plan`: progress, then the warnings, the answers and where the report is."""
+"""The commands `run`, `plan` and `update`: progress, then the warnings, the answers and where the report is."""
 
 import signal
 import sys
@@ -29,7 +29,7 @@ def run(
     flags: Sequence[str],
     verbose: bool,
 ) -> int:
-    """The exit status. Without files, the study in this folder is run."""
+    """Run the workflow and return its exit status. Without files, the study in this folder is run."""
     if analysis and not files:
         raise MalariafitError(
             f"{option_for(min(analysis))} needs a file of counts. For a study, put it in config.yaml."
@@ -38,7 +38,8 @@ def run(
     with _stoppable(), nullcontext() if verbose or flags else display() as shown:
         launch = Launch(cores, flags, shown.status if shown else None)
         if files:
-            status = folders.run_files(files, analysis, results, settings, launch)
+            config = folders.config_of(files, analysis, {**settings, "results": results.as_posix()})
+            status = folders.run_config(config, results, launch)
         else:
             status = folders.run_study(results, settings, launch)
     if not status and not flags:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from malariafit.cli.options import CORES, SEED
+from malariafit.cli.options import CORES, JSON, PATH, SEED
 
 
 @click.command()
@@ -18,17 +18,12 @@ from malariafit.cli.options import CORES, SEED
     help="Data sets to simulate.  [default: its key `recover`, or 20]",
 )
 @click.option(
-    "--config",
-    type=click.Path(path_type=Path),
-    default="config.yaml",
-    show_default=True,
-    metavar="FILE",
-    help="The study's config.",
+    "--config", type=PATH, default="config.yaml", show_default=True, metavar="FILE", help="The study's config."
 )
 @SEED
 @CORES
 @click.option("--plot", metavar="FILE", help="Also draw estimates against truths, as FILE.png and FILE.pdf.")
-@click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+@JSON
 def recover(
     name: str, data_sets: int | None, config: Path, seed: int | None, cores: int | None, plot: str | None, as_json: bool
 ) -> None:

@@ -1,1 +1,1 @@
-"""What the Snakefile needs: each job's inputs, the manifest of our files, and the commands that its rules run."""
+"""The Snakemake workflow: checking its inputs, planning and running its jobs, and keeping track of their files."""

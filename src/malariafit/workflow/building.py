@@ -100,7 +100,7 @@ class _Builder:
         outputs: Iterable[str],
         may_fail: bool = False,
     ) -> Job:
-        """`outputs` are within its folder."""
+        """Add one job. `outputs` are relative to its folder."""
         if rule not in self._code:
             self._code[rule] = code_hash(*modules_of(rule))
         job = Job(
@@ -135,7 +135,7 @@ class _Builder:
         self._add("model_page", country_folder(data_set.name), data_set.name, shared, [], [MODEL_PAGE_FILE])
 
     def _add_presentation(self, data_set: DataSet, place: Place, steps: dict[str, Job], allocation: Job | None) -> None:
-        """Its figures, and its page or its manuscript. A page leads with the plan that the `allocation` gives it."""
+        """Add a place's figures, and its page or manuscript. A page leads with the plan that `allocation` chose."""
         analysis, results = data_set.name, [STEPS[name].record.FILE for name in steps]
         about = _about(analysis, place, results, allocation.folder if allocation else None)
         self.chapters.append(about)
@@ -143,18 +143,12 @@ class _Builder:
         if about.has_a_manuscript:
             self._add("manuscript", place.name, analysis, about, steps.values(), manuscript.FILES)
         if place.group:
-            page, reads = self._contents([about], place.analysis.files), [*steps.values(), *figures]
-            self._add(
-                "page",
-                place.name,
-                analysis,
-                page,
-                reads + ([allocation] if allocation else []),
-                [PAGE_FILE, WORKBOOK_FILE],
-            )
+            page = self._contents([about], place.analysis.files)
+            reads = [*steps.values(), *figures, *([allocation] if allocation else [])]
+            self._add("page", place.name, analysis, page, reads, [PAGE_FILE, WORKBOOK_FILE])
 
     def _add_pool(self, rules: PoolRules, data_set: DataSet) -> None:
-        """The places' pilot fits, if they have any, and the job that pools them."""
+        """Add the places' pilot fits, if they have any, and the job that pools them."""
         pilot = STEPS[rules.pilot]
         pilots = [
             self._add(pilot.name, place.name, data_set.name, inputs, [], pilot.outputs, may_fail=True)
@@ -184,12 +178,12 @@ class _Builder:
 
     def _add_figures(self, data_set: DataSet, place: Place, steps: dict[str, Job], allocation: Job | None) -> list[Job]:
         rules = {
-            name: own
-            for name, own in DRAWING_RULES.items()
-            if own.step.name in steps and own.rule.applies(place.setup)
-            if not (own.is_for_the_manuscript and place.setup.is_one_of_many)
+            name: each
+            for name, each in DRAWING_RULES.items()
+            if each.step.name in steps and each.rule.applies(place.setup)
+            if not (each.is_for_the_manuscript and place.setup.is_one_of_many)
         }
-        others = [own.rule for name, own in rules.items() if name != MAIN_FIGURES and not own.is_for_the_manuscript]
+        others = [each.rule for name, each in rules.items() if name != MAIN_FIGURES and not each.is_for_the_manuscript]
         added = []
         for name, (step, rule, is_for_the_manuscript) in rules.items():
             read = dict.fromkeys([*with_all_that_it_reads("summary"), *with_all_that_it_reads(step.name)])
@@ -216,7 +210,7 @@ class _Builder:
         return added
 
     def _add_country(self, data_set: DataSet) -> Job | None:
-        """Returns the allocation, if there is one and not just totals."""
+        """Add the job that gathers the places. Return it if it allocates a budget, and None if it only totals them."""
         setup, folder, first = data_set.country, country_folder(data_set.name), data_set.places[0]
         assert setup
         has_budget = setup.assumptions is not None
@@ -235,20 +229,13 @@ class _Builder:
 
     def add_papers(self) -> None:
         outputs = [Audits.FILE, CLAIMS_FILE, *_table_files(audit.TABLES), *_figure_files(audit.FIGURES, pdf=True)]
-        self._add(
-            "papers",
-            PAPERS_FOLDER,
-            PAPERS_FOLDER,
-            AuditSettings(seed=self._config.seed, style=style_text(self._config.style)),
-            [],
-            outputs,
-        )
+        settings = AuditSettings(seed=self._config.seed, style=style_text(self._config.style))
+        self._add("papers", PAPERS_FOLDER, PAPERS_FOLDER, settings, [], outputs)
 
     def add_comparisons(self) -> None:
         members = self._config.selected_comparisons()
-        labels = {
-            about.name: about.label for about in self.chapters if any(about.name in own for own in members.values())
-        }
+        compared = {name for names in members.values() for name in names}
+        labels = {about.name: about.label for about in self.chapters if about.name in compared}
         setup = ComparisonSetup(members=members, labels=labels, pdf=self.pdf)
         outputs = [comparison.ModelComparison.FILE, *_table_files(comparison.ComparisonTables.model_fields)]
         outputs += _figure_files([comparison.FIGURE], self.pdf)

@@ -24,10 +24,9 @@ ALSO_LOADS = {
 
 
 def code_hash(*modules: str) -> str:
-    """`modules` are dotted names."""
-    return digest(
-        sorted(f"{path.relative_to(PACKAGE).as_posix()} {_parsed(path)[0]}" for path in reached_from(*modules))
-    )
+    """A hash of all the code that these modules, given as dotted names, can reach."""
+    paths = reached_from(*modules)
+    return digest(sorted(f"{path.relative_to(PACKAGE).as_posix()} {_parsed(path)[0]}" for path in paths))
 
 
 def reached_from(*modules: str) -> set[Path]:
@@ -41,7 +40,7 @@ def reached_from(*modules: str) -> set[Path]:
 
 
 def package_hash() -> str:
-    """Of every byte, which is quick. While it stays the same, so does every `code_hash`."""
+    """A quick hash of every byte of the package. While it stays the same, so does every `code_hash`."""
     paths = sorted((path for path in PACKAGE.rglob("*") if _is_source(path)), key=Path.as_posix)
     return digest(part for path in paths for part in (path.relative_to(PACKAGE).as_posix(), path.read_bytes()))
 
@@ -54,7 +53,7 @@ def _is_source(path: Path) -> bool:
 
 @cache
 def _parsed(path: Path) -> tuple[str, list[Path]]:
-    """Its hash, and the files that it leads to."""
+    """A file's hash, and the files that it imports or loads."""
     if path.suffix != ".py":
         return digest([path.read_bytes()]), []
     tree = ast.parse(path.read_bytes())
@@ -69,7 +68,7 @@ def _parsed(path: Path) -> tuple[str, list[Path]]:
 
 
 def _statements(node: ast.AST) -> Iterator[ast.AST]:
-    """All that can run. Docstrings are taken out of the tree on the way."""
+    """Every statement that can run. Docstrings and `TYPE_CHECKING` blocks are removed from the tree on the way."""
     if isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING":
         node.body = []
     if isinstance(body := getattr(node, "body", None), list):

@@ -19,7 +19,7 @@ from malariafit.workflow.study import Index
 
 
 class JobLedger:
-    """What one job writes. Just before its first file, the results that it makes stale are moved aside."""
+    """The ledger of one job's files. Just before it writes the first, the results it makes stale are moved aside."""
 
     def __init__(self, job: Job, results: Path) -> None:
         self._job, self._results, self._manifest = job, results, Manifest(results)
@@ -41,9 +41,10 @@ class JobLedger:
     def before_writing(self) -> None:
         if self._has_begun:
             return
-        self._has_begun, job = True, self._job
+        self._has_begun = True
+        job = self._job
         if self._before and self._before.key != job.key and self._index:
-            for name in reversed(_resting_on(job.name, self._manifest, self._index)):
+            for name in reversed(_with_dependants(job.name, self._manifest, self._index)):
                 set_aside(name, self._manifest, self._index)
         if job.name == REPORT and self._index:
             set_aside_leftovers(self._manifest, self._index)
@@ -64,7 +65,7 @@ class JobLedger:
         return path.relative_to(self._results).as_posix()
 
     def took_back(self) -> bool:
-        """Whether this same job's results had been moved aside, whole, and are now copied back. A forced job is run."""
+        """Restore this job's results, if they were moved aside intact, and say whether it did. A forced job is run."""
         job = self._job
         if self._before and self._before.key == job.key:
             return False
@@ -78,8 +79,8 @@ class JobLedger:
         return True
 
 
-def _resting_on(name: str, manifest: Manifest, index: Index) -> list[str]:
-    """That job, and then those whose earlier results are still in place and were made from its own."""
+def _with_dependants(name: str, manifest: Manifest, index: Index) -> list[str]:
+    """A job's name, and then those of the jobs downstream of it whose earlier results are still in place."""
     found, seen = [name], {name}
     for each in found:
         new = [reader for reader in index.readers.get(each, []) if reader not in seen]
@@ -89,7 +90,7 @@ def _resting_on(name: str, manifest: Manifest, index: Index) -> list[str]:
 
 
 def set_aside(name: str, manifest: Manifest, index: Index) -> None:
-    """A job's files, with their entry in the manifest. An input of this run stays, and so does an author's main.tex."""
+    """Move a job's files aside, with their manifest entry. An input of this run stays, as does an author's main.tex."""
     results, entry = manifest.results, manifest.entry(name)
     if entry is None:
         return
@@ -108,18 +109,18 @@ def set_aside(name: str, manifest: Manifest, index: Index) -> None:
 def _movable(entry: Entry, manifest: Manifest, index: Index) -> Iterator[str]:
     inputs = [Path(file).resolve() for file in index.outline.input_files]
     for path in filter(_is_inside, entry.files):
-        whole = manifest.results / path
-        if whole.is_file() and whole.resolve() not in inputs and not manifest.is_the_authors(path, entry):
+        file = manifest.results / path
+        if file.is_file() and file.resolve() not in inputs and not manifest.is_the_authors(path, entry):
             yield path
 
 
 def _is_inside(path: str) -> bool:
-    """A manifest can come with someone else's folder, so it must not lead out of it."""
+    """Whether a path stays within the results. A manifest may come from someone else, and must not lead outside."""
     return not Path(path).anchor and ".." not in Path(path).parts
 
 
 def set_aside_leftovers(manifest: Manifest, index: Index) -> None:
-    """The results that the study no longer has, with any folders that they leave empty."""
+    """Move aside the results that the study no longer has, and remove any folders that they leave empty."""
     results = manifest.results
     for name, paths in index.leftovers.items():
         set_aside(name, manifest, index)
@@ -131,7 +132,7 @@ def set_aside_leftovers(manifest: Manifest, index: Index) -> None:
 
 
 def remove_empty_folders(results: Path, path: str) -> None:
-    """Those that lead to that path."""
+    """Remove the empty parent folders of a path within the results."""
     with suppress(OSError):
         for folder in list(Path(path).parents)[:-1]:
             (results / folder).rmdir()

@@ -17,12 +17,12 @@ class Failures:
 
     @classmethod
     def of(cls, study: Study, results: Path) -> Self:
-        """From report.json, if it is current. Importing its type would slow a run that has nothing to do."""
+        """The failures in report.json, if it is current. Importing its type would slow a run that has nothing to do."""
         if not Manifest(results).is_current(REPORT, study.jobs[REPORT].key):
             return cls([], [])
         outcome = json.loads((results / "report.json").read_bytes())
         unfitted = [f"{label}: {reason}" for label, reason in outcome["failures"].items()]
         if len(unfitted) == len(outcome["analyses"]):
             return cls(unfitted, [])
-        parts = [f"{label}: {part}" for label, own in outcome["failed_parts"].items() for part in own]
+        parts = [f"{label}: {part}" for label, failed in outcome["failed_parts"].items() for part in failed]
         return cls(outcome["budget_failures"], unfitted + parts)

@@ -37,7 +37,7 @@ def _stated_config() -> dict[str, object]:
 
 
 def run_study(results: Path, settings: Mapping[str, object], launch: Launch) -> int:
-    """The workflow of the current folder."""
+    """Run the study in the current folder, and return the exit status."""
     changes = dict(settings) | ({"results": results.as_posix()} if results != stated_results() else {})
     checked = None
     if not launch.flags:  # else they may change the config, and the Snakefile checks it
@@ -50,14 +50,14 @@ def run_study(results: Path, settings: Mapping[str, object], launch: Launch) -> 
             return 0
     # Snakemake reads 2024_01 as a number unless it is quoted, and strips the quotes unless spaces surround them.
     stated = [
-        f"{key}= {json.dumps(own, ensure_ascii=False)} " if isinstance(own, str) else f"{key}={own}"
-        for key, own in changes.items()
+        f"{key}= {json.dumps(value, ensure_ascii=False)} " if isinstance(value, str) else f"{key}={value}"
+        for key, value in changes.items()
     ]
     return snakemake(Path(), results, launch, stated, checked)
 
 
 def config_of(files: Sequence[Path], options: Mapping[str, object], settings: Mapping[str, object]) -> Document:
-    """For one data set that is given on the command line. There is no config.yaml for a message to point into."""
+    """The config of one data set given on the command line. There is no config.yaml for a message to point into."""
     name = analysis_name(files[0].stem)
     analysis = {**options, "data": [str(file.absolute()) for file in files], "prefix": ""}
     analysis |= {key: str(Path(str(options[key])).absolute()) for key in (*FILE_KEYS, "compare_with") if key in options}
@@ -67,14 +67,8 @@ def config_of(files: Sequence[Path], options: Mapping[str, object], settings: Ma
     return Document(str(files[0]), config, implied=("analyses", name), options=set(options))
 
 
-def run_files(
-    files: Sequence[Path], options: Mapping[str, object], out: Path, settings: Mapping[str, object], launch: Launch
-) -> int:
-    """One data set, with its config written to a hidden working folder inside `out`."""
-    return run_config(config_of(files, options, {**settings, "results": out.as_posix()}), out, launch)
-
-
 def run_config(source: Document, out: Path, launch: Launch) -> int:
+    """Run a config that is in no file, by writing it to a hidden working folder inside `out`."""
     config, work = source.data, out / WORKING_FOLDER
     RunLock(out).require_free()
     checked = checked_study(config, source=source)
@@ -86,7 +80,7 @@ def run_config(source: Document, out: Path, launch: Launch) -> int:
 
 
 def _is_finished(study: Study, results: Path, launch: Launch) -> bool:
-    """Snakemake would take a minute over a large country's jobs, only to find that there is nothing to do."""
+    """Whether all is up to date. Snakemake would take a minute over a large country's jobs to find that out."""
     index = Index.read(results)
     if not launch.show or not index or index.outline != study.outline:
         return False

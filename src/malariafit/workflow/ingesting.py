@@ -23,7 +23,7 @@ class Staged(BaseModel):
     checksums: dict[str, str | None]  # of the input files
 
     def write(self, path: Path) -> None:
-        """It is newer than any result, however the clocks stood, so Snakemake runs `ingest` for any target."""
+        """Write the file, dated after every result whatever the clocks say, so that any target runs `ingest`."""
         path.write_text(self.model_dump_json(), encoding="utf-8")
         files = [self.results / name for name in (INDEX, *self.study.outputs, *map(file_of, self.pending))]
         newest = max((file.stat().st_mtime for file in files if file.exists()), default=0)
@@ -38,8 +38,8 @@ def run_ingest(path: Path) -> None:
     os.utime(path, (0, 0))  # or Snakemake would take outputs that are older for a sign of clock skew
     results, study = staged.results, staged.study
     with logged(results / INGEST_LOG):
-        for file in (file for file, stated in staged.checksums.items() if checksum(Path(file)) != stated):
-            raise MalariafitError(f"{file} has changed since the workflow read it. Run the workflow again.")
+        if changed := [file for file, stated in staged.checksums.items() if checksum(Path(file)) != stated]:
+            raise MalariafitError(f"{changed[0]} has changed since the workflow read it. Run the workflow again.")
         index = begin_run(study, staged.pending, results)
         for name in staged.pending:
             write_text(results / file_of(name), study.jobs[name].model_dump_json())

@@ -15,7 +15,7 @@ REPORT = f"{WHOLE_RUN}/report"  # the name of that job
 
 
 class Job(BaseModel):
-    """It is told everything here, its counts included, so later edits to the user's files cannot reach it."""
+    """All of a job's inputs, its counts included, so that later edits to the user's files cannot reach it."""
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 
@@ -58,12 +58,12 @@ class Job(BaseModel):
 
 
 def country_folder(analysis: str) -> str:
-    """For what its places come to together. No place's folder starts with an underscore."""
+    """The folder for the joint results of an analysis's places. No place's folder starts with an underscore."""
     return f"_{analysis}"
 
 
 def file_of(name: str) -> str:
-    """Of the job with that name, within the results."""
+    """The path of a job's file, within the results."""
     return f"{JOBS}/{name}.json"
 
 

@@ -35,7 +35,10 @@ class Launch:
 def snakemake(
     folder: Path, results: Path, launch: Launch, settings: Sequence[str] = (), checked: Study | None = None
 ) -> int:
-    """The exit status; or where its output goes to the log, a failure is raised. A `checked` study is not reread."""
+    """Run Snakemake and return its exit status. A `checked` study is handed over, so that it is not read again.
+
+    With `launch.show`, Snakemake's output goes to the log, and a failure is raised.
+    """
     source = study_folder()
     command = [sys.executable, "-m", "snakemake", "--snakefile", str(source / "Snakefile")]
     command += [] if (folder / "profiles").is_dir() else ["--workflow-profile", str(source / "profiles" / "default")]
@@ -51,7 +54,8 @@ def snakemake(
         if not launch.show:
             return _awaited(subprocess.Popen(command, cwd=folder, env=environment), lambda: None)
         environment["PYTHONIOENCODING"] = "utf-8"  # of the log, whatever the system's code page
-        watch, show, said = Watch(results), launch.show, list[str]()
+        watch, show = Watch(results), launch.show
+        said: list[str] = []
 
         def glance() -> None:
             notes = messages.told(told, "note")[len(said) :]
@@ -91,7 +95,7 @@ def _awaited(run: subprocess.Popen, meanwhile: Callable[[], None]) -> int:
 
 
 def _stop(run: subprocess.Popen) -> None:
-    """At once. Every file is whole or absent, and sampling has its checkpoints."""
+    """Kill the run at once. That is safe: every file is complete or absent, and sampling has its checkpoints."""
     with suppress(psutil.NoSuchProcess):
         top = psutil.Process(run.pid)
         for process in [top, *top.children(recursive=True)]:

@@ -14,17 +14,17 @@ from malariafit.workflow.code import package_hash
 from malariafit.workflow.study import Study
 
 HANDOVER_VARIABLE = "MALARIAFIT_STUDY"  # the file of a study that the command line has just checked
-NO_BEARING = ("results", "overwrite", "custom")  # on any job
+IGNORED_BY_JOBS = ("results", "overwrite", "custom")  # keys of the config that change no job
 
 
 def results_folder(config: Mapping[str, object]) -> Path:
-    """Snakemake backs an output up at .snakemake/backups/PATH, so PATH must not climb out of .snakemake."""
+    """The folder of results. Snakemake backs an output up at .snakemake/backups/PATH, so PATH must not climb out."""
     folder = Path(str(config.get("results", "results")))
     return folder.resolve() if folder.parts.count("..") > 1 else folder
 
 
 def overwrites(config: Mapping[str, object]) -> bool:
-    """Read as the config's own check reads it, for which "false" is off."""
+    """The key `overwrite`, parsed as the config's schema parses it, so that the text "false" is off."""
     try:
         return TypeAdapter(bool).validate_python(config.get("overwrite", False))
     except ValidationError:
@@ -34,7 +34,7 @@ def overwrites(config: Mapping[str, object]) -> bool:
 def checked_study(
     config: Mapping[str, object], config_files: Sequence[str] = (), source: Document | None = None
 ) -> Study:
-    """This writes nothing. `source` places mistakes, for a config that was in no file."""
+    """Check a config and plan its jobs, writing nothing. `source` locates mistakes in a config that was in no file."""
     made_from = fingerprint(config)
     for study in _already_checked(results_folder(config)):
         if study and study.outline.made_from == made_from:
@@ -56,8 +56,8 @@ def _already_checked(results: Path) -> Iterator[Study | None]:
 
 
 def fingerprint(config: Mapping[str, object]) -> str:
-    bearing = {key: value for key, value in config.items() if key not in NO_BEARING}
-    return digest([json.dumps(bearing, default=str), package_hash(), *_named_files(bearing)])
+    relevant = {key: value for key, value in config.items() if key not in IGNORED_BY_JOBS}
+    return digest([json.dumps(relevant, default=str), package_hash(), *_named_files(relevant)])
 
 
 def _named_files(value: object) -> Iterator[str]:

@@ -24,7 +24,7 @@ class RunLock:
         self._lock: BaseFileLock = FileLock(self._path, timeout=0, thread_local=False, fallback_to_soft=False)
 
     def is_held_elsewhere(self) -> bool:
-        """False too on a file system without locks, where Snakemake's own still keeps two runs apart."""
+        """Whether another run holds the lock. On a file system without locks, Snakemake's own keeps two runs apart."""
         try:
             if self._path.exists():
                 with self._lock:
@@ -54,7 +54,7 @@ class RunLock:
             self._path.unlink()
 
     def unlock_after_a_dead_run(self) -> None:
-        """Call it only where no run is under way."""
+        """Remove the Snakemake lock that a killed run left. Call it only where no run is under way."""
         if self._mark.exists():
             with tempfile.TemporaryDirectory() as folder:
                 (empty := Path(folder, "Snakefile")).write_text("rule all:\n    input: [],\n")

@@ -23,7 +23,7 @@ class Entry(BaseModel):
 
 
 def is_a_main_file(path: str) -> bool:
-    """A manuscript's main.tex is the author's as soon as it is edited, and is then neither replaced nor moved."""
+    """Whether it is a manuscript's main.tex. Once edited, that is the author's, and is neither replaced nor moved."""
     return path.endswith(f"/{manuscript.FOLDER}/{manuscript.MAIN}")
 
 
@@ -53,10 +53,10 @@ class Manifest:
         if entry is None or entry.key != key:
             return False
         found = {path: checksum(self.results / path) for path in entry.files}
-        return all(own and (own == entry.files[path] or is_a_main_file(path)) for path, own in found.items())
+        return all(actual and (actual == entry.files[path] or is_a_main_file(path)) for path, actual in found.items())
 
     def is_the_authors(self, path: str, entry: Entry | None) -> bool:
-        """Whether it is a main.tex that is there, and not as that entry says that we wrote it."""
+        """Whether the file is a main.tex that exists, and differs from what that entry says that we wrote."""
         found = checksum(self.results / path) if is_a_main_file(path) else None
         return bool(found) and found != (entry.files.get(path) if entry else None)
 

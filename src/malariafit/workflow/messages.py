@@ -34,7 +34,7 @@ def _tell(kind: Kind, text: str) -> None:
 def told(path: Path, kind: Kind) -> list[str]:
     """The distinct messages of that kind so far. The last line may be half written."""
     lines = map(json.loads, path.read_text(encoding="utf-8").split("\n")[:-1])
-    return list(dict.fromkeys(text for own, text in lines if own == kind))
+    return list(dict.fromkeys(text for its_kind, text in lines if its_kind == kind))
 
 
 def if_disk_is_full(*paths: Path) -> str:

@@ -10,7 +10,7 @@ from malariafit.atomic import delete, require_not_in_use
 from malariafit.errors import MalariafitError, quoted
 from malariafit.workflow import messages
 from malariafit.workflow.displacing import remove_empty_folders, set_aside_leftovers
-from malariafit.workflow.jobs import JOBS, LOGS, REPORT
+from malariafit.workflow.jobs import JOBS, LOGS, REPORT, country_folder
 from malariafit.workflow.manifest import MANIFEST, Entry, Manifest, is_a_main_file
 from malariafit.workflow.study import Index, Study
 from malariafit.writing import shown
@@ -22,20 +22,19 @@ EARLIER = "released/files"  # the manifest's entry for what was recognised by it
 def require_free_paths(study: Study, results: Path, overwrite: bool) -> None:
     """Refuse if an input is an output, or if a file that we did not write is in the way. This changes nothing."""
     logs = _logs(study)
-    present = {path: whole for path in (*study.outputs, *logs) if os.path.lexists(whole := os.path.join(results, path))}
-    inputs = _identities(study.outline.input_files)
-    for identity in inputs.keys() & map(_identity, present.values()):
+    present = {path: full for path in (*study.outputs, *logs) if os.path.lexists(full := os.path.join(results, path))}
+    inputs = {identity: path for path in study.outline.input_files if (identity := _identity(path))}
+    if overwritten := inputs.keys() & map(_identity, present.values()):
         raise MalariafitError(
-            f"{inputs[identity]} is an input, and the results would be written over it. Nothing was "
+            f"{inputs[overwritten.pop()]} is an input, and the results would be written over it. Nothing was "
             "changed. Move it, or write to another folder with --out (in config.yaml, `results`)."
         )
     _require_folders(results, [*study.outputs, *logs], present.values())
     if overwrite:
         return
     ours = {path for entry in Manifest(results).entries().values() for path in entry.files}
-    others = (
-        {path for path in present if not is_a_main_file(path)} - ours - set(logs if (results / JOBS).is_dir() else [])
-    )
+    ours |= set(logs if (results / JOBS).is_dir() else [])
+    others = {path for path in present if not is_a_main_file(path)} - ours
     if others and (earlier := _recognised(study, results)):
         others -= {*earlier, *logs}
     if others:
@@ -49,11 +48,11 @@ def require_free_paths(study: Study, results: Path, overwrite: bool) -> None:
 def _require_folders(results: Path, paths: list[str], present: Iterable[str]) -> None:
     innermost = {posixpath.dirname(path) for path in paths}
     folders = {results / folder for path in map(Path, innermost) for folder in (path, *path.parents)}
-    wrong = [folder for folder in sorted(folders) if os.path.lexists(folder) and not folder.is_dir()]
-    for path in [*wrong, *map(Path, filter(os.path.isdir, present))]:
-        kinds = ("folder", "file") if path.is_dir() else ("file", "folder")
+    not_folders = [folder for folder in sorted(folders) if os.path.lexists(folder) and not folder.is_dir()]
+    if wrong := [*not_folders, *map(Path, filter(os.path.isdir, present))]:
+        found, needed = ("folder", "file") if wrong[0].is_dir() else ("file", "folder")
         raise MalariafitError(
-            f"{shown(path)} is a {kinds[0]}, where the results need a {kinds[1]}. Nothing was changed. Move it, or "
+            f"{shown(wrong[0])} is a {found}, where the results need a {needed}. Nothing was changed. Move it, or "
             "write to another folder with --out (in config.yaml, `results`)."
         )
 
@@ -63,7 +62,7 @@ def _logs(study: Study) -> list[str]:
 
 
 def keep_others_logs(study: Study, results: Path) -> None:
-    """In a folder that no run has used, a file with the name of one of our logs is the user's."""
+    """Move aside any file that has the name of one of our logs, in a folder that no run has used: it is the user's."""
     if not (results / JOBS).is_dir():
         stamp = writing.time_stamp()
         for path in (path for path in _logs(study) if (results / path).is_file()):
@@ -101,20 +100,18 @@ def begin_run(study: Study, pending: list[str], results: Path) -> Index:
 def _assigned(study: Study, pending: list[str], manifest: Manifest) -> dict[str, Entry]:
     """The manifest's entries, once each file that a pending job will replace is listed under that job alone."""
     results, entries = manifest.results, manifest.entries()
-    stated = {path: own for entry in entries.values() for path, own in entry.files.items()}
+    stated = {path: checksum for entry in entries.values() for path, checksum in entry.files.items()}
     owners = {path: name for name, job in study.jobs.items() for path in job.outputs}
     for name, entry in entries.items():
-        if len(own := {path: stated[path] for path in entry.files if owners.get(path, name) == name}) < len(
-            entry.files
-        ):
-            entries[name] = Entry(analysis=entry.analysis, key=None, files=own)
+        kept = {path: stated[path] for path in entry.files if owners.get(path, name) == name}
+        if len(kept) < len(entry.files):
+            entries[name] = Entry(analysis=entry.analysis, key=None, files=kept)
             manifest.write(name, entries[name])
     for job in (study.jobs[name] for name in pending):
         listed = entries[job.name].files if job.name in entries else {}
-        own_entry = Entry(analysis=job.analysis, key=None, files={path: stated.get(path) for path in job.outputs})
-        present = [
-            path for path in job.outputs if (results / path).is_file() and not manifest.is_the_authors(path, own_entry)
-        ]
+        entry = Entry(analysis=job.analysis, key=None, files={path: stated.get(path) for path in job.outputs})
+        existing = [path for path in job.outputs if (results / path).is_file()]
+        present = [path for path in existing if not manifest.is_the_authors(path, entry)]
         for path in present:
             require_not_in_use(results / path)
         if unlisted := {path: stated.get(path) for path in present if path not in listed}:
@@ -135,19 +132,14 @@ def _remove_old_checkpoints(study: Study, results: Path) -> None:
 def _recognised(study: Study, results: Path) -> set[str]:
     from malariafit.workflow import recognition
 
-    return recognition.recognised(
-        results, [*study.outline.places, *{f"_{job.analysis}" for job in study.jobs.values()}]
-    )
+    country_folders = {country_folder(job.analysis) for job in study.jobs.values()}
+    return recognition.recognised(results, [*study.outline.places, *country_folders])
 
 
 def _identity(path: str | Path) -> tuple[int, int] | None:
-    """The same for every name of one file, whatever links or spellings lead to it."""
+    """A file's device and inode, which are the same whatever links or spellings lead to it."""
     try:
         status = os.stat(path)
     except OSError:
         return None
     return status.st_dev, status.st_ino
-
-
-def _identities(paths: Iterable[str]) -> dict[tuple[int, int] | None, str]:
-    return {found: path for path in paths if (found := _identity(path))}

@@ -12,7 +12,7 @@ EVERY = 0.5  # seconds
 
 
 def limit_polling() -> None:
-    """For as long as this process lives."""
+    """Keep Snakemake's scheduler to one pending timer, for as long as this process lives."""
 
     def keep_one_timer() -> None:
         while True:
@@ -23,7 +23,7 @@ def limit_polling() -> None:
 
 
 def cancel_timers(but: int = 0) -> None:
-    """All but the newest so many. Python would wait for them before it exits."""
+    """Cancel the scheduler's timers, except the newest `but`. Python would wait for them before it exits."""
     timers = [thread for thread in threading.enumerate() if isinstance(thread, threading.Timer)]
     schedulers = [timer for timer in timers if str(timer.function.__module__).startswith("snakemake.schedul")]
     for timer in schedulers[: max(len(schedulers) - but, 0)]:

@@ -22,7 +22,7 @@ from malariafit.remarks import Remark, said_once
 from malariafit.workflow.status import Status
 
 STARTING = "Reading and checking"
-PLAIN_LINES = 10  # at most, and the first
+PLAIN_LINES = 10  # the most lines of progress after the first, where there is no terminal
 BAR_WIDTH, WIDEST_TEXT = 20, 100
 
 
@@ -76,7 +76,7 @@ def time_left(seconds: float | None) -> str:
 
 
 def harmless(text: str) -> str:
-    """Users' names are in what is shown, so nothing that a terminal would obey is let through."""
+    """The text with spaces for control characters, which a terminal would obey. It may hold names from users' files."""
     return "".join(" " if unicodedata.category(letter) == "Cc" else letter for letter in text)
 
 
@@ -90,16 +90,15 @@ def say(paragraphs: Sequence[str], lead: str = "") -> None:
 
 
 def say_findings(results: Path) -> None:
-    """The warnings, the answers and where the report is. Their type is slow to import, so is not used."""
+    """Print the warnings, the headlines and the report's path. It reads plain JSON, as `Outcome` is slow to import."""
     outcome = json.loads((results / "report.json").read_bytes())
     warnings = {
         label if len(outcome["warnings"]) > 1 else "": list(map(Remark, outcome["warning_kinds"][label], texts))
         for label, texts in outcome["warnings"].items()
     }
-    serious = {
-        place: [each for each in own if each.kind in outcome["serious_kinds"]] for place, own in warnings.items()
-    }
-    others = {place: [each for each in own if each not in serious[place]] for place, own in warnings.items()}
+    kinds = outcome["serious_kinds"]
+    serious = {place: [each for each in remarks if each.kind in kinds] for place, remarks in warnings.items()}
+    others = {place: [each for each in remarks if each not in serious[place]] for place, remarks in warnings.items()}
     say([*said_once(others), *outcome["map_warnings"]], "warning: ")
     say(said_once(serious), "warning: (serious) ")  # last, where they are seen
     for headline in outcome["headlines"]:

@@ -13,7 +13,7 @@ from malariafit.results.recognition import OF_A_PLACE, has_our_columns, is_a_rec
 from malariafit.results.study import JOINED_TABLES, MODEL_PAGE_FILE, PAGE_FILE, WORKBOOK_FILE, Outcome
 from malariafit.workflow.steps import DRAWING_RULES
 
-_FIGURES = [*audit.FIGURES, *(figure.name for own in DRAWING_RULES.values() for figure in own.rule.figures)]
+_FIGURES = [*audit.FIGURES, *(figure.name for each in DRAWING_RULES.values() for figure in each.rule.figures)]
 _OF_A_COUNTRY = ("allocation", "budget_scenarios", "commodities", "product_effects")
 _AT_THE_TOP = JOINED_TABLES | dict.fromkeys(_OF_A_COUNTRY, Country) | {"pooled": Pool}
 

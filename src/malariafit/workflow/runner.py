@@ -51,7 +51,7 @@ def _require_inputs(job: Job, manifest: Manifest) -> None:
 
 @contextmanager
 def logged(path: Path) -> Iterator[None]:
-    """Progress goes to the terminal. That, the details and any error go to the log."""
+    """Send progress to the terminal; and progress, details and any error to the log at `path`."""
     path.parent.mkdir(parents=True, exist_ok=True)
     terminal, file = logging.StreamHandler(sys.stderr), logging.FileHandler(path, "w", encoding="utf-8")
     terminal.addFilter(lambda record: record.levelno == logging.INFO)

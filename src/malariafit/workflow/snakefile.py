@@ -61,17 +61,17 @@ class LoadedStudy:
             # Each job on a cluster loads the Snakefile again, and the user's files may have changed by then.
             if RUN_VARIABLE not in os.environ and running.outline.made_from != fingerprint(config):
                 self._lock.require_free()
-            self._stage(running, pending=[])
+            self._hand_to_ingest(running, pending=[])
             return
         study = checked_study(config, sorted(map(str, config_files), key=lambda file: file != "config.yaml"))
         require_free_paths(study, self.results, overwrites(config))
         require_usable_paths(study, Path(), self.results)
         pending = Manifest(self.results).out_of_date(study)
         # Snakemake reports success when it has nothing to do, so a run that failed writes its report again.
-        self._stage(study, pending or ([REPORT] if Failures.of(study, self.results).fatal else []))
+        self._hand_to_ingest(study, pending or ([REPORT] if Failures.of(study, self.results).fatal else []))
         study.forget_settings()
 
-    def _stage(self, study: Study, pending: list[str]) -> None:
+    def _hand_to_ingest(self, study: Study, pending: list[str]) -> None:
         self.study = study
         self._scratch = tempfile.TemporaryDirectory(prefix="malariafit-")
         self.staged = Path(self._scratch.name, "checked.json")
@@ -85,7 +85,7 @@ class LoadedStudy:
 
     @property
     def input_files(self) -> list[str]:
-        """Without any that is dated in the future, which Snakemake would take for a sign of clock skew."""
+        """The input files, but for any dated in the future, which Snakemake would take for a sign of clock skew."""
         present = filter(os.path.isfile, self.study.outline.input_files)
         return [file for file in present if os.path.getmtime(file) <= time.time()]
 
@@ -95,16 +95,16 @@ class LoadedStudy:
 
     @property
     def joined_tables(self) -> list[Path]:
-        """Those of all places together that this study has, such as overview.csv and allocation.csv."""
+        """The study's tables of all places together, such as overview.csv and allocation.csv."""
         return [self.results / path for path in self.study.jobs[REPORT].outputs if path.endswith(".csv")]
 
     def read_by(self, name: str) -> list[Path]:
-        """For a job that gathers whatever results the study has."""
+        """The files of every job that the named job reads."""
         earlier = self.study.jobs[name].reads if name in self.study.jobs else {}
         return [self.results / path for each in earlier for path in self.study.jobs[each].outputs]
 
     def read_from_its_country(self, name: str) -> list[Path]:
-        """For a job of a place: the files of the country's pool or allocation, if it reads one."""
+        """The files of the country's pool or allocation, if the named job of a place reads one."""
         job = self.study.jobs.get(name)
         shared = [each for each in job.reads if self.study.jobs[each].folder == job.country_folder] if job else []
         return [self.results / path for each in shared for path in self.study.jobs[each].outputs]
@@ -124,7 +124,7 @@ class LoadedStudy:
         return [job.folder for job, path in mains if manifest.is_the_authors(path, manifest.entry(job.name))]
 
     def require_no_prefix(self, ingest_log: str) -> None:
-        """A module's `prefix` moves every path, to where the study did not look as it loaded."""
+        """Refuse a module's `prefix`, which moves every path to where the study did not look as it loaded."""
         if Path(ingest_log) != self.results / INGEST_LOG:
             raise MalariafitError("a module's `prefix` cannot be used. Set `results` in the module's config instead.")
 

@@ -8,7 +8,7 @@ from malariafit.workflow.jobs import log_of
 from malariafit.workflow.manifest import Manifest
 from malariafit.workflow.study import INDEX, Index
 
-SURE_ENOUGH = 0.03  # of the effort must be behind, before the time left is guessed
+SURE_ENOUGH = 0.03  # the share of the effort that must be done before the time left is estimated
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class Status:
 
 
 class Watch:
-    """Make it before the run starts."""
+    """Follows a run's progress. It must be made before the run starts."""
 
     def __init__(self, results: Path) -> None:
         self._results, self._before = results, _changed_at(results / INDEX)
@@ -31,7 +31,7 @@ class Watch:
         self._effort = self._began = self._expected = 0.0
 
     def status(self) -> Status | None:
-        """None until `ingest` has stored the study."""
+        """The run's progress, or None until `ingest` has stored the study."""
         index = self._index or self._begin()
         if index is None:
             return None

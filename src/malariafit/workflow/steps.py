@@ -17,7 +17,7 @@ from malariafit.workflow.study import FigureFile, RuleOutline
 PACKAGES_WITH_STEPS = ("malariafit.fitting", "malariafit.analysis", "malariafit.planning")
 RUNNERS = "malariafit.workflow.runners"
 POOLS = (POOL, HINDCAST_POOL)
-# Each with its module among the runners.
+# By rule: its module in `runners`, and its effort.
 OTHER_RULES = {
     **{rules.pool: ("pool", Effort(seconds=10, mem_mb=2000, minutes=30)) for rules in POOLS},
     "allocation": ("allocation", Effort(mem_mb=4000, minutes=30)),
@@ -84,15 +84,16 @@ def modules_of(rule: str) -> list[str]:
 
 
 def rule_outlines() -> dict[str, RuleOutline]:
-    efforts = {name: step.effort for name, step in STEPS.items()} | {name: own[1] for name, own in OTHER_RULES.items()}
+    efforts = {name: step.effort for name, step in STEPS.items()}
+    efforts |= {name: effort for name, (_, effort) in OTHER_RULES.items()}
     found = {name: RuleOutline(**effort._asdict()) for name, effort in efforts.items()}
     for name, (_, rule, is_for_the_manuscript) in DRAWING_RULES.items():
+        figures = [
+            FigureFile(name=each.name, title=each.title, section=each.section or rule.section) for each in rule.figures
+        ]
         found[name] = RuleOutline(
             **Effort(seconds=rule.seconds)._asdict(),
-            figures=[
-                FigureFile(name=each.name, title=each.title, section=each.section or rule.section)
-                for each in rule.figures
-            ],
+            figures=figures,
             is_for_the_manuscript=is_for_the_manuscript,
             waits_for_the_allocation=rule.leads_the_page,
         )
@@ -100,11 +101,11 @@ def rule_outlines() -> dict[str, RuleOutline]:
 
 
 def run_in_memory(setup: Any, only: str | None = None) -> dict[str, Output | Failure]:
-    """Every step that a place has, or `only` one and those that it reads. An essential step must not fail."""
+    """Run every step that a place has, or `only` one and those that it reads. An essential step's failure is raised."""
     outputs: dict[str, Output | Failure] = {}
     for name in with_all_that_it_reads(only) if only else STEPS:
-        if (own_setup := STEPS[name].setup_for(setup)) is not None:
-            outputs[name] = output = STEPS[name].attempt(own_setup, [outputs[earlier] for earlier in READS[name]])
+        if (step_setup := STEPS[name].setup_for(setup)) is not None:
+            outputs[name] = output = STEPS[name].attempt(step_setup, [outputs[earlier] for earlier in READS[name]])
             if isinstance(output, Failure) and STEPS[name].is_essential:
                 raise MalariafitError(output.failure)
     return outputs

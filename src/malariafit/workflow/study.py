@@ -41,7 +41,7 @@ class Outline(BaseModel):
 
 
 class Index(BaseModel):
-    """study.json."""
+    """The contents of study.json: the study's outline, its jobs' keys, and what this run must redo or move aside."""
 
     outline: Outline
     keys: dict[str, str]  # of the jobs, by name
@@ -75,7 +75,7 @@ class Study(BaseModel):
         )
 
     def forget_settings(self) -> None:
-        """Once they are written for the jobs. They are most of a large country's study. Each job keeps its key."""
+        """Drop the jobs' settings once they are written: they are most of a large study's memory. The keys stay."""
         for name, job in self.jobs.items():
             assert job.key  # which is cached, and so is copied
             self.jobs[name] = job.model_copy(update={"settings": ""})
@@ -87,7 +87,7 @@ class Study(BaseModel):
 
     @classmethod
     def stored_in(cls, results: Path) -> Self | None:
-        """None if any of its files is missing or altered."""
+        """The study stored in those results, or None if any of its files is missing or altered."""
         if index := Index.read(results):
             with suppress(MalariafitError):
                 jobs = {name: Job.read(results / file_of(name)) for name in index.keys}

@@ -35,14 +35,15 @@ def init(folder: Path) -> None:
 
 
 def from_run(folder: Path, results: Path) -> None:
-    """With copies of its input files and its results. Jobs know files by their contents alone, so none is repeated."""
+    """Make a study from copies of a run's inputs and results. Jobs know files by content, so none is run again."""
     if not (stored := results / WORKING_FOLDER / "config.yaml").is_file():
         mend = "Give the folder that has its report.html. A study's own results need no other folder."
         raise MalariafitError(f"{results} holds no run of `malariafit plan FILE` or `malariafit run FILE`. {mend}")
     if folder.resolve().is_relative_to(results.resolve()):
         raise MalariafitError(f"{folder} is inside the results that are to be copied. Choose a folder beside them.")
     RunLock(results).require_free()
-    config, inputs = read_document(stored).data | {"results": "results"}, dict[Path, Path]()
+    config = read_document(stored).data | {"results": "results"}
+    inputs: dict[Path, Path] = {}
     config.pop("overwrite", None)  # which was said of one run, in another folder
     for analysis in config["analyses"].values():
         for key in (key for key in ("data", "updates") if key in analysis):
@@ -55,7 +56,7 @@ def from_run(folder: Path, results: Path) -> None:
 
 
 def _taken_in(file: str, inputs: dict[Path, Path]) -> str:
-    """Its path in the study. It keeps its name, which the report gives, so a second of that name gets a folder."""
+    """Add a file to `inputs`, and return its new path. The report gives its name, so a namesake gets a subfolder."""
     source = Path(file)
     if not source.is_file():
         raise MalariafitError(f"{source}, which the run read, is no longer there. Put it back, and repeat the command.")
@@ -71,7 +72,7 @@ def _shipped(part: str) -> dict[Path, Path]:
 
 
 def _fill(folder: Path, sources: Mapping[Path, Path], also_written: tuple[str, ...] = ()) -> None:
-    """With those files, by their paths within it; and with the profiles and a Snakefile."""
+    """Copy `sources`, keyed by their paths in the folder, and add the profiles and a Snakefile."""
     sources = {**sources, **_shipped("profiles")}
     targets = [folder / path for path in (*sources, *map(Path, ["Snakefile", *also_written]))]
     if present := [path for path in targets if path.exists()]:
@@ -83,7 +84,7 @@ def _fill(folder: Path, sources: Mapping[Path, Path], also_written: tuple[str, .
 
 
 def copy_example(folder: Path) -> None:
-    """Files that are there already stay as they are, so that they can be edited and planned again."""
+    """Copy the example's files. Any that are there already stay, so that they can be edited and planned again."""
     folder.mkdir(parents=True, exist_ok=True)
     for file in (study_folder() / "data" / "example").iterdir():
         if not (folder / file.name).exists():

@@ -16,7 +16,7 @@ ASKING_FOR_MORE_OR_LESS = ("verbose", "printshellcmds", "debug_dag", "quiet", "d
 
 
 class Terminal:
-    """It leaves Snakemake's log file whole. Under one of those flags, or under `malariafit run`, it does nothing."""
+    """Filters Snakemake's terminal output, not its log. It is off under `malariafit run`, or a flag such as -p."""
 
     def __init__(self, results: Path, has_a_report: Callable[[], bool]) -> None:
         self._results, self._has_a_report, self._ended = results, has_a_report, threading.Event()
@@ -55,6 +55,6 @@ class Terminal:
         self._ended.set()
 
     def conclude(self) -> None:
-        """As the process ends, so that the report's path comes last."""
+        """Print the findings as the process ends, so that the report's path comes last."""
         if self._handlers and self._has_a_report():
             atexit.register(say_findings, self._results)

@@ -26,13 +26,13 @@ from malariafit.workflow.study import Index
 
 
 class Memory(BaseModel):
-    """Both are by each period's first day."""
+    """A place's last counts and forecasts, both by each period's first day."""
 
     counts: dict[date, float | None] = {}  # that the last forecast was made from
     forecasts: dict[date, Interval] = {}  # the last that was made of each period, before its count was known
 
     def after(self, counts: dict[date, float | None], forecast: list[ForecastRow]) -> "Memory":
-        """Once that forecast has been made from those counts."""
+        """This memory, updated with a new forecast and the counts that it was made from."""
         ahead = {row.start: Interval.like(row.cases) for row in forecast}
         return Memory(counts=counts, forecasts=self.forecasts | ahead)
 
@@ -61,7 +61,7 @@ class Store:
         self.state = self._state()
 
     def _state(self) -> State:
-        """What the run has fitted since stands over what earlier updates had."""
+        """The stored state of the updates. If the run has been fitted again since, its counts and forecasts win."""
         path, hashes, memories = self._folder / "state.json", [], {}
         try:
             state = State.model_validate_json(path.read_bytes()) if path.is_file() else State()
@@ -88,7 +88,7 @@ class Store:
         return {"data": data or updates[:1], "updates": updates if data else updates[1:]}
 
     def fit_of(self, place: str) -> Calibration | None:
-        """The run's, or a later refit's if that has seen more counts."""
+        """A place's calibration: the run's, or a later refit's if that has seen at least as many counts."""
         found = []
         for folder in (self.results / place, self._folder / "fits" / place):
             with suppress(MalariafitError):
@@ -100,11 +100,11 @@ class Store:
         files.save(refit.record, self._folder / "fits" / place)
 
     def save(self, exports: dict[str, list[str]], memories: dict[str, Memory]) -> dict[str, list[str]]:
-        """Returns the exports' copies. Next month's file often has the name of this month's."""
-        copies = {key: [self._copied(Path(file)) for file in own] for key, own in exports.items()}
+        """Store the state, and return the paths of the exports' copies: next month's file often has the same name."""
+        copies = {key: [self._copied(Path(file)) for file in paths] for key, paths in exports.items()}
         self.state = State(run=self.state.run, exports=copies, places=self.state.places | memories)
         atomic.write_text(self._folder / "state.json", self.state.model_dump_json())
-        return {key: [str((self._folder / name).absolute()) for name in own] for key, own in copies.items()}
+        return {key: [str((self._folder / name).absolute()) for name in names] for key, names in copies.items()}
 
     def _copied(self, file: Path) -> str:
         name = f"exports/{(checksum(file) or '')[:12]}/{file.name}"
@@ -114,7 +114,7 @@ class Store:
         return name
 
     def copy_of_the_plan(self) -> Path | None:
-        """For `compare_with`, if the run allocated a budget."""
+        """Copy the run's allocation to a folder for `compare_with`. None if the run allocated no budget."""
         source = self.results / country_folder(self.name)
         country = files.load_or_failure(Country, source, ()) if (source / Country.FILE).is_file() else None
         if not isinstance(country, Country) or not country.funding:

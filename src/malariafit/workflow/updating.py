@@ -1,4 +1,4 @@
-"""The course of `update`: new counts are added to a finished run, and each place gets its row of the bulletin."""
+"""The command `update`: new counts are added to a finished run, and each place gets its row of the bulletin."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -37,16 +37,16 @@ PLACES_A_CORE = 20  # fewer are reweighted sooner than another process can start
 
 
 def update(store: Store, new: list[Path], language: Language | None, cores: int, shown: Display) -> dict[str, Any]:
-    """Returns the config that would plan again on all the counts."""
+    """Update the forecasts and write the bulletin. Return the config that would plan again on all the counts."""
     for file in new:
         if not file.is_file():
             raise MalariafitError(f"{file}: there is no such file.")
-    stated, exports = {key: own for key, own in store.analysis.items() if key != "until"}, store.exports(new)
-    analysis = {key: own for key, own in stated.items() if key not in FOR_THE_PLAN} | exports
+    exports = store.exports(new)
+    stated = {key: value for key, value in store.analysis.items() if key != "until"}
+    analysis = {key: value for key, value in stated.items() if key not in FOR_THE_PLAN} | exports
     config = store.config | {"results": str(store.results), "analyses": {store.name: analysis}}
-    checked, (data_set,) = ingest(
-        Document(str(new[0]), config, implied=("analyses", store.name), options=set(analysis))
-    )
+    document = Document(str(new[0]), config, implied=("analyses", store.name), options=set(analysis))
+    checked, (data_set,) = ingest(document)
     places = [place for place in data_set.places if not place.is_comparator and not place.setup.series.is_total]
     _require_the_earlier_counts(places, store, new)
 
@@ -55,18 +55,17 @@ def update(store: Store, new: list[Path], language: Language | None, cores: int,
     bulletin = _bulletin(places, found, store, checked.preview, [file.name for file in new])
     write_bulletin(bulletin, store.results, language or places[0].analysis.language or "en")
 
-    memories = {
-        place.name: _memory(place, own, store) for place in places if isinstance(own := found[place.name], Updated)
-    }
+    memories = {}
+    for place in places:
+        if isinstance(updated := found[place.name], Updated):
+            series, earlier = place.setup.series, store.state.places.get(place.name, Memory())
+            counts = dict(zip(series.starts, series.cases, strict=True))
+            memories[place.name] = earlier.after(counts, updated.ahead.tables.forecast)
     stated |= store.save(exports, memories) | ({"language": language} if language else {})
-    if _has_passed(stated.get("plan_start"), bulletin.end):
+    plan_start = PlanningOptions.model_validate({"plan_start": stated.get("plan_start")}).plan_start
+    if plan_start and plan_start <= bulletin.end:
         del stated["plan_start"]
     return store.config | {"results": store.results.as_posix(), "analyses": {store.name: stated}}
-
-
-def _has_passed(plan_start: object, counts_end: date) -> bool:
-    start = PlanningOptions.model_validate({"plan_start": plan_start}).plan_start
-    return bool(start and start <= counts_end)
 
 
 def _require_the_earlier_counts(places: list[Place], store: Store, new: list[Path]) -> None:
@@ -76,7 +75,7 @@ def _require_the_earlier_counts(places: list[Place], store: Store, new: list[Pat
             f"{new[0]}: its places are not named as those of the run in {store.results} are. Export it in the same "
             "way. If the run's file has no column of places, this one must have none."
         )
-    firsts = {name: min(own.counts) for name, own in store.state.places.items() if name in series}
+    firsts = {name: min(memory.counts) for name, memory in store.state.places.items() if name in series}
     if cut := [series[name].location or name for name, first in firsts.items() if series[name].starts[0] > first]:
         raise MalariafitError(
             f"the earlier counts of {quoted(cut, 4)} are no longer in {quoted(store.analysis['data'], 2)}, which the "
@@ -90,15 +89,16 @@ def _updated(places: list[Place], store: Store, cores: int, shown: Display) -> d
         left = [place for place in places if place.name not in found]
         tasks = [(SamplingSetup.of(place.setup), store, is_refit) for place in left]
         shown.show(len(found) / len(places), f"{'refitting' if is_refit else 'updating'} {len(left)} place(s)")
-        for place, own in zip(left, side_by_side(_of_a_place, tasks, min(cores, len(left) // a_core)), strict=True):
-            if isinstance(own, Updated) and own.refit:
-                store.keep_refit(place.name, own.refit)
-            found |= {place.name: own} if own else {}
+        workers = min(cores, len(left) // a_core)
+        for place, updated in zip(left, side_by_side(_update_place, tasks, workers), strict=True):
+            if isinstance(updated, Updated) and updated.refit:
+                store.keep_refit(place.name, updated.refit)
+            found |= {place.name: updated} if updated else {}
             shown.show(len(found) / len(places), f"{len(found)} of {len(places)} places")
     return found
 
 
-def _of_a_place(task: tuple[SamplingSetup, Store, bool]) -> Updated | Failure | None:
+def _update_place(task: tuple[SamplingSetup, Store, bool]) -> Updated | Failure | None:
     setup, store, is_refit = task
     stored = store.fit_of(setup.name)
     try:
@@ -109,17 +109,12 @@ def _of_a_place(task: tuple[SamplingSetup, Store, bool]) -> Updated | Failure | 
         return Failure(failure=error.reason) if is_refit else None
 
 
-def _memory(place: Place, updated: Updated, store: Store) -> Memory:
-    series, earlier = place.setup.series, store.state.places.get(place.name, Memory())
-    return earlier.after(dict(zip(series.starts, series.cases, strict=True)), updated.ahead.tables.forecast)
-
-
 def _bulletin(
     places: list[Place], found: dict[str, Updated | Failure], store: Store, preview: bool, input_files: list[str]
 ) -> Bulletin:
     newest = max((place.setup.series for place in places), key=lambda series: (series.ends[-1], len(series.ends)))
     first = places[0]
-    fitted = [(place.label, own) for place in places if isinstance(own := found[place.name], Updated)]
+    fitted = [(place.label, updated) for place in places if isinstance(updated := found[place.name], Updated)]
     return Bulletin(
         title=first.analysis.title or first.group or first.label,
         start=newest.starts[-1],
@@ -135,13 +130,13 @@ def _bulletin(
             bulletin=[_row(each, found[each.name], store.state.places.get(each.name), newest) for each in places],
             bulletin_forecast=[
                 BulletinForecastRow(location=label, start=row.start, end=row.end, cases=row.cases)
-                for label, own in fitted
-                for row in own.ahead.tables.forecast
+                for label, updated in fitted
+                for row in updated.ahead.tables.forecast
             ],
             bulletin_parameters=[
                 BulletinParameterRow(location=label, parameter=name, value=value)
-                for label, own in fitted
-                for name, value in own.parameters.items()
+                for label, updated in fitted
+                for name, value in updated.parameters.items()
             ],
         ),
     )
@@ -177,7 +172,7 @@ def _row(place: Place, updated: Updated | Failure, memory: Memory | None, newest
 
 
 def _in_past_years(series: Series) -> Iterator[date]:
-    """The first days of its last period's counterparts, in each of the three years before."""
+    """The first day of the period one, two and three years before the series' last; `date.min` if there is none."""
     for years in (1, 2, 3):
         back = 1 + years * series.per_year
         yield series.starts[-back] if back <= len(series.starts) else date.min

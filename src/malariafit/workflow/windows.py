@@ -28,7 +28,7 @@ def require_usable_paths(study: Study, working_folder: Path, results: Path) -> N
 def check_paths(
     work: PureWindowsPath, results: PureWindowsPath, named: str, files: Iterable[str], long_paths: bool
 ) -> None:
-    """`files` are within the `results`, which the rules know as `named`."""
+    """Refuse paths that Windows could not use. `files` are within `results`, which the rules know as `named`."""
     if work.drive.startswith("\\\\"):
         raise MalariafitError(
             f"{work} is on a network share, where cmd.exe cannot start the jobs. Work in a local folder, as with "

@@ -22,7 +22,7 @@ ENDED = 1  # the status of a job whose worker crashed or was killed
 
 
 def hand_over(arguments: Sequence[str]) -> int | None:
-    """In a rule's command: the job's exit status, or None if no worker takes it."""
+    """Give a rule's command to a worker. Return the job's exit status, or None if no worker takes it."""
     if VARIABLE not in os.environ:
         return None
     address, key = json.loads(os.environ[VARIABLE])
@@ -37,7 +37,7 @@ def hand_over(arguments: Sequence[str]) -> int | None:
 
 
 class Workers:
-    """In Snakemake's process. A worker is started whenever a job finds none idle, and all end with that process."""
+    """The pool, in Snakemake's process. A worker starts whenever a job finds none idle; all end with that process."""
 
     def __init__(self) -> None:
         key = os.urandom(32)
@@ -67,7 +67,7 @@ class Workers:
         finished = threading.Event()
 
         def end_with_the_command() -> None:
-            """It sends nothing more, so its connection stirs only if it is stopped."""
+            """Kill the worker if the command is stopped, which is the only further event on its connection."""
             with suppress(OSError, ValueError):
                 while not finished.is_set():
                     if connection.poll(0.5) and not finished.is_set():
@@ -87,7 +87,7 @@ class Workers:
 
 
 def _descends_from_this_process(pid: int) -> bool:
-    """A cluster's job can land on this same machine, and must then keep to the cores and memory that it was given."""
+    """Whether a process is this run's own. A cluster's job may land here, and must keep to its own cores and memory."""
     import psutil
 
     try:

@@ -21,7 +21,7 @@ from malariafit.reading.text import folded
 from malariafit.results.projections import LABELS
 from malariafit.workflow.ingest.campaign_rows import EVENT, Vocabulary, campaigns_in
 from malariafit.workflow.ingest.plan_years import Window
-from malariafit.workflow.ingest.qualifying_columns import cancelled, heed_for_campaigns
+from malariafit.workflow.ingest.qualifying_columns import cancelled, check_campaign_qualifiers
 
 PLAN = Field("plan", ["plan name|scenario|package"], is_required=True)
 SETTLED_FOR = timedelta(366)  # after a plan starts, the history may still hold what is already done or agreed
@@ -41,45 +41,46 @@ class CampaignFile:
         rows: dict[str, list[int]] = {}
         for row in self.rows.of(place):
             rows.setdefault(self._plan_names[row], []).append(row)
-        return {name: self._among(own) for name, own in rows.items()}
+        return {name: self._among(plan_rows) for name, plan_rows in rows.items()}
 
     @cached_property
     def _plan_names(self) -> list[str]:
-        """By row. A plan has its first spelling, whatever the case or a final full stop. "A+B" is not "A-B"."""
-        reserved, first, names = {folded(name): name for name in LABELS}, dict[str, str](), []
+        """Each row's plan, as first spelt, ignoring case and a final full stop. "A+B" is not "A-B"."""
+        reserved = {folded(name): name for name in LABELS}
+        first: dict[str, str] = {}
+        names = []
         for name in (self.form.text(row, "plan") for row in self.form.rows):
             key = normalize("NFKC", name).casefold().rstrip(".")
             names.append(reserved.get(folded(name)) or first.setdefault(key, name))
         return names
 
     def _among(self, rows: list[int]) -> list[Campaign]:
-        """Those of the rows. Two of one intervention on one day are a fault, unless they are shares of one campaign."""
+        """The rows' campaigns. Two of one intervention on one day are a fault, unless they are shares of one."""
         days: dict[tuple[date, str], dict[int, Campaign]] = defaultdict(dict)
         for row in rows:
             if not (campaign := self.campaigns[row]):
                 continue
             together = days[campaign.day, campaign.intervention]
-            if not any(own == campaign and self._are_of_two_parts(row, other) for other, own in together.items()):
+            if not any(each == campaign and self._are_of_two_parts(row, other) for other, each in together.items()):
                 self._check_beside(row, campaign, together)
                 together[row] = campaign
         return by_date(campaign for together in days.values() for campaign in together.values())
 
     def _are_of_two_parts(self, row: int, other: int) -> bool:
-        """Of a place that --renames joined, each of which may list the same campaign."""
+        """Whether the rows are for two parts of a place that --renames joined. Both may list the same campaign."""
         return {row, other} <= self.rows.of_parts and self.form.text(row, LOCATION) != self.form.text(other, LOCATION)
 
     def _check_beside(self, row: int, campaign: Campaign, together: dict[int, Campaign]) -> None:
         if not together:
             return
         kind, rows = campaign.intervention, f"{self.form.where(min(together))} and {self.form.where(row)}"
-        if not INTERVENTIONS[kind].may_mix_products or campaign.product in (own.product for own in together.values()):
+        if not INTERVENTIONS[kind].may_mix_products or campaign.product in (each.product for each in together.values()):
             problem = f"gives two campaigns of {kind} in one place on one day, in {rows}."
             self.form.fault(row, "date", f"{problem} Keep one, or give each its own day.")
         elif (total := reach([campaign, *together.values()])) > 1:
             problem = f"brings one campaign's coverage to {total:.0%}, in {rows}."
-            self.form.fault(
-                row, "coverage", f"{problem} Give the share of all the place's people who got each product."
-            )
+            mend = "Give the share of all the place's people who got each product."
+            self.form.fault(row, "coverage", f"{problem} {mend}")
 
 
 def read_history(
@@ -132,7 +133,7 @@ def read_plans(
 
 def _read(form: Form, vocabulary: Vocabulary, places: KnownPlaces, found: list[Series]) -> CampaignFile:
     rows = rows_by_place(form, places, cancelled)
-    heed_for_campaigns(form)
+    check_campaign_qualifiers(form)
     is_alone = len(places.names.places) == 1
     of_one_place = {
         row: series

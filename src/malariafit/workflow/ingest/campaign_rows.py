@@ -80,29 +80,22 @@ class Vocabulary:
 
     @property
     def fields(self) -> tuple[Field, ...]:
-        return (
-            _DATE,
-            _INTERVENTION,
-            _PRODUCT,
-            Field("coverage", _COVERAGE, is_required=not self.assumed, unless="quantity"),
-            _QUANTITY,
-        )
+        coverage = Field("coverage", _COVERAGE, is_required=not self.assumed, unless="quantity")
+        return _DATE, _INTERVENTION, _PRODUCT, coverage, _QUANTITY
 
     def intervention_with(self, product: str) -> str | None:
         return next((kind for kind in INTERVENTIONS if product_named(product, self.products.of(kind))), None)
 
 
 def campaigns_in(form: Form, vocabulary: Vocabulary, places: Mapping[int, Series]) -> list[Campaign | None]:
-    """None for a row with a fault; and for one with no event, such as that of a plan to stop.
+    """Each row's campaign. None for a row with a fault, or with no event, such as that of a plan to stop.
 
-    `places` has the counts of the place of each row that is for just one.
+    `places` has the series of each row that is for just one place.
     """
     has_event = [any(form.text(row, name) for name in EVENT) for row in form.rows]
     kinds = [_intervention(form, row, vocabulary) if has_event[row] else None for row in form.rows]
-    spans, coverages = (
-        cells.spans(form, "date"),
-        cells.shares(form, "coverage", if_too_high=lambda row: _use(kinds[row])),
-    )
+    spans = cells.spans(form, "date")
+    coverages = cells.shares(form, "coverage", if_too_high=lambda row: _use(kinds[row]))
     of_quantities = _use_of_nets_distributed(form, kinds, [span and span[0] for span in spans], places)
     campaigns: list[Campaign | None] = []
     assumed = []
@@ -113,10 +106,10 @@ def campaigns_in(form: Form, vocabulary: Vocabulary, places: Mapping[int, Series
             form.fault(row, "date", "is too vague for a campaign. Give its day, or at least its month.")
         if row in of_quantities:
             coverage = of_quantities[row]
-        elif (
-            kind and not form.text(row, "coverage") and (coverage := _assumed(form, row, kind, vocabulary)) is not None
-        ):
-            assumed.append(row)
+        elif kind and not form.text(row, "coverage"):
+            coverage = _assumed(form, row, kind, vocabulary)
+            if coverage is not None:
+                assumed.append(row)
         product = _product(form, row, kind, vocabulary.products) if kind else None
         if kind and span and coverage is not None and product is not None:
             campaigns.append(Campaign(day=span[0], intervention=kind, product=product, coverage=coverage))
@@ -125,9 +118,8 @@ def campaigns_in(form: Form, vocabulary: Vocabulary, places: Mapping[int, Series
     if any(span and span[0] < span[1] for span in spans):
         form.notes.append(f"{form.file}: a week or a month was taken as its first day.")
     if assumed:
-        text = (
-            f"{form.file}: the coverage is assumed, as --assume-coverage says, in {listed(map(form.where, assumed))}."
-        )
+        rows = listed(map(form.where, assumed))
+        text = f"{form.file}: the coverage is assumed, as --assume-coverage says, in {rows}."
         form.warnings.append(Remark("assumed coverage", text))
     return campaigns
 
@@ -135,7 +127,7 @@ def campaigns_in(form: Form, vocabulary: Vocabulary, places: Mapping[int, Series
 def _use_of_nets_distributed(
     form: Form, kinds: list[str | None], days: list[date | None], places: Mapping[int, Series]
 ) -> dict[int, float | None]:
-    """By row, for the ITN campaigns that give a quantity and no coverage. It is the inverse of how nets are ordered."""
+    """ITN use by row, for campaigns that give a quantity and no coverage. It is the inverse of how nets are ordered."""
     rows = [row for row in form.rows if kinds[row] == ITNs.name and form.text(row, "quantity")]
     rows = [row for row in rows if not form.text(row, "coverage")]
     quantities = cells.numbers(form, "quantity", whole=True) if rows else []
@@ -149,9 +141,8 @@ def _use_of_nets_distributed(
         elif day and quantity is not None:
             people = series.people_in(day.toordinal() + np.arange(2.0))[0]
             if not 1 <= quantity <= MOST_NETS_A_HEAD * people and quantity:
-                form.fault(
-                    row, "quantity", f"is no likely number of nets for {people:,.0f} people. Correct one of them."
-                )
+                problem = f"is no likely number of nets for {people:,.0f} people. Correct one of them."
+                form.fault(row, "quantity", problem)
             campaigns[series.location, day][row] = quantity / people / ITNs.units_a_person_covered
     found: dict[int, float | None] = dict.fromkeys(rows)
     for uses in campaigns.values():  # once everyone has access, more nets add nothing
@@ -171,17 +162,15 @@ def _use(kind: str | None) -> str:
 
 
 def _intervention(form: Form, row: int, vocabulary: Vocabulary) -> str | None:
-    """As the row names it; else as its product, or the name of its sheet, shows."""
+    """A row's intervention: as the row names it, or else as its product or the name of its sheet implies."""
     if text := form.text(row, "intervention"):
         found = intervention_named(text) or vocabulary.intervention_with(text)
     else:
         tab = form.pages[form.entries[row].page].tab
         found = vocabulary.intervention_with(form.text(row, "product")) or intervention_named(tab)
     if not found and not text and form.text(row, "product"):
-        problem = (
-            'is not a known product. Add a column "intervention", and the product under `products` in config.yaml.'
-        )
-        form.fault(row, "product", problem)
+        mend = 'Add a column "intervention", and the product under `products` in config.yaml.'
+        form.fault(row, "product", f"is not a known product. {mend}")
     elif not found:
         form.fault(row, "intervention", f"is not {'known' if text else 'given'}. Use one of {quoted(INTERVENTIONS)}.")
     return found

@@ -103,7 +103,7 @@ class Analysis(ReadingOptions, FitSettings, PlanningOptions, ModellingOptions, R
 
     @property
     def files(self) -> list[str]:
-        """All that it reads."""
+        """Every file that the analysis reads."""
         model = [str(self.model)] if self.has_a_model_file else []
         others = [*(getattr(self, key) for key in FILE_KEYS), *(each.data for each in self.series.values())]
         return [*self.data, *self.updates, *model, *filter(None, others)]
@@ -140,7 +140,7 @@ class Config(Schema):
         return {name: analysis for name, analysis in present.items() if name not in superseded}
 
     def selected_comparisons(self) -> dict[str, list[str]]:
-        """Those whose analyses are all in this run."""
+        """The comparisons whose analyses are all in this run."""
         return {title: names for title, names in self.comparisons.items() if self.selected().keys() >= set(names)}
 
     @property
@@ -153,32 +153,30 @@ def checked_config(document: Document) -> Config:
     present = [name for name, analysis in config.analyses.items() if analysis]
     for name, analysis in config.analyses.items():
         if not NAME.fullmatch(name) or name.lower() in RESERVED:
-            raise document.error(
-                ["analyses", name],
-                f"this names a folder: use letters, digits, - and _, and not {', '.join(RESERVED)}. Put words in "
-                "`label`.",
-            )
+            mend = f"use letters, digits, - and _, and not {', '.join(RESERVED)}. Put words in `label`."
+            raise document.error(["analyses", name], f"this names a folder: {mend}")
         if analysis and analysis.corrects and analysis.corrects not in config.analyses:
-            raise document.error(
-                ["analyses", name, "corrects"], f"no such analysis. {nearest(analysis.corrects, present)}"
-            )
-    for name in config.only:
-        if name not in present:
-            raise document.error(["only"], f'there is no analysis "{name}". {nearest(name, present)}')
+            hint = nearest(analysis.corrects, present)
+            raise document.error(["analyses", name, "corrects"], f"no such analysis. {hint}")
+    _require_analyses(config.only, present, ["only"], document)
     for title, names in config.comparisons.items():
-        for name in (name for name in names if name not in present):
-            raise document.error(["comparisons", title], f'there is no analysis "{name}". {nearest(name, present)}')
+        _require_analyses(names, present, ["comparisons", title], document)
         if len(set(names)) < max(len(names), 2):
             raise document.error(["comparisons", title], "name two analyses or more, each once.")
     if not present and not config.papers:
-        raise document.error(
-            [], "there is nothing to do. Add `analyses` to config.yaml; `malariafit init DIR` writes one."
-        )
+        message = "there is nothing to do. Add `analyses` to config.yaml; `malariafit init DIR` writes one."
+        raise document.error([], message)
     return config
 
 
+def _require_analyses(names: list[str], present: list[str], keys: list[str], document: Document) -> None:
+    for name in names:
+        if name not in present:
+            raise document.error(keys, f'there is no analysis "{name}". {nearest(name, present)}')
+
+
 def _migrated(config: Any) -> Any:
-    """A stored config may have `price` for the key `prices`."""
+    """The config with the key `price`, which a stored config may have, renamed to `prices`."""
     if not isinstance(config, dict) or not isinstance(config.get("analyses"), dict):
         return config
     analyses = dict(config["analyses"])
@@ -189,7 +187,7 @@ def _migrated(config: Any) -> Any:
 
 
 class Recipe(Schema):
-    cadences: list[str] = []  # that it is the default for
+    cadences: list[str] = []  # of the counts for which it is the default
     defaults: dict[str, JsonValue] = {}
     variants: dict[str, dict[str, JsonValue]] = {"falciparum": {}}  # like `defaults`, each may have `sources`
     if_named: dict[str, dict[str, JsonValue]] = {}  # further defaults, for an analysis that names that quantity
@@ -212,7 +210,7 @@ class Inherited:
 
 
 def inherited(analysis: Analysis, series: Series, context: Document) -> Inherited:
-    """The recipe, then its variants, then what the analysis says."""
+    """An analysis's settings: its recipe's, overlaid by the recipe's variants and then by the analysis's own keys."""
     is_read_as_vivax = is_vivax(series) and "species" not in analysis.model_fields_set
     recipe = _recipe_of(analysis, series.cadence, is_read_as_vivax or analysis.species == "vivax", context)
     if is_read_as_vivax and "vivax" in recipe.refuses:
@@ -226,17 +224,17 @@ def inherited(analysis: Analysis, series: Series, context: Document) -> Inherite
                 raise context.error([key], recipe.refuses[variant])
             raise context.error([key], f"only the district recipe offers {variant}. Remove this key.")
         settings = _overlaid(settings, recipe.variants[variant])
-    own = analysis.model_dump(include={*FitSettings.model_fields, "sources"}, exclude_unset=True)
+    stated = analysis.model_dump(include={*FitSettings.model_fields, "sources"}, exclude_unset=True)
     for name in sorted({*analysis.set, *analysis.priors, *(change.parameter for change in analysis.changes)}):
         settings = _overlaid(settings, recipe.if_named.get(name, {}))
-    settings = _overlaid(settings, own)
+    settings = _overlaid(settings, stated)
     model, sources = settings.pop("model", None), settings.pop("sources")
     ranges = recipe.ranges if analysis.model in (None, model) else {}
     return Inherited(analysis.model or model, FitSettings(**settings), sources, ranges)
 
 
 def _recipe_of(analysis: Analysis, cadence: str, is_vivax: bool, context: Document) -> Recipe:
-    """The one named; else the model's own, if it has one; and without a model, the one that suits the counts."""
+    """The recipe named; else the model's own, if it has one; and without a model, the one that suits the counts."""
     if analysis.recipe:
         if analysis.recipe not in recipes():
             hint = nearest(analysis.recipe, recipes())
@@ -252,13 +250,13 @@ def _is_written_for(recipe: Recipe, analysis: Analysis) -> bool:
     """Whether the analysis names a quantity of that recipe's model."""
     model = read_document(CATALOGUE / f"{recipe.defaults['model']}.yaml").data
     flows = (flow["name"] for flow in model["flows"] if "name" in flow)
-    own = {*model["compartments"], *model["parameters"], *model["definitions"], *model["controls"], *flows}
+    quantities = {*model["compartments"], *model["parameters"], *model["definitions"], *model["controls"], *flows}
     stated = analysis.model_dump_json(include=KEYS_WITH_MODEL_NAMES, exclude_unset=True)
-    return bool(own.intersection(re.findall(r"\w+", stated)))
+    return bool(quantities.intersection(re.findall(r"\w+", stated)))
 
 
 def _overlaid(base: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:
-    """Restating a parameter removes its inherited value, prior and source. Climate terms are replaced whole."""
+    """Merge settings. A restated parameter loses its inherited value, prior and source; `climate` is not merged."""
     restated = {*over.get("set", {}), *over.get("priors", {})}
     by_name = ("set", "priors", "sources")
     kept = {key: {n: v for n, v in base.get(key, {}).items() if n not in restated} for key in by_name}

@@ -31,12 +31,8 @@ from malariafit.workflow.ingest.config import Analysis, Config
 from malariafit.workflow.ingest.places import Place
 from malariafit.workflow.ingest.setup import PlaceSetup
 
-# No place's fit or projections depend on these.
+# The keys on which no place's fit or projections depend.
 OF_THE_COUNTRY = {*RuleOptions.model_fields, "budgets", "compare_with", "map", "title", "language"}
-
-
-def is_a_country(places: list[Place]) -> bool:
-    return bool(places[0].group or places[0].analysis.asks_for_a_country)
 
 
 def _counted(places: list[Place]) -> list[Place]:
@@ -45,7 +41,8 @@ def _counted(places: list[Place]) -> list[Place]:
 
 def country_setup(places: list[Place], known: KnownPlaces, config: Config, context: Document) -> CountrySetup:
     counted, analysis = _counted(places), places[0].analysis
-    members, assumptions = [_member(place) for place in counted], (counted or places)[0].setup.assumptions
+    members = [_member(place) for place in counted]
+    assumptions = (counted or places)[0].setup.assumptions
     if not assumptions:
         return CountrySetup(seed=config.seed, places=members, assumptions=None)
     plans = {_location(each): each.setup.request.plans for each in counted if each.setup.request}
@@ -53,29 +50,22 @@ def country_setup(places: list[Place], known: KnownPlaces, config: Config, conte
     rules = offered.rules_of(analysis, context)
     scenarios = {name: _scenario(name, analysis, offered, context) for name in analysis.budgets}
     if rules.budget is None and scenarios:
-        rules = min(scenarios.values(), key=lambda own: own.budget == FULL)  # the first that has a limit
+        rules = min(scenarios.values(), key=lambda each: each.budget == FULL)  # the first that has a limit
+    earlier = earlier_run(Path(analysis.compare_with), assumptions, config, context) if analysis.compare_with else None
     setup = CountrySetup(
-        seed=config.seed,
-        places=members,
-        assumptions=assumptions,
-        rules=rules,
-        scenarios=scenarios,
-        earlier=earlier_run(Path(analysis.compare_with), assumptions, config, context)
-        if analysis.compare_with
-        else None,
+        seed=config.seed, places=members, assumptions=assumptions, rules=rules, scenarios=scenarios, earlier=earlier
     )
-    for name, own in {USUAL: None, setup.request: rules, setup.need: rules.with_budget(FULL)}.items():
-        if scenarios.get(name, own) != own:
-            raise context.error(
-                ["budgets", name], f'"{name}" is the name of another scenario in the report. Rename it.'
-            )
+    for name, reserved in {USUAL: None, setup.request: rules, setup.need: rules.with_budget(FULL)}.items():
+        if scenarios.get(name, reserved) != reserved:
+            message = f'"{name}" is the name of another scenario in the report. Rename it.'
+            raise context.error(["budgets", name], message)
     return setup
 
 
 def _scenario(name: str, analysis: Analysis, offered: Offered, context: Document) -> Rules:
-    """It has the analysis's rules, but for the keys that it restates."""
-    own = analysis.budgets[name]
-    options = analysis.model_copy(update={key: getattr(own, key) for key in own.model_fields_set})
+    """A budget scenario's rules: the analysis's, overridden by the keys that the scenario restates."""
+    scenario = analysis.budgets[name]
+    options = analysis.model_copy(update={key: getattr(scenario, key) for key in scenario.model_fields_set})
     return offered.rules_of(options, replace(context, under=(*context.under, "budgets", name)))
 
 
@@ -114,13 +104,13 @@ def _inputs(setup: PlaceSetup, programme: Programme, request: Request) -> dict[s
 
 
 def without_forbidden_sprays(place: Place, rules: Rules) -> Place:
-    """A package has one rotation of insecticides, so that must be chosen from those that the rules allow."""
+    """Tell a place which insecticides the rules forbid, as a package's one rotation must be chosen from the rest."""
     programme, request = place.setup.programme, place.setup.request
     if not programme or not request or request.plans is not None:
         return place
     sprays = sorted(programme.products.of(IRS.name).keys() & set(names_for(_location(place), rules.forbidden)))
-    request = request.model_copy(update={"forbidden_sprays": sprays})
-    return replace(place, setup=place.setup.model_copy(update={"request": request}))
+    request = request.replaced(forbidden_sprays=sprays)
+    return replace(place, setup=place.setup.replaced(request=request))
 
 
 def _names(places: list[Place], known: KnownPlaces, called: Callable[[Place], str]) -> PlaceNames:
@@ -135,9 +125,8 @@ def _names(places: list[Place], known: KnownPlaces, called: Callable[[Place], st
 def map_for(places: list[Place], known: KnownPlaces) -> Map | None:
     if not (path := places[0].analysis.map):
         return None
-    return read_map(
-        Path(path), _names(places, known, lambda place: place.label), [own.label for own in _counted(places)]
-    )
+    names = _names(places, known, lambda place: place.label)
+    return read_map(Path(path), names, [place.label for place in _counted(places)])
 
 
 def earlier_run(folder: Path, now: CostAssumptions, config: Config, context: Document) -> EarlierRun:
@@ -147,7 +136,8 @@ def earlier_run(folder: Path, now: CostAssumptions, config: Config, context: Doc
     if country.budget.currency != now.currency:
         problem = f"the run in {folder} is in {country.budget.currency}, and this one in {now.currency}."
         raise context.error(["compare_with"], f"{problem} Give both the same --currency.")
-    basis, rules, assumptions = country.funding and country.funding.basis, None, None
+    basis = country.funding and country.funding.basis
+    rules, assumptions = None, None
     if basis:
         with suppress(ValidationError):  # another release may have had other keys
             rules, assumptions = Rules.model_validate(basis.rules), CostAssumptions.model_validate(basis.assumptions)
@@ -167,7 +157,7 @@ def earlier_run(folder: Path, now: CostAssumptions, config: Config, context: Doc
 
 
 def _country_in(folder: Path, config: Config, context: Document) -> Country:
-    """That of the analysis of the same name, or the only one."""
+    """The country in an earlier run's folder: that of the analysis with the same name, or else the only one."""
     if folder.resolve() == Path(config.results).resolve():
         problem = f"{folder} is where this run writes, so it would replace what it is compared with."
         raise context.error(["compare_with"], f"{problem} Copy that folder, and give the copy: no fit is repeated.")
@@ -175,8 +165,8 @@ def _country_in(folder: Path, config: Config, context: Document) -> Country:
     if not found:
         problem = f"{folder} holds no results of a plan with a budget."
         raise context.error(["compare_with"], f"{problem} Give the folder that has that run's report.html.")
-    own = f"_{context.under[-1]}"
-    if own not in found and len(found) > 1:
-        problem = f'{folder} has several countries, and none from an analysis named "{own[1:]}".'
+    namesake = f"_{context.under[-1]}"
+    if namesake not in found and len(found) > 1:
+        problem = f'{folder} has several countries, and none from an analysis named "{namesake[1:]}".'
         raise context.error(["compare_with"], f"{problem} Give this analysis the name that it had there.")
-    return files.load(Country, found.get(own) or next(iter(found.values())), tables=("allocation", "calendar"))
+    return files.load(Country, found.get(namesake) or next(iter(found.values())), tables=("allocation", "calendar"))

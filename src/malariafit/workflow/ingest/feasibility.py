@@ -23,11 +23,13 @@ class Unmet(NamedTuple):
 
 
 def unmet_scenarios(data_set: DataSet) -> Iterator[Unmet]:
-    """What more treatment costs, and who does no worse, must wait for the fits."""
+    """The budget scenarios that cannot be met. The cost of more treatment, and `no_worse`, must wait for the fits."""
     country = data_set.country
     if not country or not (assumptions := country.assumptions):
         return
-    by_name, menus, held = {place.name: place for place in data_set.places}, [], 0.0
+    by_name = {place.name: place for place in data_set.places}
+    menus = []
+    held = 0.0  # for the places that are not fitted, at business as usual
     for member in country.places:
         place = by_name[member.analysis]
         programme, request, series = place.setup.programme, place.setup.request, place.setup.series
@@ -49,10 +51,11 @@ def unmet_scenarios(data_set: DataSet) -> Iterator[Unmet]:
             yield Unmet(name, str(error), is_certain=False)
             continue
         cheapest = (
-            min(cost_of(menu.plans[option].purchases, assumptions) for option in own)
-            for menu, own in zip(menus, allowed, strict=True)
+            min(cost_of(menu.plans[option].purchases, assumptions) for option in options)
+            for menu, options in zip(menus, allowed, strict=True)
         )
-        least, budget = held + sum(cheapest), usual if rules.budget is None else rules.budget
+        least = held + sum(cheapest)
+        budget = usual if rules.budget is None else rules.budget
         if not isinstance(budget, str) and not is_within(least * (1 - LEEWAY), budget):
             reason = (
                 f"a budget of {budget:,.0f} {assumptions.currency} cannot pay for {needs(rules, bool(held))}, "

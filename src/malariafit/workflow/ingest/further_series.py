@@ -60,7 +60,7 @@ class SeriesFiles:
     def __init__(
         self, analysis: Analysis, model: Model, noise: str, places: KnownPlaces, context: Document, sheets: Sheets
     ) -> None:
-        """`noise` is that of the cases."""
+        """Read and check every series. `noise` is the noise model of the cases."""
         self._analysis, self._noise, self._context, self._sheets = analysis, noise, context, sheets
         self._places = places
         self._read = {}
@@ -72,27 +72,24 @@ class SeriesFiles:
                 raise context.error(["series", name], str(error)) from None
 
     def joined(self, counts: Series, first_day: float) -> tuple[Series, list[FurtherSeries]]:
-        """The counts, with what was assumed of the further series; and those, from the day that the model starts."""
+        """The counts, with the other series' remarks added; and those series, from the day that the model starts."""
         further = []
         for name, keys in sorted(self._analysis.series.items()):  # so that rival analyses list them alike
             read = self._read[name].get(counts.location, _Read([]))
-            whole = self._series(name, keys, read.observations, counts)
-            further.append(within := whole.between(first_day, counts.edges[-1]))
+            full = self._series(name, keys, read.observations, counts)
+            further.append(within := full.between(first_day, counts.edges[-1]))
             notes = [f"{name}: {note}" for note in read.notes if note not in counts.notes]
             known = {kind_of(text) for text in counts.warnings if text in read.warnings}
-            warnings = [
-                Remark(f"series {kind_of(t)}", f"{name}: {t}") for t in read.warnings if kind_of(t) not in known
-            ]
+            unsaid = [text for text in read.warnings if kind_of(text) not in known]
+            warnings = [Remark(f"series {kind_of(text)}", f"{name}: {text}") for text in unsaid]
             if not within.observed and len(self._places.wanted) == 1:
                 raise self._context.error(["series", name], f"it has no observation {_span(first_day, counts)}.")
-            if len(within.observed) < len(whole.observed) or not within.observed:
-                used = f"{len(within.observed)} of {len(whole.observed)} observations are used"
-                advice = (
-                    "For earlier ones, raise `lead_years`." if min(whole.starts, default=np.inf) < first_day else ""
-                )
-                warnings.append(
-                    Remark("series cut", f"{name}: {used}, those {_span(first_day, counts)}. {advice}".strip())
-                )
+            if len(within.observed) < len(full.observed) or not within.observed:
+                used = f"{len(within.observed)} of {len(full.observed)} observations are used"
+                text = f"{name}: {used}, those {_span(first_day, counts)}."
+                if min(full.starts, default=np.inf) < first_day:
+                    text += " For earlier ones, raise `lead_years`."
+                warnings.append(Remark("series cut", text))
             counts = counts.remarked(notes, warnings)
         return counts, further
 
@@ -127,14 +124,15 @@ class SeriesFiles:
         )
 
     def _by_place(self, keys: SeriesKeys) -> dict[str, _Read]:
-        analysis, own = self._analysis, keys.model_dump(include=set(ReadingOptions.model_fields), exclude_unset=True)
+        analysis = self._analysis
+        stated = keys.model_dump(include=set(ReadingOptions.model_fields), exclude_unset=True)
         inherited = {"calendar", "dayfirst", "monthfirst"} if keys.data else set(ReadingOptions.model_fields)
         inherited -= {"cases", "tested_column", *(["blank", "cumulative"] if keys.output else [])}
-        options = ReadingOptions(**analysis.model_dump(include=inherited) | own)
+        options = ReadingOptions(**analysis.model_dump(include=inherited) | stated)
         names = [keys.data] if keys.data else analysis.data
         given = [source for name in names for source in self._sheets.get(name, [Path(name)])]
         sources = [
-            own for each in given for own in ([each] if isinstance(each, Sheet) else chosen_sheets(each, options))
+            sheet for each in given for sheet in ([each] if isinstance(each, Sheet) else chosen_sheets(each, options))
         ]
         if not sources or options.line_list:
             raise MalariafitError("the cases come from no table with such a column. Give this series its own `data`.")
@@ -147,15 +145,16 @@ class SeriesFiles:
         return self._periods(sources, keys, options)
 
     def _periods(self, sources: list[Sheet], keys: SeriesKeys, options: ReadingOptions) -> dict[str, _Read]:
-        """In any layout that the cases could have."""
+        """Read a series with one value a period, in any layout that the cases could have."""
 
         def read(columns: list[str]) -> list[Series]:
-            return read_files(sources, options.model_copy(update={"cases": columns}))
+            return read_files(sources, options.replaced(cases=columns))
 
         examined: dict[tuple[str, date], float | None] = {}
         for series in read([keys.out_of]) if keys.out_of else []:
             examined |= {(series.location, day): n for day, n in zip(series.starts, series.cases, strict=True)}
-        found, every = {}, read(keys.column)
+        found = {}
+        every = read(keys.column)
         places, notes, warnings = self._placed([series.location for series in every], keys)
         for series in every:
             rows = zip(series.starts, series.edges, series.edges[1:], series.cases, series.shares_in, strict=False)
@@ -171,7 +170,7 @@ class SeriesFiles:
         return found
 
     def _placed(self, names: list[str], keys: SeriesKeys) -> tuple[dict[str, str], list[str], list[str]]:
-        """The place of each name that has one; with notes, and warnings."""
+        """Match the file's names to places. Return each matched name's place, the notes and the warnings."""
         wanted = list(self._places.wanted)
         if not keys.data:
             return {name: name for name in names}, [], []
@@ -191,11 +190,11 @@ class SeriesFiles:
         return places, placing.notes, placing.warnings
 
     def _dated_rows(self, table: Table, dating: int, keys: SeriesKeys, options: ReadingOptions) -> dict[str, _Read]:
-        """A row for each survey, on any day, in any order."""
+        """Read a series with a row for each survey, on any day and in any order."""
         parts = {f"part {index}": [table.find(name)] for index, name in enumerate(keys.column)}
         columns = {"date": [dating], **parts}
         columns |= {"out_of": [table.find(keys.out_of)]} if keys.out_of else {}
-        if naming := place_columns(table, options, {column for own in columns.values() for column in own}):
+        if naming := place_columns(table, options, {column for used in columns.values() for column in used}):
             columns[LOCATION] = naming
         form = Form(Path(table.source).name, [], [], options)
         add_page(form, table, columns)
@@ -212,16 +211,15 @@ class SeriesFiles:
                 form.fault(row, "date", "is empty. Give the day, month or year of this observation.")
         form.raise_faults()
         remarks = form.remarks if keys.data else (form.notes, form.warnings)  # the cases' file has its own account
-        return {
-            place: _Read(
-                _examined(sorted(map(observations.__getitem__, rows.of(place)), key=lambda each: each.start)), *remarks
-            )
-            for place in self._places.wanted
-        }
+        by_place = {}
+        for place in self._places.wanted:
+            in_order = sorted((observations[row] for row in rows.of(place)), key=lambda each: each.start)
+            by_place[place] = _Read(_examined(in_order), *remarks)
+        return by_place
 
 
 def _examined(observations: list[_Observation]) -> list[_Observation]:
-    """None positive out of none examined is no observation."""
+    """The observations, without any of 0 positive out of 0 examined."""
     return [each for each in observations if (each.value, each.out_of) != (0, 0)]
 
 

@@ -2,7 +2,7 @@
 
 from malariafit.reading.text import folded
 
-# Beside `data` and `model`.
+# The keys that name a file, besides `data` and `model`.
 FILE_KEYS = ("covariates", "renames", "history", "places", "plans", "priors_from", "later_counts", "map", "style")
 RESERVED = ("papers", "tables", "report")
 # Windows keeps these names for devices, in every folder.
@@ -15,5 +15,5 @@ def slug(text: str) -> str:
 
 
 def analysis_name(text: str) -> str:
-    """For counts that come without a config."""
+    """The name of an analysis whose counts come without a config."""
     return slug(text) + ("_data" if slug(text) in (*RESERVED, *DEVICES) else "")

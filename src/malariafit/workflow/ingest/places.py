@@ -88,7 +88,7 @@ class _Shared:
         return self.analysis.label or self.name.replace("_", " ").capitalize()
 
     def setup(self, name: str, series: Series, fit: FitSettings, backtests: int, briefly: bool = False) -> PlaceSetup:
-        """It has so many `backtests`, made `briefly` or not, unless the user asks for a number."""
+        """One place's setup. `backtests` and `briefly` are defaults, for a user who asks for no number of backtests."""
         analysis, preview = self.analysis, self.config.preview
         if analysis.backtests is not None:
             backtests, briefly = analysis.backtests, False
@@ -137,11 +137,12 @@ class _Shared:
                     "counts end. A later change belongs under `scenarios`.",
                 )
         known = [*problem.model.parameters, *problem.model.initial, *problem.priors, *problem.fixed]
-        for name in self.analysis.sources.keys() - {*known, *setup.fit.set, *setup.fit.priors}:
+        if unknown := self.analysis.sources.keys() - {*known, *setup.fit.set, *setup.fit.priors}:
+            name = min(unknown)
             raise self.context.error(["sources", name], f'the fit has no quantity "{name}". {nearest(name, known)}')
         for step in STEPS.values():
-            if step.key and isinstance(own_setup := step.setup_for(setup), FitSetup):
-                own_setup.check(self.context)
+            if step.key and isinstance(step_setup := step.setup_for(setup), FitSetup):
+                step_setup.check(self.context)
         if not setup.programme:  # whose model is ours, and whose places are many
             require_a_sound_problem(problem, self.context)
         if setup.scenarios:
@@ -158,19 +159,18 @@ def places_in(
     sheets: Sheets | None = None,
     known: KnownPlaces | None = None,
 ) -> list[Place]:
-    """One for each place; for a single series with climate, also a comparator without.
+    """An analysis's places. A single series with climate also gets a comparator without it.
 
     Other files' names are matched to the `known` places, which by default are just those of the series.
     """
-    known = known or KnownPlaces.of(
-        [each.location for each in found], [each.location for each in found if each.is_total]
-    )
+    totals = [each.location for each in found if each.is_total]
+    known = known or KnownPlaces.of([each.location for each in found], totals)
     defaults = inherited(analysis, found[0], context)
     fit = defaults.fit
     found = [series.trimmed(keep_start=_has_a_fixed_start(analysis, fit)) for series in found]
     model = _checked_model(defaults.model, analysis, context)
     if "season" not in model.drivers.values() and not fit.harmonics and "knots" not in analysis.model_fields_set:
-        fit = fit.model_copy(update={"knots": 0})  # a recipe for yearly counts also serves models that take no trend
+        fit = fit.replaced(knots=0)  # a recipe for yearly counts also serves models that take no trend
     programmes = Programmes(analysis, found, known, config, context) if model.takes_campaigns else None
     if not programmes and (misplaced := analysis.model_fields_set & PlanningOptions.model_fields.keys()):
         raise context.error([min(misplaced)], "this is for plans. Add `recipe: programme`, or use `malariafit plan`.")
@@ -186,7 +186,8 @@ def places_in(
     if not programmes and len(found) == 1:
         return places
     places = _with_known_deaths(places, analysis.deaths) if analysis.deaths else places
-    as_read, accounts = {series.location: series for series in found}, tuple(programmes.accounts if programmes else ())
+    as_read = {series.location: series for series in found}
+    accounts = tuple(programmes.accounts if programmes else ())
     return [
         replace(place, accounts=accounts, incidence=_incidence(place, as_read[place.setup.series.location], programmes))
         for place in places
@@ -194,7 +195,7 @@ def places_in(
 
 
 def _with_known_deaths(places: list[Place], deaths: float) -> list[Place]:
-    """They are shared among the places by their reported cases."""
+    """Share the known yearly deaths among the places, in proportion to their reported cases."""
     counted = [place.setup.series for place in places if not place.is_comparator]
     reported = sum(series.last_year_in_full for series in counted if series.is_current or len(counted) == 1)
     if deaths > reported:
@@ -204,8 +205,8 @@ def _with_known_deaths(places: list[Place], deaths: float) -> list[Place]:
         )
 
     def with_deaths(setup: PlaceSetup) -> PlaceSetup:
-        own = setup.assumptions and setup.assumptions.model_copy(update={"deaths_per_reported_case": deaths / reported})
-        return setup.model_copy(update={"assumptions": own})
+        assumptions = setup.assumptions and setup.assumptions.replaced(deaths_per_reported_case=deaths / reported)
+        return setup.replaced(assumptions=assumptions)
 
     return [replace(place, setup=with_deaths(place.setup)) for place in places]
 
@@ -256,8 +257,8 @@ def _single(shared: _Shared, series: Series) -> list[Place]:
     place = Place(shared.analysis.label or series.location or shared.title, shared.analysis, setup)
     if not problem.forcing.climate_names:
         return [place]
-    without = setup.fit.model_copy(update={"climate": {}})
-    comparator = setup.model_copy(update={"name": f"{shared.name}_no_climate", "fit": without}).fit_alone()
+    without = setup.fit.replaced(climate={})
+    comparator = setup.replaced(name=f"{shared.name}_no_climate", fit=without).fit_alone()
     return [
         replace(place, without_climate=comparator.name),
         replace(place, label=f"{place.label}, without climate", setup=comparator, is_comparator=True),
@@ -265,13 +266,13 @@ def _single(shared: _Shared, series: Series) -> list[Place]:
 
 
 def _places(shared: _Shared, found: list[Series]) -> list[Place]:
-    """A place that cannot be fitted carries its reason, unless none can."""
+    """The places of an analysis with many. One that cannot be fitted carries its reason; if none can, it is raised."""
     _require_excluded_periods(shared, found)
     checked, errors = [], []
     backtests = 0 if shared.programmes else BACKTESTS_AMONG_MANY
     for series, folder in zip(found, _folders(shared, found), strict=True):
         setup = shared.setup(folder, series, shared.fit.within(series), backtests, briefly=True)
-        setup = setup.model_copy(update={"is_one_of_many": True})
+        setup = setup.replaced(is_one_of_many=True)
         place = Place(series.location or "unnamed", shared.analysis, setup, shared.title)
         try:
             shared.check(setup)
@@ -295,31 +296,37 @@ def _require_excluded_periods(shared: _Shared, found: list[Series]) -> None:
 
 
 def _folders(shared: _Shared, found: list[Series]) -> list[str]:
-    """Places whose slugs clash get a hash of their own name too."""
+    """Each place's folder. Places whose slugs clash also get a hash of their name."""
     prefix = f"{shared.name}-" if shared.analysis.prefix is None else shared.analysis.prefix
     slugs = [slug(series.location) for series in found]
     uses = Counter([*RESERVED, *(() if prefix else DEVICES), *slugs])
     return [
-        prefix + own + (f"_{digest([series.location])[:6]}" if uses[own] > 1 else "")
-        for own, series in zip(slugs, found, strict=True)
+        prefix + name + (f"_{digest([series.location])[:6]}" if uses[name] > 1 else "")
+        for name, series in zip(slugs, found, strict=True)
     ]
 
 
 def _finished(series: Series, fit: FitSettings, partial: list[Partial]) -> tuple[Series, FitSettings, list[QualityRow]]:
-    """Without its partial newest periods, and without the reader's warnings that the fit will give in its own terms."""
+    """Cut the partial newest periods, and the reader's warnings that the fit will restate. The cut rows come third."""
     if not fit.doubts_counts:
         return series, fit, []
-    series = series.model_copy(update={"warnings": without_kinds(series.warnings, ACTED_ON)})
+    series = series.replaced(warnings=without_kinds(series.warnings, ACTED_ON))
     if not partial:
         return series, fit, []
     cut = {series.label(index) for index in range(partial[0].index, len(series.cases))}
-    fit = fit.model_copy(update={"exclude": [period for period in fit.exclude if period not in cut]})
-    return series.part(slice(partial[0].index)).trimmed(keep_start=True), fit, _unfinished_rows(series, partial)
+    fit = fit.replaced(exclude=[period for period in fit.exclude if period not in cut])
+    rows = []
+    for each in partial:
+        reason = "partial" if each.reason == "low" else each.reason
+        rows.append(quality_row(series, each.index, action="left out", reason=reason, usual=each.usual))
+    return series.part(slice(partial[0].index)).trimmed(keep_start=True), fit, rows
 
 
 def _suited(series: Series, fit: FitSettings, analysis: Analysis) -> tuple[Series, FitSettings]:
-    """Inherited settings give way where the series cannot bear them, with a note. The user's own do not."""
-    notes, changes, stated = [], dict[str, object](), analysis.model_fields_set
+    """Relax inherited settings that the series cannot support, with a note. The user's own settings stay."""
+    notes = []
+    changes: dict[str, object] = {}
+    stated = analysis.model_fields_set
     if fit.noise == "lognormal" and 0 in series.cases and "noise" not in stated:
         changes["noise"] = "negative_binomial"
         notes.append("The series has a zero, so its noise is negative binomial, not log-normal.")
@@ -328,16 +335,3 @@ def _suited(series: Series, fit: FitSettings, analysis: Analysis) -> tuple[Serie
         changes["climate"] = {name: lag for name, lag in fit.climate.items() if name not in thin}
         notes += [f"The {name} is constant or covers under a year, so it is not used." for name in thin]
     return series.remarked(notes), fit.model_copy(update=changes)
-
-
-def _unfinished_rows(series: Series, partial: list[Partial]) -> list[QualityRow]:
-    return [
-        quality_row(
-            series,
-            each.index,
-            action="left out",
-            reason="partial" if each.reason == "low" else each.reason,
-            usual=each.usual,
-        )
-        for each in partial
-    ]

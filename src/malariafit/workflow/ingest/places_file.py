@@ -20,7 +20,7 @@ from malariafit.reading.options import ReadingOptions
 from malariafit.reading.place_names import KnownPlaces
 from malariafit.reading.text import folded
 from malariafit.remarks import Remark, without_kinds
-from malariafit.workflow.ingest.qualifying_columns import heed_for_places
+from malariafit.workflow.ingest.qualifying_columns import require_resistance_as_survival
 from malariafit.workflow.ingest.survey_rows import USUAL_SAMPLE, surveys_in
 
 _PREVALENCE = r"(pf ?pr|pr|(malaria |parasite )?prevalence)( ?2 (to )?10)?"
@@ -55,10 +55,10 @@ class PlaceFacts(Facts):
 
 class PlacesFile:
     def __init__(self, path: Path, places: KnownPlaces, ends: Mapping[str, date], options: ReadingOptions) -> None:
-        """`ends` are the last days of the counts of the places that go on."""
+        """Read and check the file. `ends` has the last day of counts of each place that has not ended."""
         self.form = form = read_form(path, FIELDS, options, places.names)
         places = places.grouped_as_in(form.text(row, LOCATION) for row in form.rows)
-        form.leave_out({row: SAY_NOTHING for row in form.rows if not any(form.text(row, own.name) for own in FIELDS)})
+        form.leave_out({row: SAY_NOTHING for row in form.rows if not any(form.text(row, each.name) for each in FIELDS)})
         self._rows = rows_by_place(form, places)
         self._facts: dict[str, list[float | None] | list[str | None]] = {
             "population": _plausible(form, "population", whole=True),
@@ -71,7 +71,7 @@ class PlacesFile:
             **{name: cells.shares(form, name) for name in CARE},
         }
         self._check_care_seeking()
-        heed_for_places(form)
+        require_resistance_as_survival(form)
         self._surveys = surveys_in(form, self._rows, _plausible(form, "prevalence_sample", whole=True))
         self._remark_on_areas(places)
         for name, last_count in ends.items():
@@ -79,34 +79,35 @@ class PlacesFile:
         form.raise_faults()
 
     def place(self, name: str, last_count: date) -> PlaceFacts:
-        """A place may have several rows, for several surveys. Its own stand over its region's, and those for all."""
+        """A place's facts and surveys. Its own rows override its region's, which override those for all places."""
         surveys = [
             survey for row in self._rows.of(name) if (survey := self._surveys[row]) and survey.start <= last_count
         ]
-        within = [survey.model_copy(update={"end": min(survey.end, last_count)}) for survey in surveys]
-        everywhere, of_its_area, own = map(self._stated, self._rows.layers(name))
+        within = [survey.replaced(end=min(survey.end, last_count)) for survey in surveys]
+        everywhere, of_its_area, of_the_place = map(self._stated, self._rows.layers(name))
         of_its_area.pop("population", None)  # that is of the whole area
-        return PlaceFacts.model_validate(everywhere | of_its_area | own | {"surveys": list(dict.fromkeys(within))})
+        return PlaceFacts.model_validate(
+            everywhere | of_its_area | of_the_place | {"surveys": list(dict.fromkeys(within))}
+        )
 
     def _remark_on_areas(self, places: KnownPlaces) -> None:
-        """Only an area's facts hold in each of its places. Its survey is of them together."""
-        form, of_areas = self.form, {row for own in self._rows.of_its_area.values() for row in own}
+        """Warn of rows for a larger area. Its facts hold in each of its places, but its survey is of them together."""
+        form = self.form
+        of_areas = {row for rows in self._rows.of_its_area.values() for row in rows}
         if all(values[row] is None for row in of_areas for values in self._facts.values()):
             form.warnings[:] = without_kinds(form.warnings, [LARGER_AREA])
         left_out = [place for place in places.names.places if place not in places.wanted]
         rows = {row for place in left_out for row in self._rows.of(place)}
         if areas := sorted({survey.area for row in rows if (survey := self._surveys[row]) and survey.area}):
             text = f"{form.file}: the survey of {quoted(areas)} is taken as the mean of the places that are fitted"
-            form.warnings.append(
-                Remark("part of an area", f"{text}, though it covers others. Remove it if they differ.")
-            )
+            text += ", though it covers others. Remove it if they differ."
+            form.warnings.append(Remark("part of an area", text))
 
     def _check_care_seeking(self) -> None:
         for row, (public, *others) in enumerate(zip(*(cells.shares(self.form, name) for name in CARE), strict=True)):
             if not public and (public == 0 or any(others)):
-                self.form.fault(
-                    row, "care_public", "must be above 0, as N3 divides by it. Give it, or empty all three."
-                )
+                problem = "must be above 0, as N3 divides by it. Give it, or empty all three."
+                self.form.fault(row, "care_public", problem)
             elif public and None not in others and abs((total := public + sum(others)) - 1) > CARE_ROUNDING:
                 problem = f"with care_private and care_none adds up to {total:.0%}."
                 self.form.fault(row, "care_public", f"{problem} Give each as a share of all fevers.")
@@ -124,7 +125,7 @@ class PlacesFile:
             self.form.warnings.append(Remark("many surveys", text))
 
     def _population_of_parts(self, rows: list[int]) -> float:
-        """Of a place that --renames joined. It is 0 unless several of its parts have one."""
+        """The summed population of a place that --renames joined. It is 0 unless several of its parts have one."""
         sizes = self._facts["population"]
         by_part = {
             self.form.text(row, LOCATION): size for row in rows if row in self._rows.of_parts and (size := sizes[row])
@@ -148,7 +149,7 @@ def _plausible(form: Form, name: str, whole: bool) -> list[float | None]:
     values, (least, most) = cells.numbers(form, name, whole), PLAUSIBLE[name]
     if name == "net_life":
         units = (set(folded(form.heading(row, name)).split()) for row in form.rows)
-        in_a_year = [next((count for unit, count in IN_A_YEAR.items() if unit in own), 1) for own in units]
+        in_a_year = [next((count for unit, count in IN_A_YEAR.items() if unit in words), 1) for words in units]
         values = [value and value / count for value, count in zip(values, in_a_year, strict=True)]
     for row, value in enumerate(values):
         if value is not None and not least <= value <= most:
@@ -158,7 +159,7 @@ def _plausible(form: Form, name: str, whole: bool) -> list[float | None]:
 
 
 def _vector(form: Form, row: int) -> str | None:
-    """gambiae for "An. gambiae s.l."."""
+    """The mosquito species that a row names, such as gambiae for "An. gambiae s.l."."""
     text = form.text(row, "vector")
     named = [name for name in vectors() if name in folded(text).split()]
     if text and len(named) != 1:

@@ -49,7 +49,7 @@ def _require_possible(start: date, latest: Series, context: Document) -> None:
 
 
 def going_ahead(history: list[Campaign], window: Window, has_own_usual: bool) -> list[Campaign]:
-    """What is due before the start. A user who describes business as usual is also believed about the past."""
+    """The campaigns due before the plan starts. With the user's own business as usual, no missed one is assumed."""
     due = due_before(history, window.today, window.start)
     return [campaign for campaign in due if campaign.day >= window.today or not has_own_usual]
 

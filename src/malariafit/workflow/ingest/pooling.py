@@ -43,7 +43,8 @@ class EarlierPool:
 
     @classmethod
     def read(cls, path: Path) -> Self:
-        unpooled, pooled, by_place, rows = {}, {}, {}, _rows(path)
+        rows = _rows(path)
+        unpooled, pooled, by_place = {}, {}, {}
         for number, row in enumerate(rows, 2):
             try:
                 if (name := row["quantity"]) in pooled:
@@ -56,18 +57,19 @@ class EarlierPool:
         return cls(unpooled, pooled, any(row.get("warning") for row in rows), by_place)
 
     def priors(self, series: Series, reporting: str | None) -> dict[str, str]:
-        """For that place. Its own prior of `reporting` follows its share treated, and is moved as the country's was.
+        """One place's priors. Its prior of `reporting` follows its share treated, and is moved as the country's was.
 
         A place that was in the pool gets what the other places said, so that its own counts are used once.
         """
         priors = {name: str(prior) for name, prior in self.pooled.items() if name not in (SLOPE, WITH_INCIDENCE)}
         if reporting and WITH_INCIDENCE in self.pooled:
-            own, before, after = parse_prior(reporting, {}), self.unpooled[WITH_INCIDENCE], self.pooled[WITH_INCIDENCE]
+            local = parse_prior(reporting, {})
+            before, after = self.unpooled[WITH_INCIDENCE], self.pooled[WITH_INCIDENCE]
             mean, sd = float(before.z_score(np.array(after.a))), after.b / before.b
             if slope := self.pooled.get(SLOPE):
-                along = covariate(WITH_INCIDENCE, own, log_incidence(series))
+                along = covariate(WITH_INCIDENCE, local, log_incidence(series))
                 mean, sd = mean + slope.a * along, np.hypot(sd, slope.b * along)
-            priors[WITH_INCIDENCE] = str(moved(own, mean, sd))
+            priors[WITH_INCIDENCE] = str(moved(local, mean, sd))
         for name, by_place in self.without_own_counts.items():
             if (moments := by_place.get(folded(series.location))) and name in priors:
                 before = parse_prior(reporting, {}) if reporting and name == WITH_INCIDENCE else self.unpooled[name]
@@ -77,10 +79,8 @@ class EarlierPool:
 
 def _by_place(text: str) -> dict[str, tuple[float, float]]:
     try:
-        return {
-            folded(place): own
-            for place, own in TypeAdapter(dict[str, tuple[float, PositiveFloat]]).validate_json(text).items()
-        }
+        moments = TypeAdapter(dict[str, tuple[float, PositiveFloat]]).validate_json(text)
+        return {folded(place): pair for place, pair in moments.items()}
     except ValidationError:
         raise MalariafitError(f"without_own_counts is damaged. {AS_WRITTEN}") from None
 
@@ -90,6 +90,6 @@ def _rows(path: Path) -> list[dict[str, str]]:
     rows = [dict(zip_longest(heading, row, fillvalue="")) for row in cells]
     if not rows:
         raise MalariafitError(f"{path}: has no pooled quantity. {AS_WRITTEN}")
-    for column in (column for column in COLUMNS if column not in rows[0]):
-        raise MalariafitError(f'{path}: has no column "{column}". {AS_WRITTEN}')
+    if missing := [column for column in COLUMNS if column not in rows[0]]:
+        raise MalariafitError(f'{path}: has no column "{missing[0]}". {AS_WRITTEN}')
     return rows

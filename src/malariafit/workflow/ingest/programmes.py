@@ -53,25 +53,23 @@ class Joined:
 
 
 class Programmes:
-    """Reading the files finds most mistakes, and `join` the rest."""
+    """An analysis's history, places and plans files. Reading them finds most mistakes, and `join` finds the rest."""
 
     def __init__(
         self, analysis: Analysis, found: list[Series], places: KnownPlaces, config: Config, context: Document
     ) -> None:
         self._analysis, self._config = analysis, config
         self._products = products(analysis.products, replace(context, under=(*context.under, "products")))
-        self.assumptions = cost_assumptions(analysis, self._products, config.seed, context).model_copy(
-            update={"is_allocated": len(found) > 1 or analysis.asks_for_a_country}
-        )
+        assumptions = cost_assumptions(analysis, self._products, config.seed, context)
+        self.assumptions = assumptions.replaced(is_allocated=len(found) > 1 or analysis.asks_for_a_country)
         factors = self._products.factors()
         for section in ("set", "priors"):
             for name in getattr(analysis, section):
                 if name.startswith(FACTOR) and name not in factors:
                     raise context.error([section, name], f"no product has that factor. {nearest(name, factors)}")
         if isinstance(vector := analysis.place.vector, str) and vector not in vectors():
-            raise context.error(
-                ["place", "vector"], f'"{vector}" is not a known mosquito. {nearest(vector, vectors())}'
-            )
+            hint = nearest(vector, vectors())
+            raise context.error(["place", "vector"], f'"{vector}" is not a known mosquito. {hint}')
         self._window = window_of(found, analysis.plan_start, context)
         self.is_pooled = is_pooled(analysis, found, context)
         self._earlier_pool = EarlierPool.read(Path(analysis.priors_from)) if analysis.priors_from else None
@@ -83,7 +81,7 @@ class Programmes:
                 ends = {series.location: series.ends[-1] for series in found if not series.has_ended}
                 self._places = PlacesFile(Path(analysis.places), places, ends, analysis)
         facts = {series.location: self._facts(series) for series in found}
-        # With the populations of the places file, and then judged beside each other.
+        # The series take their populations from the places file, and those are then checked against each other.
         self.series = found = with_population_doubts(
             [with_population(each, analysis.population, facts[each.location].population) for each in found]
         )
@@ -94,8 +92,8 @@ class Programmes:
             if analysis.plans:
                 self._plans = read_plans(Path(analysis.plans), vocabulary, places, found, self._window, analysis)
         faults.raise_any()
-        treated = {place: max(own.treated or USUAL_TREATED, LEAST_REPORTING) for place, own in facts.items()}
-        self._surveys = shared_out({place: own.surveys for place, own in facts.items()}, found, treated)
+        treated = {place: max(each.treated or USUAL_TREATED, LEAST_REPORTING) for place, each in facts.items()}
+        self._surveys = shared_out({place: each.surveys for place, each in facts.items()}, found, treated)
         forms = [file.form for file in (self._history, self._plans, self._places) if file]
         self.accounts = [account for form in forms for account in form.accounts]
         self._files_notes = [note for form in forms for note in form.remarks[0]]
@@ -113,7 +111,10 @@ class Programmes:
             *remarks_on(ahead, window),
             *overdue_nets(history, window) * (plans is None),
         ]
-        series = _without_explained_step(series, history).remarked(self._notes(facts), warnings)
+        notes = list(self._files_notes)
+        if not facts.vector:
+            notes.append(f"The mosquito was not given, and is taken to be An. {USUAL_VECTOR}.")
+        series = _without_explained_step(series, history).remarked(notes, warnings)
         request = Request(
             start=window.start,
             end=window.end,
@@ -147,7 +148,7 @@ class Programmes:
         return {name: source for name, source in found.items() if name not in stated}
 
     def origin(self, series: Series, fit: FitSettings, joined: Joined) -> Origin | None:
-        """Of the hindcast, if there is one. `series` is as it will be fitted, and `fit` as it was before joining."""
+        """The hindcast's origin, if any. `series` is as it will be fitted, and `fit` as it was before `join`."""
         if not self._origin or not joined.request or not (periods := periods_to_fit(series, self._origin)):
             return None
         known = series.part(slice(periods))
@@ -159,11 +160,11 @@ class Programmes:
         return CareSeeking.of(facts.care_public, facts.care_private, facts.care_none)
 
     def _facts(self, series: Series) -> PlaceFacts:
-        own = self._places.place(series.location, series.ends[-1]) if self._places else PlaceFacts()
-        return own.over(self._analysis.place)
+        from_file = self._places.place(series.location, series.ends[-1]) if self._places else PlaceFacts()
+        return from_file.over(self._analysis.place)
 
     def _settings(self, fit: FitSettings, facts: PlaceFacts, history: list[Campaign], series: Series) -> FitSettings:
-        """What is known is fixed, and the rest gets its default prior. The config's own `set` and `priors` stand."""
+        """Fix what is known of a place, and give the rest default priors. The config's `set` and `priors` win."""
         known = {"resistance": facts.resistance, "treated": facts.treated, "net_life": facts.net_life}
         known[ROUTINE_NETS] = facts.routine_nets
         if (effect := self._analysis.field_effect) is not None:
@@ -189,13 +190,7 @@ class Programmes:
             settled = fit.set.keys() | fixed.keys() | self._analysis.priors.keys()
             earlier = self._earlier_pool.priors(series, priors.get("reporting"))
             priors |= {name: prior for name, prior in earlier.items() if name not in settled}
-        return fit.model_copy(update={"set": fit.set | fixed, "priors": fit.priors | priors})
-
-    def _notes(self, facts: PlaceFacts) -> list[str]:
-        notes = self._files_notes
-        return (
-            notes if facts.vector else [*notes, f"The mosquito was not given, and is taken to be An. {USUAL_VECTOR}."]
-        )
+        return fit.replaced(set=fit.set | fixed, priors=fit.priors | priors)
 
     def _warnings(self, history: list[Campaign], plans: dict[str, list[Campaign]] | None) -> list[str]:
         warnings = list(self._files_warnings)
@@ -206,45 +201,29 @@ class Programmes:
             )
             warnings.append(Remark("settled campaigns", text))
         if self._earlier_pool and self._earlier_pool.is_preview:
-            warnings.append(
-                Remark(
-                    "earlier pool", "The priors come from a preview's pool. Do not decide on them: pool again in full."
-                )
-            )
+            text = "The priors come from a preview's pool. Do not decide on them: pool again in full."
+            warnings.append(Remark("earlier pool", text))
         if self._earlier_pool and not self._earlier_pool.without_own_counts:
-            warnings.append(
-                Remark(
-                    "earlier pool",
-                    "The priors' file does not list its places. If this is one, its counts are used twice: pool again.",
-                )
-            )
+            text = "The priors' file does not list its places. If this is one, its counts are used twice: pool again."
+            warnings.append(Remark("earlier pool", text))
         if self._earlier_pool and self._origin:
-            warnings.append(
-                Remark(
-                    "earlier pool",
-                    "If the priors' file was pooled from counts after the origin, it flatters the hindcast.",
-                )
-            )
+            text = "If the priors' file was pooled from counts after the origin, it flatters the hindcast."
+            warnings.append(Remark("earlier pool", text))
         if plans == {}:
-            warnings.append(
-                Remark(
-                    "no plans",
-                    "The plans file has no row for this place, so only business as usual and stopping are compared.",
-                )
-            )
+            text = "The plans file has no row for this place, so only business as usual and stopping are compared."
+            warnings.append(Remark("no plans", text))
         courses = of_kind(history, "vaccine")
         if courses and courses[-1].coverage and plans and not of_kind(plans.get(BUSINESS_AS_USUAL, courses), "vaccine"):
-            warnings.append(
-                Remark(
-                    "vaccination ends",
-                    "A plan is all that happens, so vaccination ends in each plan that does not list it.",
-                )
-            )
+            text = "A plan is all that happens, so vaccination ends in each plan that does not list it."
+            warnings.append(Remark("vaccination ends", text))
         return warnings
 
 
 def _has_routine_nets(facts: PlaceFacts, history: list[Campaign], fit: FitSettings) -> bool:
-    """By default, wherever there have been ITN campaigns. The long tail of exponential loss stands in for them."""
+    """Whether routine nets are modelled: by default, wherever there have been ITN campaigns.
+
+    With exponential loss of nets they are not, as its long tail stands in for them.
+    """
     if ROUTINE_NETS in fit.set | fit.priors:
         return ROUTINE_NETS in fit.priors or float(parse(fit.set[ROUTINE_NETS], {})) > 0
     if facts.routine_nets is not None:
@@ -253,18 +232,18 @@ def _has_routine_nets(facts: PlaceFacts, history: list[Campaign], fit: FitSettin
 
 
 def _without_explained_step(series: Series, history: list[Campaign]) -> Series:
-    """A lasting fall that follows a campaign needs no warning that reporting may have changed."""
+    """Drop the warning that reporting may have changed, if the lasting fall in cases follows a campaign."""
     step = lasting_step(series)
     if not step or step.factor > 1:
         return series
     first, last = series.starts[step.index] - TAKES_EFFECT, series.ends[step.index]
     if not any(first <= campaign.day <= last for campaign in history):
         return series
-    return series.model_copy(update={"warnings": without_kinds(series.warnings, [LASTING_STEP])})
+    return series.replaced(warnings=without_kinds(series.warnings, [LASTING_STEP]))
 
 
 def origin_day(period: str, found: list[Series], context: Document) -> date:
-    """The last day of that period. At least one place must be able to have a hindcast from it."""
+    """The last day of the hindcast's origin period. At least one place must be able to have a hindcast from it."""
     ends = {series.label(index): end for series in found for index, end in enumerate(series.ends)}
     if period not in ends:
         hint = nearest(period, sorted(ends))
@@ -276,7 +255,7 @@ def origin_day(period: str, found: list[Series], context: Document) -> date:
 
 
 def periods_to_fit(series: Series, origin: date) -> int:
-    """Up to its last count by that day; or 0, if it has under a year of them, or no count afterwards."""
+    """The periods up to the last count by `origin`; or 0, with under a year of counts before it or none after."""
     counted = np.flatnonzero(np.isfinite(series.counts))
     before = [index for index in counted.tolist() if series.ends[index] <= origin]
     return before[-1] + 1 if series.per_year <= len(before) < len(counted) else 0

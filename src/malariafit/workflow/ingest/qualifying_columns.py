@@ -23,44 +23,31 @@ def cancelled(form: Form, row: int) -> Reason | None:
     return CANCELLED if re.fullmatch(_DID_NOT_HAPPEN, _status(form, row)) else None
 
 
-def heed_for_campaigns(form: Form) -> None:
-    """A row is one round that happened, in the whole place."""
+def check_campaign_qualifiers(form: Form) -> None:
+    """Refuse, or warn of, any row that is not one round of a mass campaign that took place in the whole place."""
     in_doubt, in_part = [], []
     for row in form.rows:
         heading, cycles = form.beside(row, r"((number|no|nombre) (of |de )?)?(cycles|rounds|passages)")
         if cycles.isdecimal() and int(cycles) > 1:
-            form.fault_beside(
-                row, heading, "is several rounds on one row. Give each its own row and date, and remove this column."
-            )
+            problem = "is several rounds on one row. Give each its own row and date, and remove this column."
+            form.fault_beside(row, heading, problem)
         heading, channel = form.beside(row, r"(distribution |delivery )?(channel|strategy|canal)")
         if re.fullmatch(_ROUTINE, folded(channel)):
-            form.fault_beside(
-                row, heading, "is not a mass campaign. Remove the row, and give `routine_nets` in the places file."
-            )
+            problem = "is not a mass campaign. Remove the row, and give `routine_nets` in the places file."
+            form.fault_beside(row, heading, problem)
         in_doubt += [row] * bool(re.fullmatch(_IN_DOUBT, _status(form, row)))
         in_part += [row] * bool(form.beside(row, _SMALLER_AREA)[0])
-    _warn(
-        form,
-        in_doubt,
-        "has a status that leaves it in doubt, but is used as it is dated. Remove it if it did not happen.",
-    )
-    _warn(
-        form,
-        in_part,
-        "names a smaller area, but its coverage is taken to be of the whole place. Give one row for each place and "
-        "round, with the share of all the place's people.",
-    )
+    problem = "has a status that leaves it in doubt, but is used as it is dated. Remove it if it did not happen."
+    _warn(form, in_doubt, problem)
+    problem = "names a smaller area, but its coverage is taken to be of the whole place."
+    _warn(form, in_part, f"{problem} Give one row for each place and round, with the share of all the place's people.")
 
 
-def heed_for_places(form: Form) -> None:
-    """Resistance is survival."""
+def require_resistance_as_survival(form: Form) -> None:
     for row in form.rows:
         if form.text(row, "resistance") and re.search("mortalit|killed", folded(form.heading(row, "resistance"))):
-            form.fault(
-                row,
-                "resistance",
-                "is a mortality. Give the share that survive, which is 100% less that, as `resistance`.",
-            )
+            problem = "is a mortality. Give the share that survive, which is 100% less that, as `resistance`."
+            form.fault(row, "resistance", problem)
 
 
 def _warn(form: Form, rows: list[int], problem: str) -> None:

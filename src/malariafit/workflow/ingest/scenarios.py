@@ -22,14 +22,15 @@ def scenarios_apart(
     in_the_fit = {name for each in fit.changes for name in names_in(each.amount)}
     in_the_fit |= {each for name, text in fit.set.items() if names_in(text) for each in (name, *names_in(text))}
     in_the_fit |= {name for name in used if name.startswith(tuple(f"{series}_" for series in analysis.series))}
-    own = used - in_the_fit - model.names.keys() - fit_quantities(model, None).keys()
-    sets_controls = any(each.parameter in model.controls for own in analysis.scenarios.values() for each in own)
+    scenario_only = used - in_the_fit - model.names.keys() - fit_quantities(model, None).keys()
+    sets_controls = any(each.parameter in model.controls for changes in analysis.scenarios.values() for each in changes)
     scenarios = ScenarioSettings(
         changes=analysis.scenarios,
         effects=analysis.control.effects if sets_controls else {},
         until=analysis.scenarios_until,
-        priors={name: text for name, text in fit.priors.items() if name in own},
-        set={name: text for name, text in fit.set.items() if name in own},
+        priors={name: text for name, text in fit.priors.items() if name in scenario_only},
+        set={name: text for name, text in fit.set.items() if name in scenario_only},
     )
-    kept = {key: {n: text for n, text in getattr(fit, key).items() if n not in own} for key in ("priors", "set")}
-    return fit.model_copy(update=kept), scenarios
+    priors = {name: text for name, text in fit.priors.items() if name not in scenario_only}
+    fixed = {name: text for name, text in fit.set.items() if name not in scenario_only}
+    return fit.replaced(priors=priors, set=fixed), scenarios

@@ -37,6 +37,6 @@ class PlaceSetup(SamplingSetup, StepKeys):
         return bool(self.wants_controls and self.model.objective and any(self.control.limits(self.model).values()))
 
     def fit_alone(self) -> Self:
-        """Without any optional step."""
+        """This setup without any optional step."""
         without = dict.fromkeys(["request", "assumptions", "hindcast", "scenarios"]) | dict(StepKeys())
         return self.replaced(backtests=0, recoveries=0, wants_controls=False, **without)

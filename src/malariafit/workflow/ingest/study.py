@@ -13,7 +13,7 @@ from malariafit.reading.maps.matching import read_map
 from malariafit.reading.reader import Reading, read_counts
 from malariafit.results.maps import Map
 from malariafit.workflow.ingest.config import Analysis, Config, checked_config
-from malariafit.workflow.ingest.countries import country_setup, is_a_country, map_for, without_forbidden_sprays
+from malariafit.workflow.ingest.countries import country_setup, map_for, without_forbidden_sprays
 from malariafit.workflow.ingest.places import Place, places_in
 from malariafit.workflow.ingest.styles import style_text
 
@@ -30,7 +30,7 @@ class DataSet:
 
 
 def data_set_of(name: str, analysis: Analysis, reading: Reading, config: Config, context: Document) -> DataSet:
-    """The faults of its map are given together with those of its other files."""
+    """Check one analysis's places, rules, map and style. The faults of all its files are raised together."""
     faults, known = Faults(), reading.places
     with faults.catching():
         places = places_in(name, analysis, reading.series, config, context, known=known)
@@ -40,7 +40,8 @@ def data_set_of(name: str, analysis: Analysis, reading: Reading, config: Config,
                 read_map(Path(analysis.map), known.names, list(known.wanted))
         faults.raise_any()
     with faults.catching():
-        country = country_setup(places, known, config, context) if is_a_country(places) else None
+        is_a_country = places[0].group or analysis.asks_for_a_country
+        country = country_setup(places, known, config, context) if is_a_country else None
     with faults.catching():
         drawing = map_for(places, known)
     with faults.catching():
@@ -64,7 +65,7 @@ def ingest(document: Document) -> tuple[Config, list[DataSet]]:
 
 
 def _with_distinct_labels(data_sets: list[DataSet]) -> list[DataSet]:
-    """Two analyses of one place are told apart by their names."""
+    """Add its name to the label of each analysis that shares a label with another."""
     uses = Counter(place.label for each in data_sets for place in each.places if not place.group)
 
     def labelled(place: Place) -> Place:
@@ -75,14 +76,13 @@ def _with_distinct_labels(data_sets: list[DataSet]) -> list[DataSet]:
 
 
 def require_comparable(config: Config, places: Mapping[str, list[Place]], document: Document) -> None:
-    """`places` are by analysis."""
+    """Require that rival analyses each have one place, and the same observations. `places` are by analysis."""
     for title, names in config.selected_comparisons().items():
         try:
-            for name in (name for name in names if places[name][0].group):
-                raise MalariafitError(f'"{name}" has several places. Choose one with its key `location`.')
+            if several := [name for name in names if places[name][0].group]:
+                raise MalariafitError(f'"{several[0]}" has several places. Choose one with its key `location`.')
             problems = {name: places[name][0].setup.problem() for name in names}
-            require_the_same_observations(
-                {name: (own.observations_hash, own.measure) for name, own in problems.items()}
-            )
+            observations = {name: (problem.observations_hash, problem.measure) for name, problem in problems.items()}
+            require_the_same_observations(observations)
         except MalariafitError as error:
             raise document.error(["comparisons", title], str(error)) from None

@@ -8,7 +8,7 @@ REFUSED = {"text.usetex": "labels would then be run as LaTeX", "backend": "figur
 
 
 def style_text(file: str | None) -> str:
-    """Its settings, without comments; nothing if there is no file."""
+    """A style file's checked settings, without comments; or "" if no file is given."""
     if not file:
         return ""
     import matplotlib
@@ -36,6 +36,6 @@ def style_text(file: str | None) -> str:
 
 
 def _without_comment(line: str) -> str:
-    """A # starts one, unless it is within double quotes."""
+    """A line up to its first # that is not within double quotes."""
     ends = (index for index, letter in enumerate(line) if letter == "#" and line.count('"', 0, index) % 2 == 0)
     return line[: next(ends, None)].strip()

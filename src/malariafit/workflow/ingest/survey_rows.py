@@ -34,9 +34,9 @@ _OTHER_HEADINGS = {
 
 
 def surveys_in(form: Form, rows: RowsByPlace, samples: list[float | None]) -> list[Survey | None]:
-    """By row."""
+    """Each row's survey, or None if it has none."""
     prevalences, spans = cells.shares(form, "prevalence", may_be_small=True), cells.spans(form, "prevalence_date")
-    of_an_area = {row for own in rows.of_its_area.values() for row in own}
+    of_an_area = {row for area_rows in rows.of_its_area.values() for row in area_rows}
     surveys: list[Survey | None] = []
     for row, (prevalence, span, sample) in enumerate(zip(prevalences, spans, samples, strict=True)):
         if form.text(row, "prevalence") and not form.text(row, "prevalence_date"):
@@ -47,22 +47,23 @@ def surveys_in(form: Form, rows: RowsByPlace, samples: list[float | None]) -> li
         if sample is None:
             form.notes.append(f"A survey with no prevalence_sample was taken to have {USUAL_SAMPLE} children.")
         area = EVERY_PLACE if row in rows.everywhere else _area_of(form, row) if row in of_an_area else ""
-        stated = {"ages": _one_of(form, row, "prevalence_ages", _AGES), "area": area}
-        stated |= {"test": _one_of(form, row, "prevalence_test", _TESTS)}
+        ages = _one_of(form, row, "prevalence_ages", _AGES)
+        test = _one_of(form, row, "prevalence_test", _TESTS)
+        size = sample or USUAL_SAMPLE
         surveys.append(
-            Survey(start=span[0], end=span[1], prevalence=prevalence, sample=sample or USUAL_SAMPLE, **stated)
+            Survey(start=span[0], end=span[1], prevalence=prevalence, sample=size, ages=ages, area=area, test=test)
         )
     return _with_repeats_joined(form, rows, surveys)
 
 
 def _area_of(form: Form, row: int) -> str:
-    """North, for "North / all"."""
+    """The area that a row names, such as North for "North / all"."""
     levels = form.text(row, LOCATION).split(LEVEL_SEPARATOR)
     return levels[-2] if len(levels) > 1 and folded(levels[-1]).startswith(EVERY_PLACE) else levels[-1]
 
 
 def _one_of(form: Form, row: int, name: str, spellings: Mapping[str, str]) -> str:
-    """From its own column; else from one with a like heading; else from the heading of the prevalence."""
+    """A survey's ages or test: from their own column, else one with a like heading, else the prevalence's heading."""
 
     def meant(text: str) -> list[str]:
         plain = folded(text.replace("<", " under "))
@@ -83,41 +84,43 @@ def _one_of(form: Form, row: int, name: str, spellings: Mapping[str, str]) -> st
 
 
 def _with_repeats_joined(form: Form, rows: RowsByPlace, surveys: list[Survey | None]) -> list[Survey | None]:
-    """The very same figures beside several places of one region are that region's survey, pasted down."""
+    """Treat identical surveys beside several places of one region as that region's one survey, pasted down."""
     repeats: dict[tuple[str, Survey], dict[int, str]] = defaultdict(dict)
-    for place, own in rows.own.items():
-        for row in own:
+    for place, place_rows in rows.own.items():
+        for row in place_rows:
             if (survey := surveys[row]) and (region := form.text(row, LOCATION).rpartition(LEVEL_SEPARATOR)[0]):
                 repeats[region, survey][row] = place
     joined = list(surveys)
     for (region, survey), places in repeats.items():
         if len(set(places.values())) > 1:
-            form.notes.append(
-                f"{form.file}: the same survey beside several places of {region} is taken as one of them all."
-            )
+            text = f"{form.file}: the same survey beside several places of {region} is taken as one of them all."
+            form.notes.append(text)
             for row in places:
-                joined[row] = survey.model_copy(update={"area": region})
+                joined[row] = survey.replaced(area=region)
     return joined
 
 
 def shared_out(
     surveys: Mapping[str, list[Survey]], found: Sequence[Series], treated: Mapping[str, float]
 ) -> dict[str, list[Survey]]:
-    """By place. The odds of infection are expected to follow each place's reported incidence over its share treated."""
+    """Each place's surveys, with a weight and an offset on those of a larger area.
+
+    The odds of infection are expected to follow each place's reported incidence over its share treated.
+    """
     members: dict[Survey, list[Series]] = defaultdict(list)
     for series in found:
         for survey in (survey for survey in surveys[series.location] if survey.area):
             members[_as_published(survey)].append(series)
     shares = {survey: _shares(survey, places, treated) for survey, places in members.items()}
     return {
-        place: [each.model_copy(update=shares[_as_published(each)][place]) if each.area else each for each in own]
-        for place, own in surveys.items()
+        place: [each.model_copy(update=shares[_as_published(each)][place]) if each.area else each for each in listed]
+        for place, listed in surveys.items()
     }
 
 
 def _as_published(survey: Survey) -> Survey:
-    """Without its end, which is cut to each place's counts."""
-    return survey.model_copy(update={"end": survey.start})
+    """An area's survey as a key that its places share: without its end, which is cut to each place's counts."""
+    return survey.replaced(end=survey.start)
 
 
 def _shares(survey: Survey, places: list[Series], treated: Mapping[str, float]) -> dict[str, dict[str, object]]:
@@ -138,7 +141,7 @@ def _shares(survey: Survey, places: list[Series], treated: Mapping[str, float]) 
 
 
 def _cases_a_period(series: Series, survey: Survey) -> float:
-    """Over the year of counts that is nearest to the survey. Half a case keeps its log finite."""
+    """Mean cases a period in the year of counts nearest to the survey. Half a case is added to keep its log finite."""
     known = np.flatnonzero(np.isfinite(series.counts))
     nearest = known[np.argsort(np.abs(series.edges[known] - survey.start.toordinal()), kind="stable")]
     year = nearest[: series.per_year]

@@ -12,7 +12,8 @@ from malariafit.workflow.jobs import Job
 
 
 def run(job: Job, results: Path) -> None:
-    setup, summaries, simulations = CountrySetup.model_validate_json(job.settings), {}, {}
+    setup = CountrySetup.model_validate_json(job.settings)
+    summaries, simulations = {}, {}
     for name in (place.analysis for place in setup.places):
         summary = files.load_or_failure(Summary, results / name, tables=("fit", "year_totals"))
         if isinstance(summary, Summary):

@@ -33,7 +33,7 @@ def run(job: Job, results: Path) -> None:
 
 
 def _painters_of(step: Step, folder: Path) -> dict[str, Painter]:
-    """For the figures that a step draws itself, from its own result."""
+    """The painters of the figures that a step draws itself, from its own result."""
     result = load(step.result, folder)
 
     def painter(draw: Callable) -> Painter:

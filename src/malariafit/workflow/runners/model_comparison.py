@@ -18,8 +18,8 @@ def run(job: Job, results: Path) -> None:
     rows, left_out = [], {}
     for title, names in setup.members.items():
         left_out[title] = [name for name in names if name not in fitted]
-        if own := {name: fitted[name] for name in names if name in fitted}:
-            rows += compared(title, own, setup.labels)
+        if rivals := {name: fitted[name] for name in names if name in fitted}:
+            rows += compared(title, rivals, setup.labels)
     comparison = ModelComparison(left_out=left_out, tables=ComparisonTables(model_comparison=rows))
     warning = next((each.warning for each in fitted.values() if each.warning), "")
     with style.look():

@@ -18,7 +18,7 @@ AUDITS = {"two_latency": agachew, "vector_bias": li, "climate": keno, "seasonal"
 def run(job: Job, results: Path) -> None:
     settings, folder = AuditSettings.model_validate_json(job.settings), results / job.folder
     found = [audited(name, settings.seed) for name in AUDITS]
-    charts = [chart for _, own in found for chart in own]
+    charts = [chart for _, paper_charts in found for chart in paper_charts]
     for chart in charts:
         draw_chart(chart, figure_path(folder, chart.name), settings.style)
     save_audits(Audits(papers=[each for each, _ in found]), charts, folder)

@@ -10,7 +10,8 @@ from malariafit.workflow.jobs import Job
 
 
 def run(job: Job, results: Path) -> None:
-    setup, rules = PoolSetup.model_validate_json(job.settings), POOL if job.rule == POOL.pool else HINDCAST_POOL
+    setup = PoolSetup.model_validate_json(job.settings)
+    rules = POOL if job.rule == POOL.pool else HINDCAST_POOL
     found = {name: files.load_or_failure(Pilot, results / name / rules.subfolder, ()) for name in setup.places}
     pilots = {name: pilot for name, pilot in found.items() if isinstance(pilot, Pilot)}
     warning = files.warning_for(converged=True, preview=setup.preview)

@@ -28,7 +28,8 @@ def run(job: Job, results: Path) -> None:
     if step.starts_from and f"{job.folder}/{step.starts_from.pilot}" in job.reads:
         pilot = load(Pilot, folder / step.starts_from.subfolder)
         keywords["start"] = pilot.tables.pilot_draws if isinstance(pilot, Pilot) else None
-    setup, earlier = step.setup.model_validate_json(job.settings), [load(kind, folder) for kind in step.reads]
+    setup = step.setup.model_validate_json(job.settings)
+    earlier = [load(kind, folder) for kind in step.reads]
     if programme := getattr(setup, "programme", None):  # whose type the core does not know
         setup = setup.replaced(programme=Programme.model_validate(programme))
     output = step.attempt(setup, earlier, **keywords)
@@ -50,7 +51,7 @@ def run(job: Job, results: Path) -> None:
 
 
 def _revise(optima: Optima, job: Job, results: Path) -> None:
-    """A posterior draw beat the optimum of least squares, whose files must not go on giving the worse one."""
+    """Rewrite the files of least squares, after a posterior draw has beaten its optimum."""
     ledger = JobLedger(Job.read(results / file_of(f"{job.folder}/least_squares")), results)
     with writing.using(ledger):
         files.save(optima, results / job.folder, optima.warning)
