@@ -40,7 +40,7 @@ class _Likelihood:
         yield from self._noise_of_the_cases()
         yield from map(self._further, problem.further)
         yield from map(passage, of_their_terms)
-        yield self._whole()
+        yield self._product_and_constraints()
 
     def _forcing(self) -> Iterator[Passage]:
         forcing, symbols, years = self._problem.forcing, self._symbols, self._years
@@ -74,20 +74,14 @@ class _Likelihood:
     def _trend(self) -> Passage:
         size, memory = self._symbols["trend_sd"], self._symbols["trend_memory"]
         kept = self._symbols.unused("a", "b", "g") + "_{i}"
-        spread = rf"{size}^{{2}} \cdot {memory} \cdot \frac{{1 - {kept}^{{2}}}}{{2}}"
+        mean = rf"\text{{mean }} {kept} \cdot \text{{trend}}_{{i - 1}}"
+        variance = rf"\text{{variance }} {size}^{{2}} \cdot {memory} \cdot \frac{{1 - {kept}^{{2}}}}{{2}}"
         return passage(
-            f"The trend starts at zero, and is linear between {len(self._problem.forcing.trend_names)} "
-            "knots, which lie "
-            "closer together toward the present. Its prior is an Ornstein-Uhlenbeck process; "
-            rf"$\Delta {self._years}_{{i}}$ "
-            "is the time from one knot to the next.",
+            f"The trend starts at zero, and is linear between {len(self._problem.forcing.trend_names)} knots, which "
+            "lie closer together toward the present. Its prior is an Ornstein-Uhlenbeck process; "
+            rf"$\Delta {self._years}_{{i}}$ is the time from one knot to the next.",
             equations=[
-                _drawn(
-                    r"\text{trend}_{i}",
-                    "Normal",
-                    rf"\text{{mean }} {kept} \cdot \text{{trend}}_{{i - 1}}",
-                    _variance(spread),
-                ),
+                _drawn(r"\text{trend}_{i}", "Normal", mean, variance),
                 equation(kept, rf"\exp\left(-\frac{{\Delta {self._years}_{{i}}}}{{{memory}}}\right)"),
             ],
         )
@@ -141,9 +135,8 @@ class _Likelihood:
         if doubted := len(problem.observed.outliers.doubted):
             yield passage(
                 f"Counts that stand far from both their neighbours may be outliers; this series has {doubted}. The "
-                "likelihood of each is a mixture of the above and a log-Cauchy distribution about the usual "
-                "count, with a "
-                f"scale of {outliers.SPREAD}. The prior weight of that second part is from {min(CHANCES)} to "
+                "likelihood of each is a mixture of the above and a log-Cauchy distribution about the usual count, "
+                f"with a scale of {outliers.SPREAD}. The prior weight of that second part is from {min(CHANCES)} to "
                 f"{max(CHANCES)}, by the kind of fault."
             )
 
@@ -161,10 +154,9 @@ class _Likelihood:
             )
         lasting = rf"{ar1.MAX_PERSISTENCE} \cdot {symbols['streak_persistence']}"
         return passage(
-            f"The AR(1) residual ${now}$ starts at zero, and moves toward each count's departure "
-            f"${departure}$ from the "
-            f"model. The weight ${weight}$ is near 1 for a large count, and is zero for one that is "
-            "missing or doubted.",
+            f"The AR(1) residual ${now}$ starts at zero, and moves toward each count's departure ${departure}$ from "
+            f"the model. The weight ${weight}$ is near 1 for a large count, and is zero for one that is missing or "
+            "doubted.",
             equations=[
                 equation(
                     following, rf"{kept} \, {now}", rf"+ {kept} \cdot {gain} \cdot {weight} \, ({departure} - {now})"
@@ -198,7 +190,7 @@ class _Likelihood:
             ],
         )
 
-    def _whole(self) -> Passage:
+    def _product_and_constraints(self) -> Passage:
         settings = self._problem.settings
         orderings = []
         for text in settings.constraints:
@@ -212,10 +204,6 @@ class _Likelihood:
         )
 
 
-def _variance(latex: str) -> str:
-    return rf"\text{{variance }} {latex}"
-
-
 def _drawn(left: str, family: str, *arguments: str) -> Equation:
     *others, last = arguments
     pieces = [*(f"{each}," for each in others), rf"{last}\bigr)"]
@@ -225,14 +213,13 @@ def _drawn(left: str, family: str, *arguments: str) -> Equation:
 
 
 def _noise(kind: str, count: str, centre: str, scale: str) -> Equation:
-    mean, sample = rf"\text{{mean }} {centre}", [r"\text{the number examined}", rf"\text{{probability }} {centre}"]
+    mean, variance = rf"\text{{mean }} {centre}", rf"\text{{variance }} {scale}^{{2}}"
+    sample = [r"\text{the number examined}", rf"\text{{probability }} {centre}"]
     return {
         "negative_binomial": _drawn(count, "NegBin", mean, rf"\text{{size }} {scale}^{{-2}}"),
         "poisson": _drawn(count, "Poisson", mean),
-        "lognormal": _drawn(
-            rf"\log({count})", "Normal", rf"\text{{mean }} \log({centre})", _variance(f"{scale}^{{2}}")
-        ),
-        "gaussian": _drawn(count, "Normal", mean, _variance(f"{scale}^{{2}}")),
+        "lognormal": _drawn(rf"\log({count})", "Normal", rf"\text{{mean }} \log({centre})", variance),
+        "gaussian": _drawn(count, "Normal", mean, variance),
         "binomial": _drawn(count, "Binomial", *sample),
         "beta_binomial": _drawn(count, "BetaBinomial", *sample, rf"\text{{correlation }} {scale}"),
     }[kind]

@@ -37,7 +37,7 @@ from malariafit.step import Effort, Step
 SHIFT = 1.0  # standard deviations
 # Under a prior this much wider, the weights' variance is finite for any bounded likelihood only below the root of 2.
 WIDENING = 1.25
-FADING = 0.9  # an effective number
+FADING = 0.9  # the effective reproduction number below which an outbreak may be ending
 SAME_SIZE = 1.25  # populations within this factor have much the same R0
 SHARES_AT_RISK = (1 / 20, 1 / 10, 1 / 5, 1 / 2)
 MOSTLY = 0.75  # of the draws
@@ -56,8 +56,12 @@ class Reweighted:
 
 
 def prior_sensitivity(z_scores: Values, outcome: Array) -> list[Reweighted]:
-    """`z_scores` are each parameter's draws, on the scale on which its prior is standard normal."""
+    """The outcome's quantiles as each prior is shifted or widened, by importance reweighting.
+
+    `z_scores` are each parameter's draws, on the scale on which its prior is standard normal.
+    """
     results = []
+    order = np.argsort(outcome)
     for name, z_score in z_scores.items():
         log_weights = {
             "lower": -SHIFT * z_score,
@@ -66,15 +70,10 @@ def prior_sensitivity(z_scores: Values, outcome: Array) -> list[Reweighted]:
         }
         for change, logs in log_weights.items():
             weights = np.exp(logs - logs.max())
-            lower, median, upper = weighted_quantiles(outcome, weights, [0.025, 0.5, 0.975])
+            shares = (np.cumsum(weights[order]) - weights[order] / 2) / weights.sum()
+            lower, median, upper = np.interp([0.025, 0.5, 0.975], shares, outcome[order]).tolist()
             results.append(Reweighted(name, change, lower, median, upper, weights.sum() ** 2 / (weights**2).sum()))
     return results
-
-
-def weighted_quantiles(values: Array, weights: Array, levels: list[float]) -> list[float]:
-    order = np.argsort(values)
-    shares = (np.cumsum(weights[order]) - weights[order] / 2) / weights.sum()
-    return np.interp(levels, shares, values[order]).tolist()
 
 
 def run(setup: FitSetup, calibration: Calibration) -> ReproductionNumbers:
@@ -85,16 +84,12 @@ def run(setup: FitSetup, calibration: Calibration) -> ReproductionNumbers:
     fewer = selected(parameters, FEWER)
     basic, effective = over_time(problem.process, selected(fewer, slice(None, None, 2)))  # the costliest part
     by_day = zip(dates(problem.series.edges), intervals(basic), intervals(effective), strict=True)
-    r0, squared = (
-        _r0(problem, calibration, parameters, _may_be_fading(problem, effective)),
-        Interval.of(posterior.draws["r0"].ravel() ** 2),
-    )
+    r0 = _r0(problem, calibration, parameters, _may_be_fading(problem, effective))
+    squared = Interval.of(posterior.draws["r0"].ravel() ** 2)
     last_year = Interval.of(effective[:, -problem.series.per_year :].mean(axis=1))
     tables = R0Tables(
         r0=r0_rows(r0, squared, last_year),
-        reproduction=[
-            ReproductionRow(date=day, r0=own, effective=given_immunity) for day, own, given_immunity in by_day
-        ],
+        reproduction=[ReproductionRow(date=day, r0=r0_t, effective=r_t) for day, r0_t, r_t in by_day],
         prior_sensitivity=_prior_shifts(problem, posterior),
         r0_prior={"r0": posterior.prior["r0"].ravel()},
     )
@@ -104,7 +99,7 @@ def run(setup: FitSetup, calibration: Calibration) -> ReproductionNumbers:
 
 
 def _may_be_fading(problem: Problem, effective: Array) -> bool:
-    """By the effective number as the data end; under a season, by its mean over the last year."""
+    """Whether the effective number may be below `FADING` as the data end; under a season, its last year's mean."""
     periods = problem.series.per_year if problem.forcing.harmonics else 1
     return bool(np.mean(effective[:, -periods:].mean(axis=1) < FADING) > 0.05)
 
@@ -120,6 +115,7 @@ def _r0(problem: Problem, calibration: Calibration, parameters: Values, may_be_f
         kind = "last twelve months" if present.cycle else "periodic"
     else:
         kind = "end of the data" if model.has_time or problem.process.steps else "constant"
+    at_starting_size = bool(numbers.at_mean_forcing.rest.kept_at_size)
     return R0.of(
         draws,
         p_above_1=above_1,
@@ -131,12 +127,10 @@ def _r0(problem: Problem, calibration: Calibration, parameters: Values, may_be_f
         prior_p_above_1=np.mean(prior[np.isfinite(prior)] > 1) if np.isfinite(prior).any() else np.nan,
         assumed_above_1_at_start=any(prior.family == "lognormal_above_1" for prior in problem.priors.values()),
         imports=any(name in model.parameters and values[name].any() for name in model.file.reproduction.at),
-        present_population=None
-        if numbers.at_mean_forcing.rest.kept_at_size
-        else _for_present_population(problem, parameters),
+        present_population=None if at_starting_size else _for_present_population(problem, parameters),
         type_reproduction_number=Interval.of(numbers.type_reproduction_number(fewer["r0"])),
         p_outbreak_ends=above_1 * ends.mean() if ends.size else 0.0,
-        at_starting_size=bool(numbers.at_mean_forcing.rest.kept_at_size),
+        at_starting_size=at_starting_size,
         without_control=Interval.of(r0_without_control(problem.process, fewer)) if problem.programme else None,
         others={name: Interval.of(present.numbers(at=at).r0) for name, at in model.file.reproduction.also.items()},
         fewer_at_risk=_with_fewer_at_risk(problem, fewer),
@@ -144,9 +138,10 @@ def _r0(problem: Problem, calibration: Calibration, parameters: Values, may_be_f
 
 
 def _with_fewer_at_risk(problem: Problem, parameters: Values) -> FewerAtRisk | None:
-    """For the least share that could mostly hold the infections, where the model's people are those of the data."""
+    """R0 were only a share of the people at risk: the least share that could hold the infections in most draws."""
     has_the_population = problem.model.file.per_head or "population" in problem.model.parameters
-    if problem.programme or not has_the_population:  # a programme's model has its own unequal exposure
+    # The model's people must be those of the data. A programme's model already has unequal exposure.
+    if problem.programme or not has_the_population:
         return None
     with np.errstate(all="ignore"):
         numbers = r0_with_fewer_at_risk(problem.process, parameters, SHARES_AT_RISK)
@@ -164,7 +159,7 @@ def _for_present_population(problem: Problem, parameters: Values) -> PresentPopu
 
 
 def _mosquitoes_follow_the_people(model: Model) -> bool:
-    """Then there are as many a head, whatever the size of the population."""
+    """Whether mosquito recruitment depends on the people, so that any population has as many mosquitoes a head."""
     others = {*people(model), *tallies(model)}
     recruited = (flow.rate for flow in model.flows if not flow.origin and flow.to not in others)
     return any(free.name in people(model) for rate in recruited for free in rate.free_symbols)

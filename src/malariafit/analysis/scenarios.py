@@ -33,7 +33,7 @@ from malariafit.results.scenarios import ScenarioRow, Scenarios, ScenarioTables,
 from malariafit.step import Effort, Figure, FigureRule, Step
 
 BASELINE = "baseline"
-EFFECT = "_effect_"  # before the name of a parameter, among a scenario's own draws
+EFFECT = "_effect_"  # prefix of the name under which a control's effect is drawn
 MOST_YEARS = 50  # ahead
 PRIOR_DRAWS, CHECKED_DRAWS = 500, 100
 REMEDY = "Make the change smaller, or give the new value with `to`."
@@ -49,7 +49,7 @@ class ScenarioSettings(Schema):
 
 @dataclass(frozen=True)
 class Course:
-    """(draw, period), as expected: without the observation noise."""
+    """A scenario's expected counts, (draw, period), without the observation noise."""
 
     reported: Array
     cases: Array  # reported or not
@@ -61,10 +61,12 @@ def _period_of(day: float, edges: Array) -> int:
 
 
 class ScenarioRunner:
-    """Making one checks the settings."""
+    """Solves a fitted model under each scenario. The constructor checks the settings."""
 
     def __init__(self, problem: Problem, settings: ScenarioSettings, context: Document) -> None:
-        self._problem, self._priors, self._fixed = problem, dict[str, Prior](), dict[str, float]()
+        self._problem = problem
+        self._priors: dict[str, Prior] = {}
+        self._fixed: dict[str, float] = {}
         for name, text in (settings.priors | settings.set).items():
             try:
                 if name in settings.priors:
@@ -74,9 +76,9 @@ class ScenarioRunner:
             except MalariafitError as error:
                 raise context.error(["priors" if name in settings.priors else "set", name], str(error)) from None
         self._effects = settings.effects
-        own_names = [*self._priors, *self._fixed]
+        names = [*self._priors, *self._fixed]
         changeable = replace(
-            problem.changeable, of_the_observation=["reporting"], has_controls=True, scenario_names=own_names
+            problem.changeable, of_the_observation=["reporting"], has_controls=True, scenario_names=names
         )
         self._changes: dict[str, list[DatedChange]] = {BASELINE: []} | {
             name: self._with_effects(changeable.checked(changes, ["scenarios", name], context))
@@ -88,27 +90,25 @@ class ScenarioRunner:
         self.edges = self._every_edge[self._shown]  # from the first change or the data's end, whichever is earlier
 
     def first_period(self, scenario: str) -> int:
-        """In which it differs from the baseline."""
+        """The first period in which the scenario differs from the baseline."""
         return _period_of(self._changes[scenario][0].day, self.edges) if self._changes[scenario] else 0
 
     def _with_effects(self, changes: list[DatedChange]) -> list[DatedChange]:
-        """The controls' effects take their values on the day that the first control is set."""
+        """The changes, with the controls' effects taking their values on the day that the first control is set."""
         days = [change.day for change in changes if change.parameter in self._problem.model.controls][:1]
         return [*(DatedChange(day, n, itemgetter(EFFECT + n)) for day in days for n in self._effects), *changes]
 
     def _edges(self, settings: ScenarioSettings, context: Document) -> Array:
-        series = self._problem.series
+        series, first_day = self._problem.series, self._problem.process.first_day
         ahead = series.edges_ahead(MOST_YEARS * series.per_year)
         last_day = settings.until.toordinal() if settings.until else ahead[-1] - 1 - 5 * YEAR
         if not ahead[0] - 1 <= last_day < ahead[-1]:
             raise context.error(["scenarios_until"], f"give a day from {series.ends[-1]} to {MOST_YEARS} years later.")
         for name, changes in settings.changes.items():
             for index, change in enumerate(changes):
-                if not self._problem.process.first_day <= change.date.toordinal() <= last_day:
-                    span = (date.fromordinal(round(day)) for day in (self._problem.process.first_day, last_day))
-                    message = "give a day from {}, when the model starts, to {}, or set `scenarios_until`.".format(
-                        *span
-                    )
+                if not first_day <= change.date.toordinal() <= last_day:
+                    first, last = (date.fromordinal(round(day)) for day in (first_day, last_day))
+                    message = f"give a day from {first}, when the model starts, to {last}, or set `scenarios_until`."
                     raise context.error(["scenarios", name, index, "date"], message)
         if settings.until:
             periods = np.searchsorted(ahead, last_day + 1)
@@ -117,22 +117,22 @@ class ScenarioRunner:
             periods = np.searchsorted(ahead, latest) + usual_horizon(series)
         return np.append(series.edges, ahead[1 : periods + 1])
 
-    def with_own_draws(self, parameters: Values, seed: int) -> Values:
+    def with_scenario_draws(self, parameters: Values, seed: int) -> Values:
         count, rng = batch_size(parameters), np.random.default_rng([seed, 14])
-        effects = {EFFECT + name: own for name, own in drawn_effects(self._effects, count, seed).items()}
+        effects = {EFFECT + name: draws for name, draws in drawn_effects(self._effects, count, seed).items()}
         fixed = {name: np.full(count, value) for name, value in self._fixed.items()}
         return parameters | fixed | effects | drawn_from(self._priors, count, rng)
 
     def require_some_draws_within_bounds(self, context: Document) -> None:
-        """A scenario that is out of bounds in every draw from the priors would be so in the posterior too."""
-        parameters = self.with_own_draws(self._problem.drawn_from_priors(PRIOR_DRAWS, np.random.default_rng(0)), 0)
+        """Refuse a scenario that is out of bounds in every prior draw, as it would be in the posterior too."""
+        parameters = self.with_scenario_draws(self._problem.drawn_from_priors(PRIOR_DRAWS, np.random.default_rng(0)), 0)
         for name in self._changes:
             for what, share in self._shares_beyond_bounds(name, parameters).items():
                 if share == 1 and name != BASELINE:
                     raise context.error(["scenarios", name], f"this takes {what} in every draw. {REMEDY}")
 
     def courses(self, parameters: Values, rng: np.random.Generator) -> tuple[dict[str, Course], dict[str, str]]:
-        """Those that can be run, and why the others cannot. The `parameters` are `with_own_draws`."""
+        """Each scenario's course, or why it cannot be run. The `parameters` come from `with_scenario_draws`."""
         process, batch = self._problem.process, batch_size(parameters)
         edges_ahead = self._every_edge[len(process.edges) - 1 :]
         ahead = process.grid(edges_ahead, edges_ahead[0])[0]
@@ -160,35 +160,30 @@ class ScenarioRunner:
         if found.failed == len(found.states):
             raise MalariafitError("it cannot be solved for any draw. Check its changes, or shorten it.")
         some = slice(CHECKED_DRAWS)
-        require_possible(
-            process.model, process.moments(selected(values, some), days, found.states[some], selected(inputs, some))
-        )
+        moments = process.moments(selected(values, some), days, found.states[some], selected(inputs, some))
+        require_possible(process.model, moments)
         cases, people = process.counts_in(found, values, days, edges, inputs), process.people_in(self._every_edge)
         reported = cases * process.reporting_curve(parameters, self._every_edge) * parameters["reporting"][:, None]
         totals = {series: np.diff(found.total(flow)[:, edges]) * people for series, flow in flows.items()}
-        shown = {series: own[:, self._shown] for series, own in totals.items()}
+        shown = {series: total[:, self._shown] for series, total in totals.items()}
         return Course(reported[:, self._shown], cases[:, self._shown], shown)
 
     def _values(self, parameters: Values) -> Values:
-        """The model's, and beside them what the changes' amounts may use."""
-        own = {name: parameters[name] for name in (*self._priors, *self._fixed, *(EFFECT + n for n in self._effects))}
-        return self._problem.process.model_values(parameters) | own
+        """The model's values, with the scenarios' draws that the changes' amounts may use."""
+        names = [*self._priors, *self._fixed, *(EFFECT + name for name in self._effects)]
+        return self._problem.process.model_values(parameters) | {name: parameters[name] for name in names}
 
     def _shares_beyond_bounds(self, name: str, parameters: Values) -> dict[str, float]:
-        """The share of the draws, by what the scenario does wrong in them."""
-        process, values, shares = (
-            self._problem.process.with_changes(self._changes[name]),
-            self._values(parameters),
-            dict[str, float](),
-        )
+        """For each bound, in words, the share of the draws in which the scenario breaks it."""
+        process = self._problem.process.with_changes(self._changes[name])
+        values = self._values(parameters)
+        shares: dict[str, float] = {}
         for step in process.steps:
             values = step.taken(process.model, values)
             for moved in (step.parameter, *step.followers):
                 low, high = self._problem.bounds.get(moved) or process.model.bounds(moved)
-                what, is_inside = (
-                    f"{moved} beyond its bounds, {low:g} to {high:g},",
-                    (low <= values[moved]) & (values[moved] <= high),
-                )
+                what = f"{moved} beyond its bounds, {low:g} to {high:g},"
+                is_inside = (low <= values[moved]) & (values[moved] <= high)
                 shares[what] = max(shares.get(what, 0.0), float(np.mean(~is_inside)))
         excess = self._problem.excess_reporting(parameters, process.changes)
         return shares | {"the share reported above 1": float(np.mean(np.greater(excess, 0)))}
@@ -206,7 +201,7 @@ def run(setup: ScenarioSetup, calibration: Calibration) -> Scenarios:
     problem, posterior = setup.problem(), calibration.posterior
     runner = ScenarioRunner(problem, setup.scenarios, Document(setup.name, None))
     parameters = problem.completed(posterior.at(chosen_rows(setup, posterior)[FEWER])[0])
-    parameters = runner.with_own_draws(parameters, setup.seed)
+    parameters = runner.with_scenario_draws(parameters, setup.seed)
     courses, failures = runner.courses(parameters, np.random.default_rng([setup.seed, 15]))
     if len(courses) == 1:
         raise MalariafitError(" ".join(f'"{name}": {reason}' for name, reason in failures.items()))
@@ -214,25 +209,21 @@ def run(setup: ScenarioSetup, calibration: Calibration) -> Scenarios:
     if not solved.any():
         raise MalariafitError("the scenarios cannot be solved for any draw. Check their changes, or shorten them.")
     periods, counts_people = spans(runner.edges), setup.fit.observe == "infected"
-    rows = [
-        ScenarioRow(scenario=name, start=start, end=end, reported=reported, all_cases=cases)
-        for name, course in courses.items()
-        for (start, end), reported, cases in zip(
-            periods, intervals(course.reported[solved]), intervals(course.cases[solved]), strict=True
-        )
-    ]
+    rows: list[ScenarioRow] = []
     total_rows: list[ScenarioTotalRow] = []
     for name, course in courses.items():
+        columns = periods, intervals(course.reported[solved]), intervals(course.cases[solved])
+        for (start, end), reported, cases in zip(*columns, strict=True):
+            rows.append(ScenarioRow(scenario=name, start=start, end=end, reported=reported, all_cases=cases))
         first = runner.first_period(name)
-        own, baseline = (_totals(each, solved, first, counts_people) for each in (course, courses[BASELINE]))
-        total_rows += _total_rows(name, (periods[first][0], periods[-1][1]), own, baseline)
+        totals, baseline = (_totals(each, solved, first, counts_people) for each in (course, courses[BASELINE]))
+        total_rows += _total_rows(name, (periods[first][0], periods[-1][1]), totals, baseline)
+    changes = setup.scenarios.changes
     return Scenarios(
         made_from=setup.fingerprint,
         start=periods[0][0],
         end=periods[-1][1],
-        changes={
-            name: list(map(problem.in_words, own)) for name, own in setup.scenarios.changes.items() if name in courses
-        },
+        changes={name: list(map(problem.in_words, changes[name])) for name in changes if name in courses},
         failures=failures,
         draws=len(solved),
         failed_draws=int((~solved).sum()),
@@ -241,13 +232,11 @@ def run(setup: ScenarioSetup, calibration: Calibration) -> Scenarios:
 
 
 def _totals(course: Course, solved: Array, first_period: int, counts_people: bool) -> Values:
-    """Counts of the number infected cannot be added up over time, so they are averaged."""
-    cases, of_cases = (
-        {"reported_cases": course.reported, "all_cases": course.cases},
-        np.mean if counts_people else np.sum,
-    )
-    totals = {name: of_cases(own[solved, first_period:], axis=1) for name, own in cases.items()}
-    return totals | {name: own[solved, first_period:].sum(axis=1) for name, own in course.flows.items()}
+    """Each quantity's total from `first_period` on. The number infected cannot be added over time, so is averaged."""
+    cases = {"reported_cases": course.reported, "all_cases": course.cases}
+    combine = np.mean if counts_people else np.sum
+    totals = {name: combine(counts[solved, first_period:], axis=1) for name, counts in cases.items()}
+    return totals | {name: counts[solved, first_period:].sum(axis=1) for name, counts in course.flows.items()}
 
 
 def _total_rows(name: str, span: tuple[date, date], totals: Values, baseline: Values) -> Iterator[ScenarioTotalRow]:

@@ -30,21 +30,20 @@ FACTS = {
 def of_a_model(
     model: Model, control: ControlSettings | None, printer: Printer | None = None, values: Values | None = None
 ) -> Statement:
-    """Without `control`, the model's control problem is left out."""
+    """A model's equations, quantities and diagram. Its control problem is stated only if `control` is given."""
     printer = printer or Printer(model)
     sections = [
         equations_section(model, printer),
         start_section(model, printer),
         r0_section(model, printer, values or model.values()),
+        control_section(model, printer, control) if control else None,
     ]
-    sections += [control_section(model, printer, control)] if control else []
-    return _credited(model).model_copy(
-        update={
-            "sections": list(filter(None, sections)),
-            "quantities": _model_quantities(model, printer),
-            "diagram": diagram(model, printer),
-        }
-    )
+    body = {
+        "sections": list(filter(None, sections)),
+        "quantities": _model_quantities(model, printer),
+        "diagram": diagram(model, printer),
+    }
+    return _credits(model).model_copy(update=body)
 
 
 def of_a_fit(
@@ -52,16 +51,12 @@ def of_a_fit(
 ) -> Statement:
     model = problem.model
     printer = Printer(model, [*problem.priors, *problem.fixed])
-    bare = of_a_model(model, control, printer, problem.typical_values()) if with_equations else _credited(model)
-    return bare.model_copy(
-        update={
-            "sections": [*bare.sections, likelihood_section(problem, printer)],
-            "quantities": _fit_quantities(problem, printer, sources),
-        }
-    )
+    bare = of_a_model(model, control, printer, problem.typical_values()) if with_equations else _credits(model)
+    sections = [*bare.sections, likelihood_section(problem, printer)]
+    return bare.model_copy(update={"sections": sections, "quantities": _fit_quantities(problem, printer, sources)})
 
 
-def _credited(model: Model) -> Statement:
+def _credits(model: Model) -> Statement:
     file = model.file
     return Statement(
         title=file.label or file.name, source=file.source, notes=file.notes, sections=[], quantities=[], diagram=None
@@ -77,27 +72,22 @@ def _model_quantities(model: Model, printer: Printer) -> list[Quantity]:
             name=name, symbol=symbol, role=role, label=label, unit=unit, value=latex, source=source or OF_THE_FILE
         )
 
-    return [
-        *(row(name, "compartment", each.label, each.initial) for name, each in file.compartments.items()),
-        *(
-            row(name, "parameter", each.label, each.value, each.unit, each.source)
-            for name, each in file.parameters.items()
-        ),
-        *(
-            row(name, "parameter", "An input, where nothing drives it", repr(each.value))
-            for name, each in file.inputs.items()
-        ),
-    ]
+    rows = [row(name, "compartment", each.label, each.initial) for name, each in file.compartments.items()]
+    for name, parameter in file.parameters.items():
+        rows.append(row(name, "parameter", parameter.label, parameter.value, parameter.unit, parameter.source))
+    for name, driven in file.inputs.items():
+        rows.append(row(name, "parameter", "An input, where nothing drives it", repr(driven.value)))
+    return rows
 
 
 def _fit_quantities(problem: Problem, printer: Printer, sources: Mapping[str, str]) -> list[Quantity]:
-    """`sources` are those of what the analysis and its recipe state."""
+    """The table of the model's and the fit's quantities. `sources` cites what the analysis and its recipe state."""
     model, settings = problem.model, problem.settings
-    own = fit_quantities(model, problem.programme) | series_quantities(problem.process.further)
+    unknowns = fit_quantities(model, problem.programme) | series_quantities(problem.process.further)
     stated = settings.set | settings.priors
     rows = {each.name: each for each in _model_quantities(model, printer)}
-    for name in (name for name in [*problem.priors, *problem.fixed] if name in own and name not in rows):
-        symbol, label = printer.symbols[name], own[name].label
+    for name in (name for name in [*problem.priors, *problem.fixed] if name in unknowns and name not in rows):
+        symbol, label = printer.symbols[name], unknowns[name].label
         rows[name] = Quantity(name=name, symbol=symbol, role="calibration", label=label, unit="", value="", source="")
 
     def source_of(row: Quantity) -> str:
@@ -105,8 +95,8 @@ def _fit_quantities(problem: Problem, printer: Printer, sources: Mapping[str, st
             return sources[row.name]
         if row.name in FACTS:
             return "The data"
-        if row.name in own and stated.get(row.name, own[row.name].default) == own[row.name].default:
-            return own[row.name].source
+        if row.name in unknowns and stated.get(row.name, unknowns[row.name].default) == unknowns[row.name].default:
+            return unknowns[row.name].source
         return OF_THE_ANALYSIS if row.name in stated else row.source
 
     def as_fitted(row: Quantity) -> Quantity:
@@ -122,10 +112,10 @@ class StatementSetup(FitSetup):
     control: ControlSettings
     has_controls: bool
     sources: dict[str, str]  # of the values and priors under `fit`
-    is_one_of_many: bool  # places, whose equations are stated once for them all
+    is_one_of_many: bool  # it is one of many places, whose equations are stated once for them all
 
     def reduced(self) -> Self:
-        """It states the control problem, but no price."""
+        """Keep what states the control problem, but no price."""
         control = ControlSettings() if self.is_one_of_many else self.control.as_stated()
         return super().reduced().replaced(model=self.model, control=control)
 

@@ -29,7 +29,7 @@ class Updated:
 
 
 def reweighted(setup: SamplingSetup, stored: Calibration) -> Updated | None:
-    """None where the stored draws cannot stand for the new posterior.
+    """The update by importance sampling, or None where the stored draws cannot stand for the new posterior.
 
     A draw's weight is its new density over its stored one. So revised counts, a longer history and the trend's
     shifted knots are all allowed for.
@@ -73,7 +73,7 @@ def _effective(weights: Array) -> float:
 
 
 def refitted(setup: SamplingSetup, stored: Calibration | None) -> Updated:
-    """Under the pooled priors of the stored fit, and starting from its draws."""
+    """The update by a new fit, under the stored fit's pooled priors and starting from its draws."""
     setup = setup.replaced(pooled_priors=stored.record.pooled_priors) if stored else setup
     optima = least_squares.run(setup)
     start = {name: draws.ravel() for name, draws in stored.posterior.draws.items()} if stored else None
@@ -84,6 +84,5 @@ def refitted(setup: SamplingSetup, stored: Calibration | None) -> Updated:
 
 def _from_draws(setup: SamplingSetup, problem: Problem, points: Array) -> tuple[ForecastRecord, dict[str, Interval]]:
     draws = problem.evaluate(points)
-    return outlook.of_draws(setup, problem, draws, {}), {
-        name: Interval.of(draws.parameters[name]) for name in problem.priors
-    }
+    ahead = outlook.of_draws(setup, problem, draws, {})
+    return ahead, {name: Interval.of(draws.parameters[name]) for name in problem.priors}

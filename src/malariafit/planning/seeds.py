@@ -17,6 +17,6 @@ def z_scores(seed: int, purpose: str, count: int) -> Array:
 
 
 def about_one(spread: float, z_scores: Array) -> Array:
-    """Log-normal, with a mean of exactly 1."""
+    """Log-normal factors with a mean of exactly 1. `spread` is the standard deviation of their log."""
     factors = np.exp(spread * z_scores)
     return factors / factors.mean()

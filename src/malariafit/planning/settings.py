@@ -1,4 +1,4 @@
-"""The keys of config.yaml that concern plans, and what the planning stages are told."""
+"""The keys of config.yaml that concern plans, and what the planning steps are told."""
 
 import re
 from collections.abc import Mapping
@@ -30,7 +30,7 @@ USUAL_WILLINGNESS = 250.0  # dollars for a DALY; docs/economics.md gives the rea
 
 
 class Burden(Schema):
-    """`planning/economics/burden.py` has the defaults by age."""
+    """How cases become deaths and DALYs. `planning/economics/burden.py` has the defaults by age."""
 
     deaths_per_case: Share | None = Field(
         None, description="The case fatality, for any age that has no key of its own."
@@ -63,7 +63,7 @@ def _as_price(entry: object) -> object:
 
 
 def _as_money(amount: object) -> object:
-    """4000000 for "4,000,000", "4M" or "4 million"."""
+    """Read a sum such as "4,000,000", "4M" or "4 million" as a number."""
     found = isinstance(amount, str) and re.fullmatch(rf"(\d+(?:\.\d\d?)?) ?({'|'.join(MULTIPLES)})", amount.lower())
     return round(float(found[1]) * MULTIPLES[found[2]]) if found else ungrouped(amount)
 
@@ -80,7 +80,7 @@ def _as_budget(amount: object) -> object:
 
 
 def _as_mapping(entries: object) -> object:
-    """From a list of NAME=VALUE, as the command line gives it."""
+    """Read a list of NAME=VALUE, as the command line gives it, as a mapping."""
     if not isinstance(entries, list):
         return entries
     found: dict[str, str] = {}
@@ -93,13 +93,13 @@ def _as_mapping(entries: object) -> object:
 
 
 def _as_share(value: object) -> object:
-    """0.03 for "3%"."""
+    """Read a percentage such as "3%" as a share."""
     found = isinstance(value, str) and re.fullmatch(r"(\d+(?:\.\d+)?) ?%", value.strip())
     return float(found[1]) / 100 if found else value
 
 
 def _as_first_day(period: object) -> object:
-    """Of a year or a month."""
+    """Read a year or a month as its first day."""
     found = re.fullmatch(r"(\d{4})(?:-(\d\d?))?", str(period).strip())
     return date(int(found[1]), int(found[2] or 1), 1) if found else period
 
@@ -113,12 +113,12 @@ Percentage = Annotated[float, Field(ge=0, le=1), BeforeValidator(_as_share)]
 
 
 def _as_label(period: object) -> object:
-    """YAML reads 2022-08-01 as a date."""
+    """Turn a period back into text, since YAML reads 2022-08-01 as a date."""
     return period.isoformat() if isinstance(period, date) else period
 
 
 class RuleOptions(Schema):
-    """An analysis has these, and each of its `budgets` may restate any of them."""
+    """A budget and its rules. An analysis has these, and each of its `budgets` may restate any of them."""
 
     budget: Sum | None = option(
         None,
@@ -192,7 +192,7 @@ class PlanningOptions(RuleOptions):
 
 
 def last_day(start: date) -> date:
-    """Of a plan."""
+    """The last day of a plan that begins on `start`."""
     return months_after(start, 12 * YEARS) - timedelta(1)
 
 
@@ -234,12 +234,13 @@ def cost_assumptions(options: PlanningOptions, products: Products, seed: int, co
         raise context.error(["currency"], message)
     if options.currency.upper() == DOLLARS and options.exchange_rate not in (None, 1):
         raise context.error(["exchange_rate"], "it is to no currency. Add `currency`, such as ETB.")
-    rate, priced = options.exchange_rate or 1.0, [name for _, own in products for name in own]
+    rate, priced = options.exchange_rate or 1.0, [name for _, named in products for name in named]
     priced += list(INTERVENTIONS[TREATMENT].prices)
-    for name in options.prices.keys() - set(priced):
+    if unknown := options.prices.keys() - set(priced):
+        name = next(iter(unknown))
         raise context.error(["prices", name], f'there is no product "{name}". {nearest(name, priced)}')
     shipped = {name: price for each in INTERVENTIONS.values() for name, price in each.prices.items()}
-    converted = {name: each.model_copy(update={"price": each.price * rate}) for name, each in shipped.items()}
+    converted = {name: each.replaced(price=each.price * rate) for name, each in shipped.items()}
     for name in priced:
         if priced.count(name) > 1:
             raise context.error(["products"], f'"{name}" names two products. Rename one.')
@@ -249,7 +250,7 @@ def cost_assumptions(options: PlanningOptions, products: Products, seed: int, co
     if options.deaths and (stated := [name for name in burden.model_fields_set if name.startswith("deaths_per_case")]):
         raise context.error(["burden", min(stated)], "`deaths` already sets the fatality. Give only one of the two.")
     if options.deaths and "deaths_uncertainty" not in burden.model_fields_set:
-        burden = burden.model_copy(update={"deaths_uncertainty": KNOWN_DEATHS_UNCERTAINTY})
+        burden = burden.replaced(deaths_uncertainty=KNOWN_DEATHS_UNCERTAINTY)
     buffers = {name: each.buffer for name, each in INTERVENTIONS.items()}
     for text, share in options.buffer.items():
         if not (name := intervention_named(text) or ""):
@@ -262,7 +263,7 @@ def cost_assumptions(options: PlanningOptions, products: Products, seed: int, co
         willingness_to_pay=options.willingness_to_pay or USUAL_WILLINGNESS * rate,
         willingness_is_stated=options.willingness_to_pay is not None,
         burden=burden,
-        labels={name: products.label(kind, name) for kind, own in products for name in own},
+        labels={name: products.label(kind, name) for kind, named in products for name in named},
         buffers=buffers,
         test_positivity=options.test_positivity,
         discount_rate=options.discount_rate,

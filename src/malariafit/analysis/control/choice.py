@@ -18,12 +18,12 @@ from malariafit.results.control import (
 
 
 @dataclass(frozen=True)
-class Choice:
+class StrategyChoice:
     standings: list[StandingRow]
     frontier: list[str]  # by rising effect
-    ties: dict[str, list[str]]  # by the first of them, the other strategies with the same effect and cost
-    avert_as_many: list[str]  # as the last on the frontier, at whatever cost
-    p_cheapest_per_case: float | None  # that the first on the frontier is
+    ties: dict[str, list[str]]  # strategies with the same effect and cost: the others, keyed by the first
+    avert_as_many: list[str]  # strategies that avert as many cases as the frontier's last, at whatever cost
+    p_cheapest_per_case: float | None  # the chance that the frontier's first strategy has the least cost per case
     willingness: WillingnessToPay
     information: Information
     acceptability: list[AcceptabilityRow]
@@ -38,10 +38,11 @@ def choice(
     parameters: Values,
     stated: float | None,
     rng: np.random.Generator,
-) -> Choice:
-    """`effects` and `costs` are (draw, strategy), paired with the `parameters`. `stated` is a willingness to pay."""
+) -> StrategyChoice:
+    """Compare (draw, strategy) `effects` and `costs`, paired with `parameters`. `stated` is a willingness to pay."""
     keys, mean_effects, mean_costs = list(labels), effects.mean(axis=0), costs.mean(axis=0)
-    standings, options = economics.standings(mean_effects, mean_costs), [NOTHING, *keys]
+    standings = economics.standings(mean_effects, mean_costs)
+    options = [NOTHING, *keys]
     first = economics.first_alike(mean_effects, mean_costs)
     effects, costs = effects[:, first], costs[:, first]
     on_frontier = [index for index in np.argsort(mean_effects) if standings[index].status == "frontier"]
@@ -57,7 +58,7 @@ def choice(
     best = int(benefits[focus].mean(axis=0).argmax())
     partial = economics.value_of_each(benefits[focus], parameters, rng)
     findings = {label: value for label, value in partial.values.items() if value}
-    return Choice(
+    return StrategyChoice(
         standings=[
             StandingRow(strategy=key, label=labels[key], cases_averted=effect, cost=cost, **vars(standing))
             for key, effect, cost, standing in zip(keys, mean_effects, mean_costs, standings, strict=True)
@@ -100,7 +101,7 @@ def choice(
 def _acceptability(
     options: list[str], first_alike: Array, willingness: float, benefit: Array
 ) -> list[AcceptabilityRow]:
-    """Strategies that tie share their chance equally."""
+    """Each option's chance of being best at one willingness to pay. Tied strategies share their chance equally."""
     first = np.append(0, first_alike + 1)
     chances = economics.acceptability(benefit)[first] / np.bincount(first)[first]
     return [

@@ -9,7 +9,7 @@ from malariafit.arrays import Array
 
 SHUFFLES, SHUFFLES_AT_ONCE = 2000, 20
 TIE = 1e-3  # optimised effects or costs within this share of each other cannot be told apart
-FALSE_FINDINGS = 0.05  # the chance that any parameter without a bearing is given a value
+FALSE_FINDINGS = 0.05  # the chance that any irrelevant parameter is given a value
 
 
 @dataclass(frozen=True)
@@ -50,14 +50,13 @@ def frontier(effects: Array, costs: Array) -> list[Standing]:
 
 
 def first_alike(*measures: Array) -> Array:
-    """For each option, the first one that ties with it in all those means."""
-    return np.all(
-        [np.isclose(own[:, None], own, rtol=TIE, atol=1e-9 * np.abs(own).max()) for own in measures], axis=0
-    ).argmax(axis=1)
+    """For each option, the first option that ties with it in all the `measures`."""
+    ties = [np.isclose(means[:, None], means, rtol=TIE, atol=1e-9 * np.abs(means).max()) for means in measures]
+    return np.all(ties, axis=0).argmax(axis=1)
 
 
 def standings(effects: Array, costs: Array) -> list[Standing]:
-    """As `frontier`, but for optimised options, whose last digits are the optimiser's and decide nothing."""
+    """Each optimised option's standing on the frontier. Near ties are ties, as the last digits are the optimiser's."""
     first = first_alike(effects, costs)
     found = frontier(effects[first], costs[first])
     return [
@@ -67,7 +66,7 @@ def standings(effects: Array, costs: Array) -> list[Standing]:
 
 
 def net_benefit(effects: Array, costs: Array, willingness: float) -> Array:
-    """(draw, option), with doing nothing as a first column."""
+    """The net monetary benefit, (draw, option), with doing nothing as a first column."""
     return np.column_stack([np.zeros(len(effects)), willingness * effects - costs])
 
 
@@ -82,7 +81,7 @@ def value_of_information(benefit: Array) -> float:
 
 
 def value_of_each(benefit: Array, parameters: Mapping[str, Array], rng: np.random.Generator) -> PartialValues:
-    """The value of knowing one parameter, from a cubic in its ranks (after Strong, Oakley and Brennan, 2014).
+    """Each parameter's EVPPI, from a cubic in its ranks (after Strong, Oakley and Brennan, 2014).
 
     Such an estimate is never negative, so chance alone gives a parameter some value. Shuffled ranks show how much.
     """
@@ -90,7 +89,7 @@ def value_of_each(benefit: Array, parameters: Mapping[str, Array], rng: np.rando
     basis = np.linalg.qr(np.polynomial.legendre.legvander(2 * np.arange(count) / count - 1, 3))[0]
 
     def values(orders: Array) -> Array:
-        """Of each row of draws' numbers. A cubic keeps each option's mean."""
+        """The EVPPI under each ordering of the draws, one to a row. A cubic keeps each option's mean."""
         coefficients = basis.T @ benefit.take(orders, axis=0)
         fitted = coefficients.swapaxes(1, 2) @ basis.T  # (order, option, draw)
         return np.clip(fitted.max(axis=1).mean(axis=1) - best_mean, 0, most)
@@ -103,7 +102,7 @@ def value_of_each(benefit: Array, parameters: Mapping[str, Array], rng: np.rando
     return PartialValues({name: found if found > noise else 0.0 for name, found in estimates.items()}, noise)
 
 
-def willingness_grid(standings: list[Standing], points: int = 80) -> Array:
+def willingness_grid(standings: list[Standing]) -> Array:
     """Willingness to pay, from below the frontier's lowest ICER to above its highest."""
     icers = [standing.icer for standing in standings if standing.icer] or [1.0]
-    return np.geomspace(min(icers) / 5, max(icers) * 5, points)
+    return np.geomspace(min(icers) / 5, max(icers) * 5, 80)

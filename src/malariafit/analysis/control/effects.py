@@ -26,7 +26,7 @@ def drawn_effects(effects: Mapping[str, float | str], count: int, seed: int) -> 
 
 
 def require_possible_effects(effects: Mapping[str, float | str], model: Model, context: Document) -> None:
-    """Of those with priors. `ControlSettings.check` has the numbers."""
+    """Refuse an effect's prior that reaches beyond its bounds. `ControlSettings.check` checks the fixed effects."""
     priors = {name: effect for name, effect in effects.items() if isinstance(effect, str)}
     for name, text in priors.items():
         try:
@@ -41,5 +41,5 @@ def require_possible_effects(effects: Mapping[str, float | str], model: Model, c
 
 
 def with_effects(process: Process, values: Values, effects: Values) -> Values:
-    """The parameters that are derived from an effect follow it."""
+    """The values with the controls' effects set, and the parameters that derive from them recomputed."""
     return with_changes(process.model, values, effects, process.settings.priors)

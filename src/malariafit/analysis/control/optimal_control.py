@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from malariafit.analysis.control.choice import Choice, choice
+from malariafit.analysis.control.choice import StrategyChoice, choice
 from malariafit.analysis.control.effects import drawn_effects, with_effects
 from malariafit.analysis.control.problem import CASES, ControlProblem, control_problem
 from malariafit.analysis.control.search import Appraisal, appraised
@@ -41,7 +41,7 @@ from malariafit.step import Effort, Figure, FigureRule, Step
 
 AT_LIMIT = 0.995  # of a control's limit
 MOST_PIECES = 600
-FOR_THE_TRADEOFF = slice(48)  # of the draws that schedules are chosen on
+TRADEOFF_DRAWS = slice(48)  # among those that schedules are chosen on
 
 
 @dataclass(frozen=True)
@@ -83,10 +83,11 @@ def run(setup: ControlSetup, calibration: Calibration) -> Strategies:
     problem, settings = setup.problem(), setup.control
     parameters = problem.completed(calibration.posterior.thinned(3 * settings.draws, setup.seed)[0])
     effects = drawn_effects(settings.effects, batch_size(parameters), setup.seed)
-    whole, split = _control_problem(setup, problem, parameters, effects), batch_size(parameters) // 3
-    chosen_on, fresh = whole.of_draws(slice(split)), whole.of_draws(slice(split, None))
-    model, months = problem.model, _months(problem, whole.horizon)
-    limits, pieces = dict(zip(model.controls, whole.limits, strict=True)), len(months) - 1
+    all_draws = _control_problem(setup, problem, parameters, effects)
+    split = batch_size(parameters) // 3
+    chosen_on, fresh = all_draws.of_draws(slice(split)), all_draws.of_draws(slice(split, None))
+    model, months = problem.model, _months(problem, all_draws.horizon)
+    limits, pieces = dict(zip(model.controls, all_draws.limits, strict=True)), len(months) - 1
     members = strategies(model, [name for name, limit in limits.items() if limit])
     trial = Trial(
         problem=problem,
@@ -102,7 +103,7 @@ def run(setup: ControlSetup, calibration: Calibration) -> Strategies:
 
     outcomes, schedules = list(_outcome_rows(trial)), list(_schedule_rows(trial))
     chosen = _choice(trial, np.random.default_rng([setup.seed, 7]))
-    swept = tradeoff(chosen_on.of_draws(FOR_THE_TRADEOFF), fresh, pieces, [*trial.appraisals.values()][-1].schedule)
+    curve = tradeoff(chosen_on.of_draws(TRADEOFF_DRAWS), fresh, pieces, [*trial.appraisals.values()][-1].schedule)
     return Strategies(
         made_from=setup.fingerprint,
         labels=trial.labels,
@@ -115,17 +116,17 @@ def run(setup: ControlSetup, calibration: Calibration) -> Strategies:
         willingness_to_pay=chosen.willingness,
         information=chosen.information,
         start=trial.periods[0][0],
-        months=round(whole.horizon / model.year * 12),
+        months=round(all_draws.horizon / model.year * 12),
         starts_from=settings.start,
         draws=DrawCounts(chosen_on=chosen_on.draws, fresh=fresh.draws),
         cost_unit=settings.currency if settings.prices and settings.currency else "cost units",
         priced=bool(settings.prices),
         budget=settings.budget,
-        controls=_terms(whole),
+        controls=_terms(all_draws),
         effects=settings.effects,
         note=model.file.objective.note if model.file.objective and not settings.effects else "",
         share_at_limit=np.mean([row.coverage >= AT_LIMIT * limits[row.control] for row in schedules]),
-        at_limit_until=swept.at_limit_until,
+        at_limit_until=curve.at_limit_until,
         uncontrolled_cases=Interval.of(trial.nothing.outcome.cases),
         solves=sum(row.solves for row in outcomes),
         failed=sum(row.failed for row in outcomes),
@@ -137,33 +138,32 @@ def run(setup: ControlSetup, calibration: Calibration) -> Strategies:
             control_outcomes=outcomes,
             schedule=schedules,
             control_cases=list(_course_rows(trial)),
-            control_tradeoff=list(_tradeoff_rows(trial, swept, whole.limits)),
-            tradeoff_schedules=list(_tradeoff_schedule_rows(trial, swept, whole.limits)),
+            control_tradeoff=list(_tradeoff_rows(trial, curve, all_draws.limits)),
+            tradeoff_schedules=list(_tradeoff_schedule_rows(trial, curve, all_draws.limits)),
         ),
     )
 
 
 def _control_problem(setup: ControlSetup, problem: Problem, parameters: Values, effects: Values) -> ControlProblem:
-    model, settings = problem.model, setup.control
-    process = problem.process
+    model, process, settings = problem.model, problem.process, setup.control
     values = with_effects(process, process.changed_by_the_end(process.end_values(parameters)), effects)
     is_from_the_end = settings.start == "end_of_data"
     if not is_from_the_end:
         original = setup.built_model()
-        own = original.values({name: values[name] for name in original.parameters})
-        values |= {name: own[name] for name in original.initial}
+        file_values = original.values({name: values[name] for name in original.parameters})
+        values |= {name: file_values[name] for name in original.initial}
     stated = control_problem(model, values, settings.horizon)
-    days, controls = horizon_days(problem.process, stated.horizon), model.file.controls
+    days, controls = horizon_days(process, stated.horizon), model.file.controls
     if is_from_the_end:
         inputs = future_inputs(process, parameters, days, np.random.default_rng([setup.seed, 6]))
     else:  # the season too starts where the model does
         inputs = process.past_inputs(parameters, days - days[0] + process.first_day)
     return replace(
         stated,
-        weights=np.array([settings.weights.get(name, own.weight) for name, own in controls.items()]),
-        limits=np.array([settings.max.get(name, own.max) for name, own in controls.items()]),
+        weights=np.array([settings.weights.get(name, control.weight) for name, control in controls.items()]),
+        limits=np.array([settings.max.get(name, control.max) for name, control in controls.items()]),
         inputs=inputs,
-        start_time=float(problem.process.times(days)[0]) if is_from_the_end else 0.0,
+        start_time=float(process.times(days)[0]) if is_from_the_end else 0.0,
         prices=settings.prices,
         budget=settings.budget,
         people=float(np.mean(process.people_in(days))),
@@ -171,7 +171,7 @@ def _control_problem(setup: ControlSetup, problem: Problem, parameters: Values, 
 
 
 def _months(problem: Problem, horizon: float) -> Array:
-    """Calendar months, where the horizon is whole months; else equal pieces of about a month."""
+    """The days that bound the pieces: calendar months if the horizon is whole months, else about a month each."""
     first, length = problem.series.edges[-1], horizon / problem.model.year * 12
     pieces = int(np.clip(round(length), 1, MOST_PIECES))
     if abs(length - pieces) >= 0.05:
@@ -180,20 +180,20 @@ def _months(problem: Problem, horizon: float) -> Array:
     return np.array([first, *(months_after(start, month + 1).toordinal() for month in range(pieces))])
 
 
-def _terms(whole: ControlProblem) -> dict[str, ControlTerms]:
+def _terms(problem: ControlProblem) -> dict[str, ControlTerms]:
     return {
         name: ControlTerms(
-            label=whole.model.label(name),
+            label=problem.model.label(name),
             max=limit,
             weight=weight,
-            price=whole.prices.get(name),
-            priced_per="person reached" if name in whole.model.reach else "person covered for a year",
+            price=problem.prices.get(name),
+            priced_per="person reached" if name in problem.model.reach else "person covered for a year",
         )
-        for name, limit, weight in zip(whole.model.controls, whole.limits, whole.weights, strict=True)
+        for name, limit, weight in zip(problem.model.controls, problem.limits, problem.weights, strict=True)
     }
 
 
-def _choice(trial: Trial, rng: np.random.Generator) -> Choice:
+def _choice(trial: Trial, rng: np.random.Generator) -> StrategyChoice:
     problem, solutions = trial.problem, [appraisal.expected for appraisal in trial.appraisals.values()]
     effects = np.column_stack([trial.nothing.outcome.cases - solution.outcome.cases for solution in solutions])
     costs = np.column_stack([trial.cost(solution) for solution in solutions])
@@ -227,6 +227,7 @@ def _outcome_rows(trial: Trial) -> Iterator[OutcomeRow]:
             coverage = dict(zip(problem.model.controls, solution.outcome.controls.mean(axis=1).T, strict=True))
             reproduction = present.r0(values | coverage) if trial.has_r0 else np.full(len(averted), np.nan)
             below = np.mean(reproduction[np.isfinite(reproduction)] < 1) if trial.has_r0 else np.nan
+            infected_time_left = solution.outcome.infected_time / np.maximum(nothing.outcome.infected_time, 1e-300)
             yield OutcomeRow(
                 strategy=key,
                 label=trial.labels[key],
@@ -241,7 +242,7 @@ def _outcome_rows(trial: Trial) -> Iterator[OutcomeRow]:
                 p_r_below_1_mc_error=np.sqrt(below * (1 - below) / len(reproduction)),
                 solves=len(reproduction),
                 failed=int((~(solution.converged & nothing.converged)).sum()),
-                infected_time_averted=Interval.of(_share_of_infected_time_averted(trial, solution)),
+                infected_time_averted=Interval.of(1 - infected_time_left),
             )
 
 
@@ -249,7 +250,7 @@ def _schedule_rows(trial: Trial) -> Iterator[ScheduleRow]:
     for key, appraisal in trial.appraisals.items():
         for name in trial.members[key]:
             index = trial.problem.model.controls.index(name)
-            own_optima = intervals(appraisal.each_draw.outcome.controls[:, :, index])
+            draw_optima = intervals(appraisal.each_draw.outcome.controls[:, :, index])
             for piece, (start, end) in enumerate(trial.periods):
                 yield ScheduleRow(
                     strategy=key,
@@ -258,7 +259,7 @@ def _schedule_rows(trial: Trial) -> Iterator[ScheduleRow]:
                     start=start,
                     end=end,
                     coverage=appraisal.schedule[piece, index],
-                    each_draw=own_optima[piece],
+                    each_draw=draw_optima[piece],
                 )
 
 
@@ -270,25 +271,21 @@ def _course_rows(trial: Trial) -> Iterator[CourseRow]:
             yield CourseRow(strategy=key, start=start, end=end, cases=cases)
 
 
-def _share_of_infected_time_averted(trial: Trial, solution: Solution) -> Array:
-    return 1 - solution.outcome.infected_time / np.maximum(trial.nothing.outcome.infected_time, 1e-300)
-
-
-def _tradeoff_rows(trial: Trial, swept: Tradeoff, limits: Array) -> Iterator[TradeoffRow]:
-    for point in swept.points:
-        tried, of_the_limits = point.on_fresh_draws, point.schedule[:, limits > 0] / limits[limits > 0]
+def _tradeoff_rows(trial: Trial, curve: Tradeoff, limits: Array) -> Iterator[TradeoffRow]:
+    for point in curve.points:
+        tried, shares = point.on_fresh_draws, point.schedule[:, limits > 0] / limits[limits > 0]
         yield TradeoffRow(
             weight_factor=point.factor,
-            mean_share_of_limit=of_the_limits.mean(),
-            share_at_limit=np.mean(of_the_limits >= AT_LIMIT),
+            mean_share_of_limit=shares.mean(),
+            share_at_limit=np.mean(shares >= AT_LIMIT),
             cases_averted=_distribution(trial.nothing.outcome.cases - tried.outcome.cases),
             cost=_distribution(trial.cost(tried)),
             failed=int((~tried.converged).sum()),
         )
 
 
-def _tradeoff_schedule_rows(trial: Trial, swept: Tradeoff, limits: Array) -> Iterator[TradeoffScheduleRow]:
-    for point in swept.points:
+def _tradeoff_schedule_rows(trial: Trial, curve: Tradeoff, limits: Array) -> Iterator[TradeoffScheduleRow]:
+    for point in curve.points:
         for index in np.flatnonzero(limits):
             for (start, end), coverage in zip(trial.periods, point.schedule[:, index], strict=True):
                 control = trial.problem.model.controls[index]

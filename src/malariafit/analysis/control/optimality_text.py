@@ -18,8 +18,8 @@ def control_section(model: Model, printer: Printer, settings: ControlSettings) -
     if not objective or not model.controls:
         return None
     horizon = number(settings.horizon or objective.horizon)
-    weights = {name: number(settings.weights.get(name, own.weight)) for name, own in model.file.controls.items()}
-    limits = {name: number(settings.max.get(name, own.max)) for name, own in model.file.controls.items()}
+    weights = {name: number(settings.weights.get(name, each.weight)) for name, each in model.file.controls.items()}
+    limits = {name: number(settings.max.get(name, each.max)) for name, each in model.file.controls.items()}
     costs = [rf"+ \frac{{{weight}}}{{2}} \, {symbols[name]}^{{2}}" for name, weight in weights.items()]
     slopes = _Slopes(model, printer)
     problem = [
@@ -58,7 +58,7 @@ def control_section(model: Model, printer: Printer, settings: ControlSettings) -
 
 
 class _Slopes:
-    """Minus the derivatives of the Hamiltonian, apart from the controls' cost, with one term for each pair of ends."""
+    """Minus the Hamiltonian's derivatives, without the controls' cost: a term for each pair of linked compartments."""
 
     def __init__(self, model: Model, printer: Printer) -> None:
         self._model, self._printer = model, printer
@@ -86,7 +86,7 @@ class _Slopes:
         return signed(terms)
 
     def _tidied(self, slope: sp.Expr) -> sp.Expr:
-        """With each definition that is a sum put back."""
+        """The derivative, factored if it is short, with each sum that the model file defines shown by its name."""
         shorter = sp.factor_terms(sp.together(slope)) if sp.count_ops(slope) < MOST_FACTORED else slope
         return with_plain_signs(shorter).xreplace(self._defined)
 

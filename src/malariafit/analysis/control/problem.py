@@ -81,34 +81,31 @@ class ControlProblem:
 
     @property
     def most_steps(self) -> int:
-        """The corners of a short pulse lower the order of the method, so it needs many more than merely to be seen."""
+        """The limit on steps. A short pulse's corners lower the method's order, so it needs many to be accurate."""
         return max(MOST_STEPS, 32 * self.fewest_steps)
 
     def using(self, controls: Sequence[str]) -> Self:
         for name in controls:
             if name not in self.model.controls:
-                raise MalariafitError(
-                    f'model {self.model.name} has no control "{name}". {nearest(name, self.model.controls)}'
-                )
+                hint = nearest(name, self.model.controls)
+                raise MalariafitError(f'model {self.model.name} has no control "{name}". {hint}')
         return replace(self, limits=self.limits * np.isin(self.model.controls, list(controls)))
 
     def of_draws(self, rows: Array | slice) -> Self:
         return replace(self, values=selected(self.values, rows), inputs=selected(self.inputs, rows))
 
     def resolving_pulses(self) -> Self:
-        """With steps short enough to agree with the adaptive solver. Two coarse grids can both miss a short pulse."""
+        """The problem with steps short enough to match the adaptive solver, as two coarse grids can miss a pulse."""
         if not self.model.has_time:
             return self
         few, system = self.of_draws(CHECKED_DRAWS), adjoint_of(self.model).system
-        (start, parameters, inputs), level = few._arguments, self.limits / 2
+        start, parameters, inputs = few._arguments
+        level = self.limits / 2
         solver = Solver(replace(system, parameters=system.parameters + system.controls, controls=()))
-        parameters, times = (
-            np.hstack([parameters, np.tile(level, (few.draws, 1))]),
-            np.linspace(0, self.horizon, inputs.shape[2]),
-        )
-        expected = solver.solve(start, parameters, times, inputs, 1e-8, [BURDEN, CASES], fewest_steps=4000).states[
-            :, -1
-        ]
+        parameters = np.hstack([parameters, np.tile(level, (few.draws, 1))])
+        times = np.linspace(0, self.horizon, inputs.shape[2])
+        adaptive = solver.solve(start, parameters, times, inputs, 1e-8, [BURDEN, CASES], fewest_steps=4000)
+        expected = adaptive.states[:, -1]
 
         def agrees(steps: int) -> bool:
             found = few.run(level[None], steps)[0].path[:, -1, [BURDEN, CASES]]
@@ -120,15 +117,13 @@ class ControlProblem:
         return replace(self, fewest_steps=steps)
 
     def require_possible(self, outcome: Outcome) -> None:
-        """No compartment and no rate of infection is negative at the end of any piece."""
+        """Refuse an outcome in which a compartment or a rate of infection is negative at the end of a piece."""
         few, pieces = self.of_draws(CHECKED_DRAWS), outcome.controls.shape[1]
         ends = np.arange(1, pieces + 1) / pieces
-        tables = {n: own[:, (ends * (own.shape[1] - 1)).round().astype(int)] for n, own in few.inputs.items()}
+        tables = {n: table[:, (ends * (table.shape[1] - 1)).round().astype(int)] for n, table in few.inputs.items()}
         tables |= dict(zip(self.model.controls, outcome.controls[CHECKED_DRAWS].transpose(2, 0, 1), strict=True))
-        states = outcome.path[CHECKED_DRAWS, 1:]
-        require_possible(
-            self.model, along(self.model, few.values, self.start_time + ends * self.horizon, states, tables)
-        )
+        times, states = self.start_time + ends * self.horizon, outcome.path[CHECKED_DRAWS, 1:]
+        require_possible(self.model, along(self.model, few.values, times, states, tables))
 
     @cached_property
     def _arguments(self) -> tuple[Array, Array, Array]:

@@ -23,31 +23,27 @@ SEARCH_PIECES = 200
 MOST_FOR_EVERY_SUBSET = 6  # controls; with more, each is tried alone
 
 
-class Search:
-    """Of one problem. With `shared`, one schedule serves every draw; otherwise each has its own."""
+class ScheduleSearch:
+    """A multi-start search of one control problem."""
 
     def __init__(self, problem: ControlProblem, pieces: int) -> None:
         self.problem, self.pieces = problem, pieces
-        self._starts = [*self._constant(LEVELS), *map(self._at_the_limits_between, STRETCHES)]
-        self._starts = [self._affordable(start) for start in self._starts]
-        self._substeps = outcome_of(problem, self._starts[0]).substeps
+        middles = (np.arange(pieces) + 0.5) / pieces
+        stretches = [np.outer((begin <= middles) & (middles < end), problem.limits) for begin, end in STRETCHES]
+        self._starts = [self._affordable(start) for start in (*self._constant(LEVELS), *stretches)]
+        substeps = outcome_of(problem, self._starts[0]).substeps
         # The mildest draw, a middling one and the worst.
-        order = problem.run(self._starts[0], self._substeps)[0].J.argsort()
+        order = problem.run(self._starts[0], substeps)[0].J.argsort()
         tested = np.unique(order[[0, len(order) // 2, -1]])
         guesses = np.tile(self._starts, (len(tested), 1, 1))
         self._tests = optimise(problem.of_draws(tested.repeat(len(self._starts))), pieces, guess=guesses)
         objectives = self._scores(self._tests.outcome, shared=False).reshape(len(tested), -1)
         with np.errstate(invalid="ignore"):
-            self.has_one_optimum = bool(
-                (np.ptp(objectives, axis=1) <= SAME_OPTIMUM * np.abs(objectives).min(axis=1)).all()
-            )
+            starts_agree = np.ptp(objectives, axis=1) <= SAME_OPTIMUM * np.abs(objectives).min(axis=1)
+        self.has_one_optimum = bool(starts_agree.all())
 
     def _constant(self, levels: Array) -> list[Array]:
         return [np.tile(level * self.problem.limits, (self.pieces, 1)) for level in levels]
-
-    def _at_the_limits_between(self, shares: tuple[float, float]) -> Array:
-        middles = (np.arange(self.pieces) + 0.5) / self.pieces
-        return np.outer((shares[0] <= middles) & (middles < shares[1]), self.problem.limits)
 
     def _affordable(self, schedule: Array) -> Array:
         if self.problem.budget is None or not schedule.any():
@@ -61,7 +57,10 @@ class Search:
         return np.where(np.isfinite(objective) & ~(money > (self.problem.budget or np.inf)), objective, np.inf)
 
     def best(self, shared: bool, rivals: Sequence[Array] = (), on: ControlProblem | None = None) -> Solution:
-        """No rival schedule does better. It may be sought `on` other draws from the same distribution."""
+        """The best optimum found, which no `rivals` schedule beats: one `shared` by all the draws, or one for each.
+
+        `on` gives other draws from the same distribution, to search on in place of the problem's.
+        """
         problem = on or self.problem
         shape = (1 if shared else problem.draws, self.pieces, len(problem.limits))
         if problem.draws == 1 and not on:  # the tests were of this very draw
@@ -81,7 +80,7 @@ class Search:
 
 
 def _roughly(problem: ControlProblem, schedule: Array, substeps: Array) -> Outcome:
-    """With the substeps of another schedule, unless this one proves too stiff for them."""
+    """A schedule's outcome with another schedule's substeps, unless it proves too stiff for them."""
     with np.errstate(all="ignore"):
         outcome = problem.run(schedule, substeps)[0]
     is_sound = np.isfinite(outcome.J).all() and (outcome.path[:, -1, BURDEN:MONEY] >= 0).all()
@@ -89,7 +88,7 @@ def _roughly(problem: ControlProblem, schedule: Array, substeps: Array) -> Outco
 
 
 def _chosen(is_first: Array, first: Solution, second: Solution) -> Solution:
-    """Draw by draw."""
+    """In each draw, the `first` solution where `is_first`, and else the `second`."""
 
     def either(one: Array, other: Array) -> Array:
         return np.where(is_first.reshape(-1, *[1] * (one.ndim - 1)), one, other)
@@ -99,7 +98,7 @@ def _chosen(is_first: Array, first: Solution, second: Solution) -> Solution:
 
 
 def fewer_controls(used: Sequence[str]) -> list[tuple[str, ...]]:
-    """The strategies whose optima a strategy must not be worse than. Each in turn answers for its own subsets."""
+    """The subsets of `used` whose optima it must match or beat. Each is in turn checked against its subsets."""
     size = len(used) - 1 if len(used) <= MOST_FOR_EVERY_SUBSET else 1
     return list(combinations(used, size)) if size > 0 else []
 
@@ -108,16 +107,17 @@ class StrategyOptima:
     """The continuous-time optimum of any combination of the controls, for a problem of one draw."""
 
     def __init__(self, problem: ControlProblem) -> None:
-        self.problem, self._coarse = problem, dict[frozenset[str], Solution]()
+        self.problem = problem
+        self._coarse: dict[frozenset[str], Solution] = {}
 
     def _searched(self, used: Sequence[str]) -> Solution:
         if frozenset(used) not in self._coarse:
             rivals = [self._searched(fewer).outcome.controls for fewer in fewer_controls(used)]
-            self._coarse[frozenset(used)] = Search(self.problem.using(used), SEARCH_PIECES).best(False, rivals)
+            self._coarse[frozenset(used)] = ScheduleSearch(self.problem.using(used), SEARCH_PIECES).best(False, rivals)
         return self._coarse[frozenset(used)]
 
     def of(self, used: Sequence[str], candidate: Solution | None = None) -> Solution:
-        """A `candidate` that was found in another way stands, unless the search beats it."""
+        """The optimum with the `used` controls. A `candidate` found in another way is kept unless it is beaten."""
         problem, found = self.problem.using(used), self._searched(used)
         if candidate and candidate.outcome.J[0] <= found.outcome.J[0] + SAME_OPTIMUM * abs(found.outcome.J[0]):
             found = candidate
@@ -128,7 +128,7 @@ class StrategyOptima:
 
 @dataclass(frozen=True)
 class Appraisal:
-    """Each solution is over the fresh draws, which the schedule was not chosen on."""
+    """A strategy's best schedule, and its outcomes on fresh draws that it was not chosen on."""
 
     schedule: Array  # (piece, control): the least expected objective
     expected: Solution  # under that schedule
@@ -139,15 +139,15 @@ class Appraisal:
 def appraised(
     chosen_on: ControlProblem, fresh: ControlProblem, pieces: int, members: Mapping[str, Sequence[str]]
 ) -> dict[str, Appraisal]:
-    """Each strategy, from its controls. They are all the combinations of some controls, the smallest first."""
+    """Appraise each strategy. `members` gives their controls: every combination of some controls, smallest first."""
     found: dict[tuple[str, ...], Appraisal] = {}
     for used in map(tuple, members.values()):
         fewer = [found[each] for each in fewer_controls(used)]
-        found[used] = _appraised(Search(chosen_on.using(used), pieces), fresh.using(used), fewer)
+        found[used] = _appraised(ScheduleSearch(chosen_on.using(used), pieces), fresh.using(used), fewer)
     return dict(zip(members, found.values(), strict=True))
 
 
-def _appraised(search: Search, fresh: ControlProblem, of_fewer_controls: list[Appraisal]) -> Appraisal:
+def _appraised(search: ScheduleSearch, fresh: ControlProblem, of_fewer_controls: list[Appraisal]) -> Appraisal:
     best = search.best(shared=True, rivals=[each.schedule for each in of_fewer_controls])
     schedule = best.outcome.controls[0]
     expected, constant = outcome_of(fresh, schedule), np.tile(schedule.mean(axis=0), (search.pieces, 1))

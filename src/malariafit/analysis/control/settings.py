@@ -37,21 +37,15 @@ class ControlSettings(Schema):
         return {name: min(self.max.get(name, control.max), 1) for name, control in model.controls.items()}
 
     def as_stated(self) -> "ControlSettings":
-        """Only what the equations of the problem show."""
+        """Only the settings that appear in the problem's equations."""
         return ControlSettings(horizon=self.horizon, weights=self.weights, max=self.max, budget=self.budget)
 
     def check(self, model: Model, context: Document) -> None:
-        for section in ("weights", "max", "prices"):
+        for section in ("weights", "max", "prices", "effects"):
+            kind, known = ("parameter", [*model.parameters]) if section == "effects" else ("control", model.controls)
             for name in getattr(self, section):
-                if name not in model.controls:
-                    raise context.error(
-                        ["control", section, name], f'no control "{name}". {nearest(name, model.controls)}'
-                    )
-        for name in self.effects:
-            if name not in model.parameters:
-                raise context.error(
-                    ["control", "effects", name], f'no parameter "{name}". {nearest(name, model.parameters)}'
-                )
+                if name not in known:
+                    raise context.error(["control", section, name], f'no {kind} "{name}". {nearest(name, known)}')
         try:
             model.checked_values({name: value for name, value in self.effects.items() if not isinstance(value, str)})
         except MalariafitError as error:

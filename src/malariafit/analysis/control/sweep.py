@@ -29,15 +29,15 @@ MOST_REVISIONS = 20  # of the substeps, before the sweeps have ended
 class Solution:
     outcome: Outcome
     converged: Array  # for each draw
-    substeps: Array  # likewise
+    substeps: Array  # in each piece, for each draw
 
     def without_compartments(self) -> "Solution":
-        """Its path then has the running totals alone, and takes half the memory."""
+        """A copy whose path has only the running totals, and so takes half the memory."""
         return replace(self, outcome=replace(self.outcome, path=self.outcome.path[:, :, BURDEN:].copy()))
 
 
 def outcome_of(problem: ControlProblem, controls: Array, substeps: Array | int = 1) -> Solution:
-    """Each draw's steps in a piece are doubled, from `substeps`, until that no longer moves its totals."""
+    """A schedule's outcome. Each draw's `substeps` in a piece are doubled until that no longer moves its totals."""
     controls = np.broadcast_to(controls, (problem.draws, *controls.shape[-2:]))
     fewest = -(-problem.fewest_steps // controls.shape[1])
     substeps, rows = np.maximum(np.full(problem.draws, substeps), fewest), np.arange(problem.draws)
@@ -84,7 +84,7 @@ def optimise(
 
 
 def _revised(problem: ControlProblem, controls: Array, substeps: Array, draws: Array) -> Array | None:
-    """Other substeps, if those draws now need more, or far fewer. Control can change their stiffness a thousandfold."""
+    """New substeps, if the `draws` now need more or far fewer. Control can change their stiffness a thousandfold."""
     needed, present = outcome_of(problem.of_draws(draws), controls).substeps, substeps[draws]
     if (needed <= present).all() and 4 * needed.sum() > present.sum():
         return None
@@ -94,7 +94,7 @@ def _revised(problem: ControlProblem, controls: Array, substeps: Array, draws: A
 
 
 def refined(problem: ControlProblem, coarse: Solution) -> Solution:
-    """The continuous-time optimum near that one, for each draw: the pieces are halved until that gains nothing."""
+    """Each draw's continuous-time optimum near `coarse`, found by halving the pieces until that gains nothing."""
     pieces = coarse.outcome.controls.shape[1]
     while True:
         pieces *= 2
@@ -126,7 +126,7 @@ class _Point:
 def _swept(
     problem: ControlProblem, controls: Array, substeps: Array, may_stop: bool
 ) -> tuple[Array, Array, Array | None]:
-    """The schedules, and whether each is optimal; and better substeps, if it stopped early for those."""
+    """Run the sweeps. Returns the schedules, whether each is optimal, and new substeps if it stopped for those."""
     metric = problem.weights * problem.horizon / controls.shape[1]
     shared, budgeted = len(controls) < problem.draws, problem.budget is not None
 
@@ -149,11 +149,8 @@ def _swept(
 
         if problem.budget is None:
             return move(np.zeros(len(length))), np.zeros(len(length))
-        room, low, high = (
-            problem.budget * (1 - 1e-5) - here.money,
-            np.full(len(length), -35.0),
-            np.full(len(length), 35.0),
-        )
+        room = problem.budget * (1 - 1e-5) - here.money
+        low, high = np.full(len(length), -35.0), np.full(len(length), 35.0)  # the log multiplier, to be bisected
         for _ in range(48):
             middle = (low + high) / 2
             over = inner(here.money_gradient, move(np.exp(middle))) > room
@@ -188,9 +185,8 @@ def _swept(
             # Against the worst of the last few sweeps, not the last: long moves may rise before they fall.
             worst = (objectives[rows] + multiplier[:, None] * spending[rows]).max(axis=1)
             pull = here.gradient + multiplier[:, None, None] * here.money_gradient
-            better = trial.objective + multiplier * trial.money <= worst + 1e-4 * inner(pull, step) + 1e-14 * np.abs(
-                worst
-            )
+            acceptable = worst + 1e-4 * inner(pull, step) + 1e-14 * np.abs(worst)
+            better = trial.objective + multiplier * trial.money <= acceptable
             bend = inner(step, trial.gradient + multiplier[:, None, None] * trial.money_gradient - pull)
             proposed = np.where(bend > 0, inner(step, step) / bend, 4 * length[rows]).clip(1e-14, 1e3)
             length[rows] = np.where(better, proposed, length[rows])

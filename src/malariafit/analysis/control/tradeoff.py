@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from malariafit.analysis.control.problem import BURDEN, ControlProblem
-from malariafit.analysis.control.search import Search
+from malariafit.analysis.control.search import ScheduleSearch
 from malariafit.analysis.control.sweep import Solution, optimise, outcome_of
 from malariafit.arrays import Array
 
@@ -28,7 +28,7 @@ class Tradeoff:
 
 
 def tradeoff(chosen_on: ControlProblem, fresh: ControlProblem, pieces: int, chosen: Array | None = None) -> Tradeoff:
-    """Any budget is left aside. There are no points where no control does any good.
+    """The best schedule at each factor, ignoring any budget. There are no points if no control does any good.
 
     Without a budget, the schedule already `chosen` at the stated weights stands for the factor 1.
     """
@@ -52,8 +52,8 @@ def tradeoff(chosen_on: ControlProblem, fresh: ControlProblem, pieces: int, chos
 
 
 def _optima(problem: ControlProblem, factors: Array, pieces: int, at_stated_weights: Array | None) -> list[Solution]:
-    """No factor's schedule is beaten by that of a neighbouring factor, or by the one for the stated weights."""
-    searches = [Search(replace(problem, weights=problem.weights * factor), pieces) for factor in factors]
+    """Each factor's optimum, which neither a neighbouring factor's schedule nor the stated weights' beats."""
+    searches = [ScheduleSearch(replace(problem, weights=problem.weights * factor), pieces) for factor in factors]
     known = [] if at_stated_weights is None else [at_stated_weights]
 
     def objective(index: int, factor: float) -> float:

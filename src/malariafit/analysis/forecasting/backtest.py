@@ -20,11 +20,12 @@ from malariafit.results.backtest import BacktestRow, Backtests, BacktestTables
 from malariafit.step import Effort, Figure, FigureRule, Step
 
 DRIFT_DRAWS = 1500
+COVERAGE = 0.9
 
 
 @dataclass(frozen=True)
 class Backtest:
-    """Arrays over the forecast periods that have a count. Scores are CRPS on log(1 + cases)."""
+    """One origin's scores, by forecast period that has a count. They are CRPS on log(1 + cases)."""
 
     origin: int  # the number of periods that the refit saw
     periods: Array
@@ -38,7 +39,7 @@ class Backtest:
 
 
 def origins(problem: Problem, count: int) -> list[int]:
-    """A year apart (two for annual data), from the end, each leaving two years (six) to fit."""
+    """Up to `count` origins back from the end, a year apart, with two years to fit (two and six for annual data)."""
     length, per_year = len(problem.series.cases), problem.series.per_year
     step, fewest = (per_year, 2 * per_year) if per_year > 1 else (2, 6)
     candidates = [length - back * step for back in range(count, 0, -1)]
@@ -90,7 +91,8 @@ def run(setup: BacktestSetup) -> Backtests:
             rows += _rows(series, backtest(setup.built_model(), problem, origin, setup.sampler, setup.seed, steps))
         except (MalariafitError, LinAlgError) as error:
             skipped.append(f"From {series.starts[origin]}: {error}")
-    baseline, tables = baseline_name(series.per_year), BacktestTables(backtest=rows)
+    baseline = "drift" if series.per_year == 1 else "seasonal naive"
+    tables = BacktestTables(backtest=rows)
     if not rows:
         return Backtests(made_from=setup.fingerprint, baseline=baseline, periods=0, skipped=skipped, tables=tables)
     return Backtests(
@@ -136,14 +138,10 @@ def crps(draws: Array, truth: Array) -> Array:
     return np.abs(draws - truth).mean(axis=0) - (2 * np.arange(count) - count + 1) @ np.sort(draws, axis=0) / count**2
 
 
-def covered(draws: Array, truth: Array, level: float = 0.9) -> Array:
-    """Whether each period's equal-tailed interval holds the truth."""
-    low, high = np.quantile(draws, [0.5 - level / 2, 0.5 + level / 2], axis=0)
+def covered(draws: Array, truth: Array) -> Array:
+    """Whether each period's equal-tailed 90% interval holds the truth."""
+    low, high = np.quantile(draws, [0.5 - COVERAGE / 2, 0.5 + COVERAGE / 2], axis=0)
     return (low <= truth) & (truth <= high)
-
-
-def baseline_name(per_year: int) -> str:
-    return "drift" if per_year == 1 else "seasonal naive"
 
 
 def baseline(past: Array, per_year: int, ahead: int, rng: np.random.Generator) -> Array:

@@ -43,10 +43,11 @@ def expected_ahead(process: Process, parameters: Values, edges: Array, rng: np.r
 
 
 def forecast(problem: Problem, parameters: Values, rng: np.random.Generator, periods: int | None = None) -> Forecast:
-    """The AR(1) residual that the counts end on carries into its first periods."""
+    """Draws of the counts ahead. The AR(1) residual at the end of the data carries into the first periods."""
     edges = problem.series.edges_ahead(periods or usual_horizon(problem.series))
-    expected, residual = expected_ahead(problem.process, parameters, edges, rng), problem.last_ar1_residual(parameters)
-    solved = np.isfinite(expected + residual).all(axis=1)  # the problem counts the others
+    expected = expected_ahead(problem.process, parameters, edges, rng)
+    residual = problem.last_ar1_residual(parameters)
+    solved = np.isfinite(expected + residual).all(axis=1)  # the problem keeps count of failed draws
     if not solved.any():
         raise MalariafitError(
             f"model {problem.model.name} cannot be solved past the end of the data. Check what it does then."

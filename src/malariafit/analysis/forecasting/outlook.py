@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 
 from malariafit.analysis.forecasting.forecast import Forecast, forecast
-from malariafit.arrays import Array, Values
+from malariafit.arrays import Array
 from malariafit.fitting.problem import Evaluation, Problem
 from malariafit.fitting.setup import FitSetup, chosen_rows
 from malariafit.reading.series import Series, spans
@@ -21,20 +21,21 @@ from malariafit.step import Step
 
 YEARS, FEWEST_YEARS = 5, 3
 MONTHS = 3  # that count as the latest, and as the next
-QUANTILES = 200
+QUANTILES = (np.arange(200) + 0.5) / 200  # of next year's total, kept so that places can be added up
 
 
 class ForecastSetup(FitSetup):
     later_counts: dict[date, float]  # by each period's last day, to set beside the forecast
 
     def reduced(self) -> Self:
-        """Its rates are for each period's population, even where the model has only their mean."""
+        """Keep each period's population for the rates, even where the model has only their mean."""
         reduced = super().reduced()
-        return reduced.replaced(series=reduced.series.model_copy(update={"populations": self.series.populations}))
+        return reduced.replaced(series=reduced.series.replaced(populations=self.series.populations))
 
 
 def run(setup: ForecastSetup, calibration: Calibration) -> ForecastRecord:
-    problem, (_, points) = setup.problem(), calibration.posterior.at(chosen_rows(setup, calibration.posterior))
+    problem = setup.problem()
+    _, points = calibration.posterior.at(chosen_rows(setup, calibration.posterior))
     return of_draws(setup, problem, problem.evaluate(points), setup.later_counts)
 
 
@@ -42,13 +43,14 @@ def of_draws(setup: FitSetup, problem: Problem, draws: Evaluation, later: Mappin
     observed, rng = problem.observed, np.random.default_rng([setup.seed, 8])
     ahead = forecast(problem, draws.parameters, rng)
     outliers = observed.likely_outliers(observed.outlier_probabilities(draws.expected, draws.parameters))
+    next_year = np.nanquantile(ahead.counts[:, : setup.series.per_year].sum(axis=1), QUANTILES)
     return ForecastRecord(
         made_from=setup.fingerprint,
         outlook=_outlook(ahead, setup.series.per_year, later),
         failed_draws=len(draws.expected) - len(ahead.counts),
         recent=_recent(setup.series),
         alert=alert(problem, outliers, ahead),
-        tables=ForecastTables(forecast=_forecast_rows(ahead), year_totals=_year_totals(ahead, setup.series.per_year)),
+        tables=ForecastTables(forecast=_forecast_rows(ahead), year_totals={"next": next_year}),
     )
 
 
@@ -77,7 +79,7 @@ def _forecast_rows(ahead: Forecast) -> list[ForecastRow]:
 
 
 def _recent(series: Series) -> Recent:
-    """The counts themselves. A period without one is left out of the rate and of the change, and is never a zero."""
+    """The last year's reported counts. A missing period is left out of the rate and the change, never taken as zero."""
     year = series.per_year
     if len(series.cases) < year:
         return Recent(reported=None, per_1000=None, change=None)
@@ -95,14 +97,8 @@ def _recent(series: Series) -> Recent:
     )
 
 
-def _year_totals(ahead: Forecast, per_year: int) -> Values:
-    """For adding places up."""
-    shares = (np.arange(QUANTILES) + 0.5) / QUANTILES
-    return {"next": np.nanquantile(ahead.counts[:, :per_year].sum(axis=1), shares)}
-
-
 def thresholds(counts: Array, per_year: int, ahead: int) -> Array:
-    """For each period, and so many after them. NaN where under three of the five years have a count."""
+    """The epidemic threshold of each period, and of `ahead` more. NaN where under three of five years have a count."""
     padded = np.concatenate([np.full(YEARS * per_year, np.nan), counts, np.full(ahead, np.nan)])
     earlier = np.ma.masked_invalid([padded[year * per_year :][: len(counts) + ahead] for year in range(YEARS)])
     found = (earlier.mean(axis=0) + 2 * earlier.std(axis=0, ddof=1)).filled(np.nan)
@@ -110,13 +106,10 @@ def thresholds(counts: Array, per_year: int, ahead: int) -> Array:
 
 
 def alert(problem: Problem, outliers: Array, ahead: Forecast) -> Alert | None:
-    """An outlier sets no threshold. But it can pass one: the first period of an epidemic looks the same."""
+    """The latest counts against the threshold. Outliers set none, but may pass one: an epidemic starts like one."""
     series = problem.series
-    if (
-        series.per_year < 4
-        or len(series.cases) <= FEWEST_YEARS * series.per_year
-        or problem.settings.observe != "new_cases"
-    ):
+    is_too_short = len(series.cases) <= FEWEST_YEARS * series.per_year
+    if series.per_year < 4 or is_too_short or problem.settings.observe != "new_cases":
         return None
     counts, span = problem.observed.completed_without([]), max(round(series.per_year * MONTHS / 12), 1)
     limits = thresholds(problem.observed.completed_without(outliers), series.per_year, span)

@@ -35,12 +35,12 @@ class Prediction:
 
 
 def by_smoother_alone(series: Series, periods: int, draws: int, rng: np.random.Generator, failure: str) -> Prediction:
-    """Where the model has that `failure`."""
+    """The smoother's forecast, for when the model cannot be fitted. `failure` says why it cannot."""
     nothing = Prediction(series, "none", series.edges_ahead(periods), np.empty((0, periods)))
     simple = smoothed(series.counts / np.maximum(series.shares_in, 0.01), series.per_year, periods)
     if simple is None:
         return replace(nothing, warnings=(Remark("no forecast", f"There is no forecast: {failure}"),))
-    counts = alone(simple, draws, series.per_year, rng)
+    counts = _smoother_draws(simple, draws, series.per_year, rng)
     warning = f"This forecast is the smoother's alone, as the model could not be fitted: {failure}"
     return replace(nothing, method="smoother", counts=counts, warnings=(Remark("smoother alone", warning),))
 
@@ -49,9 +49,8 @@ def by_model_and_smoother(
     problem: Problem, fitted: Refit, periods: int, draws: int, rng: np.random.Generator
 ) -> Prediction:
     series = problem.series
-    ahead = forecast(
-        problem, selected(fitted.parameters, np.arange(draws) % batch_size(fitted.parameters)), rng, periods
-    )
+    parameters = selected(fitted.parameters, np.arange(draws) % batch_size(fitted.parameters))
+    ahead = forecast(problem, parameters, rng, periods)
     if len(ahead.counts) < draws / 2:
         raise MalariafitError("it cannot be solved that far ahead. Shorten the horizon.")
     counts = ahead.counts[np.arange(draws) % len(ahead.counts)]
@@ -76,21 +75,21 @@ def doubted(kind: str, text: str, periods: Iterable[str]) -> tuple[str, ...]:
 
 
 def blended(counts: Array, smoothed: Smoothed, per_year: int, rng: np.random.Generator) -> Array:
-    """Each of the model's (draw, period) `counts` keeps its rank, so a draw is still one course of events."""
+    """Average the model's (draw, period) `counts` with the smoother. Ranks are kept, so a draw is still one path."""
     ranks = (counts + rng.random(counts.shape) / 2).argsort(axis=0).argsort(axis=0)  # ties fall at random
     theirs = _at(smoothed, ndtri((ranks + 0.5) / len(counts)))
     logs = MODELS_SHARE * np.log1p(counts) + (1 - MODELS_SHARE) * theirs
-    return np.expm1(_moderated(logs) if per_year <= 12 else logs).round()  # weeks do stay wild
+    return np.expm1(_moderated(logs) if per_year <= 12 else logs).round()  # weekly counts do stay erratic
 
 
 def _moderated(logs: Array) -> Array:
-    """After wild years the next is calmer, as a rule. So a wide spread goes half-way back to the usual, in logs."""
+    """Shrink a wide spread half-way to the usual, in logs, since a calmer year tends to follow erratic ones."""
     centre, spread = np.median(logs, axis=0), np.maximum(logs.std(axis=0), USUAL_SPREAD)
     return centre + (logs - centre) * np.sqrt(USUAL_SPREAD / spread)
 
 
-def alone(smoothed: Smoothed, draws: int, per_year: int, rng: np.random.Generator) -> Array:
-    """Draws of counts from the smoother, for where the model cannot be fitted."""
+def _smoother_draws(smoothed: Smoothed, draws: int, per_year: int, rng: np.random.Generator) -> Array:
+    """Draws of counts from the smoother, with AR(1) errors."""
     scores, kept = rng.standard_normal((draws, len(smoothed.centre))), LASTING ** (2 / per_year)
     for period in range(1, scores.shape[1]):
         scores[:, period] = kept * scores[:, period - 1] + np.sqrt(1 - kept**2) * scores[:, period]

@@ -20,14 +20,14 @@ WIDENING = 1.15  # errors to come are larger than those within the series
 
 @dataclass(frozen=True)
 class Smoothed:
-    """Normal, for each period ahead."""
+    """A normal forecast of log(1 + cases), for each period ahead."""
 
     centre: Array
     spread: Array
 
 
 def smoothed(counts: Array, per_year: int, ahead: int) -> Smoothed | None:
-    """None for yearly counts, and for under two years of them. A count that is NaN is passed over."""
+    """The smoother's forecast, skipping NaN counts. None for yearly counts, or under two years of them."""
     logs, years = np.log1p(counts), np.isfinite(counts).sum() / per_year
     if per_year < 4 or years < FEWEST_YEARS:
         return None
@@ -42,7 +42,7 @@ def smoothed(counts: Array, per_year: int, ahead: int) -> Smoothed | None:
 
 
 def _season(logs: Array, per_year: int) -> Array:
-    """From the period after the last. Recent years weigh more, and weeks are averaged over a month."""
+    """One seasonal cycle, from the period after the last. Recent years weigh more; weeks are averaged by month."""
     known = np.isfinite(logs)
     sums, shares = (uniform_filter1d(each, per_year, mode="constant") for each in (np.nan_to_num(logs), 1.0 * known))
     departures = np.nan_to_num(logs - sums / np.maximum(shares, 1e-9))
@@ -57,7 +57,7 @@ def _season(logs: Array, per_year: int) -> Array:
 
 
 def _fading_mean(values: Array, half_life: float) -> Array:
-    """Of the values up to each. NaN before the first."""
+    """The exponentially weighted mean of the values up to each one. NaN before the first that is known."""
     means, total, weight, kept = np.full(len(values), np.nan), 0.0, 0.0, 0.5 ** (1 / half_life)
     for index, value in enumerate(values):
         if np.isfinite(value):
@@ -67,7 +67,7 @@ def _fading_mean(values: Array, half_life: float) -> Array:
 
 
 def _past_errors(level: Array, foretold: Array, first: int) -> Array:
-    """The root mean square, by periods ahead. Beyond what the series can show, it grows as a random walk's."""
+    """The root mean square error by lead. At leads too long for the series to show, it grows as a random walk's."""
     spreads = [0.0]
     for lead in range(1, foretold.shape[1] + 1):
         errors = level[first + lead :] - foretold[first:, lead - 1][:-lead]

@@ -1,1 +1,1 @@
-"""Local sensitivity indices and partial rank correlation."""
+"""Sensitivity analysis: local indices, partial rank correlation (PRCC) and Sobol indices."""

@@ -14,7 +14,7 @@ STEP, ENDEMIC_STEP = 1e-5, 1e-3  # an endemic state is known to fewer digits
 
 
 def sensitivity_indices(model: Model, values: Values, at: At = None, held: Collection[str] = ()) -> dict[str, float]:
-    """Of R0 at mean forcing; those of R0 squared are double. Initial values follow, unless they are `held`."""
+    """The indices of R0 at mean forcing; those of R0 squared are double. Initial values follow unless `held`."""
 
     def outcome(nudged: Values) -> Array:
         return mean_r0(model, model.varied(selected(values, [0] * batch_size(nudged)), nudged, held), at)

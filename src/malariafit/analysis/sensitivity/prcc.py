@@ -36,7 +36,7 @@ class PrccSetup(FitSetup):
     published_ranges: dict[str, tuple[float, float]]  # for parameters that have no other
 
     def reduced(self) -> Self:
-        """Each control is tried at half its limit, which needs the horizon, the limits and the effects, but no cost."""
+        """Keep the horizon, the limits and the effects, but no cost: each control is only tried at half its limit."""
         horizon = self.control.horizon or (self.model.objective.horizon if self.model.objective else None)
         control = ControlSettings(horizon=horizon, max=self.control.limits(self.model), effects=self.control.effects)
         return super().reduced().replaced(control=control)
@@ -76,7 +76,7 @@ def _prcc_rows(
     typical = [int(np.argmin(np.nan_to_num(np.abs(measure - np.nanmedian(measure)), nan=np.inf)))] * HYPERCUBE
     ranges = _ranges(problem, setup, values, rng)
     shares = latin_hypercube(dict.fromkeys(ranges, (0, 1)), HYPERCUBE, rng)
-    cube = {name: own.at(shares[name]) for name, own in ranges.items()}
+    cube = {name: span.at(shares[name]) for name, span in ranges.items()}
     varied = selected(values, typical) | cube
     cube_r0 = _r0_about(process, selected(parameters, typical), varied) if has_r0 else posterior_r0[typical]
     over_ranges = outcomes(varied, selected(inputs, typical), cube_r0)
@@ -89,7 +89,7 @@ def _prcc_rows(
 
 
 def _ranges(problem: Problem, setup: PrccSetup, values: Values, rng: np.random.Generator) -> dict[str, Range]:
-    """The one that the analysis states; else that of the priors; else a published one; else one near the value."""
+    """Each parameter's range: the stated one, else its prior's, else a published one, else one near its value."""
     process, ranges = problem.process, {}
     with np.errstate(all="ignore"):
         prior = process.changed_by_the_end(process.model_values(problem.drawn_from_priors(PRIOR_DRAWS, rng)))
@@ -120,14 +120,13 @@ def _sizes_of_the_start(model: Model) -> set[str]:
     values, people = model.values(), evaluator([model.population])
     named = {free.name for value in model.initial.values() for free in value.free_symbols}
     doubled = {name: model.varied(values, {name: 2 * values[name]}, model.parameters) for name in named}
-    return {name for name, own in doubled.items() if np.allclose(people(own | {"t": 0}), 2 * people(values | {"t": 0}))}
+    return {name for name in named if np.allclose(people(doubled[name] | {"t": 0}), 2 * people(values | {"t": 0}))}
 
 
 def _r0_about(process: Process, parameters: Values, varied: Values) -> Array:
-    """The disease-free state is that of the model's start, not of the state at the end of the data."""
-    return Present.of(process, parameters).r0(
-        {name: own for name, own in varied.items() if name not in process.model.initial}
-    )
+    """R0 at the `varied` values. The disease-free state is that of the model's start, not of the data's end."""
+    without_states = {name: draws for name, draws in varied.items() if name not in process.model.initial}
+    return Present.of(process, parameters).r0(without_states)
 
 
 def _rows(

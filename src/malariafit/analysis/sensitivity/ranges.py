@@ -30,7 +30,7 @@ class Range:
 
     @classmethod
     def published(cls, low: float, high: float) -> Self:
-        """Such a range can span orders of magnitude, so it is sampled evenly in the logarithm."""
+        """A log-uniform range, since a published one can span orders of magnitude. Uniform if it reaches zero."""
         return cls("published", low * (high / low) ** SHARES) if low > 0 else cls.uniform("published", low, high)
 
     @classmethod
@@ -42,11 +42,11 @@ class Range:
 
 
 def default_ranges(model: Model, values: Values, names: Iterable[str] | None = None) -> dict[str, tuple[float, float]]:
-    """Within each parameter's bounds, and short of any value at which the model loses its R0.
+    """A range about each parameter's median, within its bounds and short of where the model loses its R0.
 
     So a coverage that has no stated bounds still ends at 1, where the rate of infection would turn negative.
     """
-    middle, ranges = {name: np.median(own, keepdims=True) for name, own in values.items()}, {}
+    middle, ranges = {name: np.median(draws, keepdims=True) for name, draws in values.items()}, {}
     for name in model.active_parameters if names is None else names:
         value, (low, high) = float(middle[name][0]), model.bounds(name)
         if 0 < value < high:
@@ -56,19 +56,19 @@ def default_ranges(model: Model, values: Values, names: Iterable[str] | None = N
 
 
 def _with_an_r0(model: Model, middle: Values, ranges: dict[str, tuple[float, float]]) -> dict[str, tuple[float, float]]:
-    """Each end is moved in by bisection, with the other parameters at their middles."""
-    own, centres = np.repeat(list(ranges), 2), np.repeat([middle[name][0] for name in ranges], 2)
+    """The ranges, with each end moved in by bisection until it has an R0. The other parameters stay at `middle`."""
+    names, centres = np.repeat(list(ranges), 2), np.repeat([middle[name][0] for name in ranges], 2)
     period = period_of(model, middle) if is_made_of_waves(model) else None
 
     def has_an_r0(trials: Array) -> Array:
-        changes = {name: np.where(own == name, trials, middle[name]) for name in ranges}
-        values = model.varied(selected(middle, [0] * len(own)), changes)
+        changes = {name: np.where(names == name, trials, middle[name]) for name in ranges}
+        values = model.varied(selected(middle, [0] * len(names)), changes)
         return np.isfinite(mean_r0(model, values)) & (repeats(model, values, period) if period else True)
 
-    inside, outside = centres, np.ravel(list(ranges.values()))
+    outside = np.ravel(list(ranges.values()))
     if (is_usable := has_an_r0(outside)).all() or not has_an_r0(centres).all():
         return ranges
-    inside = np.where(is_usable, outside, inside)
+    inside = np.where(is_usable, outside, centres)
     for _ in range(BISECTIONS):
         trials = (inside + outside) / 2
         is_usable = has_an_r0(trials)
@@ -84,6 +84,6 @@ def latin_hypercube(ranges: Mapping[str, tuple[float, float]], size: int, rng: n
 
 
 def grid(ranges: Mapping[str, tuple[float, float]], points: int) -> Values:
-    """So many evenly spaced values of each, in every combination. The first runs fastest."""
+    """A full grid, with `points` evenly spaced values of each parameter. The first runs fastest."""
     axes = np.meshgrid(*(np.linspace(low, high, points) for low, high in ranges.values()))
     return {name: axis.ravel() for name, axis in zip(ranges, axes, strict=True)}

@@ -32,7 +32,9 @@ def prcc(inputs: Values, outcome: Array) -> list[Prcc]:
     names = [name for name, column in inputs.items() if known.any() and np.ptp(column[known]) > 0]
     if not names or known.sum() < len(names) + SPARE_SAMPLES or np.ptp(outcome[known]) == 0:
         return []
-    levels = _levels([*(inputs[name][known] for name in names), outcome[known]])
+    columns = [*(inputs[name] for name in names), outcome]
+    # (column, row): the number of each value among its column's distinct values, in rising order.
+    levels = np.array([np.unique(column[known], return_inverse=True)[1] for column in columns])
     ranks = _ranks(levels)
     values = _partial_correlations(ranks)
     centres, margins, flags = _fisher(values), _jackknife_margins(levels), _flags(ranks, values)
@@ -43,22 +45,17 @@ def prcc(inputs: Values, outcome: Array) -> list[Prcc]:
     return sorted(results, key=lambda result: -abs(result.value))
 
 
-def _levels(columns: list[Array]) -> Array:
-    """(column, row): the number of each value among its column's distinct values, in rising order."""
-    return np.array([np.unique(column, return_inverse=True)[1] for column in columns])
-
-
 def _ranks(levels: Array) -> Array:
     """Standardised ranks; ties share their mean."""
     ranks = np.empty(levels.shape)
-    for row, own in zip(ranks, levels, strict=True):
-        counts = np.bincount(own)
-        row[:] = (np.cumsum(counts) - (counts - 1) / 2)[own]
+    for row, column in zip(ranks, levels, strict=True):
+        counts = np.bincount(column)
+        row[:] = (np.cumsum(counts) - (counts - 1) / 2)[column]
     return (ranks - ranks.mean(axis=1, keepdims=True)) / (ranks.std(axis=1, keepdims=True) + 1e-300)
 
 
 def _partial_correlations(ranks: Array) -> Array:
-    """Of each column with the last, given the rest. The ridge allows for columns that are the same."""
+    """Each column's correlation with the last, given the rest. The ridge allows for identical columns."""
     precision = np.linalg.inv(ranks @ ranks.T / ranks.shape[1] + 1e-12 * np.eye(len(ranks)))
     return np.clip(-precision[-1, :-1] / np.sqrt(np.diag(precision)[:-1] * precision[-1, -1]), -1, 1)
 
@@ -78,11 +75,11 @@ def _flags(ranks: Array, values: Array) -> list[str]:
     by_chance = 4 / np.sqrt(len(outcome) - len(values) - 2)  # four standard errors of a correlation that is zero
     flags = []
     for index, value in enumerate(values):
-        own, others = inputs[:, index], np.delete(inputs, index, axis=1)
-        targets = np.column_stack([own, own**2 - 1, outcome])
-        left_own, left_square, left_outcome = (targets - others @ np.linalg.lstsq(others, targets)[0]).T
+        column, others = inputs[:, index], np.delete(inputs, index, axis=1)
+        targets = np.column_stack([column, column**2 - 1, outcome])
+        left_column, left_square, left_outcome = (targets - others @ np.linalg.lstsq(others, targets)[0]).T
         found = []
-        if left_own.var() * COLLINEAR < 1:
+        if left_column.var() * COLLINEAR < 1:
             found.append("collinear")
         # A parabola in standardised ranks turns within their range when its bend is this large against its slope.
         if abs(_correlation(left_square, left_outcome)) > max(by_chance, 0.5 * abs(value)):

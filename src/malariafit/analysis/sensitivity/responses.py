@@ -38,13 +38,13 @@ class Response:
 
     @property
     def parameters(self) -> list[str]:
-        """Those that the equations or the output name."""
+        """The parameters that appear in the equations or in the output."""
         level = self.model.levels[self.output].free_symbols if self.output != R0 else ()
         named = {*self.model.active_parameters, *(free.name for free in level)}
         return [name for name in self.model.file.parameters if name in named]
 
     def require_ranges(self, ranges: Ranges) -> None:
-        """Of parameters that can move it, at first or second hand, or of controls."""
+        """Refuse a range unless it rises, and is of a control or of a parameter that can move the response at all."""
         model, direct = self.model, set(self.parameters)
         direct |= {free.name for value in model.initial.values() for free in value.free_symbols if self.output != R0}
         valid = [name for name in model.file.parameters if direct & {name, *model.following([name], self.held)}]
@@ -53,13 +53,12 @@ class Response:
                 raise MalariafitError(f"the range of {name} is {ends!r:.40}. Give its low and its high end.")
             low, high = ends
             if name not in valid + model.controls or not low < high:
-                raise MalariafitError(
-                    f'"{name}" needs to be in the equations, with a rising range. {nearest(name, valid)}'
-                )
+                hint = nearest(name, valid)
+                raise MalariafitError(f'"{name}" needs to be in the equations, with a rising range. {hint}')
             model.checked_values({name: [low, high]})
 
     def __call__(self, changes: Values) -> Array:
-        """NaN where it has no value."""
+        """The response at each set of `changes`, or NaN where it has no value."""
         starts = range(0, batch_size(changes), BATCH)
         return np.concatenate([self._of(selected(changes, slice(start, start + BATCH))) for start in starts])
 
@@ -76,7 +75,7 @@ class Response:
         return ReproductionNumbers(self.model, self._values(changes), cycle, self.at)
 
     def everywhere(self, changes: Values) -> Array:
-        """It is refused if it has no value at some point, because leaving points out would bias what is made of it."""
+        """The response at every point, or an error if any has none, since leaving points out would bias the result."""
         found = self(changes)
         if (missing := np.flatnonzero(~np.isfinite(found))).size:
             example = ", ".join(f"{name} = {column[missing[0]]:.4g}" for name, column in changes.items())

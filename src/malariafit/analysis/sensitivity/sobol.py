@@ -32,7 +32,7 @@ CONTOUR_SPREAD = 2.0  # without a stated range, an axis runs from the typical va
 
 @dataclass(frozen=True)
 class SobolIndices:
-    """By parameter. The intervals are 95%, from a bootstrap; they are on the wide side for so even a design."""
+    """First-order and total indices by parameter, with 95% bootstrap intervals, which err wide for so even a design."""
 
     first: dict[str, float]
     total: dict[str, float]
@@ -43,7 +43,7 @@ class SobolIndices:
 def sobol_indices(
     outcome: Callable[[Values], Array], ranges: Mapping[str, tuple[float, float]], samples: int, seed: int
 ) -> SobolIndices:
-    """The parameters are independent, and uniform over their ranges. It takes samples * (parameters + 2) points."""
+    """The indices for independent parameters, uniform over their ranges. It takes samples * (parameters + 2) points."""
     from scipy import stats
 
     if len(ranges) < 2:
@@ -65,9 +65,9 @@ def sobol_indices(
     rng = np.random.default_rng(seed)
     resampled = [indices(rng.integers(len(unit), size=len(unit))) for _ in range(RESAMPLES)]
     ends = np.moveaxis(np.quantile(resampled, [0.025, 0.975], axis=0), 0, -1).tolist()
-    first, total = (dict(zip(ranges, own, strict=True)) for own in indices(np.arange(len(unit))).tolist())
+    first, total = (dict(zip(ranges, row, strict=True)) for row in indices(np.arange(len(unit))).tolist())
     first_ends, total_ends = (
-        {name: (low, high) for name, (low, high) in zip(ranges, own, strict=True)} for own in ends
+        {name: (low, high) for name, (low, high) in zip(ranges, row, strict=True)} for row in ends
     )
     return SobolIndices(first, total, first_ends, total_ends)
 
@@ -125,10 +125,10 @@ def run(setup: SobolSetup, calibration: Calibration) -> GlobalSensitivity:
 
 
 def _typical_draw(setup: SobolSetup, calibration: Calibration) -> Values:
-    """The one nearest the posterior's medians, in standard deviations. The medians together need not fit the data."""
+    """The draw nearest the posterior's medians, in standard deviations. The medians together need not fit the data."""
     draws, _ = calibration.posterior.at(chosen_rows(setup, calibration.posterior))
-    varying = [own for own in draws.values() if np.isfinite(own).all() and own.std()]
-    distance = np.sum([((own - np.median(own)) / own.std()) ** 2 for own in varying], axis=0)
+    varying = [column for column in draws.values() if np.isfinite(column).all() and column.std()]
+    distance = np.sum([((column - np.median(column)) / column.std()) ** 2 for column in varying], axis=0)
     return selected(draws, [int(distance.argmin())])
 
 

@@ -28,9 +28,9 @@ from malariafit.results.projections import BAU_INDEX, BUSINESS_AS_USUAL, STOP_IN
 from malariafit.results.records import UNKNOWN, Interval
 
 CUTS = (0.1, 0.25, 0.5)
-MOST_DRAWS = 200  # whose own optima are found
+MOST_DRAWS = 200  # for which the optimal allocation is found one by one
 SUBSAMPLES = 40  # each of a quarter of the draws, and so with about twice the Monte Carlo error
-TIED_SHARE = 0.1  # of those, that must choose another plan
+TIED_SHARE = 0.1  # of the subsamples must choose another plan, for it to count as tied
 NOT_FITTED = "Not fitted: business as usual"
 
 
@@ -41,13 +41,14 @@ def allocate(
     unfitted: Sequence[CountryPlace],
     assumptions: CostAssumptions,
 ) -> tuple[Budget, CountryTables]:
-    """`need` is the choice under the same rules, with no limit."""
+    """The budget's summary and tables for a `choice`. `need` is the choice under the same rules, with no limit."""
     options, best, amount, held = choice.options, choice.plans, choice.amount, choice.held
     rules, priorities = options.rules, list(_priority_rows(options, best, need.plans))
-    steps, cuts = (
-        knapsack.efficiency_frontier(options.allowed_costs, options.mean_effects),
-        _cuts(options, amount, held),
-    )
+    steps = knapsack.efficiency_frontier(options.allowed_costs, options.mean_effects)
+    cuts = {
+        cut: knapsack.best_within(options.allowed_costs, options.scores, amount * (1 - cut) - held)
+        for cut in (CUTS if amount else ())
+    }
     marginal = [row.cost_per_case if rules.maximise == "cases" else row.cost_per_daly for row in priorities]
     if_trials_hold, under_trials = _under_trials(options, assumptions, best, amount - held)
     budget = Budget(
@@ -67,10 +68,11 @@ def allocate(
     rivals = tied_plans(options, best, limit)
     chances = _chances(options, amount - held, budget.draws)
     rows = _allocation_rows(options, planned, best, if_trials_hold, rivals, chances)
+    order, calendar = _order_and_calendar(choice, unfitted, assumptions)
     return budget, CountryTables(
         allocation=[*rows, *(_held_row(place, assumptions) for place in unfitted)],
-        order=list(_order(options, best, unfitted, assumptions)),
-        calendar=list(_calendar(options, best, unfitted, assumptions)),
+        order=order,
+        calendar=calendar,
         budget_strategies=list(_strategy_rows(choice, assumptions)),
         budget_curve=list(_curve_rows(options, steps, held)),
         budget_cuts=[_cut_row(options, best, cut, amount, plans) for cut, plans in cuts.items()],
@@ -85,17 +87,12 @@ def _priority_rows(options: Options, best: Array, need: Array) -> Iterator[Prior
     is_dearer = options.costs > options.costs[everyone, best, None]
     is_dearer &= options.mean_effects <= options.mean_effects[everyone, need, None]
     is_chosen = np.arange(options.costs.shape[1]) == best[:, None]
-    steps = knapsack.efficiency_frontier(
-        np.where(is_dearer | is_chosen, options.allowed_costs, np.inf), options.mean_effects
-    )
+    costs = np.where(is_dearer | is_chosen, options.allowed_costs, np.inf)
+    steps = knapsack.efficiency_frontier(costs, options.mean_effects)
+    upgrades = zip(steps.places, steps.options, steps.costs, np.cumsum(steps.costs), strict=True)
     now = best.copy()
-    for rank, (place, option, cost, total) in enumerate(
-        zip(steps.places, steps.options, steps.costs, np.cumsum(steps.costs), strict=True), 1
-    ):
-        cases, deaths, dalys = (
-            options.more_in(each, place, now[place], option).mean
-            for each in (options.cases, options.deaths, options.dalys)
-        )
+    for rank, (place, option, cost, total) in enumerate(upgrades, 1):
+        cases, deaths, dalys = (each.mean for each in options.excess_in(place, now[place], option))
         yield PriorityRow(
             rank=rank,
             location=options.location(place),
@@ -153,7 +150,7 @@ def tied_plans(options: Options, best: Array, budget: float) -> Array:
 
 
 def _chances(options: Options, budget: float, draws: int) -> Array:
-    """(place, plan): the share of draws in whose own optimum it is."""
+    """(place, plan): the share of draws in which that plan is part of the draw's optimal allocation."""
     times = np.zeros(options.costs.shape)
     for draw in range(draws):
         effects = averted(options.burdens[..., draw].astype(float))
@@ -171,9 +168,7 @@ def _allocation_rows(
 ) -> Iterator[AllocationRow]:
     for index, (place, option) in enumerate(zip(places, best, strict=True)):
         others = np.where(np.arange(chances.shape[1]) == option, 0, chances[index])
-        cases, deaths, dalys = (
-            options.more_in(each, index, STOP_INDEX, option) for each in (options.cases, options.deaths, options.dalys)
-        )
+        cases, deaths, dalys = options.excess_in(index, STOP_INDEX, option)
         more = options.more_in(options.cases, index, option, BAU_INDEX)
         yield AllocationRow(
             location=options.location(index),
@@ -221,22 +216,18 @@ def _held_row(place: CountryPlace, assumptions: CostAssumptions) -> AllocationRo
     )
 
 
-def _order(
-    options: Options, best: Array, unfitted: Sequence[CountryPlace], assumptions: CostAssumptions
-) -> Iterator[OrderRow]:
-    for index, simulation in enumerate(options.simulations):
-        yield from order_rows(simulation, lines_of(simulation, assumptions), assumptions, best[index])
+def _order_and_calendar(
+    choice: Choice, unfitted: Sequence[CountryPlace], assumptions: CostAssumptions
+) -> tuple[list[OrderRow], list[CalendarRow]]:
+    order, calendar = [], []
+    for simulation, plan in zip(choice.options.simulations, choice.plans, strict=True):
+        lines = lines_of(simulation, assumptions)
+        order += order_rows(simulation, lines, assumptions, plan)
+        calendar += calendar_rows(simulation, lines, assumptions, plan)
     for place in unfitted:
-        yield from campaign_orders(place.location, BUSINESS_AS_USUAL, place.business_as_usual or [], assumptions)
-
-
-def _calendar(
-    options: Options, best: Array, unfitted: Sequence[CountryPlace], assumptions: CostAssumptions
-) -> Iterator[CalendarRow]:
-    for simulation, plan in zip(options.simulations, best, strict=True):
-        yield from calendar_rows(simulation, lines_of(simulation, assumptions), assumptions, plan)
-    for place in unfitted:
-        yield from campaign_calendar(place.location, place.business_as_usual or [], assumptions)
+        order += campaign_orders(place.location, BUSINESS_AS_USUAL, place.business_as_usual or [], assumptions)
+        calendar += campaign_calendar(place.location, place.business_as_usual or [], assumptions)
+    return order, calendar
 
 
 def _strategy_rows(request: Choice, assumptions: CostAssumptions) -> Iterator[StrategyRow]:
@@ -250,9 +241,8 @@ def _strategy_rows(request: Choice, assumptions: CostAssumptions) -> Iterator[St
         "carry on": options.everywhere(BAU_INDEX),
         "stop": options.everywhere(STOP_INDEX),
     }
-    cases, deaths = (
-        {name: options.summed(each, own) for name, own in choices.items()} for each in (options.cases, options.deaths)
-    )
+    cases = {name: options.summed(options.cases, choice) for name, choice in choices.items()}
+    deaths = {name: options.summed(options.deaths, choice) for name, choice in choices.items()}
     spending, cases_within = totals = np.zeros((2, len(choices), options.cases.shape[2]))
     for simulation, plans in zip(options.simulations, np.transpose(list(choices.values())), strict=True):
         value = valued(simulation, assumptions)
@@ -274,11 +264,10 @@ def _strategy_rows(request: Choice, assumptions: CostAssumptions) -> Iterator[St
 
 
 def _curve_rows(options: Options, steps: knapsack.Frontier, held: float) -> Iterator[CurveRow]:
-    """From the cheapest choice to the most effective."""
+    """The budget curve, from the cheapest choice to the most effective."""
     choice, cost = steps.start.copy(), knapsack.total(options.costs, steps.start) + held
-    cases, deaths = (
-        options.more(each, options.everywhere(STOP_INDEX), choice) for each in (options.cases, options.deaths)
-    )
+    stop = options.everywhere(STOP_INDEX)
+    cases, deaths = (options.more(each, stop, choice) for each in (options.cases, options.deaths))
     last = {"location": "", "label": "", "cost_per_unit": np.nan}
     for number in range(len(steps.costs) + 1):
         spread = Interval.of(cases)
@@ -300,11 +289,6 @@ def _curve_rows(options: Options, steps: knapsack.Frontier, held: float) -> Iter
                 "label": options.plan(index, option).label,
                 "cost_per_unit": steps.costs[number] / steps.effects[number],
             }
-
-
-def _cuts(options: Options, amount: float, held: float) -> dict[float, Array | None]:
-    cuts = CUTS if amount else ()
-    return {cut: knapsack.best_within(options.allowed_costs, options.scores, amount * (1 - cut) - held) for cut in cuts}
 
 
 def _cut_row(options: Options, best: Array, cut: float, amount: float, choice: Array | None) -> CutRow:

@@ -14,20 +14,20 @@ from malariafit.results.projections import BAU_INDEX, IN_ROTATION, Event, PlanOu
 
 @dataclass(frozen=True)
 class Menu:
-    """One place's plans."""
+    """One place's plans, as the rules need to know them."""
 
     location: str
     plans: Sequence[PlanOutline]
     in_service: set[str]
-    is_no_worse: Sequence[bool]  # than business as usual, by plan
+    is_no_worse: Sequence[bool]  # by plan: whether it has no more cases than business as usual
 
 
 def allowed_plans(menus: Iterable[Menu], rules: Rules) -> list[list[int]]:
-    """Their indexes, for each place. Every place for which the rules cannot be met is named in one error."""
+    """The indexes of each place's allowed plans. One error names every place for which the rules cannot be met."""
     allowed, lacking, faults = [], dict[str, list[str]](), Faults()
     for menu in menus:
         with faults.catching():
-            if plan := rules.fixed.get(menu.location):  # which stands over every other rule
+            if plan := rules.fixed.get(menu.location):  # a fixed plan overrides every other rule
                 allowed.append([_named(menu, plan)])
                 continue
             contents = [plan.contents for plan in menu.plans]
@@ -43,11 +43,11 @@ def allowed_plans(menus: Iterable[Menu], rules: Rules) -> list[list[int]]:
 
 
 def _named(menu: Menu, wanted: str) -> int:
-    """A rotation also answers to the name of one of its products."""
+    """The index of the plan with that name. A rotation also answers to the name of one of its products."""
     parts = set(wanted.split("+"))
     for option, plan in sorted(enumerate(menu.plans), key=lambda pair: pair[1].name != wanted):
-        groups = [own - {""} or {kind} for kind, own in plan.products.items()] if plan.is_package else []
-        is_within = parts <= set(plan.name.split("+")) and all(own & parts for own in groups) and groups
+        groups = [products - {""} or {kind} for kind, products in plan.products.items()] if plan.is_package else []
+        is_within = parts <= set(plan.name.split("+")) and all(products & parts for products in groups) and groups
         if parts == set(plan.name.split("+")) or is_within:
             return option
     names = [plan.name for plan in menu.plans]
@@ -55,7 +55,7 @@ def _named(menu: Menu, wanted: str) -> int:
 
 
 def _needed(menu: Menu, contents: list[set[str]], rules: Rules) -> set[str]:
-    """What is required, unless it is in service and cannot be bought again; and what is kept, if it runs today."""
+    """What a plan must have: the required, unless in service and not on offer; and the kept, if it runs today."""
     required = set(names_for(menu.location, rules.required)) - menu.in_service.difference(*contents)
     return required | contents[BAU_INDEX].intersection(names_for(menu.location, rules.kept))
 
@@ -64,8 +64,8 @@ def _allowed(menu: Menu, contents: list[set[str]], needed: set[str], rules: Rule
     forbidden = names_for(menu.location, rules.forbidden)
     options = [
         option
-        for option, own in enumerate(contents)
-        if (menu.is_no_worse[option] or not rules.no_worse) and needed <= own and own.isdisjoint(forbidden)
+        for option, parts in enumerate(contents)
+        if (menu.is_no_worse[option] or not rules.no_worse) and needed <= parts and parts.isdisjoint(forbidden)
     ]
     if not options:
         demands = [f"has {' and '.join(map(_as_known, sorted(needed)))}"] * bool(needed)
@@ -83,7 +83,7 @@ def _allowed(menu: Menu, contents: list[set[str]], needed: set[str], rules: Rule
 
 
 def in_service(past: Iterable[Event], start: date) -> set[str]:
-    """Treatment; and the interventions and products of earlier campaigns that still serve as the plan starts."""
+    """The names in service as a plan starts: treatment, and past campaigns' interventions and products that last."""
     names = {TREATMENT}
     for event in (each for each in past if each.intervention != TREATMENT and each.coverage):
         if (start - event.date).days < YEAR * INTERVENTIONS[event.intervention].years_of_service:
@@ -92,5 +92,5 @@ def in_service(past: Iterable[Event], start: date) -> set[str]:
 
 
 def _as_known(name: str) -> str:
-    """As a programme says it: "IRS" for "spraying". A rule accepts either."""
+    """The name that a programme uses, such as "IRS" for "spraying". A rule accepts either."""
     return INTERVENTIONS[name].noun if name in INTERVENTIONS else name

@@ -16,8 +16,8 @@ from malariafit.results.projections import BAU_INDEX, STOP_INDEX, CalendarYear
 from malariafit.results.records import Mean
 
 
-class Scenarios:
-    """Costs are of all the places. Cases, deaths and routine case management are of those that were fitted."""
+class BudgetScenarios:
+    """The scenarios' tables. Costs cover all places; cases, deaths and routine care cover only the fitted ones."""
 
     def __init__(
         self, choices: Mapping[str, Choice], unfitted: Sequence[CountryPlace], assumptions: CostAssumptions
@@ -32,9 +32,9 @@ class Scenarios:
         costs, deaths = np.zeros((len(choices), 2, len(self.years))), []
         for place, simulation in enumerate(self._simulations):
             plans, lines = [choice.plans[place] for choice in choices.values()], lines_of(simulation, assumptions)
-            own = Health.of(simulation, assumptions).stacked()[[*plans, STOP_INDEX]]
-            health = health + own
-            deaths.append(own[:-1, 1][WITHIN].sum(axis=(1, 3)).mean(axis=1))
+            place_health = Health.of(simulation, assumptions).stacked()[[*plans, STOP_INDEX]]
+            health = health + place_health
+            deaths.append(place_health[:-1, 1][WITHIN].sum(axis=(1, 3)).mean(axis=1))
             costs += [_yearly_costs(lines, plan) for plan in plans]
         for other in unfitted:
             costs += _yearly_costs(self._usual_lines(other), 0)
@@ -90,7 +90,7 @@ class Scenarios:
                 )
 
     def age_rows(self) -> list[AgeRow]:
-        return [row for name, own in self._health.items() for row in age_rows(name, own, self._stopped)]
+        return [row for name, health in self._health.items() for row in age_rows(name, health, self._stopped)]
 
     def plan_rows(self) -> Iterator[ScenarioPlanRow]:
         for name, choice in self._choices.items():
@@ -116,7 +116,7 @@ class Scenarios:
 
 
 def _yearly_costs(lines: list[Line], plan: int) -> Array:
-    """(2, calendar year): to the budget, and of routine case management."""
+    """(2, calendar year): a plan's cost to the budget, and the cost of routine case management."""
     each_line = [
         line.price.price * np.array([line.bought[plan].mean(axis=0), line.routine[plan].mean(axis=0)]) for line in lines
     ]
@@ -125,6 +125,6 @@ def _yearly_costs(lines: list[Line], plan: int) -> Array:
 
 def added_up(places: list[list[CalendarYear]]) -> list[CalendarYear]:
     return [
-        own[0].model_copy(update={"population": sum(each.population for each in own)})
-        for own in zip(*places, strict=True)
+        same_year[0].model_copy(update={"population": sum(each.population for each in same_year)})
+        for same_year in zip(*places, strict=True)
     ]

@@ -23,7 +23,7 @@ from malariafit.results.projections import BUSINESS_AS_USUAL, STOP_INDEX, Event
 
 
 class Allotted(NamedTuple):
-    """To one place. What is averted is 0 for a place that was not fitted."""
+    """What an allocation gives one place. What is averted is 0 for a place that was not fitted."""
 
     plan: str
     label: str
@@ -43,7 +43,7 @@ Allocation = Mapping[str, Allotted]
 
 
 class EarlierRun(Schema):
-    """The last three are None where it did not record them."""
+    """An allocation to compare with. Its basis, rules and assumptions are None where it did not record them."""
 
     folder: str
     amount: float
@@ -60,7 +60,8 @@ class EarlierRun(Schema):
 def changes_since(
     earlier: EarlierRun, choice: Choice, unfitted: Sequence[CountryPlace], assumptions: CostAssumptions, basis: Basis
 ) -> tuple[Changes, list[PlaceChangeRow]]:
-    before, steps, causes_by_place = earlier.allocation, [], dict[str, list[Cause]]()
+    before, steps = earlier.allocation, []
+    causes_by_place: dict[str, list[Cause]] = {}
     last: Allocation = before
     causes: list[Cause] = []
     for cause, allocation in _one_kind_at_a_time(earlier, choice, unfitted, assumptions):
@@ -70,7 +71,7 @@ def changes_since(
         moved = _moved(last, allocation)
         for place in moved:
             causes_by_place.setdefault(place, []).extend(_in_full(causes, earlier.basis, basis, place))
-        now, then = (np.sum([each[2:5] for each in own.values()], axis=0) for own in (allocation, last))
+        now, then = (np.sum([each[2:5] for each in run.values()], axis=0) for run in (allocation, last))
         if moved or not np.allclose(now, then, rtol=1e-6):
             cost, cases, deaths = now - then
             steps.append(
@@ -112,7 +113,7 @@ def _moved(before: Allocation, after: Allocation) -> list[str]:
 
 
 def _moved_dates(old: Allotted, new: Allotted) -> tuple[list[str], list[str]]:
-    """Those that only the one has, and only the other, of the interventions that both have."""
+    """The campaign dates that only `old` has, and those that only `new` has, for the interventions that both have."""
     before, after = set(old.dates), set(new.dates)
     in_both = {each.split()[0] for each in before} & {each.split()[0] for each in after}
     moved = sorted(each for each in before ^ after if each.split()[0] in in_both)
@@ -120,7 +121,7 @@ def _moved_dates(old: Allotted, new: Allotted) -> tuple[list[str], list[str]]:
 
 
 def _in_full(causes: list[Cause], before: Basis | None, after: Basis, place: str | None = None) -> list[Cause]:
-    """With "data", which stands for new projections, replaced by why they are new: in that place, or in any."""
+    """The causes, with "data" (new projections) replaced by why the projections are new: in that `place`, or in any."""
     if "data" not in causes:
         return causes
     if not before or not before.version:  # an earlier release did not record its inputs apart
@@ -135,7 +136,7 @@ def _in_full(causes: list[Cause], before: Basis | None, after: Basis, place: str
 
 
 def _places_by_cause(before: Basis, after: Basis) -> dict[Cause, list[str]]:
-    """A place that only one run has differs in its data."""
+    """For each kind of input, the places in which it differs. A place that only one run has differs in its data."""
     changed: dict[Cause, list[str]] = {}
     for name in {**after.places, **before.places}:
         old, new = before.places.get(name), after.places.get(name)
@@ -148,7 +149,7 @@ def _places_by_cause(before: Basis, after: Basis) -> dict[Cause, list[str]]:
 def _one_kind_at_a_time(
     earlier: EarlierRun, choice: Choice, unfitted: Sequence[CountryPlace], assumptions: CostAssumptions
 ) -> Iterator[tuple[Cause, Allocation | None]]:
-    """None where that mixture of old and new inputs is not known, or has no allocation."""
+    """The allocation after each kind of input is replaced. None where that mixture is unknown or has no allocation."""
     options, old_rules = choice.options, earlier.rules and earlier.rules.with_budget(earlier.amount)
 
     def best(among: Options, terms: CostAssumptions) -> Allocation | None:
@@ -160,7 +161,7 @@ def _one_kind_at_a_time(
 
     if old_rules and earlier.assumptions:
         old_prices = assumptions.prices | earlier.assumptions.prices  # a new product keeps its own
-        old_terms = earlier.assumptions.model_copy(update={"prices": old_prices, "seed": assumptions.seed})
+        old_terms = earlier.assumptions.replaced(prices=old_prices, seed=assumptions.seed)
         yield "data", best(Options.of(options.simulations, old_terms, old_rules, earlier.plans), old_terms)
         if any(_changed_assumptions(old_terms, assumptions)):
             yield "prices", best(options.under(old_rules), assumptions)
@@ -175,9 +176,7 @@ def _one_kind_at_a_time(
 def _allotted(choice: Choice, unfitted: Sequence[CountryPlace], assumptions: CostAssumptions) -> Allocation:
     options, found = choice.options, {}
     for place, option in enumerate(choice.plans):
-        cases, deaths = (
-            options.more_in(each, place, STOP_INDEX, option).mean for each in (options.cases, options.deaths)
-        )
+        cases, deaths, _ = (each.mean for each in options.excess_in(place, STOP_INDEX, option))
         plan = options.plan(place, option)
         found[options.location(place)] = Allotted(
             plan.name, plan.label, options.costs[place, option], cases, deaths, dates_of(plan.events)
@@ -208,10 +207,10 @@ def _changed_inputs(
 def _changed_data(before: Basis, after: Basis) -> Iterator[ChangedInput]:
     if before.start != after.start:
         yield ChangedInput(what="start", before=before.start.isoformat(), after=after.start.isoformat())
-    old, new = (max(place.counts_end for place in own.places.values()).isoformat() for own in (before, after))
+    old, new = (max(place.counts_end for place in basis.places.values()).isoformat() for basis in (before, after))
     if old != new:
         yield ChangedInput(what="counts end", before=old, after=new)
-    had, has = (sum(place.campaigns for place in own.places.values()) for own in (before, after))
+    had, has = (sum(place.campaigns for place in basis.places.values()) for basis in (before, after))
     if had != has:
         yield ChangedInput(what="campaigns", before=had, after=has)
     if before.assumptions["seed"] != after.assumptions["seed"]:
@@ -227,14 +226,12 @@ def _changed_assumptions(before: CostAssumptions, after: CostAssumptions) -> Ite
         if product in before.prices and before.prices[product].price != price.price:
             yield ChangedInput(what="price", name=product, before=before.prices[product].price, after=price.price)
     old, new = (
-        {f"burden.{key}": value for key, value in own.burden}
-        | {f"buffer.{key}": value for key, value in own.buffers.items()}
-        | {"discount_rate": own.discount_rate, "test_positivity": own.test_positivity}
-        | {"order_quantile": own.order_quantile, "deaths_per_reported_case": own.deaths_per_reported_case}
-        for own in (before, after)
+        {f"burden.{key}": value for key, value in terms.burden}
+        | {f"buffer.{key}": value for key, value in terms.buffers.items()}
+        | {"discount_rate": terms.discount_rate, "test_positivity": terms.test_positivity}
+        | {"order_quantile": terms.order_quantile, "deaths_per_reported_case": terms.deaths_per_reported_case}
+        for terms in (before, after)
     )
-    yield from (
-        ChangedInput(what="assumption", name=key, before=old.get(key), after=new[key])
-        for key in new
-        if old.get(key) != new[key]
-    )
+    for key, value in new.items():
+        if old.get(key) != value:
+            yield ChangedInput(what="assumption", name=key, before=old.get(key), after=value)

@@ -1,7 +1,7 @@
 """The best choice of plans under one set of rules, and the least budget at which there is one."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 
@@ -17,8 +17,6 @@ from malariafit.results.projections import BAU_INDEX, CalendarYear, Purchase
 
 
 class CountryPlace(Schema):
-    """One place of a country."""
-
     analysis: str
     location: str
     business_as_usual: list[Purchase] | None = None  # what it buys if it is not fitted; None if that cannot be told
@@ -34,16 +32,14 @@ class Choice:
     """One plan for each place that was fitted. The others go on as usual, and their cost comes off the budget first."""
 
     options: Options
-    plans: Array  # the index of each place's
+    plans: Array  # the index of each place's plan
     amount: float  # the budget; or where there is no limit, what is spent
-    held: float  # for the places that were not fitted
+    held: float  # the money set aside for the places that were not fitted
 
     @classmethod
     def best(cls, options: Options, held: float) -> Self | None:
-        """None if the budget cannot pay for the rules."""
-        budget = options.rules.budget
-        if budget is None:
-            budget = cls.usual(options, held).cost
+        """The best choice within the budget, or None if the budget cannot pay for the rules."""
+        budget = budget_of(options, held)
         limit = np.inf if budget == FULL else budget
         plans = knapsack.best_within(options.allowed_costs, options.scores, limit - held)
         if plans is None:
@@ -60,6 +56,11 @@ class Choice:
         return knapsack.total(self.options.costs, self.plans) + self.held
 
 
+def budget_of(options: Options, held: float) -> float | Literal["full"]:
+    """The stated budget, or else the cost of business as usual."""
+    return Choice.usual(options, held).cost if options.rules.budget is None else options.rules.budget
+
+
 def chosen(options: Options, held: float, currency: str, scenario: str | None) -> Choice:
     """The best choice, or an error that says what budget would meet the rules. A `scenario` is named in it."""
     try:
@@ -67,11 +68,10 @@ def chosen(options: Options, held: float, currency: str, scenario: str | None) -
             return choice
     except MalariafitError as error:
         raise MalariafitError(f'in the scenario "{scenario}", {error}' if scenario else str(error)) from None
-    amount = Choice.usual(options, held).cost if options.rules.budget is None else float(options.rules.budget)
+    amount = float(budget_of(options, held))
     least = least_budget(options, held)
-    whose, option = (
-        (f' for "{scenario}"', f'--scenario "{scenario}={least}"') if scenario else ("", f"--budget {least}")
-    )
+    whose = f' for "{scenario}"' if scenario else ""
+    option = f'--scenario "{scenario}={least}"' if scenario else f"--budget {least}"
     raise MalariafitError(
         f"a budget of {amount:,.0f} {currency}{whose} cannot pay for {needs(options.rules, bool(held))}. "
         f"The least that can is {least:,}: give {option}, or relax a rule. That repeats no sampling."
@@ -84,6 +84,6 @@ def least_budget(options: Options, held: float) -> int:
 
 def needs(rules: Rules, has_unfitted_places: bool = False) -> str:
     """What any budget must pay for, in words."""
-    parts = [f"the rules ({listed(map(as_options, own), 6)})"] if (own := rules.listed()) else []
+    parts = [f"the rules ({listed(map(as_options, stated), 6)})"] if (stated := rules.listed()) else []
     parts += ["business as usual where there is no fit"] * has_unfitted_places
     return " and ".join(parts) or "the cheapest plans"

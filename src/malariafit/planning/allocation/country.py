@@ -1,4 +1,4 @@
-"""The places of one data set, together."""
+"""A country's results: its places' totals, the allocation of its budget, and the funding request."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from importlib.metadata import version
@@ -9,9 +9,9 @@ from malariafit.arrays import Array
 from malariafit.documents import Schema
 from malariafit.errors import MalariafitError
 from malariafit.planning.allocation.allocation import allocate
-from malariafit.planning.allocation.budget_scenarios import Scenarios
+from malariafit.planning.allocation.budget_scenarios import BudgetScenarios
 from malariafit.planning.allocation.changes import EarlierRun, changes_since
-from malariafit.planning.allocation.choosing import Choice, CountryPlace, chosen, least_budget
+from malariafit.planning.allocation.choosing import Choice, CountryPlace, budget_of, chosen, least_budget
 from malariafit.planning.allocation.options import Options
 from malariafit.planning.allocation.rule_costs import rule_cost_rows, worse_off_rows
 from malariafit.planning.allocation.rules import Rules
@@ -32,7 +32,7 @@ ALL_PLACES = "all places"
 
 
 class CountrySetup(Schema):
-    """A place that is a total of others, or has ended, is no member."""
+    """What the country's results are made from. `places` leaves out totals of other places, and those that ended."""
 
     seed: int
     places: list[CountryPlace]
@@ -42,7 +42,7 @@ class CountrySetup(Schema):
     earlier: EarlierRun | None = None
 
     def name_of(self, rules: Rules, otherwise: str) -> str:
-        return next((name for name, own in self.scenarios.items() if own == rules), otherwise)
+        return next((name for name, named in self.scenarios.items() if named == rules), otherwise)
 
     @property
     def request(self) -> str:
@@ -54,7 +54,7 @@ class CountrySetup(Schema):
 
 
 def country_of(setup: CountrySetup, summaries: Mapping[str, Summary], simulations: Mapping[str, Simulation]) -> Country:
-    """The results are by analysis, of the members that have them."""
+    """A country's results, from the summaries and simulations, by analysis, of the places that have them."""
     with_a_forecast = [summary for summary in summaries.values() if summary.forecast.periods]
     totals = totals_of(with_a_forecast, setup.seed) if with_a_forecast else None
     warning = max((summary.warning for summary in summaries.values()), default="")
@@ -90,7 +90,7 @@ def _funding_request(
     held = sum(place.usual_cost(assumptions) for place in unfitted)
     options = Options.of(fitted, assumptions, setup.rules, setup.earlier.plans if setup.earlier else None)
     choices, unmet = _choices(setup, options, held, assumptions.currency)
-    request, scenarios = choices[setup.request], Scenarios(choices, unfitted, assumptions)
+    request, scenarios = choices[setup.request], BudgetScenarios(choices, unfitted, assumptions)
 
     budget, tables = allocate(request, choices[setup.need], planned, unfitted, assumptions)
     basis = _basis(setup, assumptions, planned, fitted, summaries)
@@ -98,6 +98,7 @@ def _funding_request(
         changes_since(setup.earlier, request, unfitted, assumptions, basis) if setup.earlier else (None, [])
     )
     plans = [plan for each in fitted for plan in each.projections.plans]
+    knows_positivity = all(each.projections.test_positivity for each in fitted)
     funding = Funding(
         start=fitted[0].projections.start,
         end=fitted[0].projections.end,
@@ -108,9 +109,7 @@ def _funding_request(
         willingness_to_pay=assumptions.willingness_to_pay,
         economics=economics_of(assumptions, fitted),
         prices=price_rows({each.product: each.intervention for plan in plans for each in plan.purchases}, assumptions),
-        assumed_positivity=None
-        if all(each.projections.test_positivity for each in fitted)
-        else assumptions.test_positivity,
+        assumed_positivity=None if knows_positivity else assumptions.test_positivity,
         packages={plan.label: plan.parts for plan in plans if plan.is_package},
         labels=_labels(assumptions),
         basis=basis,
@@ -118,7 +117,7 @@ def _funding_request(
         unmet=unmet,
         order_quantile=assumptions.order_quantile,
     )
-    further: dict[str, Iterable[Record]] = {
+    more_tables: dict[str, Iterable[Record]] = {
         "national_campaign_effects": campaign_rows(fitted),
         "product_effects": product_rows(fitted),
         "budget_scenarios": scenarios.year_rows(),
@@ -129,7 +128,7 @@ def _funding_request(
         "worse_off": worse_off_rows(request, planned),
         "changes": moved,
     }
-    return budget, funding, tables.model_copy(update={name: [*rows] for name, rows in further.items()})
+    return budget, funding, tables.model_copy(update={name: [*rows] for name, rows in more_tables.items()})
 
 
 def _choices(
@@ -151,8 +150,8 @@ def _choices(
 
 
 def _unmet(name: str, options: Options, held: float) -> UnmetScenario:
-    stated = options.rules.budget
-    budget = None if stated == FULL else Choice.usual(options, held).cost if stated is None else stated
+    amount = budget_of(options, held)
+    budget = None if amount == FULL else amount
     try:
         return UnmetScenario(name=name, budget=budget, least_budget=least_budget(options, held))
     except MalariafitError as error:
@@ -161,13 +160,8 @@ def _unmet(name: str, options: Options, held: float) -> UnmetScenario:
 
 def _labels(assumptions: CostAssumptions) -> dict[str, str]:
     items = {name: item for name, (item, _) in OF_CASE_MANAGEMENT.items()}
-    return (
-        LABELS
-        | {IN_ROTATION: IN_ROTATION_LABEL}
-        | items
-        | {name: each.label for name, each in INTERVENTIONS.items()}
-        | assumptions.labels
-    )
+    interventions = {name: each.label for name, each in INTERVENTIONS.items()}
+    return LABELS | {IN_ROTATION: IN_ROTATION_LABEL} | items | interventions | assumptions.labels
 
 
 def _basis(
@@ -178,13 +172,13 @@ def _basis(
     summaries: Mapping[str, Summary],
 ) -> Basis:
     places = {
-        own.location: PlaceBasis(
+        projections.location: PlaceBasis(
             counts_end=summaries[place.analysis].data.end,
-            campaigns=len(own.history),
-            fit=own.made_from,
+            campaigns=len(projections.history),
+            fit=projections.made_from,
             inputs=place.inputs,
         )
-        for place, own in zip(planned, (each.projections for each in fitted), strict=True)
+        for place, projections in zip(planned, (each.projections for each in fitted), strict=True)
     }
     return Basis(
         start=fitted[0].projections.start,
@@ -201,9 +195,9 @@ def campaign_rows(simulations: Sequence[Simulation]) -> Iterator[NationalEffectR
     places: dict[tuple[int, str, str], list[str]] = {}
     for simulation in simulations:
         rows = simulation.projections.tables.campaign_effects
-        for row, own in zip(rows, simulation.draws.campaign_episodes, strict=True):
+        for row, with_and_without in zip(rows, simulation.draws.campaign_episodes, strict=True):
             key = row.date.year, row.intervention, row.product
-            episodes[key] = episodes.get(key, 0) + own
+            episodes[key] = episodes.get(key, 0) + with_and_without
             places.setdefault(key, []).append(row.location)
     for key in sorted(episodes):
         (year, intervention, product), (real, without) = key, episodes[key]
@@ -218,7 +212,7 @@ def campaign_rows(simulations: Sequence[Simulation]) -> Iterator[NationalEffectR
 
 
 def product_rows(simulations: Sequence[Simulation]) -> Iterator[ProductEffectRow]:
-    """The geometric mean over the places that used the product, or over all if none did."""
+    """Each product's effect: the geometric mean over the places that used it, or over all if none did."""
     by_place = [each.projections.tables.product_effects for each in simulations]
     for index, rows in enumerate(zip(*by_place, strict=True)):
         users = [place for place, row in enumerate(rows) if row.places]

@@ -16,12 +16,12 @@ MOST_PARTIAL_CHOICES = 100_000
 
 @dataclass(frozen=True)
 class Frontier:
-    """From the cheapest choice up, in order of effect for money. Each step ends at the best choice for its cost."""
+    """Upgrades from the cheapest choice, by falling effect for money. Each ends at the best choice for its cost."""
 
     start: Array  # each place's option
-    places: Array  # of each step
-    options: Array  # that it moves to
-    costs: Array  # that it adds
+    places: Array  # the place that each step changes
+    options: Array  # the option that it moves to
+    costs: Array  # the cost that it adds
     effects: Array
 
     def after(self, steps: int) -> Array:
@@ -30,9 +30,9 @@ class Frontier:
         return choice
 
     def reach(self, is_open: Array, money: Array) -> tuple[Array, Array]:
-        """What each sum adds in the places that are open: in whole steps, and if part of one could be bought."""
-        own = is_open[self.places]
-        costs, effects = (np.cumsum(np.append(0, each[own])) for each in (self.costs, self.effects))
+        """The effect that each sum of `money` adds in the open places: in whole steps, and with fractions allowed."""
+        is_open_step = is_open[self.places]
+        costs, effects = (np.cumsum(np.append(0, each[is_open_step])) for each in (self.costs, self.effects))
         return effects[np.searchsorted(costs, money, side="right") - 1], np.interp(money, costs, effects)
 
 
@@ -45,7 +45,7 @@ def is_within(cost: float, budget: float) -> bool:
 
 
 def efficiency_frontier(costs: Array, effects: Array) -> Frontier:
-    """Each place climbs the upper convex hull of its options."""
+    """The steps along the upper convex hull of each place's options, merged in order of slope."""
     everyone = np.arange(len(costs))
     start = now = np.where(costs == costs.min(axis=1, keepdims=True), effects, -np.inf).argmax(axis=1)
     steps, steepest = [np.empty((5, 0))], np.full(len(costs), np.inf)
@@ -86,7 +86,7 @@ def best_within(costs: Array, effects: Array, budget: float) -> Array | None:
 
 
 def _topped_up(costs: Array, effects: Array, choice: Array, budget: float) -> Array:
-    """With the money that is left spent on the single change that gains most, again and again."""
+    """The choice, after the money left is spent greedily, each time on the single change that gains most."""
     everyone, choice = np.arange(len(choice)), choice.copy()
     while True:
         affordable = costs - costs[everyone, choice, None] <= budget - total(costs, choice)
@@ -136,7 +136,7 @@ def _undominated(spent: Array, gained: Array, budget: float) -> Array:
 
 
 def _thinned(rows: Array, gained: Array) -> Array:
-    """Of undominated rows that gain all but the same, the cheapest."""
+    """At most `MOST_PARTIAL_CHOICES` of the undominated rows: the cheapest of those that gain nearly the same."""
     levels = np.linspace(gained[rows[0]], gained[rows[-1]], MOST_PARTIAL_CHOICES)
     return rows[np.unique(np.searchsorted(gained[rows], levels))]
 

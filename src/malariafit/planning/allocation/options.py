@@ -45,20 +45,18 @@ class Options:
         rules: Rules,
         earlier: Mapping[str, str] | None = None,
     ) -> "Options":
-        """`earlier` names the plans that an earlier run chose, by place."""
+        """Value each place's plans. `earlier` names the plans that an earlier run chose, by place."""
         shape = len(simulations), max(len(each.projections.plans) for each in simulations)
         drawn = np.zeros((3, *shape, simulations[0].projections.draws), np.float32)
         costs, within, margins = np.full(shape, np.inf), np.zeros(shape), np.zeros((2, *shape))
         for place, simulation in enumerate(simulations):
             value, plans = valued(simulation, assumptions), simulation.projections.plans
-            own, kept = (
-                np.s_[place, : len(plans)],
-                ties.incumbent(plans, (earlier or {}).get(simulation.projections.location)),
-            )
+            cells = np.s_[place, : len(plans)]
+            kept = ties.incumbent(plans, (earlier or {}).get(simulation.projections.location))
             trials = simulation.projections.tables.product_effects
-            drawn[:, *own] = value.cases, value.deaths, value.dalys
-            costs[own], within[own] = value.budgeted, value.cases_within.mean(axis=1)
-            margins[:, *own] = [ties.margins(plans, each, kept, trials) for each in (value.cases, value.dalys)]
+            drawn[:, *cells] = value.cases, value.deaths, value.dalys
+            costs[cells], within[cells] = value.budgeted, value.cases_within.mean(axis=1)
+            margins[:, *cells] = [ties.margins(plans, each, kept, trials) for each in (value.cases, value.dalys)]
         by_aim = {"cases": margins[0], "dalys": margins[1]}
         return cls(simulations, rules, drawn[0], drawn[1], drawn[2], costs, within, by_aim)
 
@@ -73,12 +71,12 @@ class Options:
 
     @property
     def burdens(self) -> Array:
-        """What is minimised."""
+        """The burden that is minimised: cases or DALYs."""
         return self.cases if self.rules.maximise == "cases" else self.dalys
 
     @cached_property
     def mean_effects(self) -> Array:
-        """What is averted of that, from stopping."""
+        """(place, plan): the mean burden averted, compared with stopping."""
         return averted(self.burdens.mean(axis=2, dtype=float))
 
     @property
@@ -94,40 +92,42 @@ class Options:
 
     @cached_property
     def allowed_costs(self) -> Array:
-        """Infinite where the rules forbid."""
+        """The costs, made infinite for the plans that the rules forbid."""
         menus = []
         for place, each in enumerate(simulation.projections for simulation in self.simulations):
-            past = [*each.history, *each.going_ahead]
-            menus.append(
-                Menu(each.location, each.plans, in_service(past, each.start), self.is_no_worse[place].tolist())
-            )
+            serving = in_service([*each.history, *each.going_ahead], each.start)
+            menus.append(Menu(each.location, each.plans, serving, self.is_no_worse[place].tolist()))
         allowed = np.zeros(self.costs.shape, bool)
-        for own, options in zip(allowed, allowed_plans(menus, self.rules), strict=True):
-            own[options] = True
+        for place, options in enumerate(allowed_plans(menus, self.rules)):
+            allowed[place, options] = True
         return np.where(allowed, self.costs, np.inf)
 
     def more_in(self, values: Array, place: int, option: int, other: int) -> Mean:
-        """In one place, under one plan than under the other."""
+        """The excess of `values` in one place, under the plan `option` over the plan `other`."""
         return Mean.of(values[place, option].astype(float) - values[place, other])
+
+    def excess_in(self, place: int, option: int, other: int) -> list[Mean]:
+        """The excess cases, deaths and DALYs in one place, under the plan `option` over the plan `other`."""
+        return [self.more_in(each, place, option, other) for each in (self.cases, self.deaths, self.dalys)]
 
     def withdrawn(self, place: int, option: int) -> list[str]:
         """The interventions of business as usual that this plan lacks."""
-        usual, own = (
+        usual, kept = (
             {each.intervention for each in self.plan(place, at).events if each.coverage} for at in (BAU_INDEX, option)
         )
-        return [name for name in INTERVENTIONS if name in usual - own]
+        return [name for name in INTERVENTIONS if name in usual - kept]
 
     def is_worse_off(self, place: int, option: int) -> bool:
-        """Whether it has more cases or more deaths, on average, than business as usual."""
-        own, usual = self.deaths[place, [option, BAU_INDEX]].mean(axis=1, dtype=float)
-        return bool(own > usual * (1 + SAME) or not self.is_no_worse[place, option])
+        """Whether the plan gives the place more cases or more deaths, on average, than business as usual."""
+        deaths, usual = self.deaths[place, [option, BAU_INDEX]].mean(axis=1, dtype=float)
+        return bool(deaths > usual * (1 + SAME) or not self.is_no_worse[place, option])
 
     def more(self, values: Array, choice: Array, other: Array) -> Array:
-        """Under one choice than under the other, for each draw."""
+        """Each draw's excess of `values` over all places, under `choice` over `other`."""
         return self.summed(values, choice) - self.summed(values, other)
 
     def summed(self, values: Array, choice: Array) -> Array:
-        """Over the places, for each draw."""
+        """Each draw's sum of `values` over the places, under a choice of plans."""
         return values[np.arange(len(choice)), choice].sum(axis=0, dtype=float)
 
     def everywhere(self, option: int) -> Array:

@@ -12,11 +12,11 @@ from malariafit.results.records import Mean
 
 
 def rule_cost_rows(choice: Choice) -> Iterator[RuleCostRow]:
-    """Each rule in turn, and then all of them. Rules overlap, so their costs need not add up."""
+    """The cost of each rule in turn, and then of all. Rules overlap, so their costs need not add up."""
     options, rules = choice.options, choice.options.rules.listed()
     lifted = {as_options(rule): [rule] for rule in rules} | ({"all": rules} if len(rules) > 1 else {})
-    for name, own in lifted.items():
-        freer = _without(choice, own)
+    for name, dropped in lifted.items():
+        freer = _without(choice, dropped)
         yield RuleCostRow(
             rule=name,
             more_cases=Mean.of(options.more(options.cases, choice.plans, freer.plans)),
@@ -27,7 +27,10 @@ def rule_cost_rows(choice: Choice) -> Iterator[RuleCostRow]:
 
 
 def _without(choice: Choice, lifted: list[Rule]) -> Choice:
-    """A fixed plan exempts its place from the other rules. If those cannot be met there, it has cost nothing."""
+    """The best choice with some rules lifted, or the same choice if there is then none.
+
+    A fixed plan exempts its place from the other rules. If those cannot be met there, fixing it has cost nothing.
+    """
     try:
         return Choice.best(choice.options.under(choice.options.rules.without(lifted)), choice.held) or choice
     except MalariafitError:
@@ -39,7 +42,7 @@ def loses_irs(choice: Choice, place: int) -> bool:
 
 
 def worse_off_rows(choice: Choice, places: list[CountryPlace]) -> list[WorseOffRow]:
-    """Those with the most further cases come first."""
+    """The places that do worse than under business as usual or lose IRS, those with the most extra cases first."""
     options, rows = choice.options, []
     for index, (place, option) in enumerate(zip(places, choice.plans, strict=True)):
         if not options.is_worse_off(index, option) and not loses_irs(choice, index):

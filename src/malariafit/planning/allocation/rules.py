@@ -27,7 +27,7 @@ class Rules(Schema):
     forbidden: ByPlace = {}
 
     def listed(self) -> list[Rule]:
-        """The same rule for several places is one rule."""
+        """The rules as a list, in which the same rule for several places appears once."""
         found = []
         for kind, field in FIELDS.items():
             for name, places in _places_by_name(getattr(self, field)).items():
@@ -49,7 +49,7 @@ class Rules(Schema):
         return self.model_validate(kept)
 
     def with_budget(self, budget: float | Literal["full"] | None) -> Self:
-        return self.model_copy(update={"budget": budget})
+        return self.replaced(budget=budget)
 
 
 def names_for(place: str, by_place: ByPlace) -> list[str]:
@@ -65,7 +65,7 @@ def _places_by_name(by_place: ByPlace) -> dict[str, list[str]]:
 
 
 def as_options(rule: Rule) -> str:
-    """As it would be typed."""
+    """The rule as it would be typed on the command line."""
     if rule.kind == "no_worse":
         return "--no-worse"
     return " ".join(f"--{rule.kind} {place}{rule.name}" for place in [f"{place}=" for place in rule.places] or [""])
@@ -92,10 +92,9 @@ class Offered:
             budget=options.budget, maximise=options.maximise, no_worse=options.no_worse, fixed=fixed, **by_place
         )
         for place in self.plans.keys() - fixed.keys():
-            for name in set(names_for(place, rules.required)) & set(names_for(place, rules.forbidden)):
-                raise context.error(
-                    ["require"], f'"{name}" is both required and forbidden in "{place}". Drop one rule.'
-                )
+            if both := set(names_for(place, rules.required)) & set(names_for(place, rules.forbidden)):
+                message = f'"{next(iter(both))}" is both required and forbidden in "{place}". Drop one rule.'
+                raise context.error(["require"], message)
         return rules
 
     def _checked(self, key: str, entry: str, context: Document) -> tuple[str, str]:
@@ -105,10 +104,10 @@ class Offered:
             raise context.error([key], f'"{entry}" names no place. Write it as PLACE=PLAN.')
         place = self._place(key, text, context) if text else next(iter(self.plans)) if is_of_a_plan else EVERYWHERE
         offered = list(self.plans.values()) if place == EVERYWHERE else [self.plans[place]]
-        plans = {*LABELS, *(plan for own in offered for plan in own or ())}
+        plans = {*LABELS, *(plan for names in offered for plan in names or ())}
         parts = [] if is_of_a_plan else self.parts
         if parts and name not in plans and name not in parts:
-            name = intervention_named(name) or next((own for own in parts if own == name.lower()), name)
+            name = intervention_named(name) or next((part for part in parts if part == name.lower()), name)
         is_package = None in offered and (name == IN_ROTATION or set(name.split("+")) <= set(self.parts))
         if name not in plans and name not in parts and not is_package:
             what = "plan" if is_of_a_plan else "plan, intervention or product"

@@ -7,8 +7,8 @@ Their draws are joined by a Gaussian copula, with the correlation that their pas
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.special import ndtr
 
-from malariafit.arrays import Array
 from malariafit.results.country import Totals
 from malariafit.results.records import Interval
 from malariafit.results.summary import Summary
@@ -24,9 +24,9 @@ def totals_of(summaries: Sequence[Summary], seed: int) -> Totals:
 
     coming = np.zeros(DRAWS)
     for summary in summaries:
-        coming += _at(
-            summary.tables.year_totals["next"], common + np.sqrt(1 - correlation) * rng.standard_normal(DRAWS)
-        )
+        quantiles = summary.tables.year_totals["next"]
+        z_scores = common + np.sqrt(1 - correlation) * rng.standard_normal(DRAWS)
+        coming += np.interp(ndtr(z_scores), (np.arange(len(quantiles)) + 0.5) / len(quantiles), quantiles)
     reported = [each.recent.reported for each in summaries if each.recent.reported is not None]
     compared = [each.recent.compared for each in summaries if each.recent.compared]
     last, before = np.sum(compared, axis=0) if len(compared) == len(summaries) else (0, 0)
@@ -42,17 +42,11 @@ def totals_of(summaries: Sequence[Summary], seed: int) -> Totals:
     )
 
 
-def _at(quantiles: Array, z_scores: Array) -> Array:
-    from scipy.special import ndtr
-
-    return np.interp(ndtr(z_scores), (np.arange(len(quantiles)) + 0.5) / len(quantiles), quantiles)
-
-
 def shared_change(summaries: Sequence[Summary]) -> float:
     """The mean correlation between places of the change from one year to the next. A common drift counts as shared."""
     by_year = [_yearly_changes(summary) for summary in summaries]
-    years = sorted({year for own in by_year for year in own})
-    changes = np.array([[own.get(year, np.nan) for year in years] for own in by_year if any(own.values())])
+    years = sorted({year for place in by_year for year in place})
+    changes = np.array([[place.get(year, np.nan) for year in years] for place in by_year if any(place.values())])
     if len(changes) < 2:
         return USUAL_CORRELATION
     scaled = changes / np.sqrt(np.nanmean(changes**2, axis=1, keepdims=True))
@@ -64,11 +58,11 @@ def shared_change(summaries: Sequence[Summary]) -> float:
 
 
 def _yearly_changes(summary: Summary) -> dict[int, float]:
-    """In the log of the fitted cases, between calendar years that are whole."""
+    """The change in the log of the fitted cases, from each complete calendar year to the next."""
     cases, days = dict[int, float](), dict[int, int]()
     for row in summary.tables.fit:
         year = (row.start + (row.end - row.start) / 2).year
         cases[year] = cases.get(year, 1) + row.expected.median
         days[year] = days.get(year, 0) + (row.end - row.start).days + 1
-    whole = {year for year in cases if days[year] > 350}
-    return {year: np.log(cases[year] / cases[year - 1]) for year in whole if year - 1 in whole}
+    complete = {year for year in cases if days[year] > 350}
+    return {year: np.log(cases[year] / cases[year - 1]) for year in complete if year - 1 in complete}

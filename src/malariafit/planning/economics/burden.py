@@ -21,7 +21,7 @@ WITHIN = np.s_[..., :-1]  # the columns of `Health` that are the plan's own year
 
 
 def economics_of(assumptions: CostAssumptions, simulations: Sequence[Simulation]) -> Economics:
-    """For these places together. Known deaths scale the fatality at both ages."""
+    """The fatality and DALYs by age, for these places together. Known deaths scale the fatality at both ages."""
     stated = _stated_economics(assumptions)
     unscaled = [_unscaled_deaths(each, assumptions).mean() for each in simulations if each.projections.last_year]
     if assumptions.deaths_per_reported_case is None or not unscaled:
@@ -35,7 +35,7 @@ def economics_of(assumptions: CostAssumptions, simulations: Sequence[Simulation]
 
 
 def deaths_last_year(simulation: Simulation, assumptions: CostAssumptions) -> Array:
-    """By draw, before the fatality's own uncertainty."""
+    """Each draw's deaths in the last year of the counts, before the fatality's own uncertainty."""
     last_year, unscaled = simulation.projections.last_year, _unscaled_deaths(simulation, assumptions)
     if assumptions.deaths_per_reported_case is None or not last_year:
         return unscaled
@@ -49,7 +49,7 @@ def _unscaled_deaths(simulation: Simulation, assumptions: CostAssumptions) -> Ar
 
 
 def _stated_economics(assumptions: CostAssumptions) -> Economics:
-    """A key for one age stands over a key for all ages, and that over the default."""
+    """The fatality and DALYs by age. A key for one age overrides a key for all ages, and that the default."""
     burden, rate = assumptions.burden, assumptions.discount_rate
 
     def of_an_age(fatality: float | None, years: float | None, relative_risk: float, usual_years: float) -> AgeBurden:
@@ -71,20 +71,20 @@ def _stated_economics(assumptions: CostAssumptions) -> Economics:
 
 
 def _present_value(years: float, rate: float) -> float:
-    """Of so many years of life, discounted continuously."""
+    """The present value of so many years of life, discounted continuously."""
     force = np.log1p(rate)
     return float(-np.expm1(-force * years) / force) if rate else years
 
 
 def discount_factors(years: list[CalendarYear], rate: float) -> Array:
-    """From the middle of each year to the start of the plan; and last, from that of the year after the plan."""
+    """Factors that discount the middle of each year to the plan's start. The last is for the year after the plan."""
     lengths = np.array([*(year.share for year in years), 1])
     return (1 + rate) ** -(np.cumsum(lengths) - lengths / 2)
 
 
 @dataclass(frozen=True)
 class Health:
-    """Each is (plan, age, draw, calendar year). Only the DALYs are discounted.
+    """Cases, deaths and DALYs, each (plan, age, draw, calendar year). Only the DALYs are discounted.
 
     A last column has what each plan adds to business as usual after its years. So a difference between two plans,
     summed over all the columns, is their whole effect.
@@ -96,16 +96,11 @@ class Health:
 
     @classmethod
     def of(cls, simulation: Simulation, assumptions: CostAssumptions) -> Self:
-        """Treatment prevents the same share of deaths at any age, and reaches both alike."""
-        by_year, burden, economics = (
-            simulation.draws.by_calendar_year,
-            assumptions.burden,
-            _stated_economics(assumptions),
-        )
-        ages = economics.under_five, economics.older
-        fatality, dalys_per_death = np.array([[age.deaths_per_case, age.dalys_per_death] for age in ages]).T[
-            ..., None, None
-        ]
+        """Value a simulation's episodes. Treatment reaches both ages alike, and prevents the same share of deaths."""
+        by_year = simulation.draws.by_calendar_year
+        burden, economics = assumptions.burden, _stated_economics(assumptions)
+        by_age = [[age.deaths_per_case, age.dalys_per_death] for age in (economics.under_five, economics.older)]
+        fatality, dalys_per_death = np.array(by_age).T[..., None, None]
         later = simulation.draws.later
         later = (later - later[:, [BAU_INDEX]] if later.size else np.zeros((2, *by_year.episodes.shape[:2])))[..., None]
         episodes, under_five = np.concatenate([np.array([by_year.episodes, by_year.under_five]), later], axis=3)
@@ -128,13 +123,13 @@ class Health:
 
 
 def fatality_factors(assumptions: CostAssumptions, draws: int) -> Array:
-    """All places and ages share them."""
+    """Each draw's factor on the case fatality, which all places and ages share."""
     return about_one(assumptions.burden.deaths_uncertainty, z_scores(assumptions.seed, "deaths", draws))
 
 
-def age_rows(plan: str, own: Array, stopped: Array) -> Iterator[AgeRow]:
-    """Both are (measure, age, draw, calendar year): under that plan, and with no campaign."""
-    levels, averted = (each.sum(axis=3).mean(axis=2) for each in (own[WITHIN], stopped - own))
+def age_rows(plan: str, health: Array, stopped: Array) -> Iterator[AgeRow]:
+    """A plan's burden by age. `health` under it, and `stopped` with no campaign, are (measure, age, draw, year)."""
+    levels, averted = (each.sum(axis=3).mean(axis=2) for each in (health[WITHIN], stopped - health))
     for age, (cases, deaths, dalys), fewer in zip(AGES, levels.T, averted.T, strict=True):
         yield AgeRow(
             plan=plan,

@@ -59,7 +59,7 @@ def campaign_lines(
 
 
 def ordered(purchase: Purchase, assumptions: CostAssumptions) -> float:
-    """With the buffer of the config, in place of the usual one."""
+    """The quantity to order, with the config's buffer in place of the usual one."""
     kind = purchase.intervention
     return purchase.quantity * (1 + assumptions.buffers[kind]) / (1 + INTERVENTIONS[kind].buffer)
 
@@ -69,24 +69,24 @@ def cost_of(purchases: Iterable[Purchase], assumptions: CostAssumptions) -> floa
 
 
 def _case_management(simulation: Simulation, assumptions: CostAssumptions) -> list[Line]:
-    """Each confirmed case has a test, an ACT and a consultation. Other fevers are tested too, whatever the plan."""
+    """A test, an ACT and a consultation for each confirmed case. Other fevers are tested too, whatever the plan."""
     by_year, prices, buffer = simulation.draws.by_calendar_year, assumptions.prices, assumptions.buffers[TREATMENT]
     positivity = simulation.projections.test_positivity or assumptions.test_positivity
     negatives_a_case, noise = 1 / positivity - 1, simulation.draws.count_noise
     routine_tests = by_year.confirmed + negatives_a_case * by_year.confirmed[BAU_INDEX]
-    usual_over_own = by_year.episodes[BAU_INDEX] / np.maximum(by_year.episodes, 1e-300)
-    more_tests = by_year.more_treated * (1 + negatives_a_case * usual_over_own)
+    usual_over_plan = by_year.episodes[BAU_INDEX] / np.maximum(by_year.episodes, 1e-300)
+    more_tests = by_year.more_treated * (1 + negatives_a_case * usual_over_plan)
 
     # The price of an episode treated includes its ACT, and the rest of it is the consultation.
     episode = prices[TREATMENT]
-    drug = prices[ACT].model_copy(update={"price": min(prices[ACT].price, episode.price)})
-    consultation = episode.model_copy(update={"price": episode.price - drug.price})
+    drug = prices[ACT].replaced(price=min(prices[ACT].price, episode.price))
+    consultation = episode.replaced(price=episode.price - drug.price)
 
     def line(product: str, price: Price, spare: float, more: Array, routine: Array) -> Line:
         return Line(TREATMENT, product, price, spare, more * (1 + spare), more * (1 + spare), routine * (1 + spare))
 
     def stocked(product: str, price: Price, more: Array, routine: Array) -> Line:
-        """Enough for the stated quantile of need. The budget pays for the mean need of those newly reached."""
+        """A line stocked to the stated quantile of need. The budget pays for the mean need of those newly reached."""
         need = (more + routine) * (noise if noise.size else 1)
         order = np.quantile(need, assumptions.order_quantile, axis=1, keepdims=True)
         rest = np.maximum(order - more.mean(axis=1, keepdims=True), 0)
@@ -103,15 +103,12 @@ def _case_management(simulation: Simulation, assumptions: CostAssumptions) -> li
 def commodity_rows(
     location: str, lines: list[Line], plan: int, years: list[CalendarYear], assumptions: CostAssumptions
 ) -> Iterator[CommodityRow]:
-    """Of one of the plans."""
+    """What one plan buys, by calendar year and item."""
     for column, year in enumerate(years):
         for line in lines:
             bought, routine = (each[plan, :, column].mean() for each in (line.bought, line.routine))
             intervention, price = INTERVENTIONS[line.intervention], line.price.price
-            of_a_campaign = (
-                assumptions.labels.get(line.product),
-                "doses" if intervention.doses > 1 else intervention.unit,
-            )
+            of_a_campaign = assumptions.labels.get(line.product), intervention.counted_in
             item, unit = OF_CASE_MANAGEMENT.get(line.product, of_a_campaign)
             usual = line.bought[BAU_INDEX, :, column].mean() + line.routine[BAU_INDEX, :, column].mean()
             if bought or routine:
@@ -134,7 +131,7 @@ def commodity_rows(
 
 
 def price_rows(bought: dict[str, str], assumptions: CostAssumptions) -> list[PriceRow]:
-    """Of those products, which are given with their interventions, and of case management."""
+    """The prices of case management, and of the products in `bought`, which gives each one's intervention."""
     units = {product: INTERVENTIONS[intervention].unit for product, intervention in bought.items()}
     units |= {TREATMENT: INTERVENTIONS[TREATMENT].unit}
     units |= {product: OF_CASE_MANAGEMENT[product][1] for product in (ACT, RDT, OUTREACH)}

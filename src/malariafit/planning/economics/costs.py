@@ -17,7 +17,7 @@ from malariafit.planning.seeds import generator
 from malariafit.planning.settings import CostAssumptions
 from malariafit.results.plans import AGAINST_GUIDANCE, ChanceRow, Economics, PlanRow, Plans, PlansTables, WorthRow
 from malariafit.results.projections import BAU_INDEX, STOP_INDEX, Simulation
-from malariafit.results.records import UNKNOWN, Interval, intervals
+from malariafit.results.records import intervals
 from malariafit.step import Effort, Figure, FigureRule, Step
 
 CONTENDER = 0.02  # a plan whose chance of being best never reaches this has no curve
@@ -38,7 +38,9 @@ def run(assumptions: CostAssumptions, simulation: Simulation) -> Plans:
     projections, health = simulation.projections, value.health.stacked()
     bought = {each.product: each.intervention for plan in projections.plans for each in plan.purchases}
     commodities = commodity_rows(projections.location, value.lines, best, projections.years, assumptions)
-    deaths_per_case, dalys_per_death = _over_all_ages(value, economics_of(assumptions, [simulation]))
+    by_age = economics_of(assumptions, [simulation])
+    deaths_per_case, dalys_per_death = _over_all_ages(value, by_age)
+    best_under_trials, _ = _best(simulation, valued(simulation.as_in_trials(), assumptions), assumptions)
     levels = level_row(projections.location, [simulation], assumptions)
     return Plans(
         made_from=simulation.projections.made_from,
@@ -46,9 +48,7 @@ def run(assumptions: CostAssumptions, simulation: Simulation) -> Plans:
         willingness_to_pay=assumptions.willingness_to_pay,
         willingness_is_stated=assumptions.willingness_is_stated,
         recommended=names[best],
-        recommended_under_trials=names[
-            _best(simulation, valued(simulation.as_in_trials(), assumptions), assumptions)[0]
-        ],
+        recommended_under_trials=names[best_under_trials],
         tied_with=names[by_means_alone] if by_means_alone != best else "",
         is_allocated=assumptions.is_allocated,
         order_quantile=assumptions.order_quantile,
@@ -58,7 +58,7 @@ def run(assumptions: CostAssumptions, simulation: Simulation) -> Plans:
         evpi=economics.value_of_information(benefit),
         deaths_per_case=deaths_per_case,
         dalys_per_death=dalys_per_death,
-        economics=economics_of(assumptions, [simulation]),
+        economics=by_age,
         deaths_are_known=assumptions.deaths_per_reported_case is not None,
         tables=PlansTables(
             plans=list(_plan_rows(simulation, value, standings, economics.acceptability(benefit))),
@@ -70,7 +70,9 @@ def run(assumptions: CostAssumptions, simulation: Simulation) -> Plans:
             levels=[levels] if levels else [],
             prices=price_rows(bought, assumptions),
             plan_ages=[
-                row for name, own in zip(names, health, strict=True) for row in age_rows(name, own, health[STOP_INDEX])
+                row
+                for name, burden in zip(names, health, strict=True)
+                for row in age_rows(name, burden, health[STOP_INDEX])
             ],
             commodities=[] if assumptions.is_allocated else list(commodities),
             calendar=[] if assumptions.is_allocated else calendar_rows(simulation, value.lines, assumptions, best),
@@ -92,7 +94,7 @@ def _follow_guidance(simulation: Simulation) -> Array:
 
 
 def _best(simulation: Simulation, value: Valuation, assumptions: CostAssumptions) -> tuple[int, int]:
-    """The plan with the highest expected net benefit, with ties going to what the place has; and without that."""
+    """The plan with the highest expected net benefit: first with ties going to what the place has, then by means."""
     plans, benefit = simulation.projections.plans, -(assumptions.willingness_to_pay * value.dalys + value.cost_used)
     means = np.where(_follow_guidance(simulation), benefit.mean(axis=1), -np.inf)
     margins = ties.margins(plans, benefit, ties.incumbent(plans), simulation.projections.tables.product_effects)
@@ -100,7 +102,7 @@ def _best(simulation: Simulation, value: Valuation, assumptions: CostAssumptions
 
 
 def _standings(effects: Array, costs: Array) -> list[economics.Standing]:
-    """The frontier starts at stopping, and at business as usual too where that is no different."""
+    """Each plan's standing. The frontier starts at stopping, and at business as usual too if that is no different."""
     standings = economics.frontier(np.where(np.isfinite(costs), effects, 0), costs)
     for index in np.flatnonzero(np.isinf(costs)).tolist():
         standings[index] = economics.Standing(AGAINST_GUIDANCE, None, None)
@@ -163,23 +165,15 @@ def _chance_rows(names: list[str], effects: Array, costs: Array, assumptions: Co
 
 def _worth_rows(value: Valuation, benefit: Array, averted: Array, assumptions: CostAssumptions) -> list[WorthRow]:
     contenders = np.union1d(benefit.argmax(axis=1), benefit.mean(axis=0).argmax())
-    worth = economics.value_of_each(
-        benefit[:, contenders], value.uncertainties, generator(assumptions.seed, "shuffles")
-    )
+    rng = generator(assumptions.seed, "shuffles")
+    worth = economics.value_of_each(benefit[:, contenders], value.uncertainties, rng)
     correlations = {found.parameter: found for found in prcc(value.uncertainties, averted)}
     rows = []
     for label, evppi in worth.values.items():
         found = correlations.get(label)
-        ends = Interval(median=found.value, lower=found.lower, upper=found.upper) if found else UNKNOWN
+        centre, lower, upper = (found.value, found.lower, found.upper) if found else (np.nan, np.nan, np.nan)
         rows.append(
-            WorthRow(
-                parameter=label,
-                evppi=evppi,
-                noise=worth.noise,
-                prcc=ends.median,
-                prcc_lower=ends.lower,
-                prcc_upper=ends.upper,
-            )
+            WorthRow(parameter=label, evppi=evppi, noise=worth.noise, prcc=centre, prcc_lower=lower, prcc_upper=upper)
         )
     return sorted(rows, key=lambda row: -row.evppi)
 

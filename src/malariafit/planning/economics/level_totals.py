@@ -22,13 +22,13 @@ def area_survey_rows(simulations: Sequence[Simulation]) -> Iterator[SurveyRow]:
                 if row.area:
                     key = row.area, row.start, row.prevalence, row.sample, row.ages, row.test
                     parts[key].append((row, draws, last_year.population))
-    for own in parts.values():
-        rows, fitted, people = zip(*own, strict=True)
+    for places in parts.values():
+        rows, fitted, people = zip(*places, strict=True)
         yield rows[0].beside(np.average(fitted, axis=0, weights=people))
 
 
 def level_row(location: str, simulations: Sequence[Simulation], assumptions: CostAssumptions) -> LevelRow | None:
-    """Of those places together. None for the projections of a release that kept no levels."""
+    """The levels of those places together. None for the projections of a release that kept no levels."""
     years = [year for each in simulations if (year := each.projections.last_year)]
     if len(years) < len(simulations):
         return None

@@ -33,13 +33,12 @@ def order_rows(simulation: Simulation, lines: list[Line], assumptions: CostAssum
 def calendar_rows(
     simulation: Simulation, lines: list[Line], assumptions: CostAssumptions, index: int
 ) -> list[CalendarRow]:
-    """Of one of the plans."""
+    """One plan's calendar: its campaigns, and each year's extra treatment."""
     projections, plan = simulation.projections, simulation.projections.plans[index]
     rows = list(campaign_calendar(projections.location, plan.purchases, assumptions))
     changes = [event for event in plan.events if event.intervention == TREATMENT]
-    costs = np.sum(
-        [own.bought[index].mean(axis=0) * own.price.price for own in lines if own.intervention == TREATMENT], 0
-    )
+    of_treatment = (line for line in lines if line.intervention == TREATMENT)
+    costs = np.sum([line.bought[index].mean(axis=0) * line.price.price for line in of_treatment], axis=0)
     more_treated = simulation.draws.by_calendar_year.more_treated[index].mean(axis=0)
     for year, episodes, cost in zip(projections.years, more_treated, costs, strict=True):
         if cost:
@@ -57,9 +56,10 @@ def campaign_calendar(location: str, purchases: list[Purchase], assumptions: Cos
     for each in purchases:
         if each.day and each.quantity:
             together[each.day, each.product, each.coverage].append(each)
-    for (day, product, _), own in together.items():
-        quantity = sum(ordered(each, assumptions) for each in own)
-        yield _calendar_row(location, day, own[0], quantity, quantity * assumptions.prices[product].price, assumptions)
+    for (day, product, _), parts in together.items():
+        quantity = sum(ordered(each, assumptions) for each in parts)
+        cost = quantity * assumptions.prices[product].price
+        yield _calendar_row(location, day, parts[0], quantity, cost, assumptions)
 
 
 def _calendar_row(
@@ -73,7 +73,7 @@ def _calendar_row(
         product=purchase.product,
         quantity=round(quantity * intervention.doses),
         cost=cost,
-        unit="doses" if intervention.doses > 1 else intervention.unit,
+        unit=intervention.counted_in,
         coverage=purchase.coverage,
         label=assumptions.labels.get(purchase.product, intervention.label),
         is_continuous=intervention.is_continuous,

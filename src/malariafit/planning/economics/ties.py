@@ -14,7 +14,7 @@ Products = Mapping[str, frozenset[str]]  # of a plan, by intervention
 
 
 def incumbent(plans: Sequence[PlanOutline], earlier: str | None = None) -> int:
-    """The plan of that name, or else business as usual."""
+    """The plan that wins a tie: the one named `earlier`, else business as usual, in rotation if that is offered."""
     names = [plan.name for plan in plans]
     return next((names.index(name) for name in (earlier, IN_ROTATION) if name in names), BAU_INDEX)
 
@@ -30,8 +30,8 @@ def margins(plans: Sequence[PlanOutline], effects: Array, kept: int, trials: Seq
     by_products = {frozenset(products[index].items()): index for index in [*range(len(plans)), kept]}
     ranked = sorted((row for row in trials if row.trials.median > 0), key=lambda row: row.trials.median)
     found = np.zeros(len(plans))
-    for index, own in enumerate(products):
-        steps = (frozenset(each.items()) for each in _steps_back(own, products[kept], ranked))
+    for index, start in enumerate(products):
+        steps = (frozenset(each.items()) for each in _steps_back(start, products[kept], ranked))
         path = [index, *(by_products[each] for each in steps if each in by_products), kept]
         found[index] = MARGIN * np.diff(effects[path], axis=0).std(axis=1).sum()
     return found
@@ -44,5 +44,6 @@ def _steps_back(start: Products, end: Products, ranked: Sequence[ProductEffectRo
         better = names[: min((names.index(name) for name in end.get(kind, ()) if name in names), default=None)]
         if start.get(kind, frozenset()) & set(better):
             yield now | {kind: frozenset(better[:1])}
-        now = {name: own for name, own in now.items() if name != kind} | ({kind: end[kind]} if kind in end else {})
+        now = {name: products for name, products in now.items() if name != kind}
+        now |= {kind: end[kind]} if kind in end else {}
         yield now

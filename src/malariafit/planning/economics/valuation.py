@@ -17,13 +17,13 @@ from malariafit.results.projections import Simulation
 
 @dataclass(frozen=True)
 class Valuation:
-    cases_within: Array  # the plan's years
+    cases_within: Array  # in the plan's years
     # These three also have what the plan adds to business as usual after its years. They are for taking differences.
     cases: Array
     deaths: Array
     dalys: Array
     cost: Array  # all that is spent within the plan's years
-    cost_used: Array  # what is set against the DALYs: that, discounted, and the routine nets
+    cost_used: Array  # what is set against the DALYs: the discounted cost, with that of the routine nets
     budgeted: Array  # (plan,): the cost at the stated prices
     routine_treatment: Array  # (plan,): what today's case management costs at those prices; in no plan's cost
     uncertainties: Values  # by label
@@ -37,7 +37,9 @@ def valued(simulation: Simulation, assumptions: CostAssumptions) -> Valuation:
     plans, draws = cases.shape
     discounted = discount_factors(simulation.projections.years, assumptions.discount_rate)[WITHIN]
 
-    (cost, cost_used), (budgeted, routine), dearness = np.zeros((2, plans, draws)), np.zeros((2, plans)), {}
+    cost, cost_used = np.zeros((2, plans, draws))
+    budgeted, routine = np.zeros((2, plans))
+    dearness = {}  # z-scores of the prices, by label
     for line in lines:
         # Delivery is much of each price, so all products of one intervention are dearer or cheaper together.
         kind = OUTREACH if line.product == OUTREACH else line.intervention

@@ -11,7 +11,7 @@ ROUTINE_NETS = "routine_nets"  # the parameter for their use, and the event that
 
 
 class Campaign(Schema):
-    """ITNs, IRS and SMC happen on their day. Treatment and vaccination go on from it."""
+    """One use of an intervention. ITNs, IRS and SMC happen on their day; treatment and vaccination go on from it."""
 
     day: date
     intervention: str
@@ -35,7 +35,7 @@ def of_kind(campaigns: Iterable[Campaign], intervention: str) -> list[Campaign]:
 
 
 def on_each_day(campaigns: Iterable[Campaign]) -> list[list[Campaign]]:
-    """Of one intervention, in order. Different products on one day are one campaign, which gives each to a share."""
+    """Group one intervention's campaigns, in date order. Different products on one day each go to a share of people."""
     groups: list[list[Campaign]] = []
     for campaign in campaigns:
         last = groups[-1] if groups else []
@@ -48,5 +48,5 @@ def on_each_day(campaigns: Iterable[Campaign]) -> list[list[Campaign]]:
 
 
 def reach(together: Iterable[Campaign]) -> float:
-    """The share of people that those of one day cover between them."""
+    """The share of people that one day's campaigns cover between them."""
     return round(sum(campaign.coverage for campaign in together), 12)

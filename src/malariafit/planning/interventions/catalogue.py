@@ -44,19 +44,19 @@ class Products(_ByIntervention):
         }
 
     def only(self, used: set[tuple[str, str]]) -> Self:
-        kept = {kind: {name: each for name, each in own.items() if (kind, name) in used} for kind, own in self}
-        return self.model_copy(update=kept)
+        kept = {kind: {name: each for name, each in named.items() if (kind, name) in used} for kind, named in self}
+        return self.replaced(**kept)
 
 
 def products(changes: Mapping[str, JsonValue] | None = None, context: Document | None = None) -> Products:
-    """The shipped ones, with the user's changes laid over them. `context` leads to those in the config."""
+    """The shipped products, with the user's changes laid over them. `context` locates those in the config."""
     changes = changes or {}
     shipped = {name: _not_redefined(each, changes.get(name)) for name, each in INTERVENTIONS.items() if each.products}
     return replace(context or Document("products", None), data=merged(shipped, changes)).validate(Products)
 
 
 def _not_redefined(intervention: Intervention, changes: JsonValue) -> dict[str, Mapping[str, Any]]:
-    """Its shipped products. One that is offered only where used gives way to a user's whole definition of it."""
+    """An intervention's shipped products, less any `only_where_used` one that the user defines in full."""
     required = {name for name, field in intervention.product_type.model_fields.items() if field.is_required()}
     entries = changes.items() if isinstance(changes, dict) else ()
     defined = {
@@ -76,4 +76,4 @@ def field_effects() -> dict[str, Quantity]:
 @cache
 def quantities() -> dict[str, Quantity]:
     """The field effects, then the interventions' other parameters."""
-    return field_effects() | {name: own for each in INTERVENTIONS.values() for name, own in each.quantities.items()}
+    return field_effects() | {name: each for kind in INTERVENTIONS.values() for name, each in kind.quantities.items()}

@@ -1,4 +1,4 @@
-"""What an intervention must say of itself. Each module in `interventions/` has one."""
+"""The base class of interventions. Each module in `kinds/` has one subclass."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
@@ -44,15 +44,15 @@ class Planner(Protocol):
     resistance: float  # the share of mosquitoes that survive pyrethroids
 
     def products(self, intervention: "Intervention") -> Mapping[str, Product]:
-        """Those on offer, from the one that the place used last."""
+        """The products on offer, starting with the one that the place used last."""
 
     def coverage(self, intervention: "Intervention") -> float: ...
 
     def option(self, intervention: "Intervention", product: str, days: Sequence[date]) -> Option:
-        """That product on those of the days that are within the plan."""
+        """The option of giving `product` on those of the `days` that are within the plan."""
 
     def preferred(self, intervention: "Intervention", options: Sequence[Option]) -> Option:
-        """The first of them, unless another averts clearly more cases."""
+        """The first of the options, unless another averts clearly more cases."""
 
     def best_timed(self, intervention: "Intervention", rotations: Sequence[Sequence[str]] = ()) -> list[Option]:
         """Yearly rounds, in the place's usual month unless another is clearly better.
@@ -62,7 +62,7 @@ class Planner(Protocol):
 
 
 class Intervention(ABC):
-    """By default it is given in rounds, which business as usual repeats every year and a plan times for the season."""
+    """A kind of intervention. By default it comes in rounds, repeated yearly as usual or timed by a plan."""
 
     name: ClassVar[str]  # in users' files, the config and the results
     aliases: ClassVar[tuple[str, ...]] = ()
@@ -88,8 +88,13 @@ class Intervention(ABC):
     unit: ClassVar[str]
     units_a_person_covered: ClassVar[float] = 1.0  # with the buffer
     buffer: ClassVar[float] = 0.0  # the share that is ordered beyond the need, unless the config gives another
-    doses: ClassVar[int] = 1  # in a unit. If there are several, commodities are counted in doses
+    doses: ClassVar[int] = 1  # in a unit
     years_of_service: ClassVar[float]  # for which a campaign meets a rule that requires the intervention
+
+    @property
+    def counted_in(self) -> str:
+        """The unit in which commodities are listed."""
+        return "doses" if self.doses > 1 else self.unit
 
     @abstractmethod
     def apply(self, rounds: Rounds, parameters: Values, drivers: Drivers) -> None:
@@ -110,11 +115,11 @@ class Intervention(ABC):
         return self.business_as_usual(past, past[-1].day + timedelta(1), start - timedelta(1))
 
     def ending(self, past: list[Campaign], start: date) -> list[Campaign]:
-        """What stops it as a plan starts, so that it goes on only if the plan says so."""
+        """The events that stop it as a plan starts, so that it goes on only if the plan says so."""
         return []
 
     def options(self, planner: Planner) -> list[Option]:
-        """A package has at most one of these."""
+        """The options that it offers in a place. A package has at most one of them."""
         return planner.best_timed(self)
 
     def following_guidance(self, planner: Planner, usual: list[Campaign], options: list[Option]) -> list[Campaign]:
@@ -122,6 +127,6 @@ class Intervention(ABC):
         return usual
 
     def needs(self, campaigns: list[Campaign], years: Sequence[date]) -> Iterator[Need]:
-        """`years` are the days on which a year of the plan or of the calendar starts, and the day after the plan."""
+        """What the campaigns must buy. `years` holds each plan or calendar year's start, and the day after the plan."""
         for campaign in campaigns:
             yield Need(campaign, campaign.coverage * self.units_a_person_covered, campaign.day)

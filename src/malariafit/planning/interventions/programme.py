@@ -19,7 +19,7 @@ from malariafit.planning.interventions.kinds.itns import ROUTINE_PRODUCT, ITNs
 from malariafit.planning.interventions.kinds.treatment import TREATMENT, mean_treated
 from malariafit.planning.interventions.products import FACTOR, Share, factor_name
 from malariafit.planning.interventions.rounds import Drivers, Rounds
-from malariafit.planning.interventions.surveys import Survey, Surveys, in_words
+from malariafit.planning.interventions.surveys import LIKELIHOOD_IN_WORDS, Survey, Surveys
 
 if TYPE_CHECKING:
     from malariafit.fitting.process import Process
@@ -48,11 +48,11 @@ class Facts(Schema):
     care_none: Share | None = Field(None, description="The share for which no care is sought.")
 
     def over(self, other: "Facts") -> Self:
-        return self.model_copy(update={name: value for name, value in other if getattr(self, name) is None})
+        return self.replaced(**{name: value for name, value in other if getattr(self, name) is None})
 
 
 class Programme(Schema):
-    """A fit sees it as `fitting.interventions.Interventions`, which describes those members."""
+    """A place's campaigns, products, vector and surveys. `fitting.interventions.Interventions` describes its use."""
 
     history: list[Campaign]  # by date
     products: Products
@@ -105,21 +105,21 @@ class Programme(Schema):
         return self.with_history([Campaign(day=date.min, intervention=TREATMENT, coverage=0)])
 
     def methods(self) -> tuple[str, list[str]]:
-        return HOW_CAMPAIGNS_ACT, [in_words()] if self.surveys else []
+        return HOW_CAMPAIGNS_ACT, [LIKELIHOOD_IN_WORDS] if self.surveys else []
 
     def with_history(self, campaigns: Iterable[Campaign]) -> Self:
-        return self.model_copy(update={"history": list(campaigns)})
+        return self.replaced(history=list(campaigns))
 
     def of_the_past(self) -> Self:
         used = {(campaign.intervention, campaign.product) for campaign in self.history}
         used |= {(ITNs.name, ROUTINE_PRODUCT)} if self.has_routine_nets else set()
-        return self.model_copy(update={"products": self.products.only(used)})
+        return self.replaced(products=self.products.only(used))
 
     def known_by(self, day: date) -> Self:
         return self.surveyed_by(day).with_history(campaign for campaign in self.history if campaign.day <= day)
 
     def surveyed_by(self, day: date) -> Self:
-        return self.model_copy(update={"surveys": [survey for survey in self.surveys if survey.end <= day]})
+        return self.replaced(surveys=[survey for survey in self.surveys if survey.end <= day])
 
 
 def programme_of(process: "Process") -> Programme:
@@ -136,13 +136,13 @@ class Effects:
         halts = [(each.day.toordinal(), (each.until or date.max).toordinal()) for each in of_kind(begun, ROUTINE_NETS)]
         halt = min(halts, default=(np.inf, np.inf)) if programme.has_routine_nets else None
         self._rounds = {
-            name: Rounds(own, programme.products.of(name), programme.vector, days, programme.net_loss, halt)
+            name: Rounds(given, programme.products.of(name), programme.vector, days, programme.net_loss, halt)
             for name in INTERVENTIONS
-            if (own := of_kind(begun, name)) or (name == ITNs.name and programme.has_routine_nets)
+            if (given := of_kind(begun, name)) or (name == ITNs.name and programme.has_routine_nets)
         }
 
     def tables(self, parameters: Values) -> Values:
-        """(batch, day), by driver, relative to the start. Those that nothing changes are left out."""
+        """Each driver's (batch, day) table, relative to the start. Drivers that nothing changes are left out."""
         drivers = Drivers()
         for name, rounds in self._rounds.items():
             INTERVENTIONS[name].apply(rounds, parameters, drivers)

@@ -33,19 +33,19 @@ class Drivers:
     first_death: Array | float = 1.0
 
     def multiply(self, name: Literal["mosquito_emergence", "mosquito_biting", "mosquito_death"], by: Array) -> None:
-        """These are relative to no control. Emergence multiplies the input that follows the season."""
+        """Scale a rate that is relative to no control. Emergence multiplies the input that follows the season."""
         self.tables[name] = self.tables[name] * by if name in self.tables else by
 
     def add(self, name: Literal["treatment_change", "children_cleared"], amount: Array) -> None:
         self.tables[name] = self.tables[name] + amount if name in self.tables else amount
 
     def protect(self, name: Literal["children_shielded", "children_vaccinated"], share: Array) -> None:
-        """Two kinds of protection act independently."""
+        """Add protection for a share of children, independent of any that they already have."""
         self.tables[name] = 1 - (1 - self.tables[name]) * (1 - share) if name in self.tables else share
 
 
 class Background(NamedTuple):
-    """A product that some of those who have none from a campaign use."""
+    """A product, such as routine nets, used by some of the people who have none from a campaign."""
 
     share: Array  # of those people
     barrier: Barrier
@@ -53,7 +53,7 @@ class Background(NamedTuple):
 
 
 class Protection(NamedTuple):
-    """Each is (batch, day), or broadcasts to that."""
+    """The protection from all of an intervention's cohorts. Each field is (batch, day), or broadcasts to that."""
 
     barrier: Barrier  # averaged over people
     field_effect: Array  # in which each product counts as far as it stops mosquitoes
@@ -67,7 +67,7 @@ class Rounds:
     vector: Vector
     days: Array
     net_loss: NetLoss = "smooth"
-    # The day numbers on which they stop and resume, which may be infinite; None where there never were any.
+    # The day numbers, perhaps infinite, on which routine nets stop and resume; None where there never were any.
     routine_nets_halt: tuple[float, float] | None = None
 
     @cached_property
@@ -75,7 +75,7 @@ class Rounds:
         return np.gradient(self.days)
 
     def begun(self, campaign: Campaign) -> Array:
-        """A step on its day, spread over the days beside it so that its integral is right on any grid."""
+        """A unit step on the campaign's day, spread over the days beside it so its integral is right on any grid."""
         return self.passed(campaign.day)
 
     def passed(self, day: date) -> Array:
@@ -96,8 +96,8 @@ class Rounds:
         found, not_reached_since = [], np.ones(len(self.days))
         for together in reversed(on_each_day(self.campaigns)):
             reached = [campaign.coverage * self.begun(campaign) for campaign in together]
-            for campaign, own in zip(together, reached, strict=True):
-                share = own * not_reached_since
+            for campaign, covered in zip(together, reached, strict=True):
+                share = covered * not_reached_since
                 if (live := np.flatnonzero(share > NEGLIGIBLE)).size:
                     days = slice(live[0], live[-1] + 1)
                     found.append((campaign, days, share[days]))
@@ -110,7 +110,7 @@ class Rounds:
         parameters: Values,
         background: Background | None = None,
     ) -> Protection:
-        """`meets` gives the share of a cohort who still use the product, and what it does."""
+        """Sum the cohorts' protection. `meets` gives the share of a cohort still using the product, and its barrier."""
         sums = list(np.zeros((4, 1, len(self.days))))  # each stays one row for as long as the whole batch agrees
 
         def add(days: slice, users: Array, barrier: Barrier, power: Array) -> None:
@@ -135,12 +135,12 @@ def column(values: Array) -> Array:
 
 
 def potency(parameters: Values, campaign: Campaign) -> Array:
-    """How much better its product is than stated, in log odds."""
+    """How much better the campaign's product is than stated, in log odds."""
     return column(parameters.get(potency_name(campaign.intervention, campaign.product), np.zeros(1)))
 
 
 def field_effect(parameters: Values, campaign: Campaign) -> Array:
-    """That of its intervention, times its product's factor."""
+    """A campaign's field effect: its intervention's times its product's factor, or else that of the trials."""
     if campaign.as_in_trials:
         return column(parameters[trial_effect_name(campaign.intervention)])
     factor = parameters.get(factor_name(campaign.product), 1.0)
@@ -157,8 +157,8 @@ def shifted(share: Array | float, log_odds: Array | float) -> Array:
 
 
 def in_the_field(relative_rate: Array, power: Array) -> Array:
-    """Hut trials overstate what programmes get, so their effect on a rate is raised to a power: the field effect.
+    """A relative rate raised to a power, the field effect, because hut trials overstate what programmes get.
 
-    It is given for each member of the batch, or for each member on each day.
+    The power is given for each member of the batch, or for each member on each day.
     """
     return np.exp(np.log(relative_rate) * (column(power) if power.ndim == 1 else power))

@@ -18,12 +18,12 @@ def repeated_yearly(past: list[Campaign], start: date, end: date) -> list[Campai
     for campaign in (each for each in _last_season(past) if each.coverage):
         for years in range(1, end.year - campaign.day.year + 1):
             if start <= (day := months_after(campaign.day, 12 * years)) <= end:
-                repeated.append(campaign.model_copy(update={"day": day}))
+                repeated.append(campaign.replaced(day=day))
     return sorted(repeated, key=lambda campaign: campaign.day)
 
 
 def season_start(past: list[Campaign]) -> date:
-    """The day of a recent first round: of the last season's, that which follows the longest pause in the year."""
+    """The day on which the last season began: that of the round which follows the longest pause in the year."""
     days = sorted({each.day for each in _last_season(past)})
     return max(zip(days, [days[-1] - A_YEAR, *days], strict=False), key=lambda pair: pair[0] - pair[1])[0]
 

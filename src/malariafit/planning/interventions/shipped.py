@@ -10,7 +10,7 @@ from malariafit.documents import read_document
 from malariafit.planning.interventions.products import Price
 from malariafit.reading.text import folded
 
-# What kind of thing it is, and a spray's strength and formulation, as in "Actellic 300CS".
+# Words that tell no products apart: the kind of thing, and a spray's strength and formulation, as in "Actellic 300CS".
 _SAYS_NOTHING = re.compile(r"\b(nets?|llins?|itns?|ln|and|spray(ing)?|vaccine|\d* ?(cs|wg|wp|ec|sb))\b")
 _PRODUCTS, _PRICES = (
     read_document(Path(__file__).parent / "data" / name).data for name in ("products.yaml", "prices.yaml")
@@ -32,11 +32,11 @@ def _key(name: str) -> str:
 @cache
 def _trade_names() -> dict[str, str]:
     names = read_document(Path(__file__).parent / "data" / "trade_names.yaml").data
-    return {_key(name): product for product, own in names.items() for name in own}
+    return {_key(name): product for product, brands in names.items() for name in brands}
 
 
 def product_named(text: str, products: Iterable[str]) -> str | None:
-    """One of these `products`. A user's own product stands over a trade name that is spelled alike."""
-    own = {folded(name).replace(" ", ""): name for name in products}
-    found = own.get(folded(text).replace(" ", "")) or own.get(_key(text)) or _trade_names().get(_key(text))
-    return found if found in own.values() else None
+    """The one of `products` that the text names. A user's own product overrides a trade name spelled alike."""
+    known = {folded(name).replace(" ", ""): name for name in products}
+    found = known.get(folded(text).replace(" ", "")) or known.get(_key(text)) or _trade_names().get(_key(text))
+    return found if found in known.values() else None

@@ -24,6 +24,10 @@ MODEL_ERROR = 0.15  # the model's two ages only approximate those surveyed
 RDT_ERROR = 0.3  # about the line below
 DRIFT = 0.2  # in the root of a year before the counts, when the model has no trend
 RDT_INTERCEPT, RDT_SLOPE = 0.108, 0.907  # on the log odds by microscopy (Wu and others, 2015, seen second hand)
+LIKELIHOOD_IN_WORDS = (
+    "The log odds of each prevalence survey is normal about the model's. Its variance is that of a binomial "
+    f"sample with a design effect of {DESIGN_EFFECT:g}, plus ${MODEL_ERROR}^{{2}}$ for the model's error."
+)
 
 
 class Survey(Schema):
@@ -58,18 +62,11 @@ class Surveys:
         return np.where(self._is_by_rdt, expit(RDT_INTERCEPT + RDT_SLOPE * _logit(patent)), patent)
 
     def log_likelihoods(self, predicted: Array, parameters: Values) -> Array:
-        """Without the normal's constant, which no parameter moves."""
+        """Each survey's log likelihood, without the normal's constant, which no parameter moves."""
         return -(self.residuals(predicted, parameters) ** 2) / 2
 
     def residuals(self, predicted: Array, parameters: Values) -> Array:
         return (self._observed - _logit(predicted)) / self._errors
-
-
-def in_words() -> str:
-    return (
-        "The log odds of each prevalence survey is normal about the model's. Its variance is that of a binomial "
-        f"sample with a design effect of {DESIGN_EFFECT:g}, plus ${MODEL_ERROR}^{{2}}$ for the model's error."
-    )
 
 
 def _logit(prevalence: Array) -> Array:
@@ -77,7 +74,7 @@ def _logit(prevalence: Array) -> Array:
 
 
 def _positive_and_negative(survey: Survey) -> tuple[float, float]:
-    """In a simple random sample that is as precise, with Haldane's half a child added to each."""
+    """The positives and negatives of an equally precise simple random sample, each with Haldane's half added."""
     size = survey.sample / DESIGN_EFFECT
     return survey.prevalence * size + 0.5, (1 - survey.prevalence) * size + 0.5
 
@@ -88,7 +85,7 @@ def log_odds(survey: Survey) -> float:
 
 
 def error(survey: Survey, first_count_day: float) -> float:
-    """The standard deviation of its log odds about the model's."""
+    """The standard deviation of a survey's log odds about the model's."""
     positive, negative = _positive_and_negative(survey)
     years_before = max(first_count_day - survey.end.toordinal(), 0) / YEAR
     of_the_model = MODEL_ERROR**2 + RDT_ERROR**2 * (survey.test == "rdt") + DRIFT**2 * years_before
@@ -96,7 +93,7 @@ def error(survey: Survey, first_count_day: float) -> float:
 
 
 def _weights(survey: Survey, days: Array, times: Array) -> Array:
-    """Of the running total of prevalence on the model's days, to give its mean over the survey's."""
+    """Weights on the running total of prevalence at the model's `days`, which give its mean over the survey."""
     ends = [survey.start.toordinal(), survey.end.toordinal() + 1]
     places = np.interp(ends, days, np.arange(len(days)))
     first, last = np.maximum(1 - np.abs(places[:, None] - np.arange(len(days))), 0)

@@ -32,7 +32,8 @@ def paired_draws(
         drawn = _in_step(selected(every, balanced_subset(np.column_stack(list(every.values())), count, rng)), seed)
     parameters = problem.completed(drawn)
     count = batch_size(parameters)
-    for name in programme_of(problem.process).quantities.keys() - parameters.keys():
+    programme = programme_of(problem.process)
+    for name in programme.quantities.keys() - parameters.keys():
         stated = problem.assumption(name)
         parameters[name] = (
             stated.value(z_scores(seed, name, count)) if isinstance(stated, Prior) else np.full(count, stated)
@@ -42,23 +43,21 @@ def paired_draws(
             parameters[trial_effect_name(kind)] = parse_prior(prior, {}).value(z_scores(seed, f"field_{kind}", count))
     if vary_products:
         # A field effect that was learned, here or in the country's other places, already holds the product's own error.
-        learned = {factor_name(campaign.product) for campaign in programme_of(problem.process).history}
+        learned = {factor_name(campaign.product) for campaign in programme.history}
         learned |= pooling.place.priors.keys() if pooling else set()
-        for kind, own in programme_of(problem.process).products:
-            for product in (product for product in own if factor_name(product) not in learned):
+        for kind, products in programme.products:
+            for product in (product for product in products if factor_name(product) not in learned):
                 name = potency_name(kind, product)
-                parameters[name] = own[product].uncertainty * z_scores(seed, name, count)
+                parameters[name] = products[product].uncertainty * z_scores(seed, name, count)
     return parameters
 
 
 def _in_step(parameters: Values, seed: int) -> Values:
-    """The same draws, ordered so that a field effect which this place learned rises and falls with the country's."""
-    learned, count = (
-        [name for name in field_effects() if name in parameters],
-        batch_size(parameters),
-    )
+    """Reorder the draws so that a field effect which this place learned rises and falls with the country's."""
+    learned = [name for name in field_effects() if name in parameters]
     if not learned:
         return parameters
+    count = batch_size(parameters)
     ours = np.column_stack([ndtri((parameters[name].argsort().argsort() + 0.5) / count) for name in learned])
     shared = np.column_stack([z_scores(seed, name, count) for name in learned])
     return selected(parameters, linear_sum_assignment(shared @ ours.T, maximize=True)[1])

@@ -27,18 +27,18 @@ FIRST_DAY = date(2020, 1, 1)  # any would do
 
 
 def _episodes(process: Process, values: Values, days: Array, inputs: Values) -> Array:
-    """From the second of the days to the last."""
+    """Each draw's episodes, from the second of the `days` to the last."""
     return episodes_in(process, values, days, np.array([1, len(days) - 1]), inputs).all_ages[:, 0]
 
 
 def _year_from(day: date) -> Array:
-    """With one day before it, since a campaign's step is spread over the days beside it."""
+    """A grid of days over a year, with one before it, since a campaign's step is spread over the days beside it."""
     first = day.toordinal()
     return np.append(first - STEP, np.linspace(first, first + YEAR, round(YEAR / STEP) + 1))
 
 
 def past_campaigns(process: Process) -> list[Campaign]:
-    """Those whose twelve months overlap the counts."""
+    """The campaigns whose following twelve months overlap the counts."""
     first, last = process.series.edges[[0, -1]]
     return [each for each in programme_of(process).history if first - YEAR < each.day.toordinal() < last]
 
@@ -56,17 +56,17 @@ def with_and_without(process: Process, parameters: Values) -> Array:
     starts = np.array([year[0] for year in years])
     days, positions = process.grid(np.append(starts, starts[-1] + STEP), min(process.first_day, starts[0]))
     states = process.solve(values, days, process.past_inputs(parameters, days)).states
-    for own, campaign, year, position in zip(found, campaigns, years, positions, strict=False):
+    for episodes, campaign, year, position in zip(found, campaigns, years, positions, strict=False):
         start = values | dict(zip(process.model.compartments, np.maximum(states[:, position], 0).T, strict=False))
         without = programme.with_history(each for each in programme.history if each != campaign)
-        own[:] = [
+        episodes[:] = [
             _episodes(process, start, year, process.past_inputs(parameters, year, arm)) for arm in (programme, without)
         ]
     return found
 
 
 def campaign_rows(process: Process, episodes: Array, scale: Array, location: str) -> Iterator[CampaignEffectRow]:
-    """`scale` is the real episodes for each of the model's."""
+    """Each past campaign's effect. `scale` is the real episodes for each of the model's."""
     first, last = process.series.edges[[0, -1]]
     for campaign, (real, without) in zip(past_campaigns(process), episodes, strict=True):
         day = campaign.day.toordinal()
@@ -82,7 +82,7 @@ def campaign_rows(process: Process, episodes: Array, scale: Array, location: str
 
 
 def product_ratios(process: Process, parameters: Values, as_in_trials: bool = False) -> dict[tuple[str, str], Array]:
-    """By intervention and product. With `as_in_trials`, only of the interventions for which that can differ."""
+    """Each product's episodes over those without it, in a typical place. `as_in_trials` skips those it can't change."""
     typical = parameters | {name: np.full_like(parameters["treated"], value) for name, value in TYPICAL_PLACE.items()}
     values, days = process.model_values(typical), _year_from(FIRST_DAY)
     without, ratios = _episodes(process, values, days, {}), {}
@@ -93,7 +93,7 @@ def product_ratios(process: Process, parameters: Values, as_in_trials: bool = Fa
             first = Campaign(
                 day=FIRST_DAY, intervention=kind, product=product, coverage=COVERAGE, as_in_trials=as_in_trials
             )
-            campaigns = [first.model_copy(update={"day": FIRST_DAY + after}) for after in intervention.rounds]
+            campaigns = [first.replaced(day=FIRST_DAY + after) for after in intervention.rounds]
             inputs = process.inputs(None, programme_of(process).with_history(campaigns).effects(days)(typical))
             ratios[kind, product] = _episodes(process, values, days, inputs) / without
     return ratios

@@ -11,7 +11,7 @@ BY_AGE = ("episodes_young", "episodes_older")  # the programme model's outputs
 
 
 class Episodes(NamedTuple):
-    """Each is (draw, period), reported or not."""
+    """Episodes by (draw, period), whether reported or not."""
 
     all_ages: Array
     under_five: Array
@@ -19,7 +19,7 @@ class Episodes(NamedTuple):
 
 
 def episodes_in(process: Process, values: Values, days: Array, edges: Array, inputs: Values) -> Episodes:
-    """`edges` are the periods' places among the `days`. In a model without those outputs, every case is an episode."""
+    """The episodes between `edges`, which index `days`. In a model without episodes by age, each case is one."""
     inputs = process.with_every_input(inputs, batch_size(values), len(days))
     if not process.model.named_rates.keys() >= set(BY_AGE):
         cases = process.true_counts(values, days, edges, inputs)

@@ -39,14 +39,13 @@ class HindcastSetup(ProjectionSetup, SamplingSetup):
     hindcast: Origin
 
     def reduced(self) -> Self:
-        """Its three years start at its origin, wherever the plan's do."""
+        """Start the three years at the hindcast's origin, wherever the plan's start."""
         start = self.at_origin().series.ends[-1] + timedelta(1)
-        return (
-            super().reduced().replaced(request=self.request.replaced(start=start, end=last_day(start), going_ahead=[]))
-        )
+        request = self.request.replaced(start=start, end=last_day(start), going_ahead=[])
+        return super().reduced().replaced(request=request)
 
     def at_origin(self) -> Self:
-        """With only the counts, the campaigns and the surveys that were known at the origin."""
+        """The setup with only the counts, the campaigns and the surveys that were known at the origin."""
         series = self.series.part(slice(self.hindcast.periods)).trimmed()
         return self.replaced(series=series, fit=self.hindcast.fit, programme=self.programme.known_by(series.ends[-1]))
 
@@ -108,7 +107,7 @@ def _year_rows(periods: list[HindcastPeriodRow], projected: Array, per_year: int
 def _projected_counts(
     known: HindcastSetup, calibration: Calibration, followed: list[Campaign], pool: Pool | None
 ) -> Array:
-    """(draw, period). What is continuous, such as vaccination, went on unless the history says otherwise."""
+    """The projected counts, (draw, period). Continuous interventions went on unless the history says otherwise."""
     problem, request = known.problem(), known.request
     projector, rng = projector_for(known, problem, calibration, pool)
     usual = business_as_usual(known.programme.history, request.start, request.end)
@@ -118,7 +117,7 @@ def _projected_counts(
 
 
 def _last_year(counts: Array, per_year: int) -> Array:
-    """A gap in it is filled from the latest year that has that period."""
+    """The last year's counts, with each gap filled from the latest year that has that period."""
     latest = np.full(per_year, np.nan)
     for index in np.flatnonzero(np.isfinite(counts)):
         latest[(index - len(counts)) % per_year] = counts[index]

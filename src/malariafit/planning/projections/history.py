@@ -39,13 +39,13 @@ def events(campaigns: list[Campaign], products: Products) -> list[Event]:
 def product_sources(products: Products) -> dict[str, str]:
     return {
         each.label or name: f"{each.source} ({each.year})" if each.year else each.source
-        for _, own in products
-        for name, each in own.items()
+        for _, named in products
+        for name, each in named.items()
     }
 
 
 def past_campaigns(process: Process, parameters: Values, scale: Array) -> tuple[Past, list[PastRow]] | None:
-    """The same draws and the same weather, without any campaign. None if there was none before the counts end.
+    """What all past campaigns averted, on the same draws and weather. None if there was none before the counts end.
 
     `scale` is the real episodes for each of the model's.
     """
@@ -71,7 +71,7 @@ def past_campaigns(process: Process, parameters: Values, scale: Array) -> tuple[
 
 
 def assumptions(problem: Problem, posterior: Posterior, pooled: Container[str]) -> list[QuantityRow]:
-    """A product's factor is listed only if this place's counts, or its country's, bear on it."""
+    """The programme's quantities. A product's factor is listed only if local or national counts inform it."""
     rows = []
     for name, quantity in programme_of(problem.process).quantities.items():
         if name not in quantities() and name not in posterior.draws and name not in pooled:

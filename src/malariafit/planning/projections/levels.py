@@ -18,7 +18,7 @@ EIR = "eir"  # the programme model's output
 
 
 def last_year_of(process: Process, parameters: Values, scale: Array) -> tuple[LastYear, LastYearDraws]:
-    """`scale` is the real episodes for each of the model's. Fewer than twelve months of counts are scaled up."""
+    """The last year's levels, scaled up if the counts are shorter. `scale` is the real episodes for each modelled."""
     series, days = process.series, process.days
     values, inputs = process.model_values(parameters), process.past_inputs(parameters)
     ends = process.edges[[-min(series.per_year + 1, len(process.edges)), -1]]
@@ -44,11 +44,12 @@ def last_year_of(process: Process, parameters: Values, scale: Array) -> tuple[La
         share_malaria=np.nanmedian(episodes.all_ages / episodes.with_other_fevers),
     )
     scaled = (each[:, 0] * scale * to_a_year for each in (episodes.all_ages, episodes.under_five))
-    return record, LastYearDraws(*(np.where(np.isfinite(own), own, np.nanmedian(own)) for own in (*scaled, prevalence)))
+    filled = (np.where(np.isfinite(draws), draws, np.nanmedian(draws)) for draws in (*scaled, prevalence))
+    return record, LastYearDraws(*filled)
 
 
 def surveys_of(problem: Problem, parameters: Values) -> tuple[list[SurveyRow], Array]:
-    """Each beside the fit; and the fit's draws, as (survey, draw)."""
+    """Each survey beside the fitted prevalence; and that prevalence's draws, as (survey, draw)."""
     if not programme_of(problem.process).surveys:
         return [], np.zeros(0)
     fitted = problem.predicted(parameters)[0][Surveys.name].T

@@ -11,13 +11,13 @@ IN_EPISODES = 0.25  # and of the log of all episodes
 
 
 def error_z_scores(seed: int, kind: str, location: str, count: int) -> Array:
-    """Half of the variance is the same everywhere, and half the place's own."""
-    shared, own = z_scores(seed, f"error in {kind}", count), z_scores(seed, f"error in {kind} at {location}", count)
-    return (shared + own) / np.sqrt(2)
+    """Z-scores of the model's error. Half of their variance is shared by all places, and half is local."""
+    shared, local = z_scores(seed, f"error in {kind}", count), z_scores(seed, f"error in {kind} at {location}", count)
+    return (shared + local) / np.sqrt(2)
 
 
 def stretched(ratios: Array, errors: Array) -> Array:
-    """(plan, draw) ratios to business as usual, with each draw's effects scaled. No two change places."""
+    """(plan, draw) ratios to business as usual, with each draw's effects scaled by its error. Their order is kept."""
     stretch = np.exp(IN_EFFECTS * errors)
     return np.where(ratios < 1, np.minimum(ratios, 1) ** stretch, 1 + (ratios - 1) * stretch)
 

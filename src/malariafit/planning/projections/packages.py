@@ -48,7 +48,7 @@ def usual_campaigns(programme: Programme, request: Request) -> list[Campaign]:
 
 
 def candidates(programme: Programme, request: Request, packages: "Packages | None") -> list[Option]:
-    """Business as usual and stopping always come first. No package repeats another plan."""
+    """The plans to compare, with business as usual and stopping first. No package repeats another plan."""
     given, usual = request.plans or {}, usual_campaigns(programme, request)
     rotated = packages.usual_in_rotation() if packages else usual
     plans = [
@@ -114,10 +114,12 @@ class Packages:
 
     @cached_property
     def _options(self) -> dict[str, list[Option]]:
-        return {name: [own for own in each.options(self) if own.campaigns] for name, each in INTERVENTIONS.items()}
+        return {
+            name: [offer for offer in each.options(self) if offer.campaigns] for name, each in INTERVENTIONS.items()
+        }
 
     def all(self) -> list[Option]:
-        """Every combination, but the empty one."""
+        """Every package: each combination of the interventions' options, except the empty one."""
         combined = []
         for chosen in itertools.product(*([None, *options] for options in self._options.values())):
             if parts := [part for part in chosen if part]:
@@ -135,13 +137,13 @@ class Packages:
         )
 
     def products(self, intervention: Intervention) -> Mapping[str, Product]:
-        own = self.programme.products.of(intervention.name)
-        used = [each.product for each in reversed(of_kind(self.history, intervention.name)) if each.product in own]
-        offered = [*used[:1], *(name for name, product in own.items() if name in used or not product.only_where_used)]
-        return {name: own[name] for name in offered if name not in self.request.forbidden_sprays}
+        known = self.programme.products.of(intervention.name)
+        used = [each.product for each in reversed(of_kind(self.history, intervention.name)) if each.product in known]
+        offered = [*used[:1], *(name for name, product in known.items() if name in used or not product.only_where_used)]
+        return {name: known[name] for name in offered if name not in self.request.forbidden_sprays}
 
     def coverage(self, intervention: Intervention) -> float:
-        """That of the config; else the usual, or that of business as usual if it is higher."""
+        """The config's coverage; else the higher of the intervention's usual one and that of business as usual."""
         if (stated := getattr(self.request.coverage, intervention.name)) is not None:
             return stated
         ongoing = of_kind(self.business_as_usual, intervention.name)
@@ -190,7 +192,7 @@ class Packages:
         return Option("+".join(names), label, [campaign for each in seasons for campaign in each.campaigns])
 
     def _shares_averted(self, intervention: Intervention, options: Sequence[Option]) -> Array:
-        """Added to the rest of business as usual: all that each averts, over the cases of the plan's years."""
+        """All that each option averts when added to the rest of business as usual, over the plan years' cases."""
         others = [campaign for campaign in self.business_as_usual if campaign.intervention != intervention.name]
         without = self.cases_under(others)
         return np.array([(without - self.cases_under(others + each.campaigns)).sum() for each in options]) / without[0]
@@ -201,7 +203,7 @@ def _first_unless_clearly_beaten(averted: Array) -> int:
 
 
 def _seasonal_share(projector: Projector, plan: list[Campaign]) -> float:
-    """The most of the cases that fall in four months on end."""
+    """The largest share of the cases that falls in four consecutive months."""
     periods = np.nanmedian(projector.episodes(plan)[:, projector.within], axis=0)
     edges = projector.edges[: len(periods) + 1]
     running = np.interp(np.linspace(edges[0], edges[-1], 37), edges, np.append(0, np.cumsum(periods)))

@@ -26,7 +26,7 @@ class Projected:
 
     @classmethod
     def of(cls, projector: Projector, plans: list[list[Campaign]], seed: int, with_model_error: bool) -> Self:
-        """The first plan is business as usual."""
+        """Project the `plans`, of which the first is business as usual."""
         found = np.stack([projector.by_kind(plan) for plan in plans], axis=1)
         rows, failed = _solved(found[0])
         episodes, (shares, fevers) = found[0][:, rows], found[1:, :, rows] / found[0][:, rows]
@@ -66,6 +66,6 @@ class Reporter:
         self._residual = np.nan_to_num(problem.last_ar1_residual(projector.parameters))
 
     def counts(self, fevers: Array, plan: list[Campaign], rng: np.random.Generator) -> Array:
-        """Both are (draw, period)."""
+        """Draws of the reported counts, from the `fevers` under a plan. Both are (draw, period)."""
         expected = np.maximum(fevers * self._projector.reporting(plan)[:, : fevers.shape[1]], 1e-12)
         return np.maximum(self._noise.draw(rng, expected, self._residual), 0)

@@ -47,7 +47,7 @@ class ProjectionSetup(FitSetup):
     request: Request
 
     def reduced(self) -> Self:
-        """Plans may use any product."""
+        """Keep every product, since plans may use any."""
         return super().reduced().replaced(programme=self.programme)
 
 
@@ -59,22 +59,18 @@ def run(setup: ProjectionSetup, calibration: Calibration, pool: Pool | None = No
     packages = Packages.fitted(projector, request) if request.plans is None else None
     plans = candidates(programme, request, packages)
     schedules = [plan.campaigns + [end_of_routine_nets(request.start)] * (plan.name == STOP) for plan in plans]
-    whole, within = Projected.of(projector, schedules, seed, request.model_error), projector.within
-    projected, later = whole.in_periods(within), whole.in_periods(slice(within.stop, None))
+    all_years, within = Projected.of(projector, schedules, seed, request.model_error), projector.within
+    projected, later = all_years.in_periods(within), all_years.in_periods(slice(within.stop, None))
     edges, reporter = projector.edges[: within.stop + 1], Reporter(problem, projector)
 
     episodes, uncertainties = projected.episodes, _uncertainties(problem, parameters)
     scale = np.ones(episodes.shape[1])  # real episodes for each of the model's
     if projected.effect_errors is not None:
         scale = model_error.true_over_modelled(problem, parameters, seed)
-        uncertainties |= {
-            "The model's error in effects": projected.effect_errors,
-            "The model's error in episodes": scale,
-        }
-    past, campaign_episodes = (
-        record.past_campaigns(process, parameters, scale),
-        effects.with_and_without(process, parameters),
-    )
+        uncertainties["The model's error in effects"] = projected.effect_errors
+        uncertainties["The model's error in episodes"] = scale
+    past = record.past_campaigns(process, parameters, scale)
+    campaign_episodes = effects.with_and_without(process, parameters)
     product_ratios, in_trials = (effects.product_ratios(process, parameters, each) for each in (False, True))
     last_year, last_year_draws = levels.last_year_of(process, parameters, scale)
     surveys, surveyed = levels.surveys_of(problem, parameters)
@@ -149,7 +145,7 @@ def run(setup: ProjectionSetup, calibration: Calibration, pool: Pool | None = No
 def projector_for(
     setup: ProjectionSetup, problem: Problem, calibration: Calibration, pool: Pool | None, years: int = YEARS
 ) -> tuple[Projector, np.random.Generator]:
-    """On the draws that plans are compared on; and the generator of this place's future."""
+    """A projector on the draws that plans are compared on, and the random generator of this place's future."""
     request, pooling = setup.request, Pooling.of(setup.name, pool)
     vary_products = not request.effects_are_fixed
     parameters = draws.paired_draws(problem, calibration.posterior, request.draws, setup.seed, vary_products, pooling)
@@ -158,7 +154,7 @@ def projector_for(
 
 
 def _positivity(series: Series) -> float | None:
-    """In the last year of the counts."""
+    """The test positivity in the last year of the counts, if the number tested is known."""
     if not series.tested:
         return None
     cases, tested = (each[-series.per_year :] for each in (series.counts, np.array(series.tested, float)))
@@ -171,12 +167,11 @@ def _by_year(periods: Array) -> Array:
 
 
 def _uncertainties(problem: Problem, parameters: Values) -> Values:
-    labels = {
-        name: problem.plain_label(name) for name in [*problem.main_names, *programme_of(problem.process).quantities]
-    }
+    programme = programme_of(problem.process)
+    labels = {name: problem.plain_label(name) for name in [*problem.main_names, *programme.quantities]}
     labels |= dict.fromkeys(problem.forcing.trend_names[-1:], "The latest trend")
-    for intervention, own in programme_of(problem.process).products:
-        labels |= {potency_name(intervention, name): f"Potency of {each.label or name}" for name, each in own.items()}
+    for intervention, named in programme.products:
+        labels |= {potency_name(intervention, name): f"Potency of {each.label or name}" for name, each in named.items()}
     return {
         label: parameters[name] for name, label in labels.items() if name in parameters and np.ptp(parameters[name]) > 0
     }
@@ -208,9 +203,11 @@ def _period_rows(
     rng: np.random.Generator,
 ) -> Iterator[PeriodRow]:
     periods, as_today = spans(projector.edges)[projector.within], projector.reporting([])[:, projector.within]
-    for plan, own in zip(plans, fevers, strict=True):
-        counts = reporter.counts(own, plan.campaigns, rng)
-        for (start, end), reported, expected in zip(periods, intervals(counts), intervals(own * as_today), strict=True):
+    for plan, drawn in zip(plans, fevers, strict=True):
+        counts = reporter.counts(drawn, plan.campaigns, rng)
+        for (start, end), reported, expected in zip(
+            periods, intervals(counts), intervals(drawn * as_today), strict=True
+        ):
             yield PeriodRow(
                 location=location, plan=plan.name, start=start, end=end, reported=reported, expected=expected
             )

@@ -73,7 +73,7 @@ class Projector:
         return last_day(self.start) + timedelta(1)
 
     def resuming(self, usual: list[Campaign]) -> Self:
-        """With the schedule of that plan taken up again after every plan."""
+        """A projector in which the `usual` plan's schedule is taken up again after every plan."""
         past, end = followed_by(self.history, usual, self.start), date.fromordinal(round(self.edges[-1]))
         return replace(self, afterwards=business_as_usual(past, self._day_after, end))
 
@@ -81,7 +81,7 @@ class Projector:
         return programme_of(self.process).with_history(self.campaigns(plan))
 
     def campaigns(self, plan: list[Campaign]) -> list[Campaign]:
-        limited = [each.model_copy(update={"until": self._day_after}) for each in plan]
+        limited = [each.replaced(until=self._day_after) for each in plan]
         return followed_by(followed_by(self.history, limited, self.start), list(self.afterwards), self._day_after)
 
     def totals(self, plan: list[Campaign]) -> Array:
@@ -89,7 +89,7 @@ class Projector:
         return np.array([part.sum(axis=1) for part in np.split(self.episodes(plan), [self.within.stop], axis=1)])
 
     def episodes(self, plan: list[Campaign]) -> Array:
-        """(draw, period), reported or not."""
+        """(draw, period): the episodes at all ages, reported or not."""
         return self.by_kind(plan).all_ages
 
     def by_kind(self, plan: list[Campaign]) -> Episodes:
@@ -98,7 +98,7 @@ class Projector:
         return episodes_in(process, self.values, self.days, process.positions(self.days, self.edges), inputs)
 
     def treated(self, plan: list[Campaign]) -> Array:
-        """(draw, period): the share of episodes."""
+        """(draw, period): the share of episodes that are treated."""
         return mean_treated(self.campaigns(plan), self.parameters["treated"], self.edges)
 
     def reporting(self, plan: list[Campaign]) -> Array:

@@ -38,5 +38,5 @@ def trials_over_local(projector: Projector, plans: list[list[Campaign]]) -> Arra
 
 
 def _as_in_trials(campaign: Campaign) -> Campaign:
-    has_trials = bool((own := INTERVENTIONS.get(campaign.intervention)) and own.field_effect_in_trials)
-    return campaign.model_copy(update={"as_in_trials": has_trials})
+    has_trials = bool((kind := INTERVENTIONS.get(campaign.intervention)) and kind.field_effect_in_trials)
+    return campaign.replaced(as_in_trials=has_trials)

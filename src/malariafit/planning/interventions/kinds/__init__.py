@@ -22,5 +22,5 @@ _SPELLINGS = {folded(word): name for name, each in INTERVENTIONS.items() for wor
 
 
 def intervention_named(text: str) -> str | None:
-    """Its own name, from any of those that users know it by: "spraying" for "IRS"."""
+    """An intervention's name, from any that users know it by: "spraying" for "IRS"."""
     return _SPELLINGS.get(folded(text))

@@ -61,7 +61,7 @@ class IRS(Intervention):
     years_of_service = 0.5
 
     def apply(self, rounds: Rounds, parameters: Values, drivers: Drivers) -> None:
-        """The field effect is on what it adds to any nets."""
+        """Apply what IRS adds to any nets, raised to its field effect."""
 
         def cohort(campaign: Campaign, days: slice) -> tuple[float, Barrier]:
             spray = rounds.products[campaign.product]
@@ -74,7 +74,7 @@ class IRS(Intervention):
         drivers.multiply("mosquito_death", in_the_field(death / death_before, field_effect))
 
     def options(self, planner: Planner) -> list[Option]:
-        """Two modes of action in turn, beginning with one that the last round did not have."""
+        """A rotation of two modes of action, beginning with one that the last round did not have."""
         modes, sprayed = _modes_of_action(planner.products(self)), of_kind(planner.history, self.name)
         pairs = [pair for pair in permutations(modes, 2) if modes[pair[0]] != modes[pair[1]]]
         if sprayed and sprayed[-1].product in modes:
@@ -82,7 +82,7 @@ class IRS(Intervention):
         return planner.best_timed(self, pairs)
 
     def following_guidance(self, planner: Planner, usual: list[Campaign], options: list[Option]) -> list[Campaign]:
-        """The packages' rotation, unless two modes of action are in use already."""
+        """The usual rounds with the packages' rotation of sprays, unless two modes of action are in use already."""
         modes = _modes_of_action(planner.products(self))
         if not options or len({modes.get(each.product) for each in usual}) != 1:
             return usual
@@ -90,7 +90,7 @@ class IRS(Intervention):
         rotated = []
         for together in on_each_day(usual):
             product = turns[(together[0].day - usual[0].day) // SEASON % len(turns)]
-            rotated.append(together[0].model_copy(update={"product": product, "coverage": reach(together)}))
+            rotated.append(together[0].replaced(product=product, coverage=reach(together)))
         return rotated
 
 

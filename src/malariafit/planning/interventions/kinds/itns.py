@@ -125,7 +125,7 @@ class ITNs(Intervention):
         drivers.multiply("mosquito_death", in_the_field(death, field_effect))
 
     def business_as_usual(self, past: list[Campaign], start: date, end: date) -> list[Campaign]:
-        """They have ended if two campaigns have been missed. The phases of the last campaign are repeated as one."""
+        """The last mass campaign repeated when due, with its phases as one. None follow if two have been missed."""
         if not past or months_after(past[-1].day, 2 * 12 * _interval(past)) < start:
             return []
         unreached = 1.0
@@ -135,13 +135,13 @@ class ITNs(Intervention):
         last = phases[-1]  # its kinds of net keep their shares
         shares = [kind.coverage / reach(last) if reach(last) else 1 / len(last) for kind in last]
         return [
-            kind.model_copy(update={"day": day, "coverage": round(share * (1 - unreached), 6)})
+            kind.replaced(day=day, coverage=round(share * (1 - unreached), 6))
             for day in _due(past, start, end)
             for kind, share in zip(last, shares, strict=True)
         ]
 
     def due_before(self, past: list[Campaign], today: date, start: date) -> list[Campaign]:
-        """A mass campaign that was due before today, and that the history lacks, is overdue: it waits for the plan."""
+        """The campaigns due before a plan's start. One that was already due before `today` waits for the plan."""
         is_overdue = past and next_due(past) < today
         return [] if is_overdue else self.business_as_usual(past, today, start - timedelta(1))
 
@@ -149,18 +149,16 @@ class ITNs(Intervention):
         """Each kind of net, when new ones are due."""
         past, nets = of_kind(planner.history, self.name), cast(Mapping[str, Net], planner.products(self))
         days, downgrades = _due(past, planner.start, planner.end), _downgrades(past, nets, planner.resistance)
-        return [
-            replace(
-                option := planner.option(self, product, days),
-                label=f"{option.label} for {planner.coverage(self):.0%}",
-                breaks_guidance=product in downgrades,
-            )
-            for product in nets
-        ]
+        options = []
+        for product in nets:
+            option = planner.option(self, product, days)
+            label = f"{option.label} for {planner.coverage(self):.0%}"
+            options.append(replace(option, label=label, breaks_guidance=product in downgrades))
+        return options
 
 
 def _downgrades(past: list[Campaign], nets: Mapping[str, Net], resistance: float) -> set[str]:
-    """Where mosquitoes resist: those that kill fewer than the last campaign's main kind, or are pyrethroid-only."""
+    """Under resistance, the nets that kill fewer than the last campaign's main kind, or are pyrethroid-only."""
     if not past or resistance < RESISTANT:
         return set()
     last = max(_last_campaign(past), key=lambda each: (each.coverage, each.day)).product
@@ -169,12 +167,12 @@ def _downgrades(past: list[Campaign], nets: Mapping[str, Net], resistance: float
 
 
 def _last_campaign(past: list[Campaign]) -> list[Campaign]:
-    """All its phases."""
+    """All the phases of the last mass campaign."""
     return [each for each in past if past[-1].day - each.day < SAME_CAMPAIGN]
 
 
 def share_kept(half_lives: Array, loss: NetLoss, power: float = 1.0) -> Array:
-    """Of nets that are so many half-lives old. Smooth loss is S-shaped: exp(k - k / (1 - (t / L)²)), until t = L."""
+    """The share of nets kept at that age. Smooth loss is S-shaped: exp(k - k / (1 - (t / L)²)), until t = L."""
     if loss == "exponential":
         return np.exp2(-power * half_lives)
     squared = np.minimum(half_lives**2 * (np.log(2) / (LOSS_SHAPE + np.log(2))), 0.9)  # (t / L)²
@@ -182,7 +180,7 @@ def share_kept(half_lives: Array, loss: NetLoss, power: float = 1.0) -> Array:
 
 
 def share_in_use(half_lives: Array, loss: NetLoss) -> Array:
-    """Of those who used a campaign's nets when they were new. Exponential loss already describes the use."""
+    """The share of a campaign's first users who still use its nets. Exponential loss already describes the use."""
     return share_kept(half_lives, loss, USE_POWER if loss == "smooth" else 1)
 
 
@@ -193,13 +191,13 @@ def use_left(half_lives: Array, loss: NetLoss) -> Array:
 
 
 def routine_nets_a_year(parameters: Values, loss: NetLoss) -> Array:
-    """For each person: the nets that would keep up the routine use."""
+    """The nets a head a year that would keep up the routine use."""
     years_of_use = parameters["net_life"] * use_left(np.zeros(1), loss)
     return parameters[ROUTINE_NETS] * ITNs.units_a_person_covered / years_of_use
 
 
 def _routine_nets(rounds: Rounds, parameters: Values, drivers: Drivers) -> Background:
-    """They arrive at a steady rate, so if that stops, their use falls as those in service wear out."""
+    """The protection from routine nets. They arrive steadily, so if that stops, use falls as they wear out."""
     assert rounds.routine_nets_halt is not None
     use, field_effect = column(parameters[ROUTINE_NETS]), column(parameters["field_nets"])
     net = under_net(rounds.products[ROUTINE_PRODUCT], column(parameters["resistance"]), np.array(ROUTINE_AGE))
@@ -215,7 +213,7 @@ def _routine_nets(rounds: Rounds, parameters: Values, drivers: Drivers) -> Backg
 
 
 def under_net(net: Net, resistance: Array, years: Array, potency: Array | float = 0.0) -> Barrier:
-    """A net of that age. `potency` shifts the log odds of killing, at the expense of repelling."""
+    """The barrier that a net of that age makes. `potency` shifts the log odds of killing, at the cost of repelling."""
     killed, repelled, lasts = (np.interp(resistance, net.resistance, y) for y in (net.killed, net.repelled, net.lasts))
     kills = np.minimum(shifted(killed, potency), killed + repelled)
     fresh = np.exp(-years / lasts)
@@ -236,7 +234,7 @@ def _due(past: list[Campaign], start: date, end: date) -> list[date]:
 
 
 def _interval(past: list[Campaign]) -> int:
-    """In whole years, so that campaigns keep their month. A longer gap than the usual is taken for a delay."""
+    """The years between campaigns, rounded so that they keep their month. A gap above the usual counts as a delay."""
     gaps = [later.day - earlier.day for earlier, later in pairwise(past) if later.day - earlier.day >= SAME_CAMPAIGN]
     return min(round(median_low(gaps).days / YEAR), USUAL_INTERVAL) if gaps else USUAL_INTERVAL
 

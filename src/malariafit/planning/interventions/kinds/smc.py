@@ -67,7 +67,7 @@ class SMC(Intervention):
         drivers.add("children_cleared", clearance)
 
     def fixed_field_effect(self, stated: float) -> float:
-        """What is stated is a power on hut trials, which drugs do not have."""
+        """Always 1: the stated field effect is a power on hut trials, which drugs do not have."""
         return 1.0
 
     def options(self, planner: Planner) -> list[Option]:

@@ -52,7 +52,7 @@ class CaseManagement(Intervention):
         drivers.add("treatment_change", share - at_first)
 
     def business_as_usual(self, past: list[Campaign], start: date, end: date) -> list[Campaign]:
-        """It stays at its last level, which needs no event."""
+        """No events: treatment stays at its last level."""
         return []
 
     def options(self, planner: Planner) -> list[Option]:
@@ -63,7 +63,7 @@ class CaseManagement(Intervention):
         return [Option(self.name, f"treatment raised to {target:.0%}", [raised])]
 
     def needs(self, campaigns: list[Campaign], years: Sequence[date]) -> Iterator[Need]:
-        """They are counted draw by draw, with the cases."""
+        """No fixed needs: what treatment buys is counted draw by draw, with the cases."""
         return iter(())
 
 

@@ -55,7 +55,7 @@ class Vaccination(Intervention):
     years_of_service = 4.0
 
     def apply(self, rounds: Rounds, parameters: Values, drivers: Drivers) -> None:
-        """The share of the under-fives' infections that is prevented, as vaccinated infants grow into that group."""
+        """Add the share of under-fives' infections that is prevented, as vaccinated infants grow into that group."""
         prevented = np.zeros((len(parameters["field_vaccine"]), len(rounds.days)))
         course_days = rounds.days - YEAR * VACCINE_AGES[:, None]
         ends = [*(later.day.toordinal() for later in rounds.campaigns[1:]), np.inf]
@@ -68,15 +68,15 @@ class Vaccination(Intervention):
         drivers.protect("children_vaccinated", prevented * parameters["field_vaccine"][:, None])
 
     def fixed_field_effect(self, stated: float) -> float:
-        """What is stated is a power on hut trials, which vaccines do not have."""
+        """Always 1: the stated field effect is a power on hut trials, which vaccines do not have."""
         return 1.0
 
     def business_as_usual(self, past: list[Campaign], start: date, end: date) -> list[Campaign]:
         goes_on = past and past[-1].coverage and past[-1].day < start
-        return [past[-1].model_copy(update={"day": start})] if goes_on else []
+        return [past[-1].replaced(day=start)] if goes_on else []
 
     def ending(self, past: list[Campaign], start: date) -> list[Campaign]:
-        return [past[-1].model_copy(update={"day": start, "coverage": 0})] if past and past[-1].day < start else []
+        return [past[-1].replaced(day=start, coverage=0)] if past and past[-1].day < start else []
 
     def options(self, planner: Planner) -> list[Option]:
         options = [planner.option(self, product, [planner.start]) for product in planner.products(self)]
@@ -93,7 +93,7 @@ class Vaccination(Intervention):
 
 
 def vaccine_efficacy(vaccine: Vaccine, years: Array) -> Array:
-    """Beyond the last point it goes on falling at the same rate."""
+    """The efficacy so many years after the course: log-linear, and falling at the last rate beyond the last point."""
     logs = np.log(vaccine.efficacy)
     last_slope = min((logs[-1] - logs[-2]) / (vaccine.years[-1] - vaccine.years[-2]), 0)
     return np.exp(np.interp(years, vaccine.years, logs) + last_slope * np.maximum(years - vaccine.years[-1], 0))
