@@ -1,1 +1,1 @@
-"""A user's file to a checked series of counts."""
+"""Reading a user's files into checked series of counts."""

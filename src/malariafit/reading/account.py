@@ -9,11 +9,11 @@ from malariafit.errors import listed, quoted
 from malariafit.remarks import Remark
 
 MUCH = 0.2  # of a file's rows of data: leaving out more, unasked, is a warning
-FEW_ROWS = 3  # are never much, however short the file
+FEW_ROWS = 3  # leaving out this many is never a warning, however short the file
 
 
 class Reason(NamedTuple):
-    text: str  # goes on from "Left out"
+    text: str  # completes a sentence that starts "Left out"
     decided_by: Literal["layout", "user", "reader"] = "reader"
 
 
@@ -45,13 +45,13 @@ class Column(NamedTuple):
 
 @dataclass(frozen=True)
 class Account:
-    """Of one sheet. Empty rows are not counted."""
+    """The rows and columns of one sheet that were used or left out. Empty rows are not counted."""
 
     source: str
     used: int  # rows
     left_out: Mapping[Reason, Sequence[str]]
     columns: Sequence[Column]
-    is_the_only_one: bool = False  # of the counts, so that its notes need not name it
+    is_the_only_one: bool = False  # the only sheet of counts, so its notes need not name it
 
     @classmethod
     def of(cls, source: str, used: int, left_out: Iterable[LeftOut], columns: Iterable[Column]) -> "Account":
@@ -63,7 +63,7 @@ class Account:
 
     @property
     def name(self) -> str:
-        """Without its folder, so that moving the file changes no result."""
+        """The file and sheet without the folder, so that moving the file changes no result."""
         file, comma, sheet = self.source.partition(', sheet "')
         return PurePath(file).name + comma + sheet
 
@@ -79,17 +79,17 @@ class Account:
     @property
     def notes(self) -> Iterator[str]:
         if not self._lacks_much:
-            yield from (self._said(f"left out {line}.") for line in self._unasked)
+            yield from (self._with_source(f"left out {line}.") for line in self._unasked)
         if unused := [column.name for column in self.columns if column.is_filled and not column.use]:
-            yield self._said(f"these columns are not used: {quoted(unused)}.")
+            yield self._with_source(f"these columns are not used: {quoted(unused)}.")
 
     @property
     def warnings(self) -> Iterator[Remark]:
         if self._lacks_much:
             text = f"much of the file is left out: {'; '.join(self._unasked)}. Check that this is right."
-            yield Remark("much left out", self._said(text))
+            yield Remark("much left out", self._with_source(text))
 
-    def _said(self, text: str) -> str:
+    def _with_source(self, text: str) -> str:
         return text[0].upper() + text[1:] if self.is_the_only_one else f"{self.name}: {text}"
 
     @property

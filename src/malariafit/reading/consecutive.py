@@ -1,4 +1,4 @@
-"""Each place's sums to a series of consecutive periods, in which one without a count is not reported, or is zero."""
+"""Turning each place's sums into a series of consecutive periods. One without a count is missing, or zero."""
 
 from collections.abc import Collection
 from datetime import date
@@ -19,23 +19,24 @@ _MOST_DAYS_PER_DATE = 3  # sparser dates are not daily counts, but mistyped or m
 def consecutive_series(
     places: dict[str, Sums], source: str, blank_is_zero: bool, ragged: bool, covering: Collection[date] = ()
 ) -> list[Series]:
-    """Where blanks are zeros, every place runs over the whole file's periods, less a ragged grid's empty ends.
+    """One series for each place.
 
-    They then also run as far as the days that they are to be `covering`.
+    Where blanks are zeros, every place runs over the whole file's periods, less a ragged grid's empty ends, and is
+    extended to include the days in `covering`.
     """
-    everyones = {
-        period for own in places.values() for period, count in own.cases.items() if count is not None or not ragged
+    in_the_file = {
+        period for sums in places.values() for period, count in sums.cases.items() if count is not None or not ragged
     }
-    everyones |= {_reaching(min(everyones), day) for day in covering}
-    ends = [min(everyones), max(everyones)]
-    spans = {name: ends if blank_is_zero else own.cases.keys() for name, own in places.items()}
+    in_the_file |= {_reaching(min(in_the_file), day) for day in covering}
+    ends = [min(in_the_file), max(in_the_file)]
+    spans = {name: ends if blank_is_zero else sums.cases.keys() for name, sums in places.items()}
     if sum(map(_steps, spans.values())) > MOST_IN_ALL:
         raise MalariafitError(
             f"{source}: spans over {MOST_IN_ALL:,} periods in all. Check the dates, or split the file."
         )
-    shared = _all_periods([*ends, *everyones], source, sparse=True) if blank_is_zero else None
+    shared = _all_periods([*ends, *in_the_file], source, sparse=True) if blank_is_zero else None
     return [
-        _series(name, own, shared or _all_periods(own.cases, source), blank_is_zero) for name, own in places.items()
+        _series(name, sums, shared or _all_periods(sums.cases, source), blank_is_zero) for name, sums in places.items()
     ]
 
 
@@ -50,7 +51,7 @@ def _reaching(period: Period, day: date) -> Period:
 
 
 def _steps(periods: Collection[Period]) -> int:
-    """From the first period to the last."""
+    """The number of steps from the first period to the last."""
     first, last = min(periods), max(periods)
     return (last.first - first.first) // first.length
 
@@ -59,9 +60,7 @@ def _series(name: str, sums: Sums, periods: list[Period], blank_is_zero: bool) -
     starts, ends = zip(*map(_span, periods), strict=True)
     counts, today = [sums.cases.get(period) for period in periods], date.today()
     if blank_is_zero:
-        counts = [
-            0.0 if count is None and start <= today else count for count, start in zip(counts, starts, strict=True)
-        ]
+        counts = [0.0 if count is None and day <= today else count for count, day in zip(counts, starts, strict=True)]
     return Series(
         location=name,
         cadence=periods[0].cadence,
@@ -92,5 +91,5 @@ def _all_periods(given: Collection[Period], source: str, sparse: bool = False) -
 
 @cache
 def _span(period: Period) -> tuple[date, date]:
-    """Cached, because every place has the same periods."""
+    """The period's first and last day. Cached, because every place has the same periods."""
     return period.start, period.end

@@ -1,4 +1,4 @@
-"""The second file that --covariates names, to records by place, by period or by both."""
+"""Reading the file that --covariates names into values by place, by period or by both."""
 
 from collections import Counter
 from dataclasses import dataclass, replace
@@ -36,9 +36,9 @@ class CovariateFile:
 
 
 def read_covariate_file(path: Path, options: ReadingOptions, known: KnownPlaces) -> CovariateFile:
-    """From each of its sheets that holds a table."""
+    """The covariates from every sheet of the file that holds a table."""
     sheets = read_sheets(path, options.encoding)
-    tables = [_understood(sheet, options, known) for sheet in sheets]
+    tables = [_interpreted(sheet, options, known) for sheet in sheets]
     _check_each_is_given_once(tables)
     placing = placed((record.location for each in tables for record in each.records), known, path.name)
     places, covariates = {"": Spelling("", ""), **placing.matches.found}, Covariates()
@@ -57,12 +57,12 @@ def read_covariate_file(path: Path, options: ReadingOptions, known: KnownPlaces)
     return CovariateFile(covariates, [account_of(understood, passed_over) for understood in tables])
 
 
-def _understood(sheet: Sheet, options: ReadingOptions, known: KnownPlaces) -> Interpretation:
-    """Its records, which have no counts."""
+def _interpreted(sheet: Sheet, options: ReadingOptions, known: KnownPlaces) -> Interpretation:
+    """The sheet's records, which have covariates and no counts."""
     table, notes = as_long(find_table(_without_preamble(sheet)))
     options = _applying_to(table, options)
-    dating, timely = period_columns(table, options)
-    places = _place_columns(table, options, known, timely, row_per_place=not dating)
+    dating, time_related = period_columns(table, options)
+    places = _place_columns(table, options, known, time_related, row_per_place=not dating)
     understood = interpret(table, options, places) if dating else _one_row_per_place(table, options, places)
     understood.note(*notes)
     if not understood.covariate_columns:
@@ -74,12 +74,12 @@ def _understood(sheet: Sheet, options: ReadingOptions, known: KnownPlaces) -> In
 
 
 def _place_columns(
-    table: Table, options: ReadingOptions, known: KnownPlaces, timely: set[int], row_per_place: bool
+    table: Table, options: ReadingOptions, known: KnownPlaces, time_related: set[int], row_per_place: bool
 ) -> list[int]:
-    """The one that names the places of the counts, after those of its larger areas."""
-    column = column_naming(table, known.names, table.columns_except(timely))
+    """The columns of larger areas, and then the column that names the places of the counts."""
+    column = column_naming(table, known.names, table.columns_except(time_related))
     if options.location_column or column is None:
-        return place_columns(table, options, timely, row_per_place)
+        return place_columns(table, options, time_related, row_per_place)
     return [*larger_areas(table, column), column]
 
 
@@ -103,22 +103,20 @@ def _check_each_is_given_once(tables: list[Interpretation]) -> None:
 
 
 def _without_preamble(sheet: Sheet) -> Sheet:
-    """NASA POWER's lines down to "-END HEADER-" are emptied, so that the rows keep their numbers."""
+    """The sheet with NASA POWER's lines down to "-END HEADER-" emptied, so that the rows keep their numbers."""
     end = next((number for number, row in enumerate(sheet.rows, 1) if row[:1] == ["-END HEADER-"]), 0)
     return replace(sheet, rows=[[] for _ in range(end)] + sheet.rows[end:])
 
 
 def _applying_to(table: Table, options: ReadingOptions) -> ReadingOptions:
     """The options without those that can only be meant for the file of counts."""
-    return options.model_copy(
-        update={
-            "period": [name for name in options.period if table.named(name)],
-            "location_column": [name for name in options.location_column if table.named(name)],
-            "where": [],
-            "location": [],
-            "locations_as_columns": False,
-            "line_list": False,
-        }
+    return options.replaced(
+        period=[name for name in options.period if table.named(name)],
+        location_column=[name for name in options.location_column if table.named(name)],
+        where=[],
+        location=[],
+        locations_as_columns=False,
+        line_list=False,
     )
 
 

@@ -23,6 +23,7 @@ from malariafit.remarks import Remark
 _NO_READING = -99  # weather files mark a gap with this or -999
 _LARGEST_SHARE = 1.5  # a column of reporting rates with more is in percent
 _COUNTED = ("tested", "presumed", RECEIVED, EXPECTED)
+_ADDITIVE = (*_COUNTED, "population")  # whole numbers, which add up over the parts of a place
 
 _InRows = dict[tuple[str, Period], list[tuple[float, float]]]  # each row's value, with its cases
 Places = Mapping[str, Spelling]  # by a table's own name for each; a name that is absent is of no place in the counts
@@ -41,9 +42,8 @@ class Covariates:
         for role, beside in understood.beside.items():
             _leave_out_alike(beside, understood)
             factor = multiple_in(beside.item)[0]
-            self._take(
-                role, _by_place_and_period((own, own.cases and own.cases * factor) for own in beside.kept), places
-            )
+            scaled = ((record, record.cases and record.cases * factor) for record in beside.kept)
+            self._take(role, _by_place_and_period(scaled), places)
         for role, column in list(understood.covariate_columns.items()):
             name = understood.table.name(column)
             try:
@@ -63,12 +63,10 @@ class Covariates:
         for (name, period), rows in in_rows.items():
             if spelling := places.get(name):
                 named.setdefault((spelling.place, period), {})[spelling] = _combined(role, rows) / unit
-        for (place, period), own in named.items():
-            parts = [value for spelling, value in own.items() if spelling.is_part]
-            adds_up = parts and role in (*_COUNTED, "population")
-            self.values.setdefault(role, {}).setdefault(place, {})[period] = (
-                sum(parts) if adds_up else fmean(own.values())
-            )
+        for (place, period), by_spelling in named.items():
+            parts = [value for spelling, value in by_spelling.items() if spelling.is_part]
+            combined = sum(parts) if parts and role in _ADDITIVE else fmean(by_spelling.values())
+            self.values.setdefault(role, {}).setdefault(place, {})[period] = combined
 
     def distinct_values(self, role: str) -> set[float]:
         by_place = self.values.get(role, {})
@@ -88,37 +86,38 @@ class Covariates:
         return by_role, notes
 
     def laid_over(self, series: Series) -> tuple[Series, set[str]]:
-        """The series with these values, which stand over any that it has; and the roles that gave it any."""
+        """The series with these covariates, which override any that it has; and the roles that had values for it."""
         by_role, notes = self.over(series)
         if "completeness" not in by_role and RECEIVED in by_role and EXPECTED in by_role:
             reports = zip(by_role[RECEIVED], by_role[EXPECTED], strict=True)
             by_role["completeness"] = tuple(None if came is None or not due else came / due for came, due in reports)
         climate = {role: _overlaid(series.climate.get(role, ()), by_role.get(role, ())) for role in CLIMATE}
-        changes = {
-            "climate": {role: values for role, values in climate.items() if values},
-            "completeness": _completeness(series, by_role.get("completeness")),
-            "tested": _overlaid(series.tested, by_role.get("tested", ())),
-            "presumed": _overlaid(series.presumed, by_role.get("presumed", ())),
-            "populations": _overlaid(series.populations, by_role.get("population", ())),
-        }
-        return series.model_copy(update=changes).remarked(notes), set(by_role)
+        completed = series.replaced(
+            climate={role: values for role, values in climate.items() if values},
+            completeness=_completeness(series, by_role.get("completeness")),
+            tested=_overlaid(series.tested, by_role.get("tested", ())),
+            presumed=_overlaid(series.presumed, by_role.get("presumed", ())),
+            populations=_overlaid(series.populations, by_role.get("population", ())),
+        )
+        return completed.remarked(notes), set(by_role)
 
 
 def _leave_out_alike(beside: Interpretation, counts: Interpretation) -> None:
-    """Rows of tests or people have the same totals among them as the rows of cases, and may be copied too."""
+    """Leave out the rows of tests or people that match the totals among the cases, and copies if those have any."""
     columns = sorted(counts.label_columns - columns_chosen(counts.table, counts.options.where))
 
     def key(record: Record, table: Table) -> tuple[object, ...]:
         return record.location, record.period, *(table.rows[record.row][column] for column in columns)
 
-    totals = {key(own, counts.table) for own in counts.records if counts.left_out.get((own.row, own.period)) == TOTALS}
+    total_records = (each for each in counts.records if counts.left_out.get((each.row, each.period)) == TOTALS)
+    totals = {key(record, counts.table) for record in total_records}
     has_copies, seen = COPIES in counts.left_out.values(), set()
     for record in beside.records:
-        if (own := key(record, beside.table)) in totals:
+        if (identity := key(record, beside.table)) in totals:
             beside.left_out[record.row, record.period] = TOTALS
-        elif has_copies and (own, record.cases) in seen:
+        elif has_copies and (identity, record.cases) in seen:
             beside.left_out[record.row, record.period] = COPIES
-        seen.add((own, record.cases))
+        seen.add((identity, record.cases))
 
 
 def _overlaid(earlier: Values, later: Values) -> Values:
@@ -128,7 +127,7 @@ def _overlaid(earlier: Values, later: Values) -> Values:
 
 
 def _completeness(series: Series, stated: Values | None) -> Values:
-    """The lesser of the stated rate and what the parts show. A rate of zero beside cases was not kept up."""
+    """The lesser of the stated rate and what the parts show. A stated zero beside cases is ignored as unmaintained."""
     if not stated:
         return series.completeness
     shares = []
@@ -143,8 +142,8 @@ def _values_in_rows(understood: Interpretation, role: str, column: int) -> _InRo
     figures = {
         cell: cell.rstrip(" %") if isinstance(cell, str) else cell for cell in dict.fromkeys(table.cells(column))
     }
-    whole = role in (*_COUNTED, "population")
-    parse = partial(parse_numbers, whole=whole, decimal=decimal, delimiter=table.delimiter, heading=table.name(column))
+    heading = table.name(column)
+    parse = partial(parse_numbers, whole=role in _ADDITIVE, decimal=decimal, delimiter=table.delimiter, heading=heading)
     parsed, failures = despite_faults(parse, figures.values())
     value_in, problems = parsed or {}, {failure.cell: failure.problem for failure in failures}
     if role in OF_REPORTING:
@@ -157,7 +156,7 @@ def _values_in_rows(understood: Interpretation, role: str, column: int) -> _InRo
 
 
 def _by_place_and_period(values: Iterable[tuple[Record, float | None]]) -> _InRows:
-    """There are several values where rows are added up."""
+    """Each row's value and cases, by place and period. There are several where rows are added up."""
     found: _InRows = {}
     for record, value in values:
         if value is not None and value > _NO_READING:
@@ -167,7 +166,7 @@ def _by_place_and_period(values: Iterable[tuple[Record, float | None]]) -> _InRo
 
 
 def _combined(role: str, rows: list[tuple[float, float]]) -> float:
-    """Rows that are added up either share one population or each have their own. Their climate is averaged."""
+    """One value from rows that are added up. They share one population or each have their own; climate is averaged."""
     values = [value for value, _ in rows]
     if role == "population" and min(Counter(values).values()) > 1:  # as a facility's is on the row of each age group
         return sum(set(values))

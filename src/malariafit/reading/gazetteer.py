@@ -47,7 +47,7 @@ class Gazetteer:
         self._order = {place: position for position, place in enumerate(wanted or ())}
 
     def in_order(self, all_series: list[Series]) -> list[Series]:
-        """That of --location, or else of the file."""
+        """The series in the order of --location, or else in that of the file."""
         return sorted(all_series, key=lambda series: self._order.get(series.location, 0))
 
     def _names(self, totals: Collection[str] = (), parts: Collection[str] = ()) -> PlaceNames:
@@ -74,5 +74,5 @@ class Gazetteer:
         return list(dict.fromkeys(chosen))
 
     def known(self, kept: list[str], totals: Collection[str], parts: Collection[str]) -> KnownPlaces:
-        """`kept` are the places that have a series. `parts` are the names whose counts were added to others'."""
+        """The places for other files. Those `kept` have a series, and `parts` had their counts added to others'."""
         return KnownPlaces(self._names(totals, parts), dict.fromkeys(kept), self._is_complete)

@@ -25,23 +25,23 @@ class CareSeeking:
 
     @classmethod
     def of(cls, public: float | None, private: float | None, none: float | None) -> Self | None:
-        """Without both of the others, all who do not go to public care count alike, as they do in N3."""
+        """The shares, if the public one is given. Unless both others are too, all the rest count alike, as in N3."""
         if not public:
             return None
         return cls(public, 0, 1 - public) if private is None or none is None else cls(public, private, none)
 
 
 def incidence_rows(series: Series, location: str, care: CareSeeking | None) -> Iterator[IncidenceRow]:
-    """A period belongs to the year of its middle."""
+    """One row for each calendar year. A period belongs to the year of its middle."""
     edges, days = series.edges, np.diff(series.edges)
     years, people = np.array([day.year for day in dates((edges[:-1] + edges[1:] - 1) / 2)]), series.people_in(edges)
     for year in dict.fromkeys(years.tolist()):
         rows = np.flatnonzero(years == year)
-        own, length = series.part(slice(rows[0], rows[-1] + 1)), 365 + isleap(year)
-        reported, population = np.isfinite(own.counts), np.average(people[rows], weights=days[rows])
+        in_year, length = series.part(slice(rows[0], rows[-1] + 1)), 365 + isleap(year)
+        reported, population = np.isfinite(in_year.counts), np.average(people[rows], weights=days[rows])
         has_rates = days[rows].sum() >= WHOLE_YEAR * length and reported.any() and population > 0
         n0, n1, n2, n3 = (
-            1000 * cases / population if has_rates and cases is not None else None for cases in _adjusted(own, care)
+            1000 * cases / population if has_rates and cases is not None else None for cases in _adjusted(in_year, care)
         )
         yield IncidenceRow(
             location=location,
@@ -51,7 +51,7 @@ def incidence_rows(series: Series, location: str, care: CareSeeking | None) -> I
             n1=n1,
             n2=n2,
             n3=n3,
-            cases=np.nansum(own.counts),
+            cases=np.nansum(in_year.counts),
             share_of_year=round(min(days[rows][reported].sum() / length, 1), 2),
         )
 
@@ -66,7 +66,7 @@ def _adjusted(year: Series, care: CareSeeking | None) -> tuple[float | None, ...
 
 
 def _with_presumed(year: Series) -> Array | None:
-    """At each period's test positivity; or the year's, where a period has none."""
+    """Cases plus presumed cases times test positivity. A period with no positivity takes the year's."""
     presumed, tested = np.array(year.presumed, float), np.array(year.tested, float)
     if not np.isfinite(presumed).any() or not tested.size:
         return None
@@ -79,7 +79,7 @@ def _with_presumed(year: Series) -> Array | None:
 
 
 def _at_full_reporting(year: Series, cases: Array) -> float | None:
-    """A period that was not reported counts as the mean of the others."""
+    """The year's cases, corrected for the reporting rate. An unreported period counts as the mean of the others."""
     if not np.isfinite(np.array(year.completeness, float)).any():
         return None
     usable = np.isfinite(cases) & (year.shares_in >= LEAST_REPORTING_RATE)

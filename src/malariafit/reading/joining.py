@@ -1,4 +1,4 @@
-"""Several places' series to one, as --renames asks: one after another for a rename, and added for a split or merger."""
+"""Joining places' series as --renames asks: end to end for a rename, and added up for a split or merger."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -26,7 +26,7 @@ def joined(all_series: Sequence[Series], names: Mapping[str, str]) -> tuple[list
     found, parts = [], set[str]()
     for name, members in groups.items():
         if len(members) == 1:
-            found.append(members[0].model_copy(update={"location": name}))
+            found.append(members[0].replaced(location=name))
         else:
             union = _Union(members)
             found.append(union.series(name))
@@ -35,7 +35,7 @@ def joined(all_series: Sequence[Series], names: Mapping[str, str]) -> tuple[list
 
 
 class _Union:
-    """Arrays are (member, period), over the periods of all the members."""
+    """Several series that become one. Arrays are (member, period), over the periods of all the members."""
 
     def __init__(self, members: list[Series]) -> None:
         self._members = members
@@ -50,18 +50,19 @@ class _Union:
 
     def _laid_out(self, values: Sequence[Values]) -> Array:
         table = np.full((len(values), len(self._starts)), np.nan)
-        for row, own, offset in zip(table, values, self._offsets, strict=True):
-            row[offset : offset + len(own)] = np.array(own, float)
+        for row, member_values, offset in zip(table, values, self._offsets, strict=True):
+            row[offset : offset + len(member_values)] = np.array(member_values, float)
         return table
 
     def _drop_if_repeated(self, row: int) -> bool:
-        """An old name may go on beside the new ones, with their cases. Those must count once."""
+        """Drop a member where it repeats the others' cases, as an old name may beside the new ones. True if so."""
         others = np.arange(len(self._members)) != row
         overlap = self._exists[row] & self._exists[others].any(axis=0)
-        own, theirs = self._counts[row, overlap], np.nansum((self._counts * self._exists)[others][:, overlap], axis=0)
+        cases = self._counts[row, overlap]
+        theirs = np.nansum((self._counts * self._exists)[others][:, overlap], axis=0)
         began_earlier = self._exists[row].argmax() < overlap.argmax() or self._exists[row].sum() == overlap.sum()
-        most_miss = MOST_MISS * np.nansum(own) if self._exists[others][:, overlap].any(axis=1).sum() > 1 else 0
-        is_repeated = bool(np.nansum(own) > 0 and began_earlier and np.nansum(np.abs(own - theirs)) <= most_miss)
+        most_miss = MOST_MISS * np.nansum(cases) if self._exists[others][:, overlap].any(axis=1).sum() > 1 else 0
+        is_repeated = bool(np.nansum(cases) > 0 and began_earlier and np.nansum(np.abs(cases - theirs)) <= most_miss)
         self._exists[row, overlap] &= not is_repeated
         return is_repeated
 
@@ -71,7 +72,7 @@ class _Union:
         return [member.location for member, is_part in zip(self._members, overlaps, strict=True) if is_part]
 
     def _sum(self, table: Array) -> Array:
-        """Unknown where any member that then exists is."""
+        """The sum over the members that exist in each period. NaN where any of their values is unknown."""
         return np.where(self._exists.any(axis=0), np.where(self._exists, table, 0).sum(axis=0), np.nan)
 
     def _mean(self, table: Array) -> Array:
@@ -79,7 +80,7 @@ class _Union:
         return np.nansum(table, axis=0) / np.where(known.any(axis=0), known.sum(axis=0), np.nan)
 
     def _populations(self) -> Array:
-        """Undated figures are of today's boundaries, so those of the members that exist last hold throughout."""
+        """The joined population. Undated figures are of today's boundaries, so the latest total holds throughout."""
         sizes = self._laid_out([member.populations for member in self._members])
         total = self._sum(sizes)
         are_undated = all(len(set(member.populations) - {None}) <= 1 for member in self._members)
@@ -87,7 +88,7 @@ class _Union:
         return np.full(len(total), known[-1]) if are_undated and known.size else total
 
     def _completeness(self, cases: Array) -> Array:
-        """The cases that came in, over those that would have."""
+        """The reported cases, as a share of the cases at full reporting."""
         shares = self._laid_out([member.completeness for member in self._members])
         complete = self._sum(self._counts / np.where(shares > 0, shares, 1))
         weighted = np.divide(cases, complete, out=self._mean(shares), where=complete > 0)
@@ -115,12 +116,13 @@ class _Union:
             tested=_values(self._sum(self._laid_out([member.tested for member in members]))),
             presumed=_values(self._sum(self._laid_out([member.presumed for member in members]))),
         )
-        notes, warnings = ([text for own in members for text in getattr(own, kind)] for kind in ("notes", "warnings"))
+        notes = [text for member in members for text in member.notes]
+        warnings = [text for member in members for text in member.warnings]
         return series.remarked([*notes, Remark("joined", note)], warnings)
 
 
 def _every_period(members: list[Series]) -> tuple[tuple[date, ...], tuple[date, ...]]:
-    """Their first and last days, with those of any gap between one member and the next."""
+    """The first and last days of the members' periods, and of those in any gap between one member and the next."""
     ends: dict[date, date] = {}
     for member, following in pairwise([*sorted(members, key=lambda each: each.starts[0]), None]):
         assert member
@@ -133,5 +135,5 @@ def _every_period(members: list[Series]) -> tuple[tuple[date, ...], tuple[date, 
 
 
 def _values(values: Array) -> Values:
-    """Empty if none is known."""
+    """The array as a tuple with None for NaN. Empty if no value is known."""
     return tuple(None if np.isnan(value) else value for value in values.tolist()) if np.isfinite(values).any() else ()

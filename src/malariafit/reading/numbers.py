@@ -26,7 +26,7 @@ def _number_pattern(mark: str) -> re.Pattern[str]:
     in_lakhs = rf"[1-9]\d?(?:{separator}\d\d)+{separator}\d{{3}}"  # 12,34,567
     return re.compile(
         r"(?P<sign>[+-]?)"
-        rf"(?P<whole>{in_thousands}|{in_lakhs}|\d*)"
+        rf"(?P<integer>{in_thousands}|{in_lakhs}|\d*)"
         rf"(?:[{mark}](?P<fraction>\d*))?"
         r"(?P<exponent>[eE][+-]?\d{1,3})?"
     )
@@ -50,16 +50,19 @@ def readings(text: str) -> Readings:
 
 
 def _finite_value(match: re.Match[str]) -> float | None:
-    sign, whole, fraction, exponent = match.groups(default="")
-    if not whole and not fraction:
+    sign, integer, fraction, exponent = match.groups(default="")
+    if not integer and not fraction:
         return None
-    digits = "".join(filter(str.isdecimal, whole))
+    digits = "".join(filter(str.isdecimal, integer))
     value = float(f"{sign}{digits}.{fraction}{exponent}")
     return value if math.isfinite(value) else None
 
 
 def multiple_in(heading: str) -> tuple[float, str]:
-    """1000 and "population" for "Population ('000)" or "Population, in thousands"; 1 for "Cases per 1,000"."""
+    """A heading's multiplier, and the heading without it.
+
+    That is 1000 and "population" for "Population ('000)" or "Population, in thousands"; but 1 for "Cases per 1,000".
+    """
     words = folded(heading)
     for pattern, factor in _MULTIPLES.items():
         found = re.search(rf"(?:\b(?:in|en|em|x) )?(?:\b|(?<=\bx))(?:{pattern})\b", words)
@@ -69,9 +72,7 @@ def multiple_in(heading: str) -> tuple[float, str]:
 
 
 def is_number(cell: Cell) -> bool:
-    if isinstance(cell, str):
-        return bool(readings(cell))
-    return isinstance(cell, float)
+    return bool(readings(cell)) if isinstance(cell, str) else isinstance(cell, float)
 
 
 def parse_numbers(
@@ -95,7 +96,7 @@ def parse_numbers(
         if mark not in by_mark:
             raise CellError(text, f'does not use "{mark}" as its decimal mark, as the column does. Write them alike.')
         values[text] = by_mark[mark]
-    return values if factor == 1 else {cell: own and round(own * factor, 3) for cell, own in values.items()}
+    return values if factor == 1 else {cell: value and round(value * factor, 3) for cell, value in values.items()}
 
 
 def _decimal_mark(texts: dict[str, Readings], whole: bool, is_scaled: bool, delimiter: str) -> str:

@@ -1,4 +1,4 @@
-"""The one matcher of places: from a name in any file or option, to the place of the counts that it means."""
+"""Matching a name in any file or option to the place of the counts that it means."""
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable
@@ -34,11 +34,11 @@ class Spelling:
 
 @dataclass
 class Matches:
-    """Of the names in one file. A name that is in none of these is unknown."""
+    """How the names in one file match the places. A name that is in none of the fields is unknown."""
 
     found: dict[str, Spelling] = field(default_factory=dict)
     areas: dict[str, list[str]] = field(default_factory=dict)  # a larger area's name, to the places within it
-    unclear: dict[str, str] = field(default_factory=dict)  # each with a sentence that goes on from the name
+    unclear: dict[str, str] = field(default_factory=dict)  # why, as the rest of a sentence that starts with the name
     warnings: list[Remark] = field(default_factory=list)
 
     def place(self, name: str) -> str | None:
@@ -55,7 +55,7 @@ class PlaceNames:
         self.spellings = [Spelling(each, each) if isinstance(each, str) else each for each in places]
         self.places = list(dict.fromkeys(each.place for each in self.spellings))
         self._totals = set(totals)
-        self._whole = [_index(self.spellings, form) for form in _EVER_LOOSER]
+        self._in_full = [_index(self.spellings, form) for form in _EVER_LOOSER]
         self._bare = _index((each for each in self.spellings if not each.is_code), lambda text: parsed(text).bare)
 
     def called(self, name: str) -> list[str]:
@@ -63,15 +63,15 @@ class PlaceNames:
         return _places(self._candidates(name))
 
     def alike(self, name: str) -> list[str]:
-        """Every place that it could mean in any form."""
+        """Every place that the name could mean in any form."""
         return _places([*self._candidates(name), *self._namesakes(name)])
 
     def within(self, area: str) -> list[str]:
-        """The places of a larger area."""
+        """The places that lie in a larger area."""
         return _places(self._within.get(parsed(area).bare, ()))
 
     def grouped_as_in(self, names: Iterable[str]) -> "PlaceNames":
-        """With the regions that names such as "North / Alder" give to the places."""
+        """A copy whose places also have the regions that names such as "North / Alder" give them."""
         regions: dict[str, set[str]] = defaultdict(set)
         for name, spelling in self.matched(names).found.items():
             regions[spelling.place] |= higher_levels(name)
@@ -82,14 +82,14 @@ class PlaceNames:
         return self.matched([name]).place(name)
 
     def matched(self, names: Iterable[str]) -> Matches:
-        """All of one file's names together, since each can show what another does not mean."""
+        """Match all of one file's names together, since each can show what another does not mean."""
         candidates = {name: self._candidates(name) for name in dict.fromkeys(names)}
-        named = {own[0].place for own in candidates.values() if len(_places(own)) == 1}
+        named = {spellings[0].place for spellings in candidates.values() if len(_places(spellings)) == 1}
         matches = Matches()
-        for name, own in candidates.items():
+        for name, spellings in candidates.items():
             districts = (each for each in self._namesakes(name) if parsed(each.text).level == "district")
             unnamed = [each for each in districts if each.place not in named]  # "Alder" may be short for one of these
-            self._choose(name, own + unnamed if own and not parsed(name).level else own, matches)
+            self._choose(name, spellings + unnamed if spellings and not parsed(name).level else spellings, matches)
         _settle_rival_claims(matches)
         for name in candidates.keys() - matches.unclear.keys():
             is_a_place = name in matches.found and matches.place(name) not in self._totals
@@ -98,7 +98,7 @@ class PlaceNames:
         return matches
 
     def _candidates(self, name: str) -> list[Spelling]:
-        for form, index in zip(_EVER_LOOSER, self._whole, strict=True):
+        for form, index in zip(_EVER_LOOSER, self._in_full, strict=True):
             if found := index.get(form(name)):
                 return found
         found, finest = self._namesakes(name), squeezed(finest_level(name))
@@ -109,15 +109,15 @@ class PlaceNames:
         return [each for each in found if squeezed(finest_level(each.text)) == finest] or found
 
     def _namesakes(self, name: str) -> list[Spelling]:
-        """Those of the same bare name, but for any that is known to lie elsewhere."""
-        own = parsed(name)
-        found = [each for each in self._bare.get(own.bare, ()) if own.agrees_with(parsed(each.text))]
+        """The spellings with the same bare name, except any that is known to lie in another area."""
+        wanted = parsed(name)
+        found = [each for each in self._bare.get(wanted.bare, ()) if wanted.agrees_with(parsed(each.text))]
         areas = {area for area in higher_levels(name) if area in self._within}
-        return [each for each in found if not each.areas or areas <= each.areas | {own.bare}]
+        return [each for each in found if not each.areas or areas <= each.areas | {wanted.bare}]
 
     @cached_property
     def _within(self) -> dict[str, list[Spelling]]:
-        """By the bare name of each larger area."""
+        """The spellings, by the bare name of each larger area that they lie in."""
         index = defaultdict(list)
         for each in self.spellings:
             for area in each.areas:
@@ -125,7 +125,7 @@ class PlaceNames:
         return dict(index)
 
     def _choose(self, name: str, candidates: list[Spelling], matches: Matches) -> None:
-        """Between a district and a total of others that shares its name, the district is meant."""
+        """Record the name's match. Between a district and a total of others that shares its name, the district wins."""
         lowest = [each for each in candidates if each.place not in self._totals] or candidates
         if len(_places(lowest)) > 1:
             matches.unclear[name] = (
@@ -152,7 +152,10 @@ def _places(spellings: Iterable[Spelling]) -> list[str]:
 
 
 def _settle_rival_claims(matches: Matches) -> None:
-    """ "North / Alder" and "South / Alder" are two places, as are "Alder Region" and "Alder District". One is meant."""
+    """Where the names of two places match one spelling, keep the one that is meant, or mark them as unclear.
+
+    "North / Alder" and "South / Alder" are two places, as are "Alder Region" and "Alder District".
+    """
     claims = defaultdict(list)
     for name, spelling in matches.found.items():
         claims[spelling].append(name)
@@ -175,15 +178,15 @@ def _settle_rival_claims(matches: Matches) -> None:
 
 
 def _are_two_places(name: str, other: str) -> bool:
-    own, others = parsed(name), parsed(other)
+    first, second = parsed(name), parsed(other)
     lie_apart = higher_levels(name) - higher_levels(other) and higher_levels(other) - higher_levels(name)
-    one_is_a_region = (own.level == "region") != (others.level == "region")
-    return bool(lie_apart or one_is_a_region or (own.code and others.code and own.code != others.code))
+    one_is_a_region = (first.level == "region") != (second.level == "region")
+    return bool(lie_apart or one_is_a_region or (first.code and second.code and first.code != second.code))
 
 
 @dataclass(frozen=True)
 class KnownPlaces:
-    """Those of the counts, as the other files meet them."""
+    """The places of the counts, against which the names in other files are matched."""
 
     names: PlaceNames  # with those that --location left out
     wanted: Collection[str]

@@ -32,7 +32,7 @@ _SHORTEST_MISSPELT = 3  # letters; shorter names all differ by one
 
 
 class Name(NamedTuple):
-    """alder, district and 1, for "01 Alder District"."""
+    """The parts of a name: alder, district and 1 for "01 Alder District"."""
 
     bare: str
     level: str
@@ -46,7 +46,7 @@ class Name(NamedTuple):
 
 @lru_cache(maxsize=2**16)
 def parsed(location: str) -> Name:
-    """Of its finest level."""
+    """The parts of the location's finest level."""
     text, code = finest_level(location), ""
     if found := _CODE_AFTER.search(text) or _CODE_BEFORE.match(text):
         rest = text[: found.start()] + text[found.end() :]
@@ -65,19 +65,19 @@ def finest_level(location: str) -> str:
 
 
 def higher_levels(location: str) -> frozenset[str]:
-    """north for "North Region / Soma"."""
+    """The bare names of the larger areas: north for "North Region / Soma"."""
     return frozenset(parsed(level).bare for level in location.split(LEVEL_SEPARATOR)[:-1])
 
 
 @lru_cache(maxsize=2**16)
 def in_one_case(name: str) -> str:
-    """The same whatever its case, the width of its letters, or a full stop after it."""
+    """A key that ignores case, the width of letters, and a final full stop."""
     return unicodedata.normalize("NFKC", name).casefold().rstrip(".")
 
 
 @lru_cache(maxsize=2**16)
 def squeezed(name: str) -> str:
-    """The same whatever its accents, spacing and punctuation too. A number loses the zeros that a spreadsheet drops."""
+    """A key that also ignores accents, spacing, punctuation, and the leading zeros that a spreadsheet drops."""
     letters = folded(name).replace(" ", "")
     return (letters.lstrip("0") or "0") if letters.isdecimal() else letters or name
 
@@ -98,7 +98,7 @@ def misspellings(names: Iterable[str], others: Iterable[str]) -> dict[str, str]:
 
 
 def _less_a_letter(name: str) -> list[tuple[str, str]]:
-    """Two names share one of these if a letter was added, dropped, changed or moved."""
+    """Keys of which two names share one if a letter was added, dropped, changed or moved."""
     bare = parsed(name).bare
     digits = "".join(sorted(filter(str.isdecimal, bare)))
     shorter = [bare[:at] + bare[at + 1 :] for at in range(len(bare))] if len(bare) >= _SHORTEST_MISSPELT else []

@@ -1,4 +1,4 @@
-"""The names in a file beside the counts, each to its place; and what to say of those that have none."""
+"""Matching the names in another file to the places of the counts, with messages for those that match none."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -14,13 +14,13 @@ from malariafit.remarks import Remark
 class Placing:
     matches: Matches
     left_out: dict[str, Reason] = field(default_factory=dict)  # names whose rows are not used
-    problems: dict[str, str] = field(default_factory=dict)  # each sentence goes on from its name
+    problems: dict[str, str] = field(default_factory=dict)  # the rest of a sentence that starts with the name
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
 
 def placed(names: Iterable[str], known: KnownPlaces, file: str) -> Placing:
-    """A file may cover more places than the counts do. One that covers none of theirs is refused."""
+    """Match a file's names. It may cover more places than the counts do, but is refused if it covers none of theirs."""
     names = [name for name in dict.fromkeys(names) if name]
     if known.are_unnamed:
         if len(names) > 1:
@@ -30,7 +30,8 @@ def placed(names: Iterable[str], known: KnownPlaces, file: str) -> Placing:
         return Placing(Matches({name: Spelling("", "") for name in names}))
 
     matches = known.names.matched(names)
-    placing = Placing(matches, problems=dict(matches.unclear), warnings=[*_in(file, matches.warnings)])
+    placing = Placing(matches, problems=dict(matches.unclear))
+    placing.warnings += [Remark(remark.kind, f"{file}: {remark}") for remark in matches.warnings]
     unknown = []
     for name in (name for name in names if name not in matches.unclear):
         places = [place for place in (matches.place(name), *matches.areas.get(name, ())) if place is not None]
@@ -45,19 +46,15 @@ def placed(names: Iterable[str], known: KnownPlaces, file: str) -> Placing:
             f"{hint} Correct the names, or join them with --renames."
         )
     _account_for_unknown(unknown, known, file, placing)
-    used = {name: own for name, own in matches.found.items() if name not in placing.left_out}
-    if parts := [f'"{name}" for "{own.place}"' for name, own in used.items() if own.is_part and name != own.place]:
+    used = {name: spelling for name, spelling in matches.found.items() if name not in placing.left_out}
+    if parts := [f'"{name}" for "{each.place}"' for name, each in used.items() if each.is_part and name != each.place]:
         text = f"{file}: rows for a part of a joined place are used for that place: {listed(parts)}."
         placing.warnings.append(Remark("part of a place", f"{text} Check that they suit it."))
     return placing
 
 
-def _in(file: str, remarks: list[Remark]) -> Iterable[Remark]:
-    return (Remark(remark.kind, f"{file}: {remark}") for remark in remarks)
-
-
 def _account_for_unknown(unknown: list[str], known: KnownPlaces, file: str, placing: Placing) -> None:
-    """If each is a letter away from a known place, they are typing errors. Else the file covers other places too."""
+    """Unknown names are typing errors if each is one letter from a known place. Else they are other places."""
     near = misspellings(unknown, known.names.places)
     if len(near) == len(unknown) and known.complete:
         mend = "Correct it; or, if it is another place, remove its rows."
@@ -70,7 +67,7 @@ def _account_for_unknown(unknown: list[str], known: KnownPlaces, file: str, plac
         return
     names = quoted(map(finest_level, unknown))
     text = f"{file}: these are not places in the counts, and their rows are not used: {names}."
-    reached = {own.place for own in placing.matches.found.values()}.union(*placing.matches.areas.values())
+    reached = {spelling.place for spelling in placing.matches.found.values()}.union(*placing.matches.areas.values())
     without_rows = [place for place in known.wanted if place not in reached]
     doubts = [f'"{finest_level(name)}" is much like "{place}"' for name, place in near.items() if place in known.wanted]
     doubts += [f"it has no row for {quoted(without_rows, 6)}"] if without_rows else []

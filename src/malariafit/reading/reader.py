@@ -1,4 +1,4 @@
-"""Users' files to one checked series for each place, with an account of every row."""
+"""Reading a user's files into one checked series for each place, with an account of every row."""
 
 import gc
 import os
@@ -44,6 +44,8 @@ from malariafit.reading.species import species_notes
 from malariafit.reading.text import CellError
 from malariafit.remarks import Remark
 
+_HasRemarks = Sheet | Interpretation | Gazetteer | Covariates | Account
+
 
 @dataclass(frozen=True)
 class Reading:
@@ -75,8 +77,8 @@ def read_files(files: Sequence[Path | Sheet], options: ReadingOptions) -> list[S
 
 
 @contextmanager
-def _without_collection() -> Iterator[None]:
-    """Reading makes millions of small objects that all last. Searching them for garbage grows faster than they do."""
+def _without_garbage_collection() -> Iterator[None]:
+    """Pause garbage collection, whose cost grows faster than the millions of lasting objects that reading makes."""
     was_on = gc.isenabled()
     gc.disable()
     try:
@@ -86,13 +88,13 @@ def _without_collection() -> Iterator[None]:
             gc.enable()
 
 
-@_without_collection()
+@_without_garbage_collection()
 def read_counts(files: Sequence[Path | Sheet], options: ReadingOptions) -> Reading:
-    """A sheet, such as `sheet_of` makes of a pandas table, is read as its file would be."""
+    """Read files of counts. A sheet, such as `sheet_of` makes of a pandas table, is read as its file would be."""
     source = ", ".join(file.name if isinstance(file, Sheet) else str(file) for file in (*files, *options.updates))
     sheets = [each for file in files for each in ([file] if isinstance(file, Sheet) else chosen_sheets(file, options))]
     later = [chosen_sheets(Path(file), options) for file in options.updates]
-    exports = [_interpreted(own, options) for own in (sheets, *later)]
+    exports = [_interpreted(export, options) for export in (sheets, *later)]
     sheets, tables = [*sheets, *chain(*later)], list(chain(*exports))
     gazetteer = Gazetteer(tables, options, source)
     if later:
@@ -103,13 +105,11 @@ def read_counts(files: Sequence[Path | Sheet], options: ReadingOptions) -> Readi
     for understood in tables:
         beside.add(understood, gazetteer.in_the_counts)
     all_series, parts = joined([beside.laid_over(series)[0] for series in all_series], gazetteer.renamed)
-    all_series = gazetteer.in_order(windowed(all_series, options, source))
+    all_series = gazetteer.in_order(_windowed(all_series, options, source))
     totals = total_places(all_series, tables)
     places = gazetteer.known([series.location for series in all_series], totals, parts)
 
-    accounts = [
-        replace(_account(understood, gazetteer, options), is_the_only_one=len(tables) == 1) for understood in tables
-    ]
+    accounts = [replace(_account(table, gazetteer, options), is_the_only_one=len(tables) == 1) for table in tables]
     accounts += gazetteer.renames.form.accounts if gazetteer.renames else []
     given = [beside]
     if options.covariates:
@@ -118,27 +118,23 @@ def read_counts(files: Sequence[Path | Sheet], options: ReadingOptions) -> Readi
         accounts, given = [*accounts, *second.accounts], [beside, second.covariates]
     _require_named_columns(given, tables[0], options, source)
 
-    steps: list[Interpretation | Gazetteer | Covariates | Account] = [*tables, gazetteer, *given, *accounts]
-    notes = [note for sheet in sheets for note in sheet.notes] + [note for step in steps for note in step.notes]
-    notes += species_notes(tables)
-    warnings = [text for sheet in sheets for text in sheet.warnings] + [
-        text for step in steps for text in step.warnings
-    ]
+    remarking: list[_HasRemarks] = [*sheets, *tables, gazetteer, *given, *accounts]
+    notes = [note for each in remarking for note in each.notes] + species_notes(tables)
+    warnings = [text for each in remarking for text in each.warnings]
     all_series = [
-        series.model_copy(update={"is_total": series.location in totals, "notes": (), "warnings": ()}).remarked(
+        series.replaced(is_total=series.location in totals, notes=(), warnings=()).remarked(
             [*notes, *series.notes], [*series.warnings, *_lacking(series, given), *warnings]
         )
         for series in all_series
     ]
     distinct_sizes = len({size for each in given for size in each.distinct_values("population")})
-    return Reading(
-        _checked(settled_populations(all_series, distinct_sizes, options.population), options), places, accounts
-    )
+    all_series = settled_populations(all_series, distinct_sizes, options.population)
+    return Reading(_checked(all_series, options), places, accounts)
 
 
 def _interpreted(sheets: list[Sheet], options: ReadingOptions) -> list[Interpretation]:
-    """A place that is wanted may have other names in --renames, so then all places are read."""
-    options = options.model_copy(update={"location": []}) if options.renames else options
+    """Interpret each sheet. With --renames all places are read, since a wanted one may have other names there."""
+    options = options.replaced(location=[]) if options.renames else options
     tables, faults = [], Faults()
     for sheet in sheets:
         with faults.catching():
@@ -155,7 +151,7 @@ def _counts(tables: list[Interpretation], gazetteer: Gazetteer, options: Reading
     absent_is_zero = options.blank == "zero" or (bool(options.line_list) and options.blank is None)
     ragged = all(understood.ragged for understood in tables)
     # A line list has no row for a quiet month, so only --since and --until can say how far it reaches.
-    stated = [min(day, date.today()) for day in window_of(options) if day not in (date.min, date.max)]
+    stated = [min(day, date.today()) for day in _window(options) if day not in (date.min, date.max)]
     all_series = consecutive_series(sums, source, absent_is_zero, ragged, stated if options.line_list else [])
     if ragged:
         all_series = [series.trimmed() for series in all_series]
@@ -165,10 +161,9 @@ def _counts(tables: list[Interpretation], gazetteer: Gazetteer, options: Reading
 
 
 def _account(understood: Interpretation, gazetteer: Gazetteer, options: ReadingOptions) -> Account:
-    first_day, last_day = window_of(options)
-    is_within = {
-        period: first_day <= period.start <= last_day for period in {each.period for each in understood.records}
-    }
+    first_day, last_day = _window(options)
+    periods = {record.period for record in understood.records}
+    is_within = {period: first_day <= period.start <= last_day for period in periods}
 
     def passed_over(record: Record) -> Reason | None:
         if record.location not in gazetteer.wanted_names:
@@ -199,10 +194,10 @@ def _require_named_columns(
 
 
 def _lacking(series: Series, given: list[Covariates]) -> Iterator[Remark]:
-    """Warnings of what other places were given, and this one was not."""
-    own = {"population": series.populations, "completeness": series.completeness, "tested": series.tested}
-    own |= {"presumed": series.presumed}
-    for role, values in (own | {role: series.climate.get(role, ()) for role in CLIMATE}).items():
+    """Warnings of the covariates that other places were given, and this one was not."""
+    by_role = {"population": series.populations, "completeness": series.completeness, "tested": series.tested}
+    by_role |= {"presumed": series.presumed} | {role: series.climate.get(role, ()) for role in CLIMATE}
+    for role, values in by_role.items():
         if not values and any(role in each.values for each in given):
             text = f"The {role} that was given has nothing for this place and these periods, and is not used."
             yield Remark(UNUSED if role == "population" else f"unused {role}", text)
@@ -216,15 +211,15 @@ def _checked(all_series: list[Series], options: ReadingOptions) -> list[Series]:
     ]
 
 
-def window_of(options: ReadingOptions) -> tuple[date, date]:
+def _window(options: ReadingOptions) -> tuple[date, date]:
     """The first and last day on which a period that is kept may start."""
     first_day = _limit("since", options.since).start if options.since else date.min
     return first_day, _limit("until", options.until).end if options.until else date.max
 
 
-def windowed(all_series: list[Series], options: ReadingOptions, source: str) -> list[Series]:
+def _windowed(all_series: list[Series], options: ReadingOptions, source: str) -> list[Series]:
     """The periods that start within the window. A place that has none is left out."""
-    first_day, last_day = window_of(options)
+    first_day, last_day = _window(options)
     kept = []
     for series in all_series:
         start, stop = bisect_left(series.starts, first_day), bisect_right(series.starts, last_day)

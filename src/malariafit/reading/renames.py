@@ -1,4 +1,4 @@
-"""The file that --renames gives, to the places that are to be joined."""
+"""Reading the file that --renames gives into groups of places to be joined."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -33,7 +33,7 @@ class Renames:
 
 
 def read_renames(path: Path, places: PlaceNames) -> Renames:
-    """Names that are linked, however indirectly, are one place. A name that the counts lack may be another file's."""
+    """Read the file. Names linked however indirectly are one place. One that the counts lack may be another file's."""
     form, counted = read_form(path, FIELDS, ReadingOptions()), set(places.places)
     links = [_link(form, row, places) for row in form.rows]
     form.raise_faults()
@@ -80,7 +80,7 @@ def _connected(links: list[Link]) -> list[list[Link]]:
 
 
 def _name_of(links: list[Link], path: Path) -> str:
-    """The one name that it has now. A place that split is joined again, under the one name that it had."""
+    """The joined place's name: its current one, or for a place that split, the one that it had before."""
     moves = [(old, new) for old, new in links if old != new]
     olds, news = (dict.fromkeys(link[side] for link in moves) for side in (0, 1))
     latest = list(dict.fromkeys(new for old, new in links if new not in olds or old == new))

@@ -1,4 +1,4 @@
-"""Values that are known for some periods, over the periods of a series."""
+"""Resampling values that are known for some periods onto the periods of a series."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
@@ -30,7 +30,7 @@ def _measurements(known: ByPeriod) -> list[_Measurement]:
 
 
 def _for_each_period(known: ByPeriod, series: Series) -> Iterator[list[_Measurement]]:
-    """Those centred within it, or else the longer one around it."""
+    """For each of the series' periods, the measurements centred within it, or else the longer one around it."""
     measurements = _measurements(known)
     middles = [measurement.middle for measurement in measurements]
     for start, end in zip(series.starts, series.ends, strict=True):
@@ -41,12 +41,12 @@ def _for_each_period(known: ByPeriod, series: Series) -> Iterator[list[_Measurem
 
 
 def resampled(known: ByPeriod, series: Series) -> Values:
-    """The mean for each period."""
+    """The mean of the known values for each of the series' periods."""
     return tuple(fmean([each.value for each in found]) if found else None for found in _for_each_period(known, series))
 
 
 def totalled(known: ByPeriod, series: Series) -> Values:
-    """The sum for each period. A longer period's count says nothing of a shorter one's."""
+    """The sum for each of the series' periods. A longer period's count says nothing of a shorter one's."""
     periods = zip(series.starts, series.ends, _for_each_period(known, series), strict=True)
     within = (
         [each.value for each in found if start <= each.start and each.end <= end] for start, end, found in periods

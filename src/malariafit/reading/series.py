@@ -1,4 +1,4 @@
-"""A checked series of counts."""
+"""A checked series of counts, and the calendar arithmetic of its periods."""
 
 from collections.abc import Iterable
 from datetime import date
@@ -13,7 +13,7 @@ from malariafit.reading.calendar.ethiopian import PAGUME, ethiopian_date, ethiop
 from malariafit.remarks import Sentence
 
 Cadence = Literal["day", "week", "fortnight", "month", "two months", "quarter", "half year", "year"]
-LEAST_COMPLETE = 0.25  # of a period's reports. With less, those that came say too little of the rest
+LEAST_COMPLETE = 0.25  # share of a period's reports; with less, those that came say too little of the rest
 MONTHS_IN = {"month": 1, "two months": 2, "quarter": 3, "half year": 6, "year": 12}
 DAYS_IN = {"day": 1, "week": 7, "fortnight": 14}
 FASTEST_GROWTH = 0.05 / 365  # a day; more is a new census or a new boundary, and will not go on
@@ -46,7 +46,7 @@ class Series(Schema):
 
     @property
     def counts(self) -> Array:
-        """The counts, NaN where missing."""
+        """The cases as an array, with NaN where missing."""
         return np.array(self.cases, float)
 
     @property
@@ -96,7 +96,7 @@ class Series(Schema):
         return np.array([months_after(first, n * MONTHS_IN[self.cadence]).toordinal() for n in range(count + 1)], float)
 
     def _ethiopian_edge(self, ahead: int) -> date:
-        """The day after the period that is so many after the last."""
+        """The day after the period that is `ahead` periods after the last."""
         year, month, _ = ethiopian_date(self.starts[-1])
         months_in_year = PAGUME if self.per_year == PAGUME else 12
         years_on, months_before = divmod(month - 1 + (ahead + 1) * MONTHS_IN[self.cadence], months_in_year)
@@ -114,15 +114,15 @@ class Series(Schema):
 
     def part(self, rows: slice) -> Self:
         columns = {name: getattr(self, name)[rows] for name in _BY_PERIOD}
-        return self.model_copy(update=columns | {"climate": {name: v[rows] for name, v in self.climate.items()}})
+        return self.replaced(**columns, climate={name: values[rows] for name, values in self.climate.items()})
 
     def remarked(self, notes: Iterable[str] = (), warnings: Iterable[str] = ()) -> Self:
-        """With these too, each said once."""
-        every = {"notes": (*self.notes, *notes), "warnings": (*self.warnings, *warnings)}
-        return self.model_copy(update={field: tuple(dict.fromkeys(texts)) for field, texts in every.items()})
+        """A copy with these notes and warnings added, without repeats."""
+        notes, warnings = dict.fromkeys((*self.notes, *notes)), dict.fromkeys((*self.warnings, *warnings))
+        return self.replaced(notes=tuple(notes), warnings=tuple(warnings))
 
     def trimmed(self, keep_start: bool = False) -> Self:
-        """Without the unreported periods at either end, or at the last alone."""
+        """A copy without the unreported periods at both ends, or with `keep_start` at the end alone."""
         reported = np.flatnonzero(np.isfinite(self.counts))
         return self.part(slice(0 if keep_start else reported[0], reported[-1] + 1)) if reported.size else self
 
@@ -132,7 +132,7 @@ def months_after(day: date, months: int) -> date:
 
 
 def steady_growth(days: Array, sizes: Array, edges: Array) -> Array:
-    """A population that is known on some days, in the middle of each period between the edges."""
+    """The population in the middle of each period between `edges`, log-linear between the `sizes` on `days`."""
     middles, logs = (edges[:-1] + edges[1:]) / 2, np.log(sizes)
     growth = np.clip((logs[-1] - logs[0]) / (days[-1] - days[0]), -FASTEST_GROWTH, FASTEST_GROWTH)
     return np.exp(np.interp(middles, days, logs) + growth * (middles - np.clip(middles, days[0], days[-1])))

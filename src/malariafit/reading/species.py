@@ -1,4 +1,4 @@
-"""Counts that are named as vivax, by a heading or by a label in every row."""
+"""Noticing counts that are named as vivax, by a heading or by a label in every row."""
 
 from collections.abc import Collection
 

@@ -1,4 +1,4 @@
-"""A cell's text, and the forms of it that are compared."""
+"""Cleaning and comparing the text of cells, and the errors of cells that cannot be read."""
 
 import re
 import unicodedata
@@ -21,7 +21,7 @@ _APOSTROPHE_GUARD = re.compile(r"'[\d=+@-]")
 _CAMEL_CASE_JOINT = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|(?<=[A-Za-z])(?=(?:19|20)\d\d\b)")
 _TOTAL = re.compile(r"(grand |sub ?|annual |yearly )?(totals?|totaux|totales?)( .*)?|.* total")
 _BARE_TOTAL = re.compile(r"(grand |sub ?|sous )?(totals?|totaux|totales?)( general)?")
-_MOST_BAD_CELLS = 40  # different ones in a column, since each costs another pass over it
+_MOST_BAD_CELLS = 40  # distinct ones in a column, since each costs another pass over it
 _SUMMARIES = {"all", "sum", "suma", "somme", "soma", "mean", "average", "median", "moyenne", "promedio", "min", "max"}
 
 
@@ -35,7 +35,10 @@ class CellError(Exception):
 
 
 def despite_faults(parse: Callable[[list[Cell]], T], cells: Iterable[Cell]) -> tuple[T | None, list[CellError]]:
-    """What the cells give without those that cannot be read, and why each of those cannot. None if they are many."""
+    """Parse the cells, dropping each that cannot be read. Returns the result and the errors.
+
+    The result is None if too many cells fail, or if a fault is of the whole column.
+    """
     remaining, failures = dict.fromkeys(cells), list[CellError]()
     while len(failures) < _MOST_BAD_CELLS:
         try:
@@ -61,14 +64,11 @@ def cleaned(text: str) -> str:
     if text.isalnum() and text.isascii():  # most cells, and nothing to clean
         return text
     visible = _INVISIBLE.sub("", unicodedata.normalize("NFC", text))
-    return _unguarded(" ".join(visible.split()))
-
-
-def _unguarded(text: str) -> str:
-    """007 for ="007" or '007, which keep a spreadsheet from reading text as a number or a formula."""
-    if text.startswith('="') and text.endswith('"'):
-        return text[2:-1]
-    return text[1:] if _APOSTROPHE_GUARD.match(text) else text
+    line = " ".join(visible.split())
+    # ="007" and '007 both keep a spreadsheet from reading 007 as a number or a formula.
+    if line.startswith('="') and line.endswith('"'):
+        return line[2:-1]
+    return line[1:] if _APOSTROPHE_GUARD.match(line) else line
 
 
 def shown(cell: Cell) -> str:
@@ -106,11 +106,9 @@ def is_total(cell: Cell, among_periods: bool = False) -> bool:
     if not isinstance(cell, str):
         return False
     label = folded(cell)
-    if among_periods and label in _SUMMARIES:
-        return True
-    return _TOTAL.fullmatch(label) is not None
+    return (among_periods and label in _SUMMARIES) or _TOTAL.fullmatch(label) is not None
 
 
 def is_bare_total(label: str) -> bool:
-    """ "Total" or "Grand total", which can be no place's name. "Total Care Clinic" can."""
+    """Whether it is just "Total" or "Grand total", which cannot name a place as "Total Care Clinic" can."""
     return _BARE_TOTAL.fullmatch(folded(label)) is not None

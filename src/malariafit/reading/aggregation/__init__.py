@@ -1,1 +1,1 @@
-"""Several rows or columns for one place and period, to one count: never a total with its parts, nor unlike things."""
+"""Adding up the rows or columns of one place and period, but never a total with its parts, nor unlike things."""

@@ -31,7 +31,7 @@ class Total:
 
 
 def hidden_totals(counts: Array, labels: Sequence[tuple[Hashable, ...]] = ()) -> list[Total]:
-    """`counts` are (series, period), NaN where not reported. Series that share a label are tried as a group."""
+    """The totals among `counts`: (series, period), NaN if unreported. Series sharing a label are tried as a group."""
     values, found = np.nan_to_num(counts), list[Total]()
     left = values.sum(axis=1) > 0
     while left.sum() > 1:
@@ -47,7 +47,7 @@ def hidden_totals(counts: Array, labels: Sequence[tuple[Hashable, ...]] = ()) ->
 
 
 def _proposals(values: Array, left: Array, labels: Sequence[tuple[Hashable, ...]]) -> Iterator[Proposal]:
-    """`left` changes as totals are found, and each way starts from what then remains."""
+    """Candidate totals and their parts. `left` changes as totals are found, and each method starts from the rest."""
     sizes = values.sum(axis=1)
     yield from _within_groups(sizes, np.flatnonzero(left), labels)
     yield from _beside_their_parts(sizes, np.flatnonzero(left))
@@ -58,22 +58,24 @@ def _proposals(values: Array, left: Array, labels: Sequence[tuple[Hashable, ...]
 def _verified(counts: Array, values: Array, totals: Members, parts: Members, ways: float) -> Total | None:
     reported = np.isfinite(counts[totals]).any(axis=0)
     reported &= np.isfinite(counts[parts]).any(axis=0)
-    whole, summed = values[totals].sum(axis=0)[reported], values[parts].sum(axis=0)[reported]
-    if not whole.any():
+    stated, summed = values[totals].sum(axis=0)[reported], values[parts].sum(axis=0)[reported]
+    if not stated.any():
         return None
-    miss = np.abs(whole - summed).sum() / whole.sum()
+    miss = np.abs(stated - summed).sum() / stated.sum()
     if miss > (0 if len(parts) == 1 else MOST_MISS if len(totals) == 1 else MOST_MISS_OF_A_LEVEL):
         return None
     # Unrelated counts of like size differ as Poisson ones do, and by their own ups and downs.
-    own_way = _own_scatter(values[parts][:, reported]) / np.sqrt(len(totals))
-    whole, summed = np.unique([whole, summed], axis=1)  # a figure that repeats is no new evidence
-    scatter = np.sqrt(2 * np.pi * (whole + summed + 1 + (own_way * whole) ** 2))
-    chance = np.minimum((2 * np.abs(whole - summed) + 1) / scatter, 1)[whole + summed > 0]
+    variation = _excess_scatter(values[parts][:, reported]) / np.sqrt(len(totals))
+    stated, summed = np.unique([stated, summed], axis=1)  # a figure that repeats is no new evidence
+    scatter = np.sqrt(2 * np.pi * (stated + summed + 1 + (variation * stated) ** 2))
+    chance = np.minimum((2 * np.abs(stated - summed) + 1) / scatter, 1)[stated + summed > 0]
     evidence = -np.log(chance).sum() - (len(chance) if miss else 0)
-    return Total(totals.tolist(), parts.tolist(), miss) if evidence > ways + _odds_needed(len(parts), miss) else None
+    # An exact sum of several parts is what files often hold, so it needs less evidence.
+    odds_needed = LONG_ODDS / 4 if len(parts) > 2 and not miss else LONG_ODDS
+    return Total(totals.tolist(), parts.tolist(), miss) if evidence > ways + odds_needed else None
 
 
-def _own_scatter(parts: Array) -> float:
+def _excess_scatter(parts: Array) -> float:
     """How far the steadiest of the largest parts strays from their sum's course, beyond Poisson, as a share."""
     course, largest = parts.sum(axis=0), parts[np.argsort(-parts.sum(axis=1))[:3]]
     expected = np.outer(largest.sum(axis=1), course / max(course.sum(), 1))
@@ -81,24 +83,19 @@ def _own_scatter(parts: Array) -> float:
     return float(np.sqrt(max(excess.min(), 0)))
 
 
-def _odds_needed(parts: int, miss: float) -> float:
-    """An exact sum of several parts is what files often hold, so it needs less."""
-    return LONG_ODDS / 4 if parts > 2 and not miss else LONG_ODDS
-
-
 def _is_near(size: float, other: float) -> bool:
     return abs(size - other) <= MOST_MISS * size
 
 
 def _within_groups(sizes: Array, members: Members, labels: Sequence[tuple[Hashable, ...]]) -> Iterator[Proposal]:
-    """The largest of all, or of those that share some of their labels, against the others."""
+    """Propose the largest of all the series, or of those that share some labels, as the sum of the others."""
     groups: dict[Hashable, list[int]] = defaultdict(list)
     positions = [at for at, values in enumerate(zip(*labels, strict=False)) if len(set(values)) > 1]
     shared_counts = sorted({*range(MOST_SHARED + 1), max(len(positions) - 1, 0)})
     for shared in (each for count in shared_counts for each in combinations(positions[:MOST_LABELS], count)):
         for member in members.tolist():
             groups[shared, *(labels[member][at] for at in shared)].append(member)
-    for group in (np.array(own) for own in groups.values() if len(own) > 1):
+    for group in (np.array(each) for each in groups.values() if len(each) > 1):
         largest = len(group) - 1 - sizes[group][::-1].argmax()  # of two alike, the later is the repeat
         parts = np.delete(group, largest)
         if _is_near(sizes[group[largest]], sizes[parts].sum()):
@@ -106,31 +103,28 @@ def _within_groups(sizes: Array, members: Members, labels: Sequence[tuple[Hashab
 
 
 def _beside_their_parts(sizes: Array, members: Members) -> Iterator[Proposal]:
-    """Each series against the run that ends just above it, or starts just below it."""
+    """Propose each series as the sum of the run that ends just above it, or starts just below it."""
     for order in (members, members[::-1]):
         so_far = np.append(0, np.cumsum(sizes[order]))
-        for position, start in enumerate(_nearest(so_far, so_far[:-1] - sizes[order])):
+        nearest_starts = np.searchsorted((so_far[1:] + so_far[:-1]) / 2, so_far[:-1] - sizes[order])
+        for position, start in enumerate(nearest_starts):
             if _is_near(sizes[order[position]], so_far[position] - so_far[start]):
                 yield order[[position]], order[start:position], 2 * np.log(len(members))
 
 
-def _nearest(rising: Array, wanted: Array) -> Array:
-    return np.searchsorted((rising[1:] + rising[:-1]) / 2, wanted)
-
-
 def _of_any_subset(values: Array, sizes: Array, left: Array) -> Iterator[Proposal]:
-    """Non-negative least squares gives each part a weight of 1, where the periods are enough to tell."""
+    """Propose parts by non-negative least squares, which weights each as 1 if there are enough periods to tell."""
     from scipy.optimize import nnls
 
     for total in np.argsort(-sizes * left, kind="stable")[: min(MOST_SOLVED, left.sum() - 1)]:
         counted = values[total] > 0
-        whole, others = values[total, counted], values[:, counted]
-        fits = left & (others <= (1 + MOST_MISS) * whole).all(axis=1) & others.any(axis=1)
+        stated, others = values[total, counted], values[:, counted]
+        fits = left & (others <= (1 + MOST_MISS) * stated).all(axis=1) & others.any(axis=1)
         smaller = np.setdiff1d(np.flatnonzero(fits), total)
         if not left[total] or sizes[smaller].sum() < (1 - MOST_MISS) * sizes[total]:
             continue
         try:
-            weights, _ = nnls((others[smaller] / np.sqrt(whole)).T, np.sqrt(whole))
+            weights, _ = nnls((others[smaller] / np.sqrt(stated)).T, np.sqrt(stated))
         except RuntimeError:  # it did not settle
             continue
         parts = smaller[weights > 0.5]
@@ -138,7 +132,7 @@ def _of_any_subset(values: Array, sizes: Array, left: Array) -> Iterator[Proposa
 
 
 def _level_over_level(sizes: Array, members: Members) -> Iterator[Proposal]:
-    """The few largest together, against all the others."""
+    """Propose the few largest series together as the sum of all the others."""
     order = members[np.argsort(-sizes[members])]
     so_far = np.cumsum(sizes[order])
     for count in range(2, min(MOST_IN_A_LEVEL, len(order) // 3) + 1):

@@ -27,7 +27,7 @@ _FEWEST_DIGITS, _FEWEST_RECURRENCES = 4, 4  # of a code
 
 @dataclass(frozen=True)
 class Label:
-    """A column that differs between such rows."""
+    """A column that differs between rows of the same place and period."""
 
     table: Table
     column: int
@@ -57,30 +57,30 @@ class Label:
 
     @property
     def repeats_cases(self) -> bool:
-        """Its values are rival reports, or some are a part of others, as severe cases are."""
+        """Whether its values are rival reports, or some are subsets of others, as severe cases are."""
         are_rivals = bool(words(self.name) & _OF_REPORTS) or self.has_twins
         has_subset = 0 < sum(bool(words(value) & OF_A_FEW) for value in self.values) < len(self.values)
         return (are_rivals or has_subset) and not self.is_of_places and not are_disjoint(self.values)
 
     @property
     def divides_cases(self) -> bool:
-        """Each case is plainly under just one of its values."""
+        """Whether each case is plainly under just one of its values."""
         return not self.repeats_cases and (self.may_name_places or self.is_of_strata or are_disjoint(self.values))
 
     @property
     def mixes_measures(self) -> bool:
-        """Diseases, or tests beside positives. A "Malaria Clinic" among facilities is no such thing."""
+        """Whether it mixes diseases, or tests with positives. A "Malaria Clinic" among facilities does not count."""
         return not self.is_of_places and are_unlike(self.values, self.name)
 
 
 def labels_by_table(places: Iterable[Entries]) -> dict[int, list[Label]]:
-    """By the id of each interpretation."""
+    """The labels of each table, by the `id` of its interpretation."""
     groups: dict[int, list[list[Entry]]] = defaultdict(list)
     for entries in places:
         for together in entries.values():
             for origin in {id(entry.origin) for entry in together} if len(together) > 1 else ():
                 groups[origin].append([entry for entry in together if id(entry.origin) == origin])
-    return {origin: _labels(own[0][0].origin, own) for origin, own in groups.items()}
+    return {origin: _labels(of_table[0][0].origin, of_table) for origin, of_table in groups.items()}
 
 
 def _labels(understood: Interpretation, groups: list[list[Entry]]) -> list[Label]:
@@ -91,7 +91,7 @@ def _labels(understood: Interpretation, groups: list[list[Entry]]) -> list[Label
         if any(entry.cells[column] != group[0].cells[column] for group in groups for entry in group):
             uses = Counter(map(shown, table.cells(column)))
             counts = [{shown(entry.cells[column]): entry.record.cases for entry in group} for group in groups]
-            values = sorted({value: 0 for own in counts for value in own}, key=lambda value: -uses[value])
+            values = sorted({value: 0 for by_value in counts for value in by_value}, key=lambda value: -uses[value])
             has_twins = len(values) <= _MOST_KINDS and any(_are_twins(pair, counts) for pair in combinations(values, 2))
             labels.append(Label(table, column, values, sum(map(len, counts)), has_twins))
     rows, periods = sum(map(len, groups)), len(groups)
@@ -102,8 +102,8 @@ def _labels(understood: Interpretation, groups: list[list[Entry]]) -> list[Label
 
 
 def _are_twins(pair: tuple[str, str], counts: list[dict[str, float | None]]) -> bool:
-    """Two groups of cases differ by Poisson noise at least. These differ by far less, though they change over time."""
-    both = np.array([[own.get(value) for value in pair] for own in counts], float)
+    """Whether two values' counts vary over time, yet differ by far less than two groups' Poisson noise would."""
+    both = np.array([[by_value.get(value) for value in pair] for by_value in counts], float)
     one, other = both[(both > 0).all(axis=1)].T
     return len(one) >= _FEWEST_ROWS and 0 < np.mean((one - other) ** 2 / (one + other)) < 0.2 and one.var() > one.mean()
 

@@ -1,4 +1,4 @@
-"""The rows of one place, to the parts that may be added: each a series of its own, such as a facility's."""
+"""Splitting one place's rows into the parts that may be added: each a series of its own, such as a facility's."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -30,7 +30,7 @@ class Parts(NamedTuple):
 
 
 class Habits(NamedTuple):
-    """What rows that nothing tells apart are. A place of few cases cannot show it, but its file can."""
+    """The nature of rows that no label tells apart. A place with few cases cannot show it, but its file can."""
 
     are_events: bool  # each is a report of its own, and their number changes from period to period
     are_parts: bool  # each period has several, which mostly differ
@@ -47,14 +47,15 @@ def slots_of(entries: Entries, labels: dict[int, list[Label]]) -> Slots:
     slots: Slots = {}
     for period, together in entries.items():
         for entry in together:
-            slots.setdefault((_key(entry, labels), period), []).append(entry)
+            key = tuple(shown(entry.cells[label.column]) for label in labels.get(id(entry.origin), ()))
+            slots.setdefault((key, period), []).append(entry)
     return slots
 
 
 def parts_of(slots: Slots, labels: dict[int, list[Label]], options: ReadingOptions, in_the_file: Habits) -> Parts:
-    own = Habits.of([slots], options)
-    are_events = own.are_events or in_the_file.are_events
-    repeats = [] if are_events else list(_removed_repeats(slots, own.are_parts, in_the_file.are_parts))
+    in_the_place = Habits.of([slots], options)
+    are_events = in_the_place.are_events or in_the_file.are_events
+    repeats = [] if are_events else list(_removed_repeats(slots, in_the_place.are_parts, in_the_file.are_parts))
     _check_may_be_added(slots, labels, options, are_events)
 
     parts: dict[Key, dict[Period, Entry]] = {}
@@ -64,12 +65,8 @@ def parts_of(slots: Slots, labels: dict[int, list[Label]], options: ReadingOptio
     return Parts(parts, repeats, are_events)
 
 
-def _key(entry: Entry, labels: dict[int, list[Label]]) -> Key:
-    return tuple(shown(entry.cells[label.column]) for label in labels.get(id(entry.origin), ()))
-
-
 def _are_events(slots: list[list[Entry]], options: ReadingOptions) -> bool:
-    """Rows that all count one case, or whose number changes from period to period."""
+    """Whether the rows all count one case, or their number changes from period to period."""
     if options.line_list:
         return True
     sizes = Counter(map(len, slots))
@@ -86,12 +83,12 @@ def _figures(entry: Entry) -> tuple[object, ...]:
 
 
 def _removed_repeats(slots: Slots, has_parts: bool, others_have: bool) -> Iterator[Entry]:
-    """Copies of a row. Where a period usually has several rows with no label, two may be alike by chance."""
+    """Remove and yield copies of rows. Where periods usually have several unlabelled rows, two may match by chance."""
     copies = {slot: Counter(map(_figures, alike)) for slot, alike in slots.items() if len(alike) > 1}
-    times_over = gcd(*(count for own in copies.values() for count in own.values())) if has_parts else 1
+    times_over = gcd(*(count for tally in copies.values() for count in tally.values())) if has_parts else 1
     has_unlabelled_parts = has_parts or others_have
-    for slot, own in copies.items():
-        wanted = {figures: count // times_over if has_unlabelled_parts else 1 for figures, count in own.items()}
+    for slot, of_slot in copies.items():
+        wanted = {figures: count // times_over if has_unlabelled_parts else 1 for figures, count in of_slot.items()}
         kept = []
         for entry in slots[slot]:
             wanted[_figures(entry)] -= 1
@@ -112,27 +109,29 @@ def _check_may_be_added(
     if not crowded:
         return
     first, second = crowded[:2]
-    own = labels.get(id(first.origin), [])
+    differing = labels.get(id(first.origin), [])
     chosen = columns_chosen(first.origin.table, options.where)
-    if mixed := [label for label in own if label.mixes_measures and label.column not in chosen]:
-        raise refusals.unlike_things(first, second, own, mixed[0])
+    if mixed := [label for label in differing if label.mixes_measures and label.column not in chosen]:
+        raise refusals.unlike_things(first, second, differing, mixed[0])
     if options.line_list:
         return
-    are_ones = sum(map(len, slots.values())) >= _FEWEST_CASES and {own[0].record.cases for own in slots.values()} == {1}
+    first_counts = {alike[0].record.cases for alike in slots.values()}
+    are_ones = sum(map(len, slots.values())) >= _FEWEST_CASES and first_counts == {1}
     if (are_events and not first.origin.said_cases) or (are_ones and not options.sum_rows):
         raise MalariafitError(f"{refusals.both_rows(first, second)}. {ADVICE}")
     if not are_events:
         _check_no_stray_row(slots, options)
-    if repeating := [
-        label for label in own if label.repeats_cases and not (options.sum_rows and label.column in chosen)
-    ]:
-        raise refusals.rivals(first, second, own, repeating[0])
+    added_on_purpose = chosen if options.sum_rows else set()
+    if repeating := [label for label in differing if label.repeats_cases and label.column not in added_on_purpose]:
+        raise refusals.rivals(first, second, differing, repeating[0])
     if not options.sum_rows:
-        raise refusals.parts_or_places(first, second, own) if own else refusals.unlabelled(first, second, are_events)
+        if differing:
+            raise refusals.parts_or_places(first, second, differing)
+        raise refusals.unlabelled(first, second, are_events)
 
 
 def _check_no_stray_row(slots: Slots, options: ReadingOptions) -> None:
-    """Such as a correction that stands beside what it corrects, or two files that overlap."""
+    """Refuse an extra row, such as a correction beside what it corrects, or the overlap of two files."""
     usual, _ = Counter(map(len, slots.values())).most_common(1)[0]
     for alike in slots.values():
         first, last = alike[0], alike[-1]

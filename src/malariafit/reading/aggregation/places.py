@@ -37,9 +37,9 @@ def one_name_each(tables: list[Interpretation]) -> dict[str, str]:
     """
     counted: dict[str, set[Period]] = {each.place: set() for table in tables for each in table.spellings}
     for record in (record for understood in tables for record in understood.records):
-        own = counted.setdefault(record.location, set())
+        with_counts = counted.setdefault(record.location, set())
         if record.is_counted:
-            own.add(record.period)
+            with_counts.add(record.period)
     first_spellings: dict[str, str] = {}
     names = {location: first_spellings.setdefault(in_one_case(location), location) for location in counted}
 
@@ -66,17 +66,18 @@ def _without_footnotes(names: set[str]) -> dict[str, str]:
     bare = defaultdict(list)
     for name in names:
         bare[without_footnote(name)].append(name)
-    marked = {own[0]: name for name, own in bare.items() if len(own) == 1 and own[0] != name}
+    marked = {variants[0]: name for name, variants in bare.items() if len(variants) == 1 and variants[0] != name}
     return marked if names & bare.keys() else {}
 
 
 def leave_out_superseded(exports: list[list[Interpretation]], names: dict[str, str]) -> None:
-    """Of exports in order, each place's period is read from the last that has a count for it."""
+    """Keep each place's period only from the last of the exports that has a count for it."""
 
     def key(record: Record) -> tuple[str | None, Period]:
         return names.get(record.location), record.period
 
-    records = [(number, table, each) for number, own in enumerate(exports) for table in own for each in table.records]
+    tables = [(number, table) for number, export in enumerate(exports) for table in export]
+    records = [(number, table, record) for number, table in tables for record in table.records]
     sources = {key(record): number for number, _, record in records if record.is_counted}
     for number, table, record in records:
         if sources.setdefault(key(record), number) != number:
@@ -84,13 +85,12 @@ def leave_out_superseded(exports: list[list[Interpretation]], names: dict[str, s
 
 
 def entries_by_place(tables: list[Interpretation], names: dict[str, str], source: str) -> dict[str, Entries]:
-    """Of the locations that have `names`."""
+    """The kept records by place and period, for the locations that are in `names`."""
     places: dict[str, Entries] = {}
     for understood in tables:
         for record in (record for record in understood.kept if record.location in names):
-            places.setdefault(names[record.location], {}).setdefault(record.period, []).append(
-                Entry(record, understood)
-            )
+            entries = places.setdefault(names[record.location], {})
+            entries.setdefault(record.period, []).append(Entry(record, understood))
         if len(places) > MOST_PLACES:
             raise MalariafitError(
                 f"{source}: has over {MOST_PLACES:,} places. Check --location-column, or split the file."

@@ -1,4 +1,4 @@
-"""Why rows that share a place and a period are not added up. Each mend that is named leads to the true counts."""
+"""Errors for rows of one place and period that cannot be added up. Each remedy offered gives the true counts."""
 
 from malariafit.errors import MalariafitError, quoted
 from malariafit.reading.aggregation.labels import Label
@@ -19,33 +19,33 @@ def both_rows(first: Entry, second: Entry) -> str:
     )
 
 
-def _differing(labels: list[Label]) -> str:
-    """Among many diseases, malaria comes first."""
+def _differing(first: Entry, second: Entry, labels: list[Label]) -> str:
+    """The start of a message about two such rows, with the labels that differ. Among diseases, malaria is first."""
     shown = (dict.fromkeys([*likeliest_cases(label.values), *label.values]) for label in labels)
-    return "; ".join(f'"{label.name}" ({quoted(own, _MOST_SHOWN)})' for label, own in zip(labels, shown, strict=True))
+    named = (f'"{label.name}" ({quoted(values, _MOST_SHOWN)})' for label, values in zip(labels, shown, strict=True))
+    return f"{both_rows(first, second)}. Such rows differ in {'; '.join(named)}."
 
 
 def unlike_things(first: Entry, second: Entry, labels: list[Label], mixed: Label) -> MalariafitError:
     rest = [label for label in labels if label is not mixed and not _follows(label, [mixed])]
     choice = advice_to_choose(mixed.name, mixed.values, bool(rest) and all(label.divides_cases for label in rest))
     return MalariafitError(
-        f"{both_rows(first, second)}. Such rows differ in {_differing(labels)}. They count different things, "
+        f"{_differing(first, second, labels)} They count different things, "
         f"which must not be added. Choose the malaria cases with {choice}."
     )
 
 
 def rivals(first: Entry, second: Entry, labels: list[Label], repeating: Label) -> MalariafitError:
-    choice = one_of(repeating.name, repeating.values)
-    return MalariafitError(f"{both_rows(first, second)}. Such rows differ in {_differing(labels)}. Choose {choice}.")
+    return MalariafitError(f"{_differing(first, second, labels)} Choose {one_of(repeating.name, repeating.values)}.")
 
 
 def parts_or_places(first: Entry, second: Entry, labels: list[Label]) -> MalariafitError:
-    problem = f"{both_rows(first, second)}. Such rows differ in {_differing(labels)}."
+    problem = _differing(first, second, labels)
     dividing = [label for label in labels if label.divides_cases]
     if dividing == labels and not any(label.may_name_places for label in labels):
         return MalariafitError(f"{problem} Add them up with --sum-rows.")
     # Of two that tell the same rows apart, the one with more values also changes over time, as a code with a year does.
-    finest = max(labels, key=lambda own: (own.is_of_places, not own.is_of_strata, own.splits, -len(own.values)))
+    finest = max(labels, key=lambda each: (each.is_of_places, not each.is_of_strata, each.splits, -len(each.values)))
     levels = [finest.name, *first.origin.table.names_of(first.origin.place_columns)]
     as_places = " ".join(f'--location-column "{level}"' for level in levels)
     if finest.holds_codes and not first.origin.place_columns:
@@ -58,9 +58,9 @@ def parts_or_places(first: Entry, second: Entry, labels: list[Label]) -> Malaria
 
 
 def _follows(label: Label, others: list[Label]) -> bool:
-    """Whether one of those settles its value, as a facility does its owner, or an indicator its code."""
+    """Whether one of the others determines the label, as a facility does its owner, or an indicator its code."""
     pairs = ({(row[label.column], row[other.column]) for row in label.table.rows} for other in others)
-    return any(len(own) == len({value for _, value in own}) for own in pairs)
+    return any(len(seen) == len({value for _, value in seen}) for seen in pairs)
 
 
 def unequal_total(label: Label, value: str, others: list[str]) -> MalariafitError:
@@ -72,11 +72,10 @@ def unequal_total(label: Label, value: str, others: list[str]) -> MalariafitErro
 
 
 def unlabelled(first: Entry, second: Entry, are_events: bool) -> MalariafitError:
-    mend = (
-        "If each is a separate report, add them up with --sum-rows"
-        if are_events
-        else f"Remove any repeats. {NOT_ADDED}"
-    )
+    if are_events:
+        mend = "If each is a separate report, add them up with --sum-rows"
+    else:
+        mend = f"Remove any repeats. {NOT_ADDED}"
     return MalariafitError(f"{both_rows(first, second)}, and nothing tells them apart. {mend}.")
 
 

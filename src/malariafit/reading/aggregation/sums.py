@@ -13,7 +13,7 @@ from malariafit.reading.aggregation import refusals
 from malariafit.reading.aggregation.hidden_totals import Total, hidden_totals
 from malariafit.reading.aggregation.labels import Label, labels_by_table
 from malariafit.reading.aggregation.parts import Habits, Key, Parts, parts_of, slots_of
-from malariafit.reading.aggregation.places import Entries, Entry
+from malariafit.reading.aggregation.places import Entries
 from malariafit.reading.calendar.period import Period
 from malariafit.reading.layout.interpretation import Interpretation
 from malariafit.reading.layout.measures import says_total
@@ -22,7 +22,7 @@ from malariafit.reading.text import is_bare_total
 from malariafit.remarks import Remark
 
 ROUNDS = 10  # of fitting sizes and levels in turn
-AS_GOOD_AS_WHOLE = 0.99
+AS_GOOD_AS_COMPLETE = 0.99
 LEAST_MISSED = 3.0  # cases that a silent part would have had; with fewer, its silence may well be a zero
 _MOST_NAMED = 6
 
@@ -45,10 +45,10 @@ class _Grid:
 
     @classmethod
     def of(cls, parts: Parts, periods: list[Period]) -> "_Grid":
-        entries = [(row, entry) for row, own in enumerate(parts.entries.values()) for entry in own.values()]
+        entries = [(row, entry) for row, by_period in enumerate(parts.entries.values()) for entry in by_period.values()]
         origins = {id(origin): origin.part_names if record.parts else [""] for _, (record, origin) in entries}
         columns = list(dict.fromkeys(name for names in origins.values() for name in names))
-        column_of, period_of = ({each: index for index, each in enumerate(own)} for own in (columns, periods))
+        column_of, period_of = ({each: index for index, each in enumerate(axis)} for axis in (columns, periods))
         places = {origin: [column_of[name] for name in names] for origin, names in origins.items()}
         counts = np.full((len(parts.entries), len(columns), len(periods)), np.nan)
         for row, (record, origin) in entries:
@@ -57,10 +57,10 @@ class _Grid:
 
 
 def added_up(places: dict[str, Entries], options: ReadingOptions) -> dict[str, Sums]:
-    """Rows that are left out are marked so in their tables, so that their populations are left out too."""
+    """Each place's sums. Rows left out are marked in their tables, so that their populations are left out too."""
     labels = labels_by_table(places.values())
-    for own in labels.values():
-        _note_labels(own, places, options)
+    for of_table in labels.values():
+        _note_labels(of_table, places, options)
     slots = {name: slots_of(entries, labels) for name, entries in places.items() if _needs_adding(entries)}
     habits = Habits.of(slots.values(), options)
     return {
@@ -115,7 +115,7 @@ def _without(totals: list[Total], count: int) -> list[int]:
 def _check_no_total_is_left(
     grid: _Grid, rows: list[int], origin: Interpretation, labels: dict[int, list[Label]]
 ) -> None:
-    """A part that is named as a total, and is large enough for one, may hold the others though it is not their sum."""
+    """Refuse a part that is named as a total and is large enough for one: it may hold the others' cases too."""
     for position, label in enumerate(labels.get(id(origin), ())):
         sizes: dict[str, float] = defaultdict(float)
         for row in (row for row in rows if position < len(grid.rows[row])):
@@ -137,19 +137,15 @@ def _of_events(entries: Entries, options: ReadingOptions) -> Sums:
 
 
 def _by_period(counts: Array, periods: list[Period], entries: Entries) -> dict[Period, float | None]:
-    sums, reported = np.nansum(counts, axis=0).tolist(), np.isfinite(counts).sum(axis=0)
-    return {
-        period: total if is_reported else _unreported(entries[period])
-        for period, total, is_reported in zip(periods, sums, reported, strict=True)
-    }
-
-
-def _unreported(together: list[Entry]) -> float | None:
-    return None if all(entry.record.cases is None for entry in together) else np.nan
+    """The sum over the parts. A period that none reported is None if all its cells are empty, and else NaN."""
+    sums: dict[Period, float | None] = dict(zip(periods, np.nansum(counts, axis=0).tolist(), strict=True))
+    for period in (periods[at] for at in np.flatnonzero(~np.isfinite(counts).any(axis=0))):
+        sums[period] = None if all(entry.record.cases is None for entry in entries[period]) else np.nan
+    return sums
 
 
 def _mark_left_out(parts: Parts, kept: set[Key]) -> None:
-    totals = [entry for key, own in parts.entries.items() if key not in kept for entry in own.values()]
+    totals = [entry for key, rows in parts.entries.items() if key not in kept for entry in rows.values()]
     for entries, reason in ((totals, TOTALS), (parts.repeats, COPIES)):
         for record, origin in entries:
             origin.left_out[record.row, record.period] = reason
@@ -177,7 +173,10 @@ def _totals_without_parts(grid: _Grid, totals: list[Total], periods: list[Period
 
 
 def completeness_of(counts: Array, per_year: float) -> Array:
-    """`counts` are (part, period), NaN where not reported. NaN where no part reported."""
+    """The share of each period's cases that was reported, weighting parts by size. NaN where no part reported.
+
+    `counts` are (part, period), NaN where not reported.
+    """
     reported, values = np.isfinite(counts), np.nan_to_num(counts)
     level = np.ones(counts.shape[1])
     for _ in range(ROUNDS):
@@ -188,11 +187,11 @@ def completeness_of(counts: Array, per_year: float) -> Array:
         missed &= np.where(reported, counts, np.inf).min(axis=1, keepdims=True) > LEAST_MISSED
     came_in, missing = sizes @ reported, sizes @ missed
     shares = np.divide(came_in, came_in + missing, out=np.ones_like(came_in), where=missing > 0)
-    return np.where(reported.any(axis=0), np.where(shares > AS_GOOD_AS_WHOLE, 1, shares), np.nan)
+    return np.where(reported.any(axis=0), np.where(shares > AS_GOOD_AS_COMPLETE, 1, shares), np.nan)
 
 
 def _in_service(reported: Array, per_year: float) -> Array:
-    """From a part's first report on. One that is silent for over a year at the end has closed."""
+    """Whether each part is open in each period: from its first report on, unless it ends with over a year's silence."""
     opened = np.maximum.accumulate(reported, axis=1)
     reports_again = np.maximum.accumulate(reported[:, ::-1], axis=1)[:, ::-1]
     closed = (~reports_again).sum(axis=1, keepdims=True) > max(per_year, 1)

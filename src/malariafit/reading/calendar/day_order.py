@@ -19,7 +19,7 @@ def with_day_order(stamps: dict[Cell, Stamp], options: ReadingOptions) -> dict[C
 
 
 def _is_day_first(slashed: dict[Cell, Stamp], options: ReadingOptions) -> bool:
-    """As the options say, or else as a number too large for a month shows: the 31 of 31/01/2024."""
+    """Whether the day is first: by the options, or by a number too large for a month, as in 31/01/2024."""
     if options.dayfirst or options.monthfirst:
         return options.dayfirst
     largest_first = max(found.month for found in slashed.values())
@@ -27,17 +27,9 @@ def _is_day_first(slashed: dict[Cell, Stamp], options: ReadingOptions) -> bool:
     has_pagume = options.calendar == "ethiopian" or min(largest_first, largest_second) == PAGUME
     last_month = PAGUME if has_pagume else 12
     if max(largest_first, largest_second) <= last_month:
-        _check_order_is_irrelevant(slashed)
+        for cell, found in slashed.items():
+            first, second = found.month, found.day
+            if first != second:
+                problem = f"could be day {first} of month {second}, or day {second} of month {first}."
+                raise CellError(cell, f"{problem} Give --dayfirst or --monthfirst.", is_of_the_column=True)
     return largest_first > last_month
-
-
-def _check_order_is_irrelevant(slashed: dict[Cell, Stamp]) -> None:
-    for cell, found in slashed.items():
-        first, second = found.month, found.day
-        if first != second:
-            raise CellError(
-                cell,
-                f"could be day {first} of month {second}, or day {second} of month {first}. "
-                "Give --dayfirst or --monthfirst.",
-                is_of_the_column=True,
-            )

@@ -33,19 +33,14 @@ def without_ethiopian_mark(text: str) -> str:
 
 def ethiopian_day(year: int, month: int, day: int) -> date:
     """The Gregorian date. Like `date`, it raises ValueError where there is no such day."""
-    if not (1 <= month <= PAGUME and 1 <= day <= _days_in(year, month)):
+    is_leap = year % 4 == 3
+    days_in_pagume = MOST_DAYS_IN_PAGUME if is_leap else MOST_DAYS_IN_PAGUME - 1
+    if not (1 <= month <= PAGUME and 1 <= day <= (DAYS_IN_MONTH if month < PAGUME else days_in_pagume)):
         raise ValueError(f"{year}-{month}-{day} is not an Ethiopian date")
     return date(*coptic.to_gregorian(year - _AHEAD_OF_COPTIC, month, day))
 
 
 def ethiopian_date(day: date) -> tuple[int, int, int]:
-    """The year, month and day."""
+    """The Ethiopian year, month and day of a Gregorian date."""
     year, month, number = coptic.from_gregorian(day.year, day.month, day.day)
     return year + _AHEAD_OF_COPTIC, month, number
-
-
-def _days_in(year: int, month: int) -> int:
-    if month < PAGUME:
-        return DAYS_IN_MONTH
-    is_leap = year % 4 == 3
-    return MOST_DAYS_IN_PAGUME if is_leap else MOST_DAYS_IN_PAGUME - 1

@@ -14,7 +14,7 @@ _FEWEST_MONTHS = 3  # two months, such as December and January, may just be unso
 def year_shifts(pairs: list[tuple[Cell, Cell]], ethiopian: bool) -> tuple[dict[Cell, int], list[str]]:
     """Years to add to each month's label, and what was assumed. `pairs` are (year, month) in the file's order."""
     months = list(dict.fromkeys(month for _, month in pairs))
-    ethiopian = ethiopian or any(map(_has_ethiopian_name, months))
+    ethiopian = ethiopian or any(named and named.ethiopian for named in map(month_named, map(shown, months)))
     positions = {month: position for month in months if (position := _position(month, ethiopian))}
     years = _months_by_year(pairs, positions)
     split_years = [year for year, _ in pairs if is_split_year(year)]
@@ -35,11 +35,6 @@ def year_shifts(pairs: list[tuple[Cell, Cell]], ethiopian: bool) -> tuple[dict[C
     shifts = {month: 1 for month, position in positions.items() if position < start}
     note = f"Each year was taken to start in {shown(opening)} of the year that labels it, and to run into the next."
     return shifts, [note]
-
-
-def _has_ethiopian_name(month: Cell) -> bool:
-    named = month_named(shown(month))
-    return named is not None and named.ethiopian
 
 
 def _position(month: Cell, ethiopian: bool) -> int | None:
@@ -78,8 +73,5 @@ def _rotate_from(start: int, orders: list[list[int]]) -> bool:
     """Whether the months cross the new year and are otherwise in order, as 7 to 12 and then 1 to 6 are from 7."""
     if not _cross_new_year(orders) or max(map(len, orders)) < _FEWEST_MONTHS:
         return False
-    for order in orders:
-        since_start = [(position - start) % PAGUME for position in order]
-        if since_start != sorted(since_start):
-            return False
-    return True
+    since_start = ([(position - start) % PAGUME for position in order] for order in orders)
+    return all(months == sorted(months) for months in since_start)

@@ -1,4 +1,4 @@
-"""A column of dates to periods. The spacing of the dates shows whether they stand for days, weeks or months."""
+"""Turning a column of dates into periods. Their spacing shows whether they stand for days, weeks or months."""
 
 import math
 from collections import Counter
@@ -35,7 +35,7 @@ def from_dates(stamps: dict[Cell, Stamp], ethiopian: bool, ending: bool) -> tupl
 
 
 def as_days(stamps: dict[Cell, Stamp], ethiopian: bool) -> dict[Cell, Period]:
-    """Each date as itself, whatever their spacing."""
+    """Each date as a period of one day, whatever their spacing."""
     return {cell: Period(_day_number(cell, found, ethiopian), 1, "day") for cell, found in stamps.items()}
 
 
@@ -64,18 +64,15 @@ def _in_months(stamps: dict[Cell, Stamp], ethiopian: bool, ending: bool) -> tupl
         return _month_periods(stamps, 1, 0, "thirteen months"), []
     step = math.gcd(*_gaps(found.year * 12 + found.month for found in stamps.values()))
     length = step if step in MONTHS_IN.values() else 1
-    in_last_month = ending or all(_could_close_period(found, length) for found in stamps.values())
+    # A month's end, such as 2024-01-31, could close a period. So could 2024-03-01, in the last month of a quarter.
+    could_close = (found.day >= _SHORTEST_MONTH or found.month % length == 0 for found in stamps.values())
+    in_last_month = ending or all(could_close)
     months_back = length - 1 if in_last_month else 0
     periods = _month_periods(stamps, length, months_back, "ethiopian month" if ethiopian else "month")
     if length == 1:
         return periods, []
     which = "last" if in_last_month else "first"
     return periods, [f"Each date was read as in the {which} of {length} months."]
-
-
-def _could_close_period(found: Stamp, length: int) -> bool:
-    """A month's end such as 2024-01-31, or a day in a period's last month, as 2024-03-01 is in a quarter's."""
-    return found.day >= _SHORTEST_MONTH or found.month % length == 0
 
 
 def _month_periods(stamps: dict[Cell, Stamp], length: int, months_back: int, unit: Unit) -> dict[Cell, Period]:
@@ -97,7 +94,7 @@ def _in_days(days: dict[Cell, int], gaps: list[int], ending: bool) -> tuple[dict
 
 
 def _on_the_usual_weekday(days: dict[Cell, int]) -> tuple[dict[Cell, int], list[str]]:
-    """A weekly report that is dated a day or two early or late still stands for its week. With a note, if any is."""
+    """Move weekly dates that are a day or two early or late to the usual weekday, with a note if any moved."""
     usual, _ = Counter(day % 7 for day in days.values()).most_common(1)[0]
     shifts = {cell: (day - usual + 3) % 7 - 3 for cell, day in days.items()}
     off = {cell: shift for cell, shift in shifts.items() if shift}
@@ -113,6 +110,4 @@ def _on_the_usual_weekday(days: dict[Cell, int]) -> tuple[dict[Cell, int], list[
 def _days_in_period(gaps: list[int]) -> int:
     if math.gcd(*gaps) == DAYS_IN["fortnight"]:
         return DAYS_IN["fortnight"]
-    if median_high(gaps) >= _SHORTEST_WEEKLY_GAP:
-        return DAYS_IN["week"]
-    return DAYS_IN["day"]
+    return DAYS_IN["week" if median_high(gaps) >= _SHORTEST_WEEKLY_GAP else "day"]

@@ -1,4 +1,4 @@
-"""A column of cells that each name their own span, such as 2024W10, 2024-03 or 2024Q1, to periods."""
+"""Turning cells that each name their own span, such as 2024W10, 2024-03 or 2024Q1, into periods."""
 
 from datetime import date
 
@@ -18,18 +18,13 @@ def from_weeks_and_months(stamps: dict[Cell, Stamp], ethiopian: bool) -> tuple[d
             raise CellError(cell, "is a day among longer periods. Write all periods alike.")
         if ethiopian:
             periods[cell] = _ethiopian_period(cell, found, has_pagume)
+        elif found.kind == "weeks":
+            periods[cell] = _weeks(cell, found)
+        elif found.month == PAGUME:
+            raise CellError(cell, "has a month 13. Correct it, or give --calendar ethiopian.")
         else:
-            periods[cell] = _gregorian_period(cell, found)
-    notes = _ethiopian_notes(periods, has_pagume) if ethiopian else []
-    return periods, notes
-
-
-def _gregorian_period(cell: Cell, found: Stamp) -> Period:
-    if found.kind == "weeks":
-        return _weeks(cell, found)
-    if found.month == PAGUME:
-        raise CellError(cell, "has a month 13. Correct it, or give --calendar ethiopian.")
-    return Period.from_month(found.year, found.month, found.length)
+            periods[cell] = Period.from_month(found.year, found.month, found.length)
+    return periods, _ethiopian_notes(periods, has_pagume) if ethiopian else []
 
 
 def _weeks(cell: Cell, found: Stamp) -> Period:
@@ -38,9 +33,8 @@ def _weeks(cell: Cell, found: Stamp) -> Period:
     weeks_in_year = (_start_of_week_one(found.year + 1, weekday) - new_year) // 7
     if not 1 <= week <= weeks_in_year:
         from_sundays = _start_of_week_one(found.year + 1, SUNDAY) - _start_of_week_one(found.year, SUNDAY)
-        mend = (
-            "Correct it, or try --calendar epiweek" if 0 < 7 * week <= from_sundays else "Move its cases to a real one"
-        )
+        is_an_epiweek = 0 < 7 * week <= from_sundays
+        mend = "Correct it, or try --calendar epiweek" if is_an_epiweek else "Move its cases to a real one"
         raise CellError(cell, f"is not a week: {found.year} has {weeks_in_year}. {mend}.")
     first_day = new_year + 7 * (week - 1)
     return Period(fortnight_from(first_day), 1, "fortnight") if found.length == 2 else Period(first_day, 7, "day")

@@ -1,4 +1,4 @@
-"""A year, and a month, week or quarter that stands apart from it, to one period cell."""
+"""Joining a year with a month, week or quarter from another cell into one period cell."""
 
 import re
 from collections.abc import Sequence
@@ -11,38 +11,27 @@ from malariafit.reading.calendar.part_labels import is_split_year, number_in, ye
 from malariafit.reading.text import Cell, shown
 
 MOST_WEEKS = 53
-Pair = tuple[Cell, Cell]  # a row's year and week
+Pair = tuple[Cell, Cell]  # a row's year, and its month, week or quarter
 Week = tuple[int, int]
 
 
-def joined(pairs: Sequence[tuple[Cell, Cell]], part: str, ethiopian: bool) -> tuple[list[Cell], list[str]]:
+def joined(pairs: Sequence[Pair], part: str, ethiopian: bool) -> tuple[list[Cell], list[str]]:
     """A period cell for each (year, month, week or quarter), in the file's order, and what was assumed."""
-    pairs, week_notes = in_their_own_years(pairs) if part == "week" else (pairs, [])
+    pairs, week_notes = _in_iso_years(pairs) if part == "week" else (pairs, [])
     distinct = list(dict.fromkeys(pairs))
     if part == "month":
         shifts, notes = year_shifts(distinct, ethiopian)
+    elif split := [year for year, _ in distinct if is_split_year(year)]:
+        raise MalariafitError(f'"{split[0]}" is a year whose first {part} is not known. Give calendar years or dates.')
     else:
-        _check_calendar_years(distinct, part)
         shifts, notes = {}, week_notes
-    cells: dict[tuple[Cell, Cell], Cell] = {}
-    for year, within in distinct:
-        cells[year, within] = _period_cell(_shifted(year, shifts.get(within, 0)), within, part)
+    cells = {(year, within): _period_cell(year, shifts.get(within, 0), within, part) for year, within in distinct}
     return [cells[pair] for pair in pairs], notes
 
 
-def _check_calendar_years(pairs: list[tuple[Cell, Cell]], part: str) -> None:
-    for year, _ in pairs:
-        if is_split_year(year):
-            raise MalariafitError(f'"{year}" is a year whose first {part} is not known. Give calendar years or dates.')
-
-
-def _shifted(year: Cell, shift: int) -> str:
-    """The year's label, moved by `shift` years: "2012 E.C." for "2011 E.C." and 1."""
-    return re.sub(r"\d{4}", lambda digits: str(int(digits[0]) + shift), year_text(year), count=1)
-
-
-def _period_cell(year: str, within: Cell, part: str) -> str:
-    """A spelling that `stamp` knows: "March 2024", "3/2024", "w10 2024" or "q1 2024"."""
+def _period_cell(label: Cell, shift: int, within: Cell, part: str) -> str:
+    """A spelling that `stamp` knows ("March 2024", "3/2024", "w10 2024", "q1 2024"), `shift` years after its label."""
+    year = re.sub(r"\d{4}", lambda digits: str(int(digits[0]) + shift), year_text(label), count=1)  # any E.C. stays
     number = number_in(within)
     if number is None:
         return f"{shown(within)} {year}".strip()
@@ -51,7 +40,7 @@ def _period_cell(year: str, within: Cell, part: str) -> str:
     return f"{part[0]}{number} {year}"
 
 
-def in_their_own_years(pairs: Sequence[Pair]) -> tuple[Sequence[Pair], list[str]]:
+def _in_iso_years(pairs: Sequence[Pair]) -> tuple[Sequence[Pair], list[str]]:
     """Each row's ISO year and week, and what was assumed."""
     numbered = {pair: week for pair in dict.fromkeys(pairs) if (week := _numbers(pair))}
     if sum(week > MOST_WEEKS for _, week in numbered.values()) > 1:  # one alone is a typing error
@@ -76,7 +65,10 @@ def _numbers(pair: Pair) -> Week | None:
 
 
 def _years_off(before: Week | None, week: Week, after: Week | None) -> int:
-    """Week 1 can begin in December, and week 52 or 53 can end in January. The rows on both sides show it."""
+    """The ISO year less the calendar year, judged by the rows on both sides.
+
+    Week 1 can begin in December, and week 52 or 53 can end in January.
+    """
     year, number = week
     if number == 1 and before in ((year, 52), (year, 53)) and after == (year + 1, 2):
         return 1

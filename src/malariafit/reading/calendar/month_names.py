@@ -39,11 +39,8 @@ def _as_word(text: str) -> str:
 
 
 def _by_name(spellings: tuple[str, ...], ethiopian: bool) -> dict[str, Month]:
-    months = {}
-    for number, names in enumerate(spellings, 1):
-        for name in names.split():
-            months[_as_word(name)] = Month(number, ethiopian)
-    return months
+    numbered = enumerate(spellings, 1)
+    return {_as_word(name): Month(number, ethiopian) for number, names in numbered for name in names.split()}
 
 
 _ALL_MONTHS = _by_name(_GREGORIAN, ethiopian=False) | _by_name(_ETHIOPIAN, ethiopian=True)

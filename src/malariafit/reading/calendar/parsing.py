@@ -1,4 +1,4 @@
-"""A column of period cells to periods on one regular grid."""
+"""Parsing a column of period cells into periods on one regular grid."""
 
 import re
 from collections import Counter
@@ -22,26 +22,28 @@ _POSITIONS = {"start": 0.0, "middle": 0.5}  # of the decimal year within its per
 _TOLERANCE = 0.13  # months, about four days: room for rounding, and for months of unequal length
 _FEWEST_DOTTED_MONTHS = 4  # fewer, such as .0 and .08, may well be true fractions
 Stamps = dict[Cell, Stamp]
-Reread = tuple[Stamps, list[str]]  # with what was assumed
+Reread = tuple[Stamps, list[str]]  # corrected stamps, and notes of what was assumed
 
 _YEAR_THEN_MONTH = re.compile(r"(\d{4})([A-Za-z]+)")
 _SUNDAY_WEEKS = {"mmwr", "cdc"}
+_NOT_A_PERIOD = "is not a period. Write it like 2024-03, 2024W10, 2024Q1, 2024 or 2024-03-31."
 
 
 def parse_periods(
     cells: Iterable[Cell], options: ReadingOptions, heading: str = "", title: str = ""
 ) -> tuple[dict[Cell, Period], list[str]]:
     """Each distinct cell's period, and what was assumed. The heading may say that dates end their periods."""
-    stamps, year_notes = with_financial_years({cell: _required_stamp(cell) for cell in dict.fromkeys(cells)})
-    _check_none_refused(stamps)
-    stamps, week_notes = with_sunday_weeks(with_day_order(stamps, options), options.calendar, f"{heading} {title}")
+    stamps, year_notes = _with_financial_years(required_stamps(cells, _NOT_A_PERIOD))
+    if refused := [cell for cell, found in stamps.items() if found.refusal]:
+        raise CellError(refused[0], f"{stamps[refused[0]].refusal}.")
+    stamps, week_notes = _with_sunday_weeks(with_day_order(stamps, options), options.calendar, f"{heading} {title}")
 
     inferred_ethiopian = options.calendar is None and _looks_ethiopian(stamps, f"{heading} {title}")
     if inferred_ethiopian:
         _check_thirteenth_month(stamps)
     ethiopian = inferred_ethiopian or options.calendar == "ethiopian"
 
-    stamps, fiscal_notes = with_ethiopian_fiscal_years(stamps, heading) if ethiopian else (stamps, [])
+    stamps, fiscal_notes = _with_ethiopian_fiscal_years(stamps, heading) if ethiopian else (stamps, [])
     periods, notes = _converted(stamps, ethiopian, heading, each_a_day=bool(options.line_list))
     notes += year_notes + week_notes + fiscal_notes
     if any(found.from_utc for found in stamps.values()):
@@ -54,32 +56,24 @@ def parse_periods(
     return periods, notes
 
 
-def _required_stamp(cell: Cell) -> Stamp:
-    found = stamp(cell)
-    if found is None:
-        raise CellError(cell, "is not a period. Write it like 2024-03, 2024W10, 2024Q1, 2024 or 2024-03-31.")
-    return found
+def required_stamps(cells: Iterable[Cell], problem: str) -> Stamps:
+    """Each distinct cell's stamp. The first cell that has none raises a `CellError` with that `problem`."""
+    stamps = {}
+    for cell in dict.fromkeys(cells):
+        if not (found := stamp(cell)):
+            raise CellError(cell, problem)
+        stamps[cell] = found
+    return stamps
 
 
-def _check_none_refused(stamps: dict[Cell, Stamp]) -> None:
-    for cell, found in stamps.items():
-        if found.refusal:
-            raise CellError(cell, f"{found.refusal}.")
+def _looks_ethiopian(stamps: Stamps, captions: str) -> bool:
+    """Whether a cell is like "Meskerem 2011" or 2011-13 (but not week 13), or a cell or caption has "E.C."."""
+    has_pagume = any(found.month == PAGUME and found.kind != "weeks" and found.length == 1 for found in stamps.values())
+    return has_pagume or any(found.ethiopian for found in stamps.values()) or has_ethiopian_mark(captions)
 
 
-def _looks_ethiopian(stamps: dict[Cell, Stamp], captions: str) -> bool:
-    """A cell such as "Meskerem 2011" or 2011-13, or an "E.C." in a cell, the heading or the title."""
-    in_cells = any(found.ethiopian or _is_in_pagume(found) for found in stamps.values())
-    return in_cells or has_ethiopian_mark(captions)
-
-
-def _is_in_pagume(found: Stamp) -> bool:
-    """2011-13 or 2011-13-05, but not week 13."""
-    return found.month == PAGUME and found.kind != "weeks" and found.length == 1
-
-
-def _check_thirteenth_month(stamps: dict[Cell, Stamp]) -> None:
-    """Where no cell is marked as Ethiopian, 2020-13-25 is a typo: Pagume has no such day."""
+def _check_thirteenth_month(stamps: Stamps) -> None:
+    """Refuse 2020-13-25 as a typo, unless a cell is marked as Ethiopian: Pagume has no such day."""
     if any(found.ethiopian for found in stamps.values()):
         return
     for cell, found in stamps.items():
@@ -87,12 +81,10 @@ def _check_thirteenth_month(stamps: dict[Cell, Stamp]) -> None:
             raise CellError(cell, "has a month 13. Correct it, or check the order of day and month.")
 
 
-def _converted(
-    stamps: dict[Cell, Stamp], ethiopian: bool, heading: str, each_a_day: bool
-) -> tuple[dict[Cell, Period], list[str]]:
+def _converted(stamps: Stamps, ethiopian: bool, heading: str, each_a_day: bool) -> tuple[dict[Cell, Period], list[str]]:
     kinds = {found.kind for found in stamps.values()}
     if "decimal" in kinds:
-        return from_decimal_years(stamps)
+        return _from_decimal_years(stamps)
     if kinds == {"date"} and each_a_day:
         return as_days(stamps, ethiopian), []
     if kinds == {"date"}:
@@ -101,8 +93,8 @@ def _converted(
     return from_weeks_and_months(stamps, ethiopian)
 
 
-def _check_not_in_future(periods: dict[Cell, Period], stamps: dict[Cell, Stamp]) -> None:
-    """A Gregorian series that is taken for an Ethiopian one moves seven or eight years ahead."""
+def _check_not_in_future(periods: dict[Cell, Period], stamps: Stamps) -> None:
+    """Refuse a Gregorian series that was taken for an Ethiopian one, which moves it seven or eight years ahead."""
     if not periods:
         return
     latest = max(periods, key=lambda cell: periods[cell])
@@ -126,7 +118,7 @@ def _check_one_grid(periods: dict[Cell, Period]) -> None:
     )
 
 
-def from_decimal_years(stamps: dict[Cell, Stamp]) -> tuple[dict[Cell, Period], list[str]]:
+def _from_decimal_years(stamps: Stamps) -> tuple[dict[Cell, Period], list[str]]:
     """Each cell's period, and what was assumed."""
     for cell, found in stamps.items():
         if found.kind != "decimal" and not found.is_year:
@@ -139,34 +131,32 @@ def from_decimal_years(stamps: dict[Cell, Stamp]) -> tuple[dict[Cell, Period], l
             if periods := _on_grid(stamps, length, offset):
                 cadence = next(iter(periods.values())).cadence
                 return periods, [f"Decimal years were read as the {position} of each {cadence}."]
-    worst = max(stamps, key=lambda cell: _off_whole(12 * stamps[cell].fraction))
+    worst = max(stamps, key=lambda cell: _distance_from_integer(12 * stamps[cell].fraction))
     raise CellError(worst, "is a decimal year that is not at a month's start or middle. Write dates instead.")
 
 
-def _are_dotted_months(stamps: dict[Cell, Stamp]) -> bool:
+def _are_dotted_months(stamps: Stamps) -> bool:
     """2020.01 to 2020.12, where the digits after the point number the month."""
     fractions = {found.fraction for found in stamps.values()}
-    if len(fractions) < _FEWEST_DOTTED_MONTHS:
-        return False
-    return all(round(100 * fraction, 6) in range(1, 13) for fraction in fractions)
+    return len(fractions) >= _FEWEST_DOTTED_MONTHS and all(round(100 * each, 6) in range(1, 13) for each in fractions)
 
 
-def _on_grid(stamps: dict[Cell, Stamp], length: int, offset: float) -> dict[Cell, Period] | None:
+def _on_grid(stamps: Stamps, length: int, offset: float) -> dict[Cell, Period] | None:
     """Periods of `length` months, if every decimal year lies the share `offset` into one."""
     periods = {}
     for cell, found in stamps.items():
         periods_before = (found.year + found.fraction) * 12 / length - offset
-        if _off_whole(periods_before) * length >= _TOLERANCE:
+        if _distance_from_integer(periods_before) * length >= _TOLERANCE:
             return None
         periods[cell] = Period(round(periods_before) * length, length, "month")
     return periods
 
 
-def _off_whole(number: float) -> float:
+def _distance_from_integer(number: float) -> float:
     return abs(number - round(number))
 
 
-def with_financial_years(stamps: Stamps) -> Reread:
+def _with_financial_years(stamps: Stamps) -> Reread:
     """2012Sep and 2013Sep are DHIS2's years from September. Beside 2012Oct, they are months."""
     months = {}
     for cell in stamps:
@@ -182,7 +172,7 @@ def with_financial_years(stamps: Stamps) -> Reread:
     return years, [f'"{next(iter(years))}" was read as DHIS2 means it: the year that starts in that month.']
 
 
-def with_sunday_weeks(stamps: Stamps, calendar: str | None, captions: str) -> Reread:
+def _with_sunday_weeks(stamps: Stamps, calendar: str | None, captions: str) -> Reread:
     """Numbered weeks start on Sunday under --calendar epiweek, or a heading such as "MMWR week"."""
     named_so = calendar is None and bool(words(captions) & _SUNDAY_WEEKS)
     iso = [cell for cell, found in stamps.items() if found.form == ("weeks", 1) and found.day == MONDAY]
@@ -192,7 +182,7 @@ def with_sunday_weeks(stamps: Stamps, calendar: str | None, captions: str) -> Re
     return stamps | {cell: replace(stamps[cell], day=SUNDAY) for cell in iso}, notes
 
 
-def with_ethiopian_fiscal_years(stamps: Stamps, heading: str) -> Reread:
+def _with_ethiopian_fiscal_years(stamps: Stamps, heading: str) -> Reread:
     """EFY 2012 runs from Hamle 2011 to Sene 2012."""
     fiscal = {
         cell: replace(found, year=found.year - 1, month=HAMLE)

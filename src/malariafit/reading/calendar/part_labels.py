@@ -3,7 +3,7 @@
 import re
 
 from malariafit.reading.calendar.ethiopian import without_ethiopian_mark
-from malariafit.reading.calendar.spellings import full_year
+from malariafit.reading.calendar.spellings import full_year, stamp
 from malariafit.reading.text import Cell, shown
 
 _TWO_YEARS = re.compile(r"(?:FY ?)?(?P<first>(?:19|20)\d\d) ?[/–-] ?(?P<second>\d\d|\d{4})\b", re.IGNORECASE)
@@ -18,9 +18,11 @@ _NUMBERED = re.compile(
 def is_split_year(cell: Cell) -> bool:
     """Whether the cell could be two consecutive years, as 2018/19 and FY 2018-2019 are."""
     match = _TWO_YEARS.fullmatch(without_ethiopian_mark(shown(cell)).strip())
-    if not match:
-        return False
-    return (int(match["first"]) + 1) % 100 == int(match["second"]) % 100
+    return match is not None and (int(match["first"]) + 1) % 100 == int(match["second"]) % 100
+
+
+def is_period(cell: Cell) -> bool:
+    return stamp(cell) is not None or is_split_year(cell)
 
 
 def year_text(cell: Cell) -> str:

@@ -4,6 +4,7 @@ from bisect import bisect_left
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cache
+from itertools import pairwise
 from typing import Literal, Self, cast
 
 from malariafit.reading.calendar.ethiopian import DAYS_IN_MONTH, ethiopian_day
@@ -24,7 +25,7 @@ class Period:
 
     @classmethod
     def from_month(cls, year: int, month: int, length: int = 1, unit: Unit = "month") -> Self:
-        """`length` months from that one. Month 0 is the last of the year before."""
+        """The period of `length` months that starts in that month. Month 0 is the last of the year before."""
         return cls(year * _months_in_year(unit) + month - 1, length, unit)
 
     @property
@@ -46,19 +47,19 @@ class Period:
 
     @property
     def grid(self) -> tuple[Unit, int, int]:
-        """The same for any two periods that can be in one series."""
+        """A key that is the same for any two periods that can be in one series."""
         return self.unit, self.length, self.first % self.length
 
     @property
     def _stops_before_pagume(self) -> bool:
-        """The twelfth Ethiopian month by itself, in a series that has no thirteenth."""
+        """Whether it is the twelfth Ethiopian month by itself, in a series that has no thirteenth."""
         return self.unit == "ethiopian month" and self.length == 1 and (self.first + 1) % 12 == 0
 
     def _first_day_of(self, number: int) -> date:
         if self.unit == "day":
             return date.fromordinal(number)
         if self.unit == "fortnight":
-            return start_of_fortnight(number)
+            return date.fromordinal(_fortnight_starts()[number])
         year, months_before = divmod(number, _months_in_year(self.unit))
         if self.unit == "month":
             return date(year, months_before + 1, 1)
@@ -70,15 +71,11 @@ def _months_in_year(unit: Unit) -> int:
 
 
 @cache
-def _first_days() -> list[int]:
+def _fortnight_starts() -> list[int]:
     new_years = [date.fromisocalendar(year, 1, 1).toordinal() for year in _YEARS]
-    return [day for start, stop in zip(new_years, new_years[1:], strict=False) for day in range(start, stop, 14)]
+    return [day for start, stop in pairwise(new_years) for day in range(start, stop, 14)]
 
 
 def fortnight_from(day: int) -> int:
     """The serial number of the fortnight that starts on this day number."""
-    return bisect_left(_first_days(), day)
-
-
-def start_of_fortnight(number: int) -> date:
-    return date.fromordinal(_first_days()[number])
+    return bisect_left(_fortnight_starts(), day)

@@ -72,7 +72,7 @@ def serial_date(cell: Cell) -> Cell:
 
 
 def full_year(digits: str) -> int:
-    """Two digits mean the latest such year that is not after next year."""
+    """The year with its century. Two digits mean the latest such year that is not after next year."""
     if len(digits) > 2:
         return int(digits)
     next_year = date.today().year + 1
@@ -80,10 +80,7 @@ def full_year(digits: str) -> int:
 
 
 def _first_match(rules: list[Rule], text: str) -> Stamp | None:
-    for rule in rules:
-        if found := rule(text):
-            return found
-    return None
+    return next((found for rule in rules if (found := rule(text))), None)
 
 
 def _plain(text: str) -> str:
@@ -141,9 +138,8 @@ def _november_year(code: str) -> Stamp | None:
     """2015nov or 2015novq1, which are refused."""
     if not re.fullmatch(rf"{_YEAR}nov([sq]\d)?", code):
         return None
-    refusal = "is a DHIS2 November year, and DHIS2's own sources disagree on which year that is. "
-    refusal += "Export months or quarters instead"
-    return Stamp("months", 0, refusal=refusal)
+    problem = "is a DHIS2 November year, and DHIS2's own sources disagree on which year that is."
+    return Stamp("months", 0, refusal=f"{problem} Export months or quarters instead")
 
 
 def _financial_year(code: str) -> Stamp | None:
@@ -159,7 +155,7 @@ def _year(text: str) -> Stamp | None:
 
 
 def _decimal_year(text: str) -> Stamp | None:
-    """2024.1667."""
+    """A decimal year, such as 2024.1667."""
     match = re.fullmatch(rf"{_YEAR}[.,](\d+)", text)
     return Stamp("decimal", int(match[1]), fraction=float(f"0.{match[2]}")) if match else None
 
@@ -192,7 +188,7 @@ def _numbers_matched(match: re.Match[str]) -> list[int]:
     return [int(group) for group in match.groups() if group]
 
 
-def date_range(code: str) -> Stamp | None:
+def _date_range(code: str) -> Stamp | None:
     """CHAP's 2024-01-08/2024-01-14, or DHIS2's w 2 - 2024-01-08 - 2024-01-14. Days are taken as the first of them."""
     match = _RANGE.fullmatch(code)
     if not match:
@@ -210,7 +206,7 @@ def date_range(code: str) -> Stamp | None:
 
 
 _CODE_RULES: list[Rule] = [
-    date_range,
+    _date_range,
     _week,
     _quarter_or_half_year,
     _two_months,

@@ -1,1 +1,1 @@
-"""Bytes to rows of cells."""
+"""Reading a file's bytes into rows of cells."""

@@ -1,4 +1,4 @@
-"""Bytes to text."""
+"""Decoding a file's bytes as text, guessing the encoding if it is not given."""
 
 from pathlib import Path
 
@@ -6,7 +6,7 @@ from charset_normalizer import CharsetMatch, from_bytes
 
 from malariafit.errors import MalariafitError
 
-# With any further code page for one-byte letters, a few Western names such as Béré are taken for its own.
+# No other single-byte code page is tried: a few Western names, such as Béré, would be mistaken for it.
 _CODE_PAGES = ["cp1252", "cp1256", "cp949", "cp932", "gb2312", "big5"]
 _ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", *_CODE_PAGES]
 # A table repeats its few accented names, which looks garbled. So none is ruled out, and the usual ones start ahead.

@@ -1,4 +1,4 @@
-"""Text separated by commas, semicolons, tabs, bars or spaces, to a sheet."""
+"""Reading text that is separated by commas, semicolons, tabs, bars or spaces into a sheet."""
 
 import csv
 import io
@@ -27,7 +27,7 @@ def read_delimited(path: Path, text: str, notes: tuple[str, ...]) -> Sheet:
 
 
 def _delimiter_of(text: str) -> str:
-    """A space, if most lines have none of the others."""
+    """The text's delimiter. It is a space if most lines have none of the others."""
     lines = [line[:_SAMPLE_WIDTH] for line in islice(io.StringIO(text, newline=None), _SAMPLE_LINES) if line.strip()]
     commonest, *_ = held = sorted(_DELIMITERS, key=lambda each: -sum(each in line for line in lines))
     if 2 * sum(commonest in line for line in lines) < len(lines):

@@ -1,4 +1,4 @@
-"""A response of DHIS2's web API, from `analytics` or `dataValueSets`, to the sheet that its CSV export would give."""
+"""Reading DHIS2's `analytics` or `dataValueSets` JSON into the sheet that its CSV export would give."""
 
 import json
 from collections import Counter
@@ -68,7 +68,7 @@ def _check_not_paged(path: Path, response: dict[str, Any]) -> None:
 
 
 def _analytics(response: dict[str, Any]) -> _Rows:
-    """Ids become names. A period keeps its id, with its name beside it, as only that can show its calendar."""
+    """The rows, with names for ids. A period keeps its id and gets its name too, as only that shows its calendar."""
     about = response.get("metaData") or {}
     names = _names(about)
     columns: dict[str, list[Any]] = {}
@@ -90,7 +90,7 @@ def _analytics(response: dict[str, Any]) -> _Rows:
 
 
 def _names(about: dict[str, Any]) -> dict[str, str]:
-    """By id. Two places of one name are told apart by their ids."""
+    """The name for each id. Two places of one name are told apart by their ids."""
     names = about.get("names") or {key: item.get("name", key) for key, item in about.get("items", {}).items()}
     uses = Counter(names.values())
     return {key: name if uses[name] == 1 else f"{name} ({key})" for key, name in names.items()}

@@ -1,4 +1,4 @@
-"""A pandas table to the sheet that a file of it would give.
+"""Turning a pandas table into the sheet that a file of it would give.
 
 pandas is imported only when a table is given, because reading a file does not need it and it is slow to load.
 """
@@ -44,7 +44,7 @@ def sheet_of(frame: "pd.DataFrame | pd.Series") -> Sheet:
 
 
 def _as_frame(counts: "pd.Series") -> "pd.DataFrame":
-    """Only its index can date a Series, so that is kept even where it is of unnamed integers, such as years."""
+    """The Series as a table. Only its index can date it, so that is kept even if it is unnamed integers, like years."""
     frame = counts.to_frame(counts.name if isinstance(counts.name, str) else "cases")
     return frame.rename_axis("index") if _only_numbers_rows(frame.index) else frame
 
@@ -65,15 +65,15 @@ def _index_columns(frame: "pd.DataFrame") -> dict[str, list[Cell]]:
         namesakes = [column for label, column in frame.items() if label == name]
         if any(_cells(column) == cells for column in namesakes):
             continue
-        own_name = "" if name is None else shown(_cell(name))
-        if not own_name or own_name in columns:
-            own_name = "index" if index.nlevels == 1 else f"level_{level}"  # as `reset_index` names them
-        columns[own_name] = cells
+        heading = "" if name is None else shown(_cell(name))
+        if not heading or heading in columns:
+            heading = "index" if index.nlevels == 1 else f"level_{level}"  # as `reset_index` names them
+        columns[heading] = cells
     return columns
 
 
 def _header(index_names: list[str], labels: "pd.Index") -> list[list[Cell]]:
-    """One row; or two, of which the upper joins all the levels but the last."""
+    """The header rows: one, or two of which the upper joins all the levels but the last."""
     *groups, names = [_names(labels.get_level_values(level)) for level in range(labels.nlevels)]
     if not groups:
         return [[*index_names, *_with_positions_named(names)]]
@@ -108,7 +108,7 @@ def _row_labels(index: "pd.Index") -> list[str]:
 
 
 def _cells(values: "pd.Series | pd.Index") -> list[Cell]:
-    """NaN, NaT, NA and None are all empty cells."""
+    """The values as cells, with NaN, NaT, NA and None all empty."""
     pairs = zip(values.tolist(), values.isna().tolist(), strict=True)
     return ["" if is_missing else _cell(value) for value, is_missing in pairs]
 

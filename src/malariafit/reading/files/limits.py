@@ -12,24 +12,21 @@ MOST_CELLS = 60_000_000
 
 
 def check_bytes(source: Path | str, size: int) -> None:
-    if size > MOST_BYTES:
-        raise _too_large(source, f"{MOST_BYTES // MEGABYTE} MB")
+    _check(source, size, MOST_BYTES, f"{MOST_BYTES // MEGABYTE} MB")
 
 
 def check_unpacked_bytes(source: Path | str, size: int) -> None:
-    if size > MOST_UNPACKED_BYTES:
-        raise _too_large(source, f"{MOST_UNPACKED_BYTES // MEGABYTE} MB unpacked")
+    _check(source, size, MOST_UNPACKED_BYTES, f"{MOST_UNPACKED_BYTES // MEGABYTE} MB unpacked")
 
 
 def check_rows(source: Path | str, rows: int) -> None:
-    if rows > MOST_ROWS:
-        raise _too_large(source, f"{MOST_ROWS:,} rows")
+    _check(source, rows, MOST_ROWS, f"{MOST_ROWS:,} rows")
 
 
 def check_cells(source: Path | str, cells: int) -> None:
-    if cells > MOST_CELLS:
-        raise _too_large(source, f"{MOST_CELLS:,} cells")
+    _check(source, cells, MOST_CELLS, f"{MOST_CELLS:,} cells")
 
 
-def _too_large(source: Path | str, limit: str) -> MalariafitError:
-    return MalariafitError(f"{source}: is over the limit of {limit}. Export fewer places or columns.")
+def _check(source: Path | str, amount: int, most: int, limit: str) -> None:
+    if amount > most:
+        raise MalariafitError(f"{source}: is over the limit of {limit}. Export fewer places or columns.")

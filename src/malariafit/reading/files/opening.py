@@ -1,4 +1,4 @@
-"""A path to its sheets. The file's content, not its extension, says what kind it is."""
+"""Opening a file as sheets. Its content, not its extension, says what kind it is."""
 
 from pathlib import Path
 
@@ -13,7 +13,7 @@ from malariafit.reading.options import ReadingOptions
 
 
 def read_sheets(path: Path, encoding: str | None = None, wanted: str | None = None) -> list[Sheet]:
-    """Of a workbook, the sheet that is `wanted`, or else all that hold tables. Any other file is one sheet."""
+    """A workbook's `wanted` sheet, or else all its sheets that hold tables. Any other file is one sheet."""
     content = _content(path)
     if is_workbook(content):
         return read_workbook(path, content, wanted)
@@ -22,7 +22,7 @@ def read_sheets(path: Path, encoding: str | None = None, wanted: str | None = No
 
 
 def chosen_sheets(path: Path, options: ReadingOptions) -> list[Sheet]:
-    """Sheets of counts may be parts of one series or rival versions of it, so the user says which are meant."""
+    """The sheets that --sheet asks for. It is needed if several hold tables: they may be parts or rival versions."""
     sheets = read_sheets(path, options.encoding, options.sheet)
     if len(sheets) > 1 and options.sheet is None:
         raise MalariafitError(

@@ -1,4 +1,4 @@
-"""An xlsx, xls or ods workbook to the sheets that hold its tables."""
+"""Reading the sheets that hold tables from an xlsx, xls or ods workbook."""
 
 import io
 import re
@@ -45,7 +45,7 @@ def read_workbook(path: Path, content: bytes, wanted: str | None) -> list[Sheet]
         values = {name: tab.to_python(skip_empty_area=False) for name, tab in tabs.items()}
     except (CalamineError, zipfile.BadZipFile, OSError) as error:
         raise MalariafitError(f"{path}: cannot be opened ({error}). Save it again, without a password.") from None
-    chosen = [name for name, own in values.items() if _holds_table(own)] or list(values)[:1]
+    chosen = [name for name, rows in values.items() if _holds_table(rows)] or list(values)[:1]
     others = [name for name in values if name not in chosen and any(any(row) for row in values[name])]
     notes = (f"{path.name}: these sheets hold no table, and are not used: {quoted(others)}.",) if others else ()
     return [
@@ -69,7 +69,7 @@ def _tabs_to_open(path: Path, names: list[str], wanted: str | None) -> list[str]
 
 def _rows(values: _Values, content: bytes, name: str) -> list[list[Cell]]:
     rows = [list(map(as_cell, row)) for row in values]
-    for (row, column), shown in broken_cells(content, name):
+    for (row, column), shown in _broken_cells(content, name):
         if row < len(rows) and column < len(rows[row]):
             rows[row][column] = shown
     return rows
@@ -78,8 +78,7 @@ def _rows(values: _Values, content: bytes, name: str) -> list[list[Cell]]:
 def _holds_table(values: _Values) -> bool:
     """Several rows of several cells, which a cover sheet that says "Read me" does not have."""
     filled_cells = [len(row) - row.count("") for row in values[:_TABLE_WITHIN]]
-    wide_rows = sum(count > 1 for count in filled_cells)
-    return wide_rows > 1
+    return sum(count > 1 for count in filled_cells) > 1
 
 
 def _check_unpacked_size(path: Path, content: bytes) -> None:
@@ -92,8 +91,8 @@ def _check_unpacked_size(path: Path, content: bytes) -> None:
                 limits.check_cells(path, prod(last + 1 for last in xl_cell_to_rowcol(corner[1].decode())))
 
 
-def broken_cells(content: bytes, sheet: str) -> Iterator[tuple[tuple[int, int], str]]:
-    """The row and column of each, from 0, and what a spreadsheet shows there."""
+def _broken_cells(content: bytes, sheet: str) -> Iterator[tuple[tuple[int, int], str]]:
+    """The row and column, from 0, of each error or uncomputed formula, and what a spreadsheet shows there."""
     xml = _sheet_xml(content, sheet)
     if b't="e"' in xml:
         for cell, shown in _ERROR.findall(xml):
@@ -104,7 +103,7 @@ def broken_cells(content: bytes, sheet: str) -> Iterator[tuple[tuple[int, int], 
 
 
 def _sheet_xml(content: bytes, sheet: str) -> bytes:
-    """Empty where the file is not xlsx."""
+    """The sheet's XML, which is empty where the file is not xlsx."""
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             sheets = _attributes("sheet", archive.read("xl/workbook.xml"))
@@ -117,6 +116,6 @@ def _sheet_xml(content: bytes, sheet: str) -> bytes:
 
 
 def _attributes(tag: str, xml: bytes) -> list[dict[str, str]]:
-    """Of each such element, without their namespaces."""
+    """The attributes of each element with that tag, without their namespaces."""
     elements = re.findall(rf"<(?:\w+:)?{tag}\s[^>]*>", xml.decode(errors="replace"))
     return [{name: unescape(value) for name, value in re.findall(r'(\w+)="([^"]*)"', each)} for each in elements]

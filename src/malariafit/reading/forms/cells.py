@@ -8,8 +8,8 @@ from typing import TypeVar
 
 from malariafit.reading.calendar.day_order import with_day_order
 from malariafit.reading.calendar.ethiopian import ethiopian_day, has_ethiopian_mark
-from malariafit.reading.calendar.parsing import parse_periods
-from malariafit.reading.calendar.spellings import serial_date, stamp
+from malariafit.reading.calendar.parsing import parse_periods, required_stamps
+from malariafit.reading.calendar.spellings import serial_date
 from malariafit.reading.calendar.stamp import Stamp
 from malariafit.reading.forms.form import Form
 from malariafit.reading.numbers import parse_numbers
@@ -30,7 +30,7 @@ def _read(form: Form, name: str, cells: list[Cell], parse: Callable[[list[Cell]]
 
 
 def _problem(failure: CellError) -> str:
-    """--decimal is for the counts alone."""
+    """The failure's message, without advice to give --decimal, which applies only to the counts."""
     if isinstance(failure, UnclearDecimalMark):
         return f"could be {failure.readings}. Write it without the doubt."
     return failure.problem
@@ -41,11 +41,11 @@ def numbers(form: Form, name: str, whole: bool = False) -> list[float | None]:
 
 
 def _numbers(form: Form, name: str, cells: list[Cell], whole: bool) -> list[float | None]:
-    """Each sheet has its own heading, and so its own unit."""
+    """The cells' numbers. Each sheet has its own heading, and so its own unit."""
     headings, by_heading = [form.heading(row, name) for row in form.rows], {}
     parse = partial(parse_numbers, whole=whole, decimal=None, delimiter=form.pages[0].table.delimiter)
     for heading in set(headings):
-        under_it = [cell if own == heading else "" for own, cell in zip(headings, cells, strict=True)]
+        under_it = [cell if above == heading else "" for above, cell in zip(headings, cells, strict=True)]
         by_heading[heading] = _read(form, name, under_it, partial(parse, heading=heading))
     return [by_heading[heading][row] for row, heading in enumerate(headings)]
 
@@ -53,7 +53,7 @@ def _numbers(form: Form, name: str, cells: list[Cell], whole: bool) -> list[floa
 def shares(
     form: Form, name: str, may_be_small: bool = False, if_too_high: Callable[[int], str] = lambda row: "Correct it."
 ) -> list[float | None]:
-    """0.8, 80 or 80%. `may_be_small` says that under 1% is plausible, so that 0.8 beside 35 is in doubt."""
+    """Shares written as 0.8, 80 or 80%. With `may_be_small`, under 1% is plausible, so 0.8 beside 35 is in doubt."""
     cells = [form.cell(row, name) for row in form.rows]
     marked = [shown(cell).endswith("%") for cell in cells]
     bare = [shown(cell).rstrip("% ") if mark else cell for cell, mark in zip(cells, marked, strict=True)]
@@ -87,8 +87,8 @@ def spans(form: Form, name: str) -> list[Span | None]:
     cells = [serial_date(form.cell(row, name)) for row in form.rows]
     marked = any(map(has_ethiopian_mark, {form.heading(row, name) for row in form.rows}))
 
-    def parse(own: list[Cell]) -> dict[Cell, Span]:
-        stamps = with_day_order({cell: _stamp_of(cell) for cell in own}, form.options)
+    def parse(filled: list[Cell]) -> dict[Cell, Span]:
+        stamps = with_day_order(required_stamps(filled, "is not a date. Write it like 2024-03-31."), form.options)
         if form.options.calendar == "ethiopian" and not marked and not all(each.ethiopian for each in stamps.values()):
             form.notes.append(
                 f'The "{name}" of campaigns or surveys was read as Gregorian. If it is not, add E.C. to its name.'
@@ -98,18 +98,12 @@ def spans(form: Form, name: str) -> list[Span | None]:
     return _read(form, name, cells, parse)
 
 
-def _stamp_of(cell: Cell) -> Stamp:
-    if found := stamp(cell):
-        return found
-    raise CellError(cell, "is not a date. Write it like 2024-03-31.")
-
-
 def _span(cell: Cell, found: Stamp, ethiopian: bool, form: Form) -> Span:
     if found.kind == "decimal":
         day = date(found.year, 1, 1) + timedelta(round(365 * found.fraction))
         return day, day
     if found.kind != "date":
-        options = form.options.model_copy(update={"calendar": "ethiopian" if ethiopian else "gregorian"})
+        options = form.options.replaced(calendar="ethiopian" if ethiopian else "gregorian")
         period = parse_periods([cell], options)[0][cell]
         return period.start, period.end
     try:

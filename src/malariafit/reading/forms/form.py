@@ -1,4 +1,4 @@
-"""The rows of such a table, from all its sheets, with the faults found in them so far."""
+"""A form: the rows of a table with known columns, from all its sheets, and the faults found in them so far."""
 
 import re
 from collections.abc import Mapping
@@ -17,7 +17,7 @@ _LONGEST_QUOTED = 80  # characters of a cell in a message
 
 
 class Page(NamedTuple):
-    """One sheet."""
+    """One sheet of a form."""
 
     table: Table
     uses: dict[int, str]  # by column
@@ -48,11 +48,8 @@ class Form:
     def rows(self) -> range:
         return range(len(self.entries))
 
-    def has(self, name: str) -> bool:
-        return any(name in page.uses.values() for page in self.pages)
-
     def cell(self, row: int, name: str) -> Cell:
-        """Empty where the column is absent, or says not reported."""
+        """The cell, which is empty where the column is absent or says not reported."""
         return self.entries[row].cells.get(name, "")
 
     def text(self, row: int, name: str) -> str:
@@ -62,37 +59,37 @@ class Form:
         return self.entries[row].headings.get(name, "")
 
     def beside(self, row: int, pattern: str) -> tuple[str, str]:
-        """The heading and text of a cell that is not used, under a heading like that; both empty if there is none."""
+        """The heading and text of an unused cell whose heading matches the pattern; both empty if there is none."""
         others = self.entries[row].others.items()
         return next(((name, shown(cell)) for name, cell in others if re.fullmatch(pattern, folded(name))), ("", ""))
 
     def fault_beside(self, row: int, heading: str, problem: str) -> None:
-        """Of such a cell."""
+        """Record a fault in an unused cell, such as `beside` finds."""
         entry = self.entries[row]
         entry.cells[heading], entry.headings[heading] = entry.others[heading], heading
         self.fault(row, heading, problem)
 
     def leave_out(self, reasons: Mapping[int, Reason]) -> None:
-        """By row. The others are then numbered anew."""
+        """Leave out those rows, each for its reason. The others are then renumbered."""
         self._left_out += [(self.entries[row], reason) for row, reason in reasons.items()]
         self.entries = [entry for row, entry in enumerate(self.entries) if row not in reasons]
 
     def fault(self, row: int, name: str, problem: str) -> None:
-        """`problem` goes on from the cell's text. Only a cell's first fault counts."""
+        """Record a cell's first fault. `problem` completes a sentence that starts with the cell's text."""
         entry = self.entries[row]
         if (entry.page, entry.label, name) not in self._faulty:
             self._faulty.add((entry.page, entry.label, name))
             self._faults.setdefault((name, self.text(row, name), problem), []).append(entry)
 
     def where(self, row: int) -> str:
-        """ "row 4", with its sheet if there are several."""
+        """The row as messages name it: "row 4", with its sheet if there are several."""
         return self._where(self.entries[row])
 
     def _where(self, entry: Row) -> str:
         return f"row {entry.label}" + (f' of "{self.pages[entry.page].tab}"' if len(self.pages) > 1 else "")
 
     def raise_faults(self) -> None:
-        """All at once, in the file's order. One that recurs is given once."""
+        """Raise all the faults together, in the file's order. One that recurs is given once."""
         faults = Faults()
         in_order = sorted(self._faults.items(), key=lambda pair: (pair[1][0].page, pair[1][0].label.zfill(9)))
         for (name, text, problem), (first, *others) in in_order:
@@ -109,7 +106,7 @@ class Form:
             Account.of(
                 table.source,
                 sum(entry.page == number for entry in self.entries),
-                [*table.left_out, *(LeftOut(why, [own.label]) for own, why in self._left_out if own.page == number)],
+                [*table.left_out, *(LeftOut(why, [row.label]) for row, why in self._left_out if row.page == number)],
                 columns_of(table, uses),
             )
             for number, (table, uses, _) in enumerate(self.pages)
@@ -117,7 +114,7 @@ class Form:
 
     @property
     def remarks(self) -> tuple[list[str], list[str]]:
-        """All its notes, and all its warnings."""
+        """The form's notes and its warnings, each with those of its accounts."""
         accounts = self.accounts
         notes = [*self.notes, *(note for account in accounts for note in account.notes)]
         return list(dict.fromkeys(notes)), [*self.warnings, *(text for each in accounts for text in each.warnings)]

@@ -22,24 +22,25 @@ class Field:
     dates: str | None = None  # any column of dates will do for it: always if "", or else beside the field named here
 
     def rank(self, heading: Cell) -> int | None:
-        """0 for its own name. None for a heading that is not this field's."""
+        """How well the heading fits: 0 for the field's own name, more for less likely ones, and None if not at all."""
         patterns = [re.escape(folded(self.name)), *self.also]
         return next((rank for rank, pattern in enumerate(patterns) if re.fullmatch(pattern, _key(heading))), None)
 
 
 def _key(heading: Cell) -> str:
-    """coverage for "Coverage (%)"."""
+    """The heading as it is compared, folded and without its unit: "coverage" for "Coverage (%)"."""
     return folded(multiple_in(_UNIT.sub("", shown(heading)))[1])
 
 
 def columns_by_field(table: Table, fields: Sequence[Field]) -> dict[str, list[int]]:
     """The column with each field's own name; or else all with its other headings, the likeliest first."""
     ranks = {field.name: _ranks(table, field) for field in fields}
-    taken = {column for own in ranks.values() for column, rank in own.items() if rank == 0}
+    taken = {column for by_column in ranks.values() for column, rank in by_column.items() if rank == 0}
     found = {}
-    for name, own in ranks.items():
-        columns = [column for column in own if own[column] == 0] or sorted(own.keys() - taken, key=own.__getitem__)
-        if len(columns) > 1 and own[columns[0]] == own[columns[1]]:
+    for name, by_column in ranks.items():
+        exact = [column for column, rank in by_column.items() if rank == 0]
+        columns = exact or sorted(by_column.keys() - taken, key=by_column.__getitem__)
+        if len(columns) > 1 and by_column[columns[0]] == by_column[columns[1]]:
             both = quoted(table.names_of(columns[:2]))
             raise MalariafitError(f'{table.source}: {both} could both give the {name}. Name only one of them "{name}".')
         if columns:
@@ -49,7 +50,7 @@ def columns_by_field(table: Table, fields: Sequence[Field]) -> dict[str, list[in
 
 
 def _ranks(table: Table, field: Field) -> dict[int, int]:
-    """By column. Under a header of two rows, the lower row alone may name it."""
+    """The field's rank for each column that fits it. Under a header of two rows, the lower row alone may name it."""
     ranks = ((at, field.rank(text)) for at in table.columns for text in (table.names[at], table.headers[at]))
     return {column: rank for column, rank in ranks if rank is not None}
 

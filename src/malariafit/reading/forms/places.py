@@ -26,7 +26,7 @@ class RowsByPlace:
     of_parts: set[int] = field(default_factory=set)  # rows that name a part of a place that --renames joined
 
     def layers(self, place: str) -> list[list[int]]:
-        """From the most general rows to the place's own."""
+        """The rows that apply to the place, in three lists: those for everywhere, for its area, and for it alone."""
         return [self.everywhere, self.of_its_area.get(place, []), self.own.get(place, [])]
 
     def of(self, place: str) -> list[int]:
@@ -36,7 +36,7 @@ class RowsByPlace:
 def rows_by_place(
     form: Form, places: KnownPlaces, unwanted: Callable[[Form, int], Reason | None] = lambda form, row: None
 ) -> RowsByPlace:
-    """The rows for other places are left out of the form, so that their faults do no harm."""
+    """Assign the form's rows to places. Rows for other places are left out, so that their faults do no harm."""
     if not form.rows:
         raise MalariafitError(f"{form.file}: its rows hold nothing but places. Fill them in, or leave the file out.")
     _name_places_by_sheet(form, places)
@@ -44,7 +44,7 @@ def rows_by_place(
     form.leave_out({row: reason for row in form.rows if (reason := unwanted(form, row))})
 
     def name_in(row: int) -> str:
-        """ "North / All" is the area North, and "All" is no place in particular."""
+        """The row's place. "North / All" is the area North, and "All" is no place in particular."""
         name = form.text(row, LOCATION)
         area, _, finest = name.rpartition(LEVEL_SEPARATOR)
         return area if folded(finest) in _EVERY_PLACE and not places.names.called(name) else name
@@ -61,11 +61,11 @@ def rows_by_place(
         elif not name:
             found.everywhere.append(row)
         # An area may have the name of one of its places.
-        whole = places.names.within(name) if name and name != form.text(row, LOCATION) else []
-        if not whole and (spelling := matches.found.get(name)):
+        in_area = places.names.within(name) if name and name != form.text(row, LOCATION) else []
+        if not in_area and (spelling := matches.found.get(name)):
             found.own[spelling.place].append(row)
             found.of_parts.update([row] * spelling.is_part)
-        for within in whole or matches.areas.get(name, []):
+        for within in in_area or matches.areas.get(name, []):
             found.of_its_area[within].append(row)
     if areas := [name for name in matches.areas if name not in placing.left_out]:
         text = f"{form.file}: rows for a larger area were taken to hold in each place within it: {quoted(areas)}."
@@ -75,7 +75,7 @@ def rows_by_place(
 
 
 def _name_places_by_sheet(form: Form, places: KnownPlaces) -> None:
-    """A workbook may have a sheet for each place, and no column for them."""
+    """Take places from the sheets' names, where a workbook has a sheet for each place and no column for them."""
     tabs = {number: page.tab for number, page in enumerate(form.pages) if LOCATION not in page.uses.values()}
     if not places.are_unnamed and any(places.names.called(tab) for tab in tabs.values() if tab):
         form.notes.append(f"{form.file}: places are from the names of its sheets.")
@@ -84,7 +84,7 @@ def _name_places_by_sheet(form: Form, places: KnownPlaces) -> None:
 
 
 def _repeat_places_downwards(form: Form) -> None:
-    """A file saved from merged cells names each place once, with unnamed rows between one place and the next."""
+    """Fill in places from above, where each is named once over unnamed rows, as merged cells are saved."""
     for _, on_a_page in groupby(form.rows, key=lambda row: form.entries[row].page):
         rows = list(on_a_page)
         named = [row for row in rows if form.text(row, LOCATION)]
@@ -102,14 +102,11 @@ def _repeat_places_downwards(form: Form) -> None:
 
 
 def _remark_on_unnamed_rows(form: Form, unnamed: list[int], places: KnownPlaces) -> None:
-    """They are for every place. That is in doubt below a named row, or beside a column that might name places."""
+    """Note that unnamed rows are for every place. Warn if they follow a named row, or a column might name places."""
     if not unnamed or places.are_unnamed or len(places.names.places) == 1:
         return
-    rows = (
-        "no row names a place"
-        if len(unnamed) == len(form.rows)
-        else f"{listed(map(form.where, unnamed))} names no place"
-    )
+    is_every_row = len(unnamed) == len(form.rows)
+    rows = "no row names a place" if is_every_row else f"{listed(map(form.where, unnamed))} names no place"
     text = f"{form.file}: {rows}, so each such row is for every place."
     follows_a_named_row = unnamed[-1] >= len(unnamed)
     has_other_text = any(

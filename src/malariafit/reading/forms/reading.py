@@ -1,4 +1,4 @@
-"""A file to a form. Its sheets are opened, and their tables found, as those of counts are."""
+"""Reading a file into a form. Its sheets are opened, and their tables found, as those of counts are."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -24,7 +24,7 @@ from malariafit.remarks import Remark
 
 
 def read_form(path: Path, fields: Sequence[Field], options: ReadingOptions, places: PlaceNames | None = None) -> Form:
-    """From every sheet that has the fields' columns. With `places`, a column may name those.
+    """Read every sheet that has the fields' columns. If `places` are given, a column may name them.
 
     The options that concern the counts' own file do not apply.
     """
@@ -49,7 +49,7 @@ def read_form(path: Path, fields: Sequence[Field], options: ReadingOptions, plac
 
 
 def _name_rows_under_headings(form: Form) -> None:
-    """A row that holds nothing but a place heads the rows below it that name none."""
+    """Give rows that name no place the one that heads them, in a row that holds nothing else."""
     heading, named = None, []
     for row, entry in enumerate(form.entries):
         if LOCATION in entry.cells:
@@ -63,17 +63,17 @@ def _name_rows_under_headings(form: Form) -> None:
 
 
 def add_page(form: Form, table: Table, columns: Mapping[str, Sequence[int]], tab: str = "") -> None:
-    """A field with several columns takes the first that is filled. The location is all of its own, region first."""
-    number, uses = len(form.pages), {column: name for name, own in columns.items() for column in own}
+    """Add a table's rows. A field takes its first filled column, but the location joins all of its, region first."""
+    number, uses = len(form.pages), {column: name for name, sources in columns.items() for column in sources}
     form.pages.append(Page(table, uses, tab))
     unused = table.columns_except(uses)
     for cells, label in zip(table.rows, table.row_labels, strict=True):
         row = Row(number, label, {}, {}, {table.name(at): cells[at] for at in unused if not is_missing(cells[at])})
-        for name, own in columns.items():
-            filled = [column for column in own if not is_missing(cells[column])]
-            row.headings[name] = table.name(own[-1] if name == LOCATION else (filled or own)[0])
+        for name, sources in columns.items():
+            filled = [column for column in sources if not is_missing(cells[column])]
+            row.headings[name] = table.name(sources[-1] if name == LOCATION else (filled or sources)[0])
             if filled and name == LOCATION:  # a region with no place beside it is all of that region
-                row.cells[name] = location_in((*(cells[at] for at in filled), *["all"] * (own[-1] not in filled)))
+                row.cells[name] = location_in((*(cells[at] for at in filled), *["all"] * (sources[-1] not in filled)))
             elif filled:
                 row.cells[name] = cells[filled[0]]
         form.entries.append(row)
@@ -83,9 +83,9 @@ def _add_sheet(form: Form, sheet: Sheet, fields: Sequence[Field], places: PlaceN
     table = _without_margins(_table_in(sheet, fields, places is not None), places)
     table.require_units_in_headings()
     columns = columns_by_field(table, fields)
-    for name, own in columns.items():
-        if len(own) > 1:
-            first, *others = table.names_of(own)
+    for name, sources in columns.items():
+        if len(sources) > 1:
+            first, *others = table.names_of(sources)
             text = f'The {name} is from "{first}", or where that is empty from {quoted(others)}.'
             form.warnings.append(Remark("column chosen", f'{form.file}: {text} To use one alone, name it "{name}".'))
     for field in fields:
@@ -108,7 +108,7 @@ def _add_sheet(form: Form, sheet: Sheet, fields: Sequence[Field], places: PlaceN
 
 
 def _free(table: Table, columns: Mapping[str, list[int]]) -> list[int]:
-    return table.columns_except(column for own in columns.values() for column in own)
+    return table.columns_except(column for sources in columns.values() for column in sources)
 
 
 def _table_in(sheet: Sheet, fields: Sequence[Field], has_places: bool) -> Table:
@@ -125,7 +125,7 @@ def _table_in(sheet: Sheet, fields: Sequence[Field], has_places: bool) -> Table:
 
 
 def _unmerged(sheet: Sheet) -> Sheet:
-    """A cell that is merged down over several rows holds for each of them."""
+    """The sheet with each cell that is merged down over several rows repeated in each of them."""
     rows = [list(row) for row in sheet.rows] if sheet.merged else sheet.rows
     for (top, column), (bottom, _) in sheet.merged:
         for row in (row for row in rows[top + 1 : bottom + 1] if column < len(row) and any(row)):
@@ -134,7 +134,7 @@ def _unmerged(sheet: Sheet) -> Sheet:
 
 
 def _without_margins(table: Table, places: PlaceNames | None) -> Table:
-    """Without a remark such as "Source: the programme"; or a row that opens with "Total", unless that is a place."""
+    """The table without notes such as "Source: the programme", or rows that open with a "Total" that is no place."""
 
     def is_note(row: list[Cell]) -> bool:
         first, *others = [shown(cell) for cell in row if cell != ""] or [""]
@@ -149,7 +149,7 @@ def _without_margins(table: Table, places: PlaceNames | None) -> Table:
 
 
 def _with_dates(table: Table, name: str, columns: dict[str, list[int]], form: Form) -> Table:
-    """The field gets the table's column of dates. A year and a month that stand apart are joined in the year's."""
+    """Give the field the table's column of dates. A separate year and month are joined in the year's column."""
     try:
         dating, _ = period_columns(table, form.options) if table.rows else ([], set[int]())
     except MalariafitError:  # whose advice, --period, is for the counts alone

@@ -1,4 +1,4 @@
-"""A table of counts or covariates, once it is read, to the account of its rows and columns."""
+"""Accounting for the rows and columns of a table of counts or covariates, once it is read."""
 
 from collections.abc import Callable, Iterator, Mapping
 
@@ -9,7 +9,7 @@ from malariafit.reading.layout.table import Table
 
 
 def account_of(understood: Interpretation, passed_over: Callable[[Record], Reason | None]) -> Account:
-    """A row is used if any of its records is. `passed_over` says why one did not reach the series, if it did not."""
+    """The table's account. A row is used if any of its records is; `passed_over` says why a record was not."""
     table, fates = understood.table, dict[str, Reason | None]()
     for each in (understood, *understood.beside.values()):
         fates |= dict.fromkeys(each.table.row_labels, NO_PERIOD)
@@ -22,7 +22,7 @@ def account_of(understood: Interpretation, passed_over: Callable[[Record], Reaso
 
 
 def _uses(understood: Interpretation) -> dict[int, str]:
-    """Later entries stand over earlier ones."""
+    """What each column is used for. Later entries override earlier ones."""
     table = understood.table
     of_places = [column for column in table.columns if understood.place_columns and names_places(table, column)]
     return {

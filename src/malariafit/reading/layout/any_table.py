@@ -1,4 +1,4 @@
-"""A table in any layout to records of place, period and count."""
+"""Interpreting a table in any layout as records of place, period and count."""
 
 from collections.abc import Iterator
 
@@ -27,7 +27,7 @@ def interpret(table: Table, options: ReadingOptions, places: list[int] | None = 
     if with_counts:
         chosen, implied = only_the_cases(chosen, options.where)
     notes += [f'The cases are the rows of "{condition.partition("=")[2]}".' for condition in implied]
-    options = options.model_copy(update={"where": [*options.where, *implied]})
+    options = options.replaced(where=[*options.where, *implied])
     understood = Interpretation(chosen, options, notes, places or [], warnings=list(warnings))
     understood.label_columns = columns_chosen(table, options.where) | set(table.named("deleted"))
     _read(understood, headings, with_counts)
@@ -40,12 +40,12 @@ def interpret(table: Table, options: ReadingOptions, places: list[int] | None = 
 
 
 def _headings(table: Table) -> list[Heading]:
-    """Where the rows have periods of their own, one in a heading is only part of a name, as in "Cases, Cum 2021"."""
-    headings = period_headings(table, alone=True)
+    """The period headings. Where rows have their own periods, one in a heading is just a name: "Cases, Cum 2021"."""
+    headings = period_headings(table)
     columns, times = {heading.column for heading in headings}, time_columns(table)
     if len({heading.time for heading in headings}) < 2:
         return [] if times.all - columns else headings
-    dating = [column for column in times.all - columns if column in times.whole or column == times.parts.get("year")]
+    dating = [at for at in times.all - columns if at in times.full_periods or at == times.parts.get("year")]
     rows_are_dated = any(time_words(table, column) & PERIOD_WORDS for column in dating)
     are_names = all(heading.measure and heading.part in (None, "year") for heading in headings)
     return [] if rows_are_dated and are_names else headings
@@ -61,7 +61,7 @@ def _read(understood: Interpretation, headings: list[Heading], with_counts: bool
 def _covariate_rows(
     table: Table, understood: Interpretation, headings: list[Heading]
 ) -> Iterator[tuple[str, str, Interpretation]]:
-    """Where one indicator of a long export was chosen, those beside it, such as "Population at risk"."""
+    """The role, label and rows of each covariate beside a long export's chosen indicator, such as "Population"."""
     options = understood.options
     for column in [] if options.line_list else columns_chosen(table, options.where):
         name, by_role = table.name(column), dict[str, list[str]]()

@@ -73,21 +73,19 @@ def _could_hold_counts(table: Table, column: int, options: ReadingOptions) -> bo
 
 
 def _describes_a_person(name: str) -> bool:
-    """ "Age" or "Age in years", but not "Age 5-14", which counts people."""
-    own = set(folded(name).split())
-    return bool(own & _OF_A_PERSON) and own <= _OF_A_PERSON | _UNITS
+    """True of "Age" or "Age in years", but not of "Age 5-14", which counts people."""
+    terms = set(folded(name).split())
+    return bool(terms & _OF_A_PERSON) and terms <= _OF_A_PERSON | _UNITS
 
 
 def _are_places(understood: Interpretation, columns: list[int]) -> bool:
-    """Where the options say so, or where --location has no column of places to look in and several of counts."""
+    """Whether each count column is a place: by option, or because --location has no column of places to look in."""
     table, options = understood.table, understood.options
     if options.locations_as_columns:
         return True
     if not options.location or understood.place_columns or len(columns) < 2:
         return False
-    if not options.cases:
-        return True
-    return bool(_columns_for(options.location[0], table, _place_names(table, columns)))
+    return not options.cases or bool(_columns_for(options.location[0], table, _place_names(table, columns)))
 
 
 def _place_names(table: Table, columns: list[int]) -> dict[int, str]:
@@ -106,7 +104,7 @@ def _columns_for(place: str, table: Table, names: dict[int, str]) -> set[int]:
 
 
 def _total_columns(table: Table, names: dict[int, str]) -> set[int]:
-    """Those that are named as totals and add up, judged as the rows of the table turned on its side."""
+    """The columns that are named as totals and add up, judged as the rows of the transposed table."""
     labelled = {at: 0 for at, name in enumerate(names.values()) if is_total(name)}
     turned: list[list[Cell]] = [[name, *table.cells(column)] for column, name in names.items()] if labelled else []
     periods = list(range(1, len(table.rows) + 1))
@@ -119,7 +117,11 @@ def _by_place(understood: Interpretation, columns: list[int]) -> dict[str, int]:
     table, wanted = understood.table, understood.options.location
     names = _place_names(table, columns)
     understood.spellings = [Spelling(name, name) for name in names.values()]
-    kept = _wanted_columns(table, names, wanted) if wanted else names.keys() - _total_columns(table, names)
+    kept = set() if wanted else names.keys() - _total_columns(table, names)
+    for place in wanted:
+        if not (found := _columns_for(place, table, names)):
+            raise MalariafitError(f'{table.source}: there is no column for "{place}". {nearest(place, names.values())}')
+        kept |= found
     by_place: dict[str, int] = {}
     for column, name in names.items():
         if column not in kept:
@@ -131,13 +133,3 @@ def _by_place(understood: Interpretation, columns: list[int]) -> dict[str, int]:
             )
         by_place[name] = column
     return by_place
-
-
-def _wanted_columns(table: Table, names: dict[int, str], wanted: list[str]) -> set[int]:
-    columns: set[int] = set()
-    for place in wanted:
-        found = _columns_for(place, table, names)
-        if not found:
-            raise MalariafitError(f'{table.source}: there is no column for "{place}". {nearest(place, names.values())}')
-        columns |= found
-    return columns

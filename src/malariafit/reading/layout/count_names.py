@@ -61,9 +61,8 @@ def the_count(source: str, names: Sequence[str], hint: str = "") -> tuple[int, l
         )
     is_a_small_part = bool(rivals and words(chosen) & OF_A_FEW)
     if len(candidates) > 1 or kind_of(chosen) in NEVER_CASES or is_a_small_part:
-        offered = quoted(
-            dict.fromkeys([*(names[index] for index in candidates), *rivals * is_a_small_part]), _MOST_OFFERED
-        )
+        possible = [names[index] for index in candidates] + (rivals if is_a_small_part else [])
+        offered = quoted(dict.fromkeys(possible), _MOST_OFFERED)
         raise MalariafitError(f"{source}: the counts could be in {offered}. Choose with --cases{hint}.")
     doubt = f'The counts were taken from "{chosen}", and not from {quoted(rivals, _MOST_OFFERED)}. Choose with --cases.'
     return candidates[0], [Remark("count column chosen", doubt)] * bool(rivals) + other_than_cases(chosen, "--cases")
@@ -78,18 +77,15 @@ def other_than_cases(name: str, option: str) -> list[Remark]:
 
 def _could_be_all_cases(name: str) -> bool:
     is_of_cases = kind_of(name) in ("cases", "suspected cases")
-    is_named_so = _is_like_cases(name) or is_malaria(name) or is_confirmed(name)
-    return (
-        is_of_cases
-        and is_named_so
-        and not is_presumed(name)
-        and not says_cumulative(name)
-        and not words(name) & _SEVERE
-    )
+    is_something_else = is_presumed(name) or says_cumulative(name) or words(name) & _SEVERE
+    return is_of_cases and _is_named_as_cases(name) and not is_something_else
 
 
 def _likeliest(names: Sequence[str]) -> list[int]:
-    """Names such as "Malaria" or "Cases"; then "Confirmed cases" or "Positive"; "Suspected cases"; "Value"; all."""
+    """The indexes of the likeliest names for the cases.
+
+    In order: "Malaria" or "Cases"; "Confirmed cases" or "Positive"; "Suspected cases"; "Value"; presumed cases; all.
+    """
 
     def those(rule: Callable[[str], object]) -> list[int]:
         return [index for index, name in enumerate(names) if rule(name)]
@@ -106,24 +102,23 @@ def _likeliest(names: Sequence[str]) -> list[int]:
         those(lambda name: _is_like_cases(name) and kind_of(name) != "another disease"),
         [keys.index(value) for value in _VALUE_NAMES if value in keys][:1],
     ]
-    in_order = [[index for index in own if index not in presumed] for own in in_order] + [presumed]
-    return next((own for own in in_order if own and not _only_running_totals(own, names)), list(range(len(names))))
+    in_order = [[index for index in tier if index not in presumed] for tier in in_order] + [presumed]
+    return next((tier for tier in in_order if tier and not _only_running_totals(tier, names)), list(range(len(names))))
 
 
 def says_cases(name: str) -> bool:
     """A name that leaves no doubt that its figures are counts."""
-    return (
-        _is_like_cases(name)
-        or is_malaria(name)
-        or is_confirmed(name)
-        or folded(name) in {*_VALUE_NAMES, "count", "n", "total"}
-    )
+    return _is_named_as_cases(name) or folded(name) in {*_VALUE_NAMES, "count", "n", "total"}
+
+
+def _is_named_as_cases(name: str) -> bool:
+    return _is_like_cases(name) or is_malaria(name) or is_confirmed(name)
 
 
 def _is_like_cases(name: str) -> bool:
-    """A name such as "Casos vivax", but not "Cases per 1000"."""
-    own = words(name)
-    return bool(own & CASES) and not own & RATES
+    """True of "Casos vivax", but not of "Cases per 1000"."""
+    terms = words(name)
+    return bool(terms & CASES) and not terms & RATES
 
 
 def _only_running_totals(like_cases: list[int], names: Sequence[str]) -> bool:

@@ -25,8 +25,8 @@ OF_REPORTING = ("completeness", "tested", "presumed", RECEIVED, EXPECTED)
 IN_WORDS = {"tested": "tests", "presumed": "presumed cases"}
 MAY_BE_THE_CASES = ("tested", "presumed")  # if the file has no others, or the user says so
 COVARIATES = (*_KNOWN_BY_A_WORD, *OF_REPORTING)
-_NOT_WHOLE = {"tested", "under", "<", ">", "density", "growth", "children"}
-_OTHER_QUANTITIES = RATES | CASES | _NOT_WHOLE
+_NOT_THE_TOTAL = {"tested", "under", "<", ">", "density", "growth", "children"}
+_OTHER_QUANTITIES = RATES | CASES | _NOT_THE_TOTAL
 _KNOWN_BY_A_PHRASE = {
     "completeness": re.compile(r"completeness|completude|completitud|report(ing)? ?rate|taux de rapportage"),
     RECEIVED: re.compile(r"(actual|received|submitted) reports?|reports? (received|submitted)|rapports (recus|reels)"),
@@ -50,7 +50,7 @@ def covariate_columns(table: Table, options: ReadingOptions, taken: set[int]) ->
                 found[role] = table.find(name)
             continue
         named = [column for column in table.columns_except(taken) if _could_name(table.names[column], role)]
-        alike = [column for column in named if _holds_figures(table, column)]
+        alike = [at for at in named if mostly(lambda cell: is_number(shown(cell).rstrip(" %")), table.sample(at))]
         exact = [column for column in alike if folded(table.names[column]) in _KNOWN_BY_A_WORD.get(role, ())]
         best = exact or alike
         if len(best) == 1:
@@ -72,16 +72,12 @@ def role_of_label(label: str) -> str | None:
 
 
 def _could_name(name: str, role: str) -> bool:
-    """ "Total population", but not "Population under 5" or "Cases per 1000 pop"."""
+    """True of "Total population" as population, but not of "Population under 5" or "Cases per 1000 pop"."""
     if role in _KNOWN_BY_A_PHRASE:
         return bool(_KNOWN_BY_A_PHRASE[role].search(folded(name))) and not _TIMELINESS.search(folded(name))
     if role == "presumed":
         return is_presumed(name)
     if role == "tested":
         return kind_of(name) == "tests"
-    own = words(multiple_in(name)[1])
-    return bool(own & _KNOWN_BY_A_WORD[role]) and not own & _OTHER_QUANTITIES
-
-
-def _holds_figures(table: Table, column: int) -> bool:
-    return mostly(lambda cell: is_number(shown(cell).rstrip(" %")), table.sample(column))
+    terms = words(multiple_in(name)[1])
+    return bool(terms & _KNOWN_BY_A_WORD[role]) and not terms & _OTHER_QUANTITIES

@@ -7,7 +7,7 @@ from itertools import pairwise
 from statistics import median_low
 
 from malariafit.reading.calendar.month_names import month_named
-from malariafit.reading.calendar.part_labels import is_split_year, year_text
+from malariafit.reading.calendar.part_labels import is_period, is_split_year, year_text
 from malariafit.reading.calendar.spellings import stamp
 from malariafit.reading.calendar.stamp import Stamp
 from malariafit.reading.layout.table import mostly
@@ -26,7 +26,7 @@ _MOST_YEARS_BY_CHANCE = 3  # counts in one row of data that look like years
 
 
 def header_index(rows: list[Row]) -> int | None:
-    """The first of the filled rows that is a header."""
+    """The index of the first of the filled rows that is a header."""
     for index in range(min(len(rows) - 1, _HEADER_WITHIN)):
         above = rows[index - 1] if index else []
         below = rows[index + 1 : index + 1 + _ROWS_COMPARED]
@@ -45,7 +45,8 @@ def is_upper_row(above: Row, header: Row) -> bool:
     """Whether the row above the header groups its columns, as `,Malaria,,Other` does, and is not a title."""
     texts = [shown(cell) for cell in above]
     names = [shown(cell) for cell in header[: extent(header)]]
-    if extent(above) < 2 or any(map(_is_caption, texts)):
+    has_caption = any(re.search(r":( |$)", text) for text in texts)  # such as "District:" or "Year: 2020"
+    if extent(above) < 2 or has_caption:
         return False
     header_is_incomplete = "" in names or len(set(names)) < len(names)
     if header_is_incomplete or texts[0] == "":
@@ -67,21 +68,12 @@ def holds_data(row: Row) -> bool:
 
 
 def _is_number_or_period(cell: Cell) -> bool:
-    if cell == "":
-        return False
-    return is_number(cell) or stamp(cell) is not None or is_split_year(cell)
-
-
-def _is_caption(text: str) -> bool:
-    """Text such as "District:" or "Year: 2020"."""
-    return re.search(r":( |$)", text) is not None
+    return cell != "" and (is_number(cell) or is_period(cell))
 
 
 def _is_header(row: Row, above: Row, below: list[Row]) -> bool:
     is_data = holds_data(row) and not _lists_periods(row, below[0]) and not _names_one_period(row, below)
-    if is_data or not _data_follows(row, below):
-        return False
-    if _has_rival(row, below):
+    if is_data or not _data_follows(row, below) or _has_rival(row, below):
         return False
     if extent(row) < 2 or shown(row[0]).endswith(":"):
         return False
@@ -92,11 +84,10 @@ def _is_header(row: Row, above: Row, below: list[Row]) -> bool:
 def _names_one_period(row: Row, below: list[Row]) -> bool:
     """Names, and one period over counts, as in `district,2021`; but not the caption `Year,2021`."""
     figures = [column for column, cell in enumerate(row) if _is_number_or_period(cell)]
-    if (
-        len(figures) != 1
-        or not stamp(row[column := figures[0]])
-        or (column and words(shown(row[column - 1])) & _CAPTIONS)
-    ):
+    if len(figures) != 1:
+        return False
+    column = figures[0]
+    if not stamp(row[column]) or (column and words(shown(row[column - 1])) & _CAPTIONS):
         return False
     under = [other[column] for other in below if len(other) > column and other[column] != ""]
     return bool(under) and all(map(is_number, under[:_RIVAL_WITHIN])) and not mostly(stamp, under)
@@ -123,17 +114,13 @@ def _reported_cells(row: Row) -> int:
 
 def _has_rival(row: Row, below: list[Row]) -> bool:
     """Whether the real header stands a little lower, as `month,cases` does under `Country,Rwanda` and `Year,2020`."""
-    for other, after in pairwise(below[1 : _RIVAL_WITHIN + 2]):
-        if other != row and _could_name_columns(other, extent(row)) and holds_data(after):
-            return True
-    return False
+    pairs = pairwise(below[1 : _RIVAL_WITHIN + 2])
+    return any(other != row and _could_name_columns(other, extent(row)) and holds_data(after) for other, after in pairs)
 
 
 def _could_name_columns(row: Row, width: int) -> bool:
     """Words across the whole width. A row that starts with a month's name is data, even without numbers."""
-    if _reported_cells(row) < width or holds_data(row):
-        return False
-    return month_named(shown(row[0])) is None
+    return _reported_cells(row) >= width and not holds_data(row) and month_named(shown(row[0])) is None
 
 
 def _lists_periods(row: Row, below: Row) -> bool:
@@ -143,7 +130,7 @@ def _lists_periods(row: Row, below: Row) -> bool:
     starts_with_label = 0 not in columns
     if _number_a_year(cells):
         return starts_with_label
-    stamps = [found for found in map(_heading_stamp, cells) if found]
+    stamps = [found for cell in cells if (found := stamp(year_text(cell) if is_split_year(cell) else cell))]
     if len(stamps) < 2 or len(stamps) < len(cells):
         return False
     if starts_with_label and _are_consecutive_years(stamps):
@@ -163,15 +150,9 @@ def _number_a_year(cells: list[Cell]) -> bool:
     return numbers == {str(number) for number in range(1, len(cells) + 1)}
 
 
-def _heading_stamp(cell: Cell) -> Stamp | None:
-    return stamp(year_text(cell) if is_split_year(cell) else cell)
-
-
 def _are_consecutive_years(stamps: list[Stamp]) -> bool:
-    """2019, 2020, 2021, or the reverse."""
-    if not all(found.is_year for found in stamps):
-        return False
-    return all(abs(left.year - right.year) == 1 for left, right in pairwise(stamps))
+    are_years = all(found.is_year for found in stamps)
+    return are_years and all(abs(left.year - right.year) == 1 for left, right in pairwise(stamps))
 
 
 def _continue_below(stamps: dict[int, Stamp], below: Row) -> bool:

@@ -1,8 +1,9 @@
-"""A table as understood so far, and the steps that long and wide tables share."""
+"""A table as understood so far, and the operations that long and wide tables share."""
 
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import compress
 from math import isnan, nan
 from typing import NamedTuple
@@ -15,6 +16,7 @@ from malariafit.reading.calendar.parsing import parse_periods
 from malariafit.reading.calendar.period import Period
 from malariafit.reading.layout.count_names import check_plain_counts, says_cases, says_cumulative
 from malariafit.reading.layout.table import Table
+from malariafit.reading.numbers import parse_numbers
 from malariafit.reading.options import ReadingOptions
 from malariafit.reading.place_names import Spelling
 from malariafit.reading.place_spellings import LEVEL_SEPARATOR
@@ -52,7 +54,7 @@ class Interpretation:
     spellings: list[Spelling] = field(default_factory=list)  # of its places, with those that --location left out
     part_names: list[str] = field(default_factory=list)
     left_out: dict[tuple[int, Period], Reason] = field(default_factory=dict)  # records that were totals or copies
-    faults: Faults = field(default_factory=Faults)  # in its counts, until its periods are read too
+    faults: Faults = field(default_factory=Faults)  # in its counts; held until its periods are read too
     warnings: list[str] = field(default_factory=list)
     item: str = ""  # of a long export, where these rows are a covariate's, and not the cases
     said_cases: bool = False  # by the count's name, or by --cases
@@ -64,7 +66,7 @@ class Interpretation:
 
     @property
     def kept(self) -> list[Record]:
-        """Without totals and copies."""
+        """The records that were not left out, as totals and copies are."""
         return [record for record in self.records if (record.row, record.period) not in self.left_out]
 
     def locations(self) -> list[str]:
@@ -83,9 +85,8 @@ class Interpretation:
         """
         counted = set(compress(cells, has_cases))
         heading = " ".join(self.table.names_of(columns))
-        parsed, failures = despite_faults(
-            lambda own: parse_periods(own, self.options, heading, self.table.title), cells
-        )
+        parse = partial(parse_periods, options=self.options, heading=heading, title=self.table.title)
+        parsed, failures = despite_faults(parse, cells)
         for failure in failures:
             if parsed and "53" in shown(failure.cell) and failure.cell not in counted:
                 continue
@@ -102,18 +103,23 @@ class Interpretation:
 
     def counts(self, columns: list[int]) -> Mapping[Cell, float | None]:
         """The count in each distinct cell of the columns. One that holds none is a fault, and is None until raised."""
-        values, failures = self.table.numbers(columns, whole=not self.item, decimal=self.options.decimal)
+        table = self.table
+        parse = partial(parse_numbers, whole=not self.item, decimal=self.options.decimal, delimiter=table.delimiter)
+        parsed, failures = despite_faults(parse, (row[column] for row in table.rows for column in columns))
+        values = parsed or {}
         problem = "is not a count of cases. Correct it, or leave it empty if it was not reported."
         problem += "" if self.options.cases else " If this is the wrong column, name the right one with --cases."
         counts: dict[Cell, float | None] = defaultdict(lambda: None, values)
         for cell, value in values.items():
             if value is None:
                 counts[cell] = nan if self.options.blank == "zero" and cell != "" else None
-            elif not self.item and not _is_count(value):
-                failures.append(CellError(cell, problem))
-            elif not self.item:
+            elif self.item:  # a covariate may be any number
+                continue
+            elif 0 <= value < _COUNT_LIMIT and abs(value - round(value)) < _ROUNDING_ERROR:
                 counts[cell] = float(round(value))
-        self.faults.add(self.table.errors_in(columns, failures))
+            else:
+                failures.append(CellError(cell, problem))
+        self.faults.add(table.errors_in(columns, failures))
         self.counted = columns
         if any(map(is_broken, counts)):
             self._warn_of_broken_cells(columns)
@@ -154,7 +160,3 @@ class Interpretation:
 
 def location_in(levels: tuple[Cell, ...]) -> str:
     return LEVEL_SEPARATOR.join([shown(cell) for cell in levels if cell != ""])
-
-
-def _is_count(value: float) -> bool:
-    return 0 <= value < _COUNT_LIMIT and abs(value - round(value)) < _ROUNDING_ERROR

@@ -18,9 +18,8 @@ def dated_rows(table: Table, columns: list[int]) -> tuple[Table, list[str]]:
     if all(dated):
         return table, []
     first = table.row_labels[dated.index(False)]
-    return table.keeping(dated, NO_PERIOD), [
-        f"Rows without a date are not counted: {dated.count(False)}, the first in row {first}."
-    ]
+    warning = f"Rows without a date are not counted: {dated.count(False)}, the first in row {first}."
+    return table.keeping(dated, NO_PERIOD), [warning]
 
 
 def counted_in(period: Period, wanted: str | bool, sunday_weeks: bool, source: str) -> Period:

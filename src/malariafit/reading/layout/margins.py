@@ -37,7 +37,7 @@ class _Columns(Roles):
 
 @dataclass
 class _Sorted:
-    """The table's rows, with merged cells repeated. The others are by a row's index."""
+    """The table's rows with merged cells repeated, and which of them are totals or notes, by index."""
 
     rows: list[Row] = field(default_factory=list)
     reasons: dict[int, Reason] = field(default_factory=dict)  # for leaving it out
@@ -62,8 +62,8 @@ def tidied(table: Table, options: ReadingOptions, count_columns: set[int]) -> tu
 
     table, reasons = replace(table, rows=found.rows), [found.reasons.get(index) for index in range(len(found.rows))]
     for reason in dict.fromkeys(found.reasons.values()):
-        table = table.keeping((own != reason for own in reasons), reason)
-        reasons = [own for own in reasons if own != reason]
+        table = table.keeping((each != reason for each in reasons), reason)
+        reasons = [each for each in reasons if each != reason]
     merged_names = table.names_of(sorted(found.repeated))
     notes = [f'Empty cells in "{name}" were taken to repeat the one above.' for name in merged_names]
     warning = (
@@ -129,14 +129,11 @@ def _verdicts(found: _Sorted, columns: _Columns) -> Iterator[tuple[int, bool | N
 
 def _total_label(row: Row, columns: _Columns) -> int | None:
     """The column that says "Total", as the first does in `Total,1207`."""
-    for column in columns.may_say_total:
-        if is_total(row[column], among_periods=column in columns.times):
-            return column
-    return None
+    return next((at for at in columns.may_say_total if is_total(row[at], among_periods=at in columns.times)), None)
 
 
 def _lacks_its_period(row: Row, label: int, columns: _Columns) -> bool:
-    """`2020,Total,1207` and `Total,,1207` cannot be counts, whatever their figures."""
+    """Whether the row has no period of its own, as `2020,Total,1207` and `Total,,1207`, and so cannot be a count."""
     return label in columns.times or (bool(columns.times) and not _speaks_of_time(row[max(columns.times)]))
 
 
@@ -156,7 +153,7 @@ def _adds_up(row: Row, above: list[Row], figures: list[int]) -> bool:
     if not 1 < len(above) < _MOST_ROWS_SUMMED:
         return False
     compared = [column for column in figures[:_MOST_COLUMNS_SUMMED] if figure(row[column])]
-    sums = [column for column in compared if figure(row[column]) == sum(figure(own[column]) for own in above)]
+    sums = [column for column in compared if figure(row[column]) == sum(figure(other[column]) for other in above)]
     return bool(sums) and len(sums) >= len(compared) / 2
 
 
@@ -176,6 +173,4 @@ def _is_note(row: Row, columns: _Columns) -> bool:
 
 def _speaks_of_time(cell: Cell) -> bool:
     """A period or any part of one: 2020-03, 43831, March, Q1 or 2018/19."""
-    if stamp(serial_date(cell)):
-        return True
-    return bool(month_named(shown(cell)) or number_in(cell) or is_split_year(cell))
+    return bool(stamp(serial_date(cell)) or month_named(shown(cell)) or number_in(cell) or is_split_year(cell))

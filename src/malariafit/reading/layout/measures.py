@@ -35,6 +35,7 @@ _KINDS = {
     "treatments": {"treated", "traite", "traites", "tratados"},
 }
 _BY_NAME, _MIXED = {"malaria", "paludisme", "paludismo"}, {"mixed", "mixte", "mixta", "mix"}
+_VAGUE_SPECIES = {*_MIXED, "other", "unknown"}
 _YOUNGER_THAN = re.compile(r"(<|\bunder|\bmoins de|\bmenores de|\bu) ?(\d+)")
 _OF_STRATA = re.compile(
     r"\d+|[<>]|u|under|over|above|below|plus|and|to|a|de|et|moins|menores|y|yrs?|years?|ans|anos|months|mois|days"
@@ -49,19 +50,19 @@ _NAMES_DISEASES = {"disease", "diseases", "maladie", "enfermedad", "doenca", "di
 
 @lru_cache(maxsize=2**14)
 def kind_of(name: str) -> str:
-    """ "tests" for "Malaria tested". It is "cases" for "Tested positive", and for a name that does not say."""
-    own = words(name)
-    if own & _CONFIRMED and own & _KINDS["treatments"]:
+    """What a name counts: "tests" for "Malaria tested", but "cases" for "Tested positive" or if it does not say."""
+    terms = words(name)
+    if terms & _CONFIRMED and terms & _KINDS["treatments"]:
         return "treatments"
-    if not own & _OF_AN_ESTIMATE and not own <= _KINDS["a bound"]:  # "Upper West" is a place
-        own -= _KINDS["a bound"]
-    return next((kind for kind, signs in _KINDS.items() if own & signs), "cases")
+    if not terms & _OF_AN_ESTIMATE and not terms <= _KINDS["a bound"]:  # "Upper West" is a place
+        terms -= _KINDS["a bound"]
+    return next((kind for kind, signs in _KINDS.items() if terms & signs), "cases")
 
 
 def is_malaria(name: str) -> bool:
     """A name such as "Malaria positive" or "TMalariaOutPCases", but not "Malaria deaths" or "Non-malaria fever"."""
-    own = words(name)
-    return bool(own & MALARIA) and "non" not in own and kind_of(name) == "cases"
+    terms = words(name)
+    return bool(terms & MALARIA) and "non" not in terms and kind_of(name) == "cases"
 
 
 def are_unlike(labels: Collection[str], heading: str = "") -> bool:
@@ -74,18 +75,15 @@ def are_unlike(labels: Collection[str], heading: str = "") -> bool:
     if words(heading) & _NAMES_DISEASES:
         return len(malaria) < len(labels)
     names_malaria = any(words(label) & _BY_NAME for label in malaria)
-    return names_malaria and any(label not in malaria and not _is_a_species(label) for label in labels)
-
-
-def _is_a_species(label: str) -> bool:
-    return bool(words(label) & {*_MIXED, "other", "unknown"}) or not folded(label)
+    others = (label for label in labels if label not in malaria and folded(label))
+    return names_malaria and any(not words(label) & _VAGUE_SPECIES for label in others)
 
 
 def are_disjoint(labels: Collection[str]) -> bool:
     """Whether no case can be in two: they differ only in such as age, sex or species, and no age holds another."""
-    own = [set(re.findall(r"[a-z]+|\d+|[<>]", folded(label))) for label in labels]
-    grades = SEVERE | _UNCOMPLICATED if all(each & (SEVERE | _UNCOMPLICATED) for each in own) else set()
-    differing = [each - set.intersection(*own) for each in own]
+    terms = [set(re.findall(r"[a-z]+|\d+|[<>]", folded(label))) for label in labels]
+    grades = SEVERE | _UNCOMPLICATED if all(each & (SEVERE | _UNCOMPLICATED) for each in terms) else set()
+    differing = [each - set.intersection(*terms) for each in terms]
     upper_ages = {found[2] for label in labels if (found := _YOUNGER_THAN.search(folded(label)))}
     are_strata = all(word in grades or _OF_STRATA.fullmatch(word) for each in differing for word in each)
     return are_strata and all(differing) and len(upper_ages) < 2
@@ -96,13 +94,13 @@ def is_confirmed(name: str) -> bool:
 
 
 def is_presumed(name: str) -> bool:
-    """ "Presumed malaria" or "Non confirmé", but not "Presumed and confirmed"."""
+    """True of "Presumed malaria" or "Non confirmé", but not of "Presumed and confirmed"."""
     is_negated = bool(re.search(r"\b(non|not|no|nao) ?confirm", folded(name)))
     return (is_negated or (bool(words(name) & _PRESUMED) and not words(name) & _CONFIRMED)) and kind_of(name) == "cases"
 
 
 def says_total(name: str) -> bool:
-    """ "Total cases" or "Confirmed (total)"."""
+    """True of "Total cases" or "Confirmed (total)"."""
     return bool(words(name) & {"total", "totals", "totaux", "totale"})
 
 

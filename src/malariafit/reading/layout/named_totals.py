@@ -70,14 +70,14 @@ class _Parts:
         self._sums: dict[tuple[int, ...], dict[int, list[Array]]] = {}
 
     def pooled(self, figures: Array) -> Array:
-        """(row, column), with one column for all the periods of a wide table; its other columns then say nothing."""
+        """The figures by (row, column). A wide table's periods are summed into one column, and the others dropped."""
         return figures[:, self._is_period].sum(axis=1, keepdims=True) if self._roles.periods else figures
 
     def sums_for(self, index: int) -> Iterator[Array]:
-        row, own, roles = self._rows[index], self._labelled[index], self._roles
+        row, total_column, roles = self._rows[index], self._labelled[index], self._roles
         periods = {column for column in roles.times if row[column] != ""}
         labels = {column for column in roles.texts if row[column] != "" and row[column] in self._labels[column]}
-        for shared in {tuple(sorted((periods | each) - {own})) for each in (labels, labels - roles.places)}:
+        for shared in {tuple(sorted((periods | each) - {total_column})) for each in (labels, labels - roles.places)}:
             if shared not in self._sums:
                 self._sums[shared] = self._within_groups(shared)
             yield from self._sums[shared].get(index, ())

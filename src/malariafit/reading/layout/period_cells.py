@@ -20,7 +20,7 @@ _CELLS_SEARCHED = 3  # of a column, for an E.C. mark: a column that marks its ce
 
 def period_cells(table: Table, columns: list[int], options: ReadingOptions) -> tuple[list[Cell], list[str]]:
     """A period cell for each row, and what was assumed."""
-    parts = _columns_by_part(table, columns)
+    parts = {part_of(table, at) or usual: at for at, usual in zip(columns, _PARTS_BY_POSITION, strict=False)}
     within = next((part for part in WITHIN_YEAR if part in parts), None)
     title_year = _year_in_title(table)
     if len(columns) == 1 and not (within and title_year):
@@ -32,7 +32,10 @@ def period_cells(table: Table, columns: list[int], options: ReadingOptions) -> t
             f"{table.source}: {quoted(table.names_of(columns))} do not make a period. "
             "Give --period once, or once for the year and once for the month, week or quarter."
         )
-    _check_not_ethiopian_fiscal(table, columns, within)
+    if within != "month" and "efy" in folded(" ".join(table.names_of(columns))).split():  # counted from July
+        raise MalariafitError(
+            f"{table.source}: an Ethiopian fiscal {within} is not a calendar one. Give dates or months."
+        )
 
     labels = table.cells(parts[within])
     years: list[Cell] = table.cells(parts["year"]) if "year" in parts else [title_year] * len(labels)
@@ -66,26 +69,10 @@ def _is_ethiopian(table: Table, columns: list[int], options: ReadingOptions) -> 
     return has_ethiopian_mark(" ".join(texts))
 
 
-def _columns_by_part(table: Table, columns: list[int]) -> dict[str, int]:
-    parts = {}
-    for column, by_position in zip(columns, _PARTS_BY_POSITION, strict=False):
-        parts[part_of(table, column) or by_position] = column
-    return parts
-
-
 def _year_in_title(table: Table) -> str:
     """2020 for "Malaria cases, 2020". It is empty where the title has no year, or several."""
     years = set(re.findall(r"\b(?:19|20)\d\d\b", table.title))
     return years.pop() if len(years) == 1 else ""
-
-
-def _check_not_ethiopian_fiscal(table: Table, columns: list[int], part: str) -> None:
-    """Refuse weeks or quarters beside "EFY": they are counted from July."""
-    name_words = folded(" ".join(table.names_of(columns))).split()
-    if part != "month" and "efy" in name_words:
-        raise MalariafitError(
-            f"{table.source}: an Ethiopian fiscal {part} is not a calendar one. Give dates or months."
-        )
 
 
 def _with_day(month: Cell, day: Cell) -> Cell:

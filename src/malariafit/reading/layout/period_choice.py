@@ -46,12 +46,12 @@ def _has_ethiopian_names(table: Table, column: int) -> bool:
     return any(found and found.ethiopian and found.named for found in stamps)
 
 
-def has_ethiopian_twin(table: Table, dating: list[int], timely: set[int]) -> bool:
+def has_ethiopian_twin(table: Table, dating: list[int], time_related: set[int]) -> bool:
     """Whether another column names the same years with Ethiopian months, as "Meskerem 2014" does beside 201401."""
-    for other in timely - set(dating):
+    for other in time_related - set(dating):
         if _has_ethiopian_names(table, other):
             pairs = ((stamp(row[dating[0]]), stamp(row[other])) for row in table.rows)
-            if all(own.refusal or abs(own.year - twin.year) <= 1 for own, twin in pairs if own and twin):
+            if all(dated.refusal or abs(dated.year - twin.year) <= 1 for dated, twin in pairs if dated and twin):
                 return True
     return False
 
@@ -60,14 +60,12 @@ def _candidates(table: Table, times: TimeColumns) -> list[Candidate]:
     """Each column of whole periods, and the year with its finest part. A part alone is a last resort."""
     year = _year_column(table, times)
     within = _columns_within_year(times)
-    whole: list[Candidate] = [(column,) for column in times.whole]
+    single: list[Candidate] = [(column,) for column in times.full_periods]
     if year is None:
-        if whole or not within:
-            return whole
-        return [within[:1]]
+        return single if single or not within else [within[:1]]
     if not within:
-        return whole or [(year,)]
-    others = [candidate for candidate in whole if candidate != (year,)]
+        return single or [(year,)]
+    others = [candidate for candidate in single if candidate != (year,)]
     is_fiscal = words(table.names[year]) & _FISCAL_WORDS
     if others and is_fiscal:  # its months may belong to another calendar year
         return others
@@ -77,7 +75,7 @@ def _candidates(table: Table, times: TimeColumns) -> list[Candidate]:
 def _year_column(table: Table, times: TimeColumns) -> int | None:
     if "year" in times.parts:
         return times.parts["year"]
-    return next((column for column in times.whole if _starts_with_years(table, column)), None)
+    return next((column for column in times.full_periods if _starts_with_years(table, column)), None)
 
 
 def _starts_with_years(table: Table, column: int) -> bool:
@@ -92,16 +90,14 @@ def _columns_within_year(times: TimeColumns) -> Candidate:
         return (parts["week"],)
     if "month" in parts:
         return tuple(parts[part] for part in ("month", "day") if part in parts)
-    if "quarter" in parts:
-        return (parts["quarter"],)
-    return ()
+    return (parts["quarter"],) if "quarter" in parts else ()
 
 
 def _best(table: Table, candidates: list[Candidate], options: ReadingOptions) -> Candidate:
-    """The only one, else the only one that is plainly named, else the one that most others agree with."""
+    """The only candidate; else the only one named plainly, as "Period" is; else the one that most others agree with."""
     if len(candidates) == 1:
         return candidates[0]
-    plain = [candidate for candidate in candidates if _is_plainly_named(table, candidate)]
+    plain = [each for each in candidates if len(each) == 1 and folded(table.names[each[0]]) in _PLAIN_NAMES]
     if len(plain) == 1:
         return plain[0]
     timelines = _timelines(table, candidates, options)
@@ -110,11 +106,6 @@ def _best(table: Table, candidates: list[Candidate], options: ReadingOptions) ->
     if unreadable and _leaves_only_years(finest):
         return unreadable[0]  # reading it will say what is wrong with it
     return _majority(table, finest)
-
-
-def _is_plainly_named(table: Table, candidate: Candidate) -> bool:
-    """One column with a name such as "Period" or "Month"."""
-    return len(candidate) == 1 and folded(table.names[candidate[0]]) in _PLAIN_NAMES
 
 
 def _timelines(table: Table, candidates: list[Candidate], options: ReadingOptions) -> dict[Candidate, Timeline]:
@@ -134,18 +125,18 @@ def _timelines(table: Table, candidates: list[Candidate], options: ReadingOption
 
 
 def _finest(timelines: dict[Candidate, Timeline]) -> dict[Candidate, Timeline]:
-    """Without those that never change, such as the date of export, or that only summarise another."""
+    """The timelines, except those that never change, such as the date of export, or that only summarise another."""
     varying = {candidate: timeline for candidate, timeline in timelines.items() if len(set(timeline)) > 1}
     rivals = varying or timelines
-    finest = {}
-    for candidate, timeline in rivals.items():
-        if not any(_summarises(timeline, other) for other in rivals.values()):
-            finest[candidate] = timeline
-    return finest
+    return {
+        candidate: timeline
+        for candidate, timeline in rivals.items()
+        if not any(_summarises(timeline, other) for other in rivals.values())
+    }
 
 
 def _summarises(coarse: Timeline, fine: Timeline) -> bool:
-    """Fewer periods that overlap the others row by row, as years do beside dates."""
+    """Whether `coarse` has fewer periods, which overlap those of `fine` row by row, as years do beside dates."""
     for (start, end), (fine_start, fine_end) in zip(coarse, fine, strict=True):
         if fine_end < start or end < fine_start:
             return False

@@ -31,11 +31,8 @@ class Heading:
     part: str | None = None
 
 
-def period_headings(table: Table, alone: bool = False) -> list[Heading]:
-    """The columns that are periods; failing that, those that are months, quarters or weeks; else none.
-
-    One period is not enough, unless it may stand `alone`.
-    """
+def period_headings(table: Table) -> list[Heading]:
+    """The columns that are periods; failing that, those that are months, quarters or weeks; else any lone period."""
     dated = [heading for column in table.columns if (heading := _dated_heading(table, column))]
     split_years = [column for column in table.columns if is_split_year(table.headers[column])]
     if len(split_years) > 1 and all(heading.column in split_years for heading in dated):
@@ -46,7 +43,7 @@ def period_headings(table: Table, alone: bool = False) -> list[Heading]:
     for part, columns in _columns_by_part(table):
         if len(columns) >= _FEWEST_PARTS:
             return _headings_of_part(table, columns, part)
-    return usual if alone else []
+    return usual
 
 
 def _dated_heading(table: Table, column: int) -> Heading | None:
@@ -76,7 +73,7 @@ def _is_clear_beside_words(time: str, found: Stamp) -> bool:
 
 
 def _of_usual_form(headings: list[Heading]) -> list[Heading]:
-    """Without the odd ones, such as "Total 2020" among months."""
+    """The headings of the commonest form, without odd ones such as "Total 2020" among months."""
     forms = {heading: found.form for heading in headings if (found := stamp(heading.time))}
     if not forms:
         return []
@@ -100,10 +97,6 @@ def _columns_by_part(table: Table) -> Iterator[tuple[str, list[int]]]:
 
 
 def _headings_of_part(table: Table, columns: list[int], part: str) -> list[Heading]:
-    """The lower row of the header gives the part, and any upper row the measure."""
-    headings = []
-    for column in columns:
-        time = table.headers[column]
-        measure = table.names[column].removesuffix(shown(time)).strip()
-        headings.append(Heading(column, time, measure, part))
-    return headings
+    """The columns as headings. The header's lower row gives the part, and any upper row the measure."""
+    times = {column: table.headers[column] for column in columns}
+    return [Heading(at, time, table.names[at].removesuffix(shown(time)).strip(), part) for at, time in times.items()]

@@ -24,7 +24,7 @@ _ABOUT_PLACES = {"parent", "type", "level", "category", "kind", "ownership", "st
 
 
 def place_columns(table: Table, options: ReadingOptions, taken: set[int], row_per_place: bool = False) -> list[int]:
-    """Those that the options name, else the finest level that the table has.
+    """The columns of places that the options name, or else the finest level that the table has.
 
     Where each row is a place, columns of text with no heading name it, or else the only one, whatever its heading.
     """
@@ -37,11 +37,8 @@ def place_columns(table: Table, options: ReadingOptions, taken: set[int], row_pe
         return unnamed
     if candidates:
         return [max(candidates, key=lambda column: _fitness(table, column))]
-    if row_per_place:
-        texts = [column for column in free if _holds_labels(table, column)]
-        if len(texts) == 1:
-            return texts
-    return []
+    texts = [column for column in free if row_per_place and _holds_labels(table, column)]
+    return texts if len(texts) == 1 else []
 
 
 def names_places(table: Table, column: int) -> bool:
@@ -54,8 +51,8 @@ def names_places(table: Table, column: int) -> bool:
 
 
 def is_heading_of_places(heading: str) -> bool:
-    own = words(heading)
-    return bool(own & PLACES or _LEVEL.search(folded(heading))) and not own & _ABOUT_PLACES
+    terms = words(heading)
+    return bool(terms & PLACES or _LEVEL.search(folded(heading))) and not terms & _ABOUT_PLACES
 
 
 def holds_codes(table: Table, column: int) -> bool:

@@ -1,4 +1,4 @@
-"""Wide tables of covariates, to long ones."""
+"""Reshaping wide tables of covariates into long ones."""
 
 from dataclasses import replace
 
@@ -14,8 +14,8 @@ _COORDINATES = {"lat", "lon", "latitude", "longitude"}
 
 
 def as_long(table: Table) -> tuple[Table, list[str]]:
-    """NASA POWER's year-by-month grid, or populations under their years. Any other table stays. With notes."""
-    headings = period_headings(table, alone=True)
+    """The long form of NASA POWER's year-by-month grid, or of populations under years; and notes. Others stay."""
+    headings = period_headings(table)
     if not headings:
         return table, []
     others = table.columns_except(heading.column for heading in headings)
@@ -33,14 +33,14 @@ def as_long(table: Table) -> tuple[Table, list[str]]:
                 raise MalariafitError(f"{table.source}, row {label}: repeats row {row_labels[key]}. Remove one.")
             values[key][measure] = row[heading.column]
             row_labels.setdefault(key, label)
-    measures = list(dict.fromkeys(measure for own in values.values() for measure in own))
+    measures = list(dict.fromkeys(measure for cells in values.values() for measure in cells))
     names = [*(table.names[column] for column in kept), headings[0].part or "period", *measures]
-    rows = [[*key, *(own.get(measure, "") for measure in measures)] for key, own in values.items()]
+    rows = [[*key, *(cells.get(measure, "") for measure in measures)] for key, cells in values.items()]
     return replace(table, names=names, headers=list(names), rows=rows, row_labels=list(row_labels.values())), notes
 
 
 def has_coordinates(table: Table) -> bool:
-    """As a regional download has: its rows are points, which are averaged."""
+    """Whether the rows are points, as in a regional download. Such rows are averaged."""
     return any(folded(name) in _COORDINATES for name in table.names)
 
 
@@ -53,6 +53,5 @@ def _unnamed_measure(table: Table, headings: list[Heading]) -> tuple[str, list[s
     if len(roles) != 1:
         raise MalariafitError(f"{table.source}: nothing says what it holds. Add a title row, such as `Rainfall`.")
     factor = multiple_in(table.title)[0]
-    return roles[0] + f" (x {factor:.0f})" * (factor > 1), [
-        f"The figures under its periods were taken for the {roles[0]}."
-    ]
+    measure = roles[0] + f" (x {factor:.0f})" * (factor > 1)
+    return measure, [f"The figures under its periods were taken for the {roles[0]}."]

@@ -62,9 +62,9 @@ def one_of(column: str, values: Collection[str]) -> str:
 
 
 def only_the_cases(table: Table, conditions: list[str]) -> tuple[Table, list[str]]:
-    """Where one item of a long export is plainly the cases, and each other is plainly something else, such as deaths.
+    """The rows of a long export's item of cases, and the conditions that select them.
 
-    With the conditions that select it.
+    They are chosen only where one item is plainly the cases, and each other is plainly something else, such as deaths.
     """
     chosen, implied = columns_chosen(table, conditions), []
     for column in table.columns_except(chosen):
@@ -74,14 +74,13 @@ def only_the_cases(table: Table, conditions: list[str]) -> tuple[Table, list[str
         if len(items) > 1 and len(cases) == 1 and says_cases(cases[0]):
             implied.append(f"{table.name(column)}={cases[0]}")
             others = sorted(items - set(cases), key=lambda item: (bool(role_of_label(item)), item))
-            table = _rows_with(
-                table, column, cases, Reason(f"as items other than the cases, such as {quoted(others[:1])}")
-            )
+            reason = Reason(f"as items other than the cases, such as {quoted(others[:1])}")
+            table = _rows_with(table, column, cases, reason)
     return table, implied
 
 
 def without_deleted(table: Table) -> Table:
-    """DHIS2 exports values that were deleted, and marks them so."""
+    """The table without the rows that a DHIS2 export marks as deleted."""
     for column in table.named("deleted"):
         marks = (shown(cell).lower() for cell in table.cells(column))
         table = table.keeping((mark not in ("true", "t", "yes", "vrai") for mark in marks), DELETED)
@@ -115,24 +114,24 @@ def keep_wanted_places(understood: Interpretation) -> None:
 
 def _spellings(understood: Interpretation, locations: list[str]) -> list[Spelling]:
     """Each place's name, with the larger areas that other columns put it in; and any code that is its alone."""
-    table, own = understood.table, understood.place_columns
+    table, naming = understood.table, understood.place_columns
     within: dict[str, set[str]] = {place: set() for place in locations}
-    for column in set(larger_areas(table, own[-1])).difference(own):
+    for column in set(larger_areas(table, naming[-1])).difference(naming):
         for place, area in set(zip(locations, table.cells(column), strict=True)):
             within[place] |= {parsed(shown(area)).bare} if area not in ("", place) else set()
     spellings = [Spelling(place, place, frozenset(areas)) for place, areas in within.items()]
-    for column in table.columns_except(own):
+    for column in table.columns_except(naming):
         if holds_codes(table, column) and names_places(table, column):
             by_code = defaultdict(list)
             for place, code in dict.fromkeys(zip(locations, map(shown, table.cells(column)), strict=True)):
                 by_code[code].append(place)
-            own_codes = {code: at[0] for code, at in by_code.items() if len(at) == 1 and _is_telling(code)}
-            spellings += [Spelling(code, place, is_code=True) for code, place in own_codes.items()]
+            unique = {code: at[0] for code, at in by_code.items() if len(at) == 1 and _is_telling(code)}
+            spellings += [Spelling(code, place, is_code=True) for code, place in unique.items()]
     return spellings
 
 
 def _is_telling(code: str) -> bool:
-    """Another file's 1, 2, 3 may number the same places in another order."""
+    """Whether a code can identify a place. Another file's 1, 2, 3 may number the same places in another order."""
     return len(code) >= _FEWEST_DIGITS if code.isdecimal() else bool(code)
 
 
@@ -152,7 +151,7 @@ def check_rows_do_not_mix(understood: Interpretation, used: set[int]) -> None:
 
 
 def _doubts_of(table: Table, column: int) -> list[Remark]:
-    """Of the one indicator that the user has not chosen."""
+    """Warn or refuse if the only indicator, which the user has not chosen, is not named as cases."""
     item = shown(table.rows[0][column])
     if kind_of(item) in NEVER_CASES or multiple_in(item)[0] > 1:
         raise MalariafitError(f'{table.source}: it holds only "{item}", which is no count of cases. Export the cases.')
@@ -176,9 +175,9 @@ def _check_one_parent(understood: Interpretation, column: int) -> None:
             continue
         first = first_parents.setdefault(place, parent)
         if folded(shown(first)) != folded(shown(parent)):
-            upper, own = table.names_of([column, understood.place_columns[0]])
+            upper, lower = table.names_of([column, understood.place_columns[0]])
             raise MalariafitError(
                 f'{table.source}: "{place}" is under both "{shown(first)}" and "{shown(parent)}" in "{upper}". '
-                f'For two places give --location-column "{upper}" --location-column "{own}"; '
-                f'for one, --location-column "{own}".'
+                f'For two places give --location-column "{upper}" --location-column "{lower}"; '
+                f'for one, --location-column "{lower}".'
             )

@@ -3,12 +3,13 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Self
 
 from malariafit.errors import Faults, MalariafitError, listed, nearest, quoted
 from malariafit.reading.account import LeftOut, Reason
-from malariafit.reading.numbers import is_number, multiple_in, parse_numbers
-from malariafit.reading.text import Cell, CellError, despite_faults, folded, is_missing, shown
+from malariafit.reading.numbers import is_number, multiple_in
+from malariafit.reading.text import Cell, CellError, folded, is_missing, shown
 
 _SAMPLE_SIZE = 300  # cells: enough to tell what a column holds, however long it is
 _MAJORITY = 0.6  # of a column's cells; the rest may be typos, notes and labels
@@ -55,9 +56,7 @@ class Table:
         """Filled cells from all through a column; or its first ones, where it is so sparse that those miss."""
         stride = len(self.rows) // _SAMPLE_SIZE + 1
         spread = [row[column] for row in self.rows[::stride] if not is_missing(row[column])]
-        if spread:
-            return spread
-        return [row[column] for row in self.rows if not is_missing(row[column])][:_SAMPLE_SIZE]
+        return spread or [row[column] for row in self.rows if not is_missing(row[column])][:_SAMPLE_SIZE]
 
     def is_filled(self, column: int) -> bool:
         return any(not is_missing(row[column]) for row in self.rows)
@@ -74,14 +73,10 @@ class Table:
             raise MalariafitError(f'{self.source}: the title "{self.title.strip()[:120]}" gives a unit. {mend}')
 
     def keeping(self, wanted: Iterable[bool], reason: Reason) -> Self:
-        """The only way for a row to leave a table, so that none does without its reason."""
-        rows, row_labels, others = [], [], []
-        for row, label, is_wanted in zip(self.rows, self.row_labels, wanted, strict=True):
-            if is_wanted:
-                rows.append(row)
-                row_labels.append(label)
-            else:
-                others.append(label)
+        """The table with only the wanted rows. No row leaves a table in any other way, so each has its reason."""
+        flags = list(wanted)
+        rows, row_labels = list(compress(self.rows, flags)), list(compress(self.row_labels, flags))
+        others = [label for label, is_wanted in zip(self.row_labels, flags, strict=True) if not is_wanted]
         return replace(self, rows=rows, row_labels=row_labels, left_out=(*self.left_out, LeftOut(reason, others)))
 
     def named(self, name: str) -> list[int]:
@@ -92,10 +87,7 @@ class Table:
         wanted = spelling(name)
         if not wanted:
             return []
-        return [column for column in self.columns if wanted in map(spelling, self._full_and_lower_name(column))]
-
-    def _full_and_lower_name(self, column: int) -> tuple[str, str]:
-        return self.name(column), shown(self.headers[column])
+        return [at for at in self.columns if wanted in map(spelling, (self.name(at), shown(self.headers[at])))]
 
     def find(self, name: str) -> int:
         """The one column of that name."""
@@ -110,23 +102,15 @@ class Table:
             )
         return found[0]
 
-    def numbers(
-        self, columns: list[int], whole: bool, decimal: str | None
-    ) -> tuple[dict[Cell, float | None], list[CellError]]:
-        """The value of each distinct cell in the columns that has one. `whole` says that they count people."""
-        cells = (row[column] for row in self.rows for column in columns)
-        values, failures = despite_faults(lambda own: parse_numbers(own, whole, decimal, self.delimiter), cells)
-        return values or {}, failures
-
     def errors_in(self, columns: list[int], failures: Iterable[CellError]) -> Faults:
-        """One for each kind of failure, at its first cell, with the rows of the others."""
+        """One error for each kind of failure, at its first cell, with the rows of the others."""
         faults, by_cell = Faults(), {failure.cell: failure for failure in failures}
         found = defaultdict(list)
         for index, row in enumerate(self.rows if by_cell else ()):
             for column in (column for column in columns if row[column] in by_cell):
                 found[by_cell[row[column]].problem].append((index, column, by_cell[row[column]]))
         for (index, column, failure), *others in found.values():
-            cells = (f'"{shown(own.cell)[:_LONGEST_QUOTED]}" in row {self.row_labels[at]}' for at, _, own in others)
+            cells = (f'"{shown(each.cell)[:_LONGEST_QUOTED]}" in row {self.row_labels[at]}' for at, _, each in others)
             again = f" The same holds for {listed(cells, _MOST_LISTED)}." if others else ""
             faults.add(MalariafitError(f"{self.error_at(index, [column], failure)}{again}"))
         return faults

@@ -20,7 +20,7 @@ class NoTable(MalariafitError):
 
 
 def find_table(sheet: Sheet, known_headings: Callable[[Row], int] | None = None) -> Table:
-    """Where the columns have known names, the header is the row with the most. Else it is told from the data below."""
+    """The sheet's table. Its header is the row with the most `known_headings`, or else is told from the data below."""
     filled = {number: row for number, row in enumerate(sheet.rows, 1) if extent(row)}
     rows = list(filled.values())
     at = best_header_index(rows, known_headings) if known_headings else header_index(rows)
@@ -56,18 +56,17 @@ def find_table(sheet: Sheet, known_headings: Callable[[Row], int] | None = None)
 def _padded(row: Row, width: int) -> Row:
     if len(row) == width:
         return row
-    padding: Row = [""] * (width - len(row))
-    return row[:width] + padding
+    return [*row[:width], *[""] * (width - len(row))]
 
 
 def _names(upper: Row, header: Row) -> list[str]:
     """Each name after that of its group. A merged cell is saved in its first column, and reaches to a gap."""
     names = []
     group = ""
-    for over, own in zip(upper, header, strict=True):
-        if over != "" or own == "":
+    for over, name in zip(upper, header, strict=True):
+        if over != "" or name == "":
             group = shown(over)
-        names.append(f"{group} {shown(own)}".strip())
+        names.append(f"{group} {shown(name)}".strip())
     return names
 
 

@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from malariafit.reading.calendar.month_names import month_named
-from malariafit.reading.calendar.part_labels import is_split_year, number_in, year_text
+from malariafit.reading.calendar.part_labels import is_period, number_in, year_text
 from malariafit.reading.calendar.spellings import serial_date, stamp
 from malariafit.reading.layout.table import Table, mostly
 from malariafit.reading.layout.vocabulary import CASES
@@ -31,12 +31,12 @@ _FEWEST_UNHEADED_MONTHS = 3  # one or two words that spell months may be places,
 
 
 class TimeColumns(NamedTuple):
-    whole: list[int]
+    full_periods: list[int]  # the columns that give a period by themselves
     parts: dict[str, int]  # the first column for each part
 
     @property
     def all(self) -> set[int]:
-        return {*self.whole, *self.parts.values()}
+        return {*self.full_periods, *self.parts.values()}
 
 
 def time_columns(table: Table) -> TimeColumns:
@@ -44,7 +44,7 @@ def time_columns(table: Table) -> TimeColumns:
     for column in table.columns:
         if part := part_of(table, column):
             parts.setdefault(part, column)
-    return TimeColumns(_whole_period_columns(table), parts)
+    return TimeColumns(_full_period_columns(table), parts)
 
 
 def time_words(table: Table, column: int) -> set[str]:
@@ -60,24 +60,17 @@ def part_of(table: Table, column: int) -> str | None:
     cells = _sample_without_totals(table, column)
     name = time_words(table, column)
     could_be_months = name or len(set(cells)) >= _FEWEST_UNHEADED_MONTHS
-    if could_be_months and mostly(_is_month_name, cells):
+    if could_be_months and mostly(lambda cell: month_named(shown(cell)), cells):
         return "month"
     if name and mostly(_is_month_range, cells):
         return "quarter"
     if _holds_years(name, cells):
         return "year"
-    for part in _LARGEST:
-        if name & PART_NAMES[part] and _are_numbers_of(part, cells):
-            return part
-    return None
+    return next((part for part in _LARGEST if name & PART_NAMES[part] and _are_numbers_of(part, cells)), None)
 
 
 def _sample_without_totals(table: Table, column: int) -> list[Cell]:
     return [cell for cell in table.sample(column) if not is_total(cell, among_periods=True)]
-
-
-def _is_month_name(cell: Cell) -> bool:
-    return month_named(shown(cell)) is not None
 
 
 def _is_month_range(cell: Cell) -> bool:
@@ -107,8 +100,8 @@ def _are_numbers_of(part: str, cells: list[Cell]) -> bool:
     return mostly(lambda cell: number_in(cell) in possible, cells)
 
 
-def _whole_period_columns(table: Table) -> list[int]:
-    """Counts can look like years by chance, so numbers whose name says nothing of time are a last resort."""
+def _full_period_columns(table: Table) -> list[int]:
+    """The columns of periods. Counts can look like years, so numbers with no time in their name are a last resort."""
     possible = [column for column in table.columns if _holds_periods(table, column)]
     if sure := [column for column in possible if time_words(table, column) or not table.is_numeric(column)]:
         return sure
@@ -121,13 +114,6 @@ def _holds_periods(table: Table, column: int) -> bool:
     cells = _sample_without_totals(table, column)
     if name:
         cells = [serial_date(cell) for cell in cells]
-    rule = _is_period_or_week if name & PART_NAMES["week"] else _is_period
-    return mostly(rule, cells, _PERIOD_SHARE)
-
-
-def _is_period(cell: Cell) -> bool:
-    return stamp(cell) is not None or is_split_year(cell)
-
-
-def _is_period_or_week(cell: Cell) -> bool:
-    return _is_period(cell) or YEAR_AND_WEEK.fullmatch(shown(cell)) is not None
+    if name & PART_NAMES["week"]:
+        return mostly(lambda cell: is_period(cell) or YEAR_AND_WEEK.fullmatch(shown(cell)), cells, _PERIOD_SHARE)
+    return mostly(is_period, cells, _PERIOD_SHARE)

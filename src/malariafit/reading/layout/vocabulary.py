@@ -1,4 +1,4 @@
-"""Words in column names that bear on more than one kind of column. All are folded."""
+"""Words in column names that matter to more than one kind of column. All are folded."""
 
 CASES = {"cases", "case", "cas", "casos", "caso"}
 RATES = {

@@ -1,4 +1,4 @@
-"""A table whose periods run across its header, to records. In a grid, a column gives the other half of each period."""
+"""Reading the records of a wide table, with periods across its header. In a grid, a column completes each period."""
 
 from malariafit.errors import MalariafitError, quoted
 from malariafit.reading.calendar.part_labels import is_split_year, year_text
@@ -22,7 +22,7 @@ _CELLS_CHECKED = 3  # a column's first few show whether it holds years
 
 
 def read_wide(understood: Interpretation, headings: list[Heading]) -> None:
-    """Fill in the columns, records and notes."""
+    """Fill in the interpretation's columns, records and notes."""
     table, options = understood.table, understood.options
     every_heading, headings = headings, _counted_headings(understood, headings)
     counted = [heading.column for heading in headings]
@@ -49,13 +49,13 @@ def read_wide(understood: Interpretation, headings: list[Heading]) -> None:
     measures = list(dict.fromkeys(heading.measure for heading in headings))
     understood.part_names, positions = measures, [measures.index(heading.measure) for heading in headings]
     for row, location in enumerate(understood.locations()):
-        own = slice(row * len(headings), (row + 1) * len(headings))
-        for period, parts in _by_period(cells[own], counts[own], positions, periods).items():
+        in_row = slice(row * len(headings), (row + 1) * len(headings))
+        for period, parts in _by_period(cells[in_row], counts[in_row], positions, periods).items():
             understood.record(location, period, parts, row)
 
 
 def _counted_headings(understood: Interpretation, headings: list[Heading]) -> list[Heading]:
-    """Those of the measures that are cases: "Cases 2020" and not "Deaths 2020"."""
+    """The headings whose measures are cases: "Cases 2020" and not "Deaths 2020"."""
     source = understood.table.source
     measures = list(dict.fromkeys(heading.measure for heading in headings))
     wanted = _wanted_measures(understood, measures)
@@ -68,7 +68,7 @@ def _counted_headings(understood: Interpretation, headings: list[Heading]) -> li
 
 
 def _wanted_measures(understood: Interpretation, measures: list[str]) -> list[str]:
-    """Those that --cases selects; else that of the bare periods, which is ""; else the one like cases."""
+    """The measures that --cases selects; else that of the bare periods, which is ""; else the one like cases."""
     source, options = understood.table.source, understood.options
     if options.cases and measures != [""]:
         return [measures[index] for index in matching(source, measures, options.cases)]

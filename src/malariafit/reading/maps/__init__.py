@@ -1,1 +1,1 @@
-"""A user's map to outlines that are matched to the places of the counts."""
+"""Reading a user's map into outlines that are matched to the places of the counts."""

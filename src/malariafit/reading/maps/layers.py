@@ -1,10 +1,9 @@
-"""A GeoJSON, TopoJSON or zipped shapefile, to its layers of areas."""
+"""Reading the layers of areas from a GeoJSON, TopoJSON or zipped shapefile."""
 
 import json
 import tempfile
 import warnings
 import zipfile
-from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -34,8 +33,8 @@ class Layer:
         return Layer(self.shapes[rows], fields)
 
     def by_level(self) -> list["Layer"]:
-        """DHIS2 exports a country, its districts and their chiefdoms as one layer."""
-        levels = next((own for name, own in self.fields.items() if folded(name) in _LEVEL_FIELDS), None)
+        """One layer for each level, since DHIS2 exports a country, its districts and their chiefdoms together."""
+        levels = next((values for name, values in self.fields.items() if folded(name) in _LEVEL_FIELDS), None)
         return [self.of(np.array(levels) == level) for level in dict.fromkeys(levels)] if levels else [self]
 
 
@@ -45,23 +44,20 @@ def read_layers(path: Path) -> list[Layer]:
     tables = [table for table in _tables(path) if table[2] is not None]
     outlines = [shapely.from_wkb(geometry, on_invalid="fix") for _, _, geometry, _ in tables]
     layers = []
-    for (about, _, _, columns), own in zip(tables, outlines, strict=True):
-        twins = [own, *(other for other in outlines if _lie_alike(own, other))]
-        shapes = max(twins, key=lambda each: _with_area(each).sum())
-        fields = {name: list(_texts(values)) for name, values in zip(about["fields"], columns, strict=True)}
-        if (has_area := _with_area(shapes)).any():
+    for (about, _, _, columns), stated in zip(tables, outlines, strict=True):
+        twins = [stated, *(other for other in outlines if _lie_alike(stated, other))]
+        shapes = max(twins, key=lambda each: (shapely.area(each) > 0).sum())
+        texts = (["" if value is None else cleaned(shown(value)) for value in column.tolist()] for column in columns)
+        fields = dict(zip(about["fields"], texts, strict=True))
+        if (has_area := shapely.area(shapes) > 0).any():
             layers += Layer(shapes, fields).of(has_area).by_level()
-    if not layers and any(len(own) for own in outlines):
+    if not layers and any(len(each) for each in outlines):
         raise MalariafitError(f"{path}: holds points or lines, and no areas. Give a map of the places' boundaries.")
     return layers
 
 
-def _texts(values: Array) -> Iterator[str]:
-    return ("" if value is None else cleaned(shown(value)) for value in values.tolist())
-
-
 def _tables(path: Path) -> list[Any]:
-    """As pyogrio reads them."""
+    """Every layer of the file, as `pyogrio.raw.read` returns it."""
     import pyogrio
     from pyogrio.errors import DataLayerError, DataSourceError
 
@@ -80,12 +76,6 @@ def _tables(path: Path) -> list[Any]:
             ) from None
 
 
-def _with_area(shapes: Array) -> Array:
-    import shapely
-
-    return shapely.area(shapes) > 0
-
-
 def _lie_alike(shapes: Array, others: Array) -> bool:
     """Whether two layers are the same areas in the same order.
 
@@ -102,7 +92,7 @@ def _lie_alike(shapes: Array, others: Array) -> bool:
 
 
 def _plain_json(path: Path, folder: Path) -> list[Path]:
-    """GDAL opens many formats, some of which point to other files or hosts. It is shown only plain copies."""
+    """Write a plain copy of a JSON map for GDAL, which also opens formats that point to other files or hosts."""
     content = json.loads(decoded(path, path.read_bytes(), None)[0])
     content.pop("crs", None)
     if content.get("type") not in ("FeatureCollection", "Feature", "Topology"):

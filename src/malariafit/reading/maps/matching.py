@@ -28,12 +28,12 @@ class _Naming:
 
     @property
     def fitness(self) -> tuple[int, int, int]:
-        """The most places matched, with the fewest shapes."""
+        """A key that prefers the most places matched, and then the fewest shapes."""
         return len({each.place for each in self.matches.found.values()}), len(self.matches.unclear), -len(self.names)
 
 
 def read_map(path: Path, names: PlaceNames, places: list[str]) -> Map:
-    """Only the `places` are coloured. `names` may know of others, and of other spellings."""
+    """The map, with only the `places` coloured. `names` may know of other places, and of other spellings."""
     namings = [naming for layer in read_layers(path) for naming in _namings(layer, names)]
     if not namings:
         raise MalariafitError(f"{path}: holds no areas with names. Give a map of the places' boundaries.")
@@ -71,8 +71,8 @@ def read_map(path: Path, names: PlaceNames, places: list[str]) -> Map:
 
 def _with_nearest(names: list[str], others: list[str]) -> list[Unmatched]:
     spelled = {parsed(other).bare: other for other in others}
-    near = (get_close_matches(parsed(name).bare, spelled, n=1, cutoff=0.6) for name in names)
-    return [Unmatched(name=name, nearest=spelled[own[0]] if own else "") for name, own in zip(names, near, strict=True)]
+    near = ((name, get_close_matches(parsed(name).bare, spelled, n=1, cutoff=0.6)) for name in names)
+    return [Unmatched(name=name, nearest=spelled[best[0]] if best else "") for name, best in near]
 
 
 def _namings(layer: Layer, places: PlaceNames) -> Iterator[_Naming]:
@@ -82,7 +82,7 @@ def _namings(layer: Layer, places: PlaceNames) -> Iterator[_Naming]:
 
 
 def _with_larger_areas(layer: Layer, field: str) -> list[str]:
-    """A name that occurs in two regions is given after each. Within one, its shapes are the islands of one place."""
+    """The field's names, with the region before any that occurs in two. Within one region, repeats are islands."""
     names = layer.fields[field]
     larger = [
         values
@@ -93,6 +93,6 @@ def _with_larger_areas(layer: Layer, field: str) -> list[str]:
     ]
     in_full = [LEVEL_SEPARATOR.join(filter(None, levels)) for levels in zip(*larger, names, strict=True)]
     meanings = defaultdict(set)
-    for name, whole in zip(names, in_full, strict=True):
-        meanings[name].add(whole)
-    return [whole if name and len(meanings[name]) > 1 else name for name, whole in zip(names, in_full, strict=True)]
+    for name, full in zip(names, in_full, strict=True):
+        meanings[name].add(full)
+    return [each if name and len(meanings[name]) > 1 else name for name, each in zip(names, in_full, strict=True)]

@@ -1,4 +1,4 @@
-"""Shapes to SVG paths."""
+"""Drawing shapes as SVG paths."""
 
 import numpy as np
 
@@ -29,7 +29,7 @@ def drawn(shapes: Array) -> tuple[list[str], int, int]:
 
 
 def _across_the_antimeridian(shapes: Array) -> Array:
-    """With longitudes from 0 to 360, if that brings them together, as it does the islands of Fiji."""
+    """The shapes with longitudes from 0 to 360, if that brings them together, as it does the islands of Fiji."""
     import shapely
 
     moved = shapely.transform(shapes, lambda points: points + np.outer(points[:, 0] < 0, [360, 0]))
@@ -38,6 +38,6 @@ def _across_the_antimeridian(shapes: Array) -> Array:
 
 
 def _ring(points: Array) -> str:
-    whole = points.round().astype(int)
-    steps = [step for step in np.diff(whole, axis=0).tolist() if any(step)]
-    return "M{},{}l{}z".format(*whole[0], " ".join(f"{x},{y}" for x, y in steps[:-1])) if len(steps) > 2 else ""
+    rounded = points.round().astype(int)
+    steps = [step for step in np.diff(rounded, axis=0).tolist() if any(step)]
+    return "M{},{}l{}z".format(*rounded[0], " ".join(f"{x},{y}" for x, y in steps[:-1])) if len(steps) > 2 else ""

@@ -21,7 +21,7 @@ SAME_PEOPLE = 0.25  # by which their populations do
 
 @dataclass(frozen=True)
 class Life:
-    """From a place's first count to its last, without the zeros that an export gives for the years outside them."""
+    """A place's span from first count to last, without the zeros that an export gives for the years outside it."""
 
     series: Series
     first: int
@@ -58,19 +58,19 @@ class Life:
         return round((day - self.end).days * self.series.per_year / 365.25)
 
     def people_at(self, index: int) -> float:
-        """NaN where the population is not known."""
+        """The population in that period, or NaN where it is not known."""
         return self.series.people_in(self.series.edges[index : index + 2])[0]
 
 
 def with_changes(all_series: Sequence[Series]) -> list[Series]:
-    """Each with a warning if it has ended, lacks the newest periods, or has lost a part to a new place."""
+    """The series, each with a warning if it has ended, lacks the newest periods, or lost a part to a new place."""
     lives = [life for series in all_series if not series.is_total and (life := Life.of(series))]
     if len(lives) < 2:
         return list(all_series)
     ends = sorted(life.last_reported for life in lives)
     present, newest = ends[int(np.ceil(KEEPING_UP * (len(ends) - 1)))], ends[-1]
     successors = dict(_successions(lives, newest))
-    replacing = {new.name for own in successors.values() for new in own}
+    replacing = {new.name for news in successors.values() for new in news}
 
     changed = {}
     for life in lives:
@@ -78,12 +78,11 @@ def with_changes(all_series: Sequence[Series]) -> list[Series]:
         silent = round((present - reported.ends[-1]).days * series.per_year / 365.25)
         if life.name in successors or silent >= max(series.per_year, 2):
             warning = _ended(life, successors.get(life.name, []))
-            changed[life.name] = series.model_copy(update={"has_ended": True}).remarked(warnings=[warning])
+            changed[life.name] = series.replaced(has_ended=True).remarked(warnings=[warning])
         elif silent > 0:
             changed[life.name] = series.remarked(warnings=[_behind(reported, silent)])
     for newcomer, parent in _carved_out([life for life in lives if life.name not in replacing], lives):
-        own = changed.get(parent.name, parent.series)
-        changed[parent.name] = own.remarked(warnings=[_shrunk(parent, newcomer)])
+        changed[parent.name] = changed.get(parent.name, parent.series).remarked(warnings=[_shrunk(parent, newcomer)])
     return [changed.get(series.location, series) for series in all_series]
 
 
@@ -99,8 +98,8 @@ def _successions(lives: list[Life], newest: date) -> Iterator[tuple[str, list[Li
         if not olds:
             continue
         a_period = timedelta(366 / olds[0].series.per_year + 7)
-        near = (own for start, own in beginning.items() if abs(start - end - timedelta(1)) <= a_period)
-        news = [new for own in near for new in own if new.end > end]
+        near = (starting for start, starting in beginning.items() if abs(start - end - timedelta(1)) <= a_period)
+        news = [new for starting in near for new in starting if new.end > end]
         are_alike = bool(news) and olds[0].periods_until(newest) > 1 and _of_like_size(olds, news)
         respelled = misspellings((old.name for old in olds), (new.name for new in news))
         for old in olds:
@@ -110,14 +109,14 @@ def _successions(lives: list[Life], newest: date) -> Iterator[tuple[str, list[Li
 
 
 def _are_kin(old: Life, new: Life) -> bool:
-    """ "Birch" and "Birch Town"; or two places of the very same population."""
+    """Whether two places share a name, as "Birch" and "Birch Town" do, or have the very same population."""
     shorter, longer = sorted((parsed(life.name).bare for life in (old, new)), key=len)
     shares_its_name = not longer[-1:].isdecimal() and (longer.startswith(shorter) or longer.endswith(shorter))
     return shares_its_name or old.people_at(old.last) == new.people_at(new.first)
 
 
 def _of_like_size(olds: list[Life], news: list[Life]) -> bool:
-    """The newcomers' first year, or as much of it as they have, against the same periods a year before."""
+    """Whether the new places' first year, or what they have of it, is like the old ones' same periods a year before."""
     year = olds[0].series.per_year
     periods = min(year, *(new.last - new.first + 1 for new in news))
     before = sum(np.nansum(old.series.counts[: old.last + 1][-year:][:periods]) for old in olds)

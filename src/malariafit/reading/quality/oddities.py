@@ -17,7 +17,7 @@ from malariafit.reading.text import is_total
 from malariafit.remarks import Remark
 
 NOTABLE = np.log(1.25)  # a change in cases
-EXPLAINED = 0.5  # of it, in logs
+EXPLAINED = 0.5  # the share of that change, in logs, that negative tests must match
 _FEWEST_COUNTS = 4  # fewer do not show what is usual
 
 _NEIGHBOURS = 2  # counts on each side, against which a run of zeros is judged
@@ -28,12 +28,15 @@ _SHORTEST_GAP = 2  # periods, so that one missing year is no long gap
 _SMALL_COUNT = 3  # beside a gap: a zero there would be no surprise
 _FEWEST_GAPS = 2
 
+# The kinds of warning that a fit acts on, and then gives in its own terms.
 PARTIAL, OUTLIER, HELD_BACK = ACTED_ON = "partial period", "outlier", "held back"
+_NO_TOTAL = "It is named as a total, but is no sum of others, so it is read as a place. If it is a total, remove it."
+_TOTAL = "This place seems to be a total of other places in the file. Do not add it to them."
 
 
 @dataclass(frozen=True)
 class Testing:
-    """The last year that has both counts against the first. Each figure is their ratio."""
+    """Cases and negative tests in the last year with both, as ratios to the first such year; and both positivities."""
 
     cases: float
     negative_tests: float
@@ -42,13 +45,13 @@ class Testing:
 
     @property
     def explains_trend(self) -> bool:
-        """More malaria brings more tests too. But it does not bring more people who test negative."""
+        """Whether negative tests changed with the cases. More malaria brings more tests, but not more negative ones."""
         change = np.log(self.cases)
         return bool(abs(change) > NOTABLE and np.log(self.negative_tests) / change > EXPLAINED)
 
 
 def testing_in(series: Series) -> Testing | None:
-    """The same times of year are compared. None without two years in which tests are no fewer than cases."""
+    """The change in testing, at the same times of year. None without two years with no fewer tests than cases."""
     year, cases, tests = series.per_year, series.counts, np.array(series.tested, float)
     both = np.flatnonzero(tests >= cases) if len(tests) else np.array([], int)
     if not both.size or both[-1] - both[0] + 1 < 2 * year:
@@ -64,43 +67,36 @@ def testing_in(series: Series) -> Testing | None:
     return Testing(last / first, (last_tests - last) / (first_tests - first), first / first_tests, last / last_tests)
 
 
-"""The kinds of warning that a fit acts on, and then gives in its own terms."""
-_NO_TOTAL = "It is named as a total, but is no sum of others, so it is read as a place. If it is a total, remove it."
-_TOTAL = "This place seems to be a total of other places in the file. Do not add it to them."
-
-
 def warnings_for(series: Series, partial: list[Partial], blanks_are_settled: bool, among_many: bool) -> list[Remark]:
-    """Each kind at most once."""
+    """The warnings about a series, with at most one of each kind."""
     counts = series.counts
     reported = np.flatnonzero(np.isfinite(counts))
     total = [Remark("total", _TOTAL)] * series.is_total
-    total += [Remark("named as a total", _NO_TOTAL)] * (
-        is_total(series.location) and not series.is_total and among_many
-    )
+    if is_total(series.location) and not series.is_total and among_many:
+        total.append(Remark("named as a total", _NO_TOTAL))
     if reported.size < _FEWEST_COUNTS:
         return total
-    whole = series.part(slice(partial[0].index)) if partial else series
+    complete = series.part(slice(partial[0].index)) if partial else series
     dropped_zeros = [] if blanks_are_settled else list(_dropped_zeros(counts))
+    future = f"There is a count for {series.label(reported[-1])}, which is in the future. Check the dates."
     by_kind: dict[str, Iterable[str]] = {
-        "unlikely zeros": _unlikely_zeros(whole),
+        "unlikely zeros": _unlikely_zeros(complete),
         "dropped zeros": dropped_zeros,
         "long gap": [] if dropped_zeros else _long_gaps(series, counts, reported),
-        LASTING_STEP: _lasting_step(whole),
-        "testing": _testing(whole),
-        "future count": _future_count(series, reported[-1]),
+        LASTING_STEP: _lasting_step(complete),
+        "testing": _testing(complete),
+        "future count": [future] if series.starts[reported[-1]] > date.today() else [],
     }
     others = [Remark(kind, text) for kind, texts in by_kind.items() for text in texts]
-    return [*_doubts(series, partial), *others, *total]
+    return [*_doubts(series, complete, partial), *others, *total]
 
 
-def _doubts(series: Series, partial: list[Partial]) -> Iterator[Remark]:
+def _doubts(series: Series, complete: Series, partial: list[Partial]) -> Iterator[Remark]:
     if partial:
         yield Remark(PARTIAL, _partial(series, partial))
-    outliers = outliers_in(series.part(slice(partial[0].index)) if partial else series)
+    outliers = outliers_in(complete)
     if gross := [outlier for outlier in outliers if outlier.kind == "gross"]:
-        which = listed(
-            [f"{_count_in(series, outlier.index)} (about {outlier.usual:,.0f} is usual)" for outlier in gross]
-        )
+        which = listed(f"{_count_in(series, outlier.index)} (about {outlier.usual:,.0f} is usual)" for outlier in gross)
         yield Remark(
             OUTLIER,
             f"Far from the counts on both sides: {which}. Correct any typing error. A fit judges whether each is "
@@ -137,7 +133,7 @@ def _unlikely_zeros(series: Series) -> Iterator[str]:
     in_other_years = Levels(series).in_other_years(counts) if (counts == 0).any() else counts
     for first, length in _runs(counts == 0):
         at = int(np.searchsorted(positive, first))
-        sides = [counts[own] for own in (positive[max(at - _NEIGHBOURS, 0) : at], positive[at : at + _NEIGHBOURS])]
+        sides = [counts[rows] for rows in (positive[max(at - _NEIGHBOURS, 0) : at], positive[at : at + _NEIGHBOURS])]
         typical = min((side.min() for side in sides if side.size), default=0)
         every_year = length < series.per_year and (in_other_years[first : first + length] < _LEAST_TYPICAL / 2).all()
         last_year = np.nansum(counts[max(first - series.per_year, 0) : first])
@@ -150,7 +146,7 @@ def _unlikely_zeros(series: Series) -> Iterator[str]:
 
 
 def _dropped_zeros(counts: Array) -> Iterator[str]:
-    """Small counts with gaps and not one zero."""
+    """A warning if the counts are small and have gaps, but not one zero."""
     gaps = _runs(np.isnan(counts))
     beside = [np.nanmin(counts[max(first - 1, 0) : first + length + 1]) for first, length in gaps]
     if len(gaps) >= _FEWEST_GAPS and np.median(beside) <= _SMALL_COUNT and not (counts == 0).any():
@@ -194,11 +190,6 @@ def _testing(series: Series) -> Iterator[str]:
             f"{testing.first_positivity:.0%} to {testing.last_positivity:.0%}.",
             "Consider --reporting-rises." if testing.cases > 1 else "",
         )
-
-
-def _future_count(series: Series, last_reported: int) -> Iterator[str]:
-    if series.starts[last_reported] > date.today():
-        yield f"There is a count for {series.label(last_reported)}, which is in the future. Check the dates."
 
 
 def _runs(flags: Array) -> list[tuple[int, int]]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from malariafit.arrays import Array
 from malariafit.reading.quality.steps import lasting_step
-from malariafit.reading.quality.usual import NEARBY, Levels, median, shifted
+from malariafit.reading.quality.usual import Levels, median, nearby, shifted
 from malariafit.reading.series import Series
 
 FEWEST_COUNTS = 6
@@ -28,7 +28,7 @@ class Outlier:
 
 
 def outliers_in(series: Series) -> list[Outlier]:
-    """Where the counts take a lasting step, an outlier must also stand out among those on its own side of it."""
+    """The series' outliers. Where the counts take a lasting step, each must also stand out on its own side of it."""
     found = _outliers(series)
     if not found or not (step := lasting_step(series)):
         return found
@@ -38,11 +38,11 @@ def outliers_in(series: Series) -> list[Outlier]:
 
 
 def _outliers(series: Series) -> list[Outlier]:
-    """An outlier makes its neighbours look odd too. So the worst are found first, and the rest judged without them."""
+    """Find outliers in rounds, the worst first, since an outlier makes its neighbours look odd too."""
     found: dict[int, Outlier] = {}
     for _ in range(ROUNDS):
         cases = tuple(None if index in found else count for index, count in enumerate(series.cases))
-        worst = _worst(series.model_copy(update={"cases": cases}))
+        worst = _worst(series.replaced(cases=cases))
         if not worst:
             break
         found |= {outlier.index: outlier for outlier in worst}
@@ -71,22 +71,18 @@ def _worst(series: Series) -> list[Outlier]:
     oddness = np.nan_to_num(side * (logs - around)) * (is_far & ~is_believed)
     worst = (oddness > np.log(APART)) & ~(oddness < shifted(oddness, 1)) & ~(oddness <= shifted(oddness, -1))
     gross = (np.abs(miss) > np.log(GROSS_FACTOR)) & (surprise > GROSS_SURPRISE)
-    return [
-        Outlier(index, usual[index], "gross" if gross[index] else "odd") for index in np.flatnonzero(worst).tolist()
-    ]
+    return [Outlier(at, usual[at], "gross" if gross[at] else "odd") for at in np.flatnonzero(worst).tolist()]
 
 
 def _is_ordinary(levels: Levels, side: Array) -> Array:
-    """Like its time of year in other years, and outdone by a count not far off."""
+    """Whether each count is like its time of year in other years, and a count nearby is at least as extreme."""
     logs = levels.logs
-    nearby = np.array([shifted(logs, by) for by in range(-NEARBY, NEARBY + 1) if by])
-    return (np.abs(logs - levels.in_other_years(logs)) < np.log(LEAST_FACTOR)) & (side * (nearby - logs) >= 0).any(
-        axis=0
-    )
+    is_seasonal = np.abs(logs - levels.in_other_years(logs)) < np.log(LEAST_FACTOR)
+    return is_seasonal & (side * (nearby(logs) - logs) >= 0).any(axis=0)
 
 
 def _catching_up(series: Series, doubted: list[int]) -> Iterator[Outlier]:
-    """Pairs such as the middle two of 163, 0, 362, 183."""
+    """Pairs in which one period's cases were reported with the next's, as in the middle of 163, 0, 362, 183."""
     levels, counts = Levels(series), series.counts
     either_side = levels.counts_at((shifted(levels.logs, 1) + shifted(levels.logs, -2)) / 2)
     for index in doubted:

@@ -18,7 +18,7 @@ USUALLY_PARTIAL = 0.12  # the chance before any count is seen
 YEARLY_DISCOUNT = 0.2  # on those odds: a year's total is seldom given before the year ends
 PRIOR_PLACES = 3  # the weight of that, against what the other places show
 MOST_DAYS_LATE = 62
-FREEDOM = 4  # of the t distribution of a whole count's surprise
+FREEDOM = 4  # degrees of freedom of the t distribution of a complete count's surprise
 FRACTIONS = np.concatenate([np.linspace(0.02, 0.8, 40), np.geomspace(1e-4, 0.1, 10)])  # equally likely, if partial
 
 
@@ -33,12 +33,12 @@ class Partial:
 class _Newest:
     index: int
     usual: float
-    odds: float  # of its count if partial, against that if whole
+    odds: float  # the likelihood of its count if partial, over that if complete
     certain: Literal["few reports", "not over"] | None
 
 
 def partial_periods(all_series: Sequence[Series]) -> list[list[Partial]]:
-    """For each series, oldest first. Where many places fall short in one period, each needs less to be doubted."""
+    """Each series' partial periods, oldest first. Where many places fall short at once, less evidence is needed."""
     found: list[list[Partial]] = [[] for _ in all_series]
     remaining = dict(enumerate(all_series))
     while newest := {place: last for place, series in remaining.items() if (last := _newest(series))}:
@@ -82,14 +82,14 @@ def _newest(series: Series) -> _Newest | None:
 
 
 def _density(count: float, expected: np.ndarray, spread: float) -> np.ndarray:
-    """Of the count's log, up to a constant."""
+    """The Student's t density of the count's log, up to a constant."""
     scale = np.sqrt(spread**2 + 1 / (expected + 1))
     surprise = np.log((count + 0.5) / (expected + 0.5)) / scale
     return (1 + surprise**2 / FREEDOM) ** (-(FREEDOM + 1) / 2) / scale
 
 
 def _chances(newest: dict[int, _Newest], all_series: Sequence[Series]) -> dict[int, float]:
-    """That each is partial. The share that are is learned among the places that end in the same period."""
+    """The probability that each place's newest period is partial. Places that end together share a fitted prior."""
     together: dict[date, list[int]] = defaultdict(list)
     for place, last in newest.items():
         together[all_series[place].ends[last.index]].append(place)
@@ -97,7 +97,7 @@ def _chances(newest: dict[int, _Newest], all_series: Sequence[Series]) -> dict[i
     for places in together.values():
         odds, share = np.array([newest[place].odds for place in places]), USUALLY_PARTIAL
         for _ in range(20 if len(places) > 1 else 1):
-            own = share * odds / (share * odds + 1 - share)
-            share = min((own.sum() + PRIOR_PLACES * USUALLY_PARTIAL) / (len(places) + PRIOR_PLACES), 0.49)
-        chances |= dict(zip(places, own.tolist(), strict=True))
+            posterior = share * odds / (share * odds + 1 - share)
+            share = min((posterior.sum() + PRIOR_PLACES * USUALLY_PARTIAL) / (len(places) + PRIOR_PLACES), 0.49)
+        chances |= dict(zip(places, posterior.tolist(), strict=True))
     return chances

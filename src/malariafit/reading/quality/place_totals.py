@@ -18,7 +18,7 @@ _LEAST_PARTS = 2  # of the usual size, in a place that is a total only by its na
 
 
 def total_places(all_series: Sequence[Series], tables: Iterable[Interpretation]) -> set[str]:
-    """Those that the counts or the tables' other columns show to be totals, or that are named so and large enough."""
+    """The places that the counts or other columns show to be totals, or that are named so and are large enough."""
     totals = _named_as_totals(all_series)
     if len(all_series) < _FEWEST_PLACES:
         return totals
@@ -29,12 +29,10 @@ def total_places(all_series: Sequence[Series], tables: Iterable[Interpretation])
 
 
 def _sums_of_others(all_series: Sequence[Series]) -> set[str]:
-    """At any level, as far as the counts show it."""
+    """The places whose counts are the sum of others', at any level."""
     starts = sorted({start for series in all_series for start in series.starts})
-    position, counts = (
-        {start: index for index, start in enumerate(starts)},
-        np.full((len(all_series), len(starts)), np.nan),
-    )
+    position = {start: index for index, start in enumerate(starts)}
+    counts = np.full((len(all_series), len(starts)), np.nan)
     for row, series in zip(counts, all_series, strict=True):
         row[position[series.starts[0]] :][: len(series.cases)] = series.counts
     sums = [total for total in hidden_totals(counts) if len(total.parts) > 1]
@@ -44,7 +42,7 @@ def _sums_of_others(all_series: Sequence[Series]) -> set[str]:
 
 
 def _named_as_totals(all_series: Sequence[Series]) -> set[str]:
-    """ "Total", "National" or "Northern Zone", which may hold places that the file lacks, and so add up to nothing."""
+    """Places named like "Total", "National" or "Northern Zone". Their parts may be absent, so no sum need show it."""
     cases = {series.location: np.nansum(series.counts) for series in all_series}
     areas = {place for place in cases if _LARGE_AREA.fullmatch(folded(place))}
     areas = areas if len(areas) < len(cases) / _PLACES_PER_TOTAL else set()
@@ -52,9 +50,8 @@ def _named_as_totals(all_series: Sequence[Series]) -> set[str]:
     if not (others := [size for place, size in cases.items() if place not in areas and place not in totals]):
         return set()
     usual, largest = np.median(others), max(others)
-    return {place for place in areas if cases[place] >= _LEAST_PARTS * usual} | {
-        place for place in totals if is_bare_total(place) or cases[place] >= largest
-    }
+    large_areas = {place for place in areas if cases[place] >= _LEAST_PARTS * usual}
+    return large_areas | {place for place in totals if is_bare_total(place) or cases[place] >= largest}
 
 
 def _marked_as_higher(understood: Interpretation) -> set[str]:
@@ -73,7 +70,7 @@ def _marked_as_higher(understood: Interpretation) -> set[str]:
 
 
 def _own_parents(places: list[str], parents: Iterable[str]) -> set[str]:
-    """North, where the rows have both North under North and Soma under North."""
+    """Places that are their own parent and another's: North, if both North and Soma are under North."""
     pairs = set(zip(places, parents, strict=True))
     above_others = {parent for place, parent in pairs if place != parent}
     return {parent for parent in above_others if (parent, parent) in pairs}

@@ -27,14 +27,17 @@ PLACEHOLDER, CHANGING, UNUSED, SHARED, TOO_FEW, TOO_MANY = _KINDS = (
 
 
 def settled_populations(all_series: Sequence[Series], distinct_sizes: int, option: float | None) -> list[Series]:
-    """The series come with whatever the files gave for each period, and leave with a population that can be used."""
+    """The series, each with a usable population in place of whatever the files gave for each period."""
     places = len(all_series)
     settled = (with_population(_with_files_population(each, places, distinct_sizes), option) for each in all_series)
-    return with_population_doubts([series.remarked(warnings=_shared_by_all(option, places)) for series in settled])
+    warnings = []
+    if option and places > 1:
+        warnings.append(Remark(SHARED, f"The population of {option:,.0f} was given for all {places} places alike."))
+    return with_population_doubts([series.remarked(warnings=warnings) for series in settled])
 
 
 def with_population(series: Series, option: float | None, in_places_file: float | None = None) -> Series:
-    """The option stands over the places file, and that over the counts' file, unless the last shows it changing."""
+    """The series with the option's population, else the places file's, unless the counts' file shows it changing."""
     if option:
         return series if series.population == option and not series.populations else _replaced(series, option)
     if not in_places_file:
@@ -47,21 +50,14 @@ def with_population(series: Series, option: float | None, in_places_file: float 
 
 
 def _replaced(series: Series, population: float) -> Series:
-    """What was said of the earlier population no longer holds."""
-    remarks = {"notes": without_kinds(series.notes, _KINDS), "warnings": without_kinds(series.warnings, _KINDS)}
-    return series.model_copy(update={"population": population, "populations": (), **remarks})
-
-
-def _shared_by_all(option: float | None, places: int) -> list[Remark]:
-    """A warning, if one population was given for many places."""
-    if option and places > 1:
-        return [Remark(SHARED, f"The population of {option:,.0f} was given for all {places} places alike.")]
-    return []
+    """The series with that population, and without the remarks on its earlier one."""
+    notes, warnings = without_kinds(series.notes, _KINDS), without_kinds(series.warnings, _KINDS)
+    return series.replaced(population=population, populations=(), notes=notes, warnings=warnings)
 
 
 def _with_files_population(series: Series, places: int, distinct_sizes: int) -> Series:
-    """Unless it is a placeholder. `distinct_sizes` counts the populations of all `places` together."""
-    sizes, series = series.populations, series.model_copy(update={"populations": ()})
+    """The series with its file's population, unless a placeholder. `distinct_sizes` is over all `places` together."""
+    sizes, series = series.populations, series.replaced(populations=())
     known = [size for size in sizes if size is not None]
     if not known:
         return series
@@ -70,21 +66,21 @@ def _with_files_population(series: Series, places: int, distinct_sizes: int) -> 
     if same_everywhere or _is_placeholder(least, most):
         warning = f"The population of {least:,.0f} looks like a placeholder, and is not used."
         return series.remarked(warnings=[Remark(PLACEHOLDER, warning)])
-    series = series.model_copy(update={"population": fmean(known)})
+    series = series.replaced(population=fmean(known))
     if least == most:
         return series
     note = f"The population runs from {least:,.0f} to {most:,.0f}; all but the district recipe follow it."
-    return series.model_copy(update={"populations": sizes}).remarked(notes=[Remark(CHANGING, note)])
+    return series.replaced(populations=sizes).remarked(notes=[Remark(CHANGING, note)])
 
 
 def with_population_doubts(all_series: Sequence[Series]) -> list[Series]:
-    """Each with a warning if it has too few people for its cases, or far more than its cases and its peers suggest."""
+    """The series, each with a warning if it has too few people for its cases, or far more than its peers suggest."""
     yearly = {series.location: _cases_a_year(series) for series in all_series}
     peers = [each for each in all_series if each.population and yearly[each.location] and not each.is_total]
     sizes = np.array([[each.population, (each.population or 0) / yearly[each.location]] for each in peers], float)
     # The lower of two middle values, so that of two places each is judged by the other.
     usual = np.quantile(sizes, 0.5, axis=0, method="lower") if len(peers) > 1 else np.full(2, np.inf)
-    outsize = {each.location: own / usual for each, own in zip(peers, sizes, strict=True)}
+    outsize = {each.location: size / usual for each, size in zip(peers, sizes, strict=True)}
 
     def doubts(series: Series) -> Iterator[Remark]:
         people, cases = series.population or np.inf, yearly[series.location]
@@ -103,9 +99,7 @@ def with_population_doubts(all_series: Sequence[Series]) -> list[Series]:
                 f"{times_a_case:,.0f} times for each case. Check that it is not its region's: a plan buys for all.",
             )
 
-    cleared = (
-        own.model_copy(update={"warnings": without_kinds(own.warnings, (TOO_FEW, TOO_MANY))}) for own in all_series
-    )
+    cleared = (each.replaced(warnings=without_kinds(each.warnings, (TOO_FEW, TOO_MANY))) for each in all_series)
     return [series.remarked(warnings=doubts(series)) for series in cleared]
 
 

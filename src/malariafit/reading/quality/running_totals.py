@@ -35,10 +35,10 @@ def _looks_cumulative(series: Series, named_so: bool) -> bool:
     reported = np.flatnonzero(np.isfinite(series.counts))
     if len(reported) < 2:
         return False
-    counts = series.counts[reported]
-    counts = _without_corrections(counts)
+    counts = _without_corrections(series.counts[reported])
     falls = np.flatnonzero(np.diff(counts) < 0) + 1
-    if falls.size and not _are_whole_years_apart(reported[falls], series.per_year):
+    # Totals restart whole years apart, as in months 12, 24 and 48. In a yearly series that says nothing.
+    if falls.size and (series.per_year == 1 or (np.diff(reported[falls]) % series.per_year).any()):
         return False
     runs = np.split(counts, falls)
     if falls.size and max(map(len, runs)) < min(_SHORTEST_YEARLY_RUN, series.per_year):
@@ -61,11 +61,6 @@ def _without_corrections(totals: Array) -> Array:
     return np.concatenate([np.minimum.accumulate(run[::-1])[::-1] for run in np.split(totals, falls[~is_slight])])
 
 
-def _are_whole_years_apart(periods: Array, per_year: int) -> bool:
-    """Periods such as 12, 24 and 48 of a monthly series. In a yearly series that says nothing."""
-    return per_year > 1 and not (np.diff(periods) % per_year).any()
-
-
 def _grows_like_a_total(run: Array) -> bool:
     """True of 10, 20, 30 ... 240, and not of a slow rise such as 100, 101, 102 ... 124."""
     steps = np.diff(run)
@@ -74,7 +69,7 @@ def _grows_like_a_total(run: Array) -> bool:
 
 
 def _differenced(series: Series, source: str) -> Series:
-    """After a gap the rise spans several periods, so it stays unknown."""
+    """The new cases in each period. After a gap the rise spans several periods, so it stays unknown."""
     series = _corrected(series)
     totals_before = [0.0, *series.cases[:-1]]
     restart = _yearly_restart(series, _falls(totals_before, series))
@@ -91,7 +86,7 @@ def _differenced(series: Series, source: str) -> Series:
     what = "Running totals" if restart is None else "Running totals, which restart each year,"
     note = f"{what} were turned into new cases; the first is taken whole."
     cases = tuple(map(_rise, totals_before, series.cases))
-    return series.model_copy(update={"cases": cases, "notes": (*series.notes, note)})
+    return series.replaced(cases=cases, notes=(*series.notes, note))
 
 
 def _corrected(series: Series) -> Series:
@@ -104,7 +99,7 @@ def _corrected(series: Series) -> Series:
         f"{listed(map(series.label, lowered))} were lowered to the next one."
     )
     cases = tuple(None if np.isnan(total) else total for total in totals.tolist())
-    return series.model_copy(update={"cases": cases}).remarked(warnings=[Remark("corrected total", text)])
+    return series.replaced(cases=cases).remarked(warnings=[Remark("corrected total", text)])
 
 
 def _rise(before: float | None, total: float | None) -> float | None:

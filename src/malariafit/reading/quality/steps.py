@@ -20,9 +20,10 @@ class Step:
 
 
 def lasting_step(series: Series) -> Step | None:
-    """The largest, if it is sudden and is not undone. Each period is set against its like before the step.
+    """The largest step in the counts, if it is sudden and is not undone.
 
-    That is the same period a year earlier, so that no season is a step; or for yearly counts, three years earlier.
+    Each period is compared with the same one a year earlier, so that no season is a step; or for yearly counts, with
+    that three years earlier.
     """
     span, counts = max(series.per_year, FEWEST_PERIODS), series.counts
     logs = Levels(series).logs
@@ -40,9 +41,9 @@ def lasting_step(series: Series) -> Step | None:
         return None
 
     def share_of_it(start: int, stop: int) -> float:
-        """Of the step, in the change over those periods. It is 0 where none is known."""
-        own = changes[max(start, 0) : stop]
-        return float(np.nan_to_num(median(own))) / size if own.size else 0.0
+        """The median change over those periods, as a share of the step. It is 0 where none is known."""
+        within = changes[max(start, 0) : stop]
+        return float(np.nan_to_num(median(within))) / size if within.size else 0.0
 
     jumps = np.diff(logs[np.isfinite(logs)])[max(np.isfinite(logs[:index]).sum() - 3, 0) :][:5]  # about that period
     is_sudden = (
@@ -52,5 +53,5 @@ def lasting_step(series: Series) -> Step | None:
     )
     later_years = [share_of_it(start, start + span) for start in range(index + span, len(changes) - fewest + 1, span)]
     lasts = (np.cumsum([1, *later_years]) > 0.6).all() and abs(share_of_it(index + span, index + 2 * span)) < 0.4
-    lower, higher = sorted(np.nansum(counts[own]) for own in (slice(index - span, index), slice(index, index + span)))
+    lower, higher = sorted(np.nansum(counts[side]) for side in (slice(index - span, index), slice(index, index + span)))
     return Step(index, float(np.exp(size))) if is_sudden and lasts and lower > 0 and higher >= LEAST_CASES else None

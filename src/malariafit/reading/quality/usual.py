@@ -13,11 +13,11 @@ LEAST_SPREAD = 0.1  # of the log of a count: real reports are never steadier for
 NEARBY = 6  # periods on each side
 
 
-def median(values: Array, axis: int = 0) -> Array:
-    """Of those that are known; NaN where none is. For many short rows, this is far quicker than `np.nanmedian`."""
-    ordered, known = np.sort(values, axis=axis), np.isfinite(values).sum(axis=axis, keepdims=True)
-    low, high = (np.take_along_axis(ordered, index, axis) for index in (np.maximum(known - 1, 0) // 2, known // 2))
-    return ((low + high) / 2).squeeze(axis)
+def median(values: Array) -> Array:
+    """The median over axis 0, ignoring NaN; NaN if all are. On short axes it is far quicker than `np.nanmedian`."""
+    ordered, known = np.sort(values, axis=0), np.isfinite(values).sum(axis=0, keepdims=True)
+    low, high = (np.take_along_axis(ordered, index, 0) for index in (np.maximum(known - 1, 0) // 2, known // 2))
+    return ((low + high) / 2).squeeze(0)
 
 
 def spread(errors: Array) -> float:
@@ -26,16 +26,21 @@ def spread(errors: Array) -> float:
 
 
 def shifted(values: Array, by: int) -> Array:
-    """Each period gets the value of the one so many before it."""
+    """The values moved `by` periods later, with NaN in the periods that are left."""
     moved = np.full(len(values), np.nan)
     if abs(by) < len(values):
         moved[max(by, 0) : len(values) + min(by, 0)] = values[max(-by, 0) : len(values) - max(by, 0)]
     return moved
 
 
+def nearby(values: Array) -> Array:
+    """The values of the `NEARBY` periods on each side of every period, as (neighbour, period)."""
+    return np.array([shifted(values, by) for by in range(-NEARBY, NEARBY + 1) if by])
+
+
 @dataclass(frozen=True)
 class Levels:
-    """The log of each count, as if every period were whole and as long as the others."""
+    """The log of each count, as if every period were completely reported and as long as the others."""
 
     series: Series
 
@@ -60,18 +65,16 @@ class Levels:
         return median(np.array([shifted(values, years * year) for years in (-3, -2, -1, 1, 2, 3)]))
 
     def best_of(self, guesses: list[Array]) -> tuple[Array, Array]:
-        """Of guesses at the logs, and each corrected by how it missed in other years, the one that misses least.
+        """The guess at the logs that misses least, and the spread of its misses around each period.
 
-        With the spread of its misses about each period, which is wider in a stretch where counts are erratic.
+        Each guess is also tried corrected by how it missed in other years. The spread widens where counts are erratic.
         """
         seasonal = [guess + np.nan_to_num(self.in_other_years(self.logs - guess)) for guess in guesses]
         busy = self.series.counts > 0
         misses = [np.abs(self.logs - guess)[busy] for guess in guesses + seasonal]
-        best = int(np.argmin([_trimmed_mean(own) for own in misses]))
+        best = int(np.argmin([_trimmed_mean(each) for each in misses]))
         guess = (guesses + seasonal)[best]
-        own = np.abs(self.logs - guess)
-        nearby = np.array([shifted(own, by) for by in range(-NEARBY, NEARBY + 1) if by])
-        return guess, np.fmax(spread(misses[best]), median(nearby))
+        return guess, np.fmax(spread(misses[best]), median(nearby(np.abs(self.logs - guess))))
 
 
 def _trimmed_mean(misses: Array) -> float:
