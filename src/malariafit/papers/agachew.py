@@ -11,6 +11,7 @@ from malariafit.model.dynamics.trajectories import trajectory
 from malariafit.papers.exhibits import Audit
 from malariafit.papers.paper import Optima, Paper, yes
 from malariafit.results.papers import Chart, Line, Panel, Table
+from malariafit.results.records import Row
 
 OURS = "Ours: the horizon of 12 months is assumed."
 
@@ -19,11 +20,9 @@ def audit(paper: Paper) -> Audit:
     model, data, values = paper.model, paper.printed.data, paper.model.values()
     counts = np.array(data["table_6_1"], float)
     months = np.arange(len(counts), dtype=float)
-    run, r0, optima = (
-        trajectory(model, values, months),
-        float(mean_r0(model, values)[0]),
-        Optima(paper, data["control_start"]),
-    )
+    run = trajectory(model, values, months)
+    r0 = float(mean_r0(model, values)[0])
+    optima = Optima(paper, data["control_start"])
     residuals, index = counts - run["Ih"], sensitivity_indices(model, values)
     start, end = ({state: optima.course(optima.nothing, state)[1][at] for state in ("Ih", "Iv")} for at in (0, -1))
     computed: dict[str, Any] = optima.computed() | paper.optimality_system()
@@ -49,53 +48,31 @@ def audit(paper: Paper) -> Audit:
         "long incubation in years": 1 / values["alpha_l"][0] / model.year,
     }
     since = "Months since the first count"
-    panels = [
-        Panel(
-            "Fit",
-            since,
-            "Cases",
-            [
-                Line("Reported", months, counts, "points"),
-                Line("Infectious people, at the printed values", months, run["Ih"]),
-            ],
-        ),
-        Panel(
-            "Residuals",
-            since,
-            "Reported less fitted",
-            [Line("Reported", months, residuals, "points"), Line("", months[[0, -1]], [0, 0], "level")],
-        ),
+    curves = [
+        Line("Reported", months, counts, "points"),
+        Line("Infectious people, at the printed values", months, run["Ih"]),
     ]
+    errors = [Line("Reported", months, residuals, "points"), Line("", months[[0, -1]], [0, 0], "level")]
+    panels = [Panel("Fit", since, "Cases", curves), Panel("Residuals", since, "Reported less fitted", errors)]
     ours, flat, new, reported, short, long = fit.values()
     caption = (
         f"The curve explains {1 - ours / flat:.0%} of the variation. It implies {new:.0f} new infections a month "
-        "against "
-        f"{reported:.0f} "
-        f"reported, and incubation periods of {short:.0f} and {long:.0f} years."
+        f"against {reported:.0f} reported, and incubation periods of {short:.0f} and {long:.0f} years."
     )
+    fit_rows: list[Row] = [{"quantity": name, "value": value} for name, value in fit.items()]
+    index_rows: list[Row] = [{"parameter": model.label(name), "index": value} for name, value in index.items() if value]
     return Audit(
         f"The thesis prints R0 = {computed['r0_printed']:.2f}; at its own values the equations give {r0:.6f}. Its "
-        "formula leaves out the "
-        "factors alpha_l and mu_h, both far below 1, from two terms of the numerator, and drops the number of "
-        "mosquitoes for each person.",
+        "formula leaves out the factors alpha_l and mu_h, both far below 1, from two terms of the numerator, and "
+        "drops the number of mosquitoes for each person.",
         computed,
         [
             Chart("fit", "The fit and its residuals at the printed values", caption, panels),
             *optima.charts(["Ih", "Iv"], OURS),
         ],
         [
-            Table(
-                "fit",
-                "The fit at the printed values",
-                "",
-                [{"quantity": name, "value": value} for name, value in fit.items()],
-            ),
-            Table(
-                "sensitivity",
-                "Sensitivity indices of R0",
-                "",
-                [{"parameter": model.label(name), "index": value} for name, value in index.items() if value],
-            ),
+            Table("fit", "The fit at the printed values", "", fit_rows),
+            Table("sensitivity", "Sensitivity indices of R0", "", index_rows),
             optima.table(OURS),
         ],
     )

@@ -10,7 +10,7 @@ from malariafit.results.papers import Claim, PrintedR0
 
 
 class PrintedClaim(Schema):
-    """One claim, or one for `each` entry. Text in braces is filled in from what the run computes."""
+    """A published claim, or one claim per entry of `each`. Text in braces is filled in from the computed values."""
 
     key: str
     claim: str
@@ -22,8 +22,8 @@ class PrintedClaim(Schema):
     untestable: bool = False
     cause: str = "Unknown."  # shown when the claim does not hold
     causes: dict[str, str] = {}
-    note: str = ""  # shown when it does
-    is_the_r0: Literal["radius", "squared"] | None = None  # the paper's leading value is this claim's first
+    note: str = ""  # shown when the claim holds
+    is_the_r0: Literal["radius", "squared"] | None = None  # set on the claim whose first value is the paper's main R0
     rests_on: str = ""
 
 
@@ -55,7 +55,7 @@ def compared(published: str, value: float | str, entry: PrintedClaim) -> tuple[b
 
 def printed_r0(printed: Printed, computed: Mapping[str, Any]) -> PrintedR0:
     (entry,) = (entry for entry in printed.claims if entry.is_the_r0)
-    claim = next(judged(printed.model_copy(update={"claims": [entry]}), computed))
+    claim = next(judged(printed.replaced(claims=[entry]), computed))
     published, recomputed = float(claim.published), float(claim.recomputed)
     return PrintedR0(
         claim=claim.claim, published=published, recomputed=recomputed, is_squared=entry.is_the_r0 == "squared"

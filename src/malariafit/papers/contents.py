@@ -1,4 +1,4 @@
-"""The files of the audit. The workflow must know them before it runs, and without importing it."""
+"""The names of the audit's figures and tables, which the workflow needs without importing the audit."""
 
 _FIGURES = {
     "two_latency": ["courses", "fit", "schedules"],
@@ -18,5 +18,5 @@ _TABLES = {
 FIGURES = [f"{paper}_{name}" for paper, names in _FIGURES.items() for name in names]
 TABLES = [
     *(f"{paper}_{name}" for paper, names in _TABLES.items() for name in names),
-    *(f"{paper}_figure_{name}" for paper, names in _FIGURES.items() for name in names),  # the numbers behind each
+    *(f"{paper}_figure_{name}" for paper, names in _FIGURES.items() for name in names),  # each figure's data
 ]

@@ -1,4 +1,4 @@
-"""What an audit gathers for its chapter, and the diagram that several share."""
+"""The output of one paper's audit, and the bifurcation diagram that several audits draw."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -10,7 +10,7 @@ from malariafit.results.papers import Chart, Line, Panel, Table
 
 @dataclass
 class Audit:
-    """`computed` holds a value for each claim's key, and whatever its cause mentions."""
+    """One paper's audit. `computed` holds a value for each claim's key, and any value that its cause quotes."""
 
     headline: str = ""
     computed: dict[str, Any] = field(default_factory=dict)
@@ -19,7 +19,8 @@ class Audit:
 
 
 def bifurcation_panel(model: Model, found: Bifurcation, title: str = "", squared: bool = False) -> Panel:
-    power, infected = 2 if squared else 1, evaluator([model.prevalence])
+    power = 2 if squared else 1
+    infected = evaluator([model.prevalence])
     points = [(p.r0**power, float(infected(p.equilibrium.state)[0]), p.equilibrium.stable) for p in found.branch]
     points = [point for point in points if point[0] <= 2]
     lines = [
@@ -32,9 +33,5 @@ def bifurcation_panel(model: Model, found: Bifurcation, title: str = "", squared
         lines.append(Line("Stable", x, y) if stable[0] else Line("Unstable", x, y, "unstable"))
     for fold in found.folds:
         lines.append(Line("Fold", [fold.r0**power], [float(infected(fold.equilibrium.state)[0])], "points"))
-    return Panel(
-        f"{title}: {found.direction}".lstrip(": "),
-        "R0 squared" if squared else "R0",
-        "Infectious people at rest",
-        lines,
-    )
+    x_label = "R0 squared" if squared else "R0"
+    return Panel(f"{title}: {found.direction}".lstrip(": "), x_label, "Infectious people at rest", lines)

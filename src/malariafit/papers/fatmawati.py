@@ -49,13 +49,11 @@ def audit(paper: Paper) -> Audit:
             for day in (20, 23)
         },
     }
-    ranges = {
-        name: span
-        for name, span in default_ranges(model, climates["mild"]).items()
-        if name != "amp" and name not in ("a", "b")
-    }
+    ranges = default_ranges(model, climates["mild"])
+    ranges = {name: span for name, span in ranges.items() if name not in ("amp", "a", "b")}
     cube = latin_hypercube(ranges, 1000, paper.rng)
     ranks = prcc(cube, mean_r0(model, model.values(cube)))
+    bars = Line("", [model.label(each.parameter) for each in ranks], [each.value for each in ranks], "bars")
     seasons = [
         Panel(
             f"{name.capitalize()}: {model.file.compartments[state].label.lower()}",
@@ -80,8 +78,8 @@ def audit(paper: Paper) -> Audit:
     ]
     return Audit(
         f"At mean forcing R0 is {', '.join(f'{value:.2f} ({name})' for name, value in computed['r0'].items())}. "
-        "Seasonality matters most "
-        f"in the {computed['most_seasonal']} climate, and case {computed['best']} does best, as the paper says.",
+        f"Seasonality matters most in the {computed['most_seasonal']} climate, and case {computed['best']} does best, "
+        "as the paper says.",
         computed,
         [
             Chart(
@@ -96,21 +94,7 @@ def audit(paper: Paper) -> Audit:
                 "PRCC of R0 in the mild climate",
                 "Longer bars matter more. Ours: the paper gives no ranges, so each parameter runs from "
                 f"{1 / SPREAD:g} to {SPREAD:g} times its value.",
-                [
-                    Panel(
-                        "",
-                        "PRCC",
-                        "",
-                        [
-                            Line(
-                                "",
-                                [model.label(each.parameter) for each in ranks],
-                                [each.value for each in ranks],
-                                "bars",
-                            )
-                        ],
-                    )
-                ],
+                [Panel("", "PRCC", "", [bars])],
             ),
             Chart(
                 "contours",
@@ -131,9 +115,5 @@ def audit(paper: Paper) -> Audit:
 def _contour(paper: Paper, across: str, up: str) -> Panel:
     model, mild = paper.model, paper.printed.data["climates"]["mild"]
     x, y = (grid.ravel() for grid in np.meshgrid(*(mild[name] * np.linspace(0.1, 2.5, 40) for name in (across, up))))
-    return Panel(
-        "",
-        model.label(across),
-        model.label(up),
-        [Line("", x, y, "contour", mean_r0(model, model.values(mild | {across: x, up: y})))],
-    )
+    surface = Line("", x, y, "contour", mean_r0(model, model.values(mild | {across: x, up: y})))
+    return Panel("", model.label(across), model.label(up), [surface])

@@ -11,6 +11,7 @@ from malariafit.model.dynamics.reproduction import mean_r0
 from malariafit.papers.exhibits import Audit, bifurcation_panel
 from malariafit.papers.paper import Optima, Paper, Ranking, endemic_in_words, yes
 from malariafit.results.papers import Chart, Line, Panel, Table
+from malariafit.results.records import Row
 
 HOT = {"Temp": "Tmax"}
 OURS = "Ours: the horizon of 180 days is inferred."
@@ -30,19 +31,19 @@ def audit(paper: Paper) -> Audit:
 
     optima, printed = Optima(paper), Ranking.of_table(paper.printed.data["table_5"])
     days = optima.averted("infected_time")
-    ours, ratios = Ranking(days, optima.each("cost")), [printed.effects[name] / days[name] for name in days]
+    ours = Ranking(days, optima.each("cost"))
+    ratios = [printed.effects[name] / days[name] for name in days]
     computed: dict[str, Any] = optima.computed() | paper.optimality_system()
     computed |= {
         "formula": paper.same_formula("eq_20", hot, derived),
         "eq_21": paper.same_formula("eq_21", hot, derived),
         "eq_21_value": paper.formula("eq_21", values | {"Temp": values["Tmax"]})[0],
-        **dict(
-            zip(
-                ("r0_t0", "r0_tmax", "index_t0", "index_tmax", "unlatent_t0", "unlatent_tmax"),
-                [*r0, *indices, *unlatent],
-                strict=True,
-            )
-        ),
+        "r0_t0": r0[0],
+        "r0_tmax": r0[1],
+        "index_t0": indices[0],
+        "index_tmax": indices[1],
+        "unlatent_t0": unlatent[0],
+        "unlatent_tmax": unlatent[1],
         "plain_k": sensitivity_indices(model, model.values({"m": 0}), HOT),
         "direction_t0": diagrams["T0"].direction,
         "direction_tmax": diagrams["Tmax"].direction,
@@ -62,18 +63,17 @@ def audit(paper: Paper) -> Audit:
     temperatures = np.linspace(low, high, 25)
     curve = [mean_r0(model, values, {"Temp": str(degrees)})[0] for degrees in temperatures]
     published = [float(claim.published or 0) for claim in paper.printed.claims if claim.key in ("r0_t0", "r0_tmax")]
-    warming = Panel(
-        "",
-        "Temperature (°C)",
-        "R0",
-        [Line("From the equations", temperatures, curve), Line("Published", [low, high], published, "points")],
-    )
+    warming = [Line("From the equations", temperatures, curve), Line("Published", [low, high], published, "points")]
+    index_rows: list[Row] = [
+        {"parameter": model.label(name), "at_T0": indices[0][name], "at_Tmax": indices[1][name]}
+        for name in indices[0]
+        if indices[1][name]
+    ]
     reached = optima.course(optima.nothing, "Temp")[1][-1]
     return Audit(
         f"R0 is {r0[0]:.2f} at {low:g} °C and {r0[1]:.2f} at {high:g} °C, where the paper has {published[0]:g} and "
-        f"{published[1]:g}. "
-        f"The bifurcation at the higher temperature is {diagrams['Tmax'].direction}, and by the optimal schedules "
-        f"strategy {ours.frontier[0]} is the most cost-effective.",
+        f"{published[1]:g}. The bifurcation at the higher temperature is {diagrams['Tmax'].direction}, and by the "
+        f"optimal schedules strategy {ours.frontier[0]} is the most cost-effective.",
         computed,
         [
             Chart(
@@ -81,7 +81,7 @@ def audit(paper: Paper) -> Audit:
                 "R0 against temperature",
                 "The paper's values lie above its own formula. In the control runs the temperature only reaches "
                 f"{reached:.2f} °C, so climate hardly acts.",
-                [warming],
+                [Panel("", "Temperature (°C)", "R0", warming)],
             ),
             Chart(
                 "bifurcation",
@@ -93,16 +93,7 @@ def audit(paper: Paper) -> Audit:
             *optima.charts(["Ih", "Im"], OURS),
         ],
         [
-            Table(
-                "sensitivity",
-                "Sensitivity indices of R0",
-                "",
-                [
-                    {"parameter": model.label(name), "at_T0": indices[0][name], "at_Tmax": indices[1][name]}
-                    for name in indices[0]
-                    if indices[1][name]
-                ],
-            ),
+            Table("sensitivity", "Sensitivity indices of R0", "", index_rows),
             optima.table(OURS),
             printed.table("icer_published", "Cost-effectiveness from the paper's Table 5", ""),
             ours.table(

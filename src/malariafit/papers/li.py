@@ -25,15 +25,16 @@ def audit(paper: Paper) -> Audit:
     computed = found.computed
     found.headline = (
         f"The paper's R0, the square of the spectral radius, is {computed['r0']:.6f}. Strategy "
-        f"{computed['best_ours']} is the most "
-        f"cost-effective. The vaccine alone averts {computed['vaccine_ratio']:.0f} times as much as Table 4 says."
+        f"{computed['best_ours']} is the most cost-effective. The vaccine alone averts "
+        f"{computed['vaccine_ratio']:.0f} times as much as Table 4 says."
     )
     return found
 
 
 def _data(paper: Paper, found: Audit) -> None:
     model, data = paper.model, paper.printed.data
-    years, (cases, deaths, people) = np.array(list(data["table_1"])), np.array(list(data["table_1"].values()), float).T
+    years = np.array(list(data["table_1"]))
+    cases, deaths, people = np.array(list(data["table_1"].values()), float).T
     found.computed |= {"fatality": np.mean(deaths / cases), "recruitment": data["birth_rate"] * people[-1]}
     past = trajectory(model, model.values({"Ih": cases[0]}), np.linspace(0, years[-1] - years[0], 101))
     ahead = trajectory(model, model.values(), np.linspace(0, 5, 51))
@@ -90,20 +91,10 @@ def _thresholds(paper: Paper, found: Audit) -> None:
     }
     levels = {name: np.linspace(0, limit, 50) for name, limit in limits.items()}
     lines = [Line(model.label(name), u, mean_r0(model, model.values({name: u})) ** 2) for name, u in levels.items()]
-    panel = Panel(
-        "",
-        "Level of the control, up to its limit",
-        "R0 squared (the paper's R0)",
-        [*lines, Line("", [0, 1], [1, 1], "level")],
-    )
-    found.charts.append(
-        Chart(
-            "controls",
-            "R0 against each control alone",
-            "Only a control that crosses the dotted line can end transmission by itself.",
-            [panel],
-        )
-    )
+    lines.append(Line("", [0, 1], [1, 1], "level"))
+    panel = Panel("", "Level of the control, up to its limit", "R0 squared (the paper's R0)", lines)
+    caption = "Only a control that crosses the dotted line can end transmission by itself."
+    found.charts.append(Chart("controls", "R0 against each control alone", caption, [panel]))
     rows: list[Row] = [
         {"parameter": model.label(name), "without_control": plain[name], "controls_at_maximum": at_max[name]}
         for name in plain

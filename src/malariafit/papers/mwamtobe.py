@@ -39,11 +39,9 @@ def audit(paper: Paper) -> Audit:
     }
     totals = {label: np.sum([run[name] for name in PEOPLE], axis=0) for label, run in runs.items()}
     late = trajectory(model, model.values(), np.array([0, 99, 100.0]))
-    rest, random, bound = (
-        equilibria(model, model.values()),
-        paper.scattered(),
-        paper.formula("bound", model.values())[0],
-    )
+    rest = equilibria(model, model.values())
+    random = paper.scattered()
+    bound = paper.formula("bound", model.values())[0]
     tests = {
         f"{survey}{kind}": chi_square(np.array(counts), correction)
         for survey, counts in data["surveys"].items()
@@ -75,23 +73,14 @@ def audit(paper: Paper) -> Audit:
         },
         "association": {survey: yes(tests[survey][1] < 0.05) for survey in data["surveys"]},
     }
+    time = "Time (years)"
     states = [
-        Panel(
-            model.label(state),
-            "Time (years)",
-            "Number",
-            [Line(label, times, run[state]) for label, run in runs.items()],
-        )
+        Panel(model.label(state), time, "Number", [Line(label, times, run[state]) for label, run in runs.items()])
         for state in (*PEOPLE, "Iv")
     ]
-    states.append(
-        Panel(
-            "Prevalence",
-            "Time (years)",
-            "Infectious (%)",
-            [Line(label, times, 100 * run["Ih"] / totals[label]) for label, run in runs.items()],
-        )
-    )
+    prevalences = [Line(label, times, 100 * run["Ih"] / totals[label]) for label, run in runs.items()]
+    states.append(Panel("Prevalence", time, "Infectious (%)", prevalences))
+    test_rows: list[Row] = [{"test": name, "statistic": statistic, "p": p} for name, (statistic, p) in tests.items()]
     mixes = [used for size in range(len(levels) + 1) for used in combinations(levels, size)]
     numbers: list[Row] = [
         {
@@ -122,11 +111,6 @@ def audit(paper: Paper) -> Audit:
                 numbers,
             ),
             optima.table(OURS),
-            Table(
-                "chi_square",
-                "Chi-square tests from the survey counts",
-                "",
-                [{"test": name, "statistic": pair[0], "p": pair[1]} for name, pair in tests.items()],
-            ),
+            Table("chi_square", "Chi-square tests from the survey counts", "", test_rows),
         ],
     )

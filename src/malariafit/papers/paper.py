@@ -1,4 +1,4 @@
-"""One paper beside its model: the steps that every audit shares."""
+"""What every audit uses: a paper's printed formulas, its optimal controls, and their cost-effectiveness."""
 
 from collections.abc import Mapping
 from dataclasses import asdict
@@ -36,7 +36,9 @@ def endemic_in_words(found: Equilibria) -> str:
 
 class Paper:
     def __init__(self, name: str, seed: int) -> None:
-        self.model, self.printed, self.rng = load_model(name), load_printed(name), np.random.default_rng(seed)
+        self.model = load_model(name)
+        self.printed = load_printed(name)
+        self.rng = np.random.default_rng(seed)
         self.names = self.model.names | {f"l_{state}": symbol(f"l_{state}") for state in self.model.compartments}
         for key, text in self.printed.definitions.items():
             self.names[key] = parse(text, self.names)
@@ -45,7 +47,7 @@ class Paper:
         return evaluator([parse(self.printed.formulas[name], self.names)])(values)[..., 0]
 
     def scattered(self, changes: Mapping[str, float] | None = None) -> Values:
-        """Random values, at which two different formulas will not agree by chance. Parameters that we added stay."""
+        """Random values, at which different formulas will not agree by chance. Our `_effect` parameters stay fixed."""
         drawn = [name for name in self.model.parameters if not name.endswith("_effect")] + self.model.compartments
         values = self.model.values(
             {name: self.rng.uniform(0.2, 0.8, 20) for name in drawn + self.model.controls} | dict(changes or {})
@@ -58,7 +60,7 @@ class Paper:
         return AS_DERIVED if np.allclose(self.formula(name, values), derived, rtol=1e-9, atol=0) else "differs"
 
     def optimality_system(self) -> dict[str, str]:
-        """The printed adjoints and control formulas against those that the equations give."""
+        """Compare the printed adjoint equations and control formulas with those derived from the Hamiltonian."""
         model, values = self.model, self.scattered()
         hamiltonian = model.burden + sp.Add(*(symbol(f"l_{name}") * rate for name, rate in model.rates.items()))
 
@@ -96,10 +98,8 @@ class Optima:
         return (np.arange(len(levels)) + 0.5) * self.problem.horizon / len(levels), levels
 
     def time_above(self, strategy: str, control: str, share: float = 0.995) -> float:
-        return float(
-            np.mean(self.schedule(strategy, control)[1] >= share * self.model.file.controls[control].max)
-            * self.problem.horizon
-        )
+        _, levels = self.schedule(strategy, control)
+        return float(np.mean(levels >= share * self.model.file.controls[control].max) * self.problem.horizon)
 
     def each(self, quantity: str) -> dict[str, float]:
         return {name: float(getattr(outcome, quantity)[0]) for name, outcome in self.outcomes.items()}
@@ -126,12 +126,8 @@ class Optima:
             }
             for name, used in self.members.items()
         ]
-        return Table(
-            "strategies",
-            "The optimal control of each strategy",
-            f"Without control, J is {self.nothing.J[0]:.7g}. {note}",
-            rows,
-        )
+        note = f"Without control, J is {self.nothing.J[0]:.7g}. {note}"
+        return Table("strategies", "The optimal control of each strategy", note, rows)
 
     def charts(self, compartments: list[str], note: str) -> list[Chart]:
         model, time = self.model, f"Time ({self.model.file.time_unit}s)"
@@ -140,20 +136,12 @@ class Optima:
             for name, used in self.members.items()
         }
         schedules = [
-            Panel(
-                titles[name],
-                time,
-                "Control",
-                [Line(model.label(control), *self.schedule(name, control)) for control in used],
-            )
+            Panel(titles[name], time, "Control", [Line(model.label(u), *self.schedule(name, u)) for u in used])
             for name, used in self.members.items()
         ]
         # Fifteen curves would be a tangle: show the single controls and all together.
-        shown = [
-            name
-            for name, used in self.members.items()
-            if len(self.members) < 8 or len(used) in (1, len(model.controls))
-        ]
+        are_few = len(self.members) < 8
+        shown = [name for name, used in self.members.items() if are_few or len(used) in (1, len(model.controls))]
         outcomes = {NO_CONTROL: self.nothing} | {titles[name]: self.outcomes[name] for name in shown}
         courses = [
             Panel(
@@ -183,7 +171,7 @@ class Optima:
 
 
 class Ranking:
-    """Strategies by effect and cost."""
+    """The cost-effectiveness frontier of a set of strategies, from their effects and costs."""
 
     def __init__(self, effects: Mapping[str, float], costs: Mapping[str, float]) -> None:
         self.effects, self.costs = dict(effects, nothing=0.0), dict(costs, nothing=0.0)
@@ -206,13 +194,8 @@ class Ranking:
         return ", then ".join(f"{name} (ICER {self.standings[name].icer:.4g})" for name in self.frontier)
 
     def table(self, name: str, title: str, note: str) -> Table:
-        order = sorted(self.standings, key=self.effects.__getitem__)
-        return Table(
-            name,
-            title,
-            note,
-            [
-                {"strategy": key, "averted": self.effects[key], "cost": self.costs[key], **asdict(self.standings[key])}
-                for key in order
-            ],
-        )
+        rows: list[Row] = [
+            {"strategy": key, "averted": self.effects[key], "cost": self.costs[key], **asdict(self.standings[key])}
+            for key in sorted(self.standings, key=self.effects.__getitem__)
+        ]
+        return Table(name, title, note, rows)

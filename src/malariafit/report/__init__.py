@@ -1,1 +1,1 @@
-"""Figures, tables and the page, from result files alone."""
+"""Figures, pages, workbooks and manuscripts, made from result files alone."""

@@ -27,7 +27,7 @@ class Reference(Record):
 
     @property
     def in_short(self) -> str:
-        """As a sentence cites it."""
+        """The in-text citation: authors and year."""
         return f"{self.names if len(self.authors) <= 3 else f'{self.authors[0]} and {OTHERS}'}, {self.year}"
 
     @property

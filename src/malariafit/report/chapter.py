@@ -27,8 +27,8 @@ class Chapter:
     about: About
     folder: Path
     findings: Findings | None
-    failure: str | None  # if there are no findings
-    country: Country | None = None  # whose budget chooses its plan
+    failure: str | None  # why there are no findings
+    country: Country | None = None  # the allocation that chooses its plan, if any
 
     @classmethod
     def load(
@@ -42,7 +42,7 @@ class Chapter:
 
     @cached_property
     def doubts(self) -> list[Caution]:
-        """About the fit and the counts."""
+        """The warnings about the fit and about the input files."""
         return [*(wording.warnings(self.findings) if self.findings else []), *self.about.reading_warnings]
 
     @property
@@ -51,7 +51,7 @@ class Chapter:
         return unfitted + self.doubts
 
     def cautions_in(self, language: str) -> list[Caution]:
-        """The reader's own sentences are in English alone, so another language gives a summary of each kind."""
+        """The warnings in a language. Those from reading the files exist only in English, so each is summarised."""
         if language == ENGLISH:
             return self.cautions
         unfitted = [wording.caution("not_fitted", self.failure, language)] if self.failure else []
@@ -60,7 +60,7 @@ class Chapter:
         return [*unfitted, *of_the_fit, *of_the_files]
 
     def warnings_on(self, topic: Topic) -> list[str]:
-        """The user's and ours, to stand beside those numbers. Serious ones stand above all, and are left out."""
+        """The user's caveat and our warnings on one topic. Serious warnings head the page, so are left out here."""
         found = [each for each in self.doubts if topic_of(each.kind) == topic and grade_of(each.kind) != "serious"]
         stated = [self.about.caveats_on[topic]] if topic in self.about.caveats_on else []
         return [*stated, *(each.text for each in found)]
@@ -71,7 +71,7 @@ class Chapter:
 
     @property
     def commodities(self) -> CommodityTable:
-        """Of its chosen plan."""
+        """The commodities that the chosen plan needs."""
         if not self.findings or not self.findings.plans or not self.findings.projections:
             return CommodityTable([], [])
         projections = self.findings.projections
@@ -80,7 +80,7 @@ class Chapter:
 
     @property
     def calendar(self) -> list[CalendarRow]:
-        """Of its chosen plan."""
+        """The campaign calendar of the chosen plan."""
         if not self.findings or not self.findings.plans or not self.findings.projections:
             return []
         rows = self.country.tables.calendar if self.country else self.findings.plans.tables.calendar
@@ -97,6 +97,6 @@ class Chapter:
 
     @property
     def table_files(self) -> list[tuple[str, Path]]:
-        """Each with the chapter's label."""
+        """The path of each CSV table, paired with the chapter's label."""
         names = self.findings.table_names if self.findings else []
         return [(self.about.label, files.table_path(self.folder, name)) for name in names]

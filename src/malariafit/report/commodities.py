@@ -16,7 +16,7 @@ def by_place_and_year(calendar: list[CalendarRow]) -> dict[str, dict[int, list[C
 
 @dataclass(frozen=True)
 class Item:
-    first: CommodityRow  # which has its name, unit, price and buffer
+    first: CommodityRow  # gives the item's name, unit, price and buffer
     quantities: list[float]  # by year
     cost: float
     routine_cost: float
@@ -38,14 +38,14 @@ class CommodityTable:
             by_product.setdefault(row.product, []).append(row)
         found = [
             Item(
-                own[0],
-                self._by_year(own, "quantity"),
-                sum(row.cost for row in own),
-                sum(row.routine_cost for row in own),
-                self._by_year(own, "usual_quantity") if own[0].usual_quantity is not None else [],
-                self._by_year(own, "mean_need") if own[0].mean_need is not None else [],
+                rows[0],
+                self._by_year(rows, "quantity"),
+                sum(row.cost for row in rows),
+                sum(row.routine_cost for row in rows),
+                self._by_year(rows, "usual_quantity") if rows[0].usual_quantity is not None else [],
+                self._by_year(rows, "mean_need") if rows[0].mean_need is not None else [],
             )
-            for own in by_product.values()
+            for rows in by_product.values()
         ]
         order = {"nets": 0, "spraying": 1, "treatment": 3}
         return sorted(found, key=lambda item: (order.get(item.first.intervention, 2), item.first.intervention))
@@ -69,7 +69,7 @@ class CommodityTable:
         ]
 
     def per_head(self, cost: float) -> float:
-        """Over the whole plan."""
+        """A cost per person, over the whole plan."""
         return self.per_head_a_year(cost) * sum(year.share for year in self.years)
 
     def per_head_a_year(self, cost: float) -> float:

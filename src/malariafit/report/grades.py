@@ -1,4 +1,4 @@
-"""How much each kind of warning matters to someone who decides on a plan."""
+"""The grade, topic and one-line summary of each kind of warning."""
 
 from collections.abc import Iterable
 from typing import Literal
@@ -32,12 +32,12 @@ _TOPICS: dict[Topic, set[str]] = {
 
 
 def topic_of(kind: str) -> Topic:
-    """The numbers that such a warning bears on most."""
+    """The part of the results that a kind of warning most affects."""
     return next((topic for topic, kinds in _TOPICS.items() if kind in kinds), "fit")
 
 
 def grade_of(kind: str) -> Grade:
-    """Any other kind, such as a doubt about how a file was read, is for the analyst to check."""
+    """The grade of a kind of warning. An unlisted kind, such as a doubt about an input file, is one to check."""
     return next((grade for grade, kinds in _KINDS.items() if kind in kinds), "check")
 
 
@@ -46,7 +46,7 @@ def graded(cautions: Iterable[Caution], grade: Grade) -> list[Caution]:
 
 
 def in_language(caution: Caution, language: str) -> Caution:
-    """A warning of the reader, whose own text is in English. The page gives that too, further down."""
+    """Replace an English warning about the input files by a translated summary. The page also has the English."""
     if language == ENGLISH:
         return caution
     _ = translator(language)
@@ -55,7 +55,7 @@ def in_language(caution: Caution, language: str) -> Caution:
 
 
 def in_short(kind: str, language: str) -> str | None:
-    """What a kind of warning says, for a list of the places that have it."""
+    """A one-line summary of a kind of warning, to head a list of the places that have it."""
     _ = translator(language)
     family, is_of_a_covariate, _covariate = kind.partition(" ")
     if is_of_a_covariate and family in ("unclear", "unreadable", "unused") and kind != "unused sheet":

@@ -1,4 +1,4 @@
-"""What the results come to. The thresholds are here, and the sentences in the templates."""
+"""The report's judgements on the results. The thresholds are here, and the sentences in the templates."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -21,22 +21,22 @@ from malariafit.results.study import Findings
 from malariafit.results.summary import Summary
 
 POOR_FIT = 0.5  # of the variance explained
-AS_WELL = 0.05  # a difference in that share
+AS_WELL = 0.05  # a difference in variance explained that is too small to matter
 SURPRISING = 0.01  # a predictive check's tail probability
 CONFLICT, CONFLICT_AMONG_MANY = 0.01, 0.0005  # tail probabilities under the prior
 # The chance of being above its limit at which a check fails. The share treated is seldom known well.
 IMPLAUSIBLE = {"eir": 0.5, "prevalence": 0.5, "reported_over_treated": 0.8}
-LOW_COVERAGE = 0.8  # of intervals that should hold 90% or 95%
+LOW_COVERAGE = 0.8  # the least acceptable coverage of 90% or 95% intervals
 ENOUGH_PERIODS = 20  # to judge the coverage of past forecasts
 LEVEL = 0.95  # a forecast error of at least this share of the baseline's is no clear win
 CLEAR_LOO = 4.0  # a smaller difference is not worth a mention, whatever its standard error
-ENOUGH_DRAWS = 100  # effective ones, after reweighting
-MINOR_MODE = 0.01  # of the draws
+ENOUGH_DRAWS = 100  # effective draws, after reweighting
+MINOR_MODE = 0.01  # a mode with a smaller share of the draws is ignored
 FEW_CASES = 0.03  # episodes a person a year, below which imported ones matter
-TAUGHT = 0.25  # of the variance of a field effect's prior
+TAUGHT = 0.25  # the share of a field effect's prior variance that the counts must remove to be informative
 MOST_TABLED = 12  # plans; of more, only the frontier is shown at first
 LITTLE_CHANGE = 0.1  # in reported cases, from one year to the next
-WELL_REPORTED = 0.8  # of a period's reports
+WELL_REPORTED = 0.8  # the share of a period's expected reports
 MOST_DRIVERS = 6
 MOSTLY_AT_LIMIT = 0.75  # of all scheduled coverage
 
@@ -46,13 +46,9 @@ LIKELIHOODS: dict[Likelihood, float] = {"very likely": 0.95, "probable": 0.8, "o
 
 def concerns(findings: Findings) -> list[str]:
     """The names of the macros in warnings.html that apply, gravest first."""
-    summary, control, backtest, projections = (
-        findings.summary,
-        findings.control,
-        findings.backtest,
-        findings.projections,
-    )
-    checks, tested = summary.checks, backtest if backtest and backtest.periods else None
+    summary, control, projections = findings.summary, findings.control, findings.projections
+    checks = summary.checks
+    tested = findings.backtest if findings.backtest and findings.backtest.periods else None
     applies = {
         "no_history": projections and not projections.history,
         "preview": summary.preview,
@@ -91,13 +87,13 @@ def concerns(findings: Findings) -> list[str]:
 
 
 def implausible(summary: Summary, quantity: str) -> Plausibility | None:
-    """The check of that quantity, if it failed."""
+    """The plausibility check of a quantity if it failed, or else None."""
     failed = (each for each in summary.plausibility if each.p_above > IMPLAUSIBLE[each.quantity])
     return next((each for each in failed if each.quantity == quantity), None)
 
 
 def conflicts(summary: Summary) -> list[Parameter]:
-    """The parameters whose priors the counts reject, worst first. Those of the season and the trend are many."""
+    """The parameters in prior-data conflict, worst first. The many seasonal and trend terms face a stricter test."""
     levels = {
         name: CONFLICT if entry.role == "main" else CONFLICT_AMONG_MANY for name, entry in summary.parameters.items()
     }
@@ -106,7 +102,7 @@ def conflicts(summary: Summary) -> list[Parameter]:
 
 
 def misfitted_series(summary: Summary) -> list[SeriesChecks]:
-    """The further series whose dispersion, runs or total the model could hardly have given."""
+    """The extra series that fail a predictive check of their dispersion, autocorrelation or total."""
     return [
         each
         for each in summary.tables.series_checks
@@ -115,12 +111,12 @@ def misfitted_series(summary: Summary) -> list[SeriesChecks]:
 
 
 def first_informative(control: Strategies) -> TradeoffRow | None:
-    """The least factor on the weights at which the schedule says more than "do all you can"."""
+    """The row with the least factor on the cost weights at which coverage is not mostly at its limit."""
     return next((row for row in control.tables.control_tradeoff if row.share_at_limit <= MOSTLY_AT_LIMIT), None)
 
 
 def leads_with_the_tradeoff(control: Strategies) -> bool:
-    """Where the stated weights leave the schedules flat at their limits, so that those say nothing of timing."""
+    """Whether to show the trade-off first: at the stated weights the schedules are flat, and say nothing of timing."""
     return control.share_at_limit > MOSTLY_AT_LIMIT and bool(control.tables.control_tradeoff)
 
 
@@ -147,67 +143,54 @@ def outliers(summary: Summary) -> list[QualityRow]:
 
 
 def believed(summary: Summary, rows: list[FitRow]) -> list[FitRow]:
-    """Those that were fitted, and not taken for outliers."""
+    """The rows whose counts were fitted and are not outliers."""
     doubted = {row.start for row in outliers(summary)}
     return [row for row in rows if row.fitted and row.start not in doubted]
 
 
 def is_incomplete(summary: Summary) -> bool:
     """Whether some period had far fewer reports than it should."""
-    rows = summary.tables.data_quality
-    return any(
-        row.completeness is not None and row.completeness < WELL_REPORTED
-        for row in rows
-        if row.start <= summary.data.end
-    )
+    rows = [row for row in summary.tables.data_quality if row.start <= summary.data.end]
+    return any(row.completeness is not None and row.completeness < WELL_REPORTED for row in rows)
 
 
 def has_few_cases(findings: Findings) -> bool:
-    """Now, or under the plan that is chosen."""
+    """Whether incidence is low enough for imported cases to matter, under business as usual or the chosen plan."""
     assert findings.plans and findings.projections
     least = min(findings.plans.row(name).cases.median for name in (BUSINESS_AS_USUAL, findings.chosen_plan))
     return least < 3 * FEW_CASES * findings.projections.population
 
 
 def is_over_reported(summary: Summary) -> bool:
-    """More cases are reported than the model has fevers with parasites."""
+    """Whether more cases are reported than the model has fevers with parasites."""
     return "reporting" in summary.parameters and summary.parameters["reporting"].median > 1
 
 
 def _distinct(plans: Plans, names: list[str]) -> list[str]:
-    """Where business as usual is stopping, one of the two is enough."""
-    same = (
-        plans.row(BUSINESS_AS_USUAL).cost == plans.row(STOP).cost
-        and plans.row(BUSINESS_AS_USUAL).mean_dalys_averted == 0
-    )
+    """The plan names without repeats, and without stopping where business as usual is the same thing."""
+    usual = plans.row(BUSINESS_AS_USUAL)
+    same = usual.cost == plans.row(STOP).cost and usual.mean_dalys_averted == 0
     return [name for name in dict.fromkeys(names) if not (same and name == STOP)]
 
 
 def leading_plans(plans: Plans, allocated: str | None = None) -> list[str]:
-    """Those to draw: stopping, business as usual and the chosen plan; and for a place on its own, its near rivals."""
+    """The plans to draw: stopping, business as usual, the chosen plan and, without an allocation, its near rivals."""
     if allocated:
         return list(dict.fromkeys([*_distinct(plans, [STOP, BUSINESS_AS_USUAL]), allocated]))
-    names, step = [STOP, BUSINESS_AS_USUAL, plans.within_present_cost, plans.recommended], plans.next_step
-    return _distinct(
-        plans, [*names, step.plan] if step and plans.recommended in (STOP, ROUTINE_ONLY, BUSINESS_AS_USUAL) else names
-    )
+    names = [STOP, BUSINESS_AS_USUAL, plans.within_present_cost, plans.recommended]
+    if plans.next_step and plans.recommended in (STOP, ROUTINE_ONLY, BUSINESS_AS_USUAL):
+        names.append(plans.next_step.plan)
+    return _distinct(plans, names)
 
 
 def steps(plans: Plans) -> list[PlanRow]:
-    """Along the frontier, after stopping."""
+    """The plans on the cost-effectiveness frontier, after stopping."""
     return [row for row in map(plans.row, plans.frontier) if row.icer is not None]
 
 
 def tabled_plans(plans: Plans, chosen: str) -> list[PlanRow]:
-    notable = {
-        chosen,
-        STOP,
-        ROUTINE_ONLY,
-        BUSINESS_AS_USUAL,
-        plans.recommended,
-        plans.within_present_cost,
-        *plans.frontier,
-    }
+    reference_plans = STOP, ROUTINE_ONLY, BUSINESS_AS_USUAL
+    notable = {*reference_plans, chosen, plans.recommended, plans.within_present_cost, *plans.frontier}
     rows = [row for row in plans.tables.plans if row.plan in notable or len(plans.tables.plans) <= MOST_TABLED]
     return sorted(rows, key=lambda row: row.mean_dalys_averted)
 
@@ -238,7 +221,7 @@ def outbreak_ends(summary: Summary) -> bool:
 
 
 def r0_is_assumed(summary: Summary) -> bool:
-    """With no trend to carry it below 1, an R0 that starts above 1 by assumption stays there."""
+    """Whether R0 is above 1 by assumption: its prior starts it there, and no trend can carry it below."""
     return summary.r0.assumed_above_1_at_start and not summary.observation.knots
 
 
@@ -258,7 +241,7 @@ def usable_shifts(summary: Summary) -> list[PriorShiftRow]:
 
 @dataclass(frozen=True)
 class LooComparison:
-    obstacle: Literal["observations", "scale"] | None = None  # to comparing at all
+    obstacle: Literal["observations", "scale"] | None = None  # what differs, if the fits cannot be compared
     difference: float = 0.0  # the first less the second
     standard_error: float = 0.0
     doubtful: int = 0
@@ -270,7 +253,7 @@ class LooComparison:
 
 
 def loo_comparison(first: Summary, second: Summary) -> LooComparison:
-    """Only on the same observations and the same scale."""
+    """Compare two fits by PSIS-LOO, which needs the same observations on the same scale."""
     if first.loo.observations != second.loo.observations:
         return LooComparison("observations")
     if first.loo.scale != second.loo.scale:
@@ -286,4 +269,4 @@ def loo_comparison(first: Summary, second: Summary) -> LooComparison:
 
 def who_per_confirmed_case(measure: str) -> dict[str, float]:
     """WHO's estimate of the "episodes" or the "deaths" for each confirmed case, by country."""
-    return {country: getattr(own, measure) / own.confirmed for country, own in WHO_ESTIMATES.items()}
+    return {country: getattr(who, measure) / who.confirmed for country, who in WHO_ESTIMATES.items()}

@@ -24,12 +24,12 @@ def translations(language: str) -> gettext.NullTranslations:
 
 
 def translator(language: str) -> Callable[..., str]:
-    """The `_` of Python code. As in the templates, its keywords fill the message's `%(name)s`."""
+    """The translation function `_` for Python code. As in the templates, its keywords fill the `%(name)s` fields."""
     return lambda message, **values: translations(language).gettext(message) % values
 
 
 def term(text: str, language: str = ENGLISH) -> str:
-    """A label that came with the results. One that is not in `terms.py`, such as a user's own, stays as it is."""
+    """Translate a label stored in the results. One that is not in `terms.py`, such as a user's own, is unchanged."""
     return translations(language).gettext(text) if text else text
 
 

@@ -20,14 +20,12 @@ def decimal(value: float, places: int = 2, language: str = ENGLISH) -> str:
 
 
 def _rounded(value: float, place: int, language: str) -> str:
-    """To the digit worth 10^place."""
+    """Format a value rounded to the digit worth 10^place."""
     value, ngettext = round(value, -place) + 0.0, translations(language).ngettext
     if abs(value) >= 1e6 and place >= 3:
         size = 9 if abs(value) >= 1e9 else 6
-        whole = int(abs(value) / 10**size)
-        words = (
-            ngettext("%s billion", "%s billion", whole) if size == 9 else ngettext("%s million", "%s million", whole)
-        )
+        n = int(abs(value) / 10**size)
+        words = ngettext("%s billion", "%s billion", n) if size == 9 else ngettext("%s million", "%s million", n)
         return words % decimal(value / 10**size, size - place, language)
     if place < -7:
         text = f"{value:.{max(_magnitude(value) - place, 0)}e}"
@@ -77,14 +75,14 @@ def mean(entry: Mean, language: str = ENGLISH) -> str:
 
 
 def people(value: float | None, digits: int = 3, language: str = ENGLISH) -> str:
-    """Cases or deaths: whole from ten up, and never finer than a tenth."""
+    """Format a number of cases or deaths: as an integer from ten up, and never finer than a tenth."""
     if value is None or _missing(value) or abs(value) >= 10**digits:
         return number(value, digits, language)
     return decimal(value, 1 if 0.05 <= abs(value) < 9.95 else 0, language)
 
 
 def _last_place(margin: float) -> int:
-    """A margin of 0.4 supports tenths, and one of 0.3 hundredths."""
+    """The power of ten of the last digit to show: a margin of 0.4 supports tenths, and one of 0.3 hundredths."""
     place = _magnitude(margin)
     return place if margin >= 3.5 * 10**place else place - 1
 
@@ -104,7 +102,7 @@ def percents(entry: Estimate | None, language: str = ENGLISH) -> str:
 
 
 def chance(probability: float, language: str = ENGLISH) -> str:
-    """Draws never show certainty."""
+    """Format a probability, never as 0% or 100%, since draws cannot show certainty."""
     _ = translator(language)
     if probability > 0.99:
         return _("over 99%%")
@@ -120,7 +118,7 @@ def month_alone(day: date, language: str = ENGLISH) -> str:
 
 
 def period(span: Period, language: str = ENGLISH) -> str:
-    """March 2024, 2024, or "the period from 4 March 2024"."""
+    """Name a period: "March 2024", "2024", or "the period from 4 March 2024"."""
     days, _ = (span.end - span.start).days + 1, translator(language)
     if span.start.day == 1 and 28 <= days <= 31:
         return month(span.start, language)
@@ -131,7 +129,7 @@ def period(span: Period, language: str = ENGLISH) -> str:
 
 
 def cell(value: Cell) -> str:
-    """Of a table whose columns are not known in advance."""
+    """Format a cell of a table whose columns are not known in advance."""
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):

@@ -12,11 +12,11 @@ def plan_name(plan: PlanOutline, language: str = ENGLISH) -> str:
 
 
 def name_from(label: str, parts: list[PlanPart], language: str) -> str:
-    """A package's name is made again from its parts. A user's own plan has none, and keeps its name."""
+    """Translate a plan's label. A package's is rebuilt from its parts; a user's plan has none and keeps its name."""
     if language == ENGLISH or not parts:
         return term(label, language)
-    by_intervention = (list(own) for _, own in groupby(parts, lambda part: part.intervention))
-    return capitalised(" + ".join(_part(own, language) for own in by_intervention))
+    by_intervention = (list(products) for _, products in groupby(parts, lambda part: part.intervention))
+    return capitalised(" + ".join(_part(products, language) for products in by_intervention))
 
 
 def _part(products: list[PlanPart], language: str) -> str:

@@ -16,7 +16,7 @@ from malariafit.results.statement import Quantity, Span, Statement
 from malariafit.results.study import Findings
 from malariafit.results.summary import Summary
 
-# The stored words are older than the usual ones.
+# Result files still store the older wording of these standard terms.
 IDENTIFIED = {
     "learned from the data": "identified",
     "partly learned": "partly identified",
@@ -61,7 +61,7 @@ def compartments(statement: Statement, findings: Findings | None = None) -> Resu
 
 
 def stated_parameters(statement: Statement) -> ResultTable:
-    """Of a model file."""
+    """The parameters as a model file states them."""
     return _table(
         f"The parameters.{_of_the_file(statement)}",
         {"Symbol": 0.15, "Name": 0.15, "Meaning": 0.22, "Unit": 0.12, "Value": 0.16, "Source": 0.2},
@@ -73,9 +73,10 @@ def stated_parameters(statement: Statement) -> ResultTable:
 
 
 def all_parameters(findings: Findings) -> ResultTable:
-    """Those that were fitted come first."""
+    """Every parameter with its prior or value and its posterior, fitted ones first."""
     assert findings.statement
-    fitted, pooled, rows = findings.summary.parameters, findings.fit.pooled_priors, list[list[str | Span]]()
+    fitted, pooled = findings.summary.parameters, findings.fit.pooled_priors
+    rows: list[list[str | Span]] = []
     stated = findings.statement.quantities_in("parameter", "calibration")
     for row in sorted(stated, key=lambda row: row.name not in fitted):
         entry = fitted.get(row.name)
@@ -83,7 +84,7 @@ def all_parameters(findings: Findings) -> ResultTable:
         given = [entry.prior, estimate(entry)] if entry else [_math(row.value), "not fitted"]
         rows.append([_math(row.symbol), row.label or row.name, row.unit, *given, source])
     named = {row.name for row in findings.statement.quantities}
-    rows += [["", own.label, "", own.prior, estimate(own), ""] for name, own in fitted.items() if name not in named]
+    rows += [["", each.label, "", each.prior, estimate(each), ""] for name, each in fitted.items() if name not in named]
     return _table(
         f"All parameters, with posterior medians and 95% intervals. {PRIORS_NOTE}{_of_the_file(findings.statement)}",
         {"Symbol": 0.14, "Meaning": 0.18, "Unit": 0.1, "Prior or value": 0.19, "Posterior": 0.16, "Source": 0.23},
@@ -92,7 +93,7 @@ def all_parameters(findings: Findings) -> ResultTable:
 
 
 def estimates(findings: Findings) -> ResultTable:
-    """Least squares beside the posterior."""
+    """The least-squares estimates beside the posterior."""
     summary = findings.summary
     errors = {row.parameter: row.standard_error for row in findings.fit.tables.least_squares}
 
@@ -102,13 +103,14 @@ def estimates(findings: Findings) -> ResultTable:
             return f"{value} (at a bound)"
         return f"{value} ± {number(errors[name])}" if errors.get(name) else value
 
+    rows = (
+        [f"{row.label}, {row.unit}" if row.unit else row.label, least_squares(name), estimate(row), identified(row)]
+        for name, row in (summary.parameters_in("main") | summary.parameters_in("scale")).items()
+    )
     return _table(
         "Least squares, with its standard error where there is one, beside the posterior median and 95% interval.",
         {"Parameter": 0.36, "Least squares": 0.2, "Posterior": 0.26, "By the data": 0.18},
-        (
-            [f"{own.label}, {own.unit}" if own.unit else own.label, least_squares(name), estimate(own), identified(own)]
-            for name, own in (summary.parameters_in("main") | summary.parameters_in("scale")).items()
-        ),
+        rows,
     )
 
 
@@ -133,18 +135,12 @@ def reproduction_numbers(
         ]
     if not printed and summary.r0.prior:
         rows.append(row("The priors alone", summary.r0.prior, _squared(summary.r0.prior)))
-    which = " The paper prints the square." if printed and printed.is_squared else ""
-    of_people = summary.r0.type_reproduction_number
-    in_people = (
-        f" The type reproduction number, from person to person by every route, is {estimate(of_people)}."
-        if of_people
-        else ""
-    )
-    return _table(
-        f"R0 is the spectral radius of the next-generation matrix.{which}{in_people}",
-        {"": 0.44, "R0": 0.28, "R0 squared": 0.28},
-        rows,
-    )
+    caption = "R0 is the spectral radius of the next-generation matrix."
+    if printed and printed.is_squared:
+        caption += " The paper prints the square."
+    if of_people := summary.r0.type_reproduction_number:
+        caption += f" The type reproduction number, from person to person by every route, is {estimate(of_people)}."
+    return _table(caption, {"": 0.44, "R0": 0.28, "R0 squared": 0.28}, rows)
 
 
 def _squared(r0: Interval) -> Interval:
@@ -161,14 +157,10 @@ def later_counts(summary: Summary) -> ResultTable:
 
 def leading_prccs(summary: Summary) -> ResultTable:
     outcome, called = ("cases", "cases") if summary.r0.undefined else ("r0", "R0")
+    nonzero = [row for row in summary.tables.prcc if row.outcome == outcome and abs(row.prcc) >= LEAST_PRCC]
     rows = []
     for kind, most in LEADING_PRCCS.items():
-        own = [
-            row
-            for row in summary.tables.prcc
-            if (row.kind, row.outcome) == (kind, outcome) and abs(row.prcc) >= LEAST_PRCC
-        ]
-        for row in sorted(own, key=lambda row: -abs(row.prcc))[:most]:
+        for row in sorted((row for row in nonzero if row.kind == kind), key=lambda row: -abs(row.prcc))[:most]:
             value = f"{row.prcc:+.2f} ({row.lower:+.2f} to {row.upper:+.2f})".replace("-", "−")
             over = "the posterior" if kind == "posterior" else _range_of(row)
             rows.append([row.label, over, f"{value}; {row.flag}" if row.flag else value])
@@ -186,22 +178,17 @@ def _range_of(row: PrccRow) -> str:
 
 
 def strategies(control: Strategies) -> ResultTable:
-    standing = {row.strategy: row for row in control.tables.cost_effectiveness}
-    outcomes = sorted(control.outcomes().values(), key=lambda row: -row.cases_averted.mean)
+    standings = {row.strategy: row for row in control.tables.cost_effectiveness}
+    rows = []
+    for row in sorted(control.outcomes().values(), key=lambda row: -row.cases_averted.mean):
+        standing = standings[row.strategy]
+        icer = standing.status if standing.icer is None else number(standing.icer)
+        rows.append([row.label, estimate(row.cases_averted), percents(row.share_averted), estimate(row.cost), icer])
     return _table(
         f"The strategies over {control.months} months: medians and 95% intervals. The incremental cost-effectiveness "
         f"ratio (ICER) is a ratio of means, in {control.cost_unit} per case averted.",
         {"Strategy": 0.22, "Cases averted": 0.24, "Share averted": 0.2, "Cost": 0.2, "ICER": 0.14},
-        (
-            [
-                row.label,
-                estimate(row.cases_averted),
-                percents(row.share_averted),
-                estimate(row.cost),
-                number(own.icer) if (own := standing[row.strategy]).icer is not None else own.status,
-            ]
-            for row in outcomes
-        ),
+        rows,
     )
 
 

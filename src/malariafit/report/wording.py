@@ -1,4 +1,4 @@
-"""The templates, which hold every sentence of the report."""
+"""Render the Jinja templates, which hold every sentence of the report."""
 
 import re
 from collections.abc import Callable
@@ -43,10 +43,8 @@ def environment(language: str = ENGLISH) -> Environment:
     )
     made.policies["ext.i18n.trimmed"] = True
     made.install_gettext_translations(translations(language), newstyle=True)  # type: ignore[attr-defined]
-    in_a_language: dict[str, Callable[..., str]] = {name: getattr(numbers, name) for name in NUMBERS} | {
-        "term": term,
-        "plan_name": plan_name,
-    }
+    in_a_language: dict[str, Callable[..., str]] = {name: getattr(numbers, name) for name in NUMBERS}
+    in_a_language |= {"term": term, "plan_name": plan_name}
     made.filters |= {name: partial(function, language=language) for name, function in in_a_language.items()}
     made.filters |= {
         "cell": numbers.cell,
@@ -68,13 +66,13 @@ def markup(template: str, macro: str, *arguments: object, language: str = ENGLIS
 
 
 def cited_in(html: str) -> list[Reference]:
-    """By their authors."""
+    """The references that a page cites, sorted by author."""
     cited = map(reference, set(re.findall(r'href="#ref-(\w+)"', html)))
     return sorted(cited, key=lambda each: each.in_full.casefold())
 
 
 def sentence(template: str, macro: str, *arguments: object, language: str = ENGLISH) -> str:
-    """What a macro says, as plain text."""
+    """Render a template's macro as plain text."""
     said = markup(template, macro, *arguments, language=language)
     # `striptags` would also turn the no-break spaces of French into ordinary ones.
     return Markup(said.replace("\u00a0", Markup("&#160;")).replace("\u202f", Markup("&#8239;"))).striptags()
@@ -90,7 +88,7 @@ def warnings(findings: Findings, language: str = ENGLISH) -> list[Caution]:
 
 @lru_cache(maxsize=4096)
 def mathml(latex: str, is_displayed: bool = False) -> Markup:
-    """`latex` is ours, and holds no text of a user's but the names of a checked model."""
+    """Convert LaTeX to MathML. It is not escaped: the only user text in it is the names of a checked model."""
     # A term that starts with its sign needs something before it, or the sign would be spaced as a prefix.
     inside = convert(f"{{}} {latex}" if latex.startswith(("+ ", "- ", "=", r"\times", r"\sim")) else latex)
     opening = '<math displaystyle="true">' if is_displayed else "<math>"

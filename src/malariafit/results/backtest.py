@@ -31,11 +31,11 @@ class Backtests(OfSeries):
     FILE = "backtest.json"
 
     baseline: str
-    periods: int  # scored; zero if the series is too short
+    periods: int  # the number scored; zero if the series is too short
     skipped: list[str]  # origins that could not be refitted, each with its reason
     crps: Number = math.nan
     baseline_crps: Number = math.nan
     covered_90: Number = math.nan
     origins: int = 0
-    unsettled: int = 0  # refits
+    unsettled: int = 0  # the refits that did not settle
     tables: BacktestTables

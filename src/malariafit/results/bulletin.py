@@ -16,16 +16,16 @@ class BulletinRow(Record):
     location: str
     start: date
     end: date
-    cases: Number  # as reported, like the next three
+    cases: Number  # as reported, like the three earlier years below
     year_before: Number  # in the same period
     two_years_before: Number
     three_years_before: Number
     is_partial: bool  # the count looks incomplete, and so is not fitted or judged
-    threshold: Number  # WHO's, for an epidemic
-    p_next: Number  # that some period of the next three months passes its own
+    threshold: Number  # WHO's epidemic threshold
+    p_next: Number  # the chance that some period of the next three months passes its threshold
     last_forecast: Interval  # of this period, made before its count was known, for the share of reports that came in
     revised: int  # earlier counts that differ from those that the last forecast was made from
-    method: Method  # by which its posterior was brought up to date
+    method: Method  # how the posterior was brought up to date
     converged: bool
     effective_draws: Number  # of the reweighting
     failure: str = ""
@@ -40,7 +40,7 @@ class BulletinRow(Record):
 
     @property
     def verdict(self) -> Literal["held", "above", "below"] | None:
-        """On the last forecast."""
+        """Where the count fell against the last forecast's interval."""
         if not self.is_judged or not self.last_forecast.upper >= 0:
             return None
         ends = self.last_forecast
@@ -74,6 +74,6 @@ class Bulletin(Result):
     end: date
     input_files: list[str]
     preview: bool
-    has_campaigns: bool  # so its forecasts are under business as usual
-    warnings: dict[str, list[Caution]]  # of the reader, by place
+    has_campaigns: bool  # if so, the forecasts are under business as usual
+    warnings: dict[str, list[Caution]]  # from reading the input files, by place
     tables: BulletinTables

@@ -9,12 +9,12 @@ class ComparisonRow(Record):
     comparison: str
     analysis: str
     elpd: Number  # the expected log predictive density; higher is better
-    elpd_diff: Number  # the best one's, less this
+    elpd_diff: Number  # the best analysis's elpd, less this one's
     se_diff: Number
     weight: Number  # by stacking
     se: Number  # of elpd
     effective_parameters: Number
-    high_pareto_k: int  # observations
+    high_pareto_k: int  # the number of observations whose Pareto k is high
     observations: int
     aic: Number
     converged: bool

@@ -18,12 +18,12 @@ class WillingnessToPay(Record):
 
 
 class Information(Record):
-    """What further knowledge is worth, at that willingness to pay."""
+    """The value of information, at the chosen willingness to pay."""
 
     evpi: float
     greatest: str | None  # the parameter most worth knowing, if any stands out from the noise
     evppi: float
-    noise: float = 0.0  # what a parameter with no bearing on the choice could seem to be worth
+    noise: float = 0.0  # the EVPPI that a parameter irrelevant to the choice could show by chance
 
 
 class DrawCounts(Record):
@@ -65,7 +65,7 @@ class OutcomeRow(Record):
 
 
 class TradeoffRow(Record):
-    """The best schedule of all the controls, with every cost weight multiplied by that factor."""
+    """The optimal schedule of all the controls, with every cost weight multiplied by `weight_factor`."""
 
     weight_factor: float
     mean_share_of_limit: Number
@@ -151,7 +151,7 @@ class Strategies(OfSeries):
     p_cheapest_per_case: float | None
     frontier: list[str]
     ties: dict[str, list[str]] = {}  # by the first of them, the other strategies with the same effect and cost
-    avert_as_many: list[str] = []  # as the one that averts most
+    avert_as_many: list[str] = []  # the strategies that avert as many cases as `averts_most`
     willingness_to_pay: WillingnessToPay
     information: Information
     start: date | None  # None from the model file's initial values, which have no date
@@ -177,7 +177,7 @@ class Strategies(OfSeries):
 
     @property
     def half_way(self) -> TradeoffRow:
-        """Between full control and none."""
+        """The trade-off row nearest to half way between full control and none."""
         return min(self.tables.control_tradeoff, key=lambda row: abs(row.mean_share_of_limit - 0.5))
 
     def label(self, strategy: str) -> str:

@@ -1,4 +1,4 @@
-"""country.json: what the places of one data set come to together, and how one budget is best spent among them."""
+"""country.json: the totals over a data set's places, and the best allocation of one budget among them."""
 
 from datetime import date
 from typing import Literal
@@ -22,19 +22,19 @@ from malariafit.results.records import Interval, Mean, Number, Record, Result, T
 
 
 class Totals(Record):
-    """Of reported cases, over the places that were fitted, go on, and are not totals of others."""
+    """Reported cases summed over the fitted places, except totals of others and places whose counts have ended."""
 
     places: int
     population: float | None
-    last_year: Interval | None  # the count, so its ends are its median
-    change: Interval | None  # on the same periods of the year before; likewise
+    last_year: Interval | None  # a count, so both ends equal the median
+    change: Interval | None  # on the same periods of the year before; also exact
     next_year: Interval
     correlation: float  # of the places' yearly changes, which the intervals allow for
     missing_periods: int = 0  # of the last year, over all the places
 
 
 class AllocationRow(Record):
-    """What is averted is a mean, counted from stopping. It is unknown for a place that was not fitted."""
+    """One place's allocated plan. What it averts is a mean, against stopping, and unknown if it was not fitted."""
 
     location: str
     plan: str
@@ -49,7 +49,7 @@ class AllocationRow(Record):
     p_runner_up: Number
     held: Literal["fixed", "not fitted"] | None
     analysis: str
-    label_under_trials: str = ""  # of its plan, were new ITNs and IRS to work as in the trials
+    label_under_trials: str = ""  # the label of its plan if new ITNs and IRS worked as in the trials
     cases_averted_lower: float | None = None
     cases_averted_upper: float | None = None
     deaths_averted_lower: float | None = None
@@ -73,7 +73,7 @@ class AllocationRow(Record):
 
 
 class StrategyRow(Record):
-    """A choice for every place. What is averted is counted from stopping."""
+    """One way to choose a plan for every place. What is averted is counted from stopping."""
 
     strategy: Literal["best", "carry on", "highest burden first", "stop"]
     cost: Number
@@ -83,15 +83,14 @@ class StrategyRow(Record):
     cases_averted: Interval
     deaths_averted: Interval
     mean_cases_averted: Number
-    beyond_carrying_on: Interval  # cases averted
+    beyond_carrying_on: Interval  # cases averted beyond business as usual
     mean_deaths_averted: float | None = None
 
     @property
     def mean_averted(self) -> tuple[Mean, Mean]:
-        """Cases, and deaths."""
-        return Mean.about(self.mean_cases_averted, self.cases_averted), Mean.about(
-            self.mean_deaths_averted, self.deaths_averted
-        )
+        """The mean cases averted and the mean deaths averted."""
+        cases = Mean.about(self.mean_cases_averted, self.cases_averted)
+        return cases, Mean.about(self.mean_deaths_averted, self.deaths_averted)
 
 
 class CurveRow(Record):
@@ -119,7 +118,7 @@ class CutRow(Record):
 
     @property
     def mean_more(self) -> tuple[Mean, Mean]:
-        """Cases, and deaths."""
+        """The mean extra cases and the mean extra deaths."""
         return Mean.about(self.mean_more_cases, self.more_cases), Mean.about(self.mean_more_deaths, self.more_deaths)
 
 
@@ -138,7 +137,7 @@ class NationalEffectRow(Record):
     year: int
     intervention: str
     product: str
-    ratio: Interval  # of the episodes, to those without that campaign
+    ratio: Interval  # episodes with the campaign over episodes without it
     places: int
     campaigns: int
 
@@ -146,9 +145,9 @@ class NationalEffectRow(Record):
 class TrialsComparison(Record):
     """The same budget, were new ITNs and IRS to work as in the trials. Cases averted are means, from stopping."""
 
-    places_changed: int  # whose plan would be another
+    places_changed: int  # places whose plan would differ
     cases_averted: Number  # by the chosen plans, if the trials are right
-    most_averted: Number  # by the best plans for that case
+    most_averted: Number  # by the plans that are best if the trials are right
     cases_averted_locally: Number  # by those same plans, if the local counts are right
 
 
@@ -159,11 +158,11 @@ class Budget(Record):
     maximised: Literal["cases", "dalys"]
     no_worse: bool
     rules: int  # on plans, counted place by place
-    draws: int  # behind `p_chosen`
+    draws: int  # the number of draws behind `p_chosen`
     next_step_cost: float | None  # for a case or a DALY more; None if nothing more can be bought
     unpriced: list[str]  # places that were not fitted, and whose business as usual has no known cost
-    without_history: int  # places
-    under_trials: TrialsComparison | None = None  # None where no count had a say in the field effects
+    without_history: int  # the number of places with no campaign history
+    under_trials: TrialsComparison | None = None  # None where the counts did not inform the field effects
 
 
 class Funding(Record):
@@ -174,7 +173,7 @@ class Funding(Record):
     years: list[CalendarYear]  # with the population of all the places
     scenarios: list[Scenario]
     request: str  # the scenario that the allocation, the commodities and the places' pages are of
-    need: str  # the one with the same rules and no limit
+    need: str  # the scenario with the same rules and no budget limit
     willingness_to_pay: float
     economics: Economics
     prices: list[PriceRow]

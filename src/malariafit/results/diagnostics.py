@@ -25,11 +25,11 @@ class Parameter(Record):
     contraction: Number  # the share of the prior's variance that the data removed
     learned: str
     role: Role
-    conflict_p: Number = math.nan  # the chance under its prior of counts that move it this far; small is a conflict
+    conflict_p: Number = math.nan  # the prior chance of counts that move it this far; a small one is a conflict
 
 
 class IdentifiedCombination(Record):
-    """Of parameters that the data cannot tell apart."""
+    """An identified function of parameters that the data cannot tell apart."""
 
     parameters: list[str]
     expression: str | None  # None where it has no simple form
@@ -37,7 +37,7 @@ class IdentifiedCombination(Record):
 
 
 class Plausibility(Record):
-    """A fitted quantity against the most that is ever measured."""
+    """A fitted quantity against the highest value ever measured."""
 
     quantity: Literal["eir", "prevalence", "reported_over_treated"]
     value: Interval
@@ -53,7 +53,7 @@ class Rival(Record):
 
 
 class Checks(Record):
-    """A `_p` is the share of replicate series that exceed the data; near 0 or 1 is a misfit."""
+    """Posterior predictive checks. A `_p` is the share of replicates above the data; near 0 or 1 is a misfit."""
 
     variance_explained: Number
     coverage_50: Number
@@ -62,7 +62,7 @@ class Checks(Record):
     dispersion_p: Number
     autocorrelation: Number  # of residuals, one period apart
     autocorrelation_p: Number
-    dispersion_change: Number = math.nan  # the residuals' standard deviation from that date, over that before
+    dispersion_change: Number = math.nan  # the residuals' standard deviation after the date below, over that before
     dispersion_change_p: Number = math.nan
     dispersion_change_date: date | None = None
     rival: Rival | None = None
@@ -92,7 +92,7 @@ class Observation(Record):
     knots: int
     reporting_rises: bool
     streaks: bool = False
-    changes: list[str] = []  # dated ones, in words
+    changes: list[str] = []  # the dated changes, in words
 
     @property
     def varies(self) -> bool:
@@ -112,7 +112,7 @@ class FitRow(Record):
 
 
 class SeriesFitRow(Record):
-    """An observation of a further series. What is `expected` is before the noise, and `predictive` is with it."""
+    """One observation of an extra series. `expected` is without observation noise, and `predictive` is with it."""
 
     series: str
     start: date
@@ -126,7 +126,7 @@ class SeriesFitRow(Record):
 
 
 class SeriesChecks(Record):
-    """Those of a further series, as `Checks` has them for the cases."""
+    """The posterior predictive checks of an extra series, as `Checks` has them for the cases."""
 
     series: str
     tied_to: str  # a flow or an output
@@ -140,7 +140,7 @@ class SeriesChecks(Record):
     autocorrelation_p: Number
     total_p: Number  # the share of replicates whose total is above the one observed
     loo_elpd: Number
-    high_pareto_k: int  # observations
+    high_pareto_k: int  # the number of observations whose Pareto k is high
 
 
 class Named(Record):
@@ -148,7 +148,7 @@ class Named(Record):
 
 
 class ParameterRow(Parameter, Named):
-    """With its name first."""
+    """A `Parameter` as a table row. Inheriting from `Named` puts its name in the first column."""
 
 
 class CheckRow(Record):

@@ -16,5 +16,5 @@ class Figures(Result):
 
 
 def png_named(file: str) -> Path:
-    """A user's name for a figure, with either suffix or none."""
+    """The PNG path for a figure name that a user gave with .png, .pdf or no suffix."""
     return Path(f"{file.removesuffix('.png').removesuffix('.pdf')}.png")

@@ -20,7 +20,7 @@ R = TypeVar("R", bound=Result)
 
 
 def warning_for(converged: bool, preview: bool) -> str:
-    """What stands on every row and every figure that is made from such a fit."""
+    """The warning that marks every row and figure from a preview or an unconverged fit; otherwise empty."""
     if preview:
         return "preview"
     return "" if converged else "not converged"
@@ -35,18 +35,18 @@ def table_names(result: Result | Failure) -> list[str]:
 
 
 def table_texts(result: Result | Failure, warning: str = "") -> dict[str, str]:
-    """Its tables as CSV, by name."""
+    """A result's non-empty tables as CSV text, by name."""
     return {name: table_text(table, warning) for name, table in getattr(result, "tables", ()) if table}
 
 
 def as_json(result: Result | Failure) -> dict[str, Any]:
-    """What its JSON file holds."""
+    """The contents of a result's JSON file."""
     content = result.model_dump(exclude={"tables"})
     return {"format_version": FORMAT_VERSION, **plain(content), "tables": table_names(result)}
 
 
 def plain(value: Any) -> Any:
-    """As JSON can hold it: dates as text, and null for a number that is not finite."""
+    """Convert a value for JSON: dates to text, and numbers that are not finite to null."""
     if isinstance(value, Mapping):
         return {key: plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
@@ -57,7 +57,7 @@ def plain(value: Any) -> Any:
 
 
 def save(result: Result, folder: Path, warning: str = "", tables: Iterable[str] | None = None) -> None:
-    """Its tables, or those named, and then the JSON file. A table with no rows has its header alone."""
+    """Write a result's tables, or only those named, and then its JSON file. An empty table gets only its header."""
     kind, by_name = type(result), dict(getattr(result, "tables", ()))
     for name in by_name if tables is None else tables:
         text = table_text(by_name[name], warning) if by_name[name] else header_text(kind, name)
@@ -77,7 +77,7 @@ def header_text(kind: type[Result], table: str) -> str:
 
 
 def join_tables(kind: type[Result], name: str, folders: Sequence[Path], destination: Path) -> None:
-    """That table of each folder, one under the other. Nothing is parsed: a country's can be long."""
+    """Concatenate the named table of each folder. No records are built, as a country's table can be long."""
     path = table_path(destination, name)
     if not folders:
         return write_text(path, header_text(kind, name))
@@ -86,13 +86,13 @@ def join_tables(kind: type[Result], name: str, folders: Sequence[Path], destinat
 
 
 def _row_type(tables: type[Tables], name: str) -> type[Record] | None:
-    """None for a table of draws, whose columns are the parameters."""
+    """The record type of a table's rows, or None for a table of draws, whose columns are the parameters."""
     annotation = tables.model_fields[name].annotation
     return None if get_origin(annotation) is dict else get_args(annotation)[0]
 
 
 def text_columns(table: str) -> set[str]:
-    """Those of any table of that name that hold text, such as a place's code, however like a number it looks."""
+    """The text columns of the tables with this name. They stay text even if, like a place's code, they look numeric."""
     rows = (_row_type(tables, table) for tables in Tables.__subclasses__() if table in tables.model_fields)
     fields = [each for row in rows if row for each in row.model_fields.items()]
     return {name for name, field in fields if field.annotation in (str, str | None)}
@@ -115,7 +115,7 @@ def read_json(path: str | Path) -> dict[str, Any]:
 
 
 def load_or_failure(kind: type[R], folder: Path, tables: Container[str] | None = None) -> R | Failure:
-    """With all its tables, or only those named."""
+    """Load a result with all its tables or only those named, or the `Failure` stored in its place."""
     content = read_json(folder / kind.FILE)
     if "failure" in content:
         return Failure(failure=content["failure"])
@@ -130,7 +130,7 @@ def load_or_failure(kind: type[R], folder: Path, tables: Container[str] | None =
 
 
 def load(kind: type[R], folder: Path, tables: Container[str] | None = None) -> R:
-    """Raises the reason, if the result is a failure."""
+    """Load a result. A stored failure is raised as an error."""
     found = load_or_failure(kind, folder, tables)
     if isinstance(found, Failure):
         raise MalariafitError(found.failure)

@@ -25,7 +25,7 @@ class Sampling(Record):
     warm_up: int
     moved_walkers: int = 0  # the times that warm-up put a walker in another's place
     follows_a_ridge: bool = False  # whether it also moved along a thin ridge
-    mode_shares: list[Number] = []  # of the draws, in each separate mode that the search found
+    mode_shares: list[Number] = []  # the share of the draws in each separate mode that the search found
 
 
 class Mixing(Record):
@@ -47,8 +47,8 @@ class Minimized(Record):
     """What lmfit found, in the parameters' own terms and not the sampler's."""
 
     starting_values: dict[str, Number]
-    varied: list[str]  # the scales are set apart from it
-    covariance: list[list[Number]]  # of those; empty where standard errors would mislead
+    varied: list[str]  # the parameters that lmfit varied; the scales are set separately
+    covariance: list[list[Number]]  # of `varied`; empty where standard errors would mislead
     residuals: list[Number]  # of the observations; their squares sum to the deviance
     evaluations: int
     success: bool
@@ -61,7 +61,7 @@ class Solves(Record):
 
 
 class Loo(Record):
-    """PSIS-LOO. The lists are over the periods fitted, and then over the observations of any further series."""
+    """PSIS-LOO. The lists run over the periods fitted, and then over the observations of any extra series."""
 
     elpd: Number
     standard_error: Number
@@ -77,7 +77,7 @@ class Loo(Record):
 
 
 def standard_error_of_sum(pointwise: Array) -> float:
-    """Of PSIS-LOO, from its value for each observation; or of a difference between two models, from theirs."""
+    """The standard error of PSIS-LOO, or of a difference between two models, from its pointwise values."""
     return math.sqrt(len(pointwise) * pointwise.var())
 
 
@@ -89,7 +89,7 @@ class EstimateRow(Record):
 
 
 class Point(Record):
-    coordinates: list[Number]  # the sampler's
+    coordinates: list[Number]  # in the sampler's coordinates
     deviance: Number
 
 
@@ -97,7 +97,7 @@ class Peak(Record):
     """A mode of the posterior, by Laplace's approximation."""
 
     coordinates: list[Number]
-    root: list[list[Number]]  # of its precision matrix
+    root: list[list[Number]]  # a square root of its precision matrix
     share: Number
 
 
@@ -106,7 +106,7 @@ class OptimaTables(Tables):
 
 
 class Optima(OfSeries):
-    """What the search found, and so where sampling starts."""
+    """The optima that the least-squares search found, from which sampling starts."""
 
     FILE = "least_squares.json"
     TEXTS = {"report": "least_squares.txt"}
@@ -117,10 +117,10 @@ class Optima(OfSeries):
     by_ensemble: list[list[Point]]
     modes: list[Peak]
     solver: Solves
-    pooled_priors: dict[str, str] = {}  # which stood over the place's own
+    pooled_priors: dict[str, str] = {}  # the pooled priors that replaced the place's own
     accuracy: int = 0  # how many times the solver had to be made stricter
     minimized: Minimized
-    report: str  # lmfit's
+    report: str  # lmfit's fit report
     tables: OptimaTables
 
 
@@ -140,7 +140,7 @@ class FitRecord(OfSeries):
     solver: Solves
     loo: Loo
     why_no_r0: str = ""  # empty if the model has one
-    pooled_priors: dict[str, str] = {}  # which stood over the place's own
+    pooled_priors: dict[str, str] = {}  # the pooled priors that replaced the place's own
     accuracy: int = 0  # how many times the solver had to be made stricter
     minimized: Minimized | None = None
     least_squares_report: str = ""
@@ -149,7 +149,7 @@ class FitRecord(OfSeries):
 
 @dataclass(frozen=True)
 class Calibration:
-    """All that sampling leaves."""
+    """The output of sampling: the fit's record and its posterior draws."""
 
     RECORD: ClassVar[type[Result]] = FitRecord
     DRAWS_FILE: ClassVar[str] = POSTERIOR_FILE

@@ -9,7 +9,7 @@ from malariafit.results.tables import BareInterval
 
 
 class LaterCount(Record):
-    """One that the fit has not seen."""
+    """A count reported after the fitted periods, with its forecast."""
 
     start: date
     end: date
@@ -37,7 +37,7 @@ class Recent(Record):
     per_1000: Interval | None
     change: Interval | None  # on the year before
     population: float | None = None  # in that year
-    missing: int = 0  # of its periods have no count
+    missing: int = 0  # the number of its periods with no count
     compared: tuple[float, float] | None = None  # its cases and the year before's, in the periods that both have
 
 
@@ -48,9 +48,9 @@ class Alert(Record):
     end: date
     cases: float  # as reported
     threshold: float  # for the share of its reports that came in
-    periods: int  # that have one, in the last three months
+    periods: int  # the periods of the last three months that have a threshold
     periods_above: int
-    p_next: float  # that some period of the next three months passes its own
+    p_next: float  # the chance that some period of the next three months passes its threshold
 
 
 class ForecastRow(Record):

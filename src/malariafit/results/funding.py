@@ -10,7 +10,7 @@ from pydantic import JsonValue
 
 from malariafit.results.records import Mean, Number, Record
 
-# The scenarios that are there even if the user names none.
+# The scenarios that exist even if the user names none.
 USUAL, REQUEST, FULL_NEED = "business as usual", "budget", "full need"
 # The first three are a place's own: its counts and population, its past campaigns, and its facts and other settings.
 Cause = Literal["data", "history", "settings", "other places", "start", "seed", "version", "prices", "rules", "budget"]
@@ -19,11 +19,11 @@ Cause = Literal["data", "history", "settings", "other places", "start", "seed", 
 class Rule(Record):
     kind: Literal["require", "keep", "forbid", "fix", "no_worse"]
     name: str = ""  # of an intervention, a product or a plan
-    places: list[str] = []  # none, for a rule that holds everywhere
+    places: list[str] = []  # empty for a rule that holds everywhere
 
 
 class RuleCostRow(Record):
-    """The best allocation with one rule, less the best without it. The others are kept, and so is the budget."""
+    """The best allocation with one rule, less the best without it, under the same budget and other rules."""
 
     rule: str  # as options; or `all`, for all the rules together
     more_cases: Mean
@@ -33,7 +33,7 @@ class RuleCostRow(Record):
 
 
 class Scenario(Record):
-    """The cases and deaths are those of the three years.
+    """One funding scenario's totals. The cases and deaths are those of the plan's three years.
 
     What is averted is counted from stopping, and `more_` from business as usual. Both include the later effects.
     """
@@ -56,16 +56,16 @@ class Scenario(Record):
 
 
 class UnmetScenario(Record):
-    """One that the user named for comparison, and whose rules cannot be met."""
+    """A scenario that the user named for comparison, and whose rules cannot be met."""
 
     name: str
     budget: float | None
-    least_budget: float | None  # that would meet them; None if none would
-    reason: str = ""  # why not
+    least_budget: float | None  # the least that would meet the rules; None if no budget would
+    reason: str = ""  # why they cannot be met
 
 
 class ScenarioYearRow(Record):
-    """Of the part of a calendar year that the plan covers."""
+    """One scenario's totals over the part of a calendar year that the plan covers."""
 
     scenario: str
     year: int
@@ -126,7 +126,7 @@ class PlaceBasis(Record):
     counts_end: date
     campaigns: int
     fit: str  # a hash of its counts, history, facts, model and seed
-    inputs: dict[str, str] = {}  # a hash of each of its own causes of a change
+    inputs: dict[str, str] = {}  # a hash of each of the place's own inputs, by `Cause`
 
 
 class Basis(Record):
@@ -148,7 +148,7 @@ class ChangedInput(Record):
 
 
 class ChangeStep(Record):
-    """What one kind of input changed, once those before it had. Kinds that cannot be told apart share a step."""
+    """The effect of one kind of changed input, given the earlier steps. Indistinguishable kinds share a step."""
 
     causes: list[Cause]
     places_changed: int
@@ -172,7 +172,7 @@ class PlaceChangeRow(Record):
 
 
 class Changes(Record):
-    """Since the run that `compare_with` names."""
+    """What has changed since the run that `compare_with` names."""
 
     folder: str
     inputs: list[ChangedInput]

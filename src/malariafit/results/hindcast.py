@@ -12,25 +12,25 @@ from malariafit.results.tables import BareInterval
 
 
 class HindcastRow(Record):
-    """Errors are absolute, in log(1 + cases). The baseline repeats the last year that was fitted."""
+    """One place's scores. Errors are absolute, in log(1 + cases). The baseline repeats the last fitted year."""
 
     location: str
     fitted_to: date
     periods: int  # scored
     error: Number  # of the median, averaged over those periods
     baseline_error: Number
-    yearly_error: Number  # of the total of the last year scored, or of all if less than a year is
+    yearly_error: Number  # of the last scored year's total; or of all periods, if they span under a year
     baseline_yearly_error: Number
     coverage: Number  # the share of counts inside their 95% interval
-    width: Number  # its upper over its lower end, in the median period
-    change: Number  # that total, over the baseline's
+    width: Number  # the interval's upper end over its lower end, in the median period
+    change: Number  # the last scored year's total, over the baseline's
     projected_change: Interval
     eir: Number  # fitted, without vector control
     converged: bool
 
 
 class Skill(Record):
-    """Over one place or many."""
+    """Hindcast scores relative to the baseline, over one place or many."""
 
     error_over_baseline: Number
     yearly_error_over_baseline: Number
@@ -40,10 +40,8 @@ class Skill(Record):
     @classmethod
     def of(cls, rows: Sequence[HindcastRow]) -> Self:
         periods = [row.periods for row in rows]
-        error, baseline = (
-            fmean([row.error for row in rows], periods),
-            fmean([row.baseline_error for row in rows], periods),
-        )
+        error = fmean([row.error for row in rows], periods)
+        baseline = fmean([row.baseline_error for row in rows], periods)
         yearly, yearly_baseline = sum(row.yearly_error for row in rows), sum(row.baseline_yearly_error for row in rows)
         return cls(
             error_over_baseline=error / baseline if baseline else math.nan,
@@ -76,7 +74,7 @@ class HindcastYearRow(Record):
 
 
 class YearSkill(Record):
-    """One year from the origin, over one place or many."""
+    """Hindcast scores for one year after the origin, over one place or many."""
 
     year: int
     start: date
@@ -89,17 +87,17 @@ class YearSkill(Record):
     @classmethod
     def by_year(cls, rows: Sequence[HindcastYearRow]) -> Iterator[Self]:
         for year in sorted({row.year for row in rows}):
-            own = [row for row in rows if row.year == year]
-            error = sum(abs(math.log1p(row.projected.median) - math.log1p(row.cases)) for row in own)
-            baseline = sum(abs(math.log1p(row.baseline) - math.log1p(row.cases)) for row in own)
+            places = [row for row in rows if row.year == year]
+            error = sum(abs(math.log1p(row.projected.median) - math.log1p(row.cases)) for row in places)
+            baseline = sum(abs(math.log1p(row.baseline) - math.log1p(row.cases)) for row in places)
             yield cls(
                 year=year,
-                start=min(row.start for row in own),
-                end=max(row.end for row in own),
-                cases=sum(row.cases for row in own),
-                projected=sum(row.projected.median for row in own),
+                start=min(row.start for row in places),
+                end=max(row.end for row in places),
+                cases=sum(row.cases for row in places),
+                projected=sum(row.projected.median for row in places),
                 error_over_baseline=error / baseline if baseline else math.nan,
-                coverage=fmean(row.projected.lower <= row.cases <= row.projected.upper for row in own),
+                coverage=fmean(row.projected.lower <= row.cases <= row.projected.upper for row in places),
             )
 
 
@@ -113,7 +111,7 @@ class Hindcast(OfSeries):
     FILE = "hindcast.json"
 
     history: list[Event]
-    campaigns: int  # of those, that fell within the periods projected
+    campaigns: int  # the number in `history` that fall within the projected periods
     tables: HindcastTables
 
     @property

@@ -4,7 +4,7 @@ from malariafit.results.records import Record
 
 
 class IncidenceRow(Record):
-    """Per 1,000 people. A level is empty if its own input is lacking, and the later levels then skip it."""
+    """Incidence per 1,000 people. A level is empty if its input is missing, and the later levels then skip it."""
 
     location: str
     year: int
@@ -14,4 +14,4 @@ class IncidenceRow(Record):
     n2: float | None  # over the reporting rate
     n3: float | None  # with those who sought private care, or none
     cases: float
-    share_of_year: float  # that has counts. A year that the counts do not span has no incidence
+    share_of_year: float  # the share that has counts. A year that the counts do not span has no incidence

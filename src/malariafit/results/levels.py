@@ -11,7 +11,7 @@ from malariafit.results.records import Interval, Mean, Number, Record
 
 CONTRADICTED = "contradicts a known level"  # the warning on every row of its plans
 MISSED = 3.0  # standard deviations between a survey and the fit
-PLAUSIBLE_FATALITY = 1e-4, 0.02  # deaths for an episode
+PLAUSIBLE_FATALITY = 1e-4, 0.02  # deaths per episode
 # WHO's strata of transmission (seen second hand): very low, low, moderate and high.
 INCIDENCE_BANDS, PREVALENCE_BANDS = (0.1, 0.25, 0.45), (0.01, 0.1, 0.35)
 
@@ -36,7 +36,7 @@ class LastYear(Record):
     population: float
     reported: float  # the counts, added up
     reported_in_full: float  # with missing periods and reports at the mean of the others
-    treated: float  # the share of episodes
+    treated: float  # the share of episodes that are treated
     prevalence: Interval  # by microscopy, at ages 2 to 10
     eir: Number
     net_use: Number
@@ -44,15 +44,15 @@ class LastYear(Record):
 
     @property
     def is_out_of_its_stratum(self) -> bool:
-        """Whether every likely prevalence is two of WHO's strata from the incidence, allowing for the untreated."""
+        """Whether the prevalence interval is two of WHO's strata from the incidence, allowing for the untreated."""
         incidence = self.reported_in_full / self.population
-        least, most = (bisect(INCIDENCE_BANDS, own) for own in (incidence, incidence / max(self.treated, 0.01)))
+        least, most = (bisect(INCIDENCE_BANDS, rate) for rate in (incidence, incidence / max(self.treated, 0.01)))
         lowest, highest = (bisect(PREVALENCE_BANDS, end) for end in (self.prevalence.lower, self.prevalence.upper))
         return lowest - most >= 2 or least - highest >= 2
 
 
 class LevelRow(Record):
-    """In the last twelve months of the counts. Episodes and deaths are means, so they add up."""
+    """Fitted levels in the last twelve months of the counts. Episodes and deaths are means, so they add up."""
 
     location: str
     prevalence: Number  # by microscopy, at ages 2 to 10
@@ -96,13 +96,13 @@ class SurveyRow(Record):
     fitted: Interval  # at the same ages and by the same test
     ages: Literal["2-10", "under 5"] = "2-10"
     test: Literal["microscopy", "rdt"] = "microscopy"
-    area: str = ""  # the larger one that was surveyed
+    area: str = ""  # the larger area, if the survey was of one
     log_odds: float | None = None
     error: float | None = None  # the standard deviation of those log odds about the model's
-    residual: float | None = None  # in those; a place has none for the survey of a larger area
+    residual: float | None = None  # in units of `error`; a place has none for the survey of a larger area
 
     def beside(self, draws: Array) -> Self:
-        """With those draws as its fitted prevalence, and its residual from their median."""
+        """A copy with `draws` as its fitted prevalence, and with its residual from their median."""
         assert self.error and self.log_odds is not None
         fitted = Interval.of(draws)
         median = np.clip(fitted.median, 1e-12, 1 - 1e-12)

@@ -16,7 +16,7 @@ class Unmatched(Record):
 
 class Map(Record):
     file: str
-    field: str  # that holds the names
+    field: str  # the map's field that holds the place names
     width: int
     height: int
     shapes: list[Shape]

@@ -101,7 +101,7 @@ class Audits(Result):
 
     @property
     def table_names(self) -> list[str]:
-        """For each paper its tables, then the numbers behind its figures."""
+        """The names of the audit's CSV files: for each paper its tables, then the data behind its figures."""
         names = []
         for paper in self.papers:
             names += [f"{paper.name}_{table.name}" for table in paper.shown]
@@ -110,7 +110,7 @@ class Audits(Result):
 
 
 def save_audits(audits: Audits, charts: Sequence[Chart], folder: Path) -> None:
-    """`charts` are named as the audits' figures are."""
+    """Write papers.json, the claims and every table. `charts` have the same names as the audits' figures."""
     drawn = {chart.name: chart for chart in charts}
     claims: list[Row] = []
     tables: list[list[Row]] = []

@@ -23,7 +23,7 @@ class PlanRow(Record):
     deaths_averted: Interval
     dalys_averted: Interval
     mean_dalys_averted: Number
-    cost_per_case: Number  # these are ratios of means, with the cost that is used
+    cost_per_case: Number  # the three `cost_per_` fields are ratios of means, with `cost_used`
     cost_per_death: Number
     cost_per_daly: Number
     status: str  # "frontier", "dominated", "extended dominance" or AGAINST_GUIDANCE
@@ -36,7 +36,7 @@ class PlanRow(Record):
 
     @property
     def mean_averted(self) -> tuple[Mean, Mean, Mean]:
-        """Cases, deaths and DALYs."""
+        """The mean cases, deaths and DALYs averted."""
         return (
             Mean.about(self.mean_cases_averted, self.cases_averted),
             Mean.about(self.mean_deaths_averted, self.deaths_averted),
@@ -46,10 +46,6 @@ class PlanRow(Record):
     @property
     def expected_cases(self) -> Mean:
         return Mean.about(self.mean_cases, self.cases)
-
-    @property
-    def cost_range(self) -> Interval:
-        return Interval(median=self.cost, lower=self.cost_lower, upper=self.cost_upper)
 
 
 class OrderRow(Record):
@@ -119,7 +115,7 @@ class ChanceRow(Record):
 
 
 class WorthRow(Record):
-    """What it is worth to know one thing, and how it bears on the DALYs that the leading plan averts."""
+    """One parameter's EVPPI, and its PRCC with the DALYs that the leading plan averts."""
 
     parameter: str
     evppi: Number  # zero unless it is above the noise
@@ -139,14 +135,14 @@ class PriceRow(Record):
 
 
 class AgeBurden(Record):
-    """What a case costs in one age group, at today's treatment."""
+    """The deaths per case and DALYs per death in one age group, at today's treatment."""
 
     deaths_per_case: float
     dalys_per_death: float
 
 
 class Economics(Record):
-    """What deaths and DALYs were valued with."""
+    """The assumptions with which deaths and DALYs were computed."""
 
     under_five: AgeBurden
     older: AgeBurden
@@ -162,7 +158,7 @@ class PlansTables(Tables):
     plan_ages: list[AgeRow] = []
     levels: list[LevelRow] = []
     commodities: list[CommodityRow] = []  # of the recommended plan; none where a budget chooses the plan
-    calendar: list[CalendarRow] = []  # likewise
+    calendar: list[CalendarRow] = []  # of the same plan; also empty where a budget chooses
 
 
 class Plans(OfSeries):
@@ -180,7 +176,7 @@ class Plans(OfSeries):
     dalys_per_death: float
     economics: Economics | None = None
     deaths_are_known: bool = False
-    recommended_under_trials: str = ""  # were new ITNs and IRS to work as in the trials
+    recommended_under_trials: str = ""  # the recommended plan if new ITNs and IRS worked as in the trials
     tied_with: str = ""  # a plan whose net benefit is higher, but by too little to tell them apart
     order_quantile: float | None = None
     is_allocated: bool = False  # a budget chooses its plan, which need not be the recommended one

@@ -12,17 +12,17 @@ class PilotTables(Tables):
 
 
 class Pilot(OfSeries):
-    """Pooling reads its moments alone."""
+    """A place's brief unpooled fit. Pooling reads only its mean and covariance."""
 
     FILE = "pilot.json"
 
     priors: dict[str, str]  # of the quantities that it fitted and that are pooled
-    labels: dict[str, str]  # of the same
+    labels: dict[str, str]  # of the same quantities
     mean: list[float]  # of their z-scores in the posterior
     covariance: list[list[float]]
     effective_draws: float  # of the median quantity
     rhat: Number
-    fixed: list[str]  # what it takes as known, and so needs no pooled prior for
+    fixed: list[str]  # the quantities that it takes as known, which need no pooled prior
     log_incidence: float  # of its reported cases, over 100 per 1,000 a year
     location: str = ""
     tables: PilotTables = PilotTables()
@@ -38,10 +38,10 @@ class PooledRow(Record):
     quantity: str
     value: BareInterval  # in the country's median place
     label: str
-    places: int  # whose counts bear on it
-    any_place: Interval  # in one further place, which is wider by the spread between places
+    places: int  # the number whose counts inform it
+    any_place: Interval  # in a new place, so wider by the spread between places
     unpooled_prior: str
-    pooled_prior: str  # for one further place; `priors_from` reads this
+    pooled_prior: str  # for a new place; `priors_from` reads this
     # As JSON, by place: the mean and the standard deviation of its z-score, given the other places' counts alone.
     without_own_counts: str = ""
 

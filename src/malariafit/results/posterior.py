@@ -20,7 +20,7 @@ EPOCH = date(1970, 1, 1)
 
 
 class Variable(NamedTuple):
-    """As xarray takes one."""
+    """A NetCDF variable, as the tuple that xarray accepts."""
 
     axes: tuple[str, ...]
     values: Array
@@ -29,11 +29,11 @@ class Variable(NamedTuple):
 
 @dataclass(frozen=True)
 class Observed:
-    """One series. Version 0.1 stored the first two fields alone."""
+    """One observed series, with its log likelihood and predictive draws. Version 0.1 stored only the first two."""
 
     values: Array
     log_likelihood: Array  # (chain, draw, observation)
-    days: Array | None = None  # on which each starts, as day numbers
+    days: Array | None = None  # the first day of each observation, as an ordinal
     posterior_predictive: Array | None = None  # (chain, draw, observation)
     prior_predictive: Array | None = None  # (1, prior draw, observation)
 
@@ -51,7 +51,7 @@ class Posterior:
 
     @property
     def log_likelihood(self) -> Array:
-        """(chain, draw, period fitted), of the cases."""
+        """The pointwise log likelihood of the cases, as (chain, draw, period fitted)."""
         return self.observed[CASES].log_likelihood
 
     @property
@@ -60,7 +60,7 @@ class Posterior:
 
     @property
     def groups(self) -> dict[str, dict[str, Variable]]:
-        """As ArviZ arranges them."""
+        """The variables by group, as in ArviZ's InferenceData."""
         statistics = {"point": Variable((*DRAW_AXES, "dimension"), self.points)}
         groups = {
             "posterior": {name: Variable(DRAW_AXES, values) for name, values in self.draws.items()},
@@ -70,10 +70,10 @@ class Posterior:
         }
         for name in ("log_likelihood", "posterior_predictive", "prior_predictive"):
             groups[name] = dict(self._by_series(name))
-        return {name: own | _draw_indexes(own) for name, own in groups.items() if own}
+        return {name: variables | _draw_indexes(variables) for name, variables in groups.items() if variables}
 
     def _by_series(self, part: str) -> Iterator[tuple[str, Variable]]:
-        """The dates are a coordinate beside the axis, which is still indexed by position."""
+        """Yield one field of each series as a variable. Dates are an extra coordinate; the axis stays positional."""
         for name, series in self.observed.items():
             if (values := getattr(series, part)) is None:
                 continue
@@ -89,11 +89,11 @@ class Posterior:
         return {"format_version": FORMAT_VERSION, "converged": int(self.converged)}
 
     def shuffled_rows(self, count: int, seed: int) -> Array:
-        """The places of up to `count` draws, in a seeded random order."""
+        """The flat indices of up to `count` draws, in a seeded random order."""
         return np.random.default_rng(seed).permutation(self.points[..., 0].size)[:count]
 
     def at(self, rows: Array) -> tuple[Values, Array]:
-        """Those draws, by name and as points."""
+        """The draws at those flat indices: by parameter name, and in the sampler's coordinates."""
         parameters = {name: values.ravel()[rows] for name, values in self.draws.items()}
         return parameters, self.points.reshape(-1, self.points.shape[2])[rows]
 
@@ -130,7 +130,7 @@ def read_posterior(path: str | Path) -> Posterior:
 
 
 def read_draws_alone(path: Path) -> Posterior:
-    """Without the predictive draws, which are most of the file."""
+    """Read a posterior without its predictive draws, which are most of the file."""
     return _read(path, with_predictions=False)
 
 

@@ -21,9 +21,9 @@ from malariafit.writing import replacing
 
 BUSINESS_AS_USUAL, STOP, ROUTINE_ONLY = "carry_on", "stop", "routine_only"
 LABELS = {BUSINESS_AS_USUAL: "Business as usual", STOP: "No campaigns", ROUTINE_ONLY: "Routine ITNs only"}
-BAU_INDEX, STOP_INDEX = 0, 1  # their places among the plans
+BAU_INDEX, STOP_INDEX = 0, 1  # their indices among the plans
 IN_ROTATION, IN_ROTATION_LABEL = "carry_on_in_rotation", "Business as usual, with insecticides in rotation"
-STOP_WITH_ROUTINE_NETS = "No campaigns or routine ITNs"  # its label, where there are any
+STOP_WITH_ROUTINE_NETS = "No campaigns or routine ITNs"  # the label of stopping, where there are routine ITNs
 SHORT_TABLES = ("campaign_effects", "product_effects", "surveys")
 USUAL_SHARE_UNDER_FIVE = 0.45  # of episodes: what the programme model gives at an EIR of about 20
 
@@ -48,7 +48,7 @@ class Purchase(Record):
 
 
 class CalendarYear(Record):
-    """The part of one that a plan covers."""
+    """The part of a calendar year that a plan covers."""
 
     year: int
     share: float  # of the year
@@ -83,26 +83,26 @@ class PlanOutline(Record):
     events: list[Event]
     purchases: list[Purchase]
     is_package: bool = False  # it was put together, and named, by malariafit
-    routine_nets: float = 0.0  # that would keep up their use over the three years, whoever pays
+    routine_nets: float = 0.0  # the ITNs that would keep up routine use over the three years, whoever pays
     breaks_guidance: bool = False  # it downgrades nets where mosquitoes resist, or does not rotate insecticides
 
     @property
     def products(self) -> dict[str, frozenset[str]]:
-        """By intervention."""
+        """The products that the plan gives, by intervention."""
         given = [event for event in self.events if event.coverage]
         kinds = dict.fromkeys(event.intervention for event in given)
         return {kind: frozenset(each.product for each in given if each.intervention == kind) for kind in kinds}
 
     @property
     def parts(self) -> list[PlanPart]:
-        """Of a package, in the order of its name."""
+        """A package's interventions, in the order of its name. A user's own plan has none."""
         named = self.name.split("+") if self.is_package else []
         firsts = [next(each for each in self.events if name in (each.product, each.intervention)) for name in named]
         return [PlanPart(intervention=each.intervention, label=each.label, coverage=each.coverage) for each in firsts]
 
     @property
     def contents(self) -> set[str]:
-        """Its own name, and those of its interventions and products. A rule against stopping covers both ways."""
+        """The names that a rule can match: the plan, its interventions and products. Routine-only is also stopping."""
         given = (event for event in self.events if event.coverage)
         names = [self.name, STOP] if self.name == ROUTINE_ONLY else [self.name]
         return {*names, *(name for event in given for name in (event.intervention, event.product))}
@@ -116,7 +116,7 @@ class Timing(Record):
 
 
 class Past(Record):
-    """Over the periods of the counts."""
+    """The cases over the periods of the counts, and those that past campaigns averted."""
 
     cases: Interval  # reported or not
     averted: Interval
@@ -153,7 +153,7 @@ class PeriodRow(Record):
 
 
 class CampaignRow(Record):
-    """In the form of a plans file."""
+    """One campaign of a plan, as a row of a plans file."""
 
     location: str
     plan: str
@@ -164,24 +164,24 @@ class CampaignRow(Record):
 
 
 class CampaignEffectRow(Record):
-    """Over the twelve months from its date."""
+    """The effect of one past campaign, over the twelve months from its date."""
 
     location: str
     date: date
     intervention: str
     product: str
-    ratio: Interval  # of the episodes, to those without this one campaign
+    ratio: Interval  # episodes with this one campaign over episodes without it
     cases_averted: Interval
-    months_with_counts: int  # the model alone speaks for the others
+    months_with_counts: int  # the other months rest on the model alone
 
 
 class ProductEffectRow(Record):
-    """Of one fresh campaign at 80%, over twelve months, in a place that is the same for every product."""
+    """The effect of one new campaign at 80% coverage over twelve months, in the same setting for every product."""
 
     intervention: str
     product: str
-    ratio: Interval  # of the episodes, to those without it
-    trials: Interval  # the same at the trials' field effect; for ITNs and IRS
+    ratio: Interval  # episodes with the campaign over episodes without it
+    trials: Interval  # the same ratio at the trials' field effect; for ITNs and IRS
     places: int  # that used it in the years of the counts
     label: str
     location: str
@@ -222,14 +222,14 @@ class Projections(OfSeries):
 
     @model_validator(mode="after")
     def _sharing_equal_records(self) -> Self:
-        """Plans have the same few events and purchases, and a country's report holds thousands of plans."""
+        """Share equal events and purchases between plans to save memory: a country's report has thousands of plans."""
         seen: dict[Any, Any] = {}
-        for records in (own for plan in self.plans for own in (plan.events, plan.purchases)):
+        for records in (listed for plan in self.plans for listed in (plan.events, plan.purchases)):
             records[:] = [seen.setdefault(each, each) for each in records]
         return self
 
     def label_of(self, intervention: str, product: str) -> str:
-        """Of a past campaign."""
+        """The label of a past campaign's product."""
         return next(each.label for each in self.history if (each.intervention, each.product) == (intervention, product))
 
     @property
@@ -238,7 +238,7 @@ class Projections(OfSeries):
 
     @property
     def is_out_of_its_stratum(self) -> bool:
-        """A survey stands over that rough check."""
+        """Whether prevalence and incidence are in distant WHO strata. A survey overrides this rough check."""
         return bool(self.last_year and self.last_year.is_out_of_its_stratum and not self.tables.surveys)
 
     def plan(self, name: str) -> PlanOutline:
@@ -250,10 +250,10 @@ def _nothing() -> Array:
 
 
 class ByCalendarYear(NamedTuple):
-    """Each is (plan, draw, calendar year)."""
+    """Projected outcomes, each as (plan, draw, calendar year)."""
 
     episodes: Array
-    under_five: Array  # of those
+    under_five: Array  # episodes in children under five
     treated: Array
     more_treated: Array  # beyond today's share; this and the next count other fevers with parasites too
     confirmed: Array  # the cases that would be reported, at no more than today's share treated
@@ -262,18 +262,18 @@ class ByCalendarYear(NamedTuple):
 
 class LastYearDraws(NamedTuple):
     episodes: Array
-    under_five: Array  # of those
+    under_five: Array  # episodes in children under five
     prevalence: Array
 
 
 @dataclass(frozen=True)
 class PlanDraws:
-    """Paired draws. The first three are (plan, draw, year of the plan)."""
+    """The draws of every plan's outcomes, paired across plans. The first three are (plan, draw, year of the plan)."""
 
     episodes: Array
     treated: Array
     more_treated: Array  # beyond today's share
-    treated_now: Array  # that share
+    treated_now: Array  # today's share treated
     uncertainties: Values  # what varies from draw to draw, by label
     # These are empty in the files of earlier releases.
     campaign_episodes: Array = field(default_factory=_nothing)  # (row of campaign_effects, with or without, draw)
@@ -297,7 +297,7 @@ class PlanDraws:
 
 
 class _DrawsOnDisk(PlanDraws):
-    """Each array is read whenever it is asked for."""
+    """`PlanDraws` that reads each array from its file whenever it is asked for."""
 
     def __init__(self, path: Path) -> None:
         object.__setattr__(self, "_path", path)
@@ -326,7 +326,7 @@ class Simulation:
         return self.projections.warning
 
     def as_in_trials(self) -> Self:
-        """With each plan's episodes as they would be if new ITNs and IRS had the trials' field effects."""
+        """A copy with each plan's episodes as they would be if new ITNs and IRS had the trials' field effects."""
         if not self.draws.trials_over_local.size:
             return self
         draws, ratios = self.draws, self.draws.trials_over_local[:, None, None]
@@ -349,12 +349,12 @@ class Simulation:
 
     @classmethod
     def on_disk(cls, folder: Path) -> Self:
-        """For a country's worth of them, made by this release. The draws are not kept in memory."""
+        """Open a simulation from this release with its draws left on disk, so that a whole country fits in memory."""
         return cls(files.load(Projections, folder, SHORT_TABLES), _DrawsOnDisk(folder / cls.DRAWS_FILE))
 
     @classmethod
     def load(cls, folder: Path) -> Self:
-        """Without its long tables."""
+        """Load a simulation with its draws, but without its long tables."""
         projections = files.load(Projections, folder, SHORT_TABLES)
         try:
             with np.load(folder / cls.DRAWS_FILE) as saved:

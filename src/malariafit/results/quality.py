@@ -31,11 +31,11 @@ class TestingRow(Record):
 
 
 class Quality(Record):
-    """Numbers of periods."""
+    """The number of periods with each data-quality problem."""
 
     not_reported: int = 0
     newest_left_out: int = 0  # they are forecast instead
-    left_out: int = 0  # of the others
+    left_out: int = 0  # not counting the newest
     scaled: int = 0
     slips: int = 0  # outliers
     usual_completeness: float | None = None

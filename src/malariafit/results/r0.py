@@ -18,7 +18,7 @@ class PresentPopulation(Interval):
 
 
 class FewerAtRisk(Interval):
-    """R0 if the same infections were all within that share of the people."""
+    """R0 if the same infections were all within `share` of the people."""
 
     share: float
 
@@ -38,14 +38,14 @@ class R0(Interval):
     prior: Interval | None = None  # what the priors alone say of it
     prior_p_above_1: Number = math.nan
     type_reproduction_number: Interval | None = None  # the infections in people that one leads to, by every route
-    p_outbreak_ends: Number = 0.0  # that R0 is above 1, and yet too few are left susceptible for transmission to go on
+    p_outbreak_ends: Number = 0.0  # the chance that R0 is above 1, yet too few are left susceptible to sustain it
     at_starting_size: bool = False  # because the number of people never comes to rest
     others: dict[str, Interval] = {}  # by the conventions under the model's `reproduction.also`
     fewer_at_risk: FewerAtRisk | None = None
 
     @property
     def p_self_sustaining(self) -> float:
-        """Among the people who are there now."""
+        """The probability that transmission sustains itself in the present population."""
         return (self.present_population or self).p_above_1 - self.p_outbreak_ends
 
 

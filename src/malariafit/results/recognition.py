@@ -1,4 +1,4 @@
-"""Telling by their contents which files of a folder are results, where no manifest says."""
+"""Recognise result files by their contents, in a folder that has no manifest."""
 
 import csv
 from collections.abc import Iterable
@@ -23,11 +23,11 @@ OF_A_PLACE: list[type[Result]] = [
 ]
 # A saved fit has posterior.nc even where it has no fit.json.
 _DRAWS = {FitRecord: Calibration.DRAWS_FILE, Summary: Calibration.DRAWS_FILE, Projections: Simulation.DRAWS_FILE}
-TELLING_COLUMNS = 5  # a user's own table may start with the same few
+TELLING_COLUMNS = 5  # the header columns to compare; a user's own table may share the first few
 
 
 def is_a_record(path: Path) -> bool:
-    """Every release's JSON files give their format, and list their tables."""
+    """Whether a file is one of our JSON results. In every release these give their format and list their tables."""
     try:
         return {"format_version", "tables"} <= files.read_json(path).keys()
     except MalariafitError:
@@ -47,7 +47,7 @@ def result_files_in(folder: Path, kinds: Iterable[type[Result]]) -> set[Path]:
 
 
 def presentation_in(folder: Path) -> set[Path]:
-    """What a workflow made of the fit in that folder: its figures, its page, and all of its manuscript but main.tex."""
+    """The figures, page, workbook and manuscript files that a workflow made in a folder, except main.tex."""
     if not is_a_record(folder / Figures.FILE):
         return set()
     names = {Path(str(name)).name for name in files.read_json(folder / Figures.FILE).get("names", [])}

@@ -1,4 +1,4 @@
-"""What results are made of."""
+"""The base types of all results, and summaries of draws as intervals."""
 
 import math
 from datetime import date
@@ -18,13 +18,13 @@ Row = dict[str, Cell]
 
 
 class Record(BaseModel):
-    """Frozen fields. One that is added after a release needs a default, so that earlier files still open."""
+    """A frozen set of stored fields. A field added after a release needs a default, so that earlier files open."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", arbitrary_types_allowed=True, defer_build=True)
 
     @classmethod
     def model_rebuild(cls, **options: Any) -> bool | None:
-        """Without a look at the caller's variables, which can crash Python 3.13.0 to 3.13.2 (CPython's gh-128396)."""
+        """Rebuild without reading the caller's locals, which can crash Python 3.13.0 to 3.13.2 (gh-128396)."""
         options["_parent_namespace_depth"] = 0
         return super().model_rebuild(**options)
 
@@ -58,22 +58,21 @@ class Interval(Record):
 
     @staticmethod
     def like(other: Estimate) -> "Interval":
-        """Without its further fields."""
+        """A plain `Interval` with the median and ends of any estimate."""
         return Interval(median=other.median, lower=other.lower, upper=other.upper)
 
     @staticmethod
     def exactly(value: float) -> "Interval":
-        """For a figure that is counted, where an interval is stored."""
+        """An interval of zero width, to store a counted figure."""
         return Interval(median=value, lower=value, upper=value)
 
     def summarises(self, draws: Array) -> bool:
-        return bool(
-            np.allclose(_quantiles(draws), [self.median, self.lower, self.upper], rtol=1e-9, atol=0, equal_nan=True)
-        )
+        stored = [self.median, self.lower, self.upper]
+        return bool(np.allclose(_quantiles(draws), stored, rtol=1e-9, atol=0, equal_nan=True))
 
     @classmethod
     def of(cls, draws: Array, **others: object) -> Self:
-        """Of the finite draws. `others` are the further fields of a subclass."""
+        """Summarise the finite draws. `others` are the extra fields of a subclass."""
         median, lower, upper = _quantiles(draws)
         return cls.model_validate({"median": median, "lower": lower, "upper": upper, **others})
 
@@ -92,7 +91,7 @@ class Mean(Record):
 
     @classmethod
     def about(cls, mean: float | None, interval: Estimate) -> Self:
-        """With the ends of that interval."""
+        """Pair a mean with the ends of an interval."""
         return cls.model_validate({"mean": mean, "lower": interval.lower, "upper": interval.upper})
 
     @property
@@ -104,7 +103,7 @@ UNKNOWN = Interval(median=math.nan, lower=math.nan, upper=math.nan)
 
 
 def intervals(draws: Array) -> list[Interval]:
-    """One for each column of (draw, column), from the draws that are finite throughout."""
+    """An interval for each column of (draw, column), from the draws that are finite throughout."""
     return [Interval(median=median, lower=lower, upper=upper) for median, lower, upper in _quantiles(draws).T]
 
 
@@ -116,11 +115,11 @@ def _quantiles(draws: Array) -> Array:
 
 
 class Tables(Record):
-    """Each field is one file of `tables/`: a list of records, or draws by name."""
+    """A result's tables. Each field is one file of `tables/`: a list of records, or draws by name."""
 
 
 class Result(Record):
-    """One JSON file. A field `tables` is stored apart, and the JSON file names those that have rows."""
+    """A result stored as one JSON file. Its `tables` are stored as CSV, and the JSON names those that have rows."""
 
     FILE: ClassVar[str]
     TEXTS: ClassVar[dict[str, str]] = {}  # fields that are also written as plain text, with their files

@@ -24,7 +24,7 @@ class RecoveredRow(Record):
     lower_90: Number
     upper_90: Number
     contraction: Number
-    settled: bool  # whether its brief sampling had
+    settled: bool  # whether its brief sampling settled
 
 
 class RecoveryTables(Tables):
@@ -36,6 +36,6 @@ class Recovery(OfSeries):
     FILE = "recovery.json"
 
     simulated: int  # data sets
-    fitted: int  # the others were refused, as such real data would be
+    fitted: int  # the other data sets were refused, as real data like them would be
     unsettled: int
     tables: RecoveryTables

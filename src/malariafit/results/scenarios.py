@@ -15,10 +15,10 @@ class ScenarioRow(Record):
 
 
 class ScenarioTotalRow(Record):
-    """From the period of that scenario's first change. What is averted is paired draw by draw with the baseline."""
+    """A scenario's total from the period of its first change. What is averted is paired by draw with the baseline."""
 
     scenario: str
-    quantity: str  # reported_cases, all_cases, or the name of a further series, reported or not
+    quantity: str  # reported_cases, all_cases, or the name of an extra series, reported or not
     start: date
     end: date
     total: Interval

@@ -4,7 +4,7 @@ from malariafit.results.records import Number, OfSeries, Record, Tables
 
 
 class SobolRow(Record):
-    """Each `_lower` and `_upper` is an end of a 95% interval."""
+    """One parameter's sensitivity indices. Each `_lower` and `_upper` is an end of a 95% interval."""
 
     outcome: str
     parameter: str

@@ -1,4 +1,4 @@
-"""What a report is about, and report.json: how a whole run went."""
+"""A report's contents, one analysis's results gathered as `Findings`, and report.json: how a whole run went."""
 
 from collections.abc import Container, Mapping
 from dataclasses import dataclass, replace
@@ -25,10 +25,10 @@ from malariafit.results.statement import Statement
 from malariafit.results.summary import Summary
 
 Language = Literal["en", "fr"]
-Topic = Literal["fit", "parameters", "r0", "forecast", "control"]  # that a caveat bears on
+Topic = Literal["fit", "parameters", "r0", "forecast", "control"]  # the part of the results that a caveat concerns
 PAGE_FILE, WORKBOOK_FILE = "report.html", "tables.xlsx"
 MODEL_PAGE_FILE = "model.html"  # for many places, in their common folder
-JOINED_TABLES: dict[str, type[Result]] = {  # each place's, in one
+JOINED_TABLES: dict[str, type[Result]] = {  # tables that concatenate those of all places
     "plans": Plans,
     "levels": Plans,
     "plan_periods": Projections,
@@ -48,7 +48,7 @@ class ModelCredits(Record):
 
 
 class Caution(Record):
-    """A warning."""
+    """A warning, with its kind and its text."""
 
     kind: str
     text: str
@@ -117,7 +117,7 @@ class Contents(Record):
 
     @property
     def tables(self) -> list[str]:
-        """Those of all places together, at the top of the results."""
+        """The names of the tables that cover all places, at the top of the results folder."""
         names = ["overview"] if self.groups else []
         made = {file for about in self.chapters for file in about.results}
         names += [name for name, kind in JOINED_TABLES.items() if kind.FILE in made]
@@ -142,12 +142,8 @@ OPTIONAL: dict[str, type[OfSeries]] = {
 IN_WORDS = {"control": "optimal control", "sobol": "the Sobol indices", "statement": "the equations as text"}
 _FIELDS: dict[str, type[OfSeries]] = {"fit": FitRecord, "summary": Summary, **OPTIONAL}
 TABLES = frozenset(name for kind in _FIELDS.values() for name in files.tables_of(kind).model_fields)
-RAW_DRAWS = {
-    "draws",
-    "prior_draws",
-    "r0_prior",
-    "trace",
-}  # of those: long, and needed only for the figures of the posterior
+# Long tables that only the figures of the posterior need.
+RAW_DRAWS = {"draws", "prior_draws", "r0_prior", "trace"}
 
 
 @dataclass(frozen=True)
@@ -170,7 +166,7 @@ class Findings:
 
     @classmethod
     def of(cls, results: Mapping[type[Result], Result | Failure]) -> Self:
-        """From the results of its stages, by kind. A failure among them is of an optional one."""
+        """Gather the results of an analysis's steps, keyed by type. Only an optional step's may be a `Failure`."""
         found = {name: results[kind] for name, kind in _FIELDS.items() if kind in results}
         parts: dict[str, Any] = {name: each for name, each in found.items() if not isinstance(each, Failure)}
         reasons = parts["summary"].failed_parts | {
@@ -182,7 +178,7 @@ class Findings:
 
     @classmethod
     def load(cls, folder: Path, optional: Container[str], tables: Container[str] | None = None) -> Self | Failure:
-        """With the `optional` results whose files are named; and with all their tables, or only those named."""
+        """Load the fit, and the optional results whose files `optional` names, with all tables or those named."""
         summary = files.load_or_failure(Summary, folder, tables)
         if isinstance(summary, Failure):
             return summary
@@ -195,7 +191,7 @@ class Findings:
 
     @property
     def chosen_plan(self) -> str:
-        """The allocated one; or for a place that is judged alone, the recommended one."""
+        """The name of the allocated plan or, for a place with no allocation, of the recommended one."""
         assert self.plans
         return self.allocated.plan if self.allocated else self.plans.recommended
 
@@ -243,8 +239,8 @@ class Outcome(Result):
     failed_parts: dict[str, list[str]] = {}  # of the analyses that were fitted, by label
     budget_failures: list[str] = []
     warnings: dict[str, list[str]] = {}  # by label
-    warning_kinds: dict[str, list[str]] = {}  # of the same
-    serious_kinds: list[str] = []  # of warnings that a decision should wait for
+    warning_kinds: dict[str, list[str]] = {}  # by label, in the order of `warnings`
+    serious_kinds: list[str] = []  # the kinds of warning that a decision should wait for
     map_warnings: list[str] = []
     headlines: list[str] = []
     tables: OutcomeTables

@@ -31,7 +31,7 @@ class AllSolves(Solves):
 
 
 class SummaryTables(Tables):
-    """Those of the four results that it gathers, in the order of a workbook's sheets."""
+    """The tables of the diagnostics, R0, forecast and PRCC results, in the order of a workbook's sheets."""
 
     fit: list[FitRow] = []
     forecast: list[ForecastRow] = []

@@ -24,7 +24,7 @@ BareInterval = Annotated[Interval, BARE]
 
 
 def csv_cell(value: object) -> str:
-    """Text that a spreadsheet would run as a formula gets the apostrophe that marks it as text."""
+    """Format a CSV cell. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
     if isinstance(value, float | np.floating):
         number = float(value)
         if not math.isfinite(number):
@@ -95,7 +95,7 @@ def flattened(record: Record) -> Row:
 
 
 def join_csv(sources: Sequence[Path], target: Path) -> None:
-    """The sources have the same columns, but that only some may have the last, of warnings."""
+    """Concatenate CSV files that have the same columns, except that only some may have the last, `warning`."""
     headers = []
     for source in sources:
         with source.open(encoding="utf-8", newline="") as stream:
@@ -104,9 +104,10 @@ def join_csv(sources: Sequence[Path], target: Path) -> None:
     with target.open("w", encoding="utf-8", newline="") as out:
         writer = csv.writer(out, lineterminator="\n")
         writer.writerow(header)
-        for source, own in zip(sources, headers, strict=True):
+        for source, source_header in zip(sources, headers, strict=True):
+            padding = [""] * (len(header) - len(source_header))
             with source.open(encoding="utf-8", newline="") as stream:
-                writer.writerows(row + [""] * (len(header) - len(own)) for row in islice(csv.reader(stream), 1, None))
+                writer.writerows(row + padding for row in islice(csv.reader(stream), 1, None))
 
 
 def read_records(path: Path, kind: type[R]) -> list[R]:
@@ -136,5 +137,5 @@ def _nested(row: Mapping[str, str], kind: type[Record], prefix: str) -> dict[str
 
 
 def unguarded(cell: str) -> str:
-    """The text that `csv_cell` was given."""
+    """Remove the apostrophe that `csv_cell` puts before text that looks like a formula."""
     return cell[1:] if cell.startswith("'") and cell[1:].startswith(FORMULA_STARTS) else cell

@@ -8,7 +8,7 @@ FORMAT_VERSION = 1
 
 
 class DamagedResult(MalariafitError):
-    """A fault of the file or of its disk, and so never a result in itself."""
+    """A result file that cannot be read. This is a fault of the file or disk, so it is never stored as a `Failure`."""
 
 
 def require_known_version(path: str | Path, version: int) -> None:

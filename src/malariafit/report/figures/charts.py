@@ -1,4 +1,4 @@
-"""Drawing the charts that the papers' audit describes."""
+"""Draw the `Chart` descriptions that the papers' audit produces."""
 
 import numpy as np
 from matplotlib.axes import Axes

@@ -23,7 +23,7 @@ CONTENDER = 0.1  # a strategy off the frontier is drawn if its chance of being b
 
 
 def _edges(control: Strategies, rows: Sequence[ScheduleRow | CourseRow | TradeoffScheduleRow]) -> Array:
-    """Of those consecutive pieces: as dates, or as months from an undated start."""
+    """The boundaries of consecutive periods: as dates, or as months from an undated start."""
     if control.starts_from == "end_of_data":
         return np.array(date2num([*(row.start for row in rows), rows[-1].end]))
     return np.linspace(0, control.months or 1, len(rows) + 1)
@@ -56,8 +56,9 @@ def _schedules(control: Strategies) -> Figure:
     groups = style.grouped(control.tables.schedule, lambda row: row.strategy)
     figure, axes = style.panels(len(groups), 3 if len(groups) < 10 else 4, 1.6, sharex=True, sharey=True)
     for panel, (key, rows) in zip(axes, groups.items(), strict=True):
-        for name, own in style.grouped(rows, lambda row: row.control).items():
-            _steps(panel, _edges(control, own), own, list(control.controls).index(name), control.controls[name].label)
+        for name, periods in style.grouped(rows, lambda row: row.control).items():
+            index = list(control.controls).index(name)
+            _steps(panel, _edges(control, periods), periods, index, control.controls[name].label)
         panel.set_title(style.wrapped(control.label(key), 22), size=8.5)
         panel.set_ylim(-4, 104)
     if control.starts_from == "end_of_data":
@@ -126,9 +127,10 @@ def _tradeoff(control: Strategies) -> Figure:
     rows, middle = control.tables.control_tradeoff, control.half_way
     figure, (coverage, averted, frontier, timing) = style.panels(4, 2, 2.3)
     factors, schedules = [row.weight_factor for row in rows], control.tables.tradeoff_schedules
-    for name, own in style.grouped(schedules, lambda row: row.control).items():
-        index, by_factor = list(control.controls).index(name), style.grouped(own, lambda row: row.weight_factor)
-        colour, dash, months = COLOURS[index % 8], DASHES[index % 4], by_factor[middle.weight_factor]
+    for name, periods in style.grouped(schedules, lambda row: row.control).items():
+        index, by_factor = list(control.controls).index(name), style.grouped(periods, lambda row: row.weight_factor)
+        colour, dash = COLOURS[index % 8], DASHES[index % 4]
+        months = by_factor[middle.weight_factor]
         means = [100 * np.mean([row.coverage for row in each]) for each in by_factor.values()]
         coverage.plot(factors, means, dash, color=colour, label=control.controls[name].label)
         days = _edges(control, months)

@@ -1,4 +1,4 @@
-"""Results to PNG and PDF files."""
+"""Draw an analysis's figures, and save them as PNG and PDF files."""
 
 from collections.abc import Iterator, Mapping
 from functools import partial
@@ -39,9 +39,9 @@ def draw_figures(
     language: str = ENGLISH,
     look: str = "",
 ) -> list[str]:
-    """Every one gets its files, which say so if there is nothing to draw. Returns those that show results.
+    """Save a figure for every painter, or a notice if it has nothing to draw. Return the names that show results.
 
-    `look` is the text of a style file.
+    `look` is the text of a Matplotlib style file.
     """
     drawn = []
     with style.look(look):
@@ -63,11 +63,11 @@ def draw_for_a_manuscript(
 def _painted(
     painters: Mapping[str, style.Painter], findings: Findings | Failure, language: str
 ) -> Iterator[tuple[str, Figure, bool]]:
-    """Each with whether it shows results."""
+    """Yield each painter's name, its figure or a notice, and whether that shows results."""
     reason = findings.failure if isinstance(findings, Failure) else " ".join(findings.failures)
     for name, painter in painters.items():
         if isinstance(findings, Findings) and (figure := painter(findings)):
-            if name != "flow_diagram":  # which no draw bears on
+            if name != "flow_diagram":  # the diagram does not depend on the fit
                 style.stamp(figure, term(findings.summary.warning, language))
             yield name, figure, True
         else:

@@ -1,7 +1,5 @@
 """Figures of the fit and the forecast."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -32,47 +30,39 @@ def _fit(summary: Summary) -> Figure:
 
 def draw_fit(axes: Axes, summary: Summary) -> None:
     rows, ahead = summary.tables.fit, summary.tables.forecast
-    x, cases, used = middles(rows), np.array([row.cases for row in rows]), np.array([row.fitted for row in rows])
+    x = middles(rows)
+    cases, used = np.array([row.cases for row in rows]), np.array([row.fitted for row in rows])
     style.shade(axes, x, [row.predictive for row in rows], SKY, "Where counts should fall")
     band(axes, x, [row.expected for row in rows], BLUE, "Expected count")
     axes.plot(x, [row.least_squares for row in rows], ":", color=BLACK, lw=1, label="Least squares")
     if ahead:
         band(axes, middles(ahead), [row.cases for row in ahead], ORANGE, "Forecast")
     marked = {row.start for row in summary.tables.data_quality if row.action != "doubted but kept"}
-    plain, size = used & [row.start not in marked for row in rows], 3 if len(x) < CROWDED else 1.5
+    plain = used & [row.start not in marked for row in rows]
+    size = 3 if len(x) < CROWDED else 1.5
     axes.plot(x[plain], cases[plain], "o", color=BLACK, ms=size, label="Reported")
     if later := summary.forecast.later:
-        axes.plot(
-            middles(later),
-            [row.cases for row in later],
-            "s",
-            color=BLACK,
-            mfc="white",
-            ms=size + 1,
-            label="Reported later; not fitted",
-        )
+        unseen, label = [row.cases for row in later], "Reported later; not fitted"
+        axes.plot(middles(later), unseen, "s", color=BLACK, mfc="white", ms=size + 1, label=label)
     axes.set(ylabel=f"Reported cases a {summary.data.cadence}", ylim=(0, None))
     _mark_quality(axes, summary, size)
     style.dated(axes, 8)
 
 
 def _mark_quality(axes: Axes, summary: Summary, size: float) -> None:
-    """An outlier that is off the scale stands at its top, with its figure, so that it does not flatten the rest."""
+    """Mark scaled, unfitted and outlying counts. One above the axis is drawn at its top, with its value."""
     by_action = style.grouped(summary.tables.data_quality, lambda row: row.action)
+    # The top is fixed first, so that an outlier does not flatten the other counts.
     top = max([axes.get_ylim()[1], *(row.cases for row in by_action.get("scaled", []))])
     axes.set_ylim(0, top)
     for action, (label, marker, colour) in MARKS.items():
         if rows := by_action.get(action):
-            look: dict[str, Any] = {
-                "color": colour,
-                "ms": size + 1 if action == "scaled" else 6,
-                "mfc": "none",
-                "clip_on": False,
-            }
-            axes.plot(middles(rows), [min(row.cases, top) for row in rows], marker, label=label, **look)
-            for x, row in zip(middles(rows), rows, strict=True):
+            x, heights = middles(rows), [min(row.cases, top) for row in rows]
+            marker_size = size + 1 if action == "scaled" else 6
+            axes.plot(x, heights, marker, label=label, color=colour, ms=marker_size, mfc="none", clip_on=False)
+            for day, row in zip(x, rows, strict=True):
                 if row.cases > top:
-                    axes.annotate(f"↑ {row.cases:,.0f}", (x, top), (6, -3), textcoords="offset points", color=colour)
+                    axes.annotate(f"↑ {row.cases:,.0f}", (day, top), (6, -3), textcoords="offset points", color=colour)
 
 
 def _testing(summary: Summary) -> Figure:
@@ -100,7 +90,8 @@ def _residuals(summary: Summary) -> Figure:
     style.dated(over_time, 6)
 
     centred = np.nan_to_num(residuals - np.nanmean(residuals))
-    lags, by_chance = np.arange(min(MOST_LAGS, len(centred) // 2)) + 1, 2 / np.sqrt(np.isfinite(residuals).sum())
+    lags = np.arange(min(MOST_LAGS, len(centred) // 2)) + 1
+    by_chance = 2 / np.sqrt(np.isfinite(residuals).sum())
     by_lag.axhspan(-by_chance, by_chance, color=SKY, alpha=0.2, lw=0)
     by_lag.bar(lags, [centred[lag:] @ centred[:-lag] / (centred @ centred) for lag in lags], 0.5, color=BLUE)
     by_lag.set(xlabel="Periods apart", ylabel="Correlation of residuals")

@@ -15,13 +15,11 @@ from malariafit.results.statement import Arrow, Diagram
 MOST_IN_A_ROW = 6
 BOX_HEIGHT, NARROWEST_BOX = 0.42, 0.5
 MARGIN = 0.75  # on the left, for births
-STUB, OUTER_ROOM, LEVEL, GAP = (
-    0.28,
-    0.55,
-    0.27,
-    0.2,
-)  # an arrow from or to nowhere; with its label; between detours; rows
-LETTER = 0.068  # the width of one, in a label
+STUB = 0.28  # the length of a birth or death arrow
+OUTER_ROOM = 0.55  # such an arrow with its label
+LEVEL = 0.27  # the spacing of detours
+GAP = 0.2  # the spacing of rows
+LETTER = 0.068  # the width of a letter in a label
 KEY_LINE, MOST_KEYS, WIDEST_KEY = 0.3, 12, 90  # a rate that does not fit its arrow is numbered, and listed below
 MOST_CAUSES = 8  # dashed lines; more would hide the rest
 INFECTED, UNINFECTED = "#fbe3d3", "#e3f1fa"
@@ -30,7 +28,7 @@ Point = tuple[float, float]
 
 @dataclass
 class _Row:
-    """Births and deaths are on its outer side, and detours past other compartments on its inner side."""
+    """A row of compartments. Births and deaths are on its outer side, and arrows that skip a box on its inner side."""
 
     names: list[str]
     outward: int  # +1 is down the page
@@ -47,7 +45,7 @@ def flow_diagram(diagram: Diagram) -> Figure:
 
 
 def _size_of(arrow: Arrow) -> float:
-    """Matplotlib sets a fraction's halves smaller."""
+    """The font size of an arrow's label: larger for a fraction, whose halves Matplotlib sets smaller."""
     return 11 if arrow.rate.startswith(r"\frac") else 8.5
 
 
@@ -56,7 +54,7 @@ def _connected(diagram: Diagram) -> list[list[str]]:
     for arrow in diagram.arrows:
         if arrow.origin and arrow.to:
             kept, joined = sorted((group[arrow.origin], group[arrow.to]))
-            group = {name: kept if own == joined else own for name, own in group.items()}
+            group = {name: kept if number == joined else number for name, number in group.items()}
     return list(style.grouped(group, group.__getitem__).values())
 
 
@@ -79,7 +77,7 @@ def _rows(diagram: Diagram) -> list[_Row]:
 
 
 def _give_levels(row: _Row, arrows: list[Arrow]) -> None:
-    """The shortest detours run nearest to the row."""
+    """Give each arrow that skips a box its distance from the row. The shortest run nearest."""
     spans = {}
     for number, arrow in enumerate(arrows):
         if arrow.origin in row.names and arrow.to in row.names:
@@ -100,14 +98,10 @@ class _Drawing:
         self._cell = (style.WIDTH - MARGIN - 0.3) / (columns - 0.45)
         self._box = min(max(NARROWEST_BOX, 1.2 * LETTER * widest + 0.1), 0.8 * self._cell)
         routes = [self._route(number, arrow) for number, arrow in enumerate(diagram.arrows)]
-        keyed = [
-            arrow
-            for arrow, (_, _, room) in zip(diagram.arrows, routes, strict=True)
-            if LETTER * width_of(arrow.rate) > room
-        ]
-        self._keyed = (
-            keyed if len(keyed) <= MOST_KEYS and all(width_of(each.rate) <= WIDEST_KEY for each in keyed) else []
-        )
+        rooms = (room for _, _, room in routes)
+        keyed = [each for each, room in zip(diagram.arrows, rooms, strict=True) if LETTER * width_of(each.rate) > room]
+        fits_below = len(keyed) <= MOST_KEYS and all(width_of(each.rate) <= WIDEST_KEY for each in keyed)
+        self._keyed = keyed if fits_below else []
         bottom = rows[-1].y + BOX_HEIGHT / 2 + (OUTER_ROOM if rows[-1].outward > 0 else rows[-1].inner_room) + 0.1
         height = bottom + KEY_LINE * len(self._keyed)
 
@@ -124,19 +118,15 @@ class _Drawing:
                 self._label(place, f"${arrow.rate}$", size=_size_of(arrow))
         self._causes([path for path, _, _ in routes])
         for number, arrow in enumerate(self._keyed):
-            self._label(
-                (0.2, bottom + KEY_LINE * (number + 0.4)),
-                f"({number + 1})  ${arrow.rate}$",
-                ha="left",
-                size=_size_of(arrow) + 1,
-            )
+            place = 0.2, bottom + KEY_LINE * (number + 0.4)
+            self._label(place, f"({number + 1})  ${arrow.rate}$", ha="left", size=_size_of(arrow) + 1)
 
     def _centre(self, name: str) -> Point:
         row = self._row[name]
         return MARGIN + self._box / 2 + self._cell * row.names.index(name), row.y
 
     def _route(self, number: int, arrow: Arrow) -> tuple[list[Point], Point, float]:
-        """Its corners, the place of its label, and the room that the label has."""
+        """An arrow's corners, the position of its label, and the width available to the label."""
         if not arrow.origin or not arrow.to:
             return self._stub(str(arrow.origin or arrow.to), is_inflow=not arrow.origin)
         (x0, y0), (x1, y1), row = self._centre(arrow.origin), self._centre(arrow.to), self._row[arrow.origin]
@@ -164,11 +154,8 @@ class _Drawing:
         edge = y + row.outward * BOX_HEIGHT / 2
         path = [(x + side * self._box / 4, edge), (x + side * self._box / 4, edge + row.outward * STUB)]
         place = (x + side * self._cell / 4, edge + row.outward * (STUB + 0.14))
-        return (
-            path[::-1] if is_inflow else path,
-            place,
-            self._cell / 2 if has_both else min(self._cell, 2 * MARGIN + 0.3),
-        )
+        room = self._cell / 2 if has_both else min(self._cell, 2 * MARGIN + 0.3)
+        return path[::-1] if is_inflow else path, place, room
 
     def _boxes(self) -> None:
         for box in self._diagram.boxes:
@@ -194,7 +181,7 @@ class _Drawing:
             self._axes.annotate("", end, start, arrowprops=look | {"connectionstyle": curve}, zorder=1)
 
     def _lines_of_causes(self, paths: list[list[Point]]) -> Iterator[tuple[Point, Point]]:
-        """From each infectious compartment to the new infections that it causes."""
+        """The ends of the dashed line from each infectious compartment to the new infections that it causes."""
         for arrow, path in zip(self._diagram.arrows, paths, strict=True):
             (x0, y0), (x1, y1) = path[len(path) // 2 - 1 : len(path) // 2 + 1]
             along = 0.5 if len(path) == 2 else 0.8

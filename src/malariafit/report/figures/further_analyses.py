@@ -1,4 +1,4 @@
-"""Figures of further series, scenarios, global sensitivity, parameter recovery and rival models."""
+"""Figures of extra observed series, scenarios, global sensitivity, parameter recovery and model comparison."""
 
 from collections.abc import Sequence
 
@@ -17,7 +17,7 @@ from malariafit.results.summary import Summary
 
 MOST_BARS = 10
 WIDE = 30  # the ratio of the largest value to the least, beyond which an axis is logarithmic
-YEARS_BEFORE = 2  # of the counts, before the scenarios start; at least
+YEARS_BEFORE = 2  # the least span of counts shown before the scenarios start
 
 
 def _series(summary: Summary) -> Figure:
@@ -54,14 +54,8 @@ def _scenarios(summary: Summary, scenarios: Scenarios) -> Figure:
     figure, (over_time, averted) = style.panels(2, 1, float(np.mean(heights)), height_ratios=heights)
     colours = dict(zip(courses, [GREY, *(COLOURS[index % 7] for index in range(len(totals)))], strict=True))
     for index, (name, rows) in enumerate(courses.items()):
-        band(
-            over_time,
-            middles(rows),
-            [row.reported for row in rows],
-            colours[name],
-            style.wrapped(name),
-            DASHES[index % 4],
-        )
+        reported = [row.reported for row in rows]
+        band(over_time, middles(rows), reported, colours[name], style.wrapped(name), DASHES[index % 4])
     days_before = max((scenarios.end - scenarios.start).days, 365 * YEARS_BEFORE)
     past = [row for row in summary.tables.fit if row.fitted and (scenarios.start - row.start).days <= days_before]
     over_time.plot(middles(past), [row.cases for row in past], "o", color=BLACK, ms=3, label="Reported")
@@ -87,8 +81,8 @@ def _sobol(found: GlobalSensitivity) -> Figure:
         places = np.arange(len(rows))
         first = [(row.first, row.first_lower, row.first_upper) for row in rows]
         total = [(row.total, row.total_lower, row.total_upper) for row in rows]
-        for shift, label, colour, own in ((-0.19, "First order", BLUE, first), (0.19, "Total", ORANGE, total)):
-            values, lower, upper = np.transpose(own)
+        for shift, label, colour, indices in ((-0.19, "First order", BLUE, first), (0.19, "Total", ORANGE, total)):
+            values, lower, upper = np.transpose(indices)
             panel.barh(places + shift, values, 0.36, color=colour, label=label)
             panel.hlines(places + shift, lower, upper, color=BLACK, lw=1)
         panel.set_yticks(places, [style.wrapped(row.label, 40) for row in rows], size=8)
@@ -99,7 +93,7 @@ def _sobol(found: GlobalSensitivity) -> Figure:
 
 
 def contour(columns: Sequence[Array], labels: Sequence[str], typical: Sequence[float] = ()) -> Figure:
-    """The columns are x, y and the outcome, over a grid on which x runs fastest."""
+    """A filled contour plot. The columns are x, y and the outcome, over a grid on which x runs fastest."""
     x, y, z = (np.reshape(column, (len(set(columns[1])), -1)) for column in columns)
     figure, (axes,) = style.panels(height=3.9)
     is_r0 = labels[2] == "r0"

@@ -28,7 +28,7 @@ class Panel(Axes):
         return self._heading
 
     def start_title_with(self, letter: str) -> None:
-        """A title that already fills its line gets the letter above it."""
+        """Put a panel letter before the title, or above it if the title already fills its line."""
         heading = self._heading or self.set_title("")
         title = heading.get_text()
         gap = "\n" if len(title.partition("\n")[0]) > ROOM_FOR_A_LETTER else " "
@@ -51,7 +51,7 @@ class Panel(Axes):
 
 
 def settle(figure: Figure) -> None:
-    """Lay it out, and fix what was found, so that saving only draws."""
+    """Compute the layout and the ticks once and freeze them, so that saving only draws."""
     for axes in figure.axes:
         _fix_ticks(axes.xaxis)
         _fix_ticks(axes.yaxis)

@@ -10,20 +10,7 @@ from matplotlib.figure import Figure
 
 from malariafit.report import judgement, numbers
 from malariafit.report.figures import style
-from malariafit.report.figures.style import (
-    BLACK,
-    BLUE,
-    COLOURS,
-    DASHES,
-    GREEN,
-    GREY,
-    ORANGE,
-    PINK,
-    RED,
-    Painter,
-    band,
-    middles,
-)
+from malariafit.report.figures.style import BLACK, BLUE, GREEN, GREY, ORANGE, PINK, RED, Painter, band, middles
 from malariafit.report.language import ENGLISH, term, translator
 from malariafit.report.plan_names import plan_name
 from malariafit.results.hindcast import Hindcast
@@ -32,14 +19,15 @@ from malariafit.results.projections import BUSINESS_AS_USUAL, STOP, Event, Proje
 from malariafit.results.study import Findings
 from malariafit.results.summary import Summary
 
-YEARS_SHOWN = 5  # of the past, beside the plans
+YEARS_SHOWN = 5  # years of past counts shown beside the plans
 MARKERS = "vD|*P^sX"  # of the interventions, in the order in which the history first has them
 MOST_CURVES = 7
 LABEL_WIDTH = 45  # letters, for two columns of a legend
 
 
 def outlook(found: Findings, language: str = ENGLISH) -> Figure | None:
-    summary, projections, plans, _ = found.summary, found.projections, found.plans, translator(language)
+    summary, projections, plans = found.summary, found.projections, found.plans
+    _ = translator(language)
     if not projections or not plans:
         return None
     figure, (axes,) = style.panels(height=3.5)
@@ -47,15 +35,15 @@ def outlook(found: Findings, language: str = ENGLISH) -> Figure | None:
     past = [row for row in summary.tables.fit if row.end >= since] or summary.tables.fit
     fitted = judgement.believed(summary, past)
     axes.plot(middles(past), [row.expected.median for row in past], color=BLACK, lw=1)
-    axes.plot(
-        middles(fitted), [row.cases for row in fitted], "o", color=BLACK, ms=2.5, label=_("Reported, and the fit")
-    )
+    counts = [row.cases for row in fitted]
+    axes.plot(middles(fitted), counts, "o", color=BLACK, ms=2.5, label=_("Reported, and the fit"))
 
-    periods, others = style.grouped(projections.tables.plan_periods, lambda row: row.plan), iter((GREEN, PINK))
+    periods = style.grouped(projections.tables.plan_periods, lambda row: row.plan)
+    spare_colours = iter((GREEN, PINK))
     highest = max(max(row.cases for row in fitted or past), 1)
     for name in judgement.leading_plans(plans, found.chosen_plan if found.allocated else None):
         chosen, plan = name == found.chosen_plan, plan_name(projections.plan(name), language)
-        colour = BLUE if chosen else {BUSINESS_AS_USUAL: ORANGE, STOP: RED}.get(name) or next(others)
+        colour = BLUE if chosen else {BUSINESS_AS_USUAL: ORANGE, STOP: RED}.get(name) or next(spare_colours)
         x, expected = middles(periods[name]), [row.expected for row in periods[name]]
         marked = _("%(plan)s (allocated)", plan=plan) if found.allocated else _("%(plan)s (recommended)", plan=plan)
         label = style.wrapped(marked if chosen else plan, LABEL_WIDTH)
@@ -113,17 +101,14 @@ def _hindcast(summary: Summary, hindcast: Hindcast) -> Figure:
 
 
 def _frontier(plans: Plans) -> Figure:
-    """The plans on it are numbered, as in the page's table."""
+    """The cost-effectiveness plane. Plans on the frontier are numbered as in the page's table."""
     figure, (axes,) = style.panels(height=3.3)
-    on, off = (
-        [plans.row(name) for name in plans.frontier],
-        [row for row in plans.tables.plans if row.status not in ("frontier", AGAINST_GUIDANCE)],
-    )
+    on = [plans.row(name) for name in plans.frontier]
+    off = [row for row in plans.tables.plans if row.status not in ("frontier", AGAINST_GUIDANCE)]
     x, y = [row.mean_dalys_averted for row in off], [row.cost_used for row in off]
     axes.plot(x, y, "o", mfc="white", color=GREY, ms=4, label="Dominated by another plan, or by a mix")
-    axes.plot(
-        [row.mean_dalys_averted for row in on], [row.cost_used for row in on], "o-", color=BLUE, ms=4, label="Frontier"
-    )
+    x, y = [row.mean_dalys_averted for row in on], [row.cost_used for row in on]
+    axes.plot(x, y, "o-", color=BLUE, ms=4, label="Frontier")
     for number, row in enumerate(judgement.steps(plans), 1):
         place = row.mean_dalys_averted, row.cost_used
         axes.annotate(str(number), place, (5, -8), textcoords="offset points", color=BLUE, size=8.5)
@@ -144,7 +129,7 @@ def _acceptability(plans: Plans) -> Figure:
     for index, name in enumerate(shown):
         x, y = [row.willingness_to_pay for row in curves[name]], [100 * row.p_best for row in curves[name]]
         label = style.wrapped(plans.row(name).label, LABEL_WIDTH)
-        axes.plot(x, y, DASHES[index % 4], color=COLOURS[index], label=label)
+        axes.plot(x, y, style.DASHES[index % 4], color=style.COLOURS[index], label=label)
     axes.axvline(plans.willingness_to_pay, color=GREY, lw=0.8)
     axes.set(
         xlabel=f"Willingness to pay for a DALY ({plans.currency})", ylabel="Chance of being best (%)", ylim=(-3, 103)

@@ -15,8 +15,7 @@ WIDE = 15  # the ratio of a parameter's 99th percentile to its first, beyond whi
 COMPATIBLE = 3.84  # the rise in deviance at the ends of a 95% interval
 
 
-def _shown(findings: Findings) -> int:
-    """The number of parameters that these figures have."""
+def _parameter_count(findings: Findings) -> int:
     return len(findings.summary.parameters_in("main", "scale"))
 
 
@@ -51,8 +50,8 @@ def _traces(summary: Summary, trace: Values) -> Figure:
     figure, axes = style.panels(len(parameters), 3, 1.5, sharex=True)
     for panel, (name, parameter) in zip(axes, parameters.items(), strict=True):
         for ensemble in np.unique(trace["ensemble"]):
-            own = trace["ensemble"] == ensemble
-            panel.plot(trace["step"][own], trace[name][own], lw=0.6, alpha=0.8)
+            in_ensemble = trace["ensemble"] == ensemble
+            panel.plot(trace["step"][in_ensemble], trace[name][in_ensemble], lw=0.6, alpha=0.8)
         panel.set_title(style.wrapped(parameter.label))
         if _on_log_scale(parameter, trace[name]):
             style.logarithmic(panel, "y")
@@ -95,8 +94,8 @@ def _pairs(summary: Summary) -> Figure:
 
 
 PAINTERS: dict[str, Painter] = {
-    "learning": lambda found: _learning(found.summary) if _shown(found) else None,
-    "traces": lambda found: _traces(found.summary, found.fit.tables.trace) if _shown(found) else None,
+    "learning": lambda found: _learning(found.summary) if _parameter_count(found) else None,
+    "traces": lambda found: _traces(found.summary, found.fit.tables.trace) if _parameter_count(found) else None,
     "profiles": lambda found: _profiles(found.summary) if found.summary.tables.profiles else None,
-    "pairs": lambda found: _pairs(found.summary) if _shown(found) > 1 else None,
+    "pairs": lambda found: _pairs(found.summary) if _parameter_count(found) > 1 else None,
 }

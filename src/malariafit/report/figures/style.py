@@ -1,4 +1,4 @@
-"""One look for every figure, in the colour-blind-safe palette of Okabe and Ito, and saving them."""
+"""The figures' shared style, in Okabe and Ito's colour-blind-safe palette; drawing primitives; and saving."""
 
 import math
 import tempfile
@@ -50,7 +50,7 @@ SETTINGS: dict[Any, Any] = {
     "ytick.labelsize": 8.5,
     "pdf.fonttype": 3,
 }
-NEEDED: dict[Any, Any] = {  # whatever a style file says
+NEEDED: dict[Any, Any] = {  # these override a user's style file
     "axes.titley": 1.0,  # stated, so that it need not be searched for
     "figure.constrained_layout.use": False,
     "figure.autolayout": False,
@@ -62,17 +62,17 @@ FOR_JOURNALS: dict[Any, Any] = {"pdf.fonttype": 42}  # many refuse Type 3 fonts,
 
 @contextmanager
 def look(style_file: str = "") -> Iterator[None]:
-    """Draw and save within this, under the text of a user's style file if any. A notebook's settings are left alone."""
-    with mpl.rc_context(SETTINGS | _stated_in(style_file) | NEEDED), warnings.catch_warnings():
+    """Apply our style, and the text of a user's style file if any, without changing a notebook's own settings."""
+    with mpl.rc_context(SETTINGS | _user_settings(style_file) | NEEDED), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield
 
 
-def _stated_in(style_file: str) -> dict[Any, Any]:
-    """A font size also scales our other sizes. Matplotlib reads a style only from a file."""
+def _user_settings(style_file: str) -> dict[Any, Any]:
+    """The settings in a style file's text. Its font size also scales our other sizes."""
     if not style_file:
         return {}
-    with tempfile.TemporaryDirectory() as scratch:
+    with tempfile.TemporaryDirectory() as scratch:  # Matplotlib reads a style only from a file
         (path := Path(scratch, "user.mplstyle")).write_text(style_file, encoding="utf-8")
         stated = dict(mpl.rc_params_from_file(path, use_default_template=False))
     scale = stated.get("font.size", SETTINGS["font.size"]) / SETTINGS["font.size"]
@@ -87,21 +87,21 @@ def short(value: float, _: Any = None) -> str:
 
 
 def blank(height: float) -> Figure:
-    """In inches."""
+    """An empty figure of the standard width. `height` is in inches."""
     figure = Figure(figsize=(WIDTH, height), dpi=DOTS_AN_INCH, layout="constrained")
     FigureCanvasAgg(figure)
     return figure
 
 
 def notice(text: str) -> Figure:
-    """In place of a figure."""
+    """A line of text that stands in for a figure."""
     figure = blank(height=0.8)
     figure.text(0.02, 0.5, wrapped(text, 100), va="center")
     return figure
 
 
 def panels(count: int = 1, columns: int = 1, height: float = 3.0, **shared: Any) -> tuple[Figure, list[Axes]]:
-    """`height` is that of one row, in inches."""
+    """A figure with a grid of `count` panels. `height` is that of one row, in inches."""
     columns = min(columns, count)
     rows = math.ceil(count / columns)
     figure = blank(rows * height + 0.3)
@@ -117,7 +117,7 @@ def panels(count: int = 1, columns: int = 1, height: float = 3.0, **shared: Any)
 
 
 def logarithmic(axes: Axes, which: str = "x") -> None:
-    """Call after plotting."""
+    """Make an axis logarithmic. Call it after plotting, as the ticks depend on the range."""
     getattr(axes, f"set_{which}scale")("log")
     axis = getattr(axes, f"{which}axis")
     low, high = sorted(axis.get_view_interval())
@@ -147,7 +147,7 @@ def wrapped(text: str, width: int = 28) -> str:
 
 
 def legend_above(figure: Figure, columns: int = 4) -> None:
-    """In fewer columns, if so many would run off the edge."""
+    """Put one legend above all the panels, in fewer columns if it would run off the edge."""
     entries = {
         label: handle for axes in figure.axes for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
@@ -176,7 +176,7 @@ def band(
 
 
 def grouped(rows: Iterable[T], key: Callable[[T], K]) -> dict[K, list[T]]:
-    """In the order in which the keys first occur."""
+    """Group rows by a key, in the order in which the keys first occur."""
     groups: dict[K, list[T]] = {}
     for row in rows:
         groups.setdefault(key(row), []).append(row)
@@ -185,41 +185,41 @@ def grouped(rows: Iterable[T], key: Callable[[T], K]) -> dict[K, list[T]]:
 
 def stamp(canvas: Figure | Axes, warning: str) -> None:
     if warning:
-        whole = canvas.transAxes if isinstance(canvas, Axes) else canvas.transFigure
+        transform = canvas.transAxes if isinstance(canvas, Axes) else canvas.transFigure
         font = {"ha": "center", "va": "center", "rotation": 15, "size": 34, "weight": "bold"}
-        canvas.text(0.5, 0.5, warning.upper(), font, color=RED, alpha=0.3, transform=whole)
+        canvas.text(0.5, 0.5, warning.upper(), font, color=RED, alpha=0.3, transform=transform)
 
 
 def save(figure: Figure, png: Path, pdf: bool = True) -> None:
-    """As PNG, and as PDF beside it."""
-    vector = png.with_suffix(".pdf")
+    """Save a figure as PNG and, if `pdf`, as PDF beside it."""
     canvas = figure.canvas if isinstance(figure.canvas, FigureCanvasAgg) else FigureCanvasAgg(figure)
     settle(figure)
     canvas.draw()
     image = _with_palette(np.asarray(canvas.buffer_rgba()))
     if pdf:
-        with replacing(vector) as scratch:
+        with replacing(png.with_suffix(".pdf")) as scratch:
             figure.savefig(scratch, metadata={"CreationDate": None})
     with replacing(png) as scratch:
         image.save(scratch)
 
 
 def save_vector(figure: Figure, path: Path) -> None:
-    """As PDF alone, for a manuscript."""
+    """Save a figure as PDF only, with the fonts that journals accept."""
     settle(figure)
     with mpl.rc_context(FOR_JOURNALS), replacing(path) as scratch:
         figure.savefig(scratch, metadata={"CreationDate": None})
 
 
 def letter_panels(figure: Figure) -> None:
-    """(a), (b) and so on, if there are several."""
+    """Label the panels (a), (b) and so on, if there are several."""
     shown = [axes for axes in figure.axes if isinstance(axes, Panel) and axes.get_visible()]
     for number, panel in enumerate(shown if len(shown) > 1 else []):
         panel.start_title_with(f"({ascii_lowercase[number % 26] * (number // 26 + 1)})")
 
 
 def _with_palette(pixels: Array) -> Image.Image:
-    """From (row, column, RGBA). Pillow is given each colour once, as it would spend most of its time on the paper."""
+    """Convert (row, column, RGBA) pixels to a palette image."""
+    # Pillow is given each colour once, as it would otherwise spend most of its time on the background.
     packed = pixels.view(np.uint32)[..., 0]
     is_inked = packed != packed[0, 0]
     colours, numbers = np.unique(np.append(packed[is_inked], packed[0, 0]), return_inverse=True)

@@ -14,16 +14,17 @@ from malariafit.results.summary import Summary
 OUTCOMES = {"r0": "R0", "cases": "Cases", "cases_averted": "Cases averted"}
 KINDS = {"ranges": "Over prior or published ranges", "posterior": "Over the posterior"}
 MOST_BARS = 9
-MOST_WIDTHS = 4  # of the posterior, that are shown on either side of it
+MOST_WIDTHS = 4  # the most that is shown on either side of the posterior, in multiples of its width
 WIDE = 20  # the ratio of the largest R0 to the least, beyond which the axis is logarithmic
 
 
 def _r0(summary: Summary) -> Figure:
     draws = summary.tables.draws
     figure, axes = style.panels(2 if "reporting" in draws else 1, 2, 2.6)
-    posterior, prior = (own[np.isfinite(own)] for own in (draws["r0"], summary.tables.r0_prior.get("r0", np.empty(0))))
+    posterior, prior = draws["r0"], summary.tables.r0_prior.get("r0", np.empty(0))
+    posterior, prior = posterior[np.isfinite(posterior)], prior[np.isfinite(prior)]
     low, high = first, last = np.quantile(posterior, [0.002, 0.998])
-    if prior.size:  # its bulk, as far as that leaves the posterior wide enough to see
+    if prior.size:  # show the prior's bulk, as far as that leaves the posterior wide enough to see
         reach, bulk = MOST_WIDTHS * (high - low), np.quantile(prior, [0.025, 0.95])
         low, high = min(low, max(bulk[0], low - reach)), max(high, min(bulk[1], high + reach))
     wide = low > 0 and high / low > WIDE
@@ -43,7 +44,7 @@ def _r0(summary: Summary) -> Figure:
 
 
 def _density(draws: Array, low: float, high: float, bins: int, on_log_scale: bool) -> tuple[Array, Array]:
-    """And its bins' edges. Draws beyond them still count toward the whole."""
+    """A histogram's densities and bin edges. Draws outside the edges still count in the normalisation."""
     edges = (np.geomspace if on_log_scale else np.linspace)(low, high + 1e-9, bins + 1)
     return np.histogram(draws, edges)[0] / draws.size / np.diff(np.log(edges) if on_log_scale else edges), edges
 

@@ -38,7 +38,7 @@ class _Sentences:
 
 @cache
 def environment() -> Environment:
-    """Whatever a template prints is escaped, unless it is `Latex`. The report's own sentences may be printed too."""
+    """The Jinja environment for LaTeX. It escapes all but `Latex` values, and offers the HTML report's sentences."""
     of_pages = wording.environment()
     made = Environment(
         loader=PackageLoader("malariafit.report"),
@@ -70,12 +70,12 @@ def model_document(statement: Statement) -> str:
 
 
 def write_main(folder: Path) -> None:
-    """The author's file, which includes all the others, and holds no result itself."""
+    """Write main.tex, the author's file, which includes all the others and holds no result itself."""
     write_text(folder / MAIN, _rendered("main.tex"))
 
 
 def write_manuscript(chapter: Chapter, folder: Path) -> None:
-    """All that main.tex includes, but for the figures."""
+    """Write every file that main.tex includes, except the figures."""
     tables = _tables(chapter)
     texts = {name: _rendered(f"manuscript_{name}.tex", chapter=chapter) if tables else "" for name in SECTIONS}
     cited = _cited_in("".join(texts.values()))
@@ -130,7 +130,7 @@ def _cited_in(document: str) -> list[Reference]:
 
 
 def _bibliography(cited: list[Reference]) -> Iterable[str]:
-    """Written out, so that BibTeX need not be run."""
+    """The lines of a `thebibliography` environment, so that BibTeX need not be run."""
     items = [f"\\bibitem{{{each.key}}} {latex.escaped(each.in_full)}\n" for each in cited]
     return ["\\begin{thebibliography}{99}\n", *items, "\\end{thebibliography}\n"] if items else []
 

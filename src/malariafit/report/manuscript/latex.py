@@ -54,11 +54,11 @@ _ACCENTS = dict(
 
 
 class Latex(str):
-    """Needs no escaping."""
+    """Text that is already LaTeX, and so is not escaped."""
 
 
 def escaped(text: str) -> Latex:
-    """Letters that TeX's standard fonts lack are transliterated.
+    """Escape text for LaTeX, and transliterate the letters that TeX's standard fonts lack.
 
     pylatexenc would not do: it leaves | and [ as they are, and many of its commands need fonts or packages that a plain
     installation lacks.
@@ -80,7 +80,7 @@ def _letter(letter: str) -> str:
 
 
 def of_words(text: str) -> Latex:
-    """With R0 as its symbol."""
+    """Escape text for LaTeX, and set R0 as a mathematical symbol."""
     return Latex(re.sub(r"(?<![\w\\])R0(?![\w\\])", r"$\\mathcal{R}_0$", escaped(text)))
 
 
@@ -142,7 +142,7 @@ def _lines(terms: list[str], room: int) -> Iterator[str]:
 
 
 def width_of(latex: str) -> int:
-    """Roughly, in letters. A fraction is as wide as its wider half, and subscripts are smaller."""
+    """The rough printed width of a formula, in letters. A fraction counts as its wider half; subscripts are smaller."""
     text = re.sub(r"\\(math[a-z]+|text|operatorname|left|right|big[lr]|,|;)(?![a-z])", "", latex)
     text = re.sub(r"\\(?!frac)(?:[A-Za-z]+|_)", "x", text).replace(" ", "")
     text = re.sub(r"[+=-]", "xx", text)
@@ -156,7 +156,7 @@ def width_of(latex: str) -> int:
 
 
 def of_table(table: ResultTable, label: str, is_on_its_own_page: bool = False) -> Latex:
-    """A long one may run over pages, and starts on a new one, as `longtable` miscounts a page that has a float."""
+    """A table as LaTeX. A long one starts a new page, as `longtable` miscounts a page that has a float."""
     columns = "".join(rf"L{{{share}}}" for share in table.columns.values())
     caption = rf"\caption{{{of_words(table.caption)}}}\label{{tab:{label}}}"
     headings = rf"\hline {' & '.join(map(of_words, table.columns))} \\ \hline"
@@ -181,7 +181,7 @@ def of_table(table: ResultTable, label: str, is_on_its_own_page: bool = False) -
 
 
 def _cell(span: Span) -> str:
-    """A long name may break after an underscore or an opening bracket."""
+    """A table cell as LaTeX. A long name may break after an underscore or an opening bracket."""
     if span.kind == "math":
         strut = r"\rule[-2.2ex]{0pt}{5.4ex}" if r"\frac" in span.text else ""
         return strut + (rf"\fitted{{{span.text}}}" if width_of(span.text) > 8 else f"${span.text}$")

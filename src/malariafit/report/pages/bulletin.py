@@ -26,7 +26,7 @@ class BulletinPage:
 
     @cached_property
     def rows(self) -> list[BulletinRow]:
-        """Those above their threshold come first."""
+        """The places' rows, with those above their epidemic threshold first."""
         return sorted(self.bulletin.tables.bulletin, key=lambda row: (not row.is_above, row.location))
 
     @cached_property
@@ -44,7 +44,7 @@ class BulletinPage:
 
     @property
     def change(self) -> float | None:
-        """On the year before, over the places that have a whole count in both."""
+        """The relative change in cases on the year before, over the places with a complete count in both years."""
         both = [row for row in self.rows if row.is_judged and not math.isnan(row.year_before)]
         before = sum(row.year_before for row in both)
         return sum(row.cases for row in both) / before - 1 if before else None
@@ -59,7 +59,7 @@ class BulletinPage:
 
     @property
     def warnings(self) -> dict[str, list[str]]:
-        """Each kind in short, with the places that have it."""
+        """The places that have each kind of warning, keyed by its summary."""
         found: dict[str, list[str]] = {}
         for row in self.rows:
             kinds = {each.kind for each in self.bulletin.warnings[row.location]}
@@ -77,7 +77,7 @@ def write_bulletin(bulletin: Bulletin, results: Path, language: str) -> None:
 
 
 def headlines(results: Path) -> list[str]:
-    """For the terminal."""
+    """The bulletin's main sentences, for the terminal."""
     page = BulletinPage(files.load(Bulletin, results), "en")
     return [
         sentence("bulletin_parts.html", part, page) for part in ("doubts", "cases", "alerts", "last_forecast", "method")

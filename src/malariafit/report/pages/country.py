@@ -15,24 +15,19 @@ from malariafit.report.pages.drawings import LogScatter, Sparkline
 from malariafit.report.pages.incidence import AdjustedIncidence
 from malariafit.report.pages.map_layers import Layer
 from malariafit.report.pages.overview import Overview
-from malariafit.report.pages.request import Request, request_of
+from malariafit.report.pages.request import Request
 from malariafit.results.backtest import Backtests
 from malariafit.results.country import AllocationRow, Country
 from malariafit.results.hindcast import HindcastRow, Skill, YearSkill
 from malariafit.results.levels import LevelRow, SurveyRow
 from malariafit.results.maps import Map
 from malariafit.results.pooling import Pool
-from malariafit.results.study import About, Caution, OverviewRow
+from malariafit.results.study import About, Caution, Findings, OverviewRow
 from malariafit.results.summary import Summary
 
-LIKELY_TO_PASS = 0.5  # the epidemic threshold
-SAID_FOR_ALL = (
-    "preview",
-    "no_history",
-    "not_fitted",
-    "ended",
-    "total",
-)  # kinds of warning that have their own sentence
+LIKELY_TO_PASS = 0.5  # the chance of passing the epidemic threshold from which a place is listed
+# The kinds of warning that have their own sentence at the top of the page.
+SAID_FOR_ALL = ("preview", "no_history", "not_fitted", "ended", "total")
 
 
 @dataclass(frozen=True)
@@ -63,23 +58,32 @@ class CountryPage:
 
     @cached_property
     def places(self) -> list[Place]:
-        """Those that were fitted, highest incidence first. Totals of others, and places that have ended, come last."""
+        """The fitted places, highest incidence first. Totals of others, and places that have ended, come last."""
         chapters = {chapter.about.name: chapter for chapter in self.chapters}
         allocated = {row.analysis: row for row in self.country.tables.allocation}
         found = [
-            Place(row, own.findings.summary, own.about, allocated.get(row.analysis), self._flags(own))
+            Place(row, chapter.findings.summary, chapter.about, allocated.get(row.analysis), self._is_flagged(chapter))
             for row in self.overview.rows
-            if (own := chapters[row.analysis]).findings
+            if (chapter := chapters[row.analysis]).findings
         ]
         return sorted(found, key=lambda place: not place.about.is_current)
 
-    def _flags(self, chapter: Chapter) -> bool:
-        """Whether it has a serious warning, other than those that the top of the page gives for all."""
+    @cached_property
+    def _current_places(self) -> list[Place]:
+        return [place for place in self.places if place.about.is_current]
+
+    @cached_property
+    def _current_findings(self) -> list[Findings]:
+        return [each.findings for each in self.chapters if each.findings and each.about.is_current]
+
+    def _is_flagged(self, chapter: Chapter) -> bool:
+        """Whether a place has a serious warning, other than those that the top of the page gives for all."""
         return any(each.kind not in SAID_FOR_ALL for each in grades.graded(chapter.doubts, "serious"))
 
     @cached_property
     def request(self) -> Request | None:
-        return request_of(self.country, self.language)
+        budget, funding = self.country.budget, self.country.funding
+        return Request(self.country, budget, funding, self.language) if budget and funding else None
 
     @cached_property
     def adjusted(self) -> AdjustedIncidence:
@@ -87,24 +91,21 @@ class CountryPage:
 
     @property
     def unfitted(self) -> int:
-        """Totals of others, and places that have ended, are not missed."""
+        """The number of places that could not be fitted, not counting totals of others or places that have ended."""
         return sum(bool(chapter.failure) and chapter.about.is_current for chapter in self.chapters)
 
     @property
     def rising(self) -> int:
-        return sum(place.row.trend.median > judgement.LITTLE_CHANGE for place in self.places if place.about.is_current)
+        return sum(place.row.trend.median > judgement.LITTLE_CHANGE for place in self._current_places)
 
     @property
     def falling(self) -> int:
-        return sum(place.row.trend.median < -judgement.LITTLE_CHANGE for place in self.places if place.about.is_current)
+        return sum(place.row.trend.median < -judgement.LITTLE_CHANGE for place in self._current_places)
 
     @property
     def self_sustaining(self) -> int:
-        return sum(
-            place.summary.r0.p_self_sustaining >= judgement.LIKELIHOODS["very likely"]
-            for place in self.places
-            if place.about.is_current
-        )
+        very_likely = judgement.LIKELIHOODS["very likely"]
+        return sum(place.summary.r0.p_self_sustaining >= very_likely for place in self._current_places)
 
     @property
     def regional_totals(self) -> list[str]:
@@ -124,20 +125,19 @@ class CountryPage:
 
     @property
     def judged(self) -> list[Place]:
-        """Those with enough years for an epidemic threshold."""
-        return [place for place in self.places if place.summary.alert and place.about.is_current]
+        """The places with enough years of counts for an epidemic threshold."""
+        return [place for place in self._current_places if place.summary.alert]
 
     @property
     def alerts(self) -> list[Place]:
-        """Above the threshold now, or likely to pass it. The furthest above come first."""
+        """The places above their epidemic threshold or likely to pass it, furthest above first."""
         scored = [(place, alert) for place in self.judged if (alert := place.summary.alert)]
         scored.sort(key=lambda pair: -pair[1].cases / max(pair[1].threshold, 1))
         return [place for place, alert in scored if place.is_above or alert.p_next >= LIKELY_TO_PASS]
 
     @cached_property
     def backtests(self) -> list[Backtests]:
-        found = (each.findings.backtest for each in self.chapters if each.findings and each.about.is_current)
-        return [each for each in found if each and each.periods]
+        return [each.backtest for each in self._current_findings if each.backtest and each.backtest.periods]
 
     @property
     def error_over_baseline(self) -> float:
@@ -150,8 +150,7 @@ class CountryPage:
 
     @cached_property
     def hindcasts(self) -> list[HindcastRow]:
-        found = (each.findings.hindcast for each in self.chapters if each.findings and each.about.is_current)
-        return [each.scores for each in found if each]
+        return [each.hindcast.scores for each in self._current_findings if each.hindcast]
 
     @property
     def hindcast_scores(self) -> Skill:
@@ -159,38 +158,38 @@ class CountryPage:
 
     @property
     def hindcast_years(self) -> list[YearSkill]:
-        found = (each.findings.hindcast for each in self.chapters if each.findings and each.about.is_current)
-        return list(YearSkill.by_year([row for each in found if each for row in each.tables.hindcast_years]))
+        rows = [row for each in self._current_findings if each.hindcast for row in each.hindcast.tables.hindcast_years]
+        return list(YearSkill.by_year(rows))
 
     @property
     def levels(self) -> list[tuple[LevelRow, list[SurveyRow]]]:
-        """Of each place, with its surveys. The highest prevalence is first."""
+        """Each place's fitted levels of malaria with its surveys, highest prevalence first."""
         found = [
-            (row, own.projections.tables.surveys)
-            for each in self.chapters
-            if (own := each.findings) and own.plans and own.projections and each.about.is_current
-            for row in own.plans.tables.levels
+            (row, each.projections.tables.surveys)
+            for each in self._current_findings
+            if each.plans and each.projections
+            for row in each.plans.tables.levels
         ]
         return sorted(found, key=lambda pair: -pair[0].prevalence)
 
     @property
     def ordering_under_last_year(self) -> list[str]:
         """The places whose ACTs for the plan's first whole year are fewer than the cases that they last reported."""
-        whole = [each.year for each in (self.country.funding.years if self.country.funding else []) if each.share == 1]
+        full = [each.year for each in (self.country.funding.years if self.country.funding else []) if each.share == 1]
         reported = {row.location: row.reported for row, _ in self.levels}
-        ordered = (row for row in self.country.tables.commodities if row.product == "act" and row.year in whole[:1])
+        ordered = (row for row in self.country.tables.commodities if row.product == "act" and row.year in full[:1])
         return [row.location for row in ordered if row.quantity < reported.get(row.location, 0)]
 
     @property
     def hindcast_plot(self) -> LogScatter:
         ends = [(row.change, row.projected_change.lower, row.projected_change.upper) for row in self.hindcasts]
-        return LogScatter([value for own in ends for value in own])
+        return LogScatter([value for triple in ends for value in triple])
 
     @cached_property
-    def _shared(self) -> list[Caution]:
+    def _shared_warnings(self) -> list[Caution]:
         """The warnings of the files as a whole, which every place therefore has."""
         first, *others = (chapter.about.reading_warnings for chapter in self.chapters)
-        return [each for each in first if others and all(each in own for own in others)]
+        return [each for each in first if others and all(each in warnings for warnings in others)]
 
     def warnings_of_the_files(self, grade: Grade) -> list[str]:
         said = (grades.in_language(each, self.language).text for each in grades.graded(self.of_the_files, grade))
@@ -198,14 +197,15 @@ class CountryPage:
 
     @property
     def of_the_files(self) -> list[Caution]:
-        return [*self._shared, *(Caution(kind="map", text=text) for text in (self.map.warnings if self.map else ()))]
+        of_the_map = self.map.warnings if self.map else []
+        return [*self._shared_warnings, *(Caution(kind="map", text=text) for text in of_the_map)]
 
     def warnings_of_places(self, grade: Grade) -> list[tuple[str | None, list[About]]]:
-        """Each kind in short, with the places that have it. Those that have no short form come together, under None."""
+        """Each summary of a warning, with the places that have it. Kinds with no summary come last, under None."""
         found: dict[str | None, dict[str, About]] = {}
         for chapter in self.chapters:
             for each in grades.graded(chapter.doubts, grade):
-                if each.kind not in SAID_FOR_ALL and each not in self._shared:
+                if each.kind not in SAID_FOR_ALL and each not in self._shared_warnings:
                     found.setdefault(grades.in_short(each.kind, self.language), {})[chapter.about.name] = chapter.about
         return [(gist, list(found[gist].values())) for gist in sorted(found, key=lambda gist: gist is None)]
 

@@ -8,6 +8,7 @@ from typing import ClassVar
 import numpy as np
 from babel.numbers import format_compact_decimal
 
+from malariafit.report import judgement
 from malariafit.report.language import ENGLISH
 from malariafit.results.country import Country
 from malariafit.results.funding import ScenarioYearRow
@@ -33,10 +34,8 @@ class Sparkline:
 
     @classmethod
     def of(cls, summary: Summary) -> "Sparkline":
-        ahead, outliers = (
-            summary.tables.forecast,
-            {row.start for row in summary.tables.data_quality if row.action == "taken for a slip"},
-        )
+        ahead = summary.tables.forecast
+        outliers = {row.start for row in judgement.outliers(summary)}
         years = YEARS_SHOWN * (3 if summary.data.cadence == "year" else 1)
         rows = [row for row in summary.tables.fit if (summary.data.end - row.start).days < 366 * years]
         counts = np.array([row.cases if row.fitted and row.start not in outliers else np.nan for row in rows])
@@ -60,7 +59,7 @@ class Sparkline:
 
 
 class Curve:
-    """Cases averted against what is spent."""
+    """SVG coordinates for the budget curve: cases averted against spending."""
 
     LEFT, RIGHT, TOP, BOTTOM = 64, 545, 28, 280
 
@@ -95,7 +94,7 @@ class Curve:
 
 
 class Trajectories:
-    """Each scenario's incidence, by calendar year."""
+    """SVG coordinates for each scenario's incidence, by calendar year."""
 
     LEFT, RIGHT, TOP, BOTTOM = 64, 545, 28, 230
     COLOURS = ("#222222", "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
@@ -117,20 +116,13 @@ class Trajectories:
 
     @property
     def lines(self) -> list[tuple[str, str, str, str]]:
-        """Each one's scenario, points, colour and dashes."""
+        """The name, points, colour and dashes of each scenario's line."""
         found = []
-        for name, colour, dashes in zip(
-            dict.fromkeys(row.scenario for row in self._rows), cycle(self.COLOURS), cycle(self.DASHES)
-        ):
-            own = [row for row in self._rows if row.scenario == name]
-            found.append(
-                (
-                    name,
-                    _points((self.x(row.year) for row in own), (self.y(row.incidence) for row in own)),
-                    colour,
-                    dashes,
-                )
-            )
+        names = dict.fromkeys(row.scenario for row in self._rows)
+        for name, colour, dashes in zip(names, cycle(self.COLOURS), cycle(self.DASHES)):
+            rows = [row for row in self._rows if row.scenario == name]
+            points = _points((self.x(row.year) for row in rows), (self.y(row.incidence) for row in rows))
+            found.append((name, points, colour, dashes))
         return found
 
     @property
@@ -139,7 +131,7 @@ class Trajectories:
 
 
 class LogScatter:
-    """Ratios against ratios, on one logarithmic scale that holds 1 and all the `values`."""
+    """SVG coordinates for a scatter plot of ratios, on one logarithmic scale that holds 1 and all the `values`."""
 
     LEFT, RIGHT, TOP, BOTTOM = 64, 545, 28, 360
     FURTHEST = 6  # doublings from 1; a point beyond is drawn at the edge

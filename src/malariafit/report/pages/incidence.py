@@ -17,7 +17,7 @@ class AdjustedIncidence:
 
     @cached_property
     def _by_year(self) -> dict[int, dict[str, IncidenceRow]]:
-        """Of the places that go on and are not totals, by their labels; in the years that they span."""
+        """The rows that have an incidence, by year and label. Totals, and places that have ended, are left out."""
         found: dict[int, dict[str, IncidenceRow]] = {}
         for about in (about for about in self.places if about.is_current):
             for row in (row for row in about.incidence if row.n0 is not None):
@@ -26,7 +26,7 @@ class AdjustedIncidence:
 
     @property
     def year(self) -> int | None:
-        """The latest that over half of the places have."""
+        """The latest year that has over half as many places as the best-covered year."""
         most = max(map(len, self._by_year.values()), default=0)
         return max((year for year, rows in self._by_year.items() if len(rows) > most / 2), default=None)
 

@@ -34,7 +34,7 @@ def _layer(title: str, classes: dict[str, Class], legend: list[Class], language:
 
 
 def banded(title: str, incidences: dict[str, float], language: str) -> Layer:
-    """In WHO's bands of cases per 1,000 a year."""
+    """A map layer of incidence, in WHO's bands of cases per 1,000 a year."""
     _ = translator(language)
     by_upper_end = {
         100: (_("Very low: under 100"), "#fef0d9"),
@@ -90,7 +90,7 @@ def level_names(language: str) -> dict[str, str]:
 
 
 def of_the_adjustments(by_place: dict[str, IncidenceRow], language: str) -> list[Layer]:
-    """One for each level that the inputs allow."""
+    """A map layer for each level of adjusted incidence that the inputs allow."""
     known = {
         title: {place: value for place, row in by_place.items() if (value := getattr(row, level)) is not None}
         for level, title in level_names(language).items()

@@ -10,7 +10,7 @@ from malariafit.results.statement import Statement
 
 
 def model_page(statement: Statement, look: str = "", back: bool = False) -> str:
-    """`look` is the text of a style file. `back` adds a link to the page of all places."""
+    """The page as HTML. `look` is the text of a style file. `back` adds a link to the page of all places."""
     assert statement.diagram
     picture = io.BytesIO()
     with style.look(look):

@@ -39,10 +39,6 @@ class Overview:
         return [row for row in self.rows if row.failure]
 
     @property
-    def unconverged(self) -> int:
-        return sum(not row.converged for row in self.fitted)
-
-    @property
     def r0_axis(self) -> Axis:
         return Axis.over(row.r0 for row in self.rows)
 
@@ -76,6 +72,6 @@ def overview(title: str, places: Sequence[Chapter]) -> Overview:
 
 
 def _ranks(estimates: Sequence[Interval]) -> dict[int, int]:
-    """By place, for those that have an estimate. The highest is 1."""
+    """The rank of each finite median, keyed by its index. The highest is 1."""
     known = [index for index, each in enumerate(estimates) if math.isfinite(each.median)]
     return {index: rank for rank, index in enumerate(sorted(known, key=lambda index: -estimates[index].median), 1)}

@@ -39,10 +39,10 @@ from malariafit.results.study import (
 )
 from malariafit.writing import write_text
 
-LONG_TABLES = {"plan_periods"}  # these and the draws stay out of a workbook that every new price remakes
+LONG_TABLES = {"plan_periods"}  # like the draws, left out of a place's workbook, which every new price remakes
 LARGEST_SHEET = 1e6  # bytes; a longer joined table is left to its CSV file
-# What a place's row and warnings need.
-BRIEFLY = (
+# The tables that a place's overview row and warnings need.
+OVERVIEW_TABLES = (
     "fit",
     "forecast",
     "data_quality",
@@ -58,7 +58,7 @@ BRIEFLY = (
 def write_report(contents: Contents, results: Path) -> None:
     loaded = {group.folder: files.load(Country, results / group.folder) for group in contents.groups}
     chapters = [
-        Chapter.load(about, results, BRIEFLY if about.group else None, loaded.get(about.country or ""))
+        Chapter.load(about, results, OVERVIEW_TABLES if about.group else None, loaded.get(about.country or ""))
         for about in contents.chapters
     ]
     singles = [chapter for chapter in chapters if not chapter.about.group]
@@ -82,12 +82,12 @@ def write_report(contents: Contents, results: Path) -> None:
 def _tables_for_sheets(
     contents: Contents, chapters: list[Chapter], countries: dict[Path, CountryPage], results: Path
 ) -> list[tuple[str, Path]]:
-    """Each with its owner."""
+    """The CSV files to copy into the workbook, each with the label of what it belongs to."""
     tables = [table for chapter in chapters if not chapter.about.group for table in chapter.table_files]
     tables += [("all places", files.table_path(results, "overview"))] if countries else []
     for folder, each in countries.items():
         tables += [(each.overview.title, files.table_path(folder, name)) for name in files.table_names(each.country)]
-    is_planned = countries and not all(map(_lacks_plans, chapters))
+    is_planned = countries and any(map(_has_plans, chapters))
     shown = [name for name in (*JOINED_TABLES, "pooled") if is_planned and name in contents.tables]
     joined = [files.table_path(results, name) for name in shown]
     tables += [("all places", path) for path in joined if path.stat().st_size < LARGEST_SHEET]
@@ -138,9 +138,9 @@ def _outcome(chapters: list[Chapter], singles: list[Chapter], countries: list[Co
             if each.findings and each.findings.failures
         },
         budget_failures=[each.country.budget_failure for each in countries if each.country.budget_failure],
-        warnings={label: [each.text for each in own] for label, own in cautions.items()},
-        warning_kinds={label: [each.kind for each in own] for label, own in cautions.items()},
-        serious_kinds=sorted({each.kind for own in cautions.values() for each in graded(own, "serious")}),
+        warnings={label: [each.text for each in listed] for label, listed in cautions.items()},
+        warning_kinds={label: [each.kind for each in listed] for label, listed in cautions.items()},
+        serious_kinds=sorted({each.kind for listed in cautions.values() for each in graded(listed, "serious")}),
         map_warnings=[text for each in countries if each.map for text in each.map.warnings],
         headlines=_headlines(singles, countries),
         tables=OutcomeTables(
@@ -159,10 +159,8 @@ def _headlines(singles: list[Chapter], countries: list[CountryPage]) -> list[str
     for page in (replace(page, language=ENGLISH) for page in countries):
         said.append(sentence("headlines.html", "country", page))
         if page.request:
-            said += [
-                sentence("headlines.html", part, page.request)
-                for part in ("allocation", "policy", "scenarios", "changed")
-            ]
+            macros = "allocation", "policy", "scenarios", "changed"
+            said += [sentence("headlines.html", macro, page.request) for macro in macros]
     return [text for text in said if text]
 
 
@@ -183,10 +181,6 @@ def _has_plans(chapter: Chapter) -> bool:
     return bool(chapter.findings and chapter.findings.plans)
 
 
-def _lacks_plans(chapter: Chapter) -> bool:
-    return not _has_plans(chapter)
-
-
 def _disagrees_with_comparator(chapter: Chapter, chapters: Sequence[Chapter]) -> bool:
     comparator = next((each.findings for each in chapters if each.about.name == chapter.about.without_climate), None)
     return bool(chapter.findings and comparator and r0s_disagree(chapter.findings.summary, comparator.summary))
@@ -200,7 +194,7 @@ def render(
     back: bool = False,
     comparisons: Path | None = None,
 ) -> str:
-    """`papers` and `comparisons` are the folders of those results. `back` adds a link to the overview."""
+    """The report as HTML. `papers` and `comparisons` are folders of results. `back` adds a link to the overview."""
     shown = [chapter for chapter in chapters if not chapter.about.is_comparator]
     corrected = {chapter.about.corrects for chapter in shown if chapter.findings}
     audits, images = [], {}
@@ -208,9 +202,10 @@ def render(
         audits = files.load(Audits, papers).papers
         images = {each.name: embedded(figure_path(papers, each.name)) for audit in audits for each in audit.figures}
     is_a_study = contents.language == ENGLISH and not countries and not back and _is_for_modellers(contents)
-    order = _has_plans if is_a_study else _lacks_plans  # what its reader came for is first
+    leading = [chapter for chapter in shown if chapter.about.name not in corrected]
     context = {
-        "leading": sorted((chapter for chapter in shown if chapter.about.name not in corrected), key=order),
+        # Analyses with plans come first for a manager, and last for a modeller.
+        "leading": sorted(leading, key=_has_plans, reverse=not is_a_study),
         "published": [chapter for chapter in shown if chapter.about.name in corrected],
         "fitted": {chapter.about.name: chapter for chapter in chapters if chapter.findings},
         "disputed": [chapter for chapter in shown if _disagrees_with_comparator(chapter, chapters)],
@@ -231,19 +226,15 @@ def render(
 
 
 def _is_for_modellers(contents: Contents) -> bool:
-    """Whether it reproduces papers or fits a user's own model. Any other opens with a manager's questions."""
+    """Whether the report reproduces papers or fits a user's own model. Any other opens with a manager's questions."""
     return contents.papers or any(about.corrects or about.model.is_users_own for about in contents.chapters)
 
 
 def write_place_page(contents: Contents, results: Path) -> None:
     (about,) = contents.chapters
-    country = (
-        files.load(Country, results / about.country, ("allocation", "commodities", "calendar"))
-        if about.country
-        else None
-    )
+    needed = "allocation", "commodities", "calendar"
+    country = files.load(Country, results / about.country, needed) if about.country else None
     chapter = Chapter.load(about, results, TABLES - RAW_DRAWS if about.has_plans else None, country)
     tables = [(owner, path) for owner, path in chapter.table_files if path.stem not in LONG_TABLES]
-    write_page(
-        chapter.folder, render(contents, [chapter], back=True), tables, readable_sheets(contents, [], [chapter], [])
-    )
+    page = render(contents, [chapter], back=True)
+    write_page(chapter.folder, page, tables, readable_sheets(contents, [], [chapter], []))

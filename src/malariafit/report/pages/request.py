@@ -14,7 +14,7 @@ from malariafit.results.country import AllocationRow, Budget, Country, CountryTa
 from malariafit.results.funding import FULL_NEED, REQUEST, USUAL, ChangedInput, Rule, RuleCostRow, Scenario, WorseOffRow
 from malariafit.results.plans import AgeRow, CalendarRow
 
-CLOSE_CALL = 0.5  # of the draws choose the plan, at most
+CLOSE_CALL = 0.5  # a plan that a smaller share of the draws choose is a close call
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class Request:
         return self.funding.scenario(self.funding.need)
 
     def gap(self, scenario: Scenario) -> float:
-        """Between full need and its budget; or its cost, if it has no budget."""
+        """The funding gap: the cost of full need less the scenario's budget, or less its cost if it has no budget."""
         return max(self.need.cost - (scenario.cost if scenario.budget is None else scenario.budget), 0)
 
     @property
@@ -110,7 +110,7 @@ class Request:
         return name_from(label, self.funding.packages.get(label, []), self.language)
 
     def dated(self, label: str, dates: str) -> str:
-        """A plan, with the months of those of its campaigns that have moved."""
+        """A plan's name, with the months of any campaigns that have moved."""
         moved: dict[str, list[str]] = {}
         for kind, month in (each.split() for each in dates.split("+") if each):
             moved.setdefault(kind, []).append(numbers.month(date.fromisoformat(f"{month}-01"), self.language))
@@ -118,15 +118,16 @@ class Request:
         return f"{self.plan(label)} ({when})" if when else self.plan(label) or "–"
 
     def scenario(self, name: str) -> str:
-        """A name that the user gave stays as it is."""
+        """A scenario's name in the report's language. A name that the user gave is unchanged."""
         return capitalised(term(name, self.language)) if name in (USUAL, REQUEST, FULL_NEED) else name
 
     def named(self, names: str) -> str:
-        """Interventions, products or plans, from their keys joined by +."""
+        """The translated labels of interventions, products or plans, from their keys joined by +."""
         return " + ".join(term(self.funding.labels.get(name, name), self.language) for name in names.split("+"))
 
     def rule(self, rule: Rule) -> str:
-        _, name, places = translator(self.language), self.named(rule.name), ", ".join(rule.places)
+        _ = translator(self.language)
+        name, places = self.named(rule.name), ", ".join(rule.places)
         said = {
             "require": _("Require %(name)s", name=name),
             "keep": _("Keep %(name)s where it runs today", name=name),
@@ -153,7 +154,7 @@ class Request:
         return capitalised(", ".join(said[cause] for cause in causes))
 
     def changed(self, change: ChangedInput) -> tuple[str, str, str]:
-        """What it is, what it was, and what it has become."""
+        """A changed input's label, its old value and its new value."""
         _, name = translator(self.language), self.named(change.name)
         if change.rule:
             yes, no = _("yes"), _("no")
@@ -175,14 +176,8 @@ class Request:
         return what, self._value(change.before), self._value(change.after)
 
     def _value(self, value: float | str | None) -> str:
-        if isinstance(value, float):
-            return (
-                numbers.count(value, self.language)
-                if value.is_integer() or value > 1000
-                else numbers.number(value, 3, self.language)
-            )
-        return value or "–"
-
-
-def request_of(country: Country, language: str) -> Request | None:
-    return Request(country, country.budget, country.funding, language) if country.budget and country.funding else None
+        if not isinstance(value, float):
+            return value or "–"
+        if value.is_integer() or value > 1000:
+            return numbers.count(value, self.language)
+        return numbers.number(value, 3, self.language)

@@ -42,14 +42,14 @@ class Table:
 
 @dataclass(frozen=True)
 class Sheet:
-    """Its parts go one under the other. A text is a paragraph, and the first is the heading."""
+    """A sheet of tables and paragraphs, one under the other. A text in the first row is the heading."""
 
     name: str
     parts: Sequence[Table | str]
 
 
 def write_workbook(path: Path, tables: Sequence[tuple[str, Path]], sheets: Sequence[Sheet] = ()) -> None:
-    """`tables` are the owner of each, and its CSV file. Text is always written as text, never as a formula."""
+    """Write the sheets, then a sheet for each (owner, CSV file) in `tables`. Text is never written as a formula."""
     mode = "in_memory" if sum(file.stat().st_size for _, file in tables) <= MOST_IN_MEMORY else "constant_memory"
     with replacing(path) as scratch, xlsxwriter.Workbook(scratch, {mode: True}) as book:
         book.set_properties({"created": datetime(2000, 1, 1)})  # so that the same tables give the same file
@@ -150,7 +150,7 @@ class _SheetWriter:
 
 
 def _fit_height(page: Any, row: int, cells: Sequence[Cell | date], widths: list[int]) -> None:
-    """Not every spreadsheet program fits a row to its wrapped text."""
+    """Set a row's height to hold its wrapped text, as not every spreadsheet program does so itself."""
     texts = [(cell, width) for cell, width in zip(cells, widths, strict=False) if isinstance(cell, str)]
     page.set_row(row, LINE_HEIGHT * max((_lines(text, width - 2) for text, width in texts), default=1))
 

@@ -1,6 +1,6 @@
 """The sheets of a funding request."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 
 from malariafit.report.commodities import CommodityTable
@@ -13,15 +13,12 @@ from malariafit.results.funding import Changes
 from malariafit.results.plans import CalendarRow
 from malariafit.results.records import Cell
 
-Column = tuple[str, Kind, list[Cell | date]]  # its heading, its kind of number, and its cells
+Column = tuple[str, Kind, Sequence[Cell | date]]  # its heading, its kind of number, and its cells
 
 
 def table(*columns: Column, title: str = "") -> Table:
-    return Table(
-        [(heading, kind) for heading, kind, _ in columns],
-        list(zip(*(cells for *_, cells in columns), strict=True)),
-        title,
-    )
+    rows = list(zip(*(cells for *_, cells in columns), strict=True))
+    return Table([(heading, kind) for heading, kind, _ in columns], rows, title)
 
 
 def calendar_sheet(rows: list[CalendarRow], currency: str, language: str) -> Sheet:
@@ -45,16 +42,11 @@ def commodity_tables(
     by_year: list[Column] = [
         (str(year.year), "whole", [item.quantities[at] for item in items]) for at, year in enumerate(commodities.years)
     ]
-    cost, routine = (
-        _("Cost (%(currency)s)", currency=currency),
-        _("Routine case management, beside the budget (%(currency)s)", currency=currency),
-    )
+    cost = _("Cost (%(currency)s)", currency=currency)
+    routine = _("Routine case management, beside the budget (%(currency)s)", currency=currency)
+    names = [f"{capitalised(term(item.first.item, language))} ({term(item.first.unit, language)})" for item in items]
     quantities = table(
-        (
-            _("Item"),
-            "text",
-            [f"{capitalised(term(item.first.item, language))} ({term(item.first.unit, language)})" for item in items],
-        ),
+        (_("Item"), "text", names),
         *by_year,
         (_("Buffer included"), "percent", [item.first.buffer for item in items]),
         (_("Unit price (%(currency)s)", currency=currency), "price", [item.first.unit_price for item in items]),
@@ -64,28 +56,25 @@ def commodity_tables(
     )
     years: list[tuple[str, Kind]] = [(str(year.year), "whole") for year in commodities.years]
     total = sum(commodities.costs)
+    per_head = [*commodities.costs_per_head, commodities.per_head(total)]
     costs = Table(
         [("", "text"), *years, (_("Whole plan"), "whole")],
         [
             [cost, *commodities.costs, total],
-            [
-                _("Cost a head (%(currency)s)", currency=currency),
-                *commodities.costs_per_head,
-                commodities.per_head(total),
-            ],
+            [_("Cost a head (%(currency)s)", currency=currency), *per_head],
             [routine, *commodities.routine_costs, sum(commodities.routine_costs)],
         ],
         _("Cost by year"),
         ["whole", "price", "whole"],
     )
     beside: list[list[Cell]] = [
-        [f"{term(item.first.item, language)}, {label}", *own]
+        [f"{term(item.first.item, language)}, {label}", *amounts]
         for item in items
-        for label, own in (
+        for label, amounts in (
             (_("under business as usual"), item.usual_quantities),
             (_("mean need under the plan"), item.mean_needs),
         )
-        if own
+        if amounts
     ]
     if not beside:
         return [quantities, costs]
@@ -97,23 +86,20 @@ class RequestSheets:
     def __init__(self, page: CountryPage, request: Request, title: str | None) -> None:
         self._page, self._request, self._title = page, request, title
         self._tables, self._language = request.tables, request.language
-        self._, currency = translator(request.language), request.budget.currency
-        _ = self._
-        self._cost, self._place = _("Cost (%(currency)s)", currency=currency), _("Place")
+        self._ = _ = translator(request.language)
+        self._currency = request.budget.currency
+        self._cost, self._place = _("Cost (%(currency)s)", currency=self._currency), _("Place")
+        self._routine_cost = _("Routine case management, beside the budget (%(currency)s)", currency=self._currency)
 
     def all(self) -> Iterator[Sheet]:
         _, request = self._, self._request
         yield Sheet(_("Summary"), list(self._summary()))
         yield Sheet(_("Plans by place"), [self._plans()])
-        yield calendar_sheet(self._tables.calendar, request.budget.currency, self._language)
+        yield calendar_sheet(self._tables.calendar, self._currency, self._language)
         yield Sheet(_("Scenarios by year"), [self._years(), self._ages()])
         yield Sheet(_("Scenarios by place"), [self._scenario_plans()])
-        yield Sheet(
-            _("Commodities"),
-            commodity_tables(
-                request.commodities, request.budget.currency, request.funding.order_quantile, self._language
-            ),
-        )
+        totals = commodity_tables(request.commodities, self._currency, request.funding.order_quantile, self._language)
+        yield Sheet(_("Commodities"), totals)
         yield Sheet(_("Commodities by place"), [self._commodities()])
         if self._tables.priorities:
             yield Sheet(_("Priorities for more money"), [self._priorities()])
@@ -128,12 +114,8 @@ class RequestSheets:
         yield self._title or self._page.overview.title
         if serious := sentence("country_warnings.html", "serious", self._page, language=self._language):
             yield _("Warning: %(text)s", text=serious)
-        yield from filter(
-            None,
-            map(
-                self._said, ("spending", "effect", "who_does_worse", "irs_withdrawn", "ties", "against_guidance", "gap")
-            ),
-        )
+        macros = "spending", "effect", "who_does_worse", "irs_withdrawn", "ties", "against_guidance", "gap"
+        yield from filter(None, map(self._said, macros))
         yield self._figures()
         yield self._scenarios()
         for each in request.funding.unmet:
@@ -147,7 +129,7 @@ class RequestSheets:
         yield sentence("parts.html", "glossary", language=self._language)
 
     def _figures(self) -> Table:
-        _, request, currency = self._, self._request, self._request.budget.currency
+        _, request, currency = self._, self._request, self._currency
         chosen = request.chosen
         means = {
             _("Cases averted, against stopping"): chosen.cases_averted,
@@ -161,7 +143,7 @@ class RequestSheets:
             self._cost: chosen.cost,
             _("Full need (%(currency)s)", currency=currency): request.need.cost,
             _("Gap to full need (%(currency)s)", currency=currency): request.gap(chosen),
-            _("Routine case management, beside the budget (%(currency)s)", currency=currency): chosen.routine_cost,
+            self._routine_cost: chosen.routine_cost,
         }
         rows: list[list[Cell]] = [[name, amount, None, None] for name, amount in money.items()]
         rows += [[name, each.mean, each.lower, each.upper] for name, each in means.items()]
@@ -169,7 +151,7 @@ class RequestSheets:
         return Table([("", "text"), *((heading, "whole") for heading in headings)], rows, _("The plan in figures"))
 
     def _scenarios(self) -> Table:
-        _, request, currency = self._, self._request, self._request.budget.currency
+        _, request, currency = self._, self._request, self._currency
         rows = request.funding.scenarios
         return table(
             (_("Scenario"), "text", [request.scenario(row.name) for row in rows]),
@@ -205,15 +187,12 @@ class RequestSheets:
 
     def _plans(self) -> Table:
         _, request, rows = self._, self._request, self._tables.allocation
+        usual_cost = _("Cost of business as usual (%(currency)s)", currency=self._currency)
         return table(
             (self._place, "text", [row.location for row in rows]),
             (_("Chosen plan"), "text", [request.plan(row.label) for row in rows]),
             (self._cost, "whole", [row.cost for row in rows]),
-            (
-                _("Cost of business as usual (%(currency)s)", currency=request.budget.currency),
-                "whole",
-                [row.carrying_on_cost for row in rows],
-            ),
+            (usual_cost, "whole", [row.carrying_on_cost for row in rows]),
             (_("Cases averted (mean)"), "whole", [row.cases_averted for row in rows]),
             (_("Deaths averted (mean)"), "whole", [row.deaths_averted for row in rows]),
             (_("DALYs averted (mean)"), "whole", [row.dalys_averted for row in rows]),
@@ -232,11 +211,7 @@ class RequestSheets:
             (_("Cases (mean)"), "whole", [row.cases for row in rows]),
             (_("Deaths (mean)"), "whole", [row.deaths for row in rows]),
             (_("Cases per 1,000 a year"), "whole", [row.incidence for row in rows]),
-            (
-                _("Routine case management, beside the budget (%(currency)s)", currency=request.budget.currency),
-                "whole",
-                [row.routine_cost for row in rows],
-            ),
+            (self._routine_cost, "whole", [row.routine_cost for row in rows]),
             (_("Share of the year in the plan"), "percent", [row.share_of_year for row in rows]),
         )
 
@@ -266,7 +241,7 @@ class RequestSheets:
         )
 
     def _commodities(self) -> Table:
-        _, rows, currency = self._, self._tables.commodities, self._request.budget.currency
+        _, rows, currency = self._, self._tables.commodities, self._currency
         return table(
             (self._place, "text", [row.location for row in rows]),
             (_("Year"), "year", [row.year for row in rows]),
@@ -277,15 +252,11 @@ class RequestSheets:
             (_("Unit price (%(currency)s)", currency=currency), "price", [row.unit_price for row in rows]),
             (self._cost, "whole", [row.cost for row in rows]),
             (_("Cost a head (%(currency)s)", currency=currency), "price", [row.cost_per_head for row in rows]),
-            (
-                _("Routine case management, beside the budget (%(currency)s)", currency=currency),
-                "whole",
-                [row.routine_cost for row in rows],
-            ),
+            (self._routine_cost, "whole", [row.routine_cost for row in rows]),
         )
 
     def _priorities(self) -> Table:
-        _, request, rows, currency = self._, self._request, self._tables.priorities, self._request.budget.currency
+        _, request, rows, currency = self._, self._request, self._tables.priorities, self._currency
         return table(
             (_("Rank"), "year", [row.rank for row in rows]),
             (self._place, "text", [row.location for row in rows]),

@@ -18,20 +18,21 @@ from malariafit.results.study import Contents
 def readable_sheets(
     contents: Contents, countries: Sequence[CountryPage], alone: Sequence[Chapter], incidence: list[IncidenceRow]
 ) -> list[Sheet]:
-    """Those of each funding request, and of each planned place that is in none of them. Later sets are numbered."""
+    """The sheets of each funding request, and of each planned place outside one. Sets after the first are numbered."""
     in_a_request = {chapter.about.name for page in countries if page.request for chapter in page.chapters}
     sets = [list(RequestSheets(page, page.request, contents.title).all()) for page in countries if page.request]
     sets += [list(_of_a_place(chapter, contents)) for chapter in alone if chapter.about.name not in in_a_request]
     sheets = [
         replace(sheet, name=f"{sheet.name} ({number})") if number > 1 else sheet
-        for number, own in enumerate(filter(None, sets), 1)
-        for sheet in own
+        for number, sheet_set in enumerate(filter(None, sets), 1)
+        for sheet in sheet_set
     ]
     return sheets + ([_incidence(incidence, contents.language)] if incidence else [])
 
 
 def _of_a_place(chapter: Chapter, contents: Contents) -> Iterator[Sheet]:
-    findings, language, _ = chapter.findings, contents.language, translator(contents.language)
+    findings, language = chapter.findings, contents.language
+    _ = translator(language)
     if not findings or not findings.plans:
         return
     cautions = grades.graded(chapter.cautions_in(language), "serious")
