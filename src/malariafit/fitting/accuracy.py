@@ -7,18 +7,16 @@ from malariafit.errors import MalariafitError
 from malariafit.fitting.problem import Problem
 from malariafit.fitting.process import ACCURACIES
 
-NO_BEARING = (
-    0.1  # the length of a change in the residuals, and so the most standard errors that any estimate could move
-)
+NEGLIGIBLE = 0.1  # the norm of a change in the residuals, and so the most standard errors that any estimate could move
 
 
 def sufficient_accuracy(problem: Problem, points: Array) -> int:
-    """The least of `ACCURACIES`, from the problem's own, at which a stricter solve leaves the residuals as they are."""
+    """The first level of `ACCURACIES`, from the problem's current one, whose residuals the next level confirms."""
     levels = range(problem.process.accuracy, len(ACCURACIES))
     residuals = problem.residuals(points)[:, :-1]
     for level in levels[1:]:
         stricter = problem.at_accuracy(level).residuals(points)[:, :-1]
-        if (np.linalg.norm(stricter - residuals, axis=1) <= NO_BEARING).all():
+        if (np.linalg.norm(stricter - residuals, axis=1) <= NEGLIGIBLE).all():
             return level - 1
         residuals = stricter
     raise MalariafitError(
@@ -28,6 +26,6 @@ def sufficient_accuracy(problem: Problem, points: Array) -> int:
 
 
 def require_possible(problem: Problem, points: Array) -> None:
-    """No compartment and no rate of infection is negative, up to the end of the data."""
+    """Refuse points at which a compartment or a rate of infection goes negative before the data end."""
     process, parameters = problem.process, problem.evaluate(points).parameters
     process.require_possible(process.model_values(parameters), process.days, process.past_inputs(parameters))

@@ -21,28 +21,26 @@ class Changeable:
     model: Model
     drawn: Collection[str]  # the names that each draw has a value for, whatever the model file says
     of_the_observation: Collection[str] = ()  # reporting, and the scales of the noise
-    not_these: Collection[str] = ()  # parameters of the model that campaigns also depend on
+    campaign_parameters: Collection[str] = ()  # parameters of the model that campaigns also depend on
     has_controls: bool = False
     scenario_names: Collection[str] = ()  # drawn for a scenario alone
 
     @property
-    def of_the_model(self) -> list[str]:
-        """Those that move its equations, at first or second hand."""
+    def model_names(self) -> list[str]:
+        """The parameters that enter the equations, directly or through derived ones, and any controls."""
         model = self.model
         expressions = [*(flow.rate for flow in model.flows), model.incidence, *model.outputs.values()]
         used = {free.name for expression in expressions for free in expression.free_symbols}
         moving = [name for name in model.parameters if used & {name, *model.following([name], self.drawn)}]
-        return [name for name in moving if name not in self.not_these] + (model.controls if self.has_controls else [])
+        controls = model.controls if self.has_controls else []
+        return [name for name in moving if name not in self.campaign_parameters] + controls
 
     def checked(self, changes: Sequence[Change], keys: Sequence[object], context: Document) -> list[DatedChange]:
-        """In order of date. `keys` lead to them in the config."""
+        """Check the changes, and return them in order of date. `keys` lead to them in the config."""
         found = []
         for index, change in enumerate(changes):
-            is_first = all(
-                other.date > change.date
-                for other in changes
-                if other.parameter == change.parameter and other is not change
-            )
+            others = [other for other in changes if other.parameter == change.parameter and other is not change]
+            is_first = all(other.date > change.date for other in others)
             try:
                 if change.times is not None and is_first and self._starts_at_zero(change.parameter):
                     raise MalariafitError(
@@ -59,16 +57,13 @@ class Changeable:
         )
 
     def _new_value(self, change: Change) -> Callable[[Values], Array]:
-        name, valid = change.parameter, [*self.of_the_model, *self.of_the_observation]
+        name, valid = change.parameter, [*self.model_names, *self.of_the_observation]
         if name not in valid:
             known = name in self.model.names or name in self.drawn
             cause = f"{name} cannot change at a date here" if known else f'there is no parameter "{name}"'
             raise MalariafitError(f"{cause}. {nearest(name, valid)}")
-        usable = [
-            *self.model.parameters,
-            *self.scenario_names,
-            *(self.drawn if name in self.of_the_observation else ()),
-        ]
+        is_observation = name in self.of_the_observation
+        usable = [*self.model.parameters, *self.scenario_names, *(self.drawn if is_observation else ())]
         try:
             amount = parse(change.amount, {each: symbol(each) for each in usable})
         except MalariafitError as error:
@@ -78,7 +73,7 @@ class Changeable:
         if name == "reporting" and (change.times is None or amount.has(symbol(name))):
             raise MalariafitError("the cases' reporting changes by a factor. Give that as `times`.")
         new = amount if change.times is None else symbol(name) * amount
-        function = evaluator([self._in_drawn_names(new) if name in self.of_the_observation else new])
+        function = evaluator([self._in_drawn_names(new) if is_observation else new])
         return lambda values: function(values)[..., 0]
 
     def _require_possible(self, change: Change, amount: float) -> None:
@@ -91,7 +86,7 @@ class Changeable:
         return (0, float("inf")) if name in self.of_the_observation else self.model.bounds(name)
 
     def _in_drawn_names(self, expression: sp.Expr) -> sp.Expr:
-        """The likelihood sees only those, and not the model's other parameters."""
+        """The expression with undrawn model parameters substituted, since the likelihood sees only drawn names."""
         for name, value in reversed(self.model.parameters.items()):
             expression = expression if name in self.drawn else expression.xreplace({symbol(name): value})
         return expression

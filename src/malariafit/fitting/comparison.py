@@ -20,15 +20,15 @@ class ComparisonSetup(Schema):
 
 
 def require_the_same_observations(fitted: Mapping[str, tuple[str, str]]) -> None:
-    """`fitted` gives each analysis's hash of its observations, and their measure."""
+    """Refuse fits that cannot be compared. `fitted` gives each analysis's observation hash and measure."""
     (first, (observations, measure)), *others = fitted.items()
-    for name, own in others:
-        if own[0] != observations:
+    for name, (other_observations, other_measure) in others:
+        if other_observations != observations:
             raise MalariafitError(
                 f'"{first}" and "{name}" fit different observations, so their predictions cannot be compared. Give '
                 "them the same data, `series`, `exclude` and `trust_counts`."
             )
-        if own[1] != measure:
+        if other_measure != measure:
             raise MalariafitError(
                 f'"{first}" and "{name}" cannot be compared: one takes the observations as whole numbers, and the '
                 "other as continuous. Give both negative_binomial or poisson noise, or both lognormal or gaussian."
@@ -44,18 +44,18 @@ def compared(title: str, summaries: Mapping[str, Summary], labels: Mapping[str, 
             comparison=title,
             analysis=name,
             elpd=summary.loo.elpd,
-            elpd_diff=(pointwise[0] - own).sum(),
-            se_diff=standard_error_of_sum(pointwise[0] - own),
+            elpd_diff=(pointwise[0] - elpds).sum(),
+            se_diff=standard_error_of_sum(pointwise[0] - elpds),
             weight=weight,
             se=summary.loo.standard_error,
             effective_parameters=summary.loo.effective_parameters,
             high_pareto_k=len(summary.loo.doubtful),
-            observations=len(own),
+            observations=len(elpds),
             aic=summary.least_squares.aic,
             converged=summary.converged,
             label=labels.get(name, name),
         )
-        for (name, summary), own, weight in zip(ranked.items(), pointwise, stacking_weights(pointwise), strict=True)
+        for (name, summary), elpds, weight in zip(ranked.items(), pointwise, stacking_weights(pointwise), strict=True)
     ]
 
 
@@ -70,7 +70,8 @@ def stacking_weights(pointwise: Array) -> Array:
         mixed = np.maximum(weights @ densities, 1e-30)
         return -np.log(mixed).mean(), -(densities / mixed).mean(axis=1)
 
-    whole = {"type": "eq", "fun": lambda weights: weights.sum() - 1, "jac": np.ones_like}
-    found = minimize(loss, np.full(count, 1 / count), jac=True, bounds=[(0, 1)] * count, constraints=whole, tol=1e-12)
+    sum_to_1 = {"type": "eq", "fun": lambda weights: weights.sum() - 1, "jac": np.ones_like}
+    equal = np.full(count, 1 / count)
+    found = minimize(loss, equal, jac=True, bounds=[(0, 1)] * count, constraints=sum_to_1, tol=1e-12)
     weights = np.round(np.maximum(found.x, 0), 8)
     return weights / weights.sum()

@@ -16,7 +16,7 @@ YEAR = 365.25
 LAST_SEGMENT = 0.5  # years
 # How closely counts usually fix a coefficient, and how closely yearly ones do. No posterior depends on these.
 RESOLUTION, YEARLY_RESOLUTION = 0.07, 0.02
-OF_THE_FORCING = ("season_sd", "trend_sd", "trend_memory")  # the scales of its coefficients' priors
+FORCING_SCALES = ("season_sd", "trend_sd", "trend_memory")  # the scales of its coefficients' priors
 _NEW_YEAR = date(2000, 1, 1).toordinal()
 
 
@@ -36,7 +36,7 @@ def is_usable(series: Series, climate: str) -> bool:
 
 
 class Forcing:
-    """Log abundance is linear in its coefficients. The trend is an Ornstein-Uhlenbeck walk from zero.
+    """Log mosquito abundance, linear in its coefficients. The trend is an Ornstein-Uhlenbeck walk from zero.
 
     Counts show the forcing times the model's response, which fades as transmission saturates. A prior that fixed the
     forcing's size would therefore read calm counts as saturation. So the sizes of the season and of the trend are
@@ -63,7 +63,7 @@ class Forcing:
         self._one_year = self._waves(np.linspace(0, YEAR, 12, endpoint=False))
 
     def design(self, days: Array) -> Array:
-        """(coefficient, day). After the data the trend stays at its last knot, and the climate is the usual one."""
+        """The (coefficient, day) design matrix. After the data, the trend stays level and the climate is as usual."""
         climate = [self._climate_at(name, days - lag * YEAR / 12) for name, lag in self.lags.items()]
         hats = [np.interp(days, self.knots, row) for row in np.eye(len(self.knots))[1:]]
         return np.vstack([self._waves(days), *climate, *hats])
@@ -88,17 +88,14 @@ class Forcing:
             # Weather that is not yet known departs from the usual as it did in a random past year.
             lagged = days - lag * YEAR / 12
             years = max(int((edges[-1] - edges[0]) / YEAR), 1)
-            past = (
-                edges[-1]
-                - years * YEAR
-                + (lagged - edges[-1] + YEAR * rng.integers(years, size=(len(table), 1))) % (years * YEAR)
-            )
+            shifts = YEAR * rng.integers(years, size=(len(table), 1))
+            past = edges[-1] - years * YEAR + (lagged - edges[-1] + shifts) % (years * YEAR)
             departure = (self._climate_at(name, past) - self._usual(name, past)) * (lagged > edges[-1])
             table *= np.exp(parameters[f"{name}_effect"][:, None] * departure)
         return table
 
     def _change_in_trend(self, parameters: Values, days: Array, rng: np.random.Generator, at_knots: bool) -> Array:
-        """(batch, day), since the data's end."""
+        """A random (batch, day) change in the trend since the end of the data."""
         gap = LAST_SEGMENT * YEAR
         knots = np.arange(days[0], days[-1] + gap, gap) if at_knots else days
         kept, spread = _transition(parameters, np.diff(knots))
@@ -125,11 +122,11 @@ class Forcing:
         return stacked(parameters, self.hierarchical) / self._unit(self._conditional_priors(parameters)[1])
 
     def _unit(self, spread: Array) -> Array:
-        """Of a coordinate: about the lesser of its prior's spread and the counts' resolution."""
+        """The unit of a coordinate: about the lesser of its prior's spread and the counts' resolution."""
         return spread * self._resolution / np.hypot(spread, self._resolution)
 
     def coefficients_from(self, parameters: Values, z_scores: Array) -> Values:
-        """The hierarchical ones."""
+        """The hierarchical coefficients that have those prior z-scores."""
         found, value = {}, np.zeros(len(z_scores))
         if self.hierarchical:
             kept, spread = self._conditional_priors(parameters)
@@ -138,7 +135,7 @@ class Forcing:
         return found
 
     def _conditional_priors(self, parameters: Values) -> tuple[Array, Array]:
-        """(batch, hierarchical coefficient): its mean, as a share of the one before it, and its standard deviation."""
+        """(batch, hierarchical coefficient): each prior's mean, as a share of the coefficient before, and its SD."""
         parts = []
         if self.weights:
             spread = parameters["season_sd"][:, None] * np.array(list(self.weights.values()))
@@ -149,12 +146,11 @@ class Forcing:
         return np.hstack([kept for kept, _ in parts]), np.hstack([spread for _, spread in parts])
 
     def prior_in_words(self, name: str) -> str:
-        """Of a hierarchical coefficient."""
+        """A hierarchical coefficient's prior, as text."""
         if name not in self.weights:
             return "random walk"
-        return (
-            "normal(0, season_sd)" if self.weights[name] == 1 else f"normal(0, season_sd / {1 / self.weights[name]:g})"
-        )
+        weight = self.weights[name]
+        return "normal(0, season_sd)" if weight == 1 else f"normal(0, season_sd / {1 / weight:g})"
 
     def _waves(self, days: Array) -> Array:
         angle = 2 * np.pi * (days - _NEW_YEAR) / YEAR

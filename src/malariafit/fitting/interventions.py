@@ -13,7 +13,7 @@ from malariafit.fitting.likelihood.terms import Term
 class Quantity:
     """A parameter of an intervention's effect.
 
-    It is fitted if a past campaign bears on it, and drawn from its prior for plans if none does. A user can fix it
+    It is fitted if a past campaign involves it, and drawn from its prior for plans if none does. A user can fix it
     under `set`, or give it another prior.
     """
 
@@ -22,12 +22,12 @@ class Quantity:
     source: str
     most: float | None = None
     may_be_zero: bool = True
-    always_fitted: bool = False  # it bears on the counts even where there was no campaign
+    always_fitted: bool = False  # it affects the counts even where there was no campaign
     is_pooled: bool = False  # a country's places are expected to be alike in it
 
 
 class Interventions(Protocol):
-    """Days are day numbers, and `parameters` is a batch of the fitted and the fixed quantities."""
+    """A place's interventions. Days are day numbers, and `parameters` is a batch of fitted and fixed quantities."""
 
     @property
     def quantities(self) -> dict[str, Quantity]:
@@ -51,7 +51,7 @@ class Interventions(Protocol):
         """A function from parameters to (batch, day) tables of what drives the model's inputs."""
 
     def likelihood_terms(self, days: Array, times: Array, first_count_day: float) -> list[Term]:
-        """Observations beside the counts. The model is solved on those `days`, which are those `times` of its own."""
+        """The terms for observations beside the counts. The model is solved on `days`, which are its `times`."""
 
     def treated(self, parameters: Values, edges: Array) -> Array:
         """(batch, period): the share of episodes that are treated."""
@@ -66,10 +66,10 @@ class Interventions(Protocol):
         """The same place with no campaign and no treatment."""
 
     def of_the_past(self) -> Self:
-        """With only the products that were used, so that a change to another repeats no fit."""
+        """A copy with only the products that were used, so that a change to another repeats no fit."""
 
     def surveyed_by(self, day: date) -> Self:
-        """Without any observation that ended after that day."""
+        """A copy without any observation that ended after that day."""
 
     def methods(self) -> tuple[str, list[str]]:
         """Sentences for a paper's methods: how the interventions act, and how each likelihood term is written."""

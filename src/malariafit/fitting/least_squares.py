@@ -42,14 +42,14 @@ def estimates_at(problem: Problem, best: Optimum) -> Estimates:
     covariance, note = np.empty((0, 0)), ""
     nudges = WIDE_DIFFERENCE * np.eye(len(best.point))
     is_pressed = problem.evaluate(best.point + np.vstack([nudges, -nudges])).violation.any()
-    if at_bound or is_pressed or (of_the_point := covariance_at(problem, best)) is None:
+    if at_bound or is_pressed or (point_covariance := covariance_at(problem, best)) is None:
         cause = f"the optimum lies {'at a bound or a constraint' if is_pressed else 'on a flat ridge'}"
         cause = f"{', '.join(at_bound)} ended at a bound" if at_bound else cause
         note = f"Least squares gives no standard errors, because {cause}. Use the profiles and the posterior."
     else:  # by the delta method
         moved = problem.evaluate(best.point + DIFFERENCE * np.eye(len(best.point))[unscaled(problem)]).parameters
         slopes = np.array([(moved[name] - evaluation.parameters[name]) / DIFFERENCE for name in varied])
-        covariance = slopes @ of_the_point @ slopes.T
+        covariance = slopes @ point_covariance @ slopes.T
     errors = dict(zip(varied, np.sqrt(np.maximum(np.diag(covariance), 0)).tolist(), strict=False))
 
     likelihoods = np.hstack(list(problem.log_likelihoods(evaluation).values()))[0]
@@ -99,7 +99,7 @@ def run(setup: SamplingSetup, pool: Pool | None = None) -> Optima:
         made_from=setup.fingerprint,
         warning=warning,
         best=_point(found.best),
-        by_ensemble=[list(map(_point, own)) for own in found.optima],
+        by_ensemble=[list(map(_point, optima)) for optima in found.optima],
         modes=[
             Peak(coordinates=peak.tolist(), root=root.tolist(), share=share)
             for peak, root, share in zip(modes.peaks, modes.roots, modes.shares, strict=True)
@@ -123,20 +123,7 @@ def estimate_fields(problem: Problem, best: Optimum, starts: int, warning: str) 
         aic=estimates.aic,
         bic=estimates.bic,
     )
-    return {
-        "least_squares": least_squares,
-        "minimized": estimates.minimized,
-        "report": lmfit_report(least_squares, estimates.minimized, warning),
-        "tables": OptimaTables(least_squares=_estimate_rows(estimates)),
-    }
-
-
-def _point(optimum: Optimum) -> Point:
-    return Point(coordinates=optimum.point.tolist(), deviance=optimum.deviance)
-
-
-def _estimate_rows(estimates: Estimates) -> list[EstimateRow]:
-    return [
+    rows = [
         EstimateRow(
             parameter=name,
             estimate=value,
@@ -145,6 +132,16 @@ def _estimate_rows(estimates: Estimates) -> list[EstimateRow]:
         )
         for name, value in estimates.values.items()
     ]
+    return {
+        "least_squares": least_squares,
+        "minimized": estimates.minimized,
+        "report": lmfit_report(least_squares, estimates.minimized, warning),
+        "tables": OptimaTables(least_squares=rows),
+    }
+
+
+def _point(optimum: Optimum) -> Point:
+    return Point(coordinates=optimum.point.tolist(), deviance=optimum.deviance)
 
 
 STEP = Step(

@@ -30,6 +30,7 @@ from malariafit.results.fit import (
     Point,
     Sampling,
     Solves,
+    standard_error_of_sum,
 )
 from malariafit.results.posterior import Observed, Posterior
 from malariafit.step import POOL, Effort, Step
@@ -45,7 +46,7 @@ log = logging.getLogger("malariafit")
 def run(
     setup: SamplingSetup, optima: Optima, checkpoint: Path | None = None, start: Values | None = None
 ) -> Calibration:
-    """With a `checkpoint`, each round of sampling is saved there, and a later call goes on from it.
+    """Sample the posterior. With a `checkpoint`, each round is saved there, and a later call goes on from it.
 
     Draws of a similar posterior, ensemble after ensemble, can be the `start`, in place of most of the warm-up.
     """
@@ -58,9 +59,10 @@ def run(
     require_possible(problem, _some_draws(progress))
 
     points = walker_after_walker(progress.chains)
-    draws = problem.evaluate(points.reshape(-1, points.shape[2]))
+    flat_points = points.reshape(-1, points.shape[2])
+    draws = problem.evaluate(flat_points)
     posterior, why_no_r0 = _posterior(problem, points, draws, verdict.converged and not setup.preview, setup.seed)
-    best, revised = _better_optimum(problem, optima, points.reshape(-1, points.shape[2]), draws), None
+    best, revised = _better_optimum(problem, optima, flat_points, draws), None
     if best:  # the search's own fields stay, so that sampling from them again gives the same draws
         optima = revised = optima.model_copy(update=estimate_fields(problem, best, found.starts, optima.warning))
     record = FitRecord(
@@ -106,7 +108,7 @@ def _some_draws(progress: Progress) -> Array:
 
 
 def _better_optimum(problem: Problem, optima: Optima, points: Array, draws: Evaluation) -> Optimum | None:
-    """Least squares again, if a draw beats its optimum, or if that was found by a solver that proved too loose."""
+    """Repeat least squares if a draw beats its optimum, or if its solver proved too loose; otherwise None."""
     candidates = np.array([optima.best.coordinates, points[problem.deviance_of(draws).argmin()]])
     ours, theirs = problem.deviance(candidates)
     if ours <= theirs + SAME_DEVIANCE and problem.process.accuracy == optima.accuracy:
@@ -123,12 +125,12 @@ def _search_from(optima: Optima) -> Search:
         roots=np.array([mode.root for mode in optima.modes]),
         shares=np.array([mode.share for mode in optima.modes]),
     )
-    by_ensemble = [list(map(optimum, own)) for own in optima.by_ensemble]
+    by_ensemble = [list(map(optimum, points)) for points in optima.by_ensemble]
     return Search(by_ensemble, optimum(optima.best), optima.least_squares.starts, modes)
 
 
 def _posterior(problem: Problem, points: Array, draws: Evaluation, converged: bool, seed: int) -> tuple[Posterior, str]:
-    """And why the model has no R0, if so."""
+    """The posterior to store, and the reason why the model has no R0, if it has none."""
     shape, rng = points.shape[:2], np.random.default_rng([seed, 17])
     prior = prior_draws(problem, PRIOR_DRAWS, rng)
     r0, why_no_r0 = _r0(problem, draws.parameters)
@@ -147,21 +149,21 @@ def _posterior(problem: Problem, points: Array, draws: Evaluation, converged: bo
 
     def named(evaluation: Evaluation, r0: Array, shape: tuple[int, ...]) -> Values:
         values = {name: evaluation.parameters[name] for name in problem.names} | {"r0": r0}
-        return {name: own.reshape(shape) for name, own in values.items()}
+        return {name: column.reshape(shape) for name, column in values.items()}
 
     posterior = Posterior(
         draws=named(draws, r0, shape),
         points=points,
         converged=converged,
         observed=observed,
-        lp=(draws.log_prior + sum(own.sum(axis=1) for own in likelihoods.values())).reshape(shape),
+        lp=(draws.log_prior + sum(term.sum(axis=1) for term in likelihoods.values())).reshape(shape),
         prior=named(prior, current_r0(problem.process, prior.parameters), (1, -1)),
     )
     return posterior, why_no_r0
 
 
 def _r0(problem: Problem, parameters: Values) -> tuple[Array, str]:
-    """And why there is none, if too many draws lack one for the others to stand for the posterior."""
+    """Each draw's R0; or NaN and the reason, if too many draws lack one for the rest to stand for the posterior."""
     numbers = Present.of(problem.process, parameters).numbers()
     lacking = np.isnan(numbers.r0).mean()
     if lacking <= MOST_WITHOUT_R0:
@@ -196,7 +198,7 @@ def _loo(posterior: Posterior, verdict: Convergence) -> Loo:
     found = cross_validation(likelihoods, efficiency=float(np.clip(verdict.ess / len(likelihoods), 0.01, 1)))
     return Loo(
         elpd=found.pointwise.sum(),
-        standard_error=found.standard_error,
+        standard_error=standard_error_of_sum(found.pointwise),
         effective_parameters=found.effective_parameters,
         pointwise=found.pointwise.tolist(),
         pareto_k=found.pareto_k.tolist(),
@@ -205,7 +207,7 @@ def _loo(posterior: Posterior, verdict: Convergence) -> Loo:
 
 
 def _trace(problem: Problem, progress: Progress) -> Values:
-    """The first walker of each ensemble."""
+    """The thinned trace of each ensemble's first walker."""
     ensembles, stored, _, dimensions = progress.chains.shape
     rows = np.unique(np.linspace(0, stored - 1, TRACE_STEPS).astype(int))
     parameters = problem.evaluate(progress.chains[:, rows, 0].reshape(-1, dimensions)).parameters

@@ -20,7 +20,7 @@ HARMONICS = 3
 
 
 def with_noise_changes(settings: FitSettings, series: Series, observed: Counts) -> FitSettings:
-    """Each with a factor to fit. Settings that fix the noise, or list a change to it, stay as they are."""
+    """The settings with a fitted factor at each change found, unless they fix the noise or list a change to it."""
     scale = observed.noise.scale
     is_stated = scale in settings.set or any(change.parameter == scale for change in settings.changes)
     if not settings.noise_changes or not scale or is_stated or len(observed.trusted) < 3 * SHORTEST_STRETCH:
@@ -33,11 +33,11 @@ def with_noise_changes(settings: FitSettings, series: Series, observed: Counts) 
         Change(parameter=scale, date=series.starts[periods[cut]], times=factor)
         for cut, factor in zip(cuts, FACTORS, strict=False)
     ]
-    return settings.model_copy(update={"changes": [*settings.changes, *found], "noise_changes": False})
+    return settings.replaced(changes=[*settings.changes, *found], noise_changes=False)
 
 
 def _by_regression(counts: Array, completeness: Array, years: Array, per_year: int) -> Array:
-    """What to expect of each count, from a season, a trend that may turn each year, and the count before it."""
+    """Expected counts, by regression on a season, a trend that may turn each year, and the previous count."""
     logs, span = np.log((counts + 1) / completeness), years[-1] - years[0]
     season = sinusoids(years, min(HARMONICS, (per_year - 1) // 2))
     knots = np.linspace(years[0], years[-1], 2 + min(int(span), len(counts) // 12))

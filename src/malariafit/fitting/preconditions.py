@@ -20,7 +20,7 @@ def require_a_suitable_model(model: Model, settings: FitSettings, forcing: Forci
 
 
 def require_enough_people(series: Series, observed: Array, context: Document) -> None:
-    """Least squares would say the same, but only after a slow search through stiff values."""
+    """Refuse more cases than the population could have. Least squares would too, but after a slow, stiff search."""
     yearly = series.counts[observed].sum() / np.diff(series.edges)[observed].sum() * YEAR
     if series.population and yearly > MOST_CASES_A_PERSON * series.population:
         raise context.error(

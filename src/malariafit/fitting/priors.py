@@ -51,7 +51,7 @@ class Prior:
 
     @property
     def in_full(self) -> str:
-        """As text that parses to this very prior."""
+        """The prior as text that parses back to it exactly."""
         return f"{self.family}({self.a!r}, {self.b!r})"
 
     @property
@@ -60,7 +60,7 @@ class Prior:
 
     @property
     def can_be_pooled(self) -> bool:
-        """Pooling moves and narrows a prior on the scale on which it is normal."""
+        """Whether the prior is normal on some scale, on which pooling can move and narrow it."""
         return not self.flat
 
     @property
@@ -73,7 +73,7 @@ class Prior:
 
     @cached_property
     def _origin_and_width(self) -> tuple[Array, Array | float]:
-        """On the family's scale."""
+        """The prior's location and width, on the family's scale."""
         origin = self.scale.forward(self.a)
         return origin, self.scale.forward(self.b) - origin if self.flat else self.b
 
@@ -87,7 +87,7 @@ class Prior:
         return ndtri(widths) if self.flat else widths
 
     def log_density(self, value: Array) -> Array:
-        """Up to a constant, inside the support."""
+        """The log density inside the support, up to a constant."""
         return np.log(self.scale.slope(value)) - (0 if self.flat else self.z_score(value) ** 2 / 2)
 
 
@@ -103,11 +103,11 @@ class _ByQuantiles(Prior):
         return False
 
     def _quantiles(self, tail: Array) -> tuple[Array, Array]:
-        """The values that have so much probability below them, and above them."""
+        """The lower and the upper quantile with that tail probability."""
         raise NotImplementedError
 
     def _tails(self, value: Array) -> tuple[Array, Array]:
-        """The probability below, and above."""
+        """The probabilities below and above the value."""
         raise NotImplementedError
 
     def value(self, z_score: Array | float) -> Array:
@@ -120,7 +120,7 @@ class _ByQuantiles(Prior):
 
 
 class Beta(_ByQuantiles):
-    """`a, b` are the two shapes."""
+    """A beta prior, whose shapes are `a` and `b`."""
 
     @property
     def support(self) -> tuple[float, float]:
@@ -137,7 +137,7 @@ class Beta(_ByQuantiles):
 
 
 class Gamma(_ByQuantiles):
-    """`a, b` are the shape and the rate, as in Stan and PyMC."""
+    """A gamma prior with shape `a` and rate `b`, as in Stan and PyMC."""
 
     @property
     def support(self) -> tuple[float, float]:
@@ -161,7 +161,7 @@ def drawn_from(priors: Mapping[str, Prior], count: int, rng: np.random.Generator
 
 
 def parse_prior(text: str, known: Mapping[str, float]) -> Prior:
-    """`family(a, b)`, where a and b are arithmetic in the `known` numbers."""
+    """Parse `family(a, b)`, where a and b are arithmetic in the `known` numbers."""
     match = re.fullmatch(r"\s*([\w-]+)\s*\(([^,]*),([^,]*)\)\s*", text)
     if not match:
         raise MalariafitError(f'"{text}" is not a prior. Write family(a, b), such as lognormal(0.25, 0.5), in quotes.')

@@ -1,9 +1,9 @@
 """A model, a series and priors as one log posterior over a batch of points.
 
 A point holds each parameter's prior z-score, with two exceptions that make the posterior more normal. The
-hierarchical coefficients of the season and the trend are partially non-centred.
-The reporting fraction is replaced by the log of the level of expected counts, which the
-data fix closely; the fraction is derived from it, and its prior carries the Jacobian.
+hierarchical coefficients of the season and the trend are partially non-centred. The reporting fraction is replaced by
+the log of the level of expected counts, which the data fix closely; the fraction is derived from it, and its prior
+carries the Jacobian.
 """
 
 from collections.abc import Sequence
@@ -17,7 +17,7 @@ import numpy as np
 from malariafit.arrays import Array, Values, batch_size
 from malariafit.documents import Document
 from malariafit.fitting.changes import Changeable
-from malariafit.fitting.forcing import OF_THE_FORCING, Forcing
+from malariafit.fitting.forcing import FORCING_SCALES, Forcing
 from malariafit.fitting.interventions import Interventions
 from malariafit.fitting.likelihood.changes import DatedChange
 from malariafit.fitting.likelihood.counts import Counts
@@ -63,13 +63,13 @@ class Evaluation:
 
 
 def _excess(values: Array, low: float, high: float) -> Array:
-    """Beyond those bounds, in units of the larger that is finite."""
+    """How far the values lie outside the bounds, in units of the larger finite bound."""
     unit = max((abs(end) for end in (low, high) if np.isfinite(end)), default=0.0) or 1.0
     return (np.maximum(values - high, 0) + np.maximum(low - values, 0)) / unit
 
 
 class Problem:
-    """A target for `inference`."""
+    """The posterior of one place's series, as a `Target` for least squares and the sampler."""
 
     def __init__(
         self,
@@ -94,13 +94,12 @@ class Problem:
 
         self.names = [*self.priors, *self.forcing.hierarchical]
         noise_scales = [name for name in (self.observed.noise.scale, *map(scale_name, further)) if name]
-        self.scales = [self.names.index(name) for name in self._of_the_noise(noise_scales)]
-        flat = {name for name, prior in self.priors.items() if prior.flat and name not in OF_THE_FORCING}
+        self.scales = [self.names.index(name) for name in self._noise_parameters(noise_scales)]
+        flat = {name for name, prior in self.priors.items() if prior.flat and name not in FORCING_SCALES}
         self.informative = ~np.isin(self.names, list(flat))
         slight = programme.nearly_normal if programme else set()
-        self.nearly_normal = np.isin(
-            self.names, [*self.forcing.names, "reporting", *slight] if self.forcing.names else []
-        )
+        nearly_normal = [*self.forcing.names, "reporting", *slight] if self.forcing.names else []
+        self.nearly_normal = np.isin(self.names, nearly_normal)
         self._not_reporting = np.array([name != "reporting" for name in self.names])
 
         shares = dict.fromkeys(["reporting", *(reporting_name(each, settings.set) for each in further)])
@@ -112,20 +111,18 @@ class Problem:
         self.further = [
             Further(each, self.model, reporting_name(each, settings.set), changes) for each in self.process.further
         ]
-        self.terms, self.bounds = self._terms(), self._bounds_in_reach(model)
+        grid = self.process.days, self.process.past_times, series.edges[0]
+        intervention_terms = programme.likelihood_terms(*grid) if programme else []
+        self.terms: list[Term] = [self.observed, *self.further, *intervention_terms]
+        self.bounds = self._bounds_in_reach(model)
 
-    def _of_the_noise(self, noise_scales: list[str]) -> list[str]:
+    def _noise_parameters(self, noise_scales: list[str]) -> list[str]:
         """The fitted names that affect only the observation noise, and so need no new solve."""
         amounts: dict[bool, set[str]] = {True: set(), False: set()}
         for change in self.settings.changes:
             amounts[change.parameter in noise_scales] |= names_in(change.amount)
         only_there = amounts[True] - amounts[False] - set(self.model.active_parameters) - {"reporting"}
         return [name for name in dict.fromkeys([*noise_scales, *sorted(only_there)]) if name in self.priors]
-
-    def _terms(self) -> list[Term]:
-        """The likelihood's terms: the cases, further series, and any that the interventions bring."""
-        grid = self.process.days, self.process.past_times, self.series.edges[0]
-        return [self.observed, *self.further, *(self.programme.likelihood_terms(*grid) if self.programme else [])]
 
     def _bounds_in_reach(self, stated: Model) -> dict[str, tuple[float, float]]:
         """The model file's bounds on each parameter that a draw could take beyond them: by its prior, or by others."""
@@ -152,14 +149,14 @@ class Problem:
         return excess
 
     def at_accuracy(self, level: int) -> Self:
-        """With its equations solved to that one of `ACCURACIES`."""
+        """A copy whose equations are solved at that level of `ACCURACIES`."""
         other = copy(self)
         other.process = copy(self.process)
         other.process.accuracy = level
         return other
 
     def drawn_from_priors(self, count: int, rng: np.random.Generator) -> Values:
-        """Whatever the bounds and the constraints, and without solving the model."""
+        """Draws from the priors that ignore the bounds and the constraints, and need no solve."""
         parameters = self.completed(drawn_from(self.priors, count, rng))
         z_scores = rng.standard_normal((count, len(self.forcing.hierarchical)))
         return parameters | self.forcing.coefficients_from(parameters, z_scores)
@@ -178,7 +175,7 @@ class Problem:
 
     @property
     def observations_hash(self) -> str:
-        """Fits can be compared by cross-validation only if this and `measure` are the same."""
+        """A hash of the observations. Fits can be compared by cross-validation only if it and `measure` agree."""
         parts = [part for days, values in self.observations.values() for part in (values, days)]
         parts += [part for each in self.further for part in (each.ends, each.out_of)]
         return digest(part.tobytes() for part in parts)
@@ -190,24 +187,26 @@ class Problem:
 
     @property
     def main_names(self) -> list[str]:
-        """What is fitted, apart from the season, the trend and the scales."""
+        """The fitted names, apart from the season, the trend and the scales."""
         return [name for name in self.priors if self.role(name) == "main"]
 
     def role(self, name: str) -> Literal["main", "scale", "forcing"]:
         if name in self.forcing.season_names or name in self.forcing.trend_names:
             return "forcing"
-        is_a_scale = self.names.index(name) in self.scales or name in OF_THE_FORCING or name.startswith("streak_")
+        is_a_scale = self.names.index(name) in self.scales or name in FORCING_SCALES or name.startswith("streak_")
         return "scale" if is_a_scale else "main"
 
     def label(self, name: str) -> str:
         if name in self.forcing.trend_names:
             day = self.forcing.knots[self.forcing.trend_names.index(name) + 1]
             return f"Trend in {date.fromordinal(int(day) - 1):%b %Y} ({name})"
-        own = fit_quantities(self.model, self.programme) | series_quantities(self.process.further)
-        return f"{own[name].label} ({name})" if name in own and name not in self.model.names else self.model.label(name)
+        quantities = fit_quantities(self.model, self.programme) | series_quantities(self.process.further)
+        if name in quantities and name not in self.model.names:
+            return f"{quantities[name].label} ({name})"
+        return self.model.label(name)
 
     def plain_label(self, name: str) -> str:
-        """Without the name."""
+        """The label without the name in brackets."""
         return self.label(name).removesuffix(f" ({name})")
 
     def in_words(self, change: Change) -> str:
@@ -215,7 +214,7 @@ class Problem:
         return f"From {change.date}, {self.label(change.parameter)} {what} {change.amount}."
 
     def assumption(self, name: str) -> Prior | float:
-        """What the settings say of a quantity of the campaigns, whether or not it is fitted."""
+        """The prior or the fixed value of a campaign quantity, whether or not it is fitted."""
         assert self.programme
         if name in self.settings.set:
             return float(parse(self.settings.set[name], {}))
@@ -226,7 +225,7 @@ class Problem:
         return {name: np.full(batch_size(parameters), value) for name, value in self.fixed.items()} | parameters
 
     def last_ar1_residual(self, parameters: Values) -> Array:
-        """(batch, 1), as the counts end."""
+        """The (batch, 1) AR(1) residual after the last count."""
         ar1 = self.observed.noise_at(parameters).ar1
         if not ar1:
             return np.zeros((batch_size(parameters), 1))
@@ -235,7 +234,7 @@ class Problem:
             return ar1.through(self.observed.trusted_counts, expected)[:, -1:]
 
     def predicted(self, parameters: Values) -> tuple[Values, Array]:
-        """What each term predicts, with the counts as yet at full reporting; and any excess over the possible."""
+        """Each term's prediction, with the counts still at full reporting; and how far the constraints are broken."""
         values = self.process.model_values(parameters)
         violation = np.zeros(batch_size(values)) + sum(self.beyond_bounds(values).values())
         if self._margins:
@@ -252,13 +251,13 @@ class Problem:
         parameters = self.completed(columns | {name: prior.value(columns[name]) for name, prior in self.priors.items()})
         z_scores, widths = points * self._not_reporting, np.zeros(len(points))
         if self.forcing.hierarchical:
-            own = np.s_[:, len(self.priors) :]
-            coefficients, z_scores[own], widths = self.forcing.at_coordinates(parameters, points[own])
+            block = np.s_[:, len(self.priors) :]
+            coefficients, z_scores[block], widths = self.forcing.at_coordinates(parameters, points[block])
             parameters |= coefficients
         return parameters, z_scores, widths
 
     def evaluate(self, points: Array, copies: int = 1) -> Evaluation:
-        """Runs of `copies` points that differ only in their scales share one solve."""
+        """Solve the model at the points. Runs of `copies` points that differ only in their scales share one solve."""
         with np.errstate(all="ignore"):
             parameters, z_scores, widths = self._before_solving(points)
             log_prior = -widths / 2
@@ -267,7 +266,7 @@ class Problem:
             if copies > 1:
                 unscaled = points[::copies] * ~np.isin(np.arange(len(self.names)), self.scales)
                 predicted, violation = self.predicted(self._before_solving(unscaled)[0])
-                predicted = {name: np.repeat(own, copies, axis=0) for name, own in predicted.items()}
+                predicted = {name: np.repeat(table, copies, axis=0) for name, table in predicted.items()}
                 violation = np.repeat(violation, copies)
             else:
                 if hopeless.any():
@@ -287,7 +286,7 @@ class Problem:
             return Evaluation(parameters, predicted, z_scores, log_prior, widths, violation)
 
     def excess_reporting(self, parameters: Values, changes: Sequence[DatedChange]) -> Array | float:
-        """A dated change must not take a share reported above 1, nor that or the noise below 0."""
+        """How far dated changes take a share reported above 1, or that share or the noise below 0."""
         excess: Array | float = 0.0
         for change in changes:
             if (name := change.parameter) not in self.model.names:
@@ -297,13 +296,13 @@ class Problem:
         return excess
 
     def log_likelihoods(self, evaluation: Evaluation) -> Values:
-        """(batch, observation), by term."""
+        """Each term's (batch, observation) log likelihoods."""
         predicted, parameters = evaluation.predicted, evaluation.parameters
         with np.errstate(all="ignore"):
             return {term.name: term.log_likelihoods(predicted[term.name], parameters) for term in self.terms}
 
     def _log_likelihood(self, evaluation: Evaluation) -> Array:
-        return np.sum([own.sum(axis=1) for own in self.log_likelihoods(evaluation).values()], axis=0)
+        return np.sum([term.sum(axis=1) for term in self.log_likelihoods(evaluation).values()], axis=0)
 
     def log_posterior(self, points: Array) -> Array:
         evaluation = self.evaluate(points)
@@ -311,7 +310,10 @@ class Problem:
         return np.where(np.isfinite(total) & (evaluation.violation == 0), total, -np.inf)
 
     def in_single_precision(self, points: Array) -> Self:
-        """Single precision halves a solve, but fails a model that takes small differences of large numbers."""
+        """A copy that solves in single precision, if that gives the same posterior at these points; else itself.
+
+        Single precision halves a solve, but fails a model that takes small differences of large numbers.
+        """
         if len(self.model.compartments) < MANY_COMPARTMENTS:
             return self
         single = copy(self)
@@ -323,7 +325,7 @@ class Problem:
         return self.residuals_of(self.evaluate(points), informative)
 
     def residuals_of(self, evaluation: Evaluation, informative: Array | None = None) -> Array:
-        """Those of each term, then z-scores where the prior is `informative`, then a penalty for the impossible."""
+        """Each term's residuals, then z-scores where the prior is `informative`, then a penalty for any violation."""
         with np.errstate(all="ignore"):
             data = [term.residuals(evaluation.predicted[term.name], evaluation.parameters) for term in self.terms]
             z_scores = evaluation.z_scores if informative is None else evaluation.z_scores * informative
@@ -335,7 +337,7 @@ class Problem:
         return self.deviance_of(self.evaluate(points, copies))
 
     def deviance_of(self, evaluation: Evaluation) -> Array:
-        """With flat priors alone, this is that of the likelihood."""
+        """The deviance plus the informative priors' terms. With flat priors alone, it is the likelihood's."""
         with np.errstate(all="ignore"):
             total = (evaluation.z_scores**2 * self.informative).sum(axis=1) - 2 * self._log_likelihood(evaluation)
             total += evaluation.widths
@@ -351,9 +353,8 @@ class Problem:
     def points_from(self, z_scores: Array) -> Array:
         """The points whose prior z-scores are given: z-scores give draws from the prior."""
         with np.errstate(all="ignore"):
-            parameters = self.completed(
-                {name: p.value(z_scores[:, i]) for i, (name, p) in enumerate(self.priors.items())}
-            )
+            values = {name: prior.value(z_scores[:, i]) for i, (name, prior) in enumerate(self.priors.items())}
+            parameters = self.completed(values)
             parameters |= self.forcing.coefficients_from(parameters, z_scores[:, len(self.priors) :])
             return self._points(parameters, z_scores[:, : len(self.priors)])
 
@@ -364,7 +365,7 @@ class Problem:
             return self._points(parameters, np.array([p.z_score(fitted[name]) for name, p in self.priors.items()]).T)
 
     def _points(self, parameters: Values, z_scores: Array) -> Array:
-        """`z_scores` are those of the quantities that have priors of their own."""
+        """The points for those parameters. `z_scores` are those of the quantities in `priors`."""
         forcing = [self.forcing.coordinates_of(parameters)] if self.forcing.hierarchical else []
         points = np.hstack([z_scores, *forcing])
         if "reporting" in self.priors:

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import expit
 
 from malariafit.arrays import Array, Values, batch_size, selected
-from malariafit.fitting.forcing import OF_THE_FORCING, YEAR, Forcing
+from malariafit.fitting.forcing import FORCING_SCALES, YEAR, Forcing
 from malariafit.fitting.interventions import Interventions
 from malariafit.fitting.likelihood.changes import DatedChange, mean_between
 from malariafit.fitting.likelihood.settings import FurtherSeries
@@ -37,7 +37,7 @@ def first_day_of(series: Series, settings: FitSettings, programme: Interventions
 
 
 class Process:
-    """Fits, forecasts and plans all run it. `parameters` is a batch of the fitted and the fixed quantities."""
+    """A model in one place, which fits, forecasts and plans all run. `parameters` are fitted and fixed quantities."""
 
     def __init__(
         self,
@@ -58,27 +58,27 @@ class Process:
         self.changes, self.steps = changes, self._steps(changes)
         self.past_times, self._design = self.times(self.days), forcing.design(self.days)
         self._effects = programme.effects(self.days) if programme else None
-        self._unused_by_campaigns = {*forcing.names, *model.parameters, *OF_THE_FORCING, "reporting"}
+        self._unused_by_campaigns = {*forcing.names, *model.parameters, *FORCING_SCALES, "reporting"}
         self._unused_by_campaigns -= programme.quantities.keys() if programme else set()
         self._people = self.people_in(series.edges)
         self.tally = Counter(solves=0, stiff=0, failed=0)
         self._single_precision, self.accuracy = False, 0  # an index of ACCURACIES
 
     def in_single_precision(self) -> Self:
-        """With its rates in single precision. Its solves count in this tally."""
+        """A copy that computes its rates in single precision. Its solves count in this process's tally."""
         other = copy(self)
         other._single_precision = True
         return other
 
-    def with_changes(self, further: Sequence[DatedChange]) -> Self:
-        """As in a scenario. On the same day, they come after the fit's own."""
+    def with_changes(self, added: Sequence[DatedChange]) -> Self:
+        """A copy with a scenario's dated changes added. On the same day, they come after those of the fit."""
         other = copy(self)
-        other.changes = sorted([*self.changes, *further], key=lambda change: change.day)
+        other.changes = sorted([*self.changes, *added], key=lambda change: change.day)
         other.steps = self._steps(other.changes)
         return other
 
     def _steps(self, changes: Sequence[DatedChange]) -> list[Step]:
-        """Those of the model's own parameters. A parameter that is fitted does not follow another."""
+        """The changes to the model's parameters, as solver steps. A fitted parameter does not follow another."""
         return [
             Step(
                 time=float(self.times(np.array([change.day], float))[0]),
@@ -92,7 +92,7 @@ class Process:
 
     @property
     def _accuracy(self) -> Accuracy:
-        """Only rates that are written with t can hide a pulse, and so need short steps."""
+        """The solver's accuracy. Only rates that are written with t can hide a pulse, and so need short steps."""
         accuracy = ACCURACIES[self.accuracy]
         return accuracy if self.model.has_time else Accuracy(accuracy.rtol)
 
@@ -112,7 +112,7 @@ class Process:
         return np.searchsorted(days, wanted - 1e-6)
 
     def times(self, days: Array) -> Array:
-        """Model time. Counts of the number infected take months and years as equal steps, as the papers do."""
+        """Days as model time. Counts of the number infected take months and years as equal steps, as the papers do."""
         elapsed, series = days - self.first_day, self.series
         if self.settings.observe == "infected" and series.cadence in MONTHS_IN:
             edges = np.append(series.edges, series.edges_ahead(100 * series.per_year)[1:])
@@ -120,13 +120,12 @@ class Process:
         return elapsed / DAYS_IN[self.model.file.time_unit]
 
     def model_values(self, parameters: Values) -> Values:
-        """Draws also hold the reproduction number as `r0`, which is no value for a rate of that name."""
+        """All the model's values. Draws also hold R0 as `r0`, which must not set a model's rate of that name."""
         names = {*self.model.parameters, *self.model.initial} - ({"r0"} - self.settings.priors.keys())
-        inside = {name: own for name, own in parameters.items() if name in names}
-        # With none of the model's own parameters free, the batch still needs its length.
-        return (
-            values_with(self.model, inside) if inside else selected(self.model.values(), [0] * batch_size(parameters))
-        )
+        inside = {name: column for name, column in parameters.items() if name in names}
+        if not inside:  # with none of the model's parameters free, the batch still needs its length
+            return selected(self.model.values(), [0] * batch_size(parameters))
+        return values_with(self.model, inside)
 
     @property
     def is_forced(self) -> bool:
@@ -140,15 +139,18 @@ class Process:
         return {name: tables[driver] for name, driver in self.model.drivers.items() if driver in tables}
 
     def with_every_input(self, inputs: Values, batch: int, days: int) -> Values:
-        """With a table also for those that nothing changes, so that all plans share one kernel."""
+        """The inputs, with a constant table for each that nothing changes, so that all plans share one kernel."""
         stated = self.model.file.inputs
         return {name: np.broadcast_to(entry.value, (batch, days)) for name, entry in stated.items()} | inputs
 
     def _effects_of_history(self, parameters: Values) -> Values:
-        """Finite differences come in runs that differ only in the season or the trend. Each run is computed once."""
+        """The past campaigns' effects, computed once for each run of rows that differ only in season or trend.
+
+        Finite differences come in such runs.
+        """
         if not self._effects:
             return {}
-        others = {name: own for name, own in parameters.items() if name not in self._unused_by_campaigns}
+        others = {name: column for name, column in parameters.items() if name not in self._unused_by_campaigns}
         is_first = np.append(True, np.diff(list(others.values())).any(axis=0))
         if is_first.all():
             return self._effects(others)
@@ -168,11 +170,11 @@ class Process:
         return self.inputs(self.forcing.table(parameters, design) if self.forcing.names else None, effects)
 
     def people_in(self, edges: Array) -> Array | float:
-        """In each period, for a model whose states are shares; else 1."""
+        """The population in each period, for a model whose states are shares; else 1."""
         return self.series.people_in(edges) if self.model.file.per_head else 1.0
 
     def run(self, parameters: Values, values: Values, totals: tuple[str, ...]) -> "Run":
-        """Over the past, keeping those running totals. `values` are the model's, for these parameters."""
+        """Solve over the past, keeping those running totals. `values` are the model's, for these parameters."""
         inputs = self.past_inputs(parameters)
         found = self._solved(values, self.past_times, inputs, totals)
         cases = self._counted(found, values, self.past_times, self.edges, inputs, self._people)
@@ -180,17 +182,22 @@ class Process:
         return Run(self, parameters, values, inputs, found, reportable)
 
     def solve(self, values: Values, days: Array, inputs: Values, totals: tuple[str, ...] = (CASES,)) -> Trajectories:
-        """Closely, with every compartment, and through any dated changes."""
+        """Solve accurately, through any dated changes, and keep every compartment."""
         accuracy = self._accuracy if self.accuracy else CLOSELY
         return solve(self.model, values, self.times(days), inputs, accuracy, totals, steps=self.steps)
 
     def require_possible(self, values: Values, days: Array, inputs: Values) -> None:
-        """No compartment and no rate of infection is negative, on any of those days."""
+        """Refuse values at which a compartment or a rate of infection is negative on any of those days."""
         require_possible(self.model, self.moments(values, days, self.solve(values, days, inputs).states, inputs))
 
     def moments(self, values: Values, days: Array, states: Array, inputs: Values) -> Values:
-        """(batch, day), for every name of the model."""
+        """The (batch, day) values of every name of the model, along those states."""
         return along(self.model, values, self.times(days), states, inputs, self.steps)
+
+    def past_moments(self, parameters: Values) -> Values:
+        """Solve over the fit's days, and give the (batch, day) values of every name of the model."""
+        values, inputs = self.model_values(parameters), self.past_inputs(parameters)
+        return self.moments(values, self.days, self.solve(values, self.days, inputs).states, inputs)
 
     def true_counts(self, values: Values, days: Array, edges: Array, inputs: Values) -> Array:
         """New cases in each period, or the number infected at its start, before any go unreported.
@@ -206,7 +213,7 @@ class Process:
         return np.maximum(rises * self.people_in(days[edges]), 1e-12)
 
     def counts_in(self, found: Trajectories, values: Values, days: Array, edges: Array, inputs: Values) -> Array:
-        """The same, from a solution."""
+        """The (batch, period) true counts, read from a solution that is already at hand."""
         return self._counted(found, values, self.times(days), edges, inputs, self.people_in(days[edges]))
 
     def _solved(self, values: Values, times: Array, inputs: Values, totals: tuple[str, ...]) -> Trajectories:
@@ -236,7 +243,7 @@ class Process:
         return np.maximum(counts * people, 1e-12)
 
     def reporting_curve(self, parameters: Values, edges: Array, programme: Interventions | None = None) -> Array:
-        """Reporting in each period, over the parameter `reporting`. With campaigns, it also follows treatment."""
+        """Reporting in each period, relative to the parameter `reporting`. With campaigns, it follows treatment."""
         curve = np.ones((1, len(edges) - 1))
         if self.settings.reporting_rises:
             years = (edges[:-1] - self.series.edges[0]) / YEAR
@@ -261,13 +268,13 @@ class Process:
         return values | dict(zip(self.model.compartments, np.maximum(end, 0).T, strict=False))
 
     def changed_by_the_end(self, values: Values) -> Values:
-        """With the parameters as the dated changes have left them when the data end."""
+        """The values as the dated changes have left them when the data end."""
         return values_at(self.model, values, self.steps, self.past_times[-1])
 
 
 @dataclass(frozen=True)
 class Run:
-    """What the terms of the likelihood read: see `observation.terms.Run`."""
+    """A batch of solutions over the past, as the likelihood's terms read it: see `likelihood.terms.Run`."""
 
     process: Process
     parameters: Values
@@ -294,7 +301,7 @@ class Run:
 
     @staticmethod
     def _in_each(by_period: Callable[[Array], Array | float], starts: Array, ends: Array) -> Array:
-        """For periods that may have gaps between them. A moment stands for its day."""
+        """Apply a function of period edges to periods that may have gaps between them. A moment stands for its day."""
         edges = np.union1d(starts, np.maximum(ends, starts + 1))
         if not edges.size:
             return np.ones(0)

@@ -32,7 +32,7 @@ class Refit:
 
 
 def brief_sampling(problem: Problem, sampler: SamplerSettings, seed: int, steps: int) -> tuple[Progress, Convergence]:
-    quick = sampler.model_copy(update={"max_steps": steps, "starts": 1})
+    quick = sampler.replaced(max_steps=steps, starts=1)
     found = search(problem, quick, seed, MULTISTARTS)
     require_a_fit(problem, found.best)
     return sampled(problem, found, quick, seed)

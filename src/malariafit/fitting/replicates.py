@@ -13,12 +13,10 @@ def prior_draws(problem: Problem, count: int, rng: np.random.Generator) -> Evalu
 
 
 def replicates_by_series(problem: Problem, draws: Evaluation, rng: np.random.Generator) -> Values:
-    """(draw, observation fitted); NaN for a draw that could not be solved."""
-    solved = np.all([np.isfinite(own).all(axis=1) for own in draws.predicted.values()], axis=0)[:, None]
-    predicted, parameters = (
-        {name: np.where(solved, own, 1.0) for name, own in draws.predicted.items()},
-        draws.parameters,
-    )
-    cases = problem.observed.replicates(predicted[problem.observed.name], parameters, rng)[:, problem.observed.periods]
-    further = {each.name: each.replicates(predicted[each.name], parameters, rng) for each in problem.further}
-    return {name: np.where(solved, own, np.nan) for name, own in ({problem.observed.name: cases} | further).items()}
+    """Simulated (draw, fitted observation) data for each series; NaN for a draw that could not be solved."""
+    solved = np.all([np.isfinite(table).all(axis=1) for table in draws.predicted.values()], axis=0)[:, None]
+    predicted = {name: np.where(solved, table, 1.0) for name, table in draws.predicted.items()}
+    cases, parameters = problem.observed, draws.parameters
+    simulated = {cases.name: cases.replicates(predicted[cases.name], parameters, rng)[:, cases.periods]}
+    simulated |= {each.name: each.replicates(predicted[each.name], parameters, rng) for each in problem.further}
+    return {name: np.where(solved, table, np.nan) for name, table in simulated.items()}

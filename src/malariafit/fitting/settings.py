@@ -1,4 +1,4 @@
-"""What is fitted."""
+"""The settings of a fit: what is fixed, what is fitted, the forcing and any dated changes."""
 
 import datetime
 from typing import Annotated, Any, Literal, Self
@@ -59,8 +59,8 @@ class FitSettings(CountSettings):
         return any(names_in(text) & {*OVER_TIME} for text in (self.set | self.priors).values())
 
     def within(self, series: Series) -> Self:
-        """Without the exclusions that fall outside the series."""
+        """A copy without the exclusions that fall outside the series."""
         if not self.exclude:
             return self
         labels = {series.label(index) for index in range(len(series.cases))}
-        return self.model_copy(update={"exclude": [period for period in self.exclude if period in labels]})
+        return self.replaced(exclude=[period for period in self.exclude if period in labels])

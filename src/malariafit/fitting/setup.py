@@ -1,4 +1,4 @@
-"""What a fit is told. Each later step has a subclass, with the further settings that it needs."""
+"""The inputs of a fit. Each later step has a subclass, with the extra settings that it needs."""
 
 from functools import lru_cache
 from typing import Annotated, Any, Self
@@ -27,7 +27,7 @@ _UNCHECKED = GetPydanticSchema(lambda _, schema_of: schema_of(Any))  # the workf
 
 
 class FitSetup(Schema):
-    """A job is repeated when its setup changes, so a setup holds nothing that its step does not depend on."""
+    """A step's inputs. A job is repeated when they change, so they hold nothing that the step does not depend on."""
 
     name: str
     seed: int
@@ -37,26 +37,26 @@ class FitSetup(Schema):
     fit: FitSettings
     programme: Annotated[Interventions | None, _UNCHECKED] = None
     further: list[FurtherSeries] = []
-    pooled_priors: dict[str, str] = {}  # they stand over those of `fit`, once the country's places have been pooled
+    pooled_priors: dict[str, str] = {}  # they override those of `fit`, once the country's places have been pooled
     accuracy: int = 0  # of the solver, once a fit has found what it needs: an index of ACCURACIES
 
     @classmethod
-    def of(cls, whole: "FitSetup") -> Self:
+    def of(cls, full: "FitSetup") -> Self:
         """Picks this type's fields, by name, from a setup that has them all."""
-        picked: Any = cls.model_construct(**{name: getattr(whole, name) for name in cls.model_fields})
+        picked: Any = cls.model_construct(**{name: getattr(full, name) for name in cls.model_fields})
         return picked.reduced()
 
     def reduced(self) -> Self:
-        """Without the model's control problem, the remarks on the counts, and products that were never used."""
+        """A copy without the model's control problem, the remarks on the counts, and products never used."""
         controls = dict.fromkeys(self.model.controls, Control(weight=1))
-        model = self.model.model_copy(update={"objective": None, "strategies": {}, "notes": [], "controls": controls})
+        model = self.model.replaced(objective=None, strategies={}, notes=[], controls=controls)
         populations = self.series.populations if self.model.per_head or self.fit.follows_the_population else ()
         unused = {"notes": (), "warnings": (), "presumed": (), "is_total": False, "has_ended": False}
-        series = self.series.model_copy(update=unused | {"populations": populations})
+        series = self.series.replaced(populations=populations, **unused)
         return self.replaced(model=model, series=series, programme=self.programme and self.programme.of_the_past())
 
     def check(self, context: Document) -> None:
-        """For a step with a key of its own: refuse a mistake in that key, before any sampling."""
+        """Refuse a mistake in the step's config key before any sampling. A step with such a key overrides this."""
 
     @property
     def fingerprint(self) -> str:
@@ -73,11 +73,11 @@ class FitSetup(Schema):
         return problem
 
     def as_fitted(self, fit: Optima | FitRecord) -> Self:
-        """With the priors and the accuracy of that fit, since its points mean nothing under others."""
+        """A copy with the priors and the accuracy of that fit, since its points mean nothing under others."""
         return self.replaced(pooled_priors=fit.pooled_priors, accuracy=fit.accuracy)
 
     def in_pool(self, pool: Pool | None) -> Self:
-        """With the priors that the pool gives this place, if any."""
+        """A copy with the priors that the pool gives this place, if any."""
         return self.replaced(pooled_priors=pool.places[self.name].priors) if pool and self.name in pool.places else self
 
 
@@ -90,7 +90,7 @@ def chosen_rows(setup: FitSetup, posterior: Posterior) -> Array:
 
 
 def built(file: ModelFile) -> Model:
-    """The same object for the same file, so that its kernels are compiled once."""
+    """Build the model, cached by the file's content, so that its kernels are compiled once."""
     return _built(file.model_dump_json(by_alias=True))
 
 

@@ -63,7 +63,7 @@ class Present:
 
 
 def current_r0(process: Process, parameters: Values) -> Array:
-    """The headline, for the end of the data. Under forcing, it is the periodic R0."""
+    """The headline R0, at the end of the data. Under forcing, it is the periodic R0."""
     return Present.of(process, parameters).r0()
 
 
@@ -87,10 +87,11 @@ def r0_for_present_population(process: Process, parameters: Values) -> tuple[Arr
 
 
 def _at_edges(process: Process, parameters: Values, edges: Array) -> tuple[Values, Values]:
-    """The model's values at the start; and (draw, edge), for every name of the model."""
+    """The model's initial values, and the (draw, edge) values of every name of the model."""
     values, inputs = process.model_values(parameters), process.past_inputs(parameters)
     states = process.solve(values, process.days, inputs).states[:, edges]
-    return values, process.moments(values, process.days[edges], states, {n: own[:, edges] for n, own in inputs.items()})
+    inputs = {name: table[:, edges] for name, table in inputs.items()}
+    return values, process.moments(values, process.days[edges], states, inputs)
 
 
 def r0_with_fewer_at_risk(process: Process, parameters: Values, shares: Sequence[float]) -> Array:
@@ -120,16 +121,10 @@ def outbreak_ends(process: Process, parameters: Values) -> Array:
 
     They do so even with R0 above 1, once an outbreak has used up the susceptible.
     """
-    present, values, inputs = (
-        Present.of(process, parameters),
-        process.model_values(parameters),
-        process.past_inputs(parameters),
-    )
-    past = process.moments(values, process.days, process.solve(values, process.days, inputs).states, inputs)
-    model, times = mean_forcing(present.model).model, OUTBREAK_YEARS * process.model.year
-    start = mean_forcing(present.model).values(present.at_mean_forcing) | {
-        n: past[n][:, -1] for n in model.compartments
-    }
+    present, past = Present.of(process, parameters), process.past_moments(parameters)
+    averaged = mean_forcing(present.model)
+    model, times = averaged.model, OUTBREAK_YEARS * process.model.year
+    start = averaged.values(present.at_mean_forcing) | {name: past[name][:, -1] for name in model.compartments}
     ahead = along(model, start, times, solve(model, start, times).states)
     infected = [name for name in model.file.infected if name in people(model)] or model.file.infected
     before, after = (np.sum([moments[name] for name in infected], axis=0) for moments in (past, ahead))

@@ -67,7 +67,7 @@ FIT_QUANTITIES = {
     for n in range(1, 7)
     for wave, word in (("cos", "cosine"), ("sin", "sine"))
 }
-# Much of a week's noise can be its own. But in an outbreak one rise foretells another, and the gain passes 1.
+# Much of a week's noise can be independent. But in an outbreak one rise foretells another, and the gain passes 1.
 SHORT_PERIODS = {"streak_share": "lognormal(0.7, 0.5)"}
 # Visitors and false positives are counted too, so a programme's may pass 1.
 WITH_CAMPAIGNS = FIT_QUANTITIES | {"reporting": FitQuantity("Cases reported for each fever with parasites", "1")}
@@ -85,12 +85,11 @@ def fit_quantities(model: Model, programme: Interventions | None) -> dict[str, F
 
 
 def series_quantities(further: Sequence[FurtherSeries]) -> dict[str, FitQuantity]:
-    """Each series has a share reported, and most have a scale of their noise."""
+    """The quantities of the further series: a share reported for each, and for most a scale of the noise."""
     found = {}
     for series in further:
-        found[f"{series.name}_reporting"] = replace(
-            FIT_QUANTITIES["reporting"], label=f"Share reported in the series {series.name}"
-        )
+        label = f"Share reported in the series {series.name}"
+        found[f"{series.name}_reporting"] = replace(FIT_QUANTITIES["reporting"], label=label)
         if name := scale_name(series):
             default = {
                 "negative_binomial": FIT_QUANTITIES["overdispersion"].default,
@@ -98,9 +97,8 @@ def series_quantities(further: Sequence[FurtherSeries]) -> dict[str, FitQuantity
                 "gaussian": f"lognormal({np.std(series.observed or [1]) / 2 or 1:.3g}, 2)",
                 "beta_binomial": "logitnormal(0.02, 1)",
             }[series.noise]
-            found[name] = FitQuantity(
-                f"Observation noise of {series.name}", default, most=1.0 if series.noise == "beta_binomial" else np.inf
-            )
+            most = 1.0 if series.noise == "beta_binomial" else np.inf
+            found[name] = FitQuantity(f"Observation noise of {series.name}", default, most=most)
     return found
 
 
@@ -124,17 +122,17 @@ def unknowns(
     context: Document,
     further: Sequence[FurtherSeries] = (),
 ) -> Unknowns:
-    of_campaigns = programme.fitted_quantities if programme else {}
+    campaign_quantities = programme.fitted_quantities if programme else {}
     counts = series.counts[np.isfinite(series.counts)]
     facts = {"first_count": float(counts[0])} | ({"population": series.population} if series.population else {})
     if series.population and settings.follows_the_population:
         facts |= _population_over_time(series)
-    of_the_series = series_quantities(further)
-    possible = fit_quantities(model, programme) | of_the_series
-    own = _own_defaults(settings, forcing, float(counts.std()))
+    further_quantities = series_quantities(further)
+    possible = fit_quantities(model, programme) | further_quantities
+    defaults = _calibration_defaults(settings, forcing, float(counts.std()))
     as_the_cases = {f"{each.name}_reporting" for each in further if reporting_name(each, settings.set) == "reporting"}
-    own |= {name: each.default for name, each in of_the_series.items() if name not in as_the_cases}
-    own |= {name: possible[name].default for name in of_campaigns if name not in model.names}
+    defaults |= {name: each.default for name, each in further_quantities.items() if name not in as_the_cases}
+    defaults |= {name: possible[name].default for name in campaign_quantities if name not in model.names}
     texts = [*settings.set.values(), *(change.amount for change in settings.changes)]
     mentioned = {name for text in texts for name in names_in(text)}
     stated = settings.set | settings.priors
@@ -147,10 +145,9 @@ def unknowns(
             "Give it with --population, or `population:` in config.yaml; for many places, in a column or with "
             "--covariates."
         )
-        raise context.error(
-            [], f"the population is not known. {advice if context.can_be_edited else 'Add its column.'}"
-        )
-    valid = [*model.parameters, *model.initial, *own, *sorted(mentioned & stated.keys())]
+        remedy = advice if context.can_be_edited else "Add its column."
+        raise context.error([], f"the population is not known. {remedy}")
+    valid = [*model.parameters, *model.initial, *defaults, *sorted(mentioned & stated.keys())]
     for section in ("set", "priors"):
         for name in getattr(settings, section):
             if name not in valid and name not in possible:
@@ -160,25 +157,26 @@ def unknowns(
 
     priors, fixed, changes, season_size = {}, dict(facts), {}, seasonality(series)
     numbers = {name: sp.Float(value) for name, value in facts.items()}
-    for name, text in (own | stated).items():
+    for name, text in (defaults | stated).items():
         section = "priors" if name in settings.priors or (name not in stated and "(" in text) else "set"
-        if name in possible and name not in own and name not in model.names:
+        if name in possible and name not in defaults and name not in model.names:
             continue  # inherited for a term that this analysis lacks
         try:
             if section == "priors":
                 priors[name] = parse_prior(text, facts | {"seasonality": season_size})
-                _check_range(model, name, possible[name] if name in own else None, *priors[name].support)
-                if name not in own and name not in model.names:
+                _check_range(model, name, possible[name] if name in defaults else None, *priors[name].support)
+                if name not in defaults and name not in model.names:
                     changes[name] = repr(float(priors[name].value(0.0)))
-            elif name in own or name in of_campaigns:  # campaigns need it by name, and places then share one model
+            elif name in defaults or name in campaign_quantities:
+                # Campaigns need it by name, and places then share one model.
                 fixed[name] = float(parse(text, numbers))
-                _check_range(model, name, possible[name] if name in own else None, fixed[name], fixed[name])
+                _check_range(model, name, possible[name] if name in defaults else None, fixed[name], fixed[name])
             else:
                 parse(text, model.names | {other: sp.Symbol(other) for other in [*facts, *stated]})
                 changes[name] = text
         except MalariafitError as error:
             raise context.error([section, name], str(error)) from None
-    if clash := own.keys() & model.names.keys():
+    if clash := defaults.keys() & model.names.keys():
         raise context.error([], f'"{min(clash)}" names a quantity of the calibration. Rename it in the model file.')
     if not any(name not in possible or name == "reporting" for name in priors) and not forcing.names:
         raise context.error([], "nothing is fitted. Name parameters under `priors`, or choose a `recipe`.")
@@ -196,11 +194,10 @@ def _population_over_time(series: Series) -> dict[str, float]:
     return dict(zip(OVER_TIME, (first, last, (last - first) / np.ptp(series.edges) * YEAR), strict=True))
 
 
-def _own_defaults(settings: FitSettings, forcing: Forcing, spread: float) -> dict[str, str]:
+def _calibration_defaults(settings: FitSettings, forcing: Forcing, spread: float) -> dict[str, str]:
     names = ["reporting", NOISES[settings.noise].scale, *forcing.climate_names]
-    names += [name for name in forcing.season_names if name not in forcing.weights] + ["season_sd"] * bool(
-        forcing.weights
-    )
+    names += [name for name in forcing.season_names if name not in forcing.weights]
+    names += ["season_sd"] * bool(forcing.weights)
     names += [change.amount for change in settings.changes if change.amount in FACTORS]
     names += ["reporting_midpoint", "reporting_rate"] * settings.reporting_rises
     names += ["trend_sd", "trend_memory"] * bool(forcing.trend_names)

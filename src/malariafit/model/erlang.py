@@ -15,7 +15,7 @@ from malariafit.model.schema import FlowEntry, ModelFile
 
 
 def with_stages(document: Document, file: ModelFile) -> tuple[Document, ModelFile]:
-    """The same model with no flow in stages. A mistake in a new flow is placed at the line that it came from."""
+    """The model with each Erlang delay written out. An error in a new flow points to the line that it came from."""
     while staged := [index for index, flow in enumerate(file.flows) if (flow.stages or 1) > 1]:
         document, file = _divided(document, file, staged[0])
     return document, file
@@ -31,7 +31,7 @@ def _divided(document: Document, file: ModelFile, first: int) -> tuple[Document,
 
     flows, places = list(file.flows), dict(document.places)
     for index, flow in enumerate(file.flows):
-        flows[index] = flow = flow.model_copy(update={"to": stages[0]}) if flow.to == name else flow
+        flows[index] = flow = flow.replaced(to=stages[0]) if flow.to == name else flow
         if flow.origin != name:
             continue
         if flow.stages is None and flow.to:
@@ -43,10 +43,10 @@ def _divided(document: Document, file: ModelFile, first: int) -> tuple[Document,
         if flow.stages not in (None, 1, count):
             raise document.error(["flows", index, "stages"], f"another flow out of {name} has {count}. Give the same.")
         try:
-            flows[index], *further = _from_stages(flow, stages)
+            flows[index], *added = _from_stages(flow, stages)
         except MalariafitError as error:
             raise document.error(["flows", index, "rate"], str(error)) from None
-        for each in further:
+        for each in added:
             places["flows", str(len(flows))] = places.get(("flows", str(index)), document.name)
             flows.append(each)
 
@@ -57,30 +57,29 @@ def _divided(document: Document, file: ModelFile, first: int) -> tuple[Document,
             continue
         for number, stage in enumerate(stages, 1):
             label = f"{entry.label}, stage {number}" if entry.label else ""
-            compartments[stage] = entry.model_copy(update={"initial": f"({entry.initial}) / {count}", "label": label})
-    changes = {
-        "compartments": compartments,
-        "infected": [part for each in file.infected for part in (stages if each == name else [each])],
-        "definitions": file.definitions | {name: " + ".join(stages)},
-        "flows": flows,
-    }
-    return replace(document, places=places), file.model_copy(update=changes)
+            compartments[stage] = entry.replaced(initial=f"({entry.initial}) / {count}", label=label)
+    return replace(document, places=places), file.replaced(
+        compartments=compartments,
+        infected=[part for each in file.infected for part in (stages if each == name else [each])],
+        definitions=file.definitions | {name: " + ".join(stages)},
+        flows=flows,
+    )
 
 
 def _from_stages(flow: FlowEntry, stages: list[str]) -> list[FlowEntry]:
-    """What stands for one flow out of the compartment. The first of them leaves the last stage."""
+    """The flows that replace one flow out of the divided compartment. The first of them leaves the last stage."""
     assert flow.origin
     per_head = _per_head(flow.rate, flow.origin)
     if flow.stages in (None, 1):
-        return [flow.model_copy(update={"origin": stage, "rate": f"({per_head}) * {stage}"}) for stage in stages[::-1]]
+        return [flow.replaced(origin=stage, rate=f"({per_head}) * {stage}") for stage in stages[::-1]]
     rates = [f"{len(stages)} * ({per_head}) * {stage}" for stage in stages]
     onward = [{"from": a, "to": b, "rate": rate} for a, b, rate in zip(stages, stages[1:], rates, strict=False)]
-    leaving = flow.model_copy(update={"origin": stages[-1], "rate": rates[-1], "stages": 1})
+    leaving = flow.replaced(origin=stages[-1], rate=rates[-1], stages=1)
     return [leaving, *map(FlowEntry.model_validate, onward)]
 
 
 def _per_head(rate: str, compartment: str) -> str:
-    """The rate without the compartment, which must be one of its factors."""
+    """The per-capita rate: `rate` divided by the compartment, which must be one of its factors."""
 
     def without(node: ast.expr) -> ast.expr | None:
         if isinstance(node, ast.Name) and node.id == f"_{compartment}":

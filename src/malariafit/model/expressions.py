@@ -49,7 +49,7 @@ def names_in(text: str) -> set[str]:
 
 
 def syntax_tree(text: str) -> ast.expr:
-    """Every name in it has the prefix _, which lets Python's keywords, such as lambda, be ordinary names."""
+    """Parse the text, with every name prefixed by _, so that Python's keywords, such as lambda, can be names."""
     if len(text) > MOST_CHARACTERS:
         raise MalariafitError(f"the expression is over {MOST_CHARACTERS} characters. Split it into definitions.")
     source = NAME.sub(r"_\g<0>", " ".join(text.split())).replace("^", "**")

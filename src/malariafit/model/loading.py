@@ -21,19 +21,15 @@ def catalogue() -> list[str]:
     return sorted(path.stem for path in CATALOGUE.glob("*.yaml"))
 
 
-def model_path(model: str | Path) -> Path:
+def load_model(model: str | Path) -> Model:
+    """The catalogue's model of that name, or the model file at that path."""
     if model in catalogue():
-        return CATALOGUE / f"{model}.yaml"
-    if not Path(model).is_file():
+        model = CATALOGUE / f"{model}.yaml"
+    elif not Path(model).is_file():
         raise MalariafitError(
             f'"{model}" is neither a model file nor in the catalogue. {nearest(str(model), catalogue())}'
         )
-    return Path(model)
-
-
-def load_model(model: str | Path) -> Model:
-    """The catalogue's model of that name, or the model file at that path."""
-    return build_model(read_document(model_path(model)))
+    return build_model(read_document(Path(model)))
 
 
 def build_model(document: Document) -> Model:
@@ -72,7 +68,8 @@ def build_model(document: Document) -> Model:
         )
         for index, flow in enumerate(file.flows)
     )
-    people, cases = _people(file), [flow.rate for flow in flows if flow.name in file.cases]
+    people = _people(file)
+    cases = [flow.rate for flow in flows if flow.name in file.cases]
     model = Model(
         file=file,
         parameters=parameters,
@@ -148,7 +145,7 @@ def _check_references(document: Document, file: ModelFile) -> None:
 
 
 def _in_order(document: Document, file: ModelFile) -> list[str]:
-    """Parameters and definitions, each after those that it mentions."""
+    """The parameters and definitions in dependency order."""
     texts = {name: entry.value for name, entry in file.parameters.items()} | file.definitions
     try:
         graph = {name: sorted(names_in(text) & texts.keys()) for name, text in texts.items()}

@@ -27,7 +27,7 @@ class Flow:
         return self.rate * ((self.to == compartment) - (self.origin == compartment))
 
     def __str__(self) -> str:
-        """For a message. Flows may share a name and both ends, so it has the rate as the model file gives it."""
+        """The flow in words. Flows may share a name and both ends, so this quotes the rate from the model file."""
         ends = [f"{word} {name}" for word, name in (("from", self.origin), ("to", self.to)) if name]
         return f"the flow {' '.join(ends)} at the rate {self.written:.80}"
 
@@ -55,12 +55,12 @@ def evaluator(expressions: Iterable[sp.Expr]) -> Callable[[Mapping[str, ArrayLik
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """Definitions are written out, so expressions hold only compartments, parameters, controls, inputs and t."""
+    """A compartmental model. Its expressions hold only compartments, parameters, controls, inputs and t."""
 
     file: ModelFile
     parameters: dict[str, sp.Expr]  # each after those that it depends on
     initial: dict[str, sp.Expr]
-    names: dict[str, sp.Expr]  # everything that an expression may mention
+    names: dict[str, sp.Expr]  # everything that an expression may mention, with the definitions written out
     flows: tuple[Flow, ...]
     incidence: sp.Expr  # new human cases in a time unit
     prevalence: sp.Expr
@@ -88,12 +88,12 @@ class Model:
 
     @cached_property
     def rates(self) -> dict[str, sp.Expr]:
-        """The right-hand side."""
+        """The right-hand side of each compartment's differential equation."""
         return {name: sp.Add(*(flow.effect_on(name) for flow in self.flows)) for name in self.initial}
 
     @cached_property
     def drivers(self) -> dict[str, Driver]:
-        """What each driven input follows. If none follows the season, the first that is free does."""
+        """The driver of each driven input. If no input names the season, the first without a driver follows it."""
         stated = {name: entry.driver for name, entry in self.file.inputs.items() if entry.driver}
         free = [name for name in self.file.inputs if name not in stated]
         return stated if "season" in stated.values() or not free else {free[0]: "season", **stated}
@@ -110,22 +110,22 @@ class Model:
 
     @cached_property
     def has_time(self) -> bool:
-        """Whether its rates are written with t."""
+        """Whether any flow's rate depends explicitly on t."""
         return any(flow.rate.has(TIME) for flow in self.flows)
 
     @cached_property
     def named_rates(self) -> dict[str, sp.Expr]:
-        """What can be added up over a period: the flows of each name, and the outputs."""
+        """The rates that can be integrated over a period: the outputs, and the flows summed by name."""
         names = dict.fromkeys(flow.name for flow in self.flows if flow.name)
         return self.outputs | {name: sp.Add(*(each.rate for each in self.flows if each.name == name)) for name in names}
 
     @cached_property
     def levels(self) -> dict[str, sp.Expr]:
-        """What can be read at a moment: the outputs, the compartments and the definitions."""
+        """The quantities that have a value at each moment: the outputs, the compartments and the definitions."""
         return self.outputs | {name: self.names[name] for name in (*self.initial, *self.file.definitions)}
 
     def rewritten(self, change: Callable[[sp.Expr], sp.Expr]) -> "Model":
-        """With that change made to every expression that is evaluated as the model runs."""
+        """A copy with `change` applied to every expression that is evaluated as the model runs."""
         return replace(
             self,
             names={name: change(expression) for name, expression in self.names.items()},
@@ -137,7 +137,7 @@ class Model:
         )
 
     def following(self, changed: Iterable[str], held: Iterable[str] = ()) -> list[str]:
-        """The derived parameters that move when these do, in order. Those `held` or fixed at the start do not."""
+        """The derived parameters that follow the `changed` ones, in order, except those `held` or fixed at start."""
         still = {*held, *(name for name, entry in self.file.parameters.items() if entry.fixed_at_start)}
         moving, followers = set(changed), []
         for name, value in self.parameters.items():
@@ -147,7 +147,7 @@ class Model:
         return followers
 
     def derived(self, name: str, values: Values) -> Array:
-        """A parameter that is written in terms of others."""
+        """The value of a parameter that is written in terms of others."""
         return self._derived[name](values)[..., 0]
 
     def varied(self, values: Values, changes: Values, held: Iterable[str] = ()) -> Values:
@@ -159,7 +159,7 @@ class Model:
         return values | {name: column for name, column in start.items() if name not in held}
 
     def label(self, name: str) -> str:
-        """Words, with the symbol after."""
+        """The name's label with its symbol in brackets, or the name alone if it has no label."""
         entry = self.file.parameters.get(name) or self.file.compartments.get(name) or self.file.controls.get(name)
         return f"{entry.label} ({name})" if entry and entry.label else name
 
@@ -178,7 +178,7 @@ class Model:
         return dict(zip(self.initial, start.T, strict=True)) | values
 
     def checked_values(self, changes: Mapping[str, ArrayLike] | None = None) -> Values:
-        """`values`, refusing any that the model cannot mean."""
+        """The result of `values`, after checking that each value is finite and within its bounds."""
         values = self.values(changes)
         for name in [*self.file.parameters, *self.controls, *self.initial]:
             low, high = self.bounds(name)

@@ -13,13 +13,13 @@ NOW = "_now"  # a model's own names cannot start with _
 
 @cache
 def frozen(model: Model) -> Model:
-    """As if that moment's rates lasted."""
+    """The model with t fixed at NOW, as if that moment's rates lasted."""
     return _with_time(model, symbol(NOW))
 
 
 @cache
 def shifted(model: Model) -> Model:
-    """With its clock starting at that moment."""
+    """The model with its clock starting at NOW."""
     return _with_time(model, TIME + symbol(NOW))
 
 

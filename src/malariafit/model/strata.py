@@ -1,4 +1,4 @@
-"""Strata written out: `I`, by age and exposure, becomes `I_young_low` and its kin.
+"""Strata written out: `I`, by age and exposure, becomes `I_young_low`, `I_young_high` and so on.
 
 A compartment says what it is divided `by`. Everything else is divided by whatever it mentions. In an expression a
 bare name means the present level, `I[young]` names a level, and `sum(...)` adds over levels.
@@ -7,6 +7,7 @@ bare name means the present level, `I[young]` names a level, and `sum(...)` adds
 import ast
 import copy
 import itertools
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
@@ -20,7 +21,7 @@ MOST_COMBINATIONS = 400
 
 
 def written_out(document: Document, file: ModelFile) -> tuple[Document, ModelFile]:
-    """The same model without strata. Mistakes in the new document are still placed at the lines of the old."""
+    """The model with its strata expanded. Errors in the new document still point to the lines of the old."""
     if not file.strata:
         for name, entry in file.compartments.items():
             if entry.by:
@@ -54,18 +55,16 @@ class _Expansion:
                     ["strata", stratum], f'"{min(clash)}" is also defined elsewhere. Rename one.'
                 )
             declared |= names
-        if (
-            len(list(itertools.islice(self._combinations(self._file.strata), MOST_COMBINATIONS + 1)))
-            > MOST_COMBINATIONS
-        ):
+        if math.prod(map(len, self._file.strata.values())) > MOST_COMBINATIONS:
             raise self._document.error(["strata"], f"they combine in over {MOST_COMBINATIONS} ways. Use fewer levels.")
         return stratum_of
 
     def _divisions(self) -> dict[str, set[str]]:
-        """The strata of each name. They spread along mentions until nothing changes."""
+        """The strata that divide each name. A name inherits those of the names it mentions, to a fixed point."""
         file, by = self._file, dict[str, set[str]]()
         for name, entry in file.compartments.items():
-            for stratum in set(entry.by) - file.strata.keys():
+            if unknown := set(entry.by) - file.strata.keys():
+                stratum = min(unknown)
                 hint = nearest(stratum, file.strata)
                 raise self._document.error(["compartments", name, "by"], f'there is no stratum "{stratum}". {hint}')
             by[name] = set(entry.by)
@@ -110,9 +109,10 @@ class _Expansion:
         return {self._stratum_of[level]: level for level in levels}
 
     def _summed(self, node: ast.Call) -> set[str]:
-        """Those named after the expression, as in sum(I, age); else all that it leaves open."""
+        """The strata that a sum runs over: those named, as in sum(I, age), or else all that its term leaves open."""
         named = {_name(part) for part in node.args[1:]}
-        for stratum in named - self._file.strata.keys():
+        if unknown := named - self._file.strata.keys():
+            stratum = min(unknown)
             raise MalariafitError(f'there is no stratum "{stratum}". {nearest(stratum, self._file.strata)}')
         return named or self._free(node.args[0])
 
@@ -154,7 +154,7 @@ class _Expansion:
             raise self._document.error(keys, str(error)) from None
 
     def _each(self, section: str, name: str, keys: Keys | None = None) -> Iterator[tuple[str, Levels]]:
-        """Its full names, each of which is placed where the name stood."""
+        """Yield each full name with its levels, and record for errors that it came from the line of `name`."""
         for levels in self._combinations(self._by.get(name, set())):
             full = self._full_name(name, levels)
             self._place((section, full), keys or (section, name))
@@ -176,8 +176,9 @@ class _Expansion:
         values = {}
         for stratum, levels in self._file.strata.items():
             for name in next(iter(levels.values())):
-                for full, own in self._each("definitions", name, ("strata", stratum)):
-                    values[full] = self._text(["strata", stratum, own[stratum], name], levels[own[stratum]][name], own)
+                for full, chosen in self._each("definitions", name, ("strata", stratum)):
+                    level = chosen[stratum]
+                    values[full] = self._text(["strata", stratum, level, name], levels[level][name], chosen)
         return values
 
     def _flows(self) -> list[FlowEntry]:
@@ -188,15 +189,13 @@ class _Expansion:
             given = {field: text for field, text in texts.items() if text}
             for levels in self._combinations(set().union(*(self._free_in(keys, text) for text in given.values()))):
                 self._place(("flows", str(len(flows))), keys)
-                flows.append(
-                    flow.model_copy(update={key: self._text(keys, text, levels) for key, text in given.items()})
-                )
+                flows.append(flow.replaced(**{key: self._text(keys, text, levels) for key, text in given.items()}))
         return flows
 
     def file(self) -> ModelFile:
         file = self._file
 
-        def whole(keys: Sequence[str], text: str | None) -> str | None:
+        def unstratified(keys: Sequence[str], text: str | None) -> str | None:
             return text and self._text(keys, text, {})
 
         def divided(section: str, entries: Mapping, field: str, **changes: object) -> dict[str, object]:
@@ -205,7 +204,7 @@ class _Expansion:
                 for full, levels in self._each(section, name):
                     label = ", ".join([entry.label, *levels.values()]) if entry.label else ""
                     text = self._text([section, name], getattr(entry, field), levels)
-                    made[full] = entry.model_copy(update={field: text, "label": label, **changes})
+                    made[full] = entry.replaced(**{field: text}, label=label, **changes)
             return made
 
         infected = [
@@ -220,19 +219,19 @@ class _Expansion:
             "flows": self._flows(),
             "outputs": self._expressions("outputs", file.outputs),
             "controls": {
-                name: control.model_copy(update={"reach": whole(["controls", name], control.reach)})
+                name: control.replaced(reach=unstratified(["controls", name], control.reach))
                 for name, control in file.controls.items()
             },
-            **{key: whole([key], getattr(file, key)) for key in ("incidence", "prevalence", "population")},
+            **{key: unstratified([key], getattr(file, key)) for key in ("incidence", "prevalence", "population")},
         }
         if file.objective:
-            burden = whole(["objective", "burden"], file.objective.burden)
-            changes["objective"] = file.objective.model_copy(update={"burden": burden})
-        return file.model_copy(update=changes)
+            burden = unstratified(["objective", "burden"], file.objective.burden)
+            changes["objective"] = file.objective.replaced(burden=burden)
+        return file.replaced(**changes)
 
 
 def _name(node: ast.AST) -> str:
-    """Without the prefix that `syntax_tree` gives every name."""
+    """The node's name, without the prefix that `syntax_tree` adds."""
     if not isinstance(node, ast.Name):
         raise MalariafitError(
             "only names may stand in [ ], or after the comma of sum(). Write I[young] or sum(I, age)."

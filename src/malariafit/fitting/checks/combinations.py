@@ -35,7 +35,7 @@ class Combination:
 @dataclass(frozen=True)
 class Redundancy:
     unidentified: set[str]  # each can be changed, alone or with others, and leave the fit exactly as it is
-    combinations: list[Combination]  # of those, which the data do fix
+    combinations: list[Combination]  # of the unidentified parameters, which the data do fix
 
 
 def redundancy(problem: Problem, points: Array) -> Redundancy:
@@ -46,7 +46,7 @@ def redundancy(problem: Problem, points: Array) -> Redundancy:
         return Redundancy(set(), [])
     found = [(directions[-count:], values, slopes) for directions, values, slopes in found]
     is_involved = np.median([np.linalg.norm(directions, axis=0) for directions, _, _ in found], axis=0) > INVOLVED
-    involved = [name for name, own in zip(names, is_involved, strict=True) if own]
+    involved = [name for name, takes_part in zip(names, is_involved, strict=True) if takes_part]
     if len(involved) <= count:
         return Redundancy(set(involved), [])
     with np.errstate(all="ignore"):
@@ -97,8 +97,8 @@ def _simple_rows(flat: list[Array]) -> list[list[Fraction]] | None:
 
 
 def _product(names: list[str], row: list[Fraction]) -> Combination:
-    whole = math.lcm(*(power.denominator for power in row))
-    powers = {name: int(power * whole) for name, power in zip(names, row, strict=True) if power}
+    multiple = math.lcm(*(power.denominator for power in row))
+    powers = {name: int(power * multiple) for name, power in zip(names, row, strict=True) if power}
 
     def factor(name: str, power: int) -> str:
         return name if power == 1 else f"{name}^{power}"

@@ -49,7 +49,11 @@ def run(setup: DiagnosticsSetup, calibration: Calibration) -> Diagnostics:
     quality_rows = list(data_quality.quality_rows(problem, outlier_probabilities))
     outliers = problem.observed.likely_outliers(outlier_probabilities)
     predictive_checks = checks.predictive_checks(problem, draws, replicated, outliers)
-    profiles, redundant = {} if setup.preview else _profiles(problem, best, points), redundancy(problem, points)
+    profiles = {}
+    if problem.main_names and not setup.preview:
+        quick = problem.in_single_precision(points[:CHECKED])
+        profiles = identifiability.profiles(quick, problem.main_names, best, points)
+    redundant = redundancy(problem, points)
     parameters = _described(problem, calibration, prior, draws)
     combined = {name for each in redundant.combinations for name in each.parameters}
     flat = {name for name, profile in profiles.items() if identifiability.is_flat(profile, sample[name])}
@@ -112,12 +116,6 @@ def _described(
             conflict_p=conflict_p(prior.z_scores[:, index], draws.z_scores[:, index]),
         )
     return entries
-
-
-def _profiles(problem: Problem, best: Array, points: Array) -> dict[str, tuple[Array, Array]]:
-    if not problem.main_names:
-        return {}
-    return identifiability.profiles(problem.in_single_precision(points[:CHECKED]), problem.main_names, best, points)
 
 
 def _check_rows(found: Checks, loo: Loo) -> list[CheckRow]:

@@ -52,10 +52,8 @@ def _checks(term: Further, draws: Evaluation, replicated: Array, loo: Loo, in_lo
     predicted, counts = draws.predicted[term.name], term.counts
     real, fake = (term.residuals(predicted, draws.parameters, each) for each in (counts, replicated))
     squares, fake_squares = ((each**2).mean(axis=1) for each in (real, fake))
-    expected, excess = (
-        np.median(term.expected(predicted, draws.parameters), axis=0),
-        replicated.sum(axis=1) - counts.sum(),
-    )
+    expected = np.median(term.expected(predicted, draws.parameters), axis=0)
+    excess = replicated.sum(axis=1) - counts.sum()
     is_long = len(counts) >= FEWEST_IN_A_ROW
     return SeriesChecks(
         series=term.name,

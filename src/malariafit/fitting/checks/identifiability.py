@@ -27,7 +27,7 @@ def posterior_contraction(prior_z_scores: Array, posterior_z_scores: Array) -> t
 
 
 def is_flat(profile: tuple[Array, Array], draws: Array) -> bool:
-    """Over the posterior's 95% interval, at whose ends the profile of an identified parameter has risen by 3.84."""
+    """Whether a profile is flat over the 95% posterior interval, at whose ends an identified one has risen by 3.84."""
     values, rises = (each[profile[0].argsort()] for each in profile)
     return bool(np.ptp(np.interp(np.quantile(draws, np.linspace(0.025, 0.975, 20)), values, rises)) < FLAT)
 
@@ -47,9 +47,8 @@ def profiles(problem: Problem, names: list[str], best: Array, draws: Array) -> d
     def pinned(points: Array, which: Array) -> Array:
         evaluation = problem.evaluate(points)
         miss = (evaluation.z_scores[np.arange(len(which)), held[which]] - targets[which]) / spreads[which]
-        return np.column_stack(
-            [problem.residuals_of(evaluation, informative[which]), PIN * np.nan_to_num(miss, nan=1e4)]
-        )
+        residuals = problem.residuals_of(evaluation, informative[which])
+        return np.column_stack([residuals, PIN * np.nan_to_num(miss, nan=1e4)])
 
     starts = draws[np.abs(z_scores[:, held] - targets).argmin(axis=0)]
     starts[:, problem.scales] = best[problem.scales]
@@ -72,7 +71,7 @@ def profiles(problem: Problem, names: list[str], best: Array, draws: Array) -> d
 
 
 def _profile_grid(z_scores: Array) -> Array:
-    """3.5 standard deviations of the posterior each way, but within 2.5 of the prior's if the posterior is."""
+    """A grid of z-scores, 3.5 posterior standard deviations each way, but within 2.5 of 0 if the posterior is."""
     middle, spread = np.median(z_scores), z_scores.std()
     low = max(middle - 3.5 * spread, min(-2.5, middle - spread))
     high = min(middle + 3.5 * spread, max(2.5, middle + spread))

@@ -29,7 +29,7 @@ def conflict_p(prior_z_scores: Array, posterior_z_scores: Array) -> float:
 
 
 def plausibility_checks(process: Process, parameters: Values) -> Iterator[Plausibility]:
-    """Those that this model has the quantities for."""
+    """The checks of prevalence, EIR and reporting, for whichever of those the model has."""
     if process.model.prevalence != process.model.population:  # else it follows only the infected
         yield _check("prevalence", _implied_prevalence(process, parameters), MOST_PREVALENCE)
     if process.programme:
@@ -46,7 +46,5 @@ def _check(quantity: str, draws: Array, most: float) -> Plausibility:
 def _implied_prevalence(process: Process, parameters: Values) -> Array:
     """The share infected, by the model's own definition, over the last year of the counts."""
     model, days = process.model, process.days
-    values, inputs = process.model_values(parameters), process.past_inputs(parameters)
-    moments = process.moments(values, days, process.solve(values, days, inputs).states, inputs)
-    shares = evaluator([model.prevalence / model.population])(moments)[..., 0]
+    shares = evaluator([model.prevalence / model.population])(process.past_moments(parameters))[..., 0]
     return np.broadcast_to(shares, (len(shares), len(days)))[:, process.edges[-process.series.per_year :]].mean(axis=1)

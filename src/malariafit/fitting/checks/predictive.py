@@ -27,26 +27,27 @@ def residuals_of(problem: Problem, draws: Evaluation, counts: Array) -> Array:
     return residuals
 
 
-def autocorrelation(residuals: Array, lag: int = 1) -> Array:
+def autocorrelation(residuals: Array) -> Array:
+    """The lag-1 autocorrelation along the last axis, ignoring NaN."""
     centred = residuals - np.nanmean(residuals, axis=-1, keepdims=True)
-    return np.nansum(centred[..., lag:] * centred[..., :-lag], axis=-1) / np.nansum(centred**2, axis=-1)
+    return np.nansum(centred[..., 1:] * centred[..., :-1], axis=-1) / np.nansum(centred**2, axis=-1)
 
 
 def variance_change_points(residuals: Array) -> tuple[Array, Array]:
-    """For each place at which (draw, observation) could be cut in two, two (draw, cut) arrays.
+    """Test each cut of (draw, observation) residuals for a change in variance, giving two (draw, cut) arrays.
 
     They are twice the log of the normal likelihood ratio for two variances against one, and the standard deviation
     after the cut over that before. The first cut leaves SHORTEST_STRETCH before it.
     """
     count, sums = residuals.shape[1], np.cumsum(residuals**2 + 1e-6, axis=1)
-    cuts, whole = np.arange(SHORTEST_STRETCH, count - SHORTEST_STRETCH + 1), sums[:, -1:]
-    before, after = sums[:, cuts - 1] / cuts, (whole - sums[:, cuts - 1]) / (count - cuts)
-    statistic = count * np.log(whole / count) - cuts * np.log(before) - (count - cuts) * np.log(after)
+    cuts, total = np.arange(SHORTEST_STRETCH, count - SHORTEST_STRETCH + 1), sums[:, -1:]
+    before, after = sums[:, cuts - 1] / cuts, (total - sums[:, cuts - 1]) / (count - cuts)
+    statistic = count * np.log(total / count) - cuts * np.log(before) - (count - cuts) * np.log(after)
     return statistic, np.sqrt(after / before)
 
 
 def _dispersion_change(problem: Problem, real: Array, fake: Array, seen: Array) -> dict[str, object]:
-    """The likeliest change is set against the likeliest of each replicate, which allows for searching the dates."""
+    """Test for a change in dispersion. Each replicate gives its likeliest change too, to allow for searching dates."""
     if len(seen) < 3 * SHORTEST_STRETCH:
         return {}
     (statistic, ratios), (replicated, _) = (variance_change_points(each[:, seen]) for each in (real, fake))
@@ -71,7 +72,7 @@ def variance_explained(counts: Array, expected: Array) -> float:
 
 
 def _rival(problem: Problem, seen: Array) -> Rival:
-    """With a season where there are two years to tell it from the curve."""
+    """A logistic curve fitted as a rival to the model, with a season if there are two years to tell them apart."""
     series, counts = problem.series, problem.series.counts[seen]
     harmonics = min(HARMONICS, (series.per_year - 1) // 2) * (len(seen) >= 2 * series.per_year)
     fitted = logistic_fit(seen / series.per_year, counts, problem.observed.completeness[seen], harmonics)
@@ -79,7 +80,7 @@ def _rival(problem: Problem, seen: Array) -> Rival:
 
 
 def predictive_checks(problem: Problem, draws: Evaluation, replicated: Array, outliers: Array) -> Checks:
-    """Without the periods that were taken for `outliers`."""
+    """The posterior predictive checks of the cases, without the periods that were taken for `outliers`."""
     seen = np.setdiff1d(problem.observed.periods, outliers)
     counts = problem.series.counts[seen]
     real, fake = (residuals_of(problem, draws, each) for each in (problem.series.counts, replicated))

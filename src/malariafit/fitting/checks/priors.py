@@ -14,7 +14,7 @@ TAKEN = ("chain", "draw", "ensemble", "step", "warning")  # axes of posterior.nc
 
 
 def require_a_sound_problem(problem: Problem, context: Document) -> None:
-    for name in (name for name in TAKEN if name in problem.priors):
+    if name := next((name for name in TAKEN if name in problem.priors), ""):
         raise context.error(["priors", name], "the files of draws use this name for themselves. Rename the parameter.")
     parameters = problem.drawn_from_priors(DRAWS, np.random.default_rng(0))
     for name, excess in problem.beyond_bounds(problem.process.model_values(parameters)).items():

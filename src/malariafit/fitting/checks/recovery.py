@@ -36,7 +36,7 @@ def run(setup: RecoverySetup, mapper: Mapper = map) -> Recovery:
     problem, rng = fixed.problem(), np.random.default_rng([setup.seed, 18])
     drawn = prior_draws(problem, max(PRIOR_DRAWS, 4 * setup.recoveries), rng)
     truths, simulated = _reported(problem, drawn.parameters), replicates_by_series(problem, drawn, rng)
-    variances = {name: _variance(problem, name, own) for name, own in truths.items()}
+    variances = {name: _variance(problem, name, draws) for name, draws in truths.items()}
     solved = np.flatnonzero(np.isfinite(simulated["cases"]).all(axis=1))[: setup.recoveries]
     tasks = [
         (_with_observations(fixed, problem, selected(simulated, row)), number, selected(truths, row), variances)
@@ -62,48 +62,43 @@ def run(setup: RecoverySetup, mapper: Mapper = map) -> Recovery:
 
 
 def _with_fixed_priors(setup: RecoverySetup) -> RecoverySetup:
-    """As the real counts made them. Simulated counts would move those that mention them."""
+    """The setup with its priors as the real counts made them. Simulated counts would move those that mention them."""
     problem = setup.problem()
     first = repr(problem.fixed["first_count"])
-    changes = {
-        "changes": problem.settings.changes,
-        "noise_changes": False,
-        "priors": {name: prior.in_full for name, prior in problem.priors.items()},
-        "set": {name: re.sub(r"\bfirst_count\b", first, text) for name, text in setup.fit.set.items()},
-    }
-    return setup.model_copy(update={"fit": setup.fit.model_copy(update=changes)})
+    fit = setup.fit.replaced(
+        changes=problem.settings.changes,
+        noise_changes=False,
+        priors={name: prior.in_full for name, prior in problem.priors.items()},
+        set={name: re.sub(r"\bfirst_count\b", first, text) for name, text in setup.fit.set.items()},
+    )
+    return setup.replaced(fit=fit)
 
 
 def _with_observations(setup: RecoverySetup, problem: Problem, simulated: Values) -> RecoverySetup:
     cases: list[float | None] = [None] * len(setup.series.cases)
     for period, count in zip(problem.observed.periods, simulated["cases"], strict=True):
         cases[period] = max(float(count), 0.0)
-    further = [
-        each.series.model_copy(update={"observed": tuple(simulated[each.name].tolist())}) for each in problem.further
-    ]
-    series, fit = (
-        setup.series.model_copy(update={"cases": tuple(cases)}),
-        setup.fit.model_copy(update={"trust_counts": True}),
-    )
-    return setup.model_copy(update={"series": series, "further": further, "fit": fit})
+    further = [each.series.replaced(observed=tuple(simulated[each.name].tolist())) for each in problem.further]
+    series = setup.series.replaced(cases=tuple(cases))
+    return setup.replaced(series=series, further=further, fit=setup.fit.replaced(trust_counts=True))
 
 
 def _reported(problem: Problem, parameters: Values) -> Values:
     """R0, if the model has one, and what is fitted apart from the season and the trend."""
-    own = {name: parameters[name] for name in problem.priors if problem.role(name) != "forcing"}
+    fitted = {name: parameters[name] for name in problem.priors if problem.role(name) != "forcing"}
     r0 = current_r0(problem.process, parameters)
-    return {"r0": r0} | own if np.isfinite(r0).any() and np.nanstd(r0) else own
+    return {"r0": r0} | fitted if np.isfinite(r0).any() and np.nanstd(r0) else fitted
 
 
 def _variance(problem: Problem, name: str, draws: Array) -> float:
-    """Of prior z-scores; and for R0, of its logarithm."""
+    """The variance of the draws' prior z-scores; or, for R0, of their logarithms."""
     with np.errstate(all="ignore"):
         scores = problem.priors[name].z_score(draws) if name in problem.priors else np.log(draws)
     return float(scores[np.isfinite(scores)].var())
 
 
 def _recovered(task: Task) -> list[RecoveredRow]:
-    """None, for a data set that cannot be fitted. Leaving those out depends on the counts alone, and biases nothing."""
+    """Fit one simulated data set; no rows if that fails. Failure depends on the counts alone, so it biases nothing."""
     setup, number, truth, variances = task
     try:
         problem = setup.problem()
@@ -131,15 +126,15 @@ def _recovered(task: Task) -> list[RecoveredRow]:
 
 
 def _row(problem: Problem, name: str, fits: list[RecoveredRow], is_redundant: bool) -> RecoveryRow:
-    own = [row for row in fits if row.parameter == name]
-    contractions = np.array([row.contraction for row in own])
+    rows = [row for row in fits if row.parameter == name]
+    contractions = np.array([row.contraction for row in rows])
     return RecoveryRow(
         parameter=name,
         label=problem.label(name) if name in problem.priors else "R0",
         verdict="prior-dominated" if is_redundant else _verdict(float(np.median(contractions))),
         contraction=np.median(contractions),
         share_identified=0.0 if is_redundant else np.mean(contractions >= IDENTIFIED),
-        coverage_90=np.mean([row.lower_90 <= row.truth <= row.upper_90 for row in own]),
+        coverage_90=np.mean([row.lower_90 <= row.truth <= row.upper_90 for row in rows]),
     )
 
 

@@ -32,7 +32,7 @@ class Convergence:
 
 
 def autocorrelation_times(chain: Array) -> Array:
-    """For each dimension of a (step, walker, dimension) chain, with Sokal's window of five times.
+    """The autocorrelation time of each dimension of a (step, walker, dimension) chain, by Sokal's window of 5.
 
     Walkers are centred on their common mean, not their own, so one that stays apart lengthens the time.
     """
@@ -46,7 +46,7 @@ def autocorrelation_times(chain: Array) -> Array:
 
 
 def walker_after_walker(chains: Array) -> Array:
-    """(ensemble, step, walker, ...) thinned to (ensemble, draw, ...).
+    """Thin (ensemble, step, walker, ...) chains to (ensemble, draw, ...), with each walker's draws together.
 
     Flattened step by step instead, neighbouring draws would look independent and inflate the effective size.
     """

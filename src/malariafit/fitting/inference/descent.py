@@ -30,7 +30,7 @@ class Descent:
 
 
 def descend(residuals: Residuals, points: Array, free: Array, steps: int, axes: Array | None = None) -> Descent:
-    """Each point moves along those of the `axes` that are `free`. By default the axes are the coordinates."""
+    """Minimise each point's sum of squares along the `free` ones of the `axes`, by default the coordinates."""
     (count, dimensions), points = points.shape, points.copy()
     identity, going = np.eye(dimensions), np.arange(count)
     axes = identity if axes is None else axes
@@ -66,17 +66,24 @@ def descend(residuals: Residuals, points: Array, free: Array, steps: int, axes: 
 
 
 def descend_posterior(target: Target, points: Array, steps: int) -> Descent:
-    """Toward the nearest peaks of the posterior, with the scales held."""
+    """Move the points toward the nearest peaks of the posterior, with the scales held."""
     return descend(lambda batch, _: target.residuals(batch), points, unscaled(target), steps)
 
 
+def precisions_at(target: Target, points: Array) -> Array:
+    """Gauss-Newton precision matrices, without the wall of any constraint, and with unit spread in the scales."""
+    free = unscaled(target)
+    found = descend(lambda batch, _: target.residuals(batch)[:, :-1], points, free, steps=1).precisions
+    return found + np.diag(np.where(free, RIDGE, 1.0))
+
+
 def usual_steps(target: Target) -> int:
-    """Nearly normal dimensions settle in a few steps, and are many. A few curved ones take more, and cost little."""
+    """A descent's length. Nearly normal dimensions are many and settle fast; curved ones are slow, few and cheap."""
     return 8 if target.nearly_normal.any() else 40
 
 
 def rescaled(target: Target, points: Array, zooms: int = 0) -> Array:
-    """The points with each scale, which residuals cannot judge, at its best on a grid; then on so many finer ones."""
+    """Set each scale, which residuals cannot judge, to its best value on a grid, and then on `zooms` finer grids."""
     for index in target.scales:
         trials, spacing = np.tile(SCALE_GRID, (len(points), 1)), SCALE_GRID[1] - SCALE_GRID[0]
         for _ in range(1 + zooms):

@@ -1,4 +1,4 @@
-"""ArviZ's diagnostics, behind one face for its versions 0.23 and 1.x."""
+"""ArviZ's diagnostics, behind one interface for its versions 0.23 and 1.x."""
 
 import warnings
 from collections.abc import Iterator, Mapping
@@ -11,28 +11,23 @@ import numpy as np
 from scipy.special import logsumexp
 
 from malariafit.arrays import Array
-from malariafit.results.fit import standard_error_of_sum
 
 NO_SPREAD = 1e-9  # in a log likelihood
 
 
 @dataclass(frozen=True)
 class CrossValidation:
-    """Leaving out one observation at a time. Arrays are by observation."""
+    """The result of leave-one-out cross-validation. Arrays are by observation."""
 
     pointwise: Array  # the expected log predictive density
     effective_parameters: float
     pareto_k: Array  # NaN where it cannot be estimated
     exact: Array  # whether the likelihood is the same for every draw, so that nothing is approximated
 
-    @property
-    def standard_error(self) -> float:
-        return standard_error_of_sum(self.pointwise)
-
 
 @contextmanager
 def quiet_arviz() -> Iterator[ModuleType]:
-    """Version 0.23 announces 1.0 on import, and both warn of what the results report anyway."""
+    """Import ArviZ without warnings: 0.23 announces 1.0, and both warn of what the results report anyway."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         import arviz
@@ -52,17 +47,13 @@ def _is_before_1(arviz: ModuleType) -> bool:
     return arviz.__version__.startswith("0.")
 
 
-def _labelled(draws: Array) -> Any:
-    import xarray
-
-    chains, count, _ = draws.shape
-    return xarray.Dataset({"x": (("chain", "draw", "each"), draws)}, {"chain": range(chains), "draw": range(count)})
-
-
 def rhat_and_ess(draws: Array) -> tuple[Array, Array]:
     """Rank-normalised split R-hat and bulk effective size for each dimension of (chain, draw, dimension)."""
     with quiet_arviz() as arviz:
-        data = _labelled(draws)
+        import xarray
+
+        chains, count, _ = draws.shape
+        data = xarray.Dataset({"x": (("chain", "draw", "each"), draws)}, {"chain": range(chains), "draw": range(count)})
         return arviz.rhat(data, method="rank")["x"].values, arviz.ess(data, method="bulk")["x"].values
 
 
@@ -78,7 +69,7 @@ def cross_validation(log_likelihoods: Array, efficiency: float) -> CrossValidati
 
 
 def _smoothed_log_weights(log_likelihood: Array, efficiency: float) -> tuple[Array, float]:
-    """Where no tail can be fitted, as when the worst draws all tie, the raw weights and NaN."""
+    """Pareto-smoothed log weights and k; raw weights and NaN if no tail fits, as when the worst draws all tie."""
     with quiet_arviz() as arviz:
         try:
             if _is_before_1(arviz):

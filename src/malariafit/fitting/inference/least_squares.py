@@ -29,7 +29,7 @@ class Optimum:
 
 
 def least_squares(target: Target, start: Array) -> Optimum:
-    """The scales start at their priors' medians, and are set twice on a grid."""
+    """Least squares from one start. The scales start at their priors' medians, and are set twice on a grid."""
     found = Optimum(start * unscaled(target), np.inf, start=start)
     for effort in EFFORTS:
         found = _minimized(target, found, effort)
@@ -38,7 +38,7 @@ def least_squares(target: Target, start: Array) -> Optimum:
 
 
 def polished(target: Target, found: Optimum) -> Optimum:
-    """The noise's scales and the rest, in turn, until neither gains."""
+    """Refine an optimum by fitting the noise's scales and the rest in turn, until neither gains."""
 
     def with_its_noise(optimum: Optimum) -> Optimum:
         return _at(target, optimum, rescaled(target, optimum.point[None], ZOOMS)[0])
@@ -54,7 +54,7 @@ def polished(target: Target, found: Optimum) -> Optimum:
 
 
 def _within_bounds(target: Target, point: Array) -> Array:
-    """A penalty leaves an optimum just past a bound that it presses on. Newton's method brings it back."""
+    """Bring back, by Newton's method, an optimum that the penalty has left just past a bound."""
     nudges = 1e-6 * np.eye(len(point))
     for _ in range(5):
         penalty, *nudged = target.residuals(np.vstack([point, point + nudges, point - nudges]))[:, -1]
@@ -70,7 +70,7 @@ def _at(target: Target, optimum: Optimum, point: Array) -> Optimum:
 
 
 def _minimized(target: Target, found: Optimum, effort: int) -> Optimum:
-    """With the scales held. Its deviance is still that of `found`."""
+    """One run of lmfit with the scales held. The result still carries the deviance of `found`."""
     import lmfit
 
     free = np.flatnonzero(unscaled(target))
@@ -107,7 +107,7 @@ def _minimized(target: Target, found: Optimum, effort: int) -> Optimum:
 
 
 def covariance_at(target: Target, optimum: Optimum) -> Array | None:
-    """Gauss-Newton, of the dimensions that are not scales; None on a flat ridge.
+    """The Gauss-Newton covariance of the dimensions that are not scales; None on a flat ridge.
 
     A search tends to end where the solver's choice of steps makes a tiny jump in the residuals. lmfit's own narrow
     differences take that for a slope, and its errors can then be a third too small. So these are wide, and central.

@@ -16,7 +16,7 @@ PREFACE = (
 
 
 def minimizer_result(found: LeastSquares, minimized: Minimized) -> Any:
-    """A name that lmfit would refuse, such as lambda, ends in _."""
+    """The optimum as lmfit's `MinimizerResult`. A name that lmfit would refuse, such as lambda, ends in _."""
     import lmfit
 
     usable = {n: n if lmfit.parameter.valid_symbol_name(n) else f"{n}_" for n in found.estimates}

@@ -27,12 +27,12 @@ class Mixture:
         return inverses, np.log(self.weights) - np.linalg.slogdet(self.roots)[1]
 
     def squared_distances(self, points: Array) -> Array:
-        """(component, point), for (point, dimension)."""
+        """The (component, point) squared Mahalanobis distances of (point, dimension) points."""
         white = (points - self.centres[:, None]) @ self._whitening[0]
         return np.einsum("kpd,kpd->kp", white, white)
 
     def membership(self, distances: Array) -> tuple[Array, Array]:
-        """From squared distances: the components' shares of each point, and its log density up to a constant."""
+        """The components' shares of each point, and its log density up to a constant, from squared distances."""
         logs = self._whitening[1][:, None] - (TAILS + self.centres.shape[1]) / 2 * np.log(TAILS + distances)
         top = logs.max(axis=0)
         shares = np.exp(logs - top)

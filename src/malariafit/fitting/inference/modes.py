@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import chdtri, softmax
 
 from malariafit.arrays import Array
-from malariafit.fitting.inference.descent import RIDGE, descend, descend_posterior, usual_steps
+from malariafit.fitting.inference.descent import descend, descend_posterior, precisions_at, usual_steps
 from malariafit.fitting.inference.target import Target, unscaled
 
 SAME_PEAK = 3.0  # standard deviations
@@ -21,7 +21,7 @@ MOST_MODES = 24
 
 @dataclass(frozen=True)
 class Modes:
-    """Each as a normal distribution about its peak (Laplace's approximation), the heaviest first."""
+    """The modes, heaviest first, each as a normal distribution about its peak (Laplace's approximation)."""
 
     peaks: Array  # (mode, dimension)
     roots: Array  # (mode, dimension, dimension): offsets @ root are standard normal
@@ -35,14 +35,14 @@ class Modes:
         return -np.linalg.slogdet(self.roots)[1]
 
     def squared_distances(self, points: Array) -> Array:
-        """(mode, point), in standard deviations."""
+        """The (mode, point) squared Mahalanobis distances."""
         return (((points - self.peaks[:, None]) @ self.roots) ** 2).sum(axis=2)
 
     def nearest(self, points: Array) -> Array:
         return self.squared_distances(points).argmin(axis=0)
 
     def carried(self, points: Array, origins: Array, destinations: Array) -> Array:
-        """Each point at the like place in another mode."""
+        """Map each point from its origin mode to the same standardised position in its destination mode."""
         standard = (points - self.peaks[origins])[:, None] @ self.roots[origins]
         return self.peaks[destinations] + (standard @ np.linalg.inv(self.roots)[destinations])[:, 0]
 
@@ -65,7 +65,7 @@ def separate_modes(target: Target, optima: Array) -> Modes:
     """The distinct modes among (optimum, dimension) points. All take the scales of the first, so as to compare."""
     optima = np.where(unscaled(target), optima, optima[0])
     found = descend_posterior(target, optima, usual_steps(target) // 2)
-    roots = _roots(target, found.points)
+    roots = np.linalg.cholesky(precisions_at(target, found.points))
     log_masses = -found.squares / 2 - np.linalg.slogdet(roots)[1]
 
     chosen: list[int] = []
@@ -80,13 +80,6 @@ def separate_modes(target: Target, optima: Array) -> Modes:
             others = others[_passes(target, found.points[peak], found.points[others]) > found.squares[others] + VALLEY]
     chosen.sort(key=lambda index: -log_masses[index])
     return Modes(found.points[chosen], roots[chosen], softmax(log_masses[chosen]))
-
-
-def _roots(target: Target, peaks: Array) -> Array:
-    """Cholesky factors of the precisions, without the wall of any constraint, and with unit spread in the scales."""
-    free = unscaled(target)
-    precisions = descend(lambda points, _: target.residuals(points)[:, :-1], peaks, free, steps=1).precisions
-    return np.linalg.cholesky(precisions + np.diag(np.where(free, RIDGE, 1.0)))
 
 
 def _passes(target: Target, peak: Array, others: Array) -> Array:

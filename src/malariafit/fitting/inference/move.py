@@ -40,13 +40,13 @@ class Placed:
 
 
 class Sampler(emcee.EnsembleSampler):
-    """`Move` brings its own generator, so emcee need not copy the state of its own at every step."""
+    """emcee's sampler without its random state, which it would copy at every step. `Move` has a generator."""
 
     random_state = None
 
 
 class Move(emcee.moves.Move):
-    """For the walkers of all ensembles in a row. The density is sampled to a `power`, on the reparameterised scale."""
+    """A step of all ensembles' walkers as one batch. It samples the density to a `power`, reparameterised."""
 
     def __init__(
         self,
@@ -117,7 +117,7 @@ class Move(emcee.moves.Move):
         return self.update(state, emcee.State(points, log_prob=log_density), accepted)
 
     def _unfolded(self, folded: Array) -> tuple[Array, Array, Array]:
-        """Proposals carried from the first mode to each walker's own, or now and then to another."""
+        """Carry proposals from the first mode to each walker's current mode, or now and then to another."""
         modes, origins, rng = self._proposal.modes, self._here.mode, self._rng
         if len(modes) == 1:
             return folded, origins, np.full(len(folded), True)

@@ -21,7 +21,7 @@ DRAWS_A_DIMENSION = 30  # that each component needs
 
 @dataclass(frozen=True)
 class Proposal:
-    """Steps are taken in the first mode, on the reparameterised scale. Other modes borrow them."""
+    """A proposal for the first mode, on the reparameterised scale. Other modes borrow its steps."""
 
     mixture: Mixture
     archive: Array  # warm-up draws, whose differences are steps of the right shape (ter Braak and Vrugt, 2008)
@@ -30,18 +30,14 @@ class Proposal:
 
     def forward(self, points: Array) -> tuple[Array, Array]:
         """The reparameterised points, and the log of the volume that a unit of them stands for."""
-        return (
-            self.reparameterisation.forward(points)
-            if self.reparameterisation
-            else (points.copy(), np.zeros(len(points)))
-        )
+        if self.reparameterisation:
+            return self.reparameterisation.forward(points)
+        return points.copy(), np.zeros(len(points))
 
     def back(self, transformed: Array) -> tuple[Array, Array]:
-        return (
-            self.reparameterisation.back(transformed)
-            if self.reparameterisation
-            else (transformed, np.zeros(len(transformed)))
-        )
+        if self.reparameterisation:
+            return self.reparameterisation.back(transformed)
+        return transformed, np.zeros(len(transformed))
 
     def evolved(self, points: Array, rng: np.random.Generator) -> Array:
         size, *shares = rng.random((3, len(points)))
@@ -51,7 +47,7 @@ class Proposal:
 
 
 def within_mixture(mixture: Mixture, points: Array, distances: Array, shares: Array, rng: np.random.Generator) -> Array:
-    """A step within a component drawn by membership is reversible for the mixture. `distances` are squared."""
+    """A Crank-Nicolson step in a component drawn by membership, reversible for the mixture. `distances` are squared."""
     walkers, dimensions = points.shape
     size, pick = rng.random((2, walkers))
     length = np.minimum(LENGTHS[0] * (LENGTHS[1] / LENGTHS[0]) ** size, 1.0)
@@ -82,7 +78,7 @@ def fitted_mixture_for(points: Array, drivers: int | None = None) -> Mixture:
     drivers = drivers or dimensions
     components = min(MOST_COMPONENTS, 1 + len(points) // (DRAWS_A_DIMENSION * drivers))
     inner = fitted_mixture(points[:, :drivers], components)
-    whole = fitted_mixture(points[:, :drivers], components=1, rounds=2)
+    broad = fitted_mixture(points[:, :drivers], components=1, rounds=2)
 
     # Small components cover the posterior's far ends, so they are visited more than their share.
     weights = np.sqrt(inner.weights) / np.sqrt(inner.weights).sum()
@@ -90,14 +86,14 @@ def fitted_mixture_for(points: Array, drivers: int | None = None) -> Mixture:
     # Reparameterised coordinates are standard normal by construction: better than their noisy sample covariance.
     centres = np.tile(np.median(points, axis=0), (components + 2, 1))
     covariances = np.tile(np.eye(dimensions), (components + 2, 1, 1))
-    centres[:, :drivers] = np.vstack([inner.centres, whole.centres, whole.centres])
-    covariances[:, :drivers, :drivers] = np.vstack([inner.covariances, 4 * whole.covariances, whole.covariances])
+    centres[:, :drivers] = np.vstack([inner.centres, broad.centres, broad.centres])
+    covariances[:, :drivers, :drivers] = np.vstack([inner.covariances, 4 * broad.covariances, broad.covariances])
     covariances[-1] *= 2
     return Mixture(weights, centres, covariances)
 
 
 def _patched(mixture: Mixture, points: Array) -> Mixture:
-    """With components that are free in every dimension, for where reparameterising has not made the rest normal."""
+    """Add components that are free in every dimension, for where reparameterising has not made the rest normal."""
     free = fitted_mixture(points, PATCHES, rounds=8)
     weights = np.sqrt(free.weights) / np.sqrt(free.weights).sum()
     return Mixture(
@@ -108,5 +104,5 @@ def _patched(mixture: Mixture, points: Array) -> Mixture:
 
 
 def thinned(draws: Array, most: int) -> Array:
-    """A fixed shuffle picks them: an even stride could keep meeting the same walkers."""
+    """At most so many draws, picked by a fixed shuffle: an even stride could keep meeting the same walkers."""
     return draws[np.random.default_rng(0).permutation(len(draws))[:most]]

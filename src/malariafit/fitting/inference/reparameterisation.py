@@ -31,7 +31,7 @@ class Interpolant:
     rough: Array  # coefficients of the quadratics, for what need not be
 
     def __call__(self, drivers: Array) -> tuple[Array, Array]:
-        """Both as (quantity, point)."""
+        """The smooth and the rough quantities at those drivers, both as (quantity, point)."""
         scaled = _flattened((drivers - self.centre) / self.size)
         powers = _powers(scaled / self.reach)
         smooth = self.smooth @ _matern(self.sites @ powers) + self.linear @ powers[:-1]
@@ -43,7 +43,7 @@ def _flattened(scaled: Array) -> Array:
 
 
 def _matern(squares: Array) -> Array:
-    """The 5/2 kernel, of squared distances. It works in place, as it runs at every step."""
+    """The Matérn 5/2 kernel, from squared distances. It works in place, as it runs at every step."""
     distances = np.sqrt(np.abs(squares, out=squares))
     squares *= 1 / 3
     squares += distances
@@ -68,7 +68,7 @@ _pairs = cache(np.triu_indices)
 
 
 def _above_diagonal(entries: Array, column: int) -> Array:
-    """That column's, where a triangle's entries are listed column by column."""
+    """One column's entries above the diagonal, from a triangle's entries listed column by column."""
     return entries[column * (column - 1) // 2 :][:column]
 
 
@@ -157,7 +157,7 @@ def _tightest_last(target: Target, draws: Array) -> tuple[Array, int]:
 
 
 def spread_out(scaled: Array, count: int) -> Array:
-    """Rows chosen each as far as possible from those before, which covers the tails."""
+    """Farthest-point sampling: rows chosen each as far as possible from those before, which covers the tails."""
     rows, distances = [0], np.full(len(scaled), np.inf)
     for _ in range(count - 1):
         distances = np.minimum(distances, ((scaled - scaled[rows[-1]]) ** 2).sum(axis=1))

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from malariafit.arrays import Array
-from malariafit.fitting.inference.descent import RIDGE, descend, usual_steps
+from malariafit.fitting.inference.descent import RIDGE, descend, precisions_at, usual_steps
 from malariafit.fitting.inference.mixture import Mixture
 from malariafit.fitting.inference.proposal import fitted_mixture_for, thinned, within_mixture
 from malariafit.fitting.inference.reparameterisation import spread_out
@@ -40,7 +40,7 @@ class Ridge:
     starts: Array  # draws
 
     def proposed(self, target: Target, points: Array, power: float, rng: np.random.Generator) -> tuple[Array, Array]:
-        """New points, and the log of the density of proposing the way back over that of the way there."""
+        """Proposed points, and the log Hastings ratio: the density of the way back over that of the way there."""
         frame, count = self.frames[rng.integers(len(self.frames))], len(points)
         along, across, mixture = frame.axes[~frame.across], frame.axes[frame.across], frame.mixture
         here = points @ along.T
@@ -67,13 +67,6 @@ class Ridge:
         return there @ along + drawn @ across, ratio
 
 
-def _precisions(target: Target, points: Array) -> Array:
-    """Gauss-Newton, without the wall of any constraint, and with unit spread in the scales."""
-    free = unscaled(target)
-    found = descend(lambda batch, _: target.residuals(batch)[:, :-1], points, free, steps=1).precisions
-    return found + np.diag(np.where(free, RIDGE, 1.0))
-
-
 def ridge_of(target: Target, draws: Array, however_thick: bool = False) -> Ridge | None:
     """The ridge that the (draw, dimension) `draws` lie on, if it is thin."""
     curved = unscaled(target) & ~target.nearly_normal
@@ -81,23 +74,20 @@ def ridge_of(target: Target, draws: Array, however_thick: bool = False) -> Ridge
         return None
     draws = thinned(draws, MOST_STARTS)
     sites = draws[spread_out((draws / (draws.std(axis=0) + 1e-12))[:, curved], SITES)]
-    variances, directions = np.linalg.eigh(np.linalg.inv(_precisions(target, sites))[:, curved][:, :, curved])
+    variances, directions = np.linalg.eigh(np.linalg.inv(precisions_at(target, sites))[:, curved][:, :, curved])
     is_tight = variances < 1 / TIGHT
     spread = np.einsum("sia,ij,sja->sa", directions, np.cov(draws[:, curved].T), directions)
     if not however_thick and np.median((is_tight * spread / np.abs(variances)).max(axis=1)) < THIN:
         return None
 
-    whole, frames = fitted_mixture_for(draws), []
-    for own, tight in zip(directions, is_tight, strict=True):
+    mixture, frames = fitted_mixture_for(draws), []
+    for site_directions, tight in zip(directions, is_tight, strict=True):
         axes, across = np.eye(draws.shape[1]), target.nearly_normal.copy()
-        axes[np.ix_(curved, curved)], across[curved] = own.T, tight
+        axes[np.ix_(curved, curved)], across[curved] = site_directions.T, tight
         if across.any() and not across.all():
             along = axes[~across]
-            frames.append(
-                Frame(
-                    axes, across, Mixture(whole.weights, whole.centres @ along.T, along @ whole.covariances @ along.T)
-                )
-            )
+            marginal = Mixture(mixture.weights, mixture.centres @ along.T, along @ mixture.covariances @ along.T)
+            frames.append(Frame(axes, across, marginal))
     return Ridge(frames, draws) if frames else None
 
 
@@ -114,7 +104,7 @@ def stops_short(target: Target, draws: Array) -> bool:
         points[:, index] += BEYOND * draws[:, index].std() * np.array([0, -1, 1])
         points[:, ~free] = np.median(draws[:, ~free], axis=0)
         fitted = descend(lambda batch, _: target.residuals(batch), points, others, usual_steps(target)).points
-        volumes = np.linalg.slogdet(_precisions(target, fitted)[:, others][:, :, others])[1]
+        volumes = np.linalg.slogdet(precisions_at(target, fitted)[:, others][:, :, others])[1]
         middle, *ends = target.log_posterior(fitted) - volumes / 2
         if np.isfinite(middle) and max(ends) > middle + np.log(UNEXPLORED):
             return True

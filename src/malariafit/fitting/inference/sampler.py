@@ -6,6 +6,7 @@ end of any round gives the same draws as one that never stopped.
 """
 
 import zipfile
+from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -37,7 +38,7 @@ MOST_TRAINING_DRAWS = 2000  # draws that the change of coordinates is learned fr
 
 @dataclass(frozen=True)
 class Progress:
-    """All that is needed to go on."""
+    """The sampler's state after a round: all that is needed to resume."""
 
     rounds: int
     steps: int  # of each ensemble, warm-up included
@@ -54,6 +55,10 @@ class Progress:
         return self.chains.shape[1] * self.thin
 
     @property
+    def is_warming(self) -> bool:
+        return self.rounds < len(WARM_UP)
+
+    @property
     def positions(self) -> Array:
         return (self.chains if self.kept else self.training)[:, -1]
 
@@ -61,7 +66,7 @@ class Progress:
 def sampling(
     target: Target, found: Search, settings: SamplerSettings, seed: int, progress: Progress | None = None
 ) -> Iterator[tuple[Progress, Convergence | None]]:
-    """Progress after each round. The last has a verdict: converged, or unable to within `max_steps`."""
+    """Yield the progress after each round. The last has a verdict: converged, or unable to within `max_steps`."""
     if progress is None:
         starts, borrowed = walker_starts(target, found, settings.walkers, _generators(seed, settings, 0))
         first = SKIPPED_IF_SHORT if settings.max_steps < SHORT else 0
@@ -69,7 +74,7 @@ def sampling(
     proposal = ridge = None
     while True:
         verdict = judged(progress.chains, progress.thin, found.modes) if progress.kept else None
-        is_short = bool(verdict and verdict.converged) and _stops_short(target, progress)
+        is_short = bool(verdict and verdict.converged) and stops_short(target, _flat(progress.chains))
         if verdict and is_short:
             verdict = replace(verdict, failures=["the draws stop short of the end of a ridge"])
         yield progress, verdict
@@ -91,22 +96,21 @@ def sampling(
 def warm_start(target: Target, draws: Array, walkers: int) -> Progress | None:
     """Progress as far as the last round of warm-up, from (ensemble, draw, dimension) draws of a similar posterior.
 
-    None if too few of them are possible under this one.
+    The result is None if too few of those draws are possible under the target.
     """
-    possible = [own[np.isfinite(target.log_posterior(own))] for own in draws]
+    possible = [points[np.isfinite(target.log_posterior(points))] for points in draws]
     steps = min(map(len, possible)) // walkers
     if 2 * steps * walkers < draws.shape[1]:
         return None
-    training = np.array([thinned(own, steps * walkers).reshape(steps, walkers, -1) for own in possible])
+    training = np.array([thinned(points, steps * walkers).reshape(steps, walkers, -1) for points in possible])
     return Progress(len(WARM_UP) - 1, 0, 2, 0, training=training, chains=training[:, :0])
 
 
 def sampled(target: Target, found: Search, settings: SamplerSettings, seed: int) -> tuple[Progress, Convergence]:
-    """The end of `sampling`."""
-    for progress, verdict in sampling(target, found, settings, seed):
-        last = progress, verdict
-    assert last[1]
-    return last[0], last[1]
+    """Run `sampling` to its end, and return the last progress and verdict."""
+    progress, verdict = deque(sampling(target, found, settings, seed), maxlen=1).pop()
+    assert verdict
+    return progress, verdict
 
 
 def _generators(seed: int, settings: SamplerSettings, number: int) -> list[np.random.Generator]:
@@ -117,25 +121,17 @@ def _flat(draws: Array) -> Array:
     return draws.reshape(-1, draws.shape[-1])
 
 
-def _stops_short(target: Target, progress: Progress) -> bool:
-    return stops_short(target, _flat(progress.chains))
-
-
-def _is_warming(progress: Progress) -> bool:
-    return progress.rounds < len(WARM_UP)
-
-
 def _steps_short(progress: Progress, verdict: Convergence) -> float:
     return 1.1 * FEWEST_TIMES * verdict.autocorrelation_time - progress.kept
 
 
 def _is_worth_retraining(progress: Progress, verdict: Convergence, left: int) -> bool:
-    """Where mixing is slow, what has been drawn is worth more as warm-up for a better proposal."""
+    """Whether mixing is so slow that the draws so far are worth more as warm-up for a better proposal."""
     return _steps_short(progress, verdict) > max(SLOW, progress.steps) and left > progress.steps
 
 
 def _is_hopeless(progress: Progress, verdict: Convergence, left: int) -> bool:
-    """The run cannot grow long enough, even if the slow mixing was one excursion, whose weight falls as it goes on."""
+    """Whether the run cannot grow long enough, even if the slow mixing was one excursion, whose weight will fall."""
     needed = np.sqrt(FEWEST_TIMES * verdict.autocorrelation_time * progress.kept)
     return progress.retrained and needed > progress.kept + left
 
@@ -146,7 +142,7 @@ def _as_more_warm_up(progress: Progress) -> Progress:
 
 
 def _round_length(progress: Progress, verdict: Convergence | None, settings: SamplerSettings) -> int:
-    if _is_warming(progress):
+    if progress.is_warming:
         return min(WARM_UP[progress.rounds], settings.max_steps // 6)
     if verdict is None:
         return min(max(FIRST_RUN, progress.steps // 2), LONGEST_ROUND)
@@ -156,9 +152,8 @@ def _round_length(progress: Progress, verdict: Convergence | None, settings: Sam
 def _proposal_for(target: Target, modes: Modes, progress: Progress, settings: SamplerSettings) -> Proposal:
     draws = _flat(modes.folded(progress.training))
     sites = min(SITES[-1 if progress.retrained else min(progress.rounds, len(WARM_UP))], settings.max_steps // 3)
-    return fitted_proposal(
-        draws, reparameterisation(target, thinned(draws, MOST_TRAINING_DRAWS), sites), modes, progress.retrained
-    )
+    coordinates = reparameterisation(target, thinned(draws, MOST_TRAINING_DRAWS), sites)
+    return fitted_proposal(draws, coordinates, modes, progress.retrained)
 
 
 def _advanced(
@@ -176,12 +171,12 @@ def _advanced(
     shape = progress.positions.shape
     points = _flat(progress.positions).copy()
     densities, moved = target.log_posterior(points), 0
-    if _is_warming(progress):  # never once draws are kept
+    if progress.is_warming:  # never once draws are kept
         rows = _without_stragglers(densities.reshape(shape[:2]), shape[2], generators)
         points, densities, moved = points[rows], densities[rows], int((rows != np.arange(len(rows))).sum())
 
-    power = FLATTENING if _is_warming(progress) else 1.0
-    unsettled = 0 if _is_warming(progress) or progress.kept else SETTLING // progress.thin
+    power = FLATTENING if progress.is_warming else 1.0
+    unsettled = 0 if progress.is_warming or progress.kept else SETTLING // progress.thin
 
     move = Move(target, proposal, points, generators[0], power, ridge)
     sampler = Sampler(len(points), shape[2], move.log_density, moves=move, vectorize=True)
@@ -204,17 +199,17 @@ def _advanced(
 
 
 def _without_stragglers(densities: Array, dimensions: int, generators: Sequence[np.random.Generator]) -> Array:
-    """For each walker, the one whose place it takes: its own, unless it has fallen far behind its ensemble."""
+    """For each walker, the row to continue from: itself, or another if it has fallen far behind its ensemble."""
     rows = np.arange(densities.size).reshape(densities.shape)
     far_behind = 10 + 3 * np.sqrt(dimensions)  # log densities of a normal spread by the root of half the dimensions
-    for own, levels, rng in zip(rows, densities, generators, strict=True):
+    for walkers, levels, rng in zip(rows, densities, generators, strict=True):
         lost = levels < np.median(levels) - far_behind
-        own[lost] = rng.choice(own[~lost], lost.sum())
+        walkers[lost] = rng.choice(walkers[~lost], lost.sum())
     return rows.ravel()
 
 
 def _with_steps(progress: Progress, runs: Array) -> Progress:
-    if _is_warming(progress):
+    if progress.is_warming:
         return replace(progress, training=runs)
     chains = np.concatenate([progress.chains, runs], axis=1)
     if chains.shape[1] <= MOST_STORED:
@@ -229,7 +224,7 @@ def write_checkpoint(path: Path, progress: Progress) -> None:
 
 
 def read_checkpoint(path: Path) -> Progress | None:
-    """None if it is missing or damaged."""
+    """The saved progress, or None if the file is missing or damaged."""
     try:
         with np.load(path) as saved:
             return Progress(**{name: array if array.ndim else array.item() for name, array in saved.items()})

@@ -25,13 +25,13 @@ SCALE_JITTER = 0.15
 @dataclass(frozen=True)
 class Search:
     optima: list[list[Optimum]]  # by ensemble, best first
-    best: Optimum  # of lmfit's
-    starts: int  # of lmfit
+    best: Optimum  # the best that lmfit found
+    starts: int  # how many times lmfit was started
     modes: Modes
 
 
 def search(target: Target, settings: SamplerSettings, seed: int, multistarts: int = MULTISTARTS) -> Search:
-    """Many starts descend the posterior as one batch. Then lmfit sets out from the best of each ensemble's."""
+    """Find the optima. Many starts descend as one batch, and then lmfit sets out from each ensemble's best."""
     descents = -(-settings.starts // settings.ensembles)
     shape = max(multistarts, descents), dimensions_of(target)
     z_scores = [np.random.default_rng([seed, 1, number]).standard_normal(shape) for number in range(settings.ensembles)]
@@ -41,14 +41,14 @@ def search(target: Target, settings: SamplerSettings, seed: int, multistarts: in
     starts = candidates if target.informative.all() else drawn
 
     optima, finished = [], []
-    for own in np.split(np.arange(len(candidates)), settings.ensembles):
-        ends = [least_squares(target, start.point) for start in _ranked(target, starts[own])[:descents]]
-        optima.append(_best_first(_ranked(target, candidates[own]) + ends))
+    for rows in np.split(np.arange(len(candidates)), settings.ensembles):
+        ends = [least_squares(target, start.point) for start in _ranked(target, starts[rows])[:descents]]
+        optima.append(_best_first(_ranked(target, candidates[rows]) + ends))
         finished += ends
     # A start from a flat prior can lie on a plateau that lmfit never leaves, though the descent did.
     rivals = _best_first(finished)[:1] + ([] if target.informative.all() else _ranked(target, candidates)[:1])
     best = _best_first([polished(target, each) for each in rivals])[0]
-    hopeful = [optimum.point for own in optima for optimum in own if not _is_hopeless(optimum, best)]
+    hopeful = [optimum.point for ensemble in optima for optimum in ensemble if not _is_hopeless(optimum, best)]
     modes = separate_modes(target, np.array([best.point, *hopeful]))
     if len(modes) > 1 and not target.nearly_normal.any():  # where there are two there may be more, with small basins
         further = np.random.default_rng([seed, 3]).standard_normal((FURTHER_STARTS, dimensions_of(target)))
@@ -80,18 +80,18 @@ def _is_hopeless(optimum: Optimum, best: Optimum) -> bool:
 def walker_starts(
     target: Target, found: Search, walkers: int, generators: list[np.random.Generator]
 ) -> tuple[Array, int]:
-    """(ensemble, walker, dimension), and how many walkers had to borrow another ensemble's optimum."""
+    """The (ensemble, walker, dimension) starts, and how many walkers had to borrow another ensemble's optimum."""
     starts, borrowed = [], 0
-    for own, rng in zip(found.optima, generators, strict=True):
-        if _is_hopeless(own[0], found.best):
-            own, borrowed = [found.best], borrowed + walkers
-        near = np.array([optimum.point for optimum in own if optimum.deviance <= own[0].deviance + NEAR_BEST])
+    for optima, rng in zip(found.optima, generators, strict=True):
+        if _is_hopeless(optima[0], found.best):
+            optima, borrowed = [found.best], borrowed + walkers
+        near = np.array([optimum.point for optimum in optima if optimum.deviance <= optima[0].deviance + NEAR_BEST])
         starts.append(_spread(target, near[rng.integers(len(near), size=walkers)], rng))
     return np.array(starts), borrowed
 
 
 def _spread(target: Target, optima: Array, rng: np.random.Generator) -> Array:
-    """Each walker refits to jittered residuals and prior means. At the optima alone they can miss a long thin arm."""
+    """Spread walkers by refits to jittered residuals and prior means. At the optima they can miss a long thin arm."""
     optima[:, target.scales] += SCALE_JITTER * rng.standard_normal((len(optima), len(target.scales)))
     jitter = rng.standard_normal(target.residuals(optima).shape)
     jitter[:, -1] = 0  # the penalty

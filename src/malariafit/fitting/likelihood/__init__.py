@@ -1,1 +1,1 @@
-"""The likelihood's terms: the counts, with their noise, AR(1) residuals and outliers; surveys; further series."""
+"""The likelihood's terms: the counts, with their noise, AR(1) residuals and outliers; and any further series."""

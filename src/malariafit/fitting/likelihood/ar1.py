@@ -19,7 +19,7 @@ SHIFT = 0.5  # cases, so that a zero has a logarithm
 
 @dataclass(frozen=True)
 class AR1:
-    """Arrays are (batch, 1), or broadcast like it."""
+    """The AR(1) process of the residuals. Arrays are (batch, 1), or broadcast like it."""
 
     persistence: Array  # the share of the residual that lasts into the next period
     gain: Array  # of a large count's surprise that joins the residual
@@ -27,7 +27,7 @@ class AR1:
     is_about_mean: bool  # and not about the median
 
     def step(self, counts: Array, expected: Array) -> tuple[Array, Array]:
-        """The next residual is `a * streak + b`. A count that is NaN tells nothing."""
+        """The coefficients a and b for which the next residual is `a * residual + b`. A NaN count tells nothing."""
         is_known = np.isfinite(counts)
         counts = np.where(is_known, counts, 0)
         beyond_chance = (counts + expected) * (self.noise_sd**2 / 2)

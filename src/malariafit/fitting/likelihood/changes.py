@@ -10,7 +10,7 @@ from malariafit.arrays import Array, Values
 
 @dataclass(frozen=True)
 class DatedChange:
-    """From the start of that day on."""
+    """A parameter's change to a new value, which holds from the start of `day`."""
 
     day: int
     parameter: str

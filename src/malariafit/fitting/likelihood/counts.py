@@ -47,21 +47,21 @@ class CountNoise:
         return replace(self, scale=scale, ar1=self.ar1 and replace(self.ar1, noise_sd=scale))
 
     def given_the_past(self, counts: Array, expected: Array) -> Array:
-        """(batch, period): what is expected of each count, knowing those before it. NaN stands for none."""
+        """(batch, period): each count's expected value, given those before it. A missing count is NaN."""
         return expected * np.exp(self.ar1.through(counts, expected)[:, :-1]) if self.ar1 else expected
 
     def draw(
-        self, rng: np.random.Generator, expected: Array, residual: Array | float = 0.0, is_heeded: Array | None = None
+        self, rng: np.random.Generator, expected: Array, residual: Array | float = 0.0, is_trusted: Array | None = None
     ) -> Array:
-        """Counts, from a first `residual`. Those of periods that are not heeded do not move it."""
+        """Simulate counts, starting from that AR(1) `residual`. Counts of untrusted periods do not move it."""
         if not self.ar1:
             return self.noise.draw(rng, expected, self.scale)
         counts = np.empty(expected.shape)
         for period in range(expected.shape[1]):
-            own, now = expected[:, period, None], self.in_periods([period])
+            mean, now = expected[:, period, None], self.in_periods([period])
             assert now.ar1
-            counts[:, period, None] = drawn = self.noise.draw(rng, own * np.exp(residual), now.scale)
-            a, b = now.ar1.step(drawn if is_heeded is None or is_heeded[period] else drawn * np.nan, own)
+            counts[:, period, None] = drawn = self.noise.draw(rng, mean * np.exp(residual), now.scale)
+            a, b = now.ar1.step(drawn if is_trusted is None or is_trusted[period] else drawn * np.nan, mean)
             residual = np.clip(a * residual + b, -LARGEST_RESIDUAL, LARGEST_RESIDUAL)
         return counts
 
@@ -86,15 +86,15 @@ class Counts:
         self._level = self._weights @ np.log(self.counts + 0.5)
 
     def predicted(self, run: Run) -> Array:
-        """(batch, period). The posterior then derives the share reported, and multiplies these by it."""
+        """(batch, period) counts at full reporting. `Problem` then derives the share reported, and applies it."""
         return run.reportable * self.completeness
 
     def log_likelihoods(self, predicted: Array, parameters: Values) -> Array:
-        """(batch, period fitted)."""
+        """(batch, fitted period) log likelihoods, allowing for outliers."""
         return self.outliers.mixed_in(self.log_densities(predicted, parameters))
 
     def log_densities(self, predicted: Array, parameters: Values) -> Array:
-        """The same, if no count is an outlier."""
+        """(batch, fitted period) log likelihoods, if no count is an outlier."""
         expected = self.given_the_past(predicted, parameters)[:, self.periods]
         return self.noise.log_density(self.counts, expected, self.fitted_scale(parameters))
 
@@ -105,23 +105,23 @@ class Counts:
         return residuals
 
     def noise_at(self, parameters: Values) -> CountNoise:
-        """Over the periods of the series."""
+        """The observation noise over the periods of the series."""
         scale = None
         if self.changes and self.noise.scale:
             scale = mean_between(self.changes, self.noise.scale, parameters, self._edges[:-1], self._edges[1:])
         return CountNoise.of(self.noise, parameters, self._per_year, scale)
 
     def noise_ahead(self, parameters: Values) -> CountNoise:
-        """It stays as it is when the counts end."""
+        """The observation noise for forecasts, which stays as it is in the last period."""
         return self.noise_at(parameters).in_periods([-1])
 
     def fitted_scale(self, parameters: Values) -> Array:
-        """Of the noise, in the periods that are fitted."""
+        """The scale of the noise in the fitted periods."""
         return self.noise_at(parameters).in_periods(self.periods).scale
 
     def replicates(self, predicted: Array, parameters: Values, rng: np.random.Generator) -> Array:
         """(batch, period): counts that the model could have given."""
-        return self.noise_at(parameters).draw(rng, predicted, is_heeded=self.is_trusted)
+        return self.noise_at(parameters).draw(rng, predicted, is_trusted=self.is_trusted)
 
     def given_the_past(self, predicted: Array, parameters: Values, counts: Array | None = None) -> Array:
         """(batch, period): what is expected of each count, knowing the trusted ones before it."""
@@ -129,12 +129,12 @@ class Counts:
         return self.noise_at(parameters).given_the_past(counts, predicted)
 
     def outlier_probabilities(self, predicted: Array, parameters: Values) -> Array:
-        """Of each doubted count, over a batch of draws."""
+        """The probability that each doubted count is an outlier, averaged over a batch of draws."""
         with np.errstate(all="ignore"):
             return self.outliers.probabilities(self.log_densities(predicted, parameters))
 
     def likely_outliers(self, probabilities: Array) -> Array:
-        """Their periods."""
+        """The periods whose counts are more likely than not to be outliers."""
         return self.periods[self.outliers.columns[probabilities > LIKELY]]
 
     @property
@@ -148,16 +148,16 @@ class Counts:
         return np.where(is_kept, self._series.counts, np.nan)
 
     def completed_without(self, periods: Sequence[int] | Array) -> Array:
-        """The same, as if every report were in."""
+        """Every period's count, scaled up to complete reporting; NaN for these periods and those not fitted."""
         return self.without(periods) / self.completeness
 
     def undoubted_series(self) -> Series:
         doubted = {outlier.index for outlier in self.outliers.doubted}
         cases = tuple(None if index in doubted else count for index, count in enumerate(self._series.cases))
-        return self._series.model_copy(update={"cases": cases})
+        return self._series.replaced(cases=cases)
 
     def log_level(self, expected: Array) -> Array:
-        """How far each of (batch, period) runs above the counts, on the whole."""
+        """The weighted mean log ratio of (batch, period) expected counts to the observed ones."""
         return np.log(expected[:, self.periods]) @ self._weights - self._level
 
 
@@ -168,18 +168,18 @@ def _completeness(series: Series, settings: CountSettings) -> Array:
 
 
 def _doubted(series: Series, settings: CountSettings, observed: Array) -> list[Outlier]:
-    """Judged without the periods that are left out."""
+    """The counts that may be outliers, judged without the periods that are left out."""
     if not settings.doubts_counts:
         return []
     fitted = set(observed.tolist())
     cases = tuple(count if index in fitted else None for index, count in enumerate(series.cases))
-    doubted = outliers_in(series.model_copy(update={"cases": cases}))
+    doubted = outliers_in(series.replaced(cases=cases))
     has_other_cases = any(np.delete(np.nan_to_num(np.array(cases, float)), [outlier.index for outlier in doubted]))
     return doubted if has_other_cases else []
 
 
 def _fitted_periods(series: Series, settings: CountSettings, completeness: Array, context: Document) -> Array:
-    """A missing count is skipped, never read as zero."""
+    """The indices of the periods to fit. A missing count is skipped, never read as zero."""
     counts, labels = series.counts, [series.label(index) for index in range(len(series.cases))]
     for index, period in enumerate(settings.exclude):
         if period not in labels:

@@ -15,13 +15,13 @@ LEAST_EXPECTED = 1e-12
 
 
 def reporting_name(series: FurtherSeries, fixed: Mapping[str, str]) -> str:
-    """Its own, unless that is set to the cases' `reporting`."""
-    own = f"{series.name}_reporting"
-    return "reporting" if fixed.get(own, "").strip() == "reporting" else own
+    """The name of the series' share reported, or `reporting` if the settings tie it to that of the cases."""
+    name = f"{series.name}_reporting"
+    return "reporting" if fixed.get(name, "").strip() == "reporting" else name
 
 
 def scale_name(series: FurtherSeries) -> str | None:
-    """Of its noise."""
+    """The name of the scale of the series' noise, if that has one."""
     kind = SCALES[series.noise] if series.noise in SCALES else NOISES[series.noise].scale
     return kind and f"{series.name}_{kind}"
 
@@ -37,12 +37,11 @@ class Further:
         self._level = evaluator([model.levels[series.output]]) if series.output else None
 
     def predicted(self, run: Run) -> Array:
-        """(batch, observation), before the share reported."""
+        """The (batch, observation) values, before the share reported is applied."""
         if self._level:
             counts_people = self.series.noise in ("poisson", "negative_binomial")
-            true = self._level(run.at(self.starts))[..., 0] * (
-                run.people(self.starts, self.ends) if counts_people else self.out_of
-            )
+            denominator = run.people(self.starts, self.ends) if counts_people else self.out_of
+            true = self._level(run.at(self.starts))[..., 0] * denominator
         else:
             true = run.between(str(self.series.flow), self.starts, self.ends) * self._completeness
         return true * run.reporting_curve(self.starts, self.ends) if self.reporting == "reporting" else true
@@ -62,7 +61,7 @@ class Further:
         return self.noise.log_density(self.counts, self.expected(predicted, parameters), self.scale(parameters))
 
     def residuals(self, predicted: Array, parameters: Values, counts: Array | None = None) -> Array:
-        """Of what was observed, or of replicates."""
+        """The deviance residuals of the observations, or of replicate `counts`."""
         counts = self.counts if counts is None else counts
         return self.noise.residuals(counts, self.expected(predicted, parameters), self.scale(parameters))
 

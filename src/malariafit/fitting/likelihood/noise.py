@@ -15,7 +15,7 @@ _HALF_LOG_TWO_PI = np.log(2 * np.pi) / 2
 
 @dataclass(frozen=True)
 class Noise:
-    """Functions of counts, expected values and the scale, which broadcast."""
+    """An observation model. Its functions take counts, expected values and the scale, which broadcast."""
 
     label: str
     scale: str | None  # the name of its parameter

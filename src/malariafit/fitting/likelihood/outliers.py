@@ -26,12 +26,12 @@ class Outliers:
         self._as_outlier, self._not_outlier = np.log(chance) + broad, np.log1p(-chance)
 
     def mixed_in(self, log_densities: Array) -> Array:
-        """(batch, observed period), changed in place."""
+        """Add the outlier component to (batch, observed period) log densities, in place."""
         if self.doubted:
-            own = log_densities[:, self.columns]
-            log_densities[:, self.columns] = np.logaddexp(own + self._not_outlier, self._as_outlier)
+            regular = log_densities[:, self.columns]
+            log_densities[:, self.columns] = np.logaddexp(regular + self._not_outlier, self._as_outlier)
         return log_densities
 
     def probabilities(self, log_densities: Array) -> Array:
-        """That each doubted count is an outlier, over a batch of draws."""
+        """The probability that each doubted count is an outlier, averaged over a batch of draws."""
         return expit(self._as_outlier - self._not_outlier - log_densities[:, self.columns]).mean(axis=0)

@@ -19,17 +19,17 @@ class CountSettings(Schema):
 
     @property
     def doubts_counts(self) -> bool:
-        """The published fits of the number infected take every count as the papers do."""
+        """Whether counts may be outliers. Fits of the number infected trust every count, as the papers do."""
         return self.observe == "new_cases" and not self.trust_counts
 
     @property
     def has_ar1(self) -> bool:
-        """AR(1) residuals are in proportion to the count, so the noise must be too."""
+        """Whether AR(1) residuals apply. They are in proportion to the count, so the noise must be too."""
         return self.streaks and self.noise in ("negative_binomial", "lognormal")
 
 
 class FurtherSeries(Schema):
-    """Observations beside the cases. The arrays have one entry for each."""
+    """A series of observations beside the cases. The tuples have one entry for each observation."""
 
     name: str
     flow: str | None = None  # added up over each period
@@ -44,4 +44,4 @@ class FurtherSeries(Schema):
     def between(self, first_day: float, last_day: float) -> Self:
         kept = [index for index, start in enumerate(self.starts) if first_day <= start <= self.ends[index] <= last_day]
         columns = {name: getattr(self, name) for name in ("starts", "ends", "observed", "out_of", "completeness")}
-        return self.model_copy(update={name: tuple(own[i] for i in kept) for name, own in columns.items() if own})
+        return self.replaced(**{name: tuple(column[i] for i in kept) for name, column in columns.items() if column})

@@ -22,13 +22,13 @@ class Run(Protocol):
         """(batch, period): the rise in a running total, in people."""
 
     def people(self, starts: Array, ends: Array) -> Array:
-        """In each period, for a model whose states are shares; else 1."""
+        """The population in each period, for a model whose states are shares; else 1."""
 
     def at(self, days: Array) -> Values:
-        """(batch, day), for every name of the model."""
+        """The (batch, day) values of every name of the model."""
 
     def reporting_curve(self, starts: Array, ends: Array) -> Array:
-        """(batch, period): the cases' reporting, over the parameter `reporting`."""
+        """(batch, period): the cases' reporting, relative to the parameter `reporting`."""
 
 
 class Term(Protocol):
@@ -39,13 +39,13 @@ class Term(Protocol):
 
     @property
     def totals(self) -> tuple[str, ...]:
-        """The running totals that it needs the solver to keep."""
+        """The running totals that the solver must keep for this term."""
 
     def predicted(self, run: Run) -> Array:
         """(batch, anything): what the model says of this series."""
 
     def log_likelihoods(self, predicted: Array, parameters: Values) -> Array:
-        """(batch, observation), for sampling."""
+        """The (batch, observation) log likelihoods, for sampling."""
 
     def residuals(self, predicted: Array, parameters: Values) -> Array:
-        """(batch, observation), for least squares. Their squares sum to the deviance."""
+        """The (batch, observation) residuals, for least squares. Their squares sum to the deviance."""

@@ -9,7 +9,7 @@ SPREADS_WEIGHT = 0.4  # beside that of the means
 
 
 def balanced_rows(draws: Array, candidates: Array) -> Array:
-    """One of each row of `candidates`, which index the (draw, quantity) `draws`.
+    """Choose one index from each row of `candidates`, so that the chosen (draw, quantity) `draws` represent all.
 
     It starts from the first of each. Then, one at a time, it takes the swap that brings the moments of the normal
     scores nearest to those of all the draws, until none helps. This is balanced sampling (Deville and Tillé, 2004).
@@ -29,6 +29,6 @@ def balanced_rows(draws: Array, candidates: Array) -> Array:
 
 
 def balanced_subset(draws: Array, count: int, rng: np.random.Generator) -> Array:
-    """The rows of so many distinct draws, or of all."""
+    """The rows of a balanced sample of `count` distinct draws, or of all the draws if they are fewer."""
     count = min(count, len(draws))
     return balanced_rows(draws, rng.permutation(len(draws))[: len(draws) // count * count].reshape(count, -1))

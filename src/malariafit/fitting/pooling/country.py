@@ -3,6 +3,7 @@
 import json
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from operator import attrgetter
 
 import numpy as np
 
@@ -27,7 +28,7 @@ class PoolSetup(Schema):
 
 
 def pool_of(setup: PoolSetup, pilots: Mapping[str, Pilot]) -> Pool:
-    """A place's priors come from the other places alone, so its own counts are used once: in its refit."""
+    """Pool the pilots. A place's priors come from the others alone, so its counts are used once: in its refit."""
     members = [pilot for name, pilot in pilots.items() if name not in setup.totals]
     typical = _typical_priors(members)
     if len(members) < FEWEST_PLACES or not typical:
@@ -39,7 +40,7 @@ def pool_of(setup: PoolSetup, pilots: Mapping[str, Pilot]) -> Pool:
     places = map(_place, pilots.values(), references, found.prior_means, found.prior_sds)
     moments = np.stack([found.prior_means.T, found.prior_sds.T], axis=-1).round(4).tolist()
     locations = [pilot.location for pilot in pilots.values()]
-    left_out = [json.dumps(dict(zip(locations, own, strict=True)), ensure_ascii=False) for own in moments]
+    left_out = [json.dumps(dict(zip(locations, pairs, strict=True)), ensure_ascii=False) for pairs in moments]
     return Pool(
         members=len(members),
         places=dict(zip(pilots, places, strict=True)),
@@ -52,20 +53,19 @@ def pool_of(setup: PoolSetup, pilots: Mapping[str, Pilot]) -> Pool:
 
 
 def _typical_priors(pilots: Sequence[Pilot]) -> dict[str, Prior]:
-    """Of each quantity that some place fitted. Where the places' own differ, the one in the middle."""
+    """The prior of each quantity that some place fitted: the median one, where the places' priors differ."""
     priors: dict[str, list[Prior]] = defaultdict(list)
     for pilot in pilots:
         for name, text in pilot.priors.items():
             priors[name].append(parse_prior(text, {}))
-    return {
-        name: sorted(own, key=lambda prior: (prior.b, prior.a))[len(own) // 2] for name, own in sorted(priors.items())
-    }
+    by_width = attrgetter("b", "a")
+    return {name: sorted(stated, key=by_width)[len(stated) // 2] for name, stated in sorted(priors.items())}
 
 
 def _reference_priors(pilot: Pilot, typical: Mapping[str, Prior]) -> dict[str, Prior]:
-    """Whose z-scores are pooled. That of reporting is the place's own, as it follows the share treated there."""
-    own = pilot.priors.get(WITH_INCIDENCE)
-    return {name: parse_prior(own, {}) if own and name == WITH_INCIDENCE else each for name, each in typical.items()}
+    """The priors whose z-scores are pooled. Reporting keeps the place's prior, which follows its share treated."""
+    text = pilot.priors.get(WITH_INCIDENCE)
+    return {name: parse_prior(text, {}) if text and name == WITH_INCIDENCE else each for name, each in typical.items()}
 
 
 def _hierarchy(pilots: Sequence[Pilot], references: Sequence[Mapping[str, Prior]], is_counted: Array) -> Hierarchy:
@@ -75,21 +75,20 @@ def _hierarchy(pilots: Sequence[Pilot], references: Sequence[Mapping[str, Prior]
         precision=np.array([each.precision for each in likelihoods]) * is_counted[:, None, None],
         linear=np.array([each.linear for each in likelihoods]) * is_counted[:, None],
     )
-    covariates = np.array([[covariate(*each, pilot.log_incidence) for each in own.items()] for pilot, own in pairs])
+    covariates = np.array([[covariate(*each, pilot.log_incidence) for each in refs.items()] for pilot, refs in pairs])
     has_reporting = np.array([WITH_INCIDENCE in pilot.priors for pilot in pilots])
-    return Hierarchy(
-        stacked, covariates, covariates.any(axis=1) & has_reporting & is_counted, list(map(hyperprior, references[0]))
-    )
+    has_covariate = covariates.any(axis=1) & has_reporting & is_counted
+    return Hierarchy(stacked, covariates, has_covariate, list(map(hyperprior, references[0])))
 
 
 def _likelihood(pilot: Pilot, references: Mapping[str, Prior]) -> NormalLikelihood:
-    """Of the z-scores under the reference priors."""
+    """A place's normal likelihood of the z-scores under the reference priors."""
     shared = [index for index, name in enumerate(pilot.priors) if name in references]
     names, columns = [list(pilot.priors)[index] for index in shared], list(references)
     slopes, offsets = np.zeros((len(names), len(columns))), np.zeros(len(names))
     for row, name in enumerate(names):
-        own, reference = parse_prior(pilot.priors[name], {}), references[name]
-        slopes[row, columns.index(name)], offsets[row] = reference.b / own.b, own.z_score(np.array(reference.a))
+        prior, reference = parse_prior(pilot.priors[name], {}), references[name]
+        slopes[row, columns.index(name)], offsets[row] = reference.b / prior.b, prior.z_score(np.array(reference.a))
     mean, covariance = np.array(pilot.mean)[shared], np.array(pilot.covariance)[np.ix_(shared, shared)]
     return NormalLikelihood.from_posterior(mean, covariance, pilot.effective_draws).in_terms_of(slopes, offsets)
 
@@ -111,17 +110,19 @@ def _rows(
     left_out: Sequence[str],
     rng: np.random.Generator,
 ) -> Iterator[PooledRow]:
-    further = draws.mean + draws.spread * rng.standard_normal(draws.mean.shape)
-    for (name, prior), mean, own, by_place in zip(typical.items(), draws.mean.T, further.T, left_out, strict=True):
+    z_scores = draws.mean + draws.spread * rng.standard_normal(draws.mean.shape)
+    for (name, prior), mean, new_place, by_place in zip(
+        typical.items(), draws.mean.T, z_scores.T, left_out, strict=True
+    ):
         fitted, has_slope = [pilot for pilot in pilots if name in pilot.priors], bool(covariate(name, prior, 1))
         yield PooledRow(
             quantity=name,
             value=Interval.of(prior.value(mean)),
             label=fitted[0].labels[name] + (", at 100 reported cases per 1,000" if has_slope else ""),
             places=len(fitted),
-            any_place=Interval.of(prior.value(own)),
+            any_place=Interval.of(prior.value(new_place)),
             unpooled_prior=str(prior),
-            pooled_prior=str(moved(prior, own.mean(), own.std())),
+            pooled_prior=str(moved(prior, new_place.mean(), new_place.std())),
             without_own_counts=by_place,
         )
         if has_slope:
@@ -137,8 +138,8 @@ def _rows(
 
 
 def _columns(draws: Hyperparameters, names: list[str], rng: np.random.Generator) -> Values:
-    means = {f"mean {name}": own for name, own in zip(names, draws.mean.T, strict=True)}
-    spreads = {f"spread {name}": own for name, own in zip(names, draws.spread.T, strict=True)}
+    means = {f"mean {name}": column for name, column in zip(names, draws.mean.T, strict=True)}
+    spreads = {f"spread {name}": column for name, column in zip(names, draws.spread.T, strict=True)}
     columns = means | spreads | {SLOPE: draws.slope}
     rows = balanced_subset(np.column_stack(list(columns.values())), KEPT_DRAWS, rng)
-    return {name: own[rows] for name, own in columns.items()}
+    return {name: column[rows] for name, column in columns.items()}

@@ -27,14 +27,14 @@ STEP = 0.1  # in the log of a spread, for the curvature
 
 @dataclass(frozen=True)
 class NormalLikelihood:
-    """Its log is linear @ z - z @ precision @ z / 2, up to a constant. Where the counts say nothing, both are 0."""
+    """The log likelihood linear @ z - z @ precision @ z / 2, up to a constant. Both are 0 where counts say nothing."""
 
     precision: Array  # (..., quantity, quantity)
     linear: Array  # (..., quantity)
 
     @classmethod
     def from_posterior(cls, mean: Array, covariance: Array, effective_draws: float) -> Self:
-        """Of z-scores, whose prior was standard normal.
+        """The likelihood implied by a normal posterior of z-scores, whose prior was standard normal.
 
         The inverse of a sample covariance is too large, by the factor of an inverse Wishart's mean. A posterior that
         comes out wider than its prior in some direction is taken as only shifted in it.
@@ -45,12 +45,12 @@ class NormalLikelihood:
         return cls(precision, (precision + identity) @ mean)
 
     def in_terms_of(self, slopes: Array, offsets: Array) -> Self:
-        """As a function of other coordinates y, where z = slopes @ y + offsets."""
+        """The likelihood as a function of other coordinates y, where z = slopes @ y + offsets."""
         return type(self)(slopes.T @ self.precision @ slopes, slopes.T @ (self.linear - self.precision @ offsets))
 
 
 class Hyperprior(NamedTuple):
-    """It shares a place's prior variance of about 1 between the country's mean and the spread of its places."""
+    """A quantity's hyperprior, which splits a prior variance of about 1 between the mean and the places' spread."""
 
     mean_sd: float = 0.85
     spread_median: float = 0.45
@@ -59,7 +59,7 @@ class Hyperprior(NamedTuple):
 
 @dataclass(frozen=True)
 class Hyperparameters:
-    """Draws from their posterior."""
+    """Draws from the posterior of the hyperparameters."""
 
     mean: Array  # (draw, quantity)
     spread: Array  # (draw, quantity)
@@ -85,7 +85,7 @@ class _Coefficients:
 
 
 class Hierarchy:
-    """`likelihoods` are stacked by place, and `covariates` are (place, quantity)."""
+    """The hierarchical model, from `likelihoods` stacked by place and (place, quantity) `covariates`."""
 
     def __init__(
         self, likelihoods: NormalLikelihood, covariates: Array, has_covariate: Array, hyperpriors: Sequence[Hyperprior]
@@ -101,22 +101,22 @@ class Hierarchy:
         proposal = self._proposal()
         log_spreads = proposal.rvs(PROPOSALS, random_state=rng).reshape(PROPOSALS, self._size)
         log_ratios = self._log_prior(log_spreads) - proposal.logpdf(log_spreads)
-        spreads, whole, log_evidences, means, variances = np.exp(log_spreads), [], [], [], []
+        spreads, given_all, log_evidences, means, variances = np.exp(log_spreads), [], [], [], []
         for spread in spreads:
             parts = self._marginals(spread)
             totals = [part.sum(axis=0) for part in parts]
-            whole.append(self._coefficients(*totals))
+            given_all.append(self._coefficients(*totals))
             others = self._coefficients(*(total - part for total, part in zip(totals, parts, strict=True)))
             log_evidences.append(others.log_evidence)
             means.append(_times(self._design, others.centre))
             variances.append((self._design @ others.covariance * self._design).sum(axis=2) + spread**2)
 
-        weights = softmax(log_ratios + [each.log_evidence for each in whole])
+        weights = softmax(log_ratios + [each.log_evidence for each in given_all])
         without_each = softmax(log_ratios[:, None] + log_evidences, axis=0)[..., None]
         prior_means = (without_each * means).sum(axis=0)
         prior_variances = (without_each * (variances + (means - prior_means) ** 2)).sum(axis=0)
         rows = rng.choice(PROPOSALS, draws, p=weights)
-        drawn = np.array([rng.multivariate_normal(whole[row].centre, whole[row].covariance) for row in rows])
+        drawn = np.array([rng.multivariate_normal(given_all[row].centre, given_all[row].covariance) for row in rows])
         hyperparameters = Hyperparameters(drawn[:, :-1], spreads[rows], drawn[:, -1])
         return Pooled(hyperparameters, 1 / (weights**2).sum(), prior_means, np.sqrt(prior_variances))
 
@@ -152,7 +152,7 @@ class Hierarchy:
         return -float(self._coefficients(*totals).log_evidence + self._log_prior(log_spread))
 
     def _proposal(self) -> multivariate_t:
-        """Laplace's approximation, with longer tails."""
+        """The importance sampling proposal for the log spreads: Laplace's approximation, with longer tails."""
         at, start = self._negative_log_posterior, np.log(self._spread_medians)
         mode = minimize(at, start, method="L-BFGS-B", bounds=[(-6, 3)] * self._size, options={"eps": 1e-5}).x
         steps, curvature = STEP * np.eye(self._size), np.empty((self._size, self._size))
@@ -161,9 +161,8 @@ class Hierarchy:
             change = at(mode + both) + at(mode - both) - at(mode + apart) - at(mode - apart)
             curvature[i, j] = curvature[j, i] = change / (4 * STEP**2)
         precisions, axes = np.linalg.eigh(curvature)
-        return multivariate_t(
-            mode, axes / np.maximum(precisions, self._spread_log_sds.max() ** -2 / 2) @ axes.T, df=TAILS
-        )
+        least_precision = self._spread_log_sds.max() ** -2 / 2
+        return multivariate_t(mode, axes / np.maximum(precisions, least_precision) @ axes.T, df=TAILS)
 
 
 def _times(matrices: Array, vectors: Array) -> Array:

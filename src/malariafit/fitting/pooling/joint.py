@@ -32,8 +32,8 @@ class Pooling:
 
 
 def joint_draws(pooling: Pooling, posterior: Values, count: int, rng: np.random.Generator) -> Values:
-    """`posterior` is under the place's pooled priors. Pooled quantities that it lacks are drawn for it too."""
-    place, columns = pooling.place, {name: own[:count] for name, own in pooling.hyperparameters.items()}
+    """Resample a `posterior` under pooled priors to match the hyperparameters; draw pooled quantities that it lacks."""
+    place, columns = pooling.place, {name: column[:count] for name, column in pooling.hyperparameters.items()}
     log_weights: Array = np.zeros((count, batch_size(posterior)))
     unfitted = {}
     for name, text in place.unpooled_priors.items():
@@ -47,5 +47,5 @@ def joint_draws(pooling: Pooling, posterior: Values, count: int, rng: np.random.
         else:
             unfitted[name] = unpooled.value(centre + spread * rng.permutation(ndtri((np.arange(count) + 0.5) / count)))
     running = np.cumsum(softmax(log_weights, axis=1), axis=1)
-    candidates = np.array([np.searchsorted(own[:-1], rng.random(CANDIDATES)) for own in running])
+    candidates = np.array([np.searchsorted(row[:-1], rng.random(CANDIDATES)) for row in running])
     return selected(posterior, balanced_rows(np.column_stack(list(posterior.values())), candidates)) | unfitted

@@ -24,7 +24,7 @@ class Equilibrium:
 
     @property
     def stable(self) -> bool:
-        """A disease-free state may have others beside it, as where immunity lasts, and so eigenvalues of zero."""
+        """Linear stability. A disease-free state may have zero eigenvalues, as where lasting immunity allows many."""
         neutral = NEUTRAL * max(map(abs, self.eigenvalues), default=0)
         return all(
             value.real <= neutral if self.kind == "disease-free" else value.real < -neutral / 1e3
@@ -62,15 +62,13 @@ class Balance:
         self.sizes = np.where(at_rest > 0, at_rest, np.abs(self.start) @ self.together)
         self.sizes[self.sizes == 0] = 1
         self.typical = self.sizes / self.together.sum(axis=0)
-        anywhere = self.typical * np.exp(
-            np.random.default_rng(0).uniform(-4, 2, (4 * len(self.names) + 8, len(self.names)))
-        )
-        inflow, outflow = self.flows(anywhere, self.values)
+        log_factors = np.random.default_rng(0).uniform(-4, 2, (4 * len(self.names) + 8, len(self.names)))
+        inflow, outflow = self.flows(self.typical * np.exp(log_factors), self.values)
         self.conserved, self._pivots = conserved_totals(inflow - outflow, inflow + outflow)
         self.filled = self.fillable()
 
     def fillable(self, empty: Collection[str] = ()) -> Array:
-        """Whether each compartment can hold anyone at rest, if those are empty. One that nothing enters cannot."""
+        """Whether each compartment can hold anyone at rest, given the `empty` ones. One that nothing enters cannot."""
         filled = ~np.isin(self.names, list(empty))
         for _ in self.names:
             inflow, outflow = self.flows(filled[None, :] * self.typical / 2 + ALMOST_EMPTY, self.values)
@@ -97,20 +95,18 @@ class Balance:
         with np.errstate(all="ignore"):
             inflow, outflow = self.flows(states + ALMOST_EMPTY, values)
             balance = np.log((inflow + 1e-100) / (outflow + 1e-100))
-            totals = (
-                (states - self.start) @ self.conserved.T / ((states + self.start) @ np.abs(self.conserved.T) + 1e-300)
-            )
+            magnitudes = (states + self.start) @ np.abs(self.conserved.T) + 1e-300
+            totals = (states - self.start) @ self.conserved.T / magnitudes
         return np.nan_to_num(np.hstack([balance[:, filled], totals]), nan=1e3, posinf=1e3, neginf=-1e3)
 
     def is_at_rest(self, state: Array, values: Values) -> bool:
-        """In every compartment, the empty ones too."""
+        """Whether inflow equals outflow in every compartment, the empty ones too."""
         inflow, outflow = self.flows(state[None] + ALMOST_EMPTY, values)
         return bool(np.allclose(inflow, outflow, rtol=1e-8, atol=1e-100))
 
     def equilibrium(self, kind: str, state: Array, values: Values) -> Equilibrium:
-        jacobian = np.nan_to_num(
-            self._jacobian(values | dict(zip(self.names, state[:, None] + ALMOST_EMPTY, strict=True)))[0]
-        )
+        at_state = values | dict(zip(self.names, state[:, None] + ALMOST_EMPTY, strict=True))
+        jacobian = np.nan_to_num(self._jacobian(at_state)[0])
         # A conserved total adds a zero eigenvalue that says nothing of stability, so one of its terms is eliminated.
         free = np.setdiff1d(np.arange(len(state)), self._pivots)
         reduced = jacobian[np.ix_(free, free)] - jacobian[np.ix_(free, self._pivots)] @ self.conserved[:, free]

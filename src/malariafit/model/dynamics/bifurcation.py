@@ -70,9 +70,8 @@ def bifurcation(model: Model, values: Values, parameter: str | None = None, held
 
     balance = Balance(model, values, held_at, found.rest.values)
     grid = np.log(max(values[name][0], 1e-300)) + np.linspace(-20, 20, 81)
-    crossings = np.flatnonzero(
-        np.prod(np.lib.stride_tricks.sliding_window_view(mean_r0(model, at(grid), held_at) - 1, 2), 1) <= 0
-    )
+    above_one = mean_r0(model, at(grid), held_at) - 1
+    crossings = np.flatnonzero(above_one[:-1] * above_one[1:] <= 0)
     if not crossings.size:
         raise MalariafitError(f"R0 does not cross 1 as {name} varies. Choose another parameter.")
     critical = brentq(lambda x: mean_r0(model, at(x), held_at)[0] - 1, *grid[crossings[0] + np.arange(2)], xtol=1e-14)

@@ -37,7 +37,7 @@ class DiseaseFreeState:
 
 
 def without_infection(model: Model, expression: sp.Expr) -> sp.Expr:
-    """A step, such as the slope of max(0, I), is taken from the side where there is a little infection."""
+    """The expression with nobody infected. A step, such as the slope of max(0, I), is taken just above zero."""
     infected = [symbol(name) for name in model.file.infected]
     steps = {
         step: step.xreplace(dict.fromkeys(infected, sp.Float(ALMOST_EMPTY)))
@@ -55,7 +55,7 @@ def cured_start(model: Model) -> dict[str, sp.Expr]:
 
 
 def uninfected_flows(model: Model, kept_at_size: tuple[int, ...] = ()) -> list[tuple[sp.Expr, Mapping[str, int]]]:
-    """With nobody infected: each rate, and its effect on the uninfected compartments.
+    """Each flow's rate when nobody is infected, and its effect on the uninfected compartments.
 
     A population that is `kept_at_size` gets flows that take away its net growth in proportion, where the value
     `_kept_N` is 1. It then comes to rest at its starting size, with its stable composition.
@@ -80,7 +80,7 @@ def uninfected_rates(model: Model, kept_at_size: tuple[int, ...] = ()) -> dict[s
 
 @dataclass(frozen=True)
 class _Settled:
-    """Arrays are (batch, compartment), but for the last."""
+    """Where the uninfected compartments ended. Arrays are (batch, compartment), but `is_unstable` is (batch,)."""
 
     states: Array
     is_moving: Array
@@ -96,11 +96,11 @@ class _UninfectedSystem:
     """The equations of the uninfected compartments, of a model without t."""
 
     def __init__(self, model: Model, kept_at_size: tuple[int, ...]) -> None:
-        self._model, self.names, flows = model, uninfected(model), uninfected_flows(model, kept_at_size)
+        self._model, self.names = model, uninfected(model)
+        flows = uninfected_flows(model, kept_at_size)
         self._rates, self._flows = uninfected_rates(model, kept_at_size), evaluator(rate for rate, _ in flows)
-        self._effects = np.reshape(
-            [[own.get(name, 0) for name in self.names] for _, own in flows], (-1, len(self.names))
-        )
+        signs = [[effects.get(name, 0) for name in self.names] for _, effects in flows]
+        self._effects = np.reshape(signs, (-1, len(self.names)))
         slopes, states = slopes_of(self._rates), set(map(symbol, self.names))
         self._jacobian = matrix_evaluator(slopes, len(self.names))
         self._is_linear = not any(slope.free_symbols & states for slope in slopes.values())
@@ -124,7 +124,7 @@ class _UninfectedSystem:
         return np.where(np.isfinite(end), end, start)
 
     def settled(self, values: Values, start: Array) -> _Settled:
-        """A population that starts with next to nobody, but could grow, is given a few members to grow from."""
+        """The state of rest from `start`. A population that starts all but empty, but could grow, is seeded."""
         found = self._settled(values, start)
         if self._is_linear or found.is_sound.all():
             return found
@@ -137,7 +137,7 @@ class _UninfectedSystem:
         return found
 
     def _settled(self, values: Values, start: Array) -> _Settled:
-        """By ever longer implicit Euler steps, which conserve linear totals, and end as Newton's method."""
+        """Find rest by ever longer implicit Euler steps, which conserve linear totals, and end as Newton's method."""
         states = start.copy() if self._is_linear else self._after_a_long_run(values, start)
         sizes = np.maximum(np.abs(start), np.abs(states)) @ self.together + 1e-100
         first, rows, identity = np.abs(states).sum(axis=1), np.arange(len(start)), np.eye(len(self.names))
@@ -179,7 +179,7 @@ _system = cache(_UninfectedSystem)
 
 
 def disease_free_state(model: Model, values: Values) -> DiseaseFreeState:
-    """With any forcing at its mean. The compartments among the `values` are those of the start."""
+    """The disease-free state, with any forcing at its mean. The compartments in `values` are the initial ones."""
     averaged, batch = mean_forcing(model), batch_size(values)
     model, values, names = averaged.model, averaged.values(values), uninfected(model)
     state, fault, kept = values | {name: np.zeros(batch) for name in model.file.infected}, "", dict[int, Array]()
@@ -198,9 +198,8 @@ def disease_free_state(model: Model, values: Values) -> DiseaseFreeState:
 
     # No compartment is left empty, or relapses from one that should be listed as infected would go unseen.
     flows, rates = _arrivals(model)
-    filled = {
-        name: np.nan_to_num(state[name]) + 1e-9 for name in {*names, *(flow.origin for flow in flows if flow.origin)}
-    }
+    origins = {flow.origin for flow in flows if flow.origin}
+    filled = {name: np.nan_to_num(state[name]) + 1e-9 for name in {*names, *origins}}
     arriving = np.abs(rates(state | filled)) > 0
     if arriving.any():
         fault, is_sound = _why_not_free(model, flows[np.argwhere(arriving)[0, 1]]), is_sound & ~arriving.any(axis=1)
@@ -209,7 +208,7 @@ def disease_free_state(model: Model, values: Values) -> DiseaseFreeState:
 
 
 def size_flags(kept_at_size: Mapping[int, Array]) -> Values:
-    """The values that the equations of `uninfected_flows` need."""
+    """The `_kept_N` values that the equations of `uninfected_flows` need."""
     return {f"_kept_{number}": rows.astype(float) for number, rows in kept_at_size.items()}
 
 
@@ -222,9 +221,9 @@ def _restless_people(model: Model, start: Array, found: _Settled) -> dict[int, A
     """The populations of people that grow or shrink for ever. Such mosquitoes die out, or have no state of rest."""
     restless, susceptible = {}, set(susceptible_of(model).values()) & set(people(model))
     for number, members in enumerate(populations(model)):
-        own = np.isin(uninfected(model), members)
-        has_failed = (found.is_moving | found.is_negative)[:, own].any(axis=1) | ~found.states[:, own].any(axis=1)
-        if susceptible.intersection(members) and (rows := has_failed & (start[:, own].sum(axis=1) > 0)).any():
+        inside = np.isin(uninfected(model), members)
+        has_failed = (found.is_moving | found.is_negative)[:, inside].any(axis=1) | ~found.states[:, inside].any(axis=1)
+        if susceptible.intersection(members) and (rows := has_failed & (start[:, inside].sum(axis=1) > 0)).any():
             restless[number] = rows
     return restless
 

@@ -28,7 +28,7 @@ AT_REST = 1e-3  # the most that a compartment may still move, over the last half
 
 @cache
 def _resting(model: Model) -> tuple[Solver, Callable[[Values], Array]]:
-    """Following infection through its every trough would cost thousands of steps wherever it dies out."""
+    """A solver and the Jacobian. It ignores deep troughs, which cost thousands of steps where infection dies out."""
     rates = {name: model.rates[name] for name in moving(model)}
     return Solver(replace(system_of(model, rates, tabulated=()), regrowing=())), jacobian_evaluator(rates)
 
@@ -42,10 +42,8 @@ def endemic_state(model: Model, values: Values, at: At = None) -> Values:
     averaged, names = mean_forcing(model), moving(model)
     (solver, jacobian), values = _resting(averaged.model), averaged.values(held(model, values, at))
     start, parameters, _ = arguments(solver.system, values, None, len(YEARS))
-    path, is_tally = (
-        solver.solve_implicitly(start, parameters, YEARS * model.year, TOLERANCE),
-        np.isin(names, tallies(model)),
-    )
+    path = solver.solve_implicitly(start, parameters, YEARS * model.year, TOLERANCE)
+    is_tally = np.isin(names, tallies(model))
     end = np.nan_to_num(path[:, -1])
     sizes = np.maximum(np.abs(end), np.abs(start)) @ together(model, names)
     end[np.abs(end) < NOBODY * sizes] = 0
@@ -63,6 +61,7 @@ def _level(model: Model, name: str) -> Callable[[Values], Array]:
 
 
 def endemic_level(model: Model, values: Values, name: str, at: At = None) -> Array:
-    """The value of an output, a compartment or a definition at that state."""
-    state, first = endemic_state(model, values, at), next(each for each in moving(model) if each not in tallies(model))
+    """The value of an output, a compartment or a definition at the endemic state."""
+    state = endemic_state(model, values, at)
+    first = next(each for each in moving(model) if each not in tallies(model))
     return np.where(np.isnan(state[first]), np.nan, _level(model, name)(state)[:, 0])

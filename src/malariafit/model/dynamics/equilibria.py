@@ -6,6 +6,7 @@ state that the model itself settles to must be among them.
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import combinations
 
 import numpy as np
@@ -45,16 +46,17 @@ def equilibria(model: Model, values: Values, at: At = None) -> Equilibria:
     """The disease-free state, and every endemic state that a seeded search over many starts finds."""
     rest = disease_free_state(model, held(model, values, at))
     balance = Balance(model, values, at, rest.values)
-    notes = [
-        f"{name} is held at {balance.values[name][0]:g}." for name in model.compartments if name not in moving(model)
-    ]
+    fixed = [name for name in model.compartments if name not in moving(model)]
+    notes = [f"{name} is held at {balance.values[name][0]:g}." for name in fixed]
     if period_of(model, values):
         notes.insert(0, "The forcing is at its mean: under the forcing itself the model cycles instead of resting.")
     elif model.has_time:
         notes.insert(0, "The rates change with t, and are taken at t = 0.")
-    states = [] if rest.fault or rest.kept_at_size else [_disease_free(balance, rest)]
-    if not states:
+    if rest.fault or rest.kept_at_size:
+        states = []
         notes.append(f"There is no disease-free state: {rest.fault or 'the number of people never comes to rest.'}")
+    else:
+        states = [balance.equilibrium("disease-free", stacked(rest.values, balance.names)[0], balance.values)]
 
     endemic = [balance.equilibrium("endemic", state, balance.values) for state in _endemic_states(balance, at)]
     _require_attraction(balance, endemic, at)
@@ -68,22 +70,15 @@ def equilibria(model: Model, values: Values, at: At = None) -> Equilibria:
     return Equilibria((*states, *endemic), tuple(notes))
 
 
-def _disease_free(balance: Balance, rest: DiseaseFreeState) -> Equilibrium:
-    return balance.equilibrium("disease-free", stacked(rest.values, balance.names)[0], balance.values)
-
-
 def _with_tallies(model: Model, state: dict[str, float], rest: DiseaseFreeState) -> dict[str, float]:
     return {name: state.get(name, float(rest.values[name][0])) for name in moving(model)}
 
 
 def _endemic_states(balance: Balance, at: At) -> list[Array]:
-    """By rising infection."""
+    """The distinct endemic states that the root finder reaches, in order of rising infection."""
     infected, found = np.isin(balance.names, balance.model.file.infected), list[Array]()
     for filled, guess in [*_starts(balance), *_simulated(balance, at)]:
-
-        def residuals(points: Array, filled: Array = filled) -> Array:
-            return balance.residuals(points, balance.values, filled)
-
+        residuals = partial(balance.residuals, values=balance.values, filled=filled)
         if (logs := solved(residuals, guess)) is None:
             continue
         state = balance.states(logs[None], filled)[0]
@@ -102,7 +97,7 @@ def _endemic_states(balance: Balance, at: At) -> list[Array]:
 
 
 def _starts(balance: Balance) -> Iterator[tuple[Array, Array]]:
-    """The compartments that are not empty, and logs of their sizes, from little infection to much."""
+    """Root-finding starts, from little infection to much: which compartments are filled, and their log sizes."""
     rng, infected = np.random.default_rng(0), np.isin(balance.names, balance.model.file.infected)
     tried: list[bytes] = []
     for absent in _absences(balance.model):
@@ -125,7 +120,7 @@ def _absences(model: Model) -> Iterator[list[str]]:
 
 
 def _simulated(balance: Balance, at: At) -> Iterator[tuple[Array, Array]]:
-    """Where the model settles from its own start, and from one with half of each population moved evenly."""
+    """Starts where the model settles from its initial state, and from one with half of each population evened out."""
     spread = (balance.start + balance.start @ balance.together / balance.together.sum(axis=0)) / 2
     for state in _settled_from(balance, np.array([balance.start, spread]), at):
         if (filled := state > RAREST**2 * balance.sizes).any():
@@ -138,7 +133,7 @@ def _settled_from(balance: Balance, starts: Array, at: At) -> Array:
 
 
 def _is_isolated(jacobian: Array, infection: float) -> bool:
-    """Near the threshold the slopes in the infected vanish with their number, so that is allowed for."""
+    """Whether a root's Jacobian has full rank, allowing for slopes that vanish with the infection near R0 = 1."""
     return bool(np.linalg.svd(jacobian, compute_uv=False)[-1] > 1e-8 * min(infection * 100, 1))
 
 

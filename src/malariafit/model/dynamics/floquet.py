@@ -38,7 +38,7 @@ class Cycle:
 
 @cache
 def _solver(model: Model, tabulated: tuple[str, ...], kept_at_size: tuple[int, ...], empty: tuple[str, ...]) -> Solver:
-    """The infected come first. An `empty` compartment that stays so need not be solved for."""
+    """A solver for the linearised model, infected first. It omits `empty` compartments, if they stay empty."""
     (f, v), infected = linearised(model), model.file.infected
     divisors = sp.diag(*(1 / symbol(f"_divisor_{name}") for name in infected))
     growth = (divisors * f - v) * sp.Matrix([symbol(name) for name in infected])
@@ -51,17 +51,17 @@ def _solver(model: Model, tabulated: tuple[str, ...], kept_at_size: tuple[int, .
 
 
 def periodic_number(model: Model, rest: DiseaseFreeState, cycle: Cycle, guess: Array, counted: Sequence[str]) -> Array:
-    """It counts the new infections in those compartments. A `guess` at mean forcing of 0, infinity or NaN stands."""
+    """The periodic reproduction number for new infections into the `counted` compartments.
+
+    `guess` is the number at mean forcing. Where that is 0, infinite or NaN, it is returned as it is.
+    """
     infected, rows = model.file.infected, np.flatnonzero(np.isfinite(guess) & (guess > 0))
     if not rows.size:
         return guess
-    empty = tuple(
-        name for name in uninfected(model) if name not in tallies(model) and not rest.values[name][rows].any()
-    )
-    solver, size = _solver(model, tuple(cycle.inputs), tuple(rest.kept_at_size), empty), len(infected)
-    values = (
-        rest.values | size_flags(rest.kept_at_size) | {f"_divisor_{name}": np.ones(len(guess)) for name in infected}
-    )
+    empty = [name for name in uninfected(model) if name not in tallies(model) and not rest.values[name][rows].any()]
+    solver, size = _solver(model, tuple(cycle.inputs), tuple(rest.kept_at_size), tuple(empty)), len(infected)
+    undivided = {f"_divisor_{name}": np.ones(len(guess)) for name in infected}
+    values = rest.values | size_flags(rest.kept_at_size) | undivided
     start, parameters, tables = arguments(solver.system, values, cycle.inputs, len(cycle.times))
     divisors = np.isin([each.name for each in solver.system.parameters], [f"_divisor_{name}" for name in counted])
 

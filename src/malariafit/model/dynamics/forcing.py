@@ -23,7 +23,7 @@ def _is_a_wave(term: sp.Basic) -> bool:
 
 @cache
 def _frequencies(model: Model) -> Callable | None:
-    """In cycles a time unit, if t appears only within sines and cosines of a steady frequency."""
+    """A function giving the frequencies, in cycles a time unit; None unless t is only in steady sines and cosines."""
     waves = {term for flow in model.flows for term in flow.rate.find(_is_a_wave)}
     speeds = sorted({abs(wave.args[0].diff(TIME)) / (2 * sp.pi) for wave in waves}, key=sp.default_sort_key)
     without_waves = (flow.rate.xreplace({wave: sp.Dummy() for wave in waves}) for flow in model.flows)
@@ -42,7 +42,7 @@ def _are_whole(cycles: Array) -> Array:
 
 
 def period_of(model: Model, values: Values | None = None) -> float | None:
-    """The common period of its sines and cosines at the first set of values; or else `reproduction.period`."""
+    """The common period of the model's sines and cosines at the first set of values, or else `reproduction.period`."""
     if not model.has_time:
         return None
     if frequencies := _frequencies(model):
@@ -58,14 +58,14 @@ def repeats(model: Model, values: Values, period: float) -> Array:
     if frequencies := _frequencies(model):
         return _are_whole(frequencies(values) * period)
     anywhere = dict(zip(model.compartments, np.linspace(0.3, 0.7, len(model.compartments)), strict=True))
-    some = {name: own[:, None] for name, own in selected(values, slice(COMPARED_SETS)).items()} | anywhere
+    some = {name: column[:, None] for name, column in selected(values, slice(COMPARED_SETS)).items()} | anywhere
     rates, times = evaluator(flow.rate for flow in model.flows), np.linspace(0, period, COMPARED_TIMES)
     now, later = (rates(some | {TIME.name: times + shift}) for shift in (0, period))
     return np.full(batch_size(values), (np.abs(later - now) <= IN_STEP * np.abs(now).max(axis=-2, keepdims=True)).all())
 
 
 class MeanForcing:
-    """`model` has each term in t replaced by its mean over the period, or by its value at t = 0 if there is no period.
+    """A model with each term in t replaced by its mean over the period, or by its value at t = 0 if there is none.
 
     A mean that depends on the parameters becomes a parameter itself, which `values` adds.
     """

@@ -4,7 +4,7 @@ They only illustrate the numbers, and one that does not give the same number is 
 for ever, so it is tried only within the limits below.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 
 import numpy as np
@@ -38,7 +38,7 @@ def _fixed(model: Model, values: Values) -> dict[sp.Symbol, sp.Expr]:
 
 
 def disease_free_formulas(model: Model, values: Values) -> State | None:
-    """A compartment's symbol in the answer stands for its initial value."""
+    """The disease-free state in closed form, or None. A compartment's symbol in it stands for its initial value."""
     if mean_forcing(model).has_numerical_means:
         return None
     rest, fixed = disease_free_state(model, at_reference(model, values)).values, _fixed(model, values)
@@ -64,8 +64,8 @@ def disease_free_formulas(model: Model, values: Values) -> State | None:
 
     found: State = dict(empty)
     for group in coupled.subsets():
-        own = tuple((name, rate, start[name]) for name, rate in rates.items() if name in group)
-        if not (state := next(filter(is_right, _candidates(own)), None)):
+        compartments = tuple((name, rate, start[name]) for name, rate in rates.items() if name in group)
+        if not (state := next(filter(is_right, _candidates(compartments)), None)):
             return None
         found |= state
     return {name: found[name] for name in model.compartments if name in found}
@@ -95,8 +95,8 @@ def _solutions(compartments: Group) -> list[State]:
         solutions = sp.solve(equations, list(unknowns.values()), dict=True, simplify=False, check=False)
     except NotImplementedError:
         return []
-    whole = [{s.name: each[unknowns[s]] for s in states} for each in solutions if len(each) == len(states)]
-    short = [each for each in whole if max(map(sp.count_ops, each.values())) <= MOST_OPERATIONS]
+    complete = [{s.name: each[unknowns[s]] for s in states} for each in solutions if len(each) == len(states)]
+    short = [each for each in complete if max(map(sp.count_ops, each.values())) <= MOST_OPERATIONS]
     factored = [{name: sp.factor(value) for name, value in each.items()} for each in short]
     return [each for each in factored if max(map(sp.count_ops, each.values())) <= MOST_STATE_OPERATIONS]
 
@@ -111,7 +111,7 @@ def matrices_at_rest(model: Model, values: Values) -> tuple[sp.Matrix, sp.Matrix
     return (f, v) if _operations([f, v]) <= MOST_OPERATIONS and not (f + v).has(sp.nan, sp.zoo) else None
 
 
-def _operations(matrices: "list[sp.Matrix] | tuple[sp.Matrix, ...]") -> int:
+def _operations(matrices: Iterable[sp.Matrix]) -> int:
     return sum(sp.count_ops(entry) for matrix in matrices for entry in matrix.values())
 
 
@@ -125,7 +125,7 @@ def r0_formula(model: Model, values: Values) -> sp.Expr | None:
 
 
 def _radius(f: sp.Matrix, v: sp.Matrix) -> sp.Expr | None:
-    """Of F times the inverse of V, where its characteristic polynomial has one term, or is quadratic."""
+    """The spectral radius of F V^-1, if its characteristic polynomial has one term or is quadratic."""
     if max(map(len, v.strongly_connected_components())) > MOST_IN_A_LOOP:
         return None
     # Plain symbols for the entries keep the algebra small.
@@ -151,6 +151,6 @@ def _radius(f: sp.Matrix, v: sp.Matrix) -> sp.Expr | None:
 
 
 def _tidied(product: sp.Expr) -> sp.Expr:
-    """With each short factor in factors of its own."""
+    """The product with each short factor factorised in turn."""
     factors = sp.Mul.make_args(product)
     return sp.Mul(*(sp.factor(each) if sp.count_ops(each) <= MOST_STATE_OPERATIONS else each for each in factors))

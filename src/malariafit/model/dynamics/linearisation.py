@@ -19,10 +19,9 @@ def linearised(model: Model) -> tuple[sp.Matrix, sp.Matrix]:
     """F, the slopes of the new infections; and V, those of every other change, with the sign reversed."""
     new, size = new_infections(model), len(model.file.infected)
     other = {name: rate - model.rates[name] for name, rate in new.items()}
-    f, v = (
-        sp.SparseMatrix(
-            size, size, {place: without_infection(model, slope) for place, slope in slopes_of(part).items()}
-        )
-        for part in (new, other)
-    )
-    return f, v
+
+    def matrix(rates: dict[str, sp.Expr]) -> sp.Matrix:
+        slopes = {place: without_infection(model, slope) for place, slope in slopes_of(rates).items()}
+        return sp.SparseMatrix(size, size, slopes)
+
+    return matrix(new), matrix(other)

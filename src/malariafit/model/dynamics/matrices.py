@@ -66,13 +66,14 @@ def is_an_m_matrix(matrices: Array) -> Array:
 
 
 def radius(matrices: Array) -> Array:
+    """The spectral radius of each matrix; NaN for one that is not finite."""
     finite = np.asarray(np.isfinite(matrices).all(axis=(-1, -2)))
     eigenvalues = np.linalg.eigvals(np.where(finite[..., None, None], matrices, 0))
     return np.where(finite, np.abs(eigenvalues).max(axis=-1), np.nan)
 
 
 def next_generation_radius(f: Array, v: Array) -> Array:
-    """Of F V^-1. With F = A B, the far smaller B V^-1 A has the same eigenvalues, apart from zeros."""
+    """The spectral radius of F V^-1. With F = A B, the far smaller B V^-1 A has the same non-zero eigenvalues."""
     tall, wide = _factors(f)
     with np.errstate(all="ignore"):
         invertible = np.asarray(np.abs(np.linalg.det(v)) > 0)[..., None, None]
@@ -81,7 +82,7 @@ def next_generation_radius(f: Array, v: Array) -> Array:
 
 
 def _factors(f: Array) -> tuple[Array, Array]:
-    """A and B. All that is infected through one compartment, as people are through mosquitoes, is one term."""
+    """Low-rank factors A B of F. All infection through one compartment, as of people by mosquitoes, is one term."""
     size = f.shape[-1]
     used = (f != 0).reshape(-1, size, size).any(axis=0)
     columns = np.flatnonzero(used.sum(axis=0) > 1)
@@ -95,7 +96,7 @@ def _factors(f: Array) -> tuple[Array, Array]:
 
 
 def conserved_totals(net: Array, gross: Array) -> tuple[Array, Array]:
-    """Rows c with c . net = 0 at each of (sample, compartment) flows, and the compartment that each row alone holds."""
+    """Conserved totals: rows c with c . net = 0 at every (sample, compartment) flow, and each row's pivot column."""
     known = np.isfinite(net + gross).all(axis=1)
     sizes = gross[known] / gross[known].max(axis=1, keepdims=True, initial=1e-300)
     weights = np.sqrt((sizes**2).mean(axis=0))

@@ -11,14 +11,13 @@ from malariafit.model.expressions import parse
 from malariafit.model.model import Model, evaluator
 
 At = Mapping[str, str] | None
-"""Changes that stand over those of `reproduction.at`, such as {"Temp": "Tmax"}."""
+"""Changes that override those of `reproduction.at`, such as {"Temp": "Tmax"}."""
 
 
 def at_reference(model: Model, values: Values, at: At = None, only: Mapping[str, object] | None = None) -> Values:
-    """`values` with those changes, or `only` those to some names. Derived parameters follow."""
-    texts = {
-        name: text for name, text in {**model.file.reproduction.at, **(at or {})}.items() if name in (only or [name])
-    }
+    """`values` changed by `reproduction.at` and `at`, or `only` in some names. Derived parameters follow."""
+    changes = {**model.file.reproduction.at, **(at or {})}
+    texts = {name: text for name, text in changes.items() if not only or name in only}
     if not texts:
         return values
     columns = np.moveaxis(_evaluator_of(model, tuple(texts.values()))(values), -1, 0)
@@ -26,7 +25,7 @@ def at_reference(model: Model, values: Values, at: At = None, only: Mapping[str,
 
 
 def held(model: Model, values: Values, at: At) -> Values:
-    """`values` with the held compartments in their places, but with the parameters as they are."""
+    """`values` with the compartments of `reproduction.at` at their held values, and the parameters unchanged."""
     return at_reference(model, values, at, only=model.initial)
 
 

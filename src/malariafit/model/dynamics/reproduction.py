@@ -27,18 +27,18 @@ AT_THE_THRESHOLD = 1e-6  # so near to R0 = 1, rounding decides whether the infec
 
 
 class UnmarkedInfection(MalariafitError):
-    """A flow infects, but is not marked so. It is a mistake in the model file, whatever the values."""
+    """A flow infects, but is not marked `new_infection`. It is a mistake in the model file, whatever the values."""
 
 
 @dataclass(frozen=True)
 class NextGeneration:
-    """At the disease-free state, with any forcing at its mean. Arrays have a row for each set of values."""
+    """F, V and R0 at the disease-free state, with any forcing at its mean. Arrays have a row for each set of values."""
 
     rest: DiseaseFreeState
     new: Array  # F
     other: Array  # V
     r0: Array  # NaN where a check fails
-    fault: str  # of the first set of values that has no R0
+    fault: str  # why the first set of values without an R0 has none
 
 
 @cache
@@ -55,10 +55,8 @@ def next_generation(model: Model, values: Values, at: At = None) -> NextGenerati
     # A share such as Iv / Nv is 0 / 0 in a population that has died out, which passes nothing on.
     gone = has_died_out(model, rest.values)
     gone = gone[:, :, None] | gone[:, None, :]
-    new, other = (
-        np.where(gone & ~np.isfinite(new), 0, new),
-        np.where(gone & ~np.isfinite(other), np.eye(len(infected)), other),
-    )
+    new = np.where(gone & ~np.isfinite(new), 0, new)
+    other = np.where(gone & ~np.isfinite(other), np.eye(len(infected)), other)
 
     numbers = next_generation_radius(new, other)
     is_finite = np.isfinite(new + other).all(axis=(1, 2))
@@ -86,8 +84,8 @@ def has_died_out(model: Model, rest: Values) -> Array:
     """(batch, infected compartment): whether its population has no member left."""
     sizes: Values = {}
     for members in populations(model):
-        own = [rest[name] for name in members if name in uninfected(model)]
-        sizes |= dict.fromkeys(members, np.sum(own, axis=0) if own else rest[model.file.infected[0]] + 1)
+        remaining = [rest[name] for name in members if name in uninfected(model)]
+        sizes |= dict.fromkeys(members, np.sum(remaining, axis=0) if remaining else rest[model.file.infected[0]] + 1)
     return np.column_stack([sizes[name] == 0 for name in model.file.infected])
 
 
@@ -121,7 +119,7 @@ def mean_r0(model: Model, values: Values, at: At = None) -> Array:
 
 
 class ReproductionNumbers:
-    """For a batch of values, with the constant controls among them. Under forcing, the numbers are the periodic ones.
+    """The reproduction numbers for a batch of values, with its constant controls; periodic ones under forcing.
 
     They are NaN where there is none, and `fault` then says why.
     """

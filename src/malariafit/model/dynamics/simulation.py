@@ -36,18 +36,18 @@ class Trajectories:
     failed: int
 
     def __getitem__(self, name: str) -> Array:
-        """(batch, time)."""
+        """A state's (batch, time) path."""
         return self.states[:, :, self.names.index(name)]
 
     def total(self, name: str) -> Array:
-        """(batch, time). A flow may have the name of a compartment."""
+        """A running total's (batch, time) path. It is sought from the end, as a flow may have a compartment's name."""
         return self.states[:, :, -1 - self.names[::-1].index(name)]
 
 
 def system_of(
     model: Model, rates: Mapping[str, sp.Expr], controls: Sequence[str] = (), tabulated: Sequence[str] | None = None
 ) -> System:
-    """Rates by state as a system whose parameters are all its other names, with any input that is not `tabulated`."""
+    """The system with those rates by state. Every other name is a parameter, as is any input not `tabulated`."""
     tabulated = list(model.file.inputs) if tabulated is None else tabulated
     varying = {*rates, *tabulated, *controls, TIME.name}
     fixed = sorted({free.name for rate in rates.values() for free in rate.free_symbols} - varying)
@@ -68,14 +68,11 @@ def arguments(system: System, values: Values, inputs: Values | None, nodes: int)
     return start, stacked(values, [parameter.name for parameter in system.parameters]), tables
 
 
-def _integrand(model: Model, total: str) -> sp.Expr:
-    """A running total is of the cases, the prevalence, a named flow or an output."""
-    return {**model.named_rates, CASES: model.incidence, PREVALENCE: model.prevalence}[total]
-
-
 @cache
 def solver_of(model: Model, tabulated: tuple[str, ...] | None = None, totals: tuple[str, ...] = (CASES,)) -> Solver:
-    running = {f"_total{name}": _integrand(model, name) for name in totals}
+    """A solver that also integrates the `totals`: the cases, the prevalence, named flows or outputs."""
+    integrands = {**model.named_rates, CASES: model.incidence, PREVALENCE: model.prevalence}
+    running = {f"_total{name}": integrands[name] for name in totals}
     return Solver(system_of(model, model.rates | running, tabulated=tabulated))
 
 
@@ -107,18 +104,18 @@ def solve(
     nodes, pieces = np.union1d(times, stops), []
     tables = _interpolated(tables, times, nodes)
     for first, last in pairwise(np.searchsorted(nodes, stops)):
-        in_force, own = values_at(model, values, steps, nodes[first]), slice(first, last + 1)
+        in_force, span = values_at(model, values, steps, nodes[first]), slice(first, last + 1)
         parameters = stacked(in_force, [parameter.name for parameter in solver.system.parameters])
-        piece = solver.solve(start, parameters, nodes[own], tables[:, :, own], rtol, None, single_precision, fewest)
+        piece = solver.solve(start, parameters, nodes[span], tables[:, :, span], rtol, None, single_precision, fewest)
         pieces.append(piece)
-        start = pieces[-1].states[:, -1]
+        start = piece.states[:, -1]
     states = np.concatenate([*(piece.states[:, :-1] for piece in pieces), start[:, None]], axis=1)
     stiff = max(piece.stiff for piece in pieces)
     return Trajectories(states[:, np.isin(nodes, times), kept.start :], names[kept.start :], stiff, pieces[-1].failed)
 
 
 def _interpolated(tables: Array, times: Array, wanted: Array) -> Array:
-    """Linearly, along the last axis."""
+    """The tables interpolated linearly along their last axis, at the `wanted` times."""
     places = np.interp(wanted, times, np.arange(len(times)))
     cells = np.minimum(places.astype(int), len(times) - 2)
     return tables[..., cells] + (places - cells) * (tables[..., cells + 1] - tables[..., cells])

@@ -11,7 +11,7 @@ from malariafit.model.model import Model
 
 @dataclass(frozen=True)
 class Step:
-    """From that time on."""
+    """A parameter's change to a new value, which holds from `time` on."""
 
     time: float
     parameter: str
@@ -23,14 +23,14 @@ class Step:
 
 
 def with_changes(model: Model, values: Values, changes: Values, held: Collection[str] = ()) -> Values:
-    """The derived parameters follow, unless they are `held`."""
+    """`values` with those changes, which the derived parameters follow unless they are `held`."""
     for name, new in changes.items():
         values = _changed(model, values, name, new, model.following([name], {*held, *changes}))
     return values
 
 
 def _changed(model: Model, values: Values, parameter: str, new_value: Array, followers: Sequence[str]) -> Values:
-    """A follower that was changed earlier keeps that change, in proportion."""
+    """`values` with one parameter changed. A follower that was changed earlier keeps that change, in proportion."""
     after = values | {parameter: new_value}
     for name in followers:
         old, new = model.derived(name, values), model.derived(name, after)
@@ -40,7 +40,7 @@ def _changed(model: Model, values: Values, parameter: str, new_value: Array, fol
 
 
 def values_at(model: Model, values: Values, steps: Sequence[Step], time: float) -> Values:
-    """`values` are those at the start, and `steps` are in order. At its own time, a step has been taken."""
+    """The values in force at `time`, from those at the start. `steps` are in order, and one at `time` counts."""
     for step in steps:
         if step.time <= time:
             values = step.taken(model, values)
@@ -48,10 +48,10 @@ def values_at(model: Model, values: Values, steps: Sequence[Step], time: float) 
 
 
 def values_over(model: Model, values: Values, steps: Sequence[Step], times: Array) -> Values:
-    """(batch, time), for each parameter that the steps move."""
-    stages = [values]
+    """The (batch, time) values of each parameter that the steps move."""
+    in_force = [values]
     for step in steps:
-        stages.append(step.taken(model, stages[-1]))
+        in_force.append(step.taken(model, in_force[-1]))
     taken = np.searchsorted([step.time for step in steps], times, side="right")
     moved = {name for step in steps for name in (step.parameter, *step.followers)}
-    return {name: np.column_stack([stage[name] for stage in stages])[:, taken] for name in moved}
+    return {name: np.column_stack([each[name] for each in in_force])[:, taken] for name in moved}

@@ -56,13 +56,11 @@ def _flow_rates(model: Model) -> Callable[[Values], Array]:
 
 
 def require_possible(model: Model, moments: Values) -> None:
-    """No compartment and no rate of infection is negative. `moments` are (batch, time), as `along` gives them."""
+    """Refuse a negative compartment or rate of infection. `moments` are (batch, time), as `along` gives them."""
     shape = moments[model.compartments[0]].shape
-    flat = {name: np.broadcast_to(own, shape).T.ravel() for name, own in moments.items()}  # in order of time
-    states, names = (
-        stacked(flat, model.compartments),
-        [name for name in model.compartments if model.bounds(name)[0] == 0],
-    )
+    flat = {name: np.broadcast_to(table, shape).T.ravel() for name, table in moments.items()}  # in order of time
+    states = stacked(flat, model.compartments)
+    names = [name for name in model.compartments if model.bounds(name)[0] == 0]
     rounding = ROUNDING * np.nan_to_num(np.abs(states)).max(axis=0) @ together(model, model.compartments)
     # A solver can leave an empty compartment a little below zero, but no flow then drains it.
     rates = _flow_rates(model)(flat | {name: np.maximum(flat[name], 0) for name in names})

@@ -11,7 +11,7 @@ from malariafit.model.model import Model, stacked
 
 
 def values_with(model: Model, changes: Values) -> Values:
-    """`changes` are to parameters and initial values, and there is at least one."""
+    """All the model's values, given `changes` to at least one parameter or initial value."""
     formulas, names = _formulas(model, tuple(changes))
     found = formulas(stacked(changes, changes)).T.copy()
     return dict(zip(names, found, strict=True)) | changes
@@ -21,7 +21,7 @@ def values_with(model: Model, changes: Values) -> Values:
 def _formulas(model: Model, changed: tuple[str, ...]) -> tuple[Formulas, list[str]]:
     inputs = {name: sp.Float(entry.value) for name, entry in model.file.inputs.items()}
     controls = dict.fromkeys(model.controls, sp.S.Zero)
-    stages = [inputs | controls, *({name: value} for name, value in model.parameters.items()), model.initial]
-    unchanged = [{symbol(name): value for name, value in stage.items() if name not in changed} for stage in stages]
+    layers = [inputs | controls, *({name: value} for name, value in model.parameters.items()), model.initial]
+    unchanged = [{symbol(name): value for name, value in layer.items() if name not in changed} for layer in layers]
     formulas = Formulas([symbol(name) for name in changed], unchanged)
     return formulas, [each.name for each in formulas.results]

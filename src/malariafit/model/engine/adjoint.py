@@ -41,10 +41,8 @@ def build(system: System) -> Compiled:
 
         def known(piece: Index, step: Index, stage: int, y: list[Lanes]) -> dict[sp.Symbol, Lanes]:
             half = step * 2 + int(2 * NODES[stage])
-            u, forcing = (
-                controls.part(block * pieces + piece, levers).read(levers),
-                table.part(half, tables).read(tables),
-            )
+            u = controls.part(block * pieces + piece, levers).read(levers)
+            forcing = table.part(half, tables).read(tables)
             names = [*constants, system.time, *system.states, *system.inputs, *system.controls]
             return dict(zip(names, [*values, times[half], *y, *forcing, *u], strict=True))
 
@@ -109,7 +107,8 @@ class Adjoint:
         groups = system.states, system.parameters, system.inputs, system.controls
         if given != tuple((batch, len(group)) for group in groups) or min(pieces, substeps) < 1:
             raise ValueError(f"shapes {given} do not fit the system")
-        size, blocks, shares = start.shape[1], -(-batch // WIDTH), np.linspace(0, 1, 2 * pieces * substeps + 1)
+        size, blocks = start.shape[1], -(-batch // WIDTH)
+        shares = np.linspace(0, 1, 2 * pieces * substeps + 1)
         place = shares * (inputs.shape[2] - 1)
         cell = np.minimum(place.astype(int), inputs.shape[2] - 2)
         nodes, part = to_blocks(inputs.transpose(0, 2, 1)), (place - cell)[:, None, None]

@@ -27,9 +27,9 @@ class DormandPrince:
     def step(self, attempt: Attempt) -> Step:
         h, slopes = attempt.h, [attempt.slope]
         for node, weights in zip(NODES, STAGES, strict=True):
-            changes = [h * weighted_sum(weights, own) for own in zip(*slopes, strict=True)]
+            changes = [h * weighted_sum(weights, column) for column in zip(*slopes, strict=True)]
             state = [start + change for start, change in zip(attempt.state, changes, strict=True)]
             slopes.append(attempt.rates(attempt.t + h * node, state))
         # Summed in single precision, a running total would lose a quiet month after busy years.
         state = [start + change.double() for start, change in zip(attempt.state, changes, strict=True)]
-        return Step(state, slopes[-1], [h * weighted_sum(ERROR, own) for own in zip(*slopes, strict=True)])
+        return Step(state, slopes[-1], [h * weighted_sum(ERROR, column) for column in zip(*slopes, strict=True)])

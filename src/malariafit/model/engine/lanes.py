@@ -61,7 +61,7 @@ class Lanes:
         return Lanes(self.kernel, self.kernel.builder.fpext(self.value, VECTOR)) if self.is_single else self
 
     def quick_reciprocal(self) -> "Lanes":
-        """To about 1e-14: divide in single precision, then take one Newton step.
+        """The reciprocal to about 1e-14: a division in single precision, then one Newton step.
 
         Beyond single precision's range it is NaN. It pays only where a register holds all the lanes; with
         AVX2, converting costs more than it saves, so this is a plain division.
@@ -73,7 +73,7 @@ class Lanes:
         return rough * (2.0 - self * rough)
 
     def apply(self, intrinsic: str, *others: "Lanes") -> "Lanes":
-        """One of LLVM's own functions: sqrt, fabs, floor, exp, log, sin, cos or pow."""
+        """Call an LLVM intrinsic: sqrt, fabs, floor, exp, log, sin, cos or pow."""
         module, arguments = self.kernel.module, self.kernel.alike(self, *others)
         vector = arguments[0].type
         name = f"llvm.{intrinsic}.v{WIDTH}{vector.element.intrinsic_name}"
@@ -140,7 +140,7 @@ class Memory:
         self.kernel.builder.store(self.kernel.lanes(value).double().value, self._at(row), align=8)
 
     def part(self, number: Index | int, rows: Index | int) -> "Memory":
-        """The part of that number, where each part has `rows` rows."""
+        """The view of part `number`, where each part has `rows` rows."""
         return Memory(self.kernel, self._at(self.kernel.index(number) * rows))
 
     def read(self, count: int) -> list[Lanes]:
@@ -166,7 +166,7 @@ class Kernel:
         return number if isinstance(number, Lanes) else Lanes(self, ir.Constant(VECTOR, [float(number)] * WIDTH))
 
     def alike(self, *numbers: Lanes | float) -> list[ir.Value]:
-        """As operands of one instruction."""
+        """The numbers as operands of one instruction: all in single precision, if any is."""
         parts = [self.lanes(number) for number in numbers]
         any_single = any(part.is_single for part in parts)
         return [(part.single() if any_single else part).value for part in parts]
@@ -175,7 +175,7 @@ class Kernel:
         return number if isinstance(number, Index) else Index(self, INTEGER(number))
 
     def scratch(self, rows: int) -> Memory:
-        """Working memory. Ask for it before any loop."""
+        """Allocate working memory. Call this before any loop."""
         return Memory(self, self.builder.alloca(VECTOR, max(rows, 1)))
 
     @contextmanager
@@ -230,8 +230,7 @@ class Compiled:
 
 
 @cache
-def _features() -> str:
-    """Of this processor."""
+def _cpu_features() -> str:
     try:
         return llvm.get_host_cpu_features().flatten()
     except RuntimeError:  # some platforms cannot say
@@ -239,12 +238,12 @@ def _features() -> str:
 
 
 def _has_wide_registers() -> bool:
-    return "+avx512f" in _features()
+    return "+avx512f" in _cpu_features()
 
 
 def _machine() -> llvm.TargetMachine:
     target = llvm.Target.from_default_triple()
-    return target.create_target_machine(cpu=llvm.get_host_cpu_name(), features=_features(), opt=2, jit=True)
+    return target.create_target_machine(cpu=llvm.get_host_cpu_name(), features=_cpu_features(), opt=2, jit=True)
 
 
 def to_blocks(array: Array) -> Array:

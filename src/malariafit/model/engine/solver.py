@@ -28,7 +28,7 @@ class Solution:
 
 
 class Solver:
-    """Explicit steps first. Members that need too many are stiff, and take implicit steps; LSODA is the last resort."""
+    """An ODE solver: explicit steps, then implicit ones for members that need too many, and LSODA as a last resort."""
 
     def __init__(self, system: System) -> None:
         self.system = system
@@ -36,11 +36,8 @@ class Solver:
 
     def kernel(self, keep: tuple[int, ...], steps: Steps = "explicit") -> Compiled:
         if (keep, steps) not in self._kernels:
-            method = (
-                Rosenbrock(self.system)
-                if steps == "implicit"
-                else DormandPrince(single_precision=steps == "single precision")
-            )
+            is_single = steps == "single precision"
+            method = Rosenbrock(self.system) if steps == "implicit" else DormandPrince(is_single)
             self._kernels[keep, steps] = stepping.build(self.system, keep, method)
         return self._kernels[keep, steps]
 
@@ -58,7 +55,7 @@ class Solver:
         """States at increasing `times`, from `start` (batch, state) and `parameters` (batch, parameter).
 
         `inputs` (batch, input, time) are interpolated linearly. `keep` chooses the states to return. With
-        `single_precision`, explicit steps take their rates so: the caller must check that the system can bear it.
+        `single_precision`, explicit steps compute their rates in it: the caller must check that this is accurate.
         No step is longer than the whole span over `fewest_steps`.
         """
         batch, system = len(start), self.system
@@ -86,7 +83,7 @@ class Solver:
         return Solution(states, stiff.size, int(np.isnan(states[:, -1, 0]).sum()))
 
     def solve_implicitly(self, start: Array, parameters: Array, times: Array, rtol: float) -> Array:
-        """For spans so long that every member is stiff. The system has no inputs. NaN where it fails."""
+        """Solve by implicit steps alone, over a span so long that every member is stiff. No inputs; NaN on failure."""
         members = start, parameters, np.empty((len(start), times.size, 0)), _absolute_tolerance(start, rtol)
         states, solved = self._run(members, times, rtol, tuple(range(start.shape[1])), "implicit")
         return np.where(solved[:, None, None], states, np.nan)
@@ -140,7 +137,10 @@ def _absolute_tolerance(start: Array, rtol: float) -> Array:
 
 
 def _step_budget(times: int, rtol: float, steps: Steps) -> int:
-    """A block waits for its slowest lane. At a loose tolerance few implicit steps are needed, so switch early."""
+    """The most steps a lane may take.
+
+    A block waits for its slowest lane. At a loose tolerance few implicit steps are needed, so switch early.
+    """
     if steps == "implicit":
         return 50_000 + 100 * times
     return (2_000 if rtol > LOOSE else 10_000) + 20 * times

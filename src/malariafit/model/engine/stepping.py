@@ -81,7 +81,7 @@ class Attempt:
         return self.evaluate(t, state, 0)
 
     def extras(self) -> list[Lanes]:
-        """The method's own expressions, at the start of the step."""
+        """Evaluate the method's `extras` at the start of the step."""
         return self.evaluate(self.t, self.state, 1)
 
 
@@ -174,7 +174,7 @@ def _smaller(first: Lanes, second: Lanes) -> Lanes:
 def _absolute_tolerances(
     state: list[Lanes], regrowing: Sequence[int], atol: Lanes, rtol: Lanes, deepest: float
 ) -> list[Lanes]:
-    """That of the regrowing states falls with their sum, as a trough's depth sets the time of the next wave."""
+    """A tolerance for each state. It falls with the sum of the regrowing ones: a trough's depth times the next wave."""
     if not regrowing:
         return [atol] * len(state)
     total = reduce(operator.add, (state[index].apply("fabs") for index in regrowing))
@@ -189,6 +189,6 @@ def _mean_square_error(step: Step, atols: list[Lanes], rtol: Lanes) -> Lanes:
 
 
 def _step_factor(mean_square_error: Lanes) -> Lanes:
-    """The eighth root of the squared error takes three square roots, and suits methods of order three to five."""
+    """The factor on the step size, from the squared error's eighth root: three square roots, apt for orders 3 to 5."""
     factor = SAFETY / (mean_square_error + 1e-30).apply("sqrt").apply("sqrt").apply("sqrt")
     return (factor > LEAST_FACTOR).choose((factor < MOST_FACTOR).choose(factor, MOST_FACTOR), LEAST_FACTOR)

@@ -25,7 +25,7 @@ class System:
 
 
 def hoisted(system: System, expressions: Sequence[sp.Expr]) -> tuple[dict[sp.Symbol, sp.Expr], list[sp.Expr]]:
-    """Constants, which depend on parameters alone and leave the loop, and the expressions rewritten in them."""
+    """Hoist what depends on parameters alone out of the loop: those constants, and the expressions in terms of them."""
     constants: dict[sp.Expr, sp.Symbol] = {}
     parameters = set(system.parameters)
 

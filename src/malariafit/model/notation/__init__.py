@@ -1,1 +1,1 @@
-"""A model, and the likelihood that it is fitted with, as equations and words. All is derived from the model file."""
+"""A model as equations and words, all derived from the model file."""

@@ -65,7 +65,7 @@ def incidence_terms(model: Model, printer: Printer) -> list[str]:
 
 
 def _rate_of(compartment: str, model: Model, printer: Printer) -> Equation:
-    """What enters comes first."""
+    """A compartment's differential equation, with the inflows first."""
     flows = sorted(
         (flow for flow in model.file.flows if compartment in (flow.origin, flow.to)),
         key=lambda flow: flow.to != compartment,
@@ -95,7 +95,7 @@ def _running_expressions(model: Model) -> list[str]:
 
 
 def _needed_by(texts: Iterable[str], model: Model) -> set[str]:
-    """The definitions that they mention, directly or through others."""
+    """The definitions that the texts mention, directly or through other definitions."""
     definitions, needed, waiting = model.file.definitions, set[str](), list(texts)
     while waiting:
         found = (names_in(waiting.pop()) & definitions.keys()) - needed
@@ -109,20 +109,13 @@ def _definitions(model: Model, printer: Printer, names: set[str]) -> list[Equati
     return [equation(printer.symbols[name], *printer.terms(text)) for name, text in chosen.items()]
 
 
-def _causes(model: Model, infections: list[sp.Expr]) -> list[str]:
-    """The infected compartments that drive those rates."""
-    total = sp.Add(*infections)
-    return [name for name in model.file.infected if without_infection(model, total.diff(symbol(name))) != 0]
-
-
 def diagram(model: Model, printer: Printer) -> Diagram:
     infected, arrows = model.file.infected, []
     for origin, to in dict.fromkeys((flow.origin, flow.to) for flow in model.flows):
         written = [flow.rate for flow in model.file.flows if (flow.origin, flow.to) == (origin, to)]
-        infections = [
-            flow.rate for flow in model.flows if flow.new_infection and (flow.origin, flow.to) == (origin, to)
-        ]
-        causes = _causes(model, infections)
+        flows = [flow for flow in model.flows if (flow.origin, flow.to) == (origin, to)]
+        infection = sp.Add(*(flow.rate for flow in flows if flow.new_infection))
+        causes = [name for name in infected if without_infection(model, infection.diff(symbol(name))) != 0]
         rate = " + ".join(printer.latex(text) for text in written)
         arrows.append(Arrow(origin=origin, to=to, rate=rate, infected_by=causes))
     boxes = [Box(name=name, symbol=printer.symbols[name], is_infected=name in infected) for name in model.compartments]

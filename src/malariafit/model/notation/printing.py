@@ -24,18 +24,18 @@ _WORD = re.compile(r"\\math(rm|tt)\{[\w\\]+\}")
 
 
 class Symbols:
-    """No two of the `names` get the same one."""
+    """A distinct LaTeX symbol for each of the `names`."""
 
     def __init__(self, names: Iterable[str]) -> None:
         usual = {name: _usual(name) for name in names}
         uses = Counter(usual.values())
-        self._symbols = {name: own if uses[own] == 1 else _word(name, "mathtt") for name, own in usual.items()}
+        self._symbols = {name: latex if uses[latex] == 1 else _word(name, "mathtt") for name, latex in usual.items()}
 
     def __getitem__(self, name: str) -> str:
         return self._symbols.get(name) or _usual(name)
 
     def unused(self, *letters: str) -> str:
-        """The first of these letters that starts none of the model's symbols, for a quantity of the statement's own."""
+        """The first of these letters that starts none of the model's symbols, for a quantity outside the model."""
         taken = {symbol.partition("_")[0] for symbol in self._symbols.values()}
         return next((letter for letter in letters if letter not in taken), rf"\tilde{{{letters[0]}}}")
 
@@ -65,7 +65,7 @@ class Printer:
         self._instead: Mapping[str, str] = {}
 
     def tree(self, expression: str | sp.Expr) -> ast.expr:
-        """Each name in it has one character before it, as `syntax_tree` gives."""
+        """The expression's syntax tree. Each name in it has a prefix of one character, as `syntax_tree` gives."""
         if isinstance(expression, str):
             return syntax_tree(expression)
         ranked = {free: sp.Symbol(self._ranks.get(free.name, "p") + free.name) for free in expression.free_symbols}
@@ -75,12 +75,12 @@ class Printer:
         return " ".join(self.terms(expression, instead))
 
     def terms(self, expression: str | sp.Expr, instead: Mapping[str, str] | None = None) -> list[str]:
-        """Of a sum. `instead` has other symbols for some of the names."""
+        """The terms of a sum, in LaTeX. `instead` overrides the symbols of some names."""
         self._instead = instead or {}
         return self._terms(self.tree(expression))
 
     def factor(self, expression: str | sp.Expr) -> str:
-        """In brackets, if it is a sum."""
+        """The expression in LaTeX, bracketed if it is a sum."""
         self._instead = {}
         return self._within(self.tree(expression), PRODUCT)
 
@@ -121,7 +121,7 @@ class Printer:
 
 
 def _without_minus(node: ast.expr) -> ast.expr | None:
-    """None unless it starts with a minus sign. Python reads -a * b as (-a) * b."""
+    """The node without its leading minus sign, or None if it has none. Python reads -a * b as (-a) * b."""
     if isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.USub):
         return node.operand
     if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mult | ast.Div) and (left := _without_minus(node.left)):
@@ -130,7 +130,7 @@ def _without_minus(node: ast.expr) -> ast.expr | None:
 
 
 def with_plain_signs(expression: sp.Expr) -> sp.Expr:
-    """SymPy writes a (1 - p) as -a (p - 1). This turns each such factor back."""
+    """Restore factors such as a (1 - p), which SymPy writes as -a (p - 1)."""
     factors, sign = [], 1
     for factor in sp.Mul.make_args(expression):
         base, power = factor.as_base_exp()
@@ -141,7 +141,7 @@ def with_plain_signs(expression: sp.Expr) -> sp.Expr:
 
 
 class _Text(StrPrinter):
-    """SymPy's own text, but that a sum starts with what is added, and that e and pi cannot be taken for names."""
+    """SymPy's text printer, except that a sum starts with its positive terms, and e and pi cannot be read as names."""
 
     def _as_ordered_terms(self, expr: sp.Expr, order: str | None = None) -> list[sp.Expr]:
         return sorted(expr.as_ordered_terms(order), key=lambda term: bool(term.could_extract_minus_sign()))
@@ -167,7 +167,7 @@ def bracketed(latex: str) -> str:
 
 
 def product(left: str, right: str) -> str:
-    """A dot stands before a number, and beside a name that is a word."""
+    """Join two factors, with a dot before a number or beside a name that is a word."""
     needs_dot = right[0].isdigit() or _WORD.match(right) or _WORD.fullmatch(left.rpartition(" ")[2].lstrip("-"))
     return left + (r" \cdot " if needs_dot else r" \, ") + right
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from itertools import cycle
 
 from malariafit.results.statement import Equation, Passage, Span
 
@@ -9,7 +10,7 @@ _MARKED = re.compile(r"\$(.+?)\$| ?\[@(\w+)\]")
 
 
 def passage(*parts: str | Span, equations: Iterable[Equation] = ()) -> Passage:
-    """A string is our own sentence. Whatever a user wrote comes through `quoted`, so that it stays text."""
+    """Join the parts into a paragraph. Strings are read for markup, so a user's text must come through `quoted`."""
     spans: list[Span] = []
     for part in filter(None, parts):
         spans += [quoted(" ")] if spans else []
@@ -22,11 +23,8 @@ def quoted(text: str) -> Span:
 
 
 def _spans(sentence: str) -> list[Span]:
-    pieces, spans = _MARKED.split(sentence), []
-    for index, piece in enumerate(pieces):
-        if piece:
-            spans.append(Span(kind=("text", "math", "citation")[index % 3], text=piece))
-    return spans
+    pieces = zip(cycle(("text", "math", "citation")), _MARKED.split(sentence))
+    return [Span(kind=kind, text=piece) for kind, piece in pieces if piece]
 
 
 def listed(items: Iterable[str]) -> str:

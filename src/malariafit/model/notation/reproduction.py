@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
-from itertools import islice
+from itertools import islice, product
 
 import sympy as sp
 
@@ -78,26 +78,25 @@ def _qualifications(model: Model, printer: Printer) -> Iterator[Passage]:
 
 
 def _entries(model: Model, printer: Printer, values: Values) -> list[_Entry] | None:
-    """Those that are not zero. None if they are too many or too long."""
+    """The non-zero entries of the next-generation matrix, or None if they are too many or too long to print."""
     infected = model.file.infected
     entered = [name for name in infected if any(flow.new_infection and flow.to == name for flow in model.flows)]
     if len(entered) > MOST_ENTRY_STATES or not (matrices := matrices_at_rest(model, values)):
         return None
-    new, other, entries = matrices[0].applyfunc(sp.factor), matrices[1].applyfunc(sp.factor), []
-    times = _times_infected(other)
-    if times is None:
+    new, other = (matrix.applyfunc(sp.factor) for matrix in matrices)
+    if (times := _times_infected(other)) is None:
         return None
-    for to in entered:
-        for origin in entered:
-            row, column = infected.index(to), infected.index(origin)
-            products = [
-                [new[row, source], *factors]
-                for source in range(len(infected))
-                if new[row, source] != 0
-                for factors in times[source, column]
-            ]
-            symbol = rf"\mathcal{{K}}({printer.symbols[to]}, {printer.symbols[origin]})"
-            entries += [_Entry(to, origin, products, symbol)] if products else []
+    entries = []
+    for to, origin in product(entered, entered):
+        row, column = infected.index(to), infected.index(origin)
+        products = [
+            [new[row, source], *factors]
+            for source in range(len(infected))
+            if new[row, source] != 0
+            for factors in times[source, column]
+        ]
+        symbol = rf"\mathcal{{K}}({printer.symbols[to]}, {printer.symbols[origin]})"
+        entries += [_Entry(to, origin, products, symbol)] if products else []
     return entries if all(len(entry.products) <= MOST_PATHS for entry in entries) else None
 
 
@@ -116,7 +115,7 @@ def _times_infected(other: sp.Matrix) -> dict[tuple[int, int], list[list[sp.Expr
         return {(at, start): [[inverse[at, start]]] * (inverse[at, start] != 0) for at in size for start in size}
 
     def paths(start: int, end: int) -> Iterator[list[sp.Expr]]:
-        """The chance of each step on the way, and then the mean stay."""
+        """For each path from `start` to `end`: the chance of each transition, and then the mean stay in `end`."""
         if start == end:
             yield [1 / other[end, end]]
         for step in onward[start]:
@@ -141,7 +140,7 @@ def _written(entry: _Entry, printer: Printer, at_start: dict[str, str]) -> Equat
 
 
 def _radius(entries: list[_Entry]) -> Equation:
-    """In closed form where the characteristic polynomial has one term, or is quadratic."""
+    """The equation for R0: in closed form where the characteristic polynomial has one term, or is quadratic."""
     names = list(dict.fromkeys(name for entry in entries for name in (entry.to, entry.origin)))
     symbols = {sp.Symbol(f"k{number}"): entry for number, entry in enumerate(entries)}
     matrix = sp.zeros(len(names))
