@@ -42,7 +42,6 @@ nav:
   - Running:
       - report.md
       - workflow.md
-      - clusters.md
       - Changelog: changelog.md
   - Methods:
       - methods.md
