@@ -4,7 +4,7 @@ import numpy as np
 from pydantic import PositiveFloat
 
 from malariafit.arrays import Values
-from malariafit.fitting.interventions import Quantity
+from malariafit.fitting.interventions import EffectParameter
 from malariafit.planning.interventions.intervention import Intervention
 from malariafit.planning.interventions.products import Price, Product, Share
 from malariafit.planning.interventions.rounds import Drivers, Rounds, column, potency, shifted
@@ -22,7 +22,7 @@ class Larviciding(Intervention):
 
     product_type = Larvicide
     products = {"bti": {"label": "Bti larviciding", "killed": 0.9, "days": 120, "source": "Made up"}}
-    field_effect = Quantity("Field effect of larviciding", "logitnormal(0.5, 1.5)", "Made up", most=1)
+    field_effect = EffectParameter("Field effect of larviciding", "logitnormal(0.5, 1.5)", "Made up", most=1)
 
     usual_coverage = 0.7
     prices = {"bti": Price(price=0.5, source="Made up")}

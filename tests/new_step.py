@@ -6,7 +6,7 @@ from pydantic import Field
 
 from malariafit.fitting.setup import FitSetup, chosen_rows
 from malariafit.results.fit import Calibration
-from malariafit.results.records import Interval, OfSeries, Record, Tables
+from malariafit.results.records import AnalysisResult, Interval, Record, Tables
 from malariafit.step import Figure, FigureRule, Step
 
 
@@ -23,7 +23,7 @@ class TotalsTables(Tables):
     fitted_totals: list[TotalRow] = []
 
 
-class FittedTotals(OfSeries):
+class FittedTotals(AnalysisResult):
     FILE = "fitted_totals.json"
 
     tables: TotalsTables

@@ -7,7 +7,7 @@ import time
 import psutil
 import pytest
 
-from malariafit.cores import side_by_side
+from malariafit.cores import parallel_map
 from malariafit.errors import InUse, MalariafitError
 
 
@@ -19,17 +19,17 @@ def nap(seconds):
 
 
 def test_answers_come_in_order():
-    assert list(side_by_side(nap, [0.3, 0, 0.1], cores=2)) == [0.3, 0, 0.1]
+    assert list(parallel_map(nap, [0.3, 0, 0.1], cores=2)) == [0.3, 0, 0.1]
 
 
 def test_an_error_arrives_as_it_was_raised_and_stops_the_others():
     with pytest.raises(InUse, match=r"^tables.xlsx cannot be replaced\. If [^.]*\. Then [^.]*\.$"):
-        list(side_by_side(nap, [-1, 3600, 3600], cores=2))
+        list(parallel_map(nap, [-1, 3600, 3600], cores=2))
 
 
 def test_a_killed_worker_is_named_as_such():
     with pytest.raises(MalariafitError, match="fewer --cores"):
-        list(side_by_side(os._exit, [1, 1], cores=2))
+        list(parallel_map(os._exit, [1, 1], cores=2))
 
 
 def test_workers_end_with_their_parent():

@@ -34,7 +34,7 @@ def free_memory() -> None:
         libc.malloc_trim(0)  # glibc otherwise keeps what was freed
 
 
-def side_by_side(function: Callable[[Task], Answer], tasks: Sequence[Task], cores: int) -> Iterator[Answer]:
+def parallel_map(function: Callable[[Task], Answer], tasks: Sequence[Task], cores: int) -> Iterator[Answer]:
     """A parallel `map`, in order. Each core takes the next task as it comes free, and a failure stops them all."""
     if (workers := min(cores, len(tasks))) <= 1:
         yield from map(function, tasks)

@@ -2,7 +2,8 @@
 
 import re
 import types
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
@@ -62,6 +63,14 @@ class Document:
         if shown and shown[0] in (self.options or ()):
             located = f"{option_for(shown[0])}: {message}"
         return SettingError(located, f"{'.'.join(map(str, keys))}: {message}" if keys else message)
+
+    @contextmanager
+    def blaming(self, keys: Sequence[object]) -> Iterator[None]:
+        """Give any user's mistake that is raised within this the place of those keys."""
+        try:
+            yield
+        except MalariafitError as error:
+            raise self.error(keys, str(error)) from None
 
     def validate(self, schema: type[S]) -> S:
         try:

@@ -48,7 +48,7 @@ def without_kinds(texts: Iterable[str], kinds: Iterable[str]) -> tuple[str, ...]
     return tuple(text for text in texts if kind_of(text) not in unwanted)
 
 
-def said_once(by_place: Mapping[str, Sequence[str]]) -> list[str]:
+def merged_remarks(by_place: Mapping[str, Sequence[str]]) -> list[str]:
     """Merge the places' remarks. One that all share names no place; of many of a kind, only the first is in full."""
     places_by_text: dict[str, list[str]] = {}
     for place, texts in by_place.items():

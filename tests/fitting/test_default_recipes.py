@@ -15,7 +15,7 @@ from malariafit.api.fit import place_for
 from malariafit.fitting.checks.predictive import logistic_fit
 from malariafit.fitting.refit import STEPS, refit
 from malariafit.fitting.setup import SamplingSetup
-from malariafit.fitting.transmission import Present, current_r0, r0_with_fewer_at_risk
+from malariafit.fitting.transmission import EndOfData, current_r0, r0_with_fewer_at_risk
 from malariafit.report.judgement import LIKELIHOODS
 
 SEASON, NOISE, PEOPLE = 0.4, 0.1, 200_000
@@ -145,7 +145,7 @@ def test_the_annual_model_has_the_datas_people_and_gives_the_papers_convention_t
     assert 1 < np.median(draws["r0"]) < 1.15
     (at,) = problem.model.file.reproduction.also.values()
     at_rest = people.mean() + 62 * (people[-1] - people[0]) / 11
-    convention = Present.of(problem.process, draws).numbers(at=at).r0
+    convention = EndOfData.of(problem.process, draws).numbers(at=at).r0
     assert convention == pytest.approx(draws["r0"] * np.sqrt(people[-1] / at_rest), rel=0.02)
 
 

@@ -6,8 +6,7 @@ from scipy.integrate import solve_ivp
 
 from malariafit import load_model
 from malariafit.arrays import selected
-from malariafit.model.dynamics.simulation import Accuracy, solve
-from malariafit.model.dynamics.values import values_with
+from malariafit.model.dynamics.simulation import Accuracy, solve, values_with
 from malariafit.model.engine.adjoint import Adjoint
 from malariafit.model.engine.solver import Solver
 from malariafit.model.engine.system import System

@@ -21,7 +21,7 @@ def rounds(kind, product, *days, coverage=0.8):
 
 
 def all_that_follows(history, today, start):
-    ahead = going_ahead(history, Window(today, start, last_day(start)), has_own_usual=False)
+    ahead = going_ahead(history, Window(today, start, last_day(start)), has_stated_business_as_usual=False)
     return ahead, business_as_usual(history + ahead, start, last_day(start))
 
 

@@ -18,7 +18,7 @@ from malariafit.planning.economics.commodities import commodity_rows, lines_of
 from malariafit.planning.interventions.campaign import Campaign, end_of_routine_nets
 from malariafit.planning.interventions.products import Price
 from malariafit.planning.interventions.programme import Effects
-from malariafit.planning.projections import draws, model_error
+from malariafit.planning.projections import draws, projected
 from malariafit.planning.projections.projections import ProjectionSetup
 from malariafit.planning.projections.projections import run as simulate_plans
 from malariafit.planning.projections.projector import Projector
@@ -151,7 +151,7 @@ def test_no_plan_with_more_control_has_more_cases_in_its_first_year(unknown_plac
 
 def test_the_models_error_never_reorders_plans():
     ratios = np.array([0.01, 0.5, 0.99, 1, 1.3, 40])[:, None]
-    stretched = model_error.stretched(ratios, np.linspace(-3, 3, 7))
+    stretched = projected.stretched(ratios, np.linspace(-3, 3, 7))
     assert (np.diff(stretched, axis=0) > 0).all() and (stretched[3] == 1).all()
 
 

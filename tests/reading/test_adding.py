@@ -10,7 +10,7 @@ from test_field_files import advised
 from malariafit import MalariafitError, read_series
 from malariafit.reading.aggregation.hidden_totals import hidden_totals
 from malariafit.reading.aggregation.sums import completeness_of
-from malariafit.remarks import Remark, said_once
+from malariafit.remarks import Remark, merged_remarks
 
 OTHERS = [["Cough"], ["Malaria tested"], ["Measles", "Malaria deaths"], ["Kala azar", "Malaria suspected"]]
 
@@ -127,7 +127,7 @@ def test_a_fault_of_many_places_takes_one_line():
     faults = {f"P{n}": [Remark("partial", f"Partial: {n} in 2024-12."), "For all."] for n in range(30)} | {
         "Q": ["Odd.", "For all."]
     }
-    lines = said_once(faults)
+    lines = merged_remarks(faults)
     assert lines[0] == "For all." and lines[2] == "Q: Odd." and re.match(r"P0: Partial.* 29 other places", lines[1])
     assert len(lines) == 3
 

@@ -165,7 +165,7 @@ def test_a_population_in_thousands_is_planned_for_as_people(written):
 
 def test_an_absent_row_of_a_tally_is_a_zero():
     (series,) = read_series(FAULTS / "tallied_no_zero_rows.csv", sum_rows=True)
-    assert (series.shares_in == 1).all()
+    assert (series.reporting_rates == 1).all()
 
 
 def test_what_dhis2_says_is_passed_on(written):

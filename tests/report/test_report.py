@@ -6,6 +6,7 @@ from conftest import RELEASED_STUDY
 
 from malariafit.report import judgement, wording
 from malariafit.report.numbers import chance, estimate
+from malariafit.report.pages.drawings import Sparkline
 from malariafit.results.backtest import Backtests, BacktestTables
 from malariafit.results.records import Interval
 from malariafit.results.study import Findings
@@ -82,3 +83,8 @@ def test_every_concern_has_its_sentence():
         "3 of",
     ):
         assert words in said
+
+
+def test_a_place_whose_forecast_failed_has_a_sparkline_of_its_counts_alone():
+    line = Sparkline.of(changed(FINDINGS.summary, tables={"forecast": []}))
+    assert line.past.count("L") > 10 and line.forecast == line.band == ""

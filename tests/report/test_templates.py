@@ -12,7 +12,7 @@ from malariafit.report.chapter import Chapter
 from malariafit.report.manuscript import documents
 from malariafit.report.pages.bulletin import BulletinPage
 from malariafit.report.pages.country import CountryPage
-from malariafit.report.pages.request import Request
+from malariafit.report.pages.request import FundingRequest
 from malariafit.results.comparison import ModelComparison
 from malariafit.results.papers import PaperAudit
 from malariafit.results.statement import Statement
@@ -53,7 +53,7 @@ def checked():
     checker.macro(headlines["analysis"], Chapter)
     checker.macro(headlines["country"], CountryPage)
     for name in ("allocation", "policy", "scenarios", "changed"):
-        checker.macro(headlines[name], Request)
+        checker.macro(headlines[name], FundingRequest)
     return checker
 
 

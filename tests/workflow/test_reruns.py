@@ -16,7 +16,7 @@ from conftest import FORMAT_1, FORMAT_1_PLAN, RELEASED_STUDY, checked, command, 
 import malariafit
 from malariafit.documents import read_document
 from malariafit.results.fit import Calibration
-from malariafit.results.version import damaged
+from malariafit.results.records import damaged
 from malariafit.workflow import code
 from malariafit.workflow.locking import RunLock
 from malariafit.workflow.manifest import Manifest

@@ -11,7 +11,7 @@ from conftest import FORMAT_1_PLAN, RELEASED_STUDY, SIMULATED, checked, command,
 import malariafit
 from malariafit import MalariafitError
 from malariafit.workflow.displacing import set_aside_leftovers
-from malariafit.workflow.manifest import Entry, Manifest
+from malariafit.workflow.manifest import Manifest, ManifestEntry
 from malariafit.workflow.ownership import begin_run, require_free_paths
 
 pytestmark = pytest.mark.xdist_group("reruns")
@@ -115,7 +115,7 @@ def test_an_analysis_that_is_only_skipped_keeps_its_results_and_an_input_is_neve
 
 def test_a_manifest_cannot_lead_out_of_its_folder(copy):
     files = dict.fromkeys(["../weekly.csv", "../sis.yaml", "../Snakefile", str(Path("Snakefile").absolute())])
-    Manifest(RESULTS).write("other/mcmc", Entry(analysis="other", key=None, files=files))
+    Manifest(RESULTS).write("other/mcmc", ManifestEntry(analysis="other", key=None, files=files))
     start_a_run()
     assert all(Path(name).exists() for name in ("weekly.csv", "sis.yaml", "Snakefile"))
 

@@ -14,7 +14,7 @@ use rule step_of_a_place as manuscript with:
         MANUSCRIPT / "main.tex",
         INCLUDED,
     wildcard_constraints:
-        place=one_of(sorted(set(STUDY.folders_with("manuscript")) - set(STUDY.taken_over))),
+        place=one_of(sorted(set(STUDY.folders_with("manuscript")) - set(STUDY.edited_manuscripts))),
     log:
         LOGS / "manuscript.log",
 
@@ -24,4 +24,4 @@ use rule manuscript as manuscript_without_main with:
     output:
         INCLUDED,
     wildcard_constraints:
-        place=one_of(STUDY.taken_over),
+        place=one_of(STUDY.edited_manuscripts),

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from malariafit.fitting.likelihood import ar1, outliers
-from malariafit.fitting.likelihood.further_series import Further
+from malariafit.fitting.likelihood.further_series import FurtherSeriesTerm
 from malariafit.fitting.problem import Problem
 from malariafit.model.notation.equations import incidence_terms
 from malariafit.model.notation.printing import Printer, bracketed, product, signed
@@ -167,7 +167,7 @@ class _Likelihood:
             ],
         )
 
-    def _further(self, term: Further) -> Passage:
+    def _further(self, term: FurtherSeriesTerm) -> Passage:
         series, model, index = term.series, self._problem.model, self._index
         factors = [self._symbols[term.reporting]]
         if series.flow:

@@ -8,7 +8,7 @@ from malariafit.arrays import Array, Values, selected
 from malariafit.fitting.problem import Problem
 from malariafit.fitting.setup import FEWER, FitSetup, chosen_rows
 from malariafit.fitting.transmission import (
-    Present,
+    EndOfData,
     outbreak_ends,
     over_time,
     r0_for_present_population,
@@ -24,10 +24,10 @@ from malariafit.results.posterior import Posterior
 from malariafit.results.r0 import (
     R0,
     FewerAtRisk,
-    PresentPopulation,
     PriorShiftRow,
+    R0AtCurrentSize,
+    R0Result,
     R0Tables,
-    ReproductionNumbers,
     ReproductionRow,
     r0_rows,
 )
@@ -76,9 +76,9 @@ def prior_sensitivity(z_scores: Values, outcome: Array) -> list[Reweighted]:
     return results
 
 
-def run(setup: FitSetup, calibration: Calibration) -> ReproductionNumbers:
+def run(setup: FitSetup, calibration: Calibration) -> R0Result:
     if reason := calibration.record.why_no_r0:
-        return ReproductionNumbers.without_an_r0(reason, setup.fingerprint)
+        return R0Result.without_an_r0(reason, setup.fingerprint)
     problem, posterior = setup.problem(), calibration.posterior
     parameters = problem.completed(posterior.at(chosen_rows(setup, posterior))[0])
     fewer = selected(parameters, FEWER)
@@ -93,9 +93,7 @@ def run(setup: FitSetup, calibration: Calibration) -> ReproductionNumbers:
         prior_sensitivity=_prior_shifts(problem, posterior),
         r0_prior={"r0": posterior.prior["r0"].ravel()},
     )
-    return ReproductionNumbers(
-        made_from=setup.fingerprint, r0=r0, r0_squared=squared, r_effective=last_year, tables=tables
-    )
+    return R0Result(made_from=setup.fingerprint, r0=r0, r0_squared=squared, r_effective=last_year, tables=tables)
 
 
 def _may_be_fading(problem: Problem, effective: Array) -> bool:
@@ -107,7 +105,7 @@ def _may_be_fading(problem: Problem, effective: Array) -> bool:
 def _r0(problem: Problem, calibration: Calibration, parameters: Values, may_be_fading: bool) -> R0:
     fewer = selected(parameters, FEWER)
     model, draws = problem.model, calibration.posterior.draws["r0"].ravel()
-    present, prior = Present.of(problem.process, fewer), calibration.posterior.prior["r0"].ravel()
+    present, prior = EndOfData.of(problem.process, fewer), calibration.posterior.prior["r0"].ravel()
     values, is_periodic = present.at_mean_forcing, bool(present.cycle or period_of(present.model, present.values))
     numbers, above_1 = present.numbers(), float(np.mean(draws[np.isfinite(draws)] > 1))
     ends = outbreak_ends(problem.process, fewer)[fewer["r0"] > 1] if may_be_fading else np.zeros(0)
@@ -149,13 +147,13 @@ def _with_fewer_at_risk(problem: Problem, parameters: Values) -> FewerAtRisk | N
     return next((FewerAtRisk.of(r0, share=share) for share, r0 in possible), None)
 
 
-def _for_present_population(problem: Problem, parameters: Values) -> PresentPopulation | None:
+def _for_present_population(problem: Problem, parameters: Values) -> R0AtCurrentSize | None:
     if problem.model.file.per_head or _mosquitoes_follow_the_people(problem.model):
         return None
     r0, now, resting = r0_for_present_population(problem.process, parameters)
     if 1 / SAME_SIZE < np.median(now / resting) < SAME_SIZE:
         return None
-    return PresentPopulation.of(r0, now=np.median(now), at_rest=np.median(resting), p_above_1=np.mean(r0 > 1))
+    return R0AtCurrentSize.of(r0, now=np.median(now), at_rest=np.median(resting), p_above_1=np.mean(r0 > 1))
 
 
 def _mosquitoes_follow_the_people(model: Model) -> bool:
@@ -189,4 +187,4 @@ def _prior_shifts(problem: Problem, posterior: Posterior) -> list[PriorShiftRow]
     ]
 
 
-STEP = Step("r0", run, FitSetup, ReproductionNumbers, (Calibration,), effort=Effort("R0", mem_mb=1500))
+STEP = Step("r0", run, FitSetup, R0Result, (Calibration,), effort=Effort("R0", mem_mb=1500))

@@ -68,17 +68,15 @@ class ScenarioRunner:
         self._priors: dict[str, Prior] = {}
         self._fixed: dict[str, float] = {}
         for name, text in (settings.priors | settings.set).items():
-            try:
+            with context.blaming(["priors" if name in settings.priors else "set", name]):
                 if name in settings.priors:
                     self._priors[name] = parse_prior(text, {})
                 else:
                     self._fixed[name] = float(parse(text, {}))
-            except MalariafitError as error:
-                raise context.error(["priors" if name in settings.priors else "set", name], str(error)) from None
         self._effects = settings.effects
         names = [*self._priors, *self._fixed]
         changeable = replace(
-            problem.changeable, of_the_observation=["reporting"], has_controls=True, scenario_names=names
+            problem.changeable, observation_names=["reporting"], has_controls=True, scenario_names=names
         )
         self._changes: dict[str, list[DatedChange]] = {BASELINE: []} | {
             name: self._with_effects(changeable.checked(changes, ["scenarios", name], context))

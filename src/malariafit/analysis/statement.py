@@ -14,7 +14,7 @@ from malariafit.model.model import Model
 from malariafit.model.notation.equations import diagram, equations_section, start_section
 from malariafit.model.notation.printing import Printer, number
 from malariafit.model.notation.reproduction import r0_section
-from malariafit.results.statement import Quantity, Role, Statement
+from malariafit.results.statement import Role, StatedQuantity, Statement
 from malariafit.step import Effort, Figure, FigureRule, Step
 
 OF_THE_FILE, OF_THE_ANALYSIS = "The model file", "Stated for this analysis"
@@ -63,12 +63,12 @@ def _credits(model: Model) -> Statement:
     )
 
 
-def _model_quantities(model: Model, printer: Printer) -> list[Quantity]:
+def _model_quantities(model: Model, printer: Printer) -> list[StatedQuantity]:
     file = model.file
 
-    def row(name: str, role: Role, label: str, value: str, unit: str = "", source: str = "") -> Quantity:
+    def row(name: str, role: Role, label: str, value: str, unit: str = "", source: str = "") -> StatedQuantity:
         symbol, latex = printer.symbols[name], printer.latex(value)
-        return Quantity(
+        return StatedQuantity(
             name=name, symbol=symbol, role=role, label=label, unit=unit, value=latex, source=source or OF_THE_FILE
         )
 
@@ -80,7 +80,7 @@ def _model_quantities(model: Model, printer: Printer) -> list[Quantity]:
     return rows
 
 
-def _fit_quantities(problem: Problem, printer: Printer, sources: Mapping[str, str]) -> list[Quantity]:
+def _fit_quantities(problem: Problem, printer: Printer, sources: Mapping[str, str]) -> list[StatedQuantity]:
     """The table of the model's and the fit's quantities. `sources` cites what the analysis and its recipe state."""
     model, settings = problem.model, problem.settings
     unknowns = fit_quantities(model, problem.programme) | series_quantities(problem.process.further)
@@ -88,9 +88,11 @@ def _fit_quantities(problem: Problem, printer: Printer, sources: Mapping[str, st
     rows = {each.name: each for each in _model_quantities(model, printer)}
     for name in (name for name in [*problem.priors, *problem.fixed] if name in unknowns and name not in rows):
         symbol, label = printer.symbols[name], unknowns[name].label
-        rows[name] = Quantity(name=name, symbol=symbol, role="calibration", label=label, unit="", value="", source="")
+        rows[name] = StatedQuantity(
+            name=name, symbol=symbol, role="calibration", label=label, unit="", value="", source=""
+        )
 
-    def source_of(row: Quantity) -> str:
+    def source_of(row: StatedQuantity) -> str:
         if row.name in sources:
             return sources[row.name]
         if row.name in FACTS:
@@ -99,7 +101,7 @@ def _fit_quantities(problem: Problem, printer: Printer, sources: Mapping[str, st
             return unknowns[row.name].source
         return OF_THE_ANALYSIS if row.name in stated else row.source
 
-    def as_fitted(row: Quantity) -> Quantity:
+    def as_fitted(row: StatedQuantity) -> StatedQuantity:
         value = number(problem.fixed[row.name]) if row.name in problem.fixed else row.value
         changes = {"value": "" if row.name in problem.priors else value, "source": source_of(row)}
         return row.model_copy(update=changes | {"label": FACTS.get(row.name, row.label)})

@@ -10,7 +10,7 @@ from malariafit.results.diagnostics import Diagnostics
 from malariafit.results.fit import Calibration
 from malariafit.results.forecast import ForecastRecord
 from malariafit.results.prcc import PrccDesign, PrccTables, Sensitivity
-from malariafit.results.r0 import ReproductionNumbers
+from malariafit.results.r0 import R0Result
 from malariafit.results.records import Failure
 from malariafit.results.summary import AllSolves, Summary, SummaryTables
 from malariafit.step import MAIN_FIGURES, Figure, FigureRule, Step
@@ -21,14 +21,14 @@ LIBRARIES = ("malariafit", "numpy", "scipy", "sympy", "llvmlite", "lmfit", "emce
 def run(
     setup: FitSetup,
     calibration: Calibration,
-    numbers: ReproductionNumbers | Failure,
+    numbers: R0Result | Failure,
     sensitivity: Sensitivity | Failure,
     ahead: ForecastRecord | Failure,
     diagnostics: Diagnostics,
 ) -> Summary:
     fit, parts = calibration.record, {"R0": numbers, "the PRCCs": sensitivity, "the forecast": ahead}
     if isinstance(numbers, Failure):
-        numbers = ReproductionNumbers.without_an_r0(numbers.failure)
+        numbers = R0Result.without_an_r0(numbers.failure)
     if isinstance(sensitivity, Failure):
         sensitivity = Sensitivity(design=PrccDesign(months=0, samples=0), tables=PrccTables())
     if isinstance(ahead, Failure):
@@ -81,7 +81,7 @@ STEP = Step(
     run,
     FitSetup,
     Summary,
-    reads=(Calibration, ReproductionNumbers, Sensitivity, ForecastRecord, Diagnostics),
+    reads=(Calibration, R0Result, Sensitivity, ForecastRecord, Diagnostics),
     figures=[
         FigureRule(MAIN_FIGURES, "Fit", _FIGURES, seconds=3),
         FigureRule("testing_figure", "Fit", [Figure("testing", "Testing")], lambda setup: any(setup.series.tested)),
@@ -93,5 +93,5 @@ STEP = Step(
         ),
     ],
     is_essential=True,
-    can_do_without=(ReproductionNumbers, Sensitivity, ForecastRecord),
+    can_do_without=(R0Result, Sensitivity, ForecastRecord),
 )

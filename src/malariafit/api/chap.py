@@ -25,7 +25,7 @@ from malariafit.reading.reader import read_files
 from malariafit.reading.series import Series, spans
 from malariafit.remarks import Remark, without_kinds
 from malariafit.results.files import read_json
-from malariafit.results.version import FORMAT_VERSION
+from malariafit.results.records import FORMAT_VERSION
 from malariafit.workflow.ingest.config import Analysis
 from malariafit.writing import write_text
 
@@ -166,7 +166,7 @@ def _series_in(table: pd.DataFrame, path: Path) -> list[Series]:
     found = []
     for each in _read(plain, path):
         name = by_number[each.location]
-        series = each.replaced(location=name).remarked(warnings=[ROUNDED] * (name in has_fractions))
+        series = each.replaced(location=name).with_remarks(warnings=[ROUNDED] * (name in has_fractions))
         found.append(_as_chap_means_it(series, people[name]))
     return found
 

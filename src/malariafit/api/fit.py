@@ -1,10 +1,11 @@
-"""`malariafit.fit`: the workflow's analysis of one series, in memory. docs/python.md describes it."""
+"""`malariafit.fit` and `recover`: the analysis of one series, in memory. docs/python.md describes them."""
 
 import io
 import os
 import warnings
 from collections.abc import Mapping, Sequence
-from functools import cached_property
+from dataclasses import replace
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,7 +13,8 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from malariafit import writing
-from malariafit.documents import Document
+from malariafit.cores import parallel_map, usable_cores
+from malariafit.documents import Document, read_document
 from malariafit.errors import MalariafitError, nearest, quoted
 from malariafit.fitting.checks import recovery
 from malariafit.fitting.comparison import compared
@@ -22,7 +24,7 @@ from malariafit.reading.files.sheet import Sheet
 from malariafit.reading.options import ReadingOptions
 from malariafit.reading.place_names import KnownPlaces, PlaceNames
 from malariafit.reading.quality.population import with_population
-from malariafit.reading.reader import read_counts, readable
+from malariafit.reading.reader import as_source, read_counts
 from malariafit.reading.series import Series
 from malariafit.report import numbers, wording
 from malariafit.results import files
@@ -30,16 +32,19 @@ from malariafit.results.fit import Calibration
 from malariafit.results.posterior import POSTERIOR_FILE, Posterior, read_posterior, write_posterior
 from malariafit.results.recognition import OF_A_PLACE, is_a_record, presentation_in, result_files_in
 from malariafit.results.records import Failure, Interval
+from malariafit.results.recovery import Recovery
 from malariafit.results.study import OPTIONAL, Findings
 from malariafit.results.summary import Summary
 from malariafit.results.tables import table_text
 from malariafit.step import record_of
-from malariafit.workflow.ingest.config import Analysis, Config
+from malariafit.workflow.ingest.config import Analysis, Config, checked_config
 from malariafit.workflow.ingest.countries import OF_THE_COUNTRY
 from malariafit.workflow.ingest.names import analysis_name
-from malariafit.workflow.ingest.places import Place, places_in
+from malariafit.workflow.ingest.places import PlaceToFit, places_in
+from malariafit.workflow.ingest.study import ingest
 from malariafit.workflow.steps import STEPS, run_in_memory
 
+DATA_SETS = 20
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
@@ -213,7 +218,7 @@ def compare_fits(fits: Mapping[str, Fit]) -> pd.DataFrame:
     return pd.DataFrame(map(dict, rows)).drop(columns=["comparison", "label"])
 
 
-def place_for(data: Any, run: Mapping[str, object], keys: Mapping[str, Any]) -> Place:
+def place_for(data: Any, run: Mapping[str, object], keys: Mapping[str, Any]) -> PlaceToFit:
     config = Document("fit", run).validate(Config)
     paths = {key: os.fspath(value) for key, value in keys.items() if isinstance(value, os.PathLike)}
     series, sheets = _further_series(keys)
@@ -233,7 +238,7 @@ def place_for(data: Any, run: Mapping[str, object], keys: Mapping[str, Any]) -> 
         places = quoted(series.location for series in found)
         raise MalariafitError(f"fit takes one series, not {len(found)} ({places}). Choose a place with `location=`.")
     name = Path(sources[0]).stem if isinstance(sources[0], str | os.PathLike) else found[0].location or "series"
-    sheets[GIVEN] = [readable(source) for source in sources if analysis.series and not isinstance(source, Series)]
+    sheets[GIVEN] = [as_source(source) for source in sources if analysis.series and not isinstance(source, Series)]
     return places_in(analysis_name(name), analysis, found, config, context, sheets, known)[0]
 
 
@@ -244,7 +249,7 @@ def _further_series(keys: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, 
     series, sheets = dict(keys["series"]), {}
     for name, entry in series.items():
         if isinstance(entry, Mapping) and isinstance(entry.get("data"), os.PathLike | pd.DataFrame):
-            series[name], sheets[f"{GIVEN} {name}"] = {**entry, "data": f"{GIVEN} {name}"}, [readable(entry["data"])]
+            series[name], sheets[f"{GIVEN} {name}"] = {**entry, "data": f"{GIVEN} {name}"}, [as_source(entry["data"])]
     return {"series": series}, sheets
 
 
@@ -254,7 +259,7 @@ def _series_in(sources: list[Any], analysis: Analysis) -> tuple[list[Series], Kn
     if not all(isinstance(source, str | os.PathLike | pd.DataFrame | pd.Series) for source in sources):
         kind = type(sources[0]).__name__
         raise MalariafitError(f"fit cannot read a {kind}. Give a path, a pandas table or a series from read_series.")
-    reading = read_counts(list(map(readable, sources)), analysis)
+    reading = read_counts(list(map(as_source, sources)), analysis)
     return reading.series, reading.places
 
 
@@ -269,3 +274,20 @@ def _as_given(found: list[Series], analysis: Analysis) -> list[Series]:
     locations = {location for matches in wanted.values() for location in matches}
     chosen = [series for series in found if not wanted or series.location in locations]
     return [with_population(series, analysis.population) for series in chosen]
+
+
+def recovery_of(config: Path, name: str, data_sets: int | None, seed: int | None, cores: int | None) -> Recovery:
+    if not config.is_file():
+        raise MalariafitError(f"there is no {config} here. Run this in a study's folder, or give --config FILE.")
+    document = read_document(config)
+    analyses = {each: analysis for each, analysis in checked_config(document).analyses.items() if analysis}
+    if name not in analyses:
+        raise MalariafitError(f'{config} has no analysis "{name}". {nearest(name, analyses)}')
+    alone = document.data | {"only": [name], "preview": False} | ({} if seed is None else {"seed": seed})
+    places = [place for place in ingest(replace(document, data=alone))[1][0].places if not place.is_comparator]
+    if len(places) > 1:
+        labels = quoted((place.label for place in places), 5)
+        raise MalariafitError(f"{name} has {len(places)} places ({labels}). Choose one with its key `location`.")
+    recoveries = data_sets or analyses[name].recover or DATA_SETS
+    setup = recovery.RecoverySetup.of(places[0].setup).replaced(recoveries=recoveries)
+    return recovery.run(setup, partial(parallel_map, cores=cores or usable_cores()))

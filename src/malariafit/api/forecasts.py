@@ -10,8 +10,13 @@ import numpy as np
 from numpy.linalg import LinAlgError
 
 from malariafit.analysis.forecasting.forecast import usual_horizon
-from malariafit.analysis.forecasting.prediction import Prediction, by_model_and_smoother, by_smoother_alone, doubted
-from malariafit.cores import side_by_side, usable_cores
+from malariafit.analysis.forecasting.prediction import (
+    Prediction,
+    by_model_and_smoother,
+    by_smoother_alone,
+    count_warning,
+)
+from malariafit.cores import parallel_map, usable_cores
 from malariafit.documents import Document
 from malariafit.errors import MalariafitError
 from malariafit.fitting.refit import DRAWS, STEPS, refit
@@ -70,7 +75,7 @@ def predictions(
     tasks = [Task(each.setup, periods_until(each.setup.series, until), draws, steps, each.failure) for each in places]
     done: list[Prediction] = []
     show(0, len(tasks))
-    for prediction in side_by_side(_predicted, tasks, cores or usable_cores()):
+    for prediction in parallel_map(_predicted, tasks, cores or usable_cores()):
         done.append(prediction)
         show(len(done), len(tasks))
     return done
@@ -93,7 +98,7 @@ def _predicted(task: Task) -> Prediction:
     except (MalariafitError, LinAlgError) as error:
         return by_smoother_alone(setup.series, periods, draws, rng, str(error))
     text = "These newest counts look partial, so they were left out and forecast"
-    partial = doubted("partial period", text, (row.start.isoformat() for row in setup.unfinished))
+    partial = count_warning("partial period", text, (row.start.isoformat() for row in setup.unfinished))
     return replace(made, warnings=partial + made.warnings)
 
 

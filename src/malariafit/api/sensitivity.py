@@ -3,9 +3,8 @@
 import numpy as np
 
 from malariafit.analysis.sensitivity import rank_correlation as ranks
-from malariafit.analysis.sensitivity.local import local_indices
 from malariafit.analysis.sensitivity.ranges import default_ranges, grid, latin_hypercube
-from malariafit.analysis.sensitivity.responses import R0, Ranges, Response
+from malariafit.analysis.sensitivity.responses import R0, Ranges, Response, local_indices
 from malariafit.analysis.sensitivity.sobol import SobolIndices, sobol_indices
 from malariafit.api.models import Changes, ModelLike, held_at, prepared
 from malariafit.arrays import Array

@@ -7,7 +7,7 @@ import sys
 
 import click
 
-from malariafit.cli import data_commands, forecast_commands, model_commands, study_commands, workflow_commands
+from malariafit.cli import data_commands, forecast_commands, model_commands, workflow_commands
 from malariafit.cli.failing import exit_status
 
 
@@ -16,7 +16,6 @@ from malariafit.cli.failing import exit_status
         *data_commands.COMMANDS,
         *forecast_commands.COMMANDS,
         *model_commands.COMMANDS,
-        *study_commands.COMMANDS,
         *workflow_commands.COMMANDS,
     ],
     context_settings={"help_option_names": ["-h", "--help"]},

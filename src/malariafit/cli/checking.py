@@ -22,7 +22,7 @@ from malariafit.remarks import kind_of
 from malariafit.workflow.folders import config_of, stated_results
 from malariafit.workflow.ingest.config import checked_config
 from malariafit.workflow.ingest.feasibility import unmet_scenarios
-from malariafit.workflow.ingest.places import Place
+from malariafit.workflow.ingest.places import PlaceToFit
 from malariafit.workflow.ingest.study import DataSet, data_set_of
 from malariafit.workflow.progress import harmless
 
@@ -163,7 +163,7 @@ def _of_the_population(series: Series) -> Iterator[Entry]:
         yield "Population", f"{series.population:,.0f}"
 
 
-def _of_the_programme(place: Place) -> Iterator[Entry]:
+def _of_the_programme(place: PlaceToFit) -> Iterator[Entry]:
     setup = place.setup
     if place.failure:
         yield "Not fitted", place.failure
@@ -196,7 +196,7 @@ def _campaigns(campaigns: list[Campaign]) -> list[str]:
     return sorted(lines)
 
 
-def _of_the_country(place: Place, data_set: DataSet) -> Iterator[Entry]:
+def _of_the_country(place: PlaceToFit, data_set: DataSet) -> Iterator[Entry]:
     if not data_set.country or not place.setup.series.is_current:
         return
     rules, location = data_set.country.rules, place.setup.series.location or place.name

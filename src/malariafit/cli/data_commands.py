@@ -1,5 +1,6 @@
 """Commands that read counts and run the workflow."""
 
+import json
 import sys
 from pathlib import Path
 from typing import Any, Literal
@@ -8,6 +9,7 @@ import click
 
 from malariafit.cli.options import (
     CORES,
+    JSON,
     MODELLING,
     PATH,
     PLANNING,
@@ -21,6 +23,42 @@ from malariafit.cli.options import (
 )
 
 
+@click.command()
+@click.argument("name")
+@click.option(
+    "--data-sets",
+    type=click.IntRange(1, 1000),
+    metavar="N",
+    help="Data sets to simulate.  [default: its key `recover`, or 20]",
+)
+@click.option(
+    "--config", type=PATH, default="config.yaml", show_default=True, metavar="FILE", help="The study's config."
+)
+@SEED
+@CORES
+@click.option("--plot", metavar="FILE", help="Also draw estimates against truths, as FILE.png and FILE.pdf.")
+@JSON
+def recover(
+    name: str, data_sets: int | None, config: Path, seed: int | None, cores: int | None, plot: str | None, as_json: bool
+) -> None:
+    """Which parameters could the data of analysis NAME identify? Fits counts simulated from its priors; prints CSV."""
+    from malariafit.api.fit import recovery_of
+    from malariafit.results.figures import png_named
+    from malariafit.results.tables import table_text
+
+    found = recovery_of(config, name, data_sets, seed, cores)
+    if plot:
+        from malariafit.report.figures import further_analyses, style
+
+        with style.look():
+            style.save(further_analyses.recovery(found), png_named(plot))
+    rows = found.tables.recovery
+    sys.stdout.write(json.dumps([dict(row) for row in rows], indent=1) + "\n" if as_json else table_text(rows))
+    click.echo(f"note: {found.fitted} of {found.simulated} simulated data sets could be fitted.", err=True)
+    if found.unsettled:
+        click.echo(f"warning: the brief sampling had not settled in {found.unsettled} of them.", err=True)
+
+
 @click.command(cls=AnalysisCommand, keys_of=READING)
 @click.argument("files", nargs=-1, required=True)
 def read(files: tuple[str, ...], **options: Any) -> None:
@@ -28,7 +66,7 @@ def read(files: tuple[str, ...], **options: Any) -> None:
     from malariafit.documents import Document
     from malariafit.reading.options import ReadingOptions
     from malariafit.reading.reader import read_counts
-    from malariafit.remarks import said_once
+    from malariafit.remarks import merged_remarks
     from malariafit.results.tables import csv_text
     from malariafit.workflow.progress import say
 
@@ -48,8 +86,8 @@ def read(files: tuple[str, ...], **options: Any) -> None:
     )
     sys.stdout.write(csv_text(rows))
     say([account.summary for account in reading.accounts], "note: ")
-    say(said_once({series.location: series.notes for series in found}), "note: ")
-    say(said_once({series.location: series.warnings for series in found}), "warning: ")
+    say(merged_remarks({series.location: series.notes for series in found}), "note: ")
+    say(merged_remarks({series.location: series.warnings for series in found}), "warning: ")
 
 
 class _WithSnakemakeFlags(AnalysisCommand):
@@ -185,4 +223,4 @@ def example(folder: Path, preview: bool) -> None:
     sys.exit(running.run([folder / counts], analysis, settings, folder / "results", None, (), verbose=False))
 
 
-COMMANDS = [run, plan, update, check, read, init, example]
+COMMANDS = [run, plan, update, check, read, init, example, recover]

@@ -50,7 +50,7 @@ def forecast(
     from malariafit.api import forecasts as predictions
     from malariafit.errors import MalariafitError
     from malariafit.fitting.refit import STEPS
-    from malariafit.remarks import said_once
+    from malariafit.remarks import merged_remarks
     from malariafit.results.tables import csv_text
     from malariafit.workflow.progress import display, say
 
@@ -61,7 +61,7 @@ def forecast(
         made = predictions.predictions(
             found, analysis, context, until, samples, seed, cores, shown.places, max_steps or STEPS
         )
-    say(said_once({each.series.location: each.series.notes for each in made}), "note: ")
+    say(merged_remarks({each.series.location: each.series.notes for each in made}), "note: ")
     _explain(made)
     rows = [row for each in made for row in predictions.forecast_rows(each, samples)]
     if not rows:
@@ -70,7 +70,7 @@ def forecast(
 
 
 def _explain(made: list["Prediction"], can_give_options: bool = True) -> None:
-    from malariafit.remarks import Remark, finding_of, kind_of, said_once
+    from malariafit.remarks import Remark, finding_of, kind_of, merged_remarks
     from malariafit.workflow.progress import say
 
     for method, count in Counter(each.method for each in made if each.method in METHODS).items():
@@ -80,7 +80,7 @@ def _explain(made: list["Prediction"], can_give_options: bool = True) -> None:
     if not can_give_options:
         for place, texts in warnings.items():
             warnings[place] = [Remark(kind_of(each), finding_of(each)) for each in texts]
-    say(said_once(warnings), "warning: ")
+    say(merged_remarks(warnings), "warning: ")
 
 
 @contextmanager

@@ -20,7 +20,7 @@ class Changeable:
 
     model: Model
     drawn: Collection[str]  # the names that each draw has a value for, whatever the model file says
-    of_the_observation: Collection[str] = ()  # reporting, and the scales of the noise
+    observation_names: Collection[str] = ()  # reporting, and the scales of the noise
     campaign_parameters: Collection[str] = ()  # parameters of the model that campaigns also depend on
     has_controls: bool = False
     scenario_names: Collection[str] = ()  # drawn for a scenario alone
@@ -41,14 +41,12 @@ class Changeable:
         for index, change in enumerate(changes):
             others = [other for other in changes if other.parameter == change.parameter and other is not change]
             is_first = all(other.date > change.date for other in others)
-            try:
+            with context.blaming([*keys, index]):
                 if change.times is not None and is_first and self._starts_at_zero(change.parameter):
                     raise MalariafitError(
                         f"{change.parameter} is 0, so no factor can change it. Give its new value with `to`."
                     )
                 found.append(DatedChange(change.date.toordinal(), change.parameter, self._new_value(change)))
-            except MalariafitError as error:
-                raise context.error([*keys, index], str(error)) from None
         return sorted(found, key=lambda change: change.day)
 
     def _starts_at_zero(self, name: str) -> bool:
@@ -57,12 +55,12 @@ class Changeable:
         )
 
     def _new_value(self, change: Change) -> Callable[[Values], Array]:
-        name, valid = change.parameter, [*self.model_names, *self.of_the_observation]
+        name, valid = change.parameter, [*self.model_names, *self.observation_names]
         if name not in valid:
             known = name in self.model.names or name in self.drawn
             cause = f"{name} cannot change at a date here" if known else f'there is no parameter "{name}"'
             raise MalariafitError(f"{cause}. {nearest(name, valid)}")
-        is_observation = name in self.of_the_observation
+        is_observation = name in self.observation_names
         usable = [*self.model.parameters, *self.scenario_names, *(self.drawn if is_observation else ())]
         try:
             amount = parse(change.amount, {each: symbol(each) for each in usable})
@@ -83,7 +81,7 @@ class Changeable:
             raise MalariafitError(f"`{key}` is {amount:g}. Give a number from {low:g} to {high:g}.")
 
     def bounds(self, name: str) -> tuple[float, float]:
-        return (0, float("inf")) if name in self.of_the_observation else self.model.bounds(name)
+        return (0, float("inf")) if name in self.observation_names else self.model.bounds(name)
 
     def _in_drawn_names(self, expression: sp.Expr) -> sp.Expr:
         """The expression with undrawn model parameters substituted, since the likelihood sees only drawn names."""

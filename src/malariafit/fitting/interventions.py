@@ -10,7 +10,7 @@ from malariafit.fitting.likelihood.terms import Term
 
 
 @dataclass(frozen=True)
-class Quantity:
+class EffectParameter:
     """A parameter of an intervention's effect.
 
     It is fitted if a past campaign involves it, and drawn from its prior for plans if none does. A user can fix it
@@ -30,11 +30,11 @@ class Interventions(Protocol):
     """A place's interventions. Days are day numbers, and `parameters` is a batch of fitted and fixed quantities."""
 
     @property
-    def quantities(self) -> dict[str, Quantity]:
+    def quantities(self) -> dict[str, EffectParameter]:
         """The parameters of every intervention and product."""
 
     @property
-    def fitted_quantities(self) -> dict[str, Quantity]:
+    def fitted_quantities(self) -> dict[str, EffectParameter]:
         """The parameters that affect the counts, and so are fitted."""
 
     @property
@@ -65,7 +65,7 @@ class Interventions(Protocol):
     def without_control(self) -> Self:
         """The same place with no campaign and no treatment."""
 
-    def of_the_past(self) -> Self:
+    def with_past_products(self) -> Self:
         """A copy with only the products that were used, so that a change to another repeats no fit."""
 
     def surveyed_by(self, day: date) -> Self:

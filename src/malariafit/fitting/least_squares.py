@@ -5,20 +5,22 @@ from typing import Any
 
 import numpy as np
 
+from malariafit.arrays import Array
 from malariafit.errors import MalariafitError
-from malariafit.fitting.accuracy import require_possible, sufficient_accuracy
 from malariafit.fitting.inference.descent import DIFFERENCE
 from malariafit.fitting.inference.least_squares import WIDE_DIFFERENCE, Optimum, covariance_at
 from malariafit.fitting.inference.lmfit_results import lmfit_report
 from malariafit.fitting.inference.search import search
 from malariafit.fitting.inference.target import unscaled
 from malariafit.fitting.problem import Problem
+from malariafit.fitting.process import ACCURACIES
 from malariafit.fitting.setup import SamplingSetup
 from malariafit.results.files import warning_for
 from malariafit.results.fit import EstimateRow, LeastSquares, Minimized, Optima, OptimaTables, Peak, Point, Solves
 from malariafit.results.pooling import Pool
 from malariafit.step import POOL, Effort, Step
 
+NEGLIGIBLE = 0.1  # the norm of a change in the residuals, and so the most standard errors that any estimate could move
 AT_BOUND = 3.0  # the z-score within 0.14% of a flat prior's end
 
 
@@ -153,3 +155,24 @@ STEP = Step(
     is_essential=True,
     pooled_by=POOL,
 )
+
+
+def sufficient_accuracy(problem: Problem, points: Array) -> int:
+    """The first level of `ACCURACIES`, from the problem's current one, whose residuals the next level confirms."""
+    levels = range(problem.process.accuracy, len(ACCURACIES))
+    residuals = problem.residuals(points)[:, :-1]
+    for level in levels[1:]:
+        stricter = problem.at_accuracy(level).residuals(points)[:, :-1]
+        if (np.linalg.norm(stricter - residuals, axis=1) <= NEGLIGIBLE).all():
+            return level - 1
+        residuals = stricter
+    raise MalariafitError(
+        f"model {problem.model.name} cannot be solved as accurately as these counts need: stricter solves fit "
+        "differently, as they do in a chaotic system. Fit a shorter series, or allow more observation noise."
+    )
+
+
+def require_possible(problem: Problem, points: Array) -> None:
+    """Refuse points at which a compartment or a rate of infection goes negative before the data end."""
+    process, parameters = problem.process, problem.evaluate(points).parameters
+    process.require_possible(process.model_values(parameters), process.days, process.past_inputs(parameters))

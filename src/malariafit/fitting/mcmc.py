@@ -8,18 +8,17 @@ from pathlib import Path
 import numpy as np
 
 from malariafit.arrays import Array, Values
-from malariafit.fitting.accuracy import require_possible, sufficient_accuracy
 from malariafit.fitting.inference.convergence import Convergence, walker_after_walker
 from malariafit.fitting.inference.diagnostics import cross_validation, rhat_and_ess
 from malariafit.fitting.inference.least_squares import Optimum, polished
 from malariafit.fitting.inference.modes import Modes
 from malariafit.fitting.inference.sampler import Progress, read_checkpoint, sampling, warm_start, write_checkpoint
 from malariafit.fitting.inference.search import Search
-from malariafit.fitting.least_squares import estimate_fields
+from malariafit.fitting.least_squares import estimate_fields, require_possible, sufficient_accuracy
 from malariafit.fitting.problem import Evaluation, Problem
 from malariafit.fitting.replicates import prior_draws, replicates_by_series
 from malariafit.fitting.setup import SamplingSetup
-from malariafit.fitting.transmission import Present, current_r0
+from malariafit.fitting.transmission import EndOfData, current_r0
 from malariafit.results.fit import (
     Calibration,
     FitRecord,
@@ -164,7 +163,7 @@ def _posterior(problem: Problem, points: Array, draws: Evaluation, converged: bo
 
 def _r0(problem: Problem, parameters: Values) -> tuple[Array, str]:
     """Each draw's R0; or NaN and the reason, if too many draws lack one for the rest to stand for the posterior."""
-    numbers = Present.of(problem.process, parameters).numbers()
+    numbers = EndOfData.of(problem.process, parameters).numbers()
     lacking = np.isnan(numbers.r0).mean()
     if lacking <= MOST_WITHOUT_R0:
         return numbers.r0, ""

@@ -21,7 +21,7 @@ from malariafit.fitting.forcing import FORCING_SCALES, Forcing
 from malariafit.fitting.interventions import Interventions
 from malariafit.fitting.likelihood.changes import DatedChange
 from malariafit.fitting.likelihood.counts import Counts
-from malariafit.fitting.likelihood.further_series import Further, reporting_name, scale_name
+from malariafit.fitting.likelihood.further_series import FurtherSeriesTerm, reporting_name, scale_name
 from malariafit.fitting.likelihood.settings import FurtherSeries
 from malariafit.fitting.likelihood.terms import Term
 from malariafit.fitting.noise_changes import with_noise_changes
@@ -109,7 +109,8 @@ class Problem:
         self.observed.changes = changes = self.changeable.checked(settings.changes, ["changes"], context)
         self.process = Process(self.model, settings, self.forcing, programme, changes, further)
         self.further = [
-            Further(each, self.model, reporting_name(each, settings.set), changes) for each in self.process.further
+            FurtherSeriesTerm(each, self.model, reporting_name(each, settings.set), changes)
+            for each in self.process.further
         ]
         grid = self.process.days, self.process.past_times, series.edges[0]
         intervention_terms = programme.likelihood_terms(*grid) if programme else []

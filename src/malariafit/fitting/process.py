@@ -16,10 +16,9 @@ from malariafit.fitting.interventions import Interventions
 from malariafit.fitting.likelihood.changes import DatedChange, mean_between
 from malariafit.fitting.likelihood.settings import FurtherSeries
 from malariafit.fitting.settings import FitSettings
-from malariafit.model.dynamics.simulation import CLOSELY, Accuracy, Trajectories, along, solve
-from malariafit.model.dynamics.steps import Step, values_at
+from malariafit.model.dynamics.simulation import CLOSELY, Accuracy, Trajectories, along, solve, values_with
+from malariafit.model.dynamics.steps import ParameterChange, values_at
 from malariafit.model.dynamics.trajectories import require_possible
-from malariafit.model.dynamics.values import values_with
 from malariafit.model.model import Model, evaluator
 from malariafit.model.schema import CASES, DAYS_IN
 from malariafit.reading.series import MONTHS_IN, Series
@@ -77,10 +76,10 @@ class Process:
         other.steps = self._steps(other.changes)
         return other
 
-    def _steps(self, changes: Sequence[DatedChange]) -> list[Step]:
+    def _steps(self, changes: Sequence[DatedChange]) -> list[ParameterChange]:
         """The changes to the model's parameters, as solver steps. A fitted parameter does not follow another."""
         return [
-            Step(
+            ParameterChange(
                 time=float(self.times(np.array([change.day], float))[0]),
                 parameter=change.parameter,
                 new_value=change.new_value,
@@ -173,13 +172,13 @@ class Process:
         """The population in each period, for a model whose states are shares; else 1."""
         return self.series.people_in(edges) if self.model.file.per_head else 1.0
 
-    def run(self, parameters: Values, values: Values, totals: tuple[str, ...]) -> "Run":
+    def run(self, parameters: Values, values: Values, totals: tuple[str, ...]) -> "PastRun":
         """Solve over the past, keeping those running totals. `values` are the model's, for these parameters."""
         inputs = self.past_inputs(parameters)
         found = self._solved(values, self.past_times, inputs, totals)
         cases = self._counted(found, values, self.past_times, self.edges, inputs, self._people)
         reportable = cases * self.reporting_curve(parameters, self.days[self.edges])
-        return Run(self, parameters, values, inputs, found, reportable)
+        return PastRun(self, parameters, values, inputs, found, reportable)
 
     def solve(self, values: Values, days: Array, inputs: Values, totals: tuple[str, ...] = (CASES,)) -> Trajectories:
         """Solve accurately, through any dated changes, and keep every compartment."""
@@ -273,7 +272,7 @@ class Process:
 
 
 @dataclass(frozen=True)
-class Run:
+class PastRun:
     """A batch of solutions over the past, as the likelihood's terms read it: see `likelihood.terms.Run`."""
 
     process: Process

@@ -53,7 +53,9 @@ class FitSetup(Schema):
         populations = self.series.populations if self.model.per_head or self.fit.follows_the_population else ()
         unused = {"notes": (), "warnings": (), "presumed": (), "is_total": False, "has_ended": False}
         series = self.series.replaced(populations=populations, **unused)
-        return self.replaced(model=model, series=series, programme=self.programme and self.programme.of_the_past())
+        return self.replaced(
+            model=model, series=series, programme=self.programme and self.programme.with_past_products()
+        )
 
     def check(self, context: Document) -> None:
         """Refuse a mistake in the step's config key before any sampling. A step with such a key overrides this."""

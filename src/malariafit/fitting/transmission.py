@@ -11,20 +11,19 @@ from malariafit.fitting.forcing import YEAR
 from malariafit.fitting.interventions import Interventions
 from malariafit.fitting.process import Process
 from malariafit.model.dynamics.floquet import Cycle
-from malariafit.model.dynamics.forcing import is_made_of_waves, mean_forcing, period_of
+from malariafit.model.dynamics.forcing import NOW, frozen, is_made_of_waves, mean_forcing, period_of, shifted
 from malariafit.model.dynamics.populations import people, populations
 from malariafit.model.dynamics.reference import At
 from malariafit.model.dynamics.reproduction import ReproductionNumbers, effective_r, mean_r0, next_generation
 from malariafit.model.dynamics.simulation import along, solve
 from malariafit.model.model import Model, evaluator
-from malariafit.model.moments import NOW, frozen, shifted
 
 OUTBREAK_YEARS = np.linspace(0, 10, 241)  # over which an outbreak is followed after the data
 FADED = 1e-3  # of its peak
 
 
 @dataclass(frozen=True)
-class Present:
+class EndOfData:
     """The model as it stands when the data end, after every dated change, as if that lasted.
 
     A season is that of the last twelve months, and stated periodic forcing that of the last period. Any other term in
@@ -64,13 +63,13 @@ class Present:
 
 def current_r0(process: Process, parameters: Values) -> Array:
     """The headline R0, at the end of the data. Under forcing, it is the periodic R0."""
-    return Present.of(process, parameters).r0()
+    return EndOfData.of(process, parameters).r0()
 
 
 def r0_without_control(process: Process, parameters: Values) -> Array:
     """R0 as the data end, with no campaign and no treatment."""
     assert process.programme
-    return Present.of(process, parameters, process.programme.without_control()).r0()
+    return EndOfData.of(process, parameters, process.programme.without_control()).r0()
 
 
 def r0_for_present_population(process: Process, parameters: Values) -> tuple[Array, Array, Array]:
@@ -78,7 +77,7 @@ def r0_for_present_population(process: Process, parameters: Values) -> tuple[Arr
 
     A growing population has more mosquitoes a head now than at the disease-free state, where R0 is defined.
     """
-    present = Present.of(process, parameters)
+    present = EndOfData.of(process, parameters)
     model, population, end = present.model, evaluator([present.model.population]), process.end_values(parameters)
     rest = next_generation(model, present.values).rest.values | {"t": np.zeros(batch_size(parameters))}
     now, resting = population(rest | {name: end[name] for name in model.initial})[:, 0], population(rest)[:, 0]
@@ -99,7 +98,7 @@ def r0_with_fewer_at_risk(process: Process, parameters: Values, shares: Sequence
 
     The counts fix the effective number. Among fewer people a smaller part is susceptible, so R0 must be higher.
     """
-    model, present = process.model, Present.of(process, parameters)
+    model, present = process.model, EndOfData.of(process, parameters)
     _, moment = _at_edges(process, parameters, process.edges[-process.series.per_year :])
     rest = next_generation(present.model, present.at_mean_forcing).rest.values
     susceptible = {name for name in model.compartments if np.nansum(rest[name]) > 0}
@@ -121,7 +120,7 @@ def outbreak_ends(process: Process, parameters: Values) -> Array:
 
     They do so even with R0 above 1, once an outbreak has used up the susceptible.
     """
-    present, past = Present.of(process, parameters), process.past_moments(parameters)
+    present, past = EndOfData.of(process, parameters), process.past_moments(parameters)
     averaged = mean_forcing(present.model)
     model, times = averaged.model, OUTBREAK_YEARS * process.model.year
     start = averaged.values(present.at_mean_forcing) | {name: past[name][:, -1] for name in model.compartments}

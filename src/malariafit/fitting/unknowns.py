@@ -161,7 +161,7 @@ def unknowns(
         section = "priors" if name in settings.priors or (name not in stated and "(" in text) else "set"
         if name in possible and name not in defaults and name not in model.names:
             continue  # inherited for a term that this analysis lacks
-        try:
+        with context.blaming([section, name]):
             if section == "priors":
                 priors[name] = parse_prior(text, facts | {"seasonality": season_size})
                 _check_range(model, name, possible[name] if name in defaults else None, *priors[name].support)
@@ -174,18 +174,14 @@ def unknowns(
             else:
                 parse(text, model.names | {other: sp.Symbol(other) for other in [*facts, *stated]})
                 changes[name] = text
-        except MalariafitError as error:
-            raise context.error([section, name], str(error)) from None
     if clash := defaults.keys() & model.names.keys():
         raise context.error([], f'"{min(clash)}" names a quantity of the calibration. Rename it in the model file.')
     if not any(name not in possible or name == "reporting" for name in priors) and not forcing.names:
         raise context.error([], "nothing is fitted. Name parameters under `priors`, or choose a `recipe`.")
     # The facts enter as parameters, so that many locations share one model.
     changes |= {name: "1e9" if name.endswith("population") else "1" for name in facts if name in mentioned}
-    try:
+    with context.blaming(["set"]):
         model = _revised(model, tuple(changes.items()))
-    except MalariafitError as error:
-        raise context.error(["set"], str(error)) from None
     return Unknowns(model, priors, fixed, _margins(model, settings, context))
 
 
@@ -227,11 +223,9 @@ def _check_range(model: Model, name: str, quantity: FitQuantity | None, low: flo
 def _margins(model: Model, settings: FitSettings, context: Document) -> Callable | None:
     margins = []
     for index, text in enumerate(settings.constraints):
-        try:
+        with context.blaming(["constraints", index]):
             if len(parts := re.split(r"([<>])=?", text)) != 3:
                 raise MalariafitError(f'"{text}" is not a constraint. Write one comparison, such as a > b.')
             left, right = (parse(part, {name: model.names[name] for name in model.parameters}) for part in parts[::2])
-        except MalariafitError as error:
-            raise context.error(["constraints", index], str(error)) from None
         margins.append((left - right) / (abs(left) + abs(right)) * (1 if parts[1] == ">" else -1))
     return evaluator(margins) if margins else None

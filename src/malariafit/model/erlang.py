@@ -42,10 +42,8 @@ def _divided(document: Document, file: ModelFile, first: int) -> tuple[Document,
             )
         if flow.stages not in (None, 1, count):
             raise document.error(["flows", index, "stages"], f"another flow out of {name} has {count}. Give the same.")
-        try:
+        with document.blaming(["flows", index, "rate"]):
             flows[index], *added = _from_stages(flow, stages)
-        except MalariafitError as error:
-            raise document.error(["flows", index, "rate"], str(error)) from None
         for each in added:
             places["flows", str(len(flows))] = places.get(("flows", str(index)), document.name)
             flows.append(each)

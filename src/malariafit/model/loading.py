@@ -38,10 +38,8 @@ def build_model(document: Document) -> Model:
     _check_references(document, file)
 
     def expression(keys: Sequence[object], text: str, constant: bool = False) -> sp.Expr:
-        try:
+        with document.blaming(keys):
             result = parse(text, names)
-        except MalariafitError as error:
-            raise document.error(keys, str(error)) from None
         if constant and (varying := sorted({free.name for free in result.free_symbols} - file.parameters.keys())):
             raise document.error(keys, f'depends on "{varying[0]}", which changes over time. Use parameters only.')
         return result
@@ -90,10 +88,8 @@ def build_model(document: Document) -> Model:
         },
         outputs={name: expression(["outputs", name], text) for name, text in file.outputs.items()},
     )
-    try:
+    with document.blaming([]):
         model.checked_values()
-    except MalariafitError as error:
-        raise document.error([], str(error)) from None
     return model
 
 

@@ -42,7 +42,7 @@ class Input(Schema):
     driver: Driver | None = Field(None, alias="from")
 
 
-class Parameter(Schema):
+class ParameterEntry(Schema):
     value: str
     label: str = ""
     unit: str = ""
@@ -73,7 +73,7 @@ class Objective(Schema):
     note: str = ""
 
 
-class Reproduction(Schema):
+class ReproductionEntry(Schema):
     period: PositiveFloat | None = None
     at: dict[str, str] = {}
     also: dict[str, dict[str, str]] = {}
@@ -91,7 +91,7 @@ class ModelFile(Schema):
     strata: dict[str, Annotated[dict[str, dict[str, str]], Field(min_length=1)]] = {}  # values by stratum and level
     compartments: dict[str, Annotated[Compartment, _short_form("initial")]] = Field(min_length=1)
     infected: list[str] = Field(min_length=1)
-    parameters: dict[str, Annotated[Parameter, _short_form("value")]] = {}
+    parameters: dict[str, Annotated[ParameterEntry, _short_form("value")]] = {}
     inputs: dict[str, Annotated[Input, _short_form("value")]] = {}
     definitions: dict[str, str] = {}
     flows: list[FlowEntry] = Field(min_length=1)
@@ -103,4 +103,4 @@ class ModelFile(Schema):
     controls: dict[str, Control] = {}
     strategies: dict[str, list[str]] = {}
     objective: Objective | None = None
-    reproduction: Reproduction = Reproduction()
+    reproduction: ReproductionEntry = ReproductionEntry()

@@ -85,10 +85,8 @@ class _Expansion:
         return by
 
     def _free_in(self, keys: Sequence[object], text: str) -> set[str]:
-        try:
+        with self._document.blaming(keys):
             return self._free(syntax_tree(text))
-        except MalariafitError as error:
-            raise self._document.error(keys, str(error)) from None
 
     def _free(self, node: ast.AST) -> set[str]:
         """The strata whose level the expression leaves open."""
@@ -148,10 +146,8 @@ class _Expansion:
         return node
 
     def _text(self, keys: Sequence[object], text: str, levels: Levels) -> str:
-        try:
+        with self._document.blaming(keys):
             return ast.unparse(self._at(syntax_tree(text), levels))
-        except MalariafitError as error:
-            raise self._document.error(keys, str(error)) from None
 
     def _each(self, section: str, name: str, keys: Keys | None = None) -> Iterator[tuple[str, Levels]]:
         """Yield each full name with its levels, and record for errors that it came from the line of `name`."""

@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from malariafit.analysis.sensitivity.local import sensitivity_indices
+from malariafit.analysis.sensitivity.responses import sensitivity_indices
 from malariafit.model.dynamics.equilibria import equilibria
 from malariafit.model.dynamics.reproduction import mean_r0
 from malariafit.model.dynamics.trajectories import trajectory
 from malariafit.papers.exhibits import Audit
-from malariafit.papers.paper import Optima, Paper, yes
-from malariafit.results.papers import Chart, Line, Panel, Table
+from malariafit.papers.paper import OptimalControls, Paper, yes
+from malariafit.results.papers import AuditTable, Chart, ChartLine, Panel
 from malariafit.results.records import Row
 
 OURS = "Ours: the horizon of 12 months is assumed."
@@ -22,7 +22,7 @@ def audit(paper: Paper) -> Audit:
     months = np.arange(len(counts), dtype=float)
     run = trajectory(model, values, months)
     r0 = float(mean_r0(model, values)[0])
-    optima = Optima(paper, data["control_start"])
+    optima = OptimalControls(paper, data["control_start"])
     residuals, index = counts - run["Ih"], sensitivity_indices(model, values)
     start, end = ({state: optima.course(optima.nothing, state)[1][at] for state in ("Ih", "Iv")} for at in (0, -1))
     computed: dict[str, Any] = optima.computed() | paper.optimality_system()
@@ -49,10 +49,10 @@ def audit(paper: Paper) -> Audit:
     }
     since = "Months since the first count"
     curves = [
-        Line("Reported", months, counts, "points"),
-        Line("Infectious people, at the printed values", months, run["Ih"]),
+        ChartLine("Reported", months, counts, "points"),
+        ChartLine("Infectious people, at the printed values", months, run["Ih"]),
     ]
-    errors = [Line("Reported", months, residuals, "points"), Line("", months[[0, -1]], [0, 0], "level")]
+    errors = [ChartLine("Reported", months, residuals, "points"), ChartLine("", months[[0, -1]], [0, 0], "level")]
     panels = [Panel("Fit", since, "Cases", curves), Panel("Residuals", since, "Reported less fitted", errors)]
     ours, flat, new, reported, short, long = fit.values()
     caption = (
@@ -71,8 +71,8 @@ def audit(paper: Paper) -> Audit:
             *optima.charts(["Ih", "Iv"], OURS),
         ],
         [
-            Table("fit", "The fit at the printed values", "", fit_rows),
-            Table("sensitivity", "Sensitivity indices of R0", "", index_rows),
+            AuditTable("fit", "The fit at the printed values", "", fit_rows),
+            AuditTable("sensitivity", "Sensitivity indices of R0", "", index_rows),
             optima.table(OURS),
         ],
     )

@@ -5,7 +5,7 @@ from typing import Any
 
 from malariafit.model.dynamics.bifurcation import Bifurcation
 from malariafit.model.model import Model, evaluator
-from malariafit.results.papers import Chart, Line, Panel, Table
+from malariafit.results.papers import AuditTable, Chart, ChartLine, Panel
 
 
 @dataclass
@@ -15,7 +15,7 @@ class Audit:
     headline: str = ""
     computed: dict[str, Any] = field(default_factory=dict)
     charts: list[Chart] = field(default_factory=list)
-    tables: list[Table] = field(default_factory=list)
+    tables: list[AuditTable] = field(default_factory=list)
 
 
 def bifurcation_panel(model: Model, found: Bifurcation, title: str = "", squared: bool = False) -> Panel:
@@ -24,14 +24,14 @@ def bifurcation_panel(model: Model, found: Bifurcation, title: str = "", squared
     points = [(p.r0**power, float(infected(p.equilibrium.state)[0]), p.equilibrium.stable) for p in found.branch]
     points = [point for point in points if point[0] <= 2]
     lines = [
-        Line("Stable", [min(0.6, min(p[0] for p in points) - 0.1), 1], [0, 0]),
-        Line("Unstable", [1, 2], [0, 0], "unstable"),
+        ChartLine("Stable", [min(0.6, min(p[0] for p in points) - 0.1), 1], [0, 0]),
+        ChartLine("Unstable", [1, 2], [0, 0], "unstable"),
     ]
     breaks = [0, *(index for index in range(1, len(points)) if points[index][2] != points[index - 1][2]), len(points)]
     for first, last in zip(breaks, breaks[1:], strict=False):
         x, y, stable = zip(*points[first : last + 1], strict=True)
-        lines.append(Line("Stable", x, y) if stable[0] else Line("Unstable", x, y, "unstable"))
+        lines.append(ChartLine("Stable", x, y) if stable[0] else ChartLine("Unstable", x, y, "unstable"))
     for fold in found.folds:
-        lines.append(Line("Fold", [fold.r0**power], [float(infected(fold.equilibrium.state)[0])], "points"))
+        lines.append(ChartLine("Fold", [fold.r0**power], [float(infected(fold.equilibrium.state)[0])], "points"))
     x_label = "R0 squared" if squared else "R0"
     return Panel(f"{title}: {found.direction}".lstrip(": "), x_label, "Infectious people at rest", lines)

@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from malariafit.analysis.sensitivity.local import sensitivity_indices
 from malariafit.analysis.sensitivity.ranges import SPREAD, default_ranges, latin_hypercube
 from malariafit.analysis.sensitivity.rank_correlation import prcc
+from malariafit.analysis.sensitivity.responses import sensitivity_indices
 from malariafit.model.dynamics.equilibria import equilibria
 from malariafit.model.dynamics.reproduction import mean_r0, r0
 from malariafit.model.dynamics.trajectories import trajectory
 from malariafit.papers.exhibits import Audit
-from malariafit.papers.paper import Optima, Paper, endemic_in_words
-from malariafit.results.papers import Chart, Line, Panel, Table
+from malariafit.papers.paper import OptimalControls, Paper, endemic_in_words
+from malariafit.results.papers import AuditTable, Chart, ChartLine, Panel
 
 OURS = "Ours: Table 2 is repaired."
 
@@ -29,7 +29,7 @@ def audit(paper: Paper) -> Audit:
     shift = {name: np.abs(each[max(each)]["Iv"] - each[0]["Iv"]).max() for name, each in runs.items()}
     states = {name: equilibria(model, values) for name, values in climates.items()}
     printed_r0 = {name: float(paper.formula("r0", values)[0]) for name, values in climates.items()}
-    optima, index = Optima(paper), sensitivity_indices(model, climates["mild"])
+    optima, index = OptimalControls(paper), sensitivity_indices(model, climates["mild"])
     computed: dict[str, Any] = optima.computed() | paper.optimality_system()
     computed |= {
         "r0": {name: float(mean_r0(model, values)[0]) for name, values in climates.items()},
@@ -53,13 +53,13 @@ def audit(paper: Paper) -> Audit:
     ranges = {name: span for name, span in ranges.items() if name not in ("amp", "a", "b")}
     cube = latin_hypercube(ranges, 1000, paper.rng)
     ranks = prcc(cube, mean_r0(model, model.values(cube)))
-    bars = Line("", [model.label(each.parameter) for each in ranks], [each.value for each in ranks], "bars")
+    bars = ChartLine("", [model.label(each.parameter) for each in ranks], [each.value for each in ranks], "bars")
     seasons = [
         Panel(
             f"{name.capitalize()}: {model.file.compartments[state].label.lower()}",
             "Time (days)",
             "Number",
-            [Line(f"Amplitude {amp:g}", days, run[state]) for amp, run in runs[name].items()],
+            [ChartLine(f"Amplitude {amp:g}", days, run[state]) for amp, run in runs[name].items()],
         )
         for name in runs
         for state in ("Iv", "Ih")
@@ -105,8 +105,8 @@ def audit(paper: Paper) -> Audit:
             *optima.charts(["Ih", "Iv"], OURS),
         ],
         [
-            Table("seasons", "R0 and the state after the uncontrolled runs", OURS, rows),
-            Table("prcc", "PRCC of R0, with 95% intervals", OURS, [asdict(each) for each in ranks]),
+            AuditTable("seasons", "R0 and the state after the uncontrolled runs", OURS, rows),
+            AuditTable("prcc", "PRCC of R0, with 95% intervals", OURS, [asdict(each) for each in ranks]),
             optima.table(OURS),
         ],
     )
@@ -115,5 +115,5 @@ def audit(paper: Paper) -> Audit:
 def _contour(paper: Paper, across: str, up: str) -> Panel:
     model, mild = paper.model, paper.printed.data["climates"]["mild"]
     x, y = (grid.ravel() for grid in np.meshgrid(*(mild[name] * np.linspace(0.1, 2.5, 40) for name in (across, up))))
-    surface = Line("", x, y, "contour", mean_r0(model, model.values(mild | {across: x, up: y})))
+    surface = ChartLine("", x, y, "contour", mean_r0(model, model.values(mild | {across: x, up: y})))
     return Panel("", model.label(across), model.label(up), [surface])

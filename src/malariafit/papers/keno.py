@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from malariafit.analysis.sensitivity.local import sensitivity_indices
+from malariafit.analysis.sensitivity.responses import sensitivity_indices
 from malariafit.model.dynamics.bifurcation import bifurcation
 from malariafit.model.dynamics.equilibria import equilibria
 from malariafit.model.dynamics.reproduction import mean_r0
 from malariafit.papers.exhibits import Audit, bifurcation_panel
-from malariafit.papers.paper import Optima, Paper, Ranking, endemic_in_words, yes
-from malariafit.results.papers import Chart, Line, Panel, Table
+from malariafit.papers.paper import OptimalControls, Paper, Ranking, endemic_in_words, yes
+from malariafit.results.papers import AuditTable, Chart, ChartLine, Panel
 from malariafit.results.records import Row
 
 HOT = {"Temp": "Tmax"}
@@ -29,7 +29,7 @@ def audit(paper: Paper) -> Audit:
     random = paper.scattered({"u1": 0, "u2": 0, "u3": 0, "T0": 0.1})
     hot, derived = random | {"Temp": random["Tmax"]}, mean_r0(model, random, HOT)
 
-    optima, printed = Optima(paper), Ranking.of_table(paper.printed.data["table_5"])
+    optima, printed = OptimalControls(paper), Ranking.of_table(paper.printed.data["table_5"])
     days = optima.averted("infected_time")
     ours = Ranking(days, optima.each("cost"))
     ratios = [printed.effects[name] / days[name] for name in days]
@@ -63,7 +63,10 @@ def audit(paper: Paper) -> Audit:
     temperatures = np.linspace(low, high, 25)
     curve = [mean_r0(model, values, {"Temp": str(degrees)})[0] for degrees in temperatures]
     published = [float(claim.published or 0) for claim in paper.printed.claims if claim.key in ("r0_t0", "r0_tmax")]
-    warming = [Line("From the equations", temperatures, curve), Line("Published", [low, high], published, "points")]
+    warming = [
+        ChartLine("From the equations", temperatures, curve),
+        ChartLine("Published", [low, high], published, "points"),
+    ]
     index_rows: list[Row] = [
         {"parameter": model.label(name), "at_T0": indices[0][name], "at_Tmax": indices[1][name]}
         for name in indices[0]
@@ -93,7 +96,7 @@ def audit(paper: Paper) -> Audit:
             *optima.charts(["Ih", "Im"], OURS),
         ],
         [
-            Table("sensitivity", "Sensitivity indices of R0", "", index_rows),
+            AuditTable("sensitivity", "Sensitivity indices of R0", "", index_rows),
             optima.table(OURS),
             printed.table("icer_published", "Cost-effectiveness from the paper's Table 5", ""),
             ours.table(

@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 from scipy.optimize import brentq
 
-from malariafit.analysis.sensitivity.local import sensitivity_indices
+from malariafit.analysis.sensitivity.responses import sensitivity_indices
 from malariafit.model.dynamics.bifurcation import bifurcation
 from malariafit.model.dynamics.equilibria import equilibria
 from malariafit.model.dynamics.reproduction import mean_r0
 from malariafit.model.dynamics.trajectories import trajectory
 from malariafit.papers.exhibits import Audit, bifurcation_panel
-from malariafit.papers.paper import Optima, Paper, Ranking, endemic_in_words
-from malariafit.results.papers import Chart, Line, Panel, Table
+from malariafit.papers.paper import OptimalControls, Paper, Ranking, endemic_in_words
+from malariafit.results.papers import AuditTable, Chart, ChartLine, Panel
 from malariafit.results.records import Row
 
 OURS = "Ours: d1 is repaired, and the horizon of 5 years inferred."
@@ -39,13 +39,13 @@ def _data(paper: Paper, found: Audit) -> None:
     past = trajectory(model, model.values({"Ih": cases[0]}), np.linspace(0, years[-1] - years[0], 101))
     ahead = trajectory(model, model.values(), np.linspace(0, 5, 51))
     reported = [
-        Panel("", "Year", "Reported cases for each 100 people", [Line("", years, 100 * cases / people, "points")]),
-        Panel("", "Year", "Deaths for each 100 cases", [Line("", years, 100 * deaths / cases, "points")]),
+        Panel("", "Year", "Reported cases for each 100 people", [ChartLine("", years, 100 * cases / people, "points")]),
+        Panel("", "Year", "Deaths for each 100 cases", [ChartLine("", years, 100 * deaths / cases, "points")]),
     ]
     lines = [
-        Line("Reported cases", years, cases, "points"),
-        Line("Infectious people, at the printed values", years[0] + past["t"], past["Ih"]),
-        Line("Projection from the paper's 2020 state", years[-1] + ahead["t"], ahead["Ih"]),
+        ChartLine("Reported cases", years, cases, "points"),
+        ChartLine("Infectious people, at the printed values", years[0] + past["t"], past["Ih"]),
+        ChartLine("Projection from the paper's 2020 state", years[-1] + ahead["t"], ahead["Ih"]),
     ]
     found.charts += [
         Chart(
@@ -90,8 +90,10 @@ def _thresholds(paper: Paper, found: Audit) -> None:
         "direction": bifurcation(model, values, "beta1").direction,
     }
     levels = {name: np.linspace(0, limit, 50) for name, limit in limits.items()}
-    lines = [Line(model.label(name), u, mean_r0(model, model.values({name: u})) ** 2) for name, u in levels.items()]
-    lines.append(Line("", [0, 1], [1, 1], "level"))
+    lines = [
+        ChartLine(model.label(name), u, mean_r0(model, model.values({name: u})) ** 2) for name, u in levels.items()
+    ]
+    lines.append(ChartLine("", [0, 1], [1, 1], "level"))
     panel = Panel("", "Level of the control, up to its limit", "R0 squared (the paper's R0)", lines)
     caption = "Only a control that crosses the dotted line can end transmission by itself."
     found.charts.append(Chart("controls", "R0 against each control alone", caption, [panel]))
@@ -100,7 +102,7 @@ def _thresholds(paper: Paper, found: Audit) -> None:
         for name in plain
         if name != "net_effect"
     ]
-    found.tables.append(Table("sensitivity", "Sensitivity indices of the paper's R0", OURS, rows))
+    found.tables.append(AuditTable("sensitivity", "Sensitivity indices of the paper's R0", OURS, rows))
 
 
 def _bifurcations(paper: Paper, found: Audit) -> None:
@@ -126,7 +128,7 @@ def _bifurcations(paper: Paper, found: Audit) -> None:
 
 
 def _strategies(paper: Paper, found: Audit) -> None:
-    optima, table = Optima(paper), paper.printed.data["table_4"]
+    optima, table = OptimalControls(paper), paper.printed.data["table_4"]
 
     def burden(outcome: Any) -> float:
         return sum(np.trapezoid(*optima.course(outcome, state)[::-1]) for state in ("Ih", "Im"))

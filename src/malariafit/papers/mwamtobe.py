@@ -11,8 +11,8 @@ from malariafit.model.dynamics.equilibria import equilibria
 from malariafit.model.dynamics.reproduction import mean_r0
 from malariafit.model.dynamics.trajectories import trajectory
 from malariafit.papers.exhibits import Audit
-from malariafit.papers.paper import NO_CONTROL, Optima, Paper, endemic_in_words, yes
-from malariafit.results.papers import Chart, Line, Panel, Table
+from malariafit.papers.paper import NO_CONTROL, OptimalControls, Paper, endemic_in_words, yes
+from malariafit.results.papers import AuditTable, Chart, ChartLine, Panel
 from malariafit.results.records import Row
 
 OURS = "Ours: the start, the weights and the horizon are assumed, so this tests the method more than the paper."
@@ -27,7 +27,7 @@ def chi_square(counts: Array, correction: float) -> tuple[float, float]:
 
 
 def audit(paper: Paper) -> Audit:
-    model, data, optima = paper.model, paper.printed.data, Optima(paper)
+    model, data, optima = paper.model, paper.printed.data, OptimalControls(paper)
     levels, times = data["interventions"], np.linspace(0, optima.problem.horizon, 101)
 
     def r0(changes: dict[str, float]) -> float:
@@ -75,10 +75,10 @@ def audit(paper: Paper) -> Audit:
     }
     time = "Time (years)"
     states = [
-        Panel(model.label(state), time, "Number", [Line(label, times, run[state]) for label, run in runs.items()])
+        Panel(model.label(state), time, "Number", [ChartLine(label, times, run[state]) for label, run in runs.items()])
         for state in (*PEOPLE, "Iv")
     ]
-    prevalences = [Line(label, times, 100 * run["Ih"] / totals[label]) for label, run in runs.items()]
+    prevalences = [ChartLine(label, times, 100 * run["Ih"] / totals[label]) for label, run in runs.items()]
     states.append(Panel("Prevalence", time, "Infectious (%)", prevalences))
     test_rows: list[Row] = [{"test": name, "statistic": statistic, "p": p} for name, (statistic, p) in tests.items()]
     mixes = [used for size in range(len(levels) + 1) for used in combinations(levels, size)]
@@ -104,13 +104,13 @@ def audit(paper: Paper) -> Audit:
             *optima.charts(["Eh", "Ih"], OURS),
         ],
         [
-            Table(
+            AuditTable(
                 "reproduction",
                 "The reproduction number under each intervention",
                 "Ours: taken at theta = 0, with Table 11 repaired.",
                 numbers,
             ),
             optima.table(OURS),
-            Table("chi_square", "Chi-square tests from the survey counts", "", test_rows),
+            AuditTable("chi_square", "Chi-square tests from the survey counts", "", test_rows),
         ],
     )

@@ -8,7 +8,7 @@ import numpy as np
 import sympy as sp
 
 from malariafit.analysis.control import economics
-from malariafit.analysis.control.problem import Outcome, control_problem
+from malariafit.analysis.control.problem import ScheduleOutcome, control_problem
 from malariafit.analysis.control.search import StrategyOptima
 from malariafit.analysis.control.settings import strategies
 from malariafit.analysis.control.sweep import optimise, uncontrolled
@@ -18,7 +18,7 @@ from malariafit.model.expressions import parse, symbol
 from malariafit.model.loading import load_model
 from malariafit.model.model import evaluator
 from malariafit.papers.claims import load_printed
-from malariafit.results.papers import Chart, Line, Panel, Table
+from malariafit.results.papers import AuditTable, Chart, ChartLine, Panel
 from malariafit.results.records import Row
 
 AS_DERIVED = "as derived"
@@ -75,7 +75,7 @@ class Paper:
         return {"adjoints": verdict(self.printed.adjoints), "control_formulas": verdict(self.printed.controls)}
 
 
-class Optima:
+class OptimalControls:
     """The optimal control of each of the paper's strategies."""
 
     def __init__(self, paper: Paper, changes: Mapping[str, float] | None = None) -> None:
@@ -89,7 +89,7 @@ class Optima:
         }
         self.outcomes = {name: solution.outcome for name, solution in self.solutions.items()}
 
-    def course(self, outcome: Outcome, compartment: str) -> tuple[Array, Array]:
+    def course(self, outcome: ScheduleOutcome, compartment: str) -> tuple[Array, Array]:
         path = outcome.path[0, :, self.model.compartments.index(compartment)]
         return np.linspace(0, self.problem.horizon, len(path)), path
 
@@ -112,7 +112,7 @@ class Optima:
         at_max = {f"{name} {u}": self.time_above(name, u) for name, used in self.members.items() for u in used}
         return {"at_max": at_max, "best": min(objective, key=objective.__getitem__), "cost": self.each("cost")}
 
-    def table(self, note: str) -> Table:
+    def table(self, note: str) -> AuditTable:
         rows: list[Row] = [
             {
                 "strategy": name,
@@ -127,7 +127,7 @@ class Optima:
             for name, used in self.members.items()
         ]
         note = f"Without control, J is {self.nothing.J[0]:.7g}. {note}"
-        return Table("strategies", "The optimal control of each strategy", note, rows)
+        return AuditTable("strategies", "The optimal control of each strategy", note, rows)
 
     def charts(self, compartments: list[str], note: str) -> list[Chart]:
         model, time = self.model, f"Time ({self.model.file.time_unit}s)"
@@ -136,7 +136,7 @@ class Optima:
             for name, used in self.members.items()
         }
         schedules = [
-            Panel(titles[name], time, "Control", [Line(model.label(u), *self.schedule(name, u)) for u in used])
+            Panel(titles[name], time, "Control", [ChartLine(model.label(u), *self.schedule(name, u)) for u in used])
             for name, used in self.members.items()
         ]
         # Fifteen curves would be a tangle: show the single controls and all together.
@@ -148,7 +148,7 @@ class Optima:
                 model.label(state),
                 time,
                 "Number",
-                [Line(label, *self.course(outcome, state)) for label, outcome in outcomes.items()],
+                [ChartLine(label, *self.course(outcome, state)) for label, outcome in outcomes.items()],
             )
             for state in compartments
         ]
@@ -193,9 +193,9 @@ class Ranking:
     def in_words(self) -> str:
         return ", then ".join(f"{name} (ICER {self.standings[name].icer:.4g})" for name in self.frontier)
 
-    def table(self, name: str, title: str, note: str) -> Table:
+    def table(self, name: str, title: str, note: str) -> AuditTable:
         rows: list[Row] = [
             {"strategy": key, "averted": self.effects[key], "cost": self.costs[key], **asdict(self.standings[key])}
             for key in sorted(self.standings, key=self.effects.__getitem__)
         ]
-        return Table(name, title, note, rows)
+        return AuditTable(name, title, note, rows)

@@ -122,7 +122,8 @@ class RuleOptions(Schema):
 
     budget: Sum | None = option(
         None,
-        "The budget for three years, such as 4M, or `full`. Default: the first scenario, or business as usual.",
+        "The budget for three years, such as 4M, or `full`. Default: the first scenario with a limit, or else that of "
+        "business as usual.",
         "N",
     )
     maximise: Literal["cases", "dalys"] = option("cases", "What the budget is to avert.")

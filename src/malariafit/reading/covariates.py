@@ -10,7 +10,7 @@ from malariafit.errors import MalariafitError
 from malariafit.reading.account import COPIES, TOTALS
 from malariafit.reading.calendar.period import Period
 from malariafit.reading.layout.covariate_columns import CLIMATE, EXPECTED, IN_WORDS, OF_REPORTING, RECEIVED, chosen_name
-from malariafit.reading.layout.interpretation import Interpretation, Record
+from malariafit.reading.layout.interpretation import CountRecord, Interpretation
 from malariafit.reading.layout.row_selection import columns_chosen
 from malariafit.reading.layout.table import Table
 from malariafit.reading.numbers import multiple_in, parse_numbers
@@ -99,14 +99,14 @@ class Covariates:
             presumed=_overlaid(series.presumed, by_role.get("presumed", ())),
             populations=_overlaid(series.populations, by_role.get("population", ())),
         )
-        return completed.remarked(notes), set(by_role)
+        return completed.with_remarks(notes), set(by_role)
 
 
 def _leave_out_alike(beside: Interpretation, counts: Interpretation) -> None:
     """Leave out the rows of tests or people that match the totals among the cases, and copies if those have any."""
     columns = sorted(counts.label_columns - columns_chosen(counts.table, counts.options.where))
 
-    def key(record: Record, table: Table) -> tuple[object, ...]:
+    def key(record: CountRecord, table: Table) -> tuple[object, ...]:
         return record.location, record.period, *(table.rows[record.row][column] for column in columns)
 
     total_records = (each for each in counts.records if counts.left_out.get((each.row, each.period)) == TOTALS)
@@ -155,7 +155,7 @@ def _values_in_rows(understood: Interpretation, role: str, column: int) -> _InRo
     )
 
 
-def _by_place_and_period(values: Iterable[tuple[Record, float | None]]) -> _InRows:
+def _by_place_and_period(values: Iterable[tuple[CountRecord, float | None]]) -> _InRows:
     """Each row's value and cases, by place and period. There are several where rows are added up."""
     found: _InRows = {}
     for record, value in values:

@@ -9,7 +9,7 @@ import numpy as np
 
 from malariafit.arrays import Array
 from malariafit.reading.series import Series, dates
-from malariafit.results.incidence import IncidenceRow
+from malariafit.results.study import IncidenceRow
 
 WHOLE_YEAR = 0.97  # of its days; 52 weeks, or twelve Ethiopian months, are a little short
 LEAST_REPORTING_RATE = 0.05  # a period with less is taken as not reported
@@ -82,5 +82,5 @@ def _at_full_reporting(year: Series, cases: Array) -> float | None:
     """The year's cases, corrected for the reporting rate. An unreported period counts as the mean of the others."""
     if not np.isfinite(np.array(year.completeness, float)).any():
         return None
-    usable = np.isfinite(cases) & (year.shares_in >= LEAST_REPORTING_RATE)
-    return float((cases[usable] / year.shares_in[usable]).mean() * len(cases)) if usable.any() else None
+    usable = np.isfinite(cases) & (year.reporting_rates >= LEAST_REPORTING_RATE)
+    return float((cases[usable] / year.reporting_rates[usable]).mean() * len(cases)) if usable.any() else None

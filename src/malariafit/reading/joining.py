@@ -118,7 +118,7 @@ class _Union:
         )
         notes = [text for member in members for text in member.notes]
         warnings = [text for member in members for text in member.warnings]
-        return series.remarked([*notes, Remark("joined", note)], warnings)
+        return series.with_remarks([*notes, Remark("joined", note)], warnings)
 
 
 def _every_period(members: list[Series]) -> tuple[tuple[date, ...], tuple[date, ...]]:

@@ -29,7 +29,7 @@ from malariafit.reading.joining import joined
 from malariafit.reading.layout.accounting import account_of
 from malariafit.reading.layout.any_table import interpret
 from malariafit.reading.layout.covariate_columns import CLIMATE, COVARIATES, chosen_name
-from malariafit.reading.layout.interpretation import Interpretation, Record
+from malariafit.reading.layout.interpretation import CountRecord, Interpretation
 from malariafit.reading.layout.table_finding import find_table
 from malariafit.reading.options import ReadingOptions
 from malariafit.reading.place_names import KnownPlaces
@@ -57,10 +57,10 @@ class Reading:
 def read_series(*files: object, **options: object) -> list[Series]:
     """One series for each place in the files or pandas tables, under the reading options of `malariafit read`."""
     checked = Document("reading options", options).validate(ReadingOptions)
-    return read_files(list(map(readable, files)), checked)
+    return read_files(list(map(as_source, files)), checked)
 
 
-def readable(source: Any) -> Path | Sheet:
+def as_source(source: Any) -> Path | Sheet:
     if isinstance(source, str | os.PathLike):
         return Path(source)
     import pandas as pd
@@ -122,7 +122,7 @@ def read_counts(files: Sequence[Path | Sheet], options: ReadingOptions) -> Readi
     notes = [note for each in remarking for note in each.notes] + species_notes(tables)
     warnings = [text for each in remarking for text in each.warnings]
     all_series = [
-        series.replaced(is_total=series.location in totals, notes=(), warnings=()).remarked(
+        series.replaced(is_total=series.location in totals, notes=(), warnings=()).with_remarks(
             [*notes, *series.notes], [*series.warnings, *_lacking(series, given), *warnings]
         )
         for series in all_series
@@ -165,7 +165,7 @@ def _account(understood: Interpretation, gazetteer: Gazetteer, options: ReadingO
     periods = {record.period for record in understood.records}
     is_within = {period: first_day <= period.start <= last_day for period in periods}
 
-    def passed_over(record: Record) -> Reason | None:
+    def passed_over(record: CountRecord) -> Reason | None:
         if record.location not in gazetteer.wanted_names:
             return BY_LOCATION
         return None if is_within[record.period] else BY_DATES
@@ -206,7 +206,7 @@ def _lacking(series: Series, given: list[Covariates]) -> Iterator[Remark]:
 def _checked(all_series: list[Series], options: ReadingOptions) -> list[Series]:
     all_series, settled = with_changes(all_series), options.blank is not None
     return [
-        series.remarked(warnings=warnings_for(series, partial, settled, among_many=len(all_series) > 1))
+        series.with_remarks(warnings=warnings_for(series, partial, settled, among_many=len(all_series) > 1))
         for series, partial in zip(all_series, partial_periods(all_series), strict=True)
     ]
 

@@ -55,7 +55,7 @@ class Series(Schema):
         return np.array([self.starts[0].toordinal(), *(end.toordinal() + 1 for end in self.ends)], float)
 
     @property
-    def shares_in(self) -> Array:
+    def reporting_rates(self) -> Array:
         """The completeness of each period. Where it is not known, it is the usual one, or else 1."""
         shares = np.array(self.completeness, float)
         if not np.isfinite(shares).any():
@@ -74,9 +74,9 @@ class Series(Schema):
         return 12 // MONTHS_IN[self.cadence] if self.cadence in MONTHS_IN else 365 // DAYS_IN[self.cadence]
 
     @property
-    def last_year_in_full(self) -> float:
+    def last_year_at_full_reporting(self) -> float:
         """The cases of its last year, with missing periods and reports at the mean of the others."""
-        counts, shares = self.counts[-self.per_year :], self.shares_in[-self.per_year :]
+        counts, shares = self.counts[-self.per_year :], self.reporting_rates[-self.per_year :]
         known = np.isfinite(counts)
         return float(counts[known].sum() / shares[known].sum() * self.per_year) if known.any() else 0.0
 
@@ -116,7 +116,7 @@ class Series(Schema):
         columns = {name: getattr(self, name)[rows] for name in _BY_PERIOD}
         return self.replaced(**columns, climate={name: values[rows] for name, values in self.climate.items()})
 
-    def remarked(self, notes: Iterable[str] = (), warnings: Iterable[str] = ()) -> Self:
+    def with_remarks(self, notes: Iterable[str] = (), warnings: Iterable[str] = ()) -> Self:
         """A copy with these notes and warnings added, without repeats."""
         notes, warnings = dict.fromkeys((*self.notes, *notes)), dict.fromkeys((*self.warnings, *warnings))
         return self.replaced(notes=tuple(notes), warnings=tuple(warnings))

@@ -15,7 +15,7 @@ from malariafit.results.country import Country
 from malariafit.results.figures import Figures, figure_path
 from malariafit.results.plans import CalendarRow
 from malariafit.results.records import Failure
-from malariafit.results.study import About, Caution, Findings, Topic
+from malariafit.results.study import AnalysisInfo, Findings, ReportWarning, Topic
 
 
 def embedded(path: Path) -> str:
@@ -24,7 +24,7 @@ def embedded(path: Path) -> str:
 
 @dataclass(frozen=True)
 class Chapter:
-    about: About
+    about: AnalysisInfo
     folder: Path
     findings: Findings | None
     failure: str | None  # why there are no findings
@@ -32,7 +32,7 @@ class Chapter:
 
     @classmethod
     def load(
-        cls, about: About, results: Path, tables: Container[str] | None = None, country: Country | None = None
+        cls, about: AnalysisInfo, results: Path, tables: Container[str] | None = None, country: Country | None = None
     ) -> "Chapter":
         folder = results / about.name
         found = Failure(failure=about.failure) if about.failure else Findings.load(folder, about.results, tables)
@@ -41,16 +41,16 @@ class Chapter:
         return cls(about, folder, found.in_country(country, about.name) if country else found, None, country)
 
     @cached_property
-    def doubts(self) -> list[Caution]:
+    def doubts(self) -> list[ReportWarning]:
         """The warnings about the fit and about the input files."""
         return [*(wording.warnings(self.findings) if self.findings else []), *self.about.reading_warnings]
 
     @property
-    def cautions(self) -> list[Caution]:
+    def cautions(self) -> list[ReportWarning]:
         unfitted = [wording.caution("not_fitted", self.failure)] if self.failure else []
         return unfitted + self.doubts
 
-    def cautions_in(self, language: str) -> list[Caution]:
+    def cautions_in(self, language: str) -> list[ReportWarning]:
         """The warnings in a language. Those from reading the files exist only in English, so each is summarised."""
         if language == ENGLISH:
             return self.cautions

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Literal
 
 from malariafit.report.language import ENGLISH, translator
-from malariafit.results.study import Caution, Topic
+from malariafit.results.study import ReportWarning, Topic
 
 Grade = Literal["serious", "check", "minor", "technical"]
 _KINDS: dict[Grade, set[str]] = {
@@ -41,17 +41,17 @@ def grade_of(kind: str) -> Grade:
     return next((grade for grade, kinds in _KINDS.items() if kind in kinds), "check")
 
 
-def graded(cautions: Iterable[Caution], grade: Grade) -> list[Caution]:
+def graded(cautions: Iterable[ReportWarning], grade: Grade) -> list[ReportWarning]:
     return [each for each in cautions if grade_of(each.kind) == grade]
 
 
-def in_language(caution: Caution, language: str) -> Caution:
+def in_language(caution: ReportWarning, language: str) -> ReportWarning:
     """Replace an English warning about the input files by a translated summary. The page also has the English."""
     if language == ENGLISH:
         return caution
     _ = translator(language)
     summary = in_short(caution.kind, language) or _("A remark on the input files")
-    return Caution(kind=caution.kind, text=f"{summary}.")
+    return ReportWarning(kind=caution.kind, text=f"{summary}.")
 
 
 def in_short(kind: str, language: str) -> str | None:

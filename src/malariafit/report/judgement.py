@@ -8,14 +8,13 @@ import numpy as np
 from malariafit.results.backtest import Backtests
 from malariafit.results.comparison import ComparisonRow
 from malariafit.results.control import Strategies, TradeoffRow
-from malariafit.results.diagnostics import Checks, FitRow, Parameter, Plausibility, SeriesChecks
+from malariafit.results.diagnostics import Checks, FitRow, Parameter, Plausibility, QualityRow, SeriesChecks
 from malariafit.results.fit import HIGH_PARETO_K as HIGH_PARETO_K
 from malariafit.results.fit import standard_error_of_sum
 from malariafit.results.hindcast import HindcastRow
 from malariafit.results.levels import WHO_ESTIMATES
-from malariafit.results.plans import PlanRow, Plans, WorthRow
+from malariafit.results.plans import EvppiRow, PlanRow, Plans
 from malariafit.results.projections import BUSINESS_AS_USUAL, ROUTINE_ONLY, STOP, ProductEffectRow
-from malariafit.results.quality import QualityRow
 from malariafit.results.r0 import PriorShiftRow
 from malariafit.results.study import Findings
 from malariafit.results.summary import Summary
@@ -195,7 +194,7 @@ def tabled_plans(plans: Plans, chosen: str) -> list[PlanRow]:
     return sorted(rows, key=lambda row: row.mean_dalys_averted)
 
 
-def plan_drivers(plans: Plans) -> list[WorthRow]:
+def plan_drivers(plans: Plans) -> list[EvppiRow]:
     clear = [
         row for row in plans.tables.plan_information if row.prcc_lower * row.prcc_upper > 0 and abs(row.prcc) > 0.2
     ]

@@ -7,7 +7,7 @@ from babel.dates import format_date
 from babel.numbers import format_decimal, format_percent, get_decimal_symbol
 
 from malariafit.report.language import ENGLISH, translations, translator
-from malariafit.results.records import Cell, Estimate, Mean, Period
+from malariafit.results.records import Cell, DateSpan, Estimate, Mean
 
 
 def _missing(value: float | None) -> bool:
@@ -117,7 +117,7 @@ def month_alone(day: date, language: str = ENGLISH) -> str:
     return format_date(day, "LLLL", language)
 
 
-def period(span: Period, language: str = ENGLISH) -> str:
+def period(span: DateSpan, language: str = ENGLISH) -> str:
     """Name a period: "March 2024", "2024", or "the period from 4 March 2024"."""
     days, _ = (span.end - span.start).days + 1, translator(language)
     if span.start.day == 1 and 28 <= days <= 31:

@@ -12,7 +12,7 @@ from malariafit.results.plans import Plans
 from malariafit.results.prcc import PrccRow
 from malariafit.results.records import Interval
 from malariafit.results.scenarios import Scenarios
-from malariafit.results.statement import Quantity, Span, Statement
+from malariafit.results.statement import Span, StatedQuantity, Statement
 from malariafit.results.study import Findings
 from malariafit.results.summary import Summary
 
@@ -52,7 +52,7 @@ def _of_the_file(statement: Statement) -> str:
 
 
 def compartments(statement: Statement, findings: Findings | None = None) -> ResultTable:
-    def start(row: Quantity) -> str | Span:
+    def start(row: StatedQuantity) -> str | Span:
         fitted = findings.summary.parameters.get(row.name) if findings else None
         return f"Fitted: {estimate(fitted)}, under the prior {fitted.prior}" if fitted else _math(row.value)
 

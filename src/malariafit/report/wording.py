@@ -13,7 +13,7 @@ from malariafit.report import grades, judgement, numbers, result_tables
 from malariafit.report.bibliography import Reference, reference
 from malariafit.report.language import ENGLISH, capitalised, term, translations
 from malariafit.report.plan_names import plan_name
-from malariafit.results.study import Caution, Findings
+from malariafit.results.study import Findings, ReportWarning
 
 _OPENING = '<math xmlns="http://www.w3.org/1998/Math/MathML" display="inline">'
 _DISTRIBUTED_AS = "<mi>&#x0007E;</mi>", "<mo>&#x0223C;</mo>"  # the converter gives a letter for this operator
@@ -78,11 +78,11 @@ def sentence(template: str, macro: str, *arguments: object, language: str = ENGL
     return Markup(said.replace("\u00a0", Markup("&#160;")).replace("\u202f", Markup("&#8239;"))).striptags()
 
 
-def caution(kind: str, about: object, language: str = ENGLISH) -> Caution:
-    return Caution(kind=kind, text=sentence("warnings.html", kind, about, language=language))
+def caution(kind: str, about: object, language: str = ENGLISH) -> ReportWarning:
+    return ReportWarning(kind=kind, text=sentence("warnings.html", kind, about, language=language))
 
 
-def warnings(findings: Findings, language: str = ENGLISH) -> list[Caution]:
+def warnings(findings: Findings, language: str = ENGLISH) -> list[ReportWarning]:
     return [caution(concern, findings, language) for concern in judgement.concerns(findings)]
 
 

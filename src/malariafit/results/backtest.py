@@ -3,7 +3,7 @@
 import math
 from datetime import date
 
-from malariafit.results.records import Number, OfSeries, Record, Tables
+from malariafit.results.records import AnalysisResult, Number, Record, Tables
 
 
 class BacktestRow(Record):
@@ -27,7 +27,7 @@ class BacktestTables(Tables):
     backtest: list[BacktestRow] = []
 
 
-class Backtests(OfSeries):
+class Backtests(AnalysisResult):
     FILE = "backtest.json"
 
     baseline: str

@@ -4,7 +4,7 @@ from datetime import date
 from typing import Literal
 
 from malariafit.results.records import Interval, Number, Record, Result, Tables
-from malariafit.results.study import Caution
+from malariafit.results.study import ReportWarning
 from malariafit.results.tables import BareInterval
 
 Method = Literal["reweighted", "refitted", "not fitted"]
@@ -75,5 +75,5 @@ class Bulletin(Result):
     input_files: list[str]
     preview: bool
     has_campaigns: bool  # if so, the forecasts are under business as usual
-    warnings: dict[str, list[Caution]]  # from reading the input files, by place
+    warnings: dict[str, list[ReportWarning]]  # from reading the input files, by place
     tables: BulletinTables

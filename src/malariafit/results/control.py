@@ -3,7 +3,7 @@
 from datetime import date
 from typing import Literal
 
-from malariafit.results.records import UNKNOWN, Interval, Number, OfSeries, Record, Tables
+from malariafit.results.records import UNKNOWN, AnalysisResult, Interval, Number, Record, Tables
 from malariafit.results.tables import BareInterval
 
 NOTHING = "no added control"
@@ -142,7 +142,7 @@ class ControlTables(Tables):
     tradeoff_schedules: list[TradeoffScheduleRow] = []
 
 
-class Strategies(OfSeries):
+class Strategies(AnalysisResult):
     FILE = "control.json"
 
     labels: dict[str, str]

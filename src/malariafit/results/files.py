@@ -11,9 +11,8 @@ import numpy as np
 from pydantic import ValidationError
 
 from malariafit.errors import MalariafitError
-from malariafit.results.records import Failure, Record, Result, Tables
+from malariafit.results.records import FORMAT_VERSION, Failure, Record, Result, Tables, damaged, require_known_version
 from malariafit.results.tables import columns_of, csv_text, join_csv, read_draws, read_records, table_text
-from malariafit.results.version import FORMAT_VERSION, damaged, require_known_version
 from malariafit.writing import replacing, write_text
 
 R = TypeVar("R", bound=Result)

@@ -7,8 +7,8 @@ from typing import ClassVar, Self
 
 from malariafit.arrays import Array, Values
 from malariafit.results import files
-from malariafit.results.posterior import POSTERIOR_FILE, Posterior, read_draws_alone, write_posterior
-from malariafit.results.records import Number, OfSeries, Record, Result, Tables
+from malariafit.results.posterior import POSTERIOR_FILE, Posterior, read_without_predictions, write_posterior
+from malariafit.results.records import AnalysisResult, Number, Record, Result, Tables
 
 HIGH_PARETO_K = 0.7  # above it, PSIS-LOO is unreliable for that observation
 
@@ -105,7 +105,7 @@ class OptimaTables(Tables):
     least_squares: list[EstimateRow] = []
 
 
-class Optima(OfSeries):
+class Optima(AnalysisResult):
     """The optima that the least-squares search found, from which sampling starts."""
 
     FILE = "least_squares.json"
@@ -128,7 +128,7 @@ class FitTables(OptimaTables):
     trace: Values = {}  # `ensemble`, `step` and the parameters, for one walker of each ensemble
 
 
-class FitRecord(OfSeries):
+class FitRecord(AnalysisResult):
     FILE = "fit.json"
 
     converged: bool
@@ -167,4 +167,4 @@ class Calibration:
 
     @classmethod
     def load(cls, folder: Path) -> Self:
-        return cls(files.load(FitRecord, folder), read_draws_alone(folder / POSTERIOR_FILE))
+        return cls(files.load(FitRecord, folder), read_without_predictions(folder / POSTERIOR_FILE))

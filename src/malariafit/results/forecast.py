@@ -4,7 +4,7 @@ from datetime import date
 from typing import Self
 
 from malariafit.arrays import Values
-from malariafit.results.records import UNKNOWN, Interval, Number, OfSeries, Record, Tables
+from malariafit.results.records import UNKNOWN, AnalysisResult, Interval, Number, Record, Tables
 from malariafit.results.tables import BareInterval
 
 
@@ -66,7 +66,7 @@ class ForecastTables(Tables):
     year_totals: Values = {}  # evenly spaced quantiles of the `next` year's cases
 
 
-class ForecastRecord(OfSeries):
+class ForecastRecord(AnalysisResult):
     FILE = "forecast.json"
 
     outlook: Outlook

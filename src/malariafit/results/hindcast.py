@@ -7,7 +7,7 @@ from statistics import fmean, median
 from typing import Self
 
 from malariafit.results.projections import Event
-from malariafit.results.records import Interval, Number, OfSeries, Record, Tables
+from malariafit.results.records import AnalysisResult, Interval, Number, Record, Tables
 from malariafit.results.tables import BareInterval
 
 
@@ -107,7 +107,7 @@ class HindcastTables(Tables):
     hindcast_years: list[HindcastYearRow] = []
 
 
-class Hindcast(OfSeries):
+class Hindcast(AnalysisResult):
     FILE = "hindcast.json"
 
     history: list[Event]

@@ -17,7 +17,7 @@ POINTS_A_CURVE = 100  # in the table behind a chart, roughly
 
 
 @dataclass(frozen=True)
-class Line:
+class ChartLine:
     label: str
     x: Sequence[float] | Sequence[str] | Array  # of bars, their names
     y: Sequence[float] | Array
@@ -30,7 +30,7 @@ class Panel:
     title: str
     x: str
     y: str
-    lines: list[Line]
+    lines: list[ChartLine]
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Chart:
 
 
 @dataclass(frozen=True)
-class Table:
+class AuditTable:
     name: str
     title: str
     note: str
@@ -86,7 +86,7 @@ class PaperAudit(Record):
     notes: list[str]
     headline: str
     claims: list[Claim]
-    shown: list[Table]
+    shown: list[AuditTable]
     figures: list[Illustration]
     r0: PrintedR0 | None = None
 

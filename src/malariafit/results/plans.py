@@ -4,7 +4,7 @@ from datetime import date
 from typing import Literal
 
 from malariafit.results.levels import LevelRow
-from malariafit.results.records import Interval, Mean, Number, OfSeries, Record, Tables
+from malariafit.results.records import AnalysisResult, Interval, Mean, Number, Record, Tables
 
 AGAINST_GUIDANCE = "against guidance"  # on insecticide resistance
 
@@ -107,14 +107,14 @@ class AgeRow(Record):
     dalys_averted: Number
 
 
-class ChanceRow(Record):
+class PlanAcceptabilityRow(Record):
     willingness_to_pay: float
     plan: str
     p_best: Number
     evpi: Number
 
 
-class WorthRow(Record):
+class EvppiRow(Record):
     """One parameter's EVPPI, and its PRCC with the DALYs that the leading plan averts."""
 
     parameter: str
@@ -152,8 +152,8 @@ class Economics(Record):
 class PlansTables(Tables):
     plans: list[PlanRow] = []
     plan_orders: list[OrderRow] = []
-    plan_acceptability: list[ChanceRow] = []
-    plan_information: list[WorthRow] = []
+    plan_acceptability: list[PlanAcceptabilityRow] = []
+    plan_information: list[EvppiRow] = []
     prices: list[PriceRow] = []
     plan_ages: list[AgeRow] = []
     levels: list[LevelRow] = []
@@ -161,7 +161,7 @@ class PlansTables(Tables):
     calendar: list[CalendarRow] = []  # of the same plan; also empty where a budget chooses
 
 
-class Plans(OfSeries):
+class Plans(AnalysisResult):
     FILE = "plans.json"
 
     currency: str

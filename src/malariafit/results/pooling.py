@@ -3,7 +3,7 @@
 import math
 
 from malariafit.arrays import Values
-from malariafit.results.records import Interval, Number, OfSeries, Record, Result, Tables
+from malariafit.results.records import AnalysisResult, Interval, Number, Record, Result, Tables
 from malariafit.results.tables import BareInterval
 
 
@@ -11,7 +11,7 @@ class PilotTables(Tables):
     pilot_draws: Values = {}  # ensemble after ensemble; the pooled fit starts from them
 
 
-class Pilot(OfSeries):
+class Pilot(AnalysisResult):
     """A place's brief unpooled fit. Pooling reads only its mean and covariance."""
 
     FILE = "pilot.json"

@@ -10,7 +10,7 @@ import numpy as np
 
 from malariafit.arrays import Array, Values
 from malariafit.errors import MalariafitError
-from malariafit.results.version import FORMAT_VERSION, damaged, require_known_version
+from malariafit.results.records import FORMAT_VERSION, damaged, require_known_version
 from malariafit.writing import replacing
 
 POSTERIOR_FILE = "posterior.nc"
@@ -129,7 +129,7 @@ def read_posterior(path: str | Path) -> Posterior:
     return _read(path, with_predictions=True)
 
 
-def read_draws_alone(path: Path) -> Posterior:
+def read_without_predictions(path: Path) -> Posterior:
     """Read a posterior without its predictive draws, which are most of the file."""
     return _read(path, with_predictions=False)
 

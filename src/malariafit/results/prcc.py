@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from malariafit.results.records import Number, OfSeries, Record, Tables
+from malariafit.results.records import AnalysisResult, Number, Record, Tables
 
 RangeSource = Literal["stated", "prior", "published", "near its value"]
 
@@ -30,7 +30,7 @@ class PrccTables(Tables):
     prcc: list[PrccRow] = []
 
 
-class Sensitivity(OfSeries):
+class Sensitivity(AnalysisResult):
     FILE = "prcc.json"
 
     design: PrccDesign

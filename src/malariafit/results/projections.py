@@ -14,9 +14,8 @@ from pydantic import model_validator
 from malariafit.arrays import Array, Values
 from malariafit.results import files
 from malariafit.results.levels import LastYear, SurveyRow
-from malariafit.results.records import Interval, Number, OfSeries, Record, Result, Tables
+from malariafit.results.records import AnalysisResult, Interval, Number, Record, Result, Tables, damaged
 from malariafit.results.tables import BareInterval
-from malariafit.results.version import damaged
 from malariafit.writing import replacing
 
 BUSINESS_AS_USUAL, STOP, ROUTINE_ONLY = "carry_on", "stop", "routine_only"
@@ -197,7 +196,7 @@ class ProjectionTables(Tables):
     product_effects: list[ProductEffectRow] = []
 
 
-class Projections(OfSeries):
+class Projections(AnalysisResult):
     FILE = "futures.json"
 
     location: str

@@ -5,11 +5,11 @@ from datetime import date
 from typing import Literal, Self
 
 from malariafit.arrays import Values
-from malariafit.results.records import UNKNOWN, Interval, Number, OfSeries, Record, Tables
+from malariafit.results.records import UNKNOWN, AnalysisResult, Interval, Number, Record, Tables
 from malariafit.results.tables import BareInterval
 
 
-class PresentPopulation(Interval):
+class R0AtCurrentSize(Interval):
     """R0 among as many people as there are now, where the model would settle at many more or fewer."""
 
     now: Number
@@ -32,7 +32,7 @@ class R0(Interval):
     mean_forcing: Interval | None
     assumed_above_1_at_start: bool  # by a prior
     imports: bool  # whether the model has imported infections
-    present_population: PresentPopulation | None
+    present_population: R0AtCurrentSize | None
     without_control: Interval | None = None  # of a programme: with no campaign and no treatment
     undefined: str = ""  # why the model has none, if so
     prior: Interval | None = None  # what the priors alone say of it
@@ -91,7 +91,7 @@ class R0Tables(Tables):
     r0_prior: Values = {}
 
 
-class ReproductionNumbers(OfSeries):
+class R0Result(AnalysisResult):
     FILE = "r0.json"
 
     r0: R0

@@ -12,13 +12,13 @@ from malariafit.results.fit import Calibration, FitRecord, Optima
 from malariafit.results.forecast import ForecastRecord
 from malariafit.results.prcc import Sensitivity
 from malariafit.results.projections import Projections, Simulation
-from malariafit.results.r0 import ReproductionNumbers
+from malariafit.results.r0 import R0Result
 from malariafit.results.records import Result
 from malariafit.results.study import OPTIONAL, PAGE_FILE, WORKBOOK_FILE
 from malariafit.results.summary import Summary
 
 OF_A_PLACE: list[type[Result]] = [
-    *(Optima, FitRecord, ReproductionNumbers, Sensitivity, ForecastRecord, Diagnostics, Summary),
+    *(Optima, FitRecord, R0Result, Sensitivity, ForecastRecord, Diagnostics, Summary),
     *OPTIONAL.values(),
 ]
 # A saved fit has posterior.nc even where it has no fit.json.

@@ -2,14 +2,32 @@
 
 import math
 from datetime import date
+from pathlib import Path
 from typing import Annotated, Any, ClassVar, Protocol, Self
 
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict
 
 from malariafit.arrays import Array
+from malariafit.errors import MalariafitError
 
+FORMAT_VERSION = 1
 Number = Annotated[float, BeforeValidator(lambda value: math.nan if value is None else value)]
+
+
+class DamagedResult(MalariafitError):
+    """A result file that cannot be read. This is a fault of the file or disk, so it is never stored as a `Failure`."""
+
+
+def require_known_version(path: str | Path, version: int) -> None:
+    if version > FORMAT_VERSION:
+        raise MalariafitError(f"{path} was written by a later malariafit. Upgrade to read it.")
+
+
+def damaged(path: str | Path, kind: str, cause: object) -> DamagedResult:
+    return DamagedResult(f"{path} is not a whole {kind} file ({cause}). Repeat the run or the fit that made it.")
+
+
 """A float that is NaN where it could not be computed. Files hold that as null, or as an empty cell."""
 
 Cell = bool | int | float | str | None
@@ -40,7 +58,7 @@ class Estimate(Protocol):
     def upper(self) -> float: ...
 
 
-class Period(Protocol):
+class DateSpan(Protocol):
     """A row that has a first and a last day."""
 
     @property
@@ -125,7 +143,7 @@ class Result(Record):
     TEXTS: ClassVar[dict[str, str]] = {}  # fields that are also written as plain text, with their files
 
 
-class OfSeries(Result):
+class AnalysisResult(Result):
     made_from: str = ""  # a hash of the counts, the model and its settings; empty in files of the first release
 
 

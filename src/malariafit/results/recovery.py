@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from malariafit.results.records import Number, OfSeries, Record, Tables
+from malariafit.results.records import AnalysisResult, Number, Record, Tables
 
 Verdict = Literal["identified", "partly identified", "prior-dominated"]
 
@@ -32,7 +32,7 @@ class RecoveryTables(Tables):
     recovery_fits: list[RecoveredRow] = []
 
 
-class Recovery(OfSeries):
+class Recovery(AnalysisResult):
     FILE = "recovery.json"
 
     simulated: int  # data sets

@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from malariafit.results.records import Interval, Number, OfSeries, Record, Tables
+from malariafit.results.records import AnalysisResult, Interval, Number, Record, Tables
 from malariafit.results.tables import BareInterval
 
 
@@ -32,7 +32,7 @@ class ScenarioTables(Tables):
     scenario_totals: list[ScenarioTotalRow] = []
 
 
-class Scenarios(OfSeries):
+class Scenarios(AnalysisResult):
     FILE = "scenarios.json"
 
     start: date

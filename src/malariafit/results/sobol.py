@@ -1,6 +1,6 @@
 """sobol.json: what drives R0, and any quantity at the endemic state, about one typical draw."""
 
-from malariafit.results.records import Number, OfSeries, Record, Tables
+from malariafit.results.records import AnalysisResult, Number, Record, Tables
 
 
 class SobolRow(Record):
@@ -40,7 +40,7 @@ class SobolTables(Tables):
     r0_contour: list[ContourRow] = []
 
 
-class GlobalSensitivity(OfSeries):
+class GlobalSensitivity(AnalysisResult):
     FILE = "sobol.json"
 
     samples: int

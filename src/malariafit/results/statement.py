@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from malariafit.results.records import OfSeries, Record
+from malariafit.results.records import AnalysisResult, Record
 
 MANY_EQUATIONS = 12
 Role = Literal["compartment", "parameter", "calibration"]
@@ -38,7 +38,7 @@ class Section(Record):
     passages: list[Passage]
 
 
-class Quantity(Record):
+class StatedQuantity(Record):
     """A row of the table of parameters. A compartment's value is its initial one."""
 
     name: str
@@ -70,20 +70,20 @@ class Diagram(Record):
     arrows: list[Arrow]
 
 
-class Statement(OfSeries):
+class Statement(AnalysisResult):
     FILE = "statement.json"
 
     title: str
     source: str
     notes: list[str]
     sections: list[Section]
-    quantities: list[Quantity]
+    quantities: list[StatedQuantity]
     diagram: Diagram | None  # None for one of many places, whose equations are stated once for them all
 
     def sections_of(self, *keys: str) -> list[Section]:
         return [section for section in self.sections if section.key in keys]
 
-    def quantities_in(self, *roles: Role) -> list[Quantity]:
+    def quantities_in(self, *roles: Role) -> list[StatedQuantity]:
         return [each for each in self.quantities if each.role in roles]
 
     @property

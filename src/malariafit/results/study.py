@@ -13,11 +13,10 @@ from malariafit.results.control import Strategies
 from malariafit.results.country import AllocationRow, Country
 from malariafit.results.fit import FitRecord
 from malariafit.results.hindcast import Hindcast
-from malariafit.results.incidence import IncidenceRow
 from malariafit.results.maps import Map
 from malariafit.results.plans import Plans
 from malariafit.results.projections import Projections
-from malariafit.results.records import Failure, Interval, Number, OfSeries, Record, Result, Tables
+from malariafit.results.records import AnalysisResult, Failure, Interval, Number, Record, Result, Tables
 from malariafit.results.recovery import Recovery
 from malariafit.results.scenarios import Scenarios
 from malariafit.results.sobol import GlobalSensitivity
@@ -39,6 +38,20 @@ JOINED_TABLES: dict[str, type[Result]] = {  # tables that concatenate those of a
 }
 
 
+class IncidenceRow(Record):
+    """Incidence per 1,000 people. A level is empty if its input is missing, and the later levels then skip it."""
+
+    location: str
+    year: int
+    population: float | None
+    n0: float | None  # confirmed cases
+    n1: float | None  # with the presumed cases that would have tested positive
+    n2: float | None  # over the reporting rate
+    n3: float | None  # with those who sought private care, or none
+    cases: float
+    share_of_year: float  # the share that has counts. A year that the counts do not span has no incidence
+
+
 class ModelCredits(Record):
     name: str
     label: str
@@ -47,14 +60,14 @@ class ModelCredits(Record):
     is_users_own: bool = False
 
 
-class Caution(Record):
+class ReportWarning(Record):
     """A warning, with its kind and its text."""
 
     kind: str
     text: str
 
 
-class About(Record):
+class AnalysisInfo(Record):
     """What the report is told about an analysis beyond its result files."""
 
     name: str
@@ -69,7 +82,7 @@ class About(Record):
     results: list[str]  # the JSON files of this run: one left by an earlier run is never shown
     caveats: list[str]
     reading_notes: list[str]
-    reading_warnings: list[Caution]
+    reading_warnings: list[ReportWarning]
     model: ModelCredits
     settings: dict[str, JsonValue]  # for the record
     incidence: list[IncidenceRow] = []
@@ -105,7 +118,7 @@ class Group(Record):
 class Contents(Record):
     """What a page is to show."""
 
-    chapters: list[About]
+    chapters: list[AnalysisInfo]
     groups: list[Group] = []
     papers: bool
     has_comparisons: bool = False
@@ -127,7 +140,7 @@ class Contents(Record):
         return names + (["allocation", "budget_scenarios"] if any(group.has_budget for group in self.groups) else [])
 
 
-OPTIONAL: dict[str, type[OfSeries]] = {
+OPTIONAL: dict[str, type[AnalysisResult]] = {
     "control": Strategies,
     "backtest": Backtests,
     "projections": Projections,
@@ -140,7 +153,7 @@ OPTIONAL: dict[str, type[OfSeries]] = {
 }
 """The results that only some analyses have, by their field in `Findings`."""
 IN_WORDS = {"control": "optimal control", "sobol": "the Sobol indices", "statement": "the equations as text"}
-_FIELDS: dict[str, type[OfSeries]] = {"fit": FitRecord, "summary": Summary, **OPTIONAL}
+_FIELDS: dict[str, type[AnalysisResult]] = {"fit": FitRecord, "summary": Summary, **OPTIONAL}
 TABLES = frozenset(name for kind in _FIELDS.values() for name in files.tables_of(kind).model_fields)
 # Long tables that only the figures of the posterior need.
 RAW_DRAWS = {"draws", "prior_draws", "r0_prior", "trace"}
@@ -196,7 +209,7 @@ class Findings:
         return self.allocated.plan if self.allocated else self.plans.recommended
 
     @property
-    def parts(self) -> list[OfSeries]:
+    def parts(self) -> list[AnalysisResult]:
         leading = self.plans, self.projections, self.hindcast, self.summary, self.scenarios, self.sobol
         return [
             part for part in (*leading, self.control, self.backtest, self.recovery, self.statement, self.fit) if part

@@ -13,17 +13,19 @@ from malariafit.results.diagnostics import (
     ParameterRow,
     Plausibility,
     ProfileRow,
+    Quality,
+    QualityRow,
     Role,
     SeriesChecks,
     SeriesFitRow,
+    TestingRow,
 )
 from malariafit.results.files import warning_for
 from malariafit.results.fit import LeastSquares, Sampling, Solves
 from malariafit.results.forecast import Alert, ForecastRow, Outlook, Recent
 from malariafit.results.prcc import PrccDesign, PrccRow
-from malariafit.results.quality import Quality, QualityRow, TestingRow
 from malariafit.results.r0 import R0, PriorShiftRow, R0Row, ReproductionRow
-from malariafit.results.records import Interval, OfSeries, Tables
+from malariafit.results.records import AnalysisResult, Interval, Tables
 
 
 class AllSolves(Solves):
@@ -52,7 +54,7 @@ class SummaryTables(Tables):
     r0_prior: Values = {}
 
 
-class Summary(OfSeries):
+class Summary(AnalysisResult):
     FILE = "summary.json"
 
     analysis: str

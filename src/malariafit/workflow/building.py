@@ -20,20 +20,20 @@ from malariafit.results.study import (
     MODEL_PAGE_FILE,
     PAGE_FILE,
     WORKBOOK_FILE,
-    About,
-    Caution,
+    AnalysisInfo,
     Contents,
     Group,
     Language,
     ModelCredits,
     Outcome,
+    ReportWarning,
 )
 from malariafit.step import MAIN_FIGURES, PoolRules
 from malariafit.workflow.code import code_hash
 from malariafit.workflow.ingest.config import Analysis, Config
 from malariafit.workflow.ingest.countries import OF_THE_COUNTRY
 from malariafit.workflow.ingest.names import FILE_KEYS
-from malariafit.workflow.ingest.places import Place
+from malariafit.workflow.ingest.places import PlaceToFit
 from malariafit.workflow.ingest.study import DataSet, ingest
 from malariafit.workflow.ingest.styles import style_text
 from malariafit.workflow.jobs import WHOLE_RUN, Job, country_folder
@@ -84,7 +84,7 @@ class _Builder:
         self._title = next((each.title for each in stated if each.title), None)
         self._language: Language = next((each.language for each in stated if each.language), "en")
         self.jobs: dict[str, Job] = {}
-        self.chapters: list[About] = []
+        self.chapters: list[AnalysisInfo] = []
         self.groups: list[Group] = []
         # A plan for many places would have thousands of PDF files.
         places = [place for each in data_sets for place in each.places]
@@ -134,7 +134,9 @@ class _Builder:
         shared = SharedModel(model=setup.model, control=control, style=data_set.style)
         self._add("model_page", country_folder(data_set.name), data_set.name, shared, [], [MODEL_PAGE_FILE])
 
-    def _add_presentation(self, data_set: DataSet, place: Place, steps: dict[str, Job], allocation: Job | None) -> None:
+    def _add_presentation(
+        self, data_set: DataSet, place: PlaceToFit, steps: dict[str, Job], allocation: Job | None
+    ) -> None:
         """Add a place's figures, and its page or manuscript. A page leads with the plan that `allocation` chose."""
         analysis, results = data_set.name, [STEPS[name].record.FILE for name in steps]
         about = _about(analysis, place, results, allocation.folder if allocation else None)
@@ -163,7 +165,7 @@ class _Builder:
             outputs = [Path(pilot.subfolder, name).as_posix() for name in names]
             self._add(rules.pool, country_folder(data_set.name), data_set.name, setup, pilots, outputs)
 
-    def _add_steps(self, analysis: str, place: Place) -> dict[str, Job]:
+    def _add_steps(self, analysis: str, place: PlaceToFit) -> dict[str, Job]:
         added: dict[str, Job] = {}
         may_fail = bool(place.group) or self._config.keep_going
         pilots = {rules.pilot for rules in POOLS}
@@ -176,7 +178,9 @@ class _Builder:
                 added[name] = self._add(name, place.name, analysis, setup, reads, step.outputs, may_fail)
         return added
 
-    def _add_figures(self, data_set: DataSet, place: Place, steps: dict[str, Job], allocation: Job | None) -> list[Job]:
+    def _add_figures(
+        self, data_set: DataSet, place: PlaceToFit, steps: dict[str, Job], allocation: Job | None
+    ) -> list[Job]:
         rules = {
             name: each
             for name, each in DRAWING_RULES.items()
@@ -250,7 +254,7 @@ class _Builder:
         self._add("report", WHOLE_RUN, WHOLE_RUN, contents, reads, outputs)
 
     def _contents(
-        self, chapters: list[About], inputs: list[str], groups: Sequence[Group] = (), papers: bool = False
+        self, chapters: list[AnalysisInfo], inputs: list[str], groups: Sequence[Group] = (), papers: bool = False
     ) -> Contents:
         return Contents(
             chapters=chapters,
@@ -272,9 +276,9 @@ def _figure_files(names: Iterable[str], pdf: bool) -> list[str]:
     return [f"figures/{name}.{suffix}" for name in names for suffix in (["png", "pdf"] if pdf else ["png"])]
 
 
-def _about(name: str, place: Place, results: list[str], country: str | None) -> About:
+def _about(name: str, place: PlaceToFit, results: list[str], country: str | None) -> AnalysisInfo:
     analysis, series, model = place.analysis, place.setup.series, place.setup.model
-    return About(
+    return AnalysisInfo(
         name=place.name,
         label=place.label,
         group=place.group,
@@ -287,7 +291,7 @@ def _about(name: str, place: Place, results: list[str], country: str | None) -> 
         results=results,
         caveats=analysis.notes,
         reading_notes=list(series.notes),
-        reading_warnings=[Caution(kind=kind_of(text), text=text) for text in series.warnings],
+        reading_warnings=[ReportWarning(kind=kind_of(text), text=text) for text in series.warnings],
         model=ModelCredits(
             name=model.name,
             label=model.label or model.name,
@@ -303,7 +307,7 @@ def _about(name: str, place: Place, results: list[str], country: str | None) -> 
     )
 
 
-def _stated(place: Place) -> dict[str, JsonValue]:
+def _stated(place: PlaceToFit) -> dict[str, JsonValue]:
     """The settings that are not defaults. Files go by their names alone, so that moving them changes nothing."""
     analysis = place.analysis
     settings = analysis.model_dump(mode="json", exclude_defaults=True, exclude=OF_THE_COUNTRY)

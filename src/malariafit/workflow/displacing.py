@@ -14,8 +14,8 @@ from malariafit.atomic import delete
 from malariafit.hashing import checksum
 from malariafit.workflow import messages
 from malariafit.workflow.jobs import REPORT, Job, file_of, log_of
-from malariafit.workflow.manifest import MANIFEST, Entry, Manifest
-from malariafit.workflow.study import Index
+from malariafit.workflow.manifest import MANIFEST, Manifest, ManifestEntry
+from malariafit.workflow.study import StudyIndex
 
 
 class JobLedger:
@@ -28,8 +28,8 @@ class JobLedger:
         self._has_begun = False
 
     @cached_property
-    def _index(self) -> Index | None:
-        return Index.read(self._results)
+    def _index(self) -> StudyIndex | None:
+        return StudyIndex.read(self._results)
 
     def is_unedited(self, path: Path, found: str) -> bool:
         return self._files.get(self._within(path)) == found
@@ -59,7 +59,7 @@ class JobLedger:
 
     def _write(self, key: str | None) -> None:
         files = {path: self._files.get(path) for path in self._job.outputs}
-        self._manifest.write(self._job.name, Entry(analysis=self._job.analysis, key=key, files=files))
+        self._manifest.write(self._job.name, ManifestEntry(analysis=self._job.analysis, key=key, files=files))
 
     def _within(self, path: Path) -> str:
         return path.relative_to(self._results).as_posix()
@@ -79,7 +79,7 @@ class JobLedger:
         return True
 
 
-def _with_dependants(name: str, manifest: Manifest, index: Index) -> list[str]:
+def _with_dependants(name: str, manifest: Manifest, index: StudyIndex) -> list[str]:
     """A job's name, and then those of the jobs downstream of it whose earlier results are still in place."""
     found, seen = [name], {name}
     for each in found:
@@ -89,7 +89,7 @@ def _with_dependants(name: str, manifest: Manifest, index: Index) -> list[str]:
     return found
 
 
-def set_aside(name: str, manifest: Manifest, index: Index) -> None:
+def set_aside(name: str, manifest: Manifest, index: StudyIndex) -> None:
     """Move a job's files aside, with their manifest entry. An input of this run stays, as does an author's main.tex."""
     results, entry = manifest.results, manifest.entry(name)
     if entry is None:
@@ -106,7 +106,7 @@ def set_aside(name: str, manifest: Manifest, index: Index) -> None:
         delete(manifest.path(name))
 
 
-def _movable(entry: Entry, manifest: Manifest, index: Index) -> Iterator[str]:
+def _movable(entry: ManifestEntry, manifest: Manifest, index: StudyIndex) -> Iterator[str]:
     inputs = [Path(file).resolve() for file in index.outline.input_files]
     for path in filter(_is_inside, entry.files):
         file = manifest.results / path
@@ -119,7 +119,7 @@ def _is_inside(path: str) -> bool:
     return not Path(path).anchor and ".." not in Path(path).parts
 
 
-def set_aside_leftovers(manifest: Manifest, index: Index) -> None:
+def set_aside_leftovers(manifest: Manifest, index: StudyIndex) -> None:
     """Move aside the results that the study no longer has, and remove any folders that they leave empty."""
     results = manifest.results
     for name, paths in index.leftovers.items():

@@ -9,14 +9,13 @@ import yaml
 from malariafit.atomic import write_text
 from malariafit.documents import Document, read_document
 from malariafit.errors import MalariafitError
-from malariafit.workflow.failures import Failures
 from malariafit.workflow.ingest.names import FILE_KEYS, analysis_name
 from malariafit.workflow.launching import Launch, snakemake
 from malariafit.workflow.loading import checked_study, overwrites, results_folder
 from malariafit.workflow.locking import RunLock
-from malariafit.workflow.manifest import Manifest
+from malariafit.workflow.manifest import Failures, Manifest
 from malariafit.workflow.ownership import keep_others_logs, require_free_paths
-from malariafit.workflow.study import Index, Study
+from malariafit.workflow.study import Study, StudyIndex
 from malariafit.workflow.windows import require_usable_paths
 
 WORKING_FOLDER = ".workflow"  # inside the results of a run that has no study
@@ -81,7 +80,7 @@ def run_config(source: Document, out: Path, launch: Launch) -> int:
 
 def _is_finished(study: Study, results: Path, launch: Launch) -> bool:
     """Whether all is up to date. Snakemake would take a minute over a large country's jobs to find that out."""
-    index = Index.read(results)
+    index = StudyIndex.read(results)
     if not launch.show or not index or index.outline != study.outline:
         return False
     return not Manifest(results).out_of_date(study) and not Failures.of(study, results).fatal

@@ -14,7 +14,7 @@ from malariafit.workflow.runner import log, logged
 from malariafit.workflow.study import INDEX, Study
 
 
-class Staged(BaseModel):
+class CheckedStudy(BaseModel):
     """What the Snakefile checked as it loaded. It waits in a temporary file, as a dry run must write nothing."""
 
     results: Path
@@ -34,7 +34,7 @@ class Staged(BaseModel):
 def run_ingest(path: Path) -> None:
     if not path.stat().st_size:  # all was up to date
         return
-    staged = Staged.model_validate_json(path.read_bytes())
+    staged = CheckedStudy.model_validate_json(path.read_bytes())
     os.utime(path, (0, 0))  # or Snakemake would take outputs that are older for a sign of clock skew
     results, study = staged.results, staged.study
     with logged(results / INGEST_LOG):

@@ -11,8 +11,8 @@ from malariafit.errors import MalariafitError, quoted
 from malariafit.workflow import messages
 from malariafit.workflow.displacing import remove_empty_folders, set_aside_leftovers
 from malariafit.workflow.jobs import JOBS, LOGS, REPORT, country_folder
-from malariafit.workflow.manifest import MANIFEST, Entry, Manifest, is_a_main_file
-from malariafit.workflow.study import Index, Study
+from malariafit.workflow.manifest import MANIFEST, Manifest, ManifestEntry, is_a_main_file
+from malariafit.workflow.study import Study, StudyIndex
 from malariafit.writing import shown
 
 RUN_LOG, INGEST_LOG = f"{LOGS}/run.log", f"{LOGS}/ingest.log"
@@ -69,11 +69,11 @@ def keep_others_logs(study: Study, results: Path) -> None:
             messages.note(writing.copied(results / path, writing.move_aside(results, path, stamp)))
 
 
-def begin_run(study: Study, pending: list[str], results: Path) -> Index:
+def begin_run(study: Study, pending: list[str], results: Path) -> StudyIndex:
     """Bring the manifest into line with the study, and tell the user what the run will displace."""
     manifest = Manifest(results)
     if not (results / MANIFEST).is_dir() and (found := _recognised(study, results)):
-        manifest.write(EARLIER, Entry(analysis=None, key=None, files=dict.fromkeys(sorted(found))))
+        manifest.write(EARLIER, ManifestEntry(analysis=None, key=None, files=dict.fromkeys(sorted(found))))
     entries = _assigned(study, pending, manifest)
     left_out = study.outline.left_out
     leftovers = {
@@ -97,7 +97,7 @@ def begin_run(study: Study, pending: list[str], results: Path) -> Index:
     return index
 
 
-def _assigned(study: Study, pending: list[str], manifest: Manifest) -> dict[str, Entry]:
+def _assigned(study: Study, pending: list[str], manifest: Manifest) -> dict[str, ManifestEntry]:
     """The manifest's entries, once each file that a pending job will replace is listed under that job alone."""
     results, entries = manifest.results, manifest.entries()
     stated = {path: checksum for entry in entries.values() for path, checksum in entry.files.items()}
@@ -105,17 +105,17 @@ def _assigned(study: Study, pending: list[str], manifest: Manifest) -> dict[str,
     for name, entry in entries.items():
         kept = {path: stated[path] for path in entry.files if owners.get(path, name) == name}
         if len(kept) < len(entry.files):
-            entries[name] = Entry(analysis=entry.analysis, key=None, files=kept)
+            entries[name] = ManifestEntry(analysis=entry.analysis, key=None, files=kept)
             manifest.write(name, entries[name])
     for job in (study.jobs[name] for name in pending):
         listed = entries[job.name].files if job.name in entries else {}
-        entry = Entry(analysis=job.analysis, key=None, files={path: stated.get(path) for path in job.outputs})
+        entry = ManifestEntry(analysis=job.analysis, key=None, files={path: stated.get(path) for path in job.outputs})
         existing = [path for path in job.outputs if (results / path).is_file()]
         present = [path for path in existing if not manifest.is_the_authors(path, entry)]
         for path in present:
             require_not_in_use(results / path)
         if unlisted := {path: stated.get(path) for path in present if path not in listed}:
-            entries[job.name] = Entry(analysis=job.analysis, key=None, files=listed | unlisted)
+            entries[job.name] = ManifestEntry(analysis=job.analysis, key=None, files=listed | unlisted)
             manifest.write(job.name, entries[job.name])
     return entries
 

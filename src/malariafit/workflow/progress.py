@@ -18,7 +18,7 @@ from rich.spinner import Spinner
 from rich.table import Table
 from rich.text import Text
 
-from malariafit.remarks import Remark, said_once
+from malariafit.remarks import Remark, merged_remarks
 from malariafit.workflow.status import Status
 
 STARTING = "Reading and checking"
@@ -99,8 +99,8 @@ def say_findings(results: Path) -> None:
     kinds = outcome["serious_kinds"]
     serious = {place: [each for each in remarks if each.kind in kinds] for place, remarks in warnings.items()}
     others = {place: [each for each in remarks if each not in serious[place]] for place, remarks in warnings.items()}
-    say([*said_once(others), *outcome["map_warnings"]], "warning: ")
-    say(said_once(serious), "warning: (serious) ")  # last, where they are seen
+    say([*merged_remarks(others), *outcome["map_warnings"]], "warning: ")
+    say(merged_remarks(serious), "warning: (serious) ")  # last, where they are seen
     for headline in outcome["headlines"]:
         say(["", headline])
     click.echo(f"\nThe report is {results / 'report.html'}", err=True)

@@ -18,15 +18,14 @@ from malariafit.errors import MalariafitError
 from malariafit.hashing import checksum
 from malariafit.workflow import messages
 from malariafit.workflow.code import PACKAGE, SHIPPED_STUDY
-from malariafit.workflow.failures import Failures
-from malariafit.workflow.ingesting import Staged
+from malariafit.workflow.ingesting import CheckedStudy
 from malariafit.workflow.jobs import REPORT, file_of
 from malariafit.workflow.loading import checked_study, fingerprint, overwrites, results_folder
 from malariafit.workflow.locking import RunLock
-from malariafit.workflow.manifest import Manifest, is_a_main_file
+from malariafit.workflow.manifest import Failures, Manifest, is_a_main_file
 from malariafit.workflow.ownership import INGEST_LOG, keep_others_logs, require_free_paths
 from malariafit.workflow.polling import cancel_timers, limit_polling
-from malariafit.workflow.study import INDEX, Index, RuleOutline, Study
+from malariafit.workflow.study import INDEX, RuleOutline, Study, StudyIndex
 from malariafit.workflow.terminal import Terminal
 from malariafit.workflow.windows import require_usable_paths
 from malariafit.workflow.workers import Workers
@@ -75,13 +74,13 @@ class LoadedStudy:
         self.study = study
         self._scratch = tempfile.TemporaryDirectory(prefix="malariafit-")
         self.staged = Path(self._scratch.name, "checked.json")
-        index = Index.read(self.results)
+        index = StudyIndex.read(self.results)
         if not pending and index and index.outline == study.outline:
             self.staged.touch()
             return
         self.to_ingest = [self.results / INDEX, *(self.results / file_of(name) for name in pending)]
         checksums = {file: checksum(Path(file)) for file in study.outline.input_files}
-        Staged(results=self.results, study=study, pending=pending, checksums=checksums).write(self.staged)
+        CheckedStudy(results=self.results, study=study, pending=pending, checksums=checksums).write(self.staged)
 
     @property
     def input_files(self) -> list[str]:
@@ -117,7 +116,7 @@ class LoadedStudy:
         return [job.folder for job in self.study.jobs.values() if job.rule == rule]
 
     @cached_property
-    def taken_over(self) -> list[str]:
+    def edited_manuscripts(self) -> list[str]:
         """The folders whose manuscript's main.tex is the author's."""
         manifest = Manifest(self.results)
         mains = ((job, path) for job in self.study.jobs.values() for path in job.outputs if is_a_main_file(path))

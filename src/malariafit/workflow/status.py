@@ -6,7 +6,7 @@ from pathlib import Path
 
 from malariafit.workflow.jobs import log_of
 from malariafit.workflow.manifest import Manifest
-from malariafit.workflow.study import INDEX, Index
+from malariafit.workflow.study import INDEX, StudyIndex
 
 SURE_ENOUGH = 0.03  # the share of the effort that must be done before the time left is estimated
 
@@ -25,7 +25,7 @@ class Watch:
 
     def __init__(self, results: Path) -> None:
         self._results, self._before = results, _changed_at(results / INDEX)
-        self._index: Index | None = None
+        self._index: StudyIndex | None = None
         self._left: list[str] = []
         self._started = 0
         self._effort = self._began = self._expected = 0.0
@@ -51,9 +51,9 @@ class Watch:
             seconds_left=max(self._expected - elapsed, 0) if self._expected else None,
         )
 
-    def _begin(self) -> Index | None:
+    def _begin(self) -> StudyIndex | None:
         started = _changed_at(self._results / INDEX)
-        if started is not None and started != self._before and (index := Index.read(self._results)):
+        if started is not None and started != self._before and (index := StudyIndex.read(self._results)):
             self._index, self._left, self._started = index, index.pending, started
             self._effort, self._began = _seconds(index, self._left), time.monotonic()
         return self._index
@@ -63,7 +63,7 @@ def _rule(name: str) -> str:
     return name.partition("/")[2]
 
 
-def _seconds(index: Index, jobs: list[str]) -> float:
+def _seconds(index: StudyIndex, jobs: list[str]) -> float:
     return sum(index.outline.rules[_rule(name)].seconds for name in jobs)
 
 

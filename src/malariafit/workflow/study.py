@@ -40,7 +40,7 @@ class Outline(BaseModel):
     rules: dict[str, RuleOutline] = {}
 
 
-class Index(BaseModel):
+class StudyIndex(BaseModel):
     """The contents of study.json: the study's outline, its jobs' keys, and what this run must redo or move aside."""
 
     outline: Outline
@@ -62,7 +62,7 @@ class Study(BaseModel):
     outline: Outline
     jobs: dict[str, Job]  # by name, each after those that it reads
 
-    def index(self, pending: list[str], leftovers: dict[str, list[str]], stamp: str) -> Index:
+    def index(self, pending: list[str], leftovers: dict[str, list[str]], stamp: str) -> StudyIndex:
         readers: dict[str, list[str]] = {name: [] for name in pending}
         for name in pending:
             for earlier in self.jobs[name].reads.keys() & readers.keys():
@@ -70,7 +70,7 @@ class Study(BaseModel):
         for name in leftovers:
             readers.get(f"{name.partition('/')[0]}/least_squares", []).append(name)
         keys = {name: job.key for name, job in self.jobs.items()}
-        return Index(
+        return StudyIndex(
             outline=self.outline, keys=keys, pending=pending, readers=readers, leftovers=leftovers, stamp=stamp
         )
 
@@ -88,7 +88,7 @@ class Study(BaseModel):
     @classmethod
     def stored_in(cls, results: Path) -> Self | None:
         """The study stored in those results, or None if any of its files is missing or altered."""
-        if index := Index.read(results):
+        if index := StudyIndex.read(results):
             with suppress(MalariafitError):
                 jobs = {name: Job.read(results / file_of(name)) for name in index.keys}
                 if all(job.key == index.keys[name] for name, job in jobs.items()):

@@ -16,37 +16,36 @@ from malariafit.results import files
 from malariafit.results.country import Country
 from malariafit.results.fit import Calibration
 from malariafit.results.forecast import ForecastRow
-from malariafit.results.records import Interval
+from malariafit.results.records import Interval, damaged
 from malariafit.results.summary import Summary
-from malariafit.results.version import damaged
 from malariafit.workflow.folders import WORKING_FOLDER
 from malariafit.workflow.jobs import country_folder
 from malariafit.workflow.manifest import Manifest
-from malariafit.workflow.study import Index
+from malariafit.workflow.study import StudyIndex
 
 
-class Memory(BaseModel):
+class PlaceHistory(BaseModel):
     """A place's last counts and forecasts, both by each period's first day."""
 
     counts: dict[date, float | None] = {}  # that the last forecast was made from
     forecasts: dict[date, Interval] = {}  # the last that was made of each period, before its count was known
 
-    def after(self, counts: dict[date, float | None], forecast: list[ForecastRow]) -> "Memory":
+    def after(self, counts: dict[date, float | None], forecast: list[ForecastRow]) -> "PlaceHistory":
         """This memory, updated with a new forecast and the counts that it was made from."""
         ahead = {row.start: Interval.like(row.cases) for row in forecast}
-        return Memory(counts=counts, forecasts=self.forecasts | ahead)
+        return PlaceHistory(counts=counts, forecasts=self.forecasts | ahead)
 
 
 class State(BaseModel):
     run: str = ""  # a hash of the counts that the run itself was fitted to
     exports: dict[str, list[str]] = {}  # the copies of `data` and `updates`, within the store
-    places: dict[str, Memory] = {}  # by folder
+    places: dict[str, PlaceHistory] = {}  # by folder
 
 
 class Store:
     def __init__(self, results: Path) -> None:
         self.results, self._folder = results, results / WORKING_FOLDER / "updates"
-        stored, index = results / WORKING_FOLDER / "config.yaml", Index.read(results)
+        stored, index = results / WORKING_FOLDER / "config.yaml", StudyIndex.read(results)
         if not stored.is_file() or not index:
             raise MalariafitError(
                 f"{results} holds no run of `malariafit plan FILE` or `malariafit run FILE`. Give --out the folder "
@@ -72,7 +71,7 @@ class Store:
             if isinstance(summary, Summary):
                 hashes.append(summary.data_hash)
                 counts = {row.start: row.cases if row.cases >= 0 else None for row in summary.tables.fit}
-                memories[place] = state.places.get(place, Memory()).after(counts, summary.tables.forecast)
+                memories[place] = state.places.get(place, PlaceHistory()).after(counts, summary.tables.forecast)
         return state if state.run == digest(hashes) else State(run=digest(hashes), places=memories)
 
     def exports(self, new: list[Path]) -> dict[str, list[str]]:
@@ -99,7 +98,7 @@ class Store:
         refit.save_draws(self._folder / "fits" / place)
         files.save(refit.record, self._folder / "fits" / place)
 
-    def save(self, exports: dict[str, list[str]], memories: dict[str, Memory]) -> dict[str, list[str]]:
+    def save(self, exports: dict[str, list[str]], memories: dict[str, PlaceHistory]) -> dict[str, list[str]]:
         """Store the state, and return the paths of the exports' copies: next month's file often has the same name."""
         copies = {key: [self._copied(Path(file)) for file in paths] for key, paths in exports.items()}
         self.state = State(run=self.state.run, exports=copies, places=self.state.places | memories)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from malariafit.analysis.updating import Updated, refitted, reweighted
-from malariafit.cores import side_by_side
+from malariafit.cores import parallel_map
 from malariafit.documents import Document
 from malariafit.errors import MalariafitError, quoted
 from malariafit.fitting.setup import SamplingSetup
@@ -24,12 +24,12 @@ from malariafit.results.bulletin import (
     BulletinTables,
 )
 from malariafit.results.records import UNKNOWN, Failure, Interval
-from malariafit.results.study import Caution, Language
+from malariafit.results.study import Language, ReportWarning
 from malariafit.workflow.ingest.countries import OF_THE_COUNTRY
-from malariafit.workflow.ingest.places import Place
+from malariafit.workflow.ingest.places import PlaceToFit
 from malariafit.workflow.ingest.study import ingest
 from malariafit.workflow.progress import Display
-from malariafit.workflow.update_store import Memory, Store
+from malariafit.workflow.update_store import PlaceHistory, Store
 
 # A bulletin needs none of these, and those with dates may have been overtaken by the new counts.
 FOR_THE_PLAN = {*OF_THE_COUNTRY, "plan_start", "plans", "hindcast", "later_counts"} - {"title", "language"}
@@ -58,7 +58,7 @@ def update(store: Store, new: list[Path], language: Language | None, cores: int,
     memories = {}
     for place in places:
         if isinstance(updated := found[place.name], Updated):
-            series, earlier = place.setup.series, store.state.places.get(place.name, Memory())
+            series, earlier = place.setup.series, store.state.places.get(place.name, PlaceHistory())
             counts = dict(zip(series.starts, series.cases, strict=True))
             memories[place.name] = earlier.after(counts, updated.ahead.tables.forecast)
     stated |= store.save(exports, memories) | ({"language": language} if language else {})
@@ -68,7 +68,7 @@ def update(store: Store, new: list[Path], language: Language | None, cores: int,
     return store.config | {"results": store.results.as_posix(), "analyses": {store.name: stated}}
 
 
-def _require_the_earlier_counts(places: list[Place], store: Store, new: list[Path]) -> None:
+def _require_the_earlier_counts(places: list[PlaceToFit], store: Store, new: list[Path]) -> None:
     series = {place.name: place.setup.series for place in places}
     if not series.keys() & set(store.places):
         raise MalariafitError(
@@ -83,14 +83,14 @@ def _require_the_earlier_counts(places: list[Place], store: Store, new: list[Pat
         )
 
 
-def _updated(places: list[Place], store: Store, cores: int, shown: Display) -> dict[str, Updated | Failure]:
+def _updated(places: list[PlaceToFit], store: Store, cores: int, shown: Display) -> dict[str, Updated | Failure]:
     found: dict[str, Updated | Failure] = {each.name: Failure(failure=each.failure) for each in places if each.failure}
     for is_refit, a_core in ((False, PLACES_A_CORE), (True, 1)):
         left = [place for place in places if place.name not in found]
         tasks = [(SamplingSetup.of(place.setup), store, is_refit) for place in left]
         shown.show(len(found) / len(places), f"{'refitting' if is_refit else 'updating'} {len(left)} place(s)")
         workers = min(cores, len(left) // a_core)
-        for place, updated in zip(left, side_by_side(_update_place, tasks, workers), strict=True):
+        for place, updated in zip(left, parallel_map(_update_place, tasks, workers), strict=True):
             if isinstance(updated, Updated) and updated.refit:
                 store.keep_refit(place.name, updated.refit)
             found |= {place.name: updated} if updated else {}
@@ -110,7 +110,7 @@ def _update_place(task: tuple[SamplingSetup, Store, bool]) -> Updated | Failure 
 
 
 def _bulletin(
-    places: list[Place], found: dict[str, Updated | Failure], store: Store, preview: bool, input_files: list[str]
+    places: list[PlaceToFit], found: dict[str, Updated | Failure], store: Store, preview: bool, input_files: list[str]
 ) -> Bulletin:
     newest = max((place.setup.series for place in places), key=lambda series: (series.ends[-1], len(series.ends)))
     first = places[0]
@@ -123,7 +123,7 @@ def _bulletin(
         preview=preview,
         has_campaigns=first.setup.programme is not None,
         warnings={
-            place.label: [Caution(kind=kind_of(text), text=text) for text in place.setup.series.warnings]
+            place.label: [ReportWarning(kind=kind_of(text), text=text) for text in place.setup.series.warnings]
             for place in places
         },
         tables=BulletinTables(
@@ -142,13 +142,13 @@ def _bulletin(
     )
 
 
-def _row(place: Place, updated: Updated | Failure, memory: Memory | None, newest: Series) -> BulletinRow:
-    series, start, memory = place.setup.series, newest.starts[-1], memory or Memory()
+def _row(place: PlaceToFit, updated: Updated | Failure, memory: PlaceHistory | None, newest: Series) -> BulletinRow:
+    series, start, memory = place.setup.series, newest.starts[-1], memory or PlaceHistory()
     counts = dict(zip(series.starts, series.cases, strict=True))
     partial = {row.start: row.cases for row in place.setup.unfinished}
     alert = updated.ahead.alert if isinstance(updated, Updated) else None
     alert = alert if alert and alert.start == start else None
-    share_in = dict(zip(series.starts, series.shares_in, strict=True)).get(start, 1)
+    share_in = dict(zip(series.starts, series.reporting_rates, strict=True)).get(start, 1)
     forecast = {end: value * share_in for end, value in memory.forecasts.get(start, UNKNOWN)}
     before = [counts.get(day) for day in _in_past_years(newest)]
     return BulletinRow(

@@ -29,15 +29,13 @@ def require_possible_effects(effects: Mapping[str, float | str], model: Model, c
     """Refuse an effect's prior that reaches beyond its bounds. `ControlSettings.check` checks the fixed effects."""
     priors = {name: effect for name, effect in effects.items() if isinstance(effect, str)}
     for name, text in priors.items():
-        try:
+        with context.blaming(["control", "effects", name]):
             low, high = parse_prior(text, {}).value(FARTHEST)
             if not model.bounds(name)[0] <= low <= high <= model.bounds(name)[1]:
                 raise MalariafitError(
                     "this reaches beyond its bounds, {:g} to {:g}. Keep within them; lognormal suits a rate, and beta "
                     "or logitnormal a share.".format(*model.bounds(name))
                 )
-        except MalariafitError as error:
-            raise context.error(["control", "effects", name], str(error)) from None
 
 
 def with_effects(process: Process, values: Values, effects: Values) -> Values:

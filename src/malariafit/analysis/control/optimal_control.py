@@ -12,14 +12,14 @@ from malariafit.analysis.control.effects import drawn_effects, with_effects
 from malariafit.analysis.control.problem import CASES, ControlProblem, control_problem
 from malariafit.analysis.control.search import Appraisal, appraised
 from malariafit.analysis.control.settings import ControlSettings, strategies
-from malariafit.analysis.control.sweep import Solution, uncontrolled
+from malariafit.analysis.control.sweep import ControlSolution, uncontrolled
 from malariafit.analysis.control.tradeoff import Tradeoff, tradeoff
 from malariafit.analysis.forecasting.forecast import future_inputs, horizon_days
 from malariafit.arrays import Array, Values, batch_size, selected
 from malariafit.fitting.forcing import YEAR
 from malariafit.fitting.problem import Problem
 from malariafit.fitting.setup import FitSetup
-from malariafit.fitting.transmission import Present
+from malariafit.fitting.transmission import EndOfData
 from malariafit.reading.series import months_after, spans
 from malariafit.results.control import (
     NOTHING,
@@ -54,7 +54,7 @@ class Trial:
     effects: Values
     months: Array  # the days that bound the schedules' pieces
     members: dict[str, tuple[str, ...]]  # each strategy's controls
-    nothing: Solution
+    nothing: ControlSolution
     appraisals: dict[str, Appraisal]
     has_r0: bool
 
@@ -68,7 +68,7 @@ class Trial:
         """The first and last day of each piece. The model file's initial values have no date."""
         return spans(self.months) if self.settings.start == "end_of_data" else [(None, None)] * (len(self.months) - 1)
 
-    def cost(self, solution: Solution) -> Array:
+    def cost(self, solution: ControlSolution) -> Array:
         return solution.outcome.money if self.settings.prices else solution.outcome.cost
 
 
@@ -214,10 +214,10 @@ def _distribution(draws: Array) -> Distribution:
 def _outcome_rows(trial: Trial) -> Iterator[OutcomeRow]:
     problem, parameters, nothing = trial.problem, trial.parameters, trial.nothing
     reported = parameters["reporting"][:, None] * problem.process.reporting_curve(parameters, trial.months)
-    present = Present.of(problem.process, parameters)
+    present = EndOfData.of(problem.process, parameters)
     values = with_effects(problem.process, present.values, trial.effects)
     for key, appraisal in trial.appraisals.items():
-        solutions: dict[ScheduleKind, Solution] = {
+        solutions: dict[ScheduleKind, ControlSolution] = {
             "expected": appraisal.expected,
             "each_draw": appraisal.each_draw,
             "constant": appraisal.constant,

@@ -37,7 +37,7 @@ def adjoint_of(model: Model) -> Adjoint:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class ScheduleOutcome:
     """What a schedule does in each draw."""
 
     controls: Array  # (draw, piece, control)
@@ -116,7 +116,7 @@ class ControlProblem:
             steps *= 2
         return replace(self, fewest_steps=steps)
 
-    def require_possible(self, outcome: Outcome) -> None:
+    def require_possible(self, outcome: ScheduleOutcome) -> None:
         """Refuse an outcome in which a compartment or a rate of infection is negative at the end of a piece."""
         few, pieces = self.of_draws(CHECKED_DRAWS), outcome.controls.shape[1]
         ends = np.arange(1, pieces + 1) / pieces
@@ -139,7 +139,7 @@ class ControlProblem:
         substeps: Array | int,
         gradients_of: Sequence[int] = (),
         rows: Array | slice = slice(None),
-    ) -> tuple[Outcome, Array]:
+    ) -> tuple[ScheduleOutcome, Array]:
         """The outcome of (draw, piece, control) schedules, or of one for all, and gradients of running totals.
 
         Each of the `rows` can have its own number of steps in a piece, so that a stiff draw slows no other.
@@ -153,7 +153,7 @@ class ControlProblem:
             path[alike], gradients[alike] = adjoint_of(self.model).run(
                 start[alike], parameters[alike], inputs[alike], controls[alike], self.horizon, count, [*gradients_of]
             )
-        return Outcome(controls, path, self.horizon * (controls**2).mean(axis=1) @ self.weights / 2), gradients
+        return ScheduleOutcome(controls, path, self.horizon * (controls**2).mean(axis=1) @ self.weights / 2), gradients
 
 
 def control_problem(model: Model, values: Values, horizon: float | None = None) -> ControlProblem:

@@ -11,8 +11,8 @@ from itertools import combinations
 
 import numpy as np
 
-from malariafit.analysis.control.problem import BURDEN, MONEY, ControlProblem, Outcome
-from malariafit.analysis.control.sweep import Solution, optimise, outcome_of, refined
+from malariafit.analysis.control.problem import BURDEN, MONEY, ControlProblem, ScheduleOutcome
+from malariafit.analysis.control.sweep import ControlSolution, optimise, outcome_of, refined
 from malariafit.arrays import Array
 
 SAME_OPTIMUM = 1e-4  # the relative difference in J
@@ -51,12 +51,12 @@ class ScheduleSearch:
         money = float(np.nanmean(outcome_of(self.problem, schedule).outcome.money))
         return schedule * min(1, 0.99 * self.problem.budget / max(money, 1e-300))
 
-    def _scores(self, outcome: Outcome, shared: bool) -> Array:
+    def _scores(self, outcome: ScheduleOutcome, shared: bool) -> Array:
         """J for each schedule, or infinity where it cannot be solved or afforded."""
         objective, money = (each.mean(keepdims=True) if shared else each for each in (outcome.J, outcome.money))
         return np.where(np.isfinite(objective) & ~(money > (self.problem.budget or np.inf)), objective, np.inf)
 
-    def best(self, shared: bool, rivals: Sequence[Array] = (), on: ControlProblem | None = None) -> Solution:
+    def best(self, shared: bool, rivals: Sequence[Array] = (), on: ControlProblem | None = None) -> ControlSolution:
         """The best optimum found, which no `rivals` schedule beats: one `shared` by all the draws, or one for each.
 
         `on` gives other draws from the same distribution, to search on in place of the problem's.
@@ -79,7 +79,7 @@ class ScheduleSearch:
         return best
 
 
-def _roughly(problem: ControlProblem, schedule: Array, substeps: Array) -> Outcome:
+def _roughly(problem: ControlProblem, schedule: Array, substeps: Array) -> ScheduleOutcome:
     """A schedule's outcome with another schedule's substeps, unless it proves too stiff for them."""
     with np.errstate(all="ignore"):
         outcome = problem.run(schedule, substeps)[0]
@@ -87,14 +87,16 @@ def _roughly(problem: ControlProblem, schedule: Array, substeps: Array) -> Outco
     return outcome if is_sound else outcome_of(problem, schedule, substeps).outcome
 
 
-def _chosen(is_first: Array, first: Solution, second: Solution) -> Solution:
+def _chosen(is_first: Array, first: ControlSolution, second: ControlSolution) -> ControlSolution:
     """In each draw, the `first` solution where `is_first`, and else the `second`."""
 
     def either(one: Array, other: Array) -> Array:
         return np.where(is_first.reshape(-1, *[1] * (one.ndim - 1)), one, other)
 
     parts = (either(*pair) for pair in zip(vars(first.outcome).values(), vars(second.outcome).values(), strict=True))
-    return Solution(Outcome(*parts), either(first.converged, second.converged), either(first.substeps, second.substeps))
+    return ControlSolution(
+        ScheduleOutcome(*parts), either(first.converged, second.converged), either(first.substeps, second.substeps)
+    )
 
 
 def fewer_controls(used: Sequence[str]) -> list[tuple[str, ...]]:
@@ -108,15 +110,15 @@ class StrategyOptima:
 
     def __init__(self, problem: ControlProblem) -> None:
         self.problem = problem
-        self._coarse: dict[frozenset[str], Solution] = {}
+        self._coarse: dict[frozenset[str], ControlSolution] = {}
 
-    def _searched(self, used: Sequence[str]) -> Solution:
+    def _searched(self, used: Sequence[str]) -> ControlSolution:
         if frozenset(used) not in self._coarse:
             rivals = [self._searched(fewer).outcome.controls for fewer in fewer_controls(used)]
             self._coarse[frozenset(used)] = ScheduleSearch(self.problem.using(used), SEARCH_PIECES).best(False, rivals)
         return self._coarse[frozenset(used)]
 
-    def of(self, used: Sequence[str], candidate: Solution | None = None) -> Solution:
+    def of(self, used: Sequence[str], candidate: ControlSolution | None = None) -> ControlSolution:
         """The optimum with the `used` controls. A `candidate` found in another way is kept unless it is beaten."""
         problem, found = self.problem.using(used), self._searched(used)
         if candidate and candidate.outcome.J[0] <= found.outcome.J[0] + SAME_OPTIMUM * abs(found.outcome.J[0]):
@@ -131,9 +133,9 @@ class Appraisal:
     """A strategy's best schedule, and its outcomes on fresh draws that it was not chosen on."""
 
     schedule: Array  # (piece, control): the least expected objective
-    expected: Solution  # under that schedule
-    each_draw: Solution  # under each draw's own optimum, as if the truth were known
-    constant: Solution  # under the schedule's mean coverage throughout
+    expected: ControlSolution  # under that schedule
+    each_draw: ControlSolution  # under each draw's own optimum, as if the truth were known
+    constant: ControlSolution  # under the schedule's mean coverage throughout
 
 
 def appraised(

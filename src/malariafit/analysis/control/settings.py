@@ -6,7 +6,7 @@ from typing import Annotated
 from pydantic import Field, NonNegativeFloat, PositiveFloat
 
 from malariafit.documents import Document, Schema
-from malariafit.errors import MalariafitError, nearest
+from malariafit.errors import nearest
 from malariafit.model.model import Model
 from malariafit.model.schema import ModelFile
 
@@ -46,10 +46,8 @@ class ControlSettings(Schema):
             for name in getattr(self, section):
                 if name not in known:
                     raise context.error(["control", section, name], f'no {kind} "{name}". {nearest(name, known)}')
-        try:
+        with context.blaming(["control", "effects"]):
             model.checked_values({name: value for name, value in self.effects.items() if not isinstance(value, str)})
-        except MalariafitError as error:
-            raise context.error(["control", "effects"], str(error)) from None
         usable = [name for name in model.controls if self.max.get(name) != 0]
         if self.prices and (unpriced := [name for name in usable if name not in self.prices]):
             raise context.error(

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from malariafit.analysis.control.problem import BURDEN, MONEY, MOST_STEPS, ControlProblem, Outcome
+from malariafit.analysis.control.problem import BURDEN, MONEY, MOST_STEPS, ControlProblem, ScheduleOutcome
 from malariafit.arrays import Array
 from malariafit.errors import MalariafitError
 
@@ -26,17 +26,17 @@ MOST_REVISIONS = 20  # of the substeps, before the sweeps have ended
 
 
 @dataclass(frozen=True)
-class Solution:
-    outcome: Outcome
+class ControlSolution:
+    outcome: ScheduleOutcome
     converged: Array  # for each draw
     substeps: Array  # in each piece, for each draw
 
-    def without_compartments(self) -> "Solution":
+    def without_compartments(self) -> "ControlSolution":
         """A copy whose path has only the running totals, and so takes half the memory."""
         return replace(self, outcome=replace(self.outcome, path=self.outcome.path[:, :, BURDEN:].copy()))
 
 
-def outcome_of(problem: ControlProblem, controls: Array, substeps: Array | int = 1) -> Solution:
+def outcome_of(problem: ControlProblem, controls: Array, substeps: Array | int = 1) -> ControlSolution:
     """A schedule's outcome. Each draw's `substeps` in a piece are doubled until that no longer moves its totals."""
     controls = np.broadcast_to(controls, (problem.draws, *controls.shape[-2:]))
     fewest = -(-problem.fewest_steps // controls.shape[1])
@@ -51,10 +51,10 @@ def outcome_of(problem: ControlProblem, controls: Array, substeps: Array | int =
         goes_on = ~settled[rows] | ((substeps[rows] < ALIKE_UP_TO) & ~settled[rows].all())
         rows = rows[goes_on & (4 * substeps[rows] * controls.shape[1] <= problem.most_steps)]
         substeps[rows] *= 2
-    return Solution(outcome, settled, substeps)
+    return ControlSolution(outcome, settled, substeps)
 
 
-def uncontrolled(problem: ControlProblem, pieces: int) -> Solution:
+def uncontrolled(problem: ControlProblem, pieces: int) -> ControlSolution:
     solution = outcome_of(problem, np.zeros((pieces, len(problem.limits))))
     if not solution.converged.any():
         raise MalariafitError(
@@ -67,7 +67,7 @@ def uncontrolled(problem: ControlProblem, pieces: int) -> Solution:
 
 def optimise(
     problem: ControlProblem, pieces: int, shared: bool = False, guess: Array | None = None, substeps: Array | int = 1
-) -> Solution:
+) -> ControlSolution:
     """A local optimum in `pieces` constant pieces: for each draw, or one `shared` that is best on average."""
     shape = (1 if shared else problem.draws, pieces, len(problem.limits))
     controls = np.zeros(shape) if guess is None else np.broadcast_to(guess, shape).copy()
@@ -93,7 +93,7 @@ def _revised(problem: ControlProblem, controls: Array, substeps: Array, draws: A
     return revised
 
 
-def refined(problem: ControlProblem, coarse: Solution) -> Solution:
+def refined(problem: ControlProblem, coarse: ControlSolution) -> ControlSolution:
     """Each draw's continuous-time optimum near `coarse`, found by halving the pieces until that gains nothing."""
     pieces = coarse.outcome.controls.shape[1]
     while True:

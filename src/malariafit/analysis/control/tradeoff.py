@@ -6,7 +6,7 @@ import numpy as np
 
 from malariafit.analysis.control.problem import BURDEN, ControlProblem
 from malariafit.analysis.control.search import ScheduleSearch
-from malariafit.analysis.control.sweep import Solution, optimise, outcome_of
+from malariafit.analysis.control.sweep import ControlSolution, optimise, outcome_of
 from malariafit.arrays import Array
 
 FACTORS = 12  # evenly spaced in their logarithm
@@ -18,7 +18,7 @@ WIDEST = 1e9  # the last factor over the first
 class Weighted:
     factor: float
     schedule: Array  # (piece, control)
-    on_fresh_draws: Solution  # its cost is at the stated weights
+    on_fresh_draws: ControlSolution  # its cost is at the stated weights
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,9 @@ def tradeoff(chosen_on: ControlProblem, fresh: ControlProblem, pieces: int, chos
     return Tradeoff(at_limit_until, points)
 
 
-def _optima(problem: ControlProblem, factors: Array, pieces: int, at_stated_weights: Array | None) -> list[Solution]:
+def _optima(
+    problem: ControlProblem, factors: Array, pieces: int, at_stated_weights: Array | None
+) -> list[ControlSolution]:
     """Each factor's optimum, which neither a neighbouring factor's schedule nor the stated weights' beats."""
     searches = [ScheduleSearch(replace(problem, weights=problem.weights * factor), pieces) for factor in factors]
     known = [] if at_stated_weights is None else [at_stated_weights]
@@ -60,7 +62,7 @@ def _optima(problem: ControlProblem, factors: Array, pieces: int, at_stated_weig
         outcome = optima[index].outcome
         return float((outcome.J + outcome.cost * (factor / factors[index] - 1)).mean())
 
-    optima: list[Solution] = []
+    optima: list[ControlSolution] = []
     for search in searches[::-1]:
         optima.insert(0, search.best(True, [*known, *(each.outcome.controls[0] for each in optima[:1])]))
     for index, factor in enumerate(factors[1:], 1):

@@ -37,7 +37,7 @@ class Prediction:
 def by_smoother_alone(series: Series, periods: int, draws: int, rng: np.random.Generator, failure: str) -> Prediction:
     """The smoother's forecast, for when the model cannot be fitted. `failure` says why it cannot."""
     nothing = Prediction(series, "none", series.edges_ahead(periods), np.empty((0, periods)))
-    simple = smoothed(series.counts / np.maximum(series.shares_in, 0.01), series.per_year, periods)
+    simple = smoothed(series.counts / np.maximum(series.reporting_rates, 0.01), series.per_year, periods)
     if simple is None:
         return replace(nothing, warnings=(Remark("no forecast", f"There is no forecast: {failure}"),))
     counts = _smoother_draws(simple, draws, series.per_year, rng)
@@ -56,7 +56,9 @@ def by_model_and_smoother(
     counts = ahead.counts[np.arange(draws) % len(ahead.counts)]
     outliers = sorted(problem.observed.obvious_outliers)
     simple = smoothed(problem.observed.completed_without(outliers), series.per_year, periods)
-    warnings = doubted("outlier", "These counts look like outliers, and were hardly used", map(series.label, outliers))
+    warnings = count_warning(
+        "outlier", "These counts look like outliers, and were hardly used", map(series.label, outliers)
+    )
     if not fitted.settled:
         text = (
             f"Sampling had not settled (R-hat {fitted.convergence.rhat:.2f}, {fitted.convergence.ess:.0f} effective "
@@ -68,7 +70,7 @@ def by_model_and_smoother(
     return Prediction(series, "blend", ahead.edges, blended(counts, simple, series.per_year, rng), warnings)
 
 
-def doubted(kind: str, text: str, periods: Iterable[str]) -> tuple[str, ...]:
+def count_warning(kind: str, text: str, periods: Iterable[str]) -> tuple[str, ...]:
     """A warning about those periods, if there are any."""
     listed = ", ".join(periods)
     return (Remark(kind, f"{text}: {listed}.", "If not, give --trust-counts."),) if listed else ()

@@ -16,7 +16,7 @@ from malariafit.fitting.problem import Problem
 from malariafit.fitting.process import Process
 from malariafit.fitting.settings import OVER_TIME
 from malariafit.fitting.setup import FEWER, FitSetup, chosen_rows
-from malariafit.fitting.transmission import Present
+from malariafit.fitting.transmission import EndOfData
 from malariafit.model.dynamics.simulation import solve
 from malariafit.model.expressions import symbol
 from malariafit.model.model import Model, evaluator
@@ -126,7 +126,7 @@ def _sizes_of_the_start(model: Model) -> set[str]:
 def _r0_about(process: Process, parameters: Values, varied: Values) -> Array:
     """R0 at the `varied` values. The disease-free state is that of the model's start, not of the data's end."""
     without_states = {name: draws for name, draws in varied.items() if name not in process.model.initial}
-    return Present.of(process, parameters).r0(without_states)
+    return EndOfData.of(process, parameters).r0(without_states)
 
 
 def _rows(

@@ -1,6 +1,6 @@
-"""What a sensitivity analysis is of: R0, or a quantity at the endemic state, as a function of some parameters."""
+"""R0, or a quantity at the endemic state, as a function of some parameters; and its local sensitivity indices."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,9 +10,10 @@ from malariafit.errors import MalariafitError, nearest
 from malariafit.model.dynamics.endemic import endemic_level
 from malariafit.model.dynamics.floquet import Cycle
 from malariafit.model.dynamics.reference import At
-from malariafit.model.dynamics.reproduction import ReproductionNumbers
+from malariafit.model.dynamics.reproduction import ReproductionNumbers, mean_r0
 from malariafit.model.model import Model
 
+LOG_STEP, ENDEMIC_STEP = 1e-5, 1e-3  # an endemic state is known to fewer digits
 R0 = "r0"
 BATCH = 20_000  # parameter sets at a time, which bounds the memory
 Ranges = Mapping[str, tuple[float, float]]
@@ -88,3 +89,28 @@ class Response:
                 "model starts with some infection."
             )
         return found
+
+
+def sensitivity_indices(model: Model, values: Values, at: At = None, held: Collection[str] = ()) -> dict[str, float]:
+    """The indices of R0 at mean forcing; those of R0 squared are double. Initial values follow unless `held`."""
+
+    def outcome(nudged: Values) -> Array:
+        return mean_r0(model, model.varied(selected(values, [0] * batch_size(nudged)), nudged, held), at)
+
+    return _indices(outcome, values, model.active_parameters, LOG_STEP, digits=9)
+
+
+def local_indices(response: Response) -> dict[str, float]:
+    if response.output == R0:
+        return sensitivity_indices(response.model, response.values, response.at, response.held)
+    return _indices(response.everywhere, response.values, response.parameters, ENDEMIC_STEP, digits=6)
+
+
+def _indices(
+    outcome: Callable[[Values], Array], values: Values, names: list[str], step: float, digits: int
+) -> dict[str, float]:
+    factors = np.exp(np.vstack([np.eye(len(names)), -np.eye(len(names))]) * step)
+    with np.errstate(all="ignore"):
+        nudged = {name: values[name][0] * factors[:, index] for index, name in enumerate(names)}
+        above, below = np.split(outcome(nudged), 2)
+        return dict(zip(names, (np.round(np.log(above / below) / (2 * step), digits) + 0.0).tolist(), strict=True))

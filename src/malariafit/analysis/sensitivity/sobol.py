@@ -9,17 +9,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 from pydantic import Field
 
-from malariafit.analysis.sensitivity.local import local_indices
 from malariafit.analysis.sensitivity.prcc import HYPERCUBE, lever_ranges
 from malariafit.analysis.sensitivity.ranges import grid, latin_hypercube
 from malariafit.analysis.sensitivity.rank_correlation import prcc
-from malariafit.analysis.sensitivity.responses import R0, Ranges, Response, require_an_output
+from malariafit.analysis.sensitivity.responses import R0, Ranges, Response, local_indices, require_an_output
 from malariafit.arrays import Array, Values, selected
 from malariafit.documents import Document, Schema
 from malariafit.errors import MalariafitError, nearest
 from malariafit.fitting.problem import Problem
 from malariafit.fitting.setup import FitSetup, chosen_rows
-from malariafit.fitting.transmission import Present
+from malariafit.fitting.transmission import EndOfData
 from malariafit.results.fit import Calibration
 from malariafit.results.sobol import Axis, ContourRow, GlobalSensitivity, SobolRow, SobolTables
 from malariafit.step import Effort, Figure, FigureRule, Step
@@ -85,11 +84,9 @@ class SobolSetup(FitSetup):
     def check(self, context: Document) -> None:
         assert self.sensitivity
         model, contour = self.built_model(), self.sensitivity.contour or ()
-        try:
+        with context.blaming(["sensitivity", "outputs"]):
             for output in self.sensitivity.outputs:
                 require_an_output(model, output)
-        except MalariafitError as error:
-            raise context.error(["sensitivity", "outputs"], str(error)) from None
         for parameter in contour:
             if parameter not in model.active_parameters or len(set(contour)) < 2:
                 hint = nearest(parameter, model.active_parameters)
@@ -99,7 +96,7 @@ class SobolSetup(FitSetup):
 def run(setup: SobolSetup, calibration: Calibration) -> GlobalSensitivity:
     assert setup.sensitivity
     problem, asked = setup.problem(), setup.sensitivity
-    present = Present.of(problem.process, problem.completed(_typical_draw(setup, calibration)))
+    present = EndOfData.of(problem.process, problem.completed(_typical_draw(setup, calibration)))
     held = [*present.model.parameters, *problem.priors]  # as in PRCC, each parameter of the equations moves alone
     of_r0 = Response(present.model, present.at_mean_forcing, held=held, cycle=present.cycle)
     rows, typical, left_out = list[SobolRow](), {}, {}

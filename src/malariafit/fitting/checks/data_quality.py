@@ -8,7 +8,7 @@ from malariafit.arrays import Array
 from malariafit.fitting.likelihood.counts import LIKELY
 from malariafit.fitting.problem import Problem
 from malariafit.reading.series import Series
-from malariafit.results.quality import Quality, QualityRow, Reason, TestingRow
+from malariafit.results.diagnostics import Quality, QualityRow, Reason, TestingRow
 
 _OUTLIER_REASONS: dict[str, Reason] = {"held back": "held back", "catch-up": "catch-up"}
 
@@ -38,7 +38,7 @@ def quality_row(series: Series, index: int, usual: float = np.nan, **fields: obj
         end=series.ends[index],
         cases=series.counts[index],
         usual=round(usual) if np.isfinite(usual) else None,
-        completeness=series.shares_in[index] if series.completeness else None,
+        completeness=series.reporting_rates[index] if series.completeness else None,
         **fields,
     )
 

@@ -25,9 +25,9 @@ from malariafit.results.diagnostics import (
     Parameter,
     ParameterRow,
     ProfileRow,
+    QualityRow,
 )
 from malariafit.results.fit import Calibration, Loo
-from malariafit.results.quality import QualityRow
 from malariafit.results.records import Interval, intervals
 from malariafit.step import Effort, Step
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from malariafit.arrays import Array
 from malariafit.fitting.checks.predictive import autocorrelation, coverage, variance_explained
-from malariafit.fitting.likelihood.further_series import Further
+from malariafit.fitting.likelihood.further_series import FurtherSeriesTerm
 from malariafit.fitting.problem import Evaluation, Problem
 from malariafit.reading.series import dates
 from malariafit.results.diagnostics import SeriesChecks, SeriesFitRow
@@ -26,7 +26,7 @@ def checked_series(
     return rows, checks
 
 
-def _rows(term: Further, draws: Evaluation, at_optimum: Evaluation, replicated: Array) -> list[SeriesFitRow]:
+def _rows(term: FurtherSeriesTerm, draws: Evaluation, at_optimum: Evaluation, replicated: Array) -> list[SeriesFitRow]:
     predicted = draws.predicted[term.name]
     expected, predictive = intervals(term.expected(predicted, draws.parameters)), intervals(replicated)
     best = term.expected(at_optimum.predicted[term.name], at_optimum.parameters)[0]
@@ -48,7 +48,7 @@ def _rows(term: Further, draws: Evaluation, at_optimum: Evaluation, replicated: 
     ]
 
 
-def _checks(term: Further, draws: Evaluation, replicated: Array, loo: Loo, in_loo: range) -> SeriesChecks:
+def _checks(term: FurtherSeriesTerm, draws: Evaluation, replicated: Array, loo: Loo, in_loo: range) -> SeriesChecks:
     predicted, counts = draws.predicted[term.name], term.counts
     real, fake = (term.residuals(predicted, draws.parameters, each) for each in (counts, replicated))
     squares, fake_squares = ((each**2).mean(axis=1) for each in (real, fake))

@@ -164,7 +164,7 @@ class Counts:
 def _completeness(series: Series, settings: CountSettings) -> Array:
     """The share of each period's cases that its count holds. One with no count is drawn as if complete."""
     applies = np.isfinite(series.counts) & (settings.observe == "new_cases")
-    return np.where(applies, np.maximum(series.shares_in, SMALLEST_SHARE), 1.0)
+    return np.where(applies, np.maximum(series.reporting_rates, SMALLEST_SHARE), 1.0)
 
 
 def _doubted(series: Series, settings: CountSettings, observed: Array) -> list[Outlier]:

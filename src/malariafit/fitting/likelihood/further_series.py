@@ -26,7 +26,7 @@ def scale_name(series: FurtherSeries) -> str | None:
     return kind and f"{series.name}_{kind}"
 
 
-class Further:
+class FurtherSeriesTerm:
     def __init__(self, series: FurtherSeries, model: Model, reporting: str, changes: Sequence[DatedChange]) -> None:
         self.series, self.name, self.totals = series, series.name, (series.flow,) if series.flow else ()
         self.counts, self.starts, self.ends = map(np.array, (series.observed, series.starts, series.ends))

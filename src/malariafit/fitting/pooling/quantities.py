@@ -39,7 +39,7 @@ def log_incidence(series: Series) -> float:
     known = np.isfinite(series.counts)
     if not series.population or not series.counts[known].any():
         return 0.0
-    cases_a_year = series.counts[known].sum() / series.shares_in[known].sum() * series.per_year
+    cases_a_year = series.counts[known].sum() / series.reporting_rates[known].sum() * series.per_year
     return float(np.log(cases_a_year / series.population / REFERENCE_INCIDENCE))
 
 

@@ -259,3 +259,21 @@ def _why_not_free(model: Model, flow: Flow) -> str:
     names = sorted(free.name for free in flow.rate.free_symbols if free.name in model.parameters)
     switches = [name for name in names if flow.rate.xreplace({symbol(name): sp.S.Zero}) == 0]
     return f"{cause} To take R0 without that flow, add `reproduction: {{at: {{{(switches or ['NAME'])[0]}: 0}}}}`."
+
+
+def new_infections(model: Model) -> dict[str, sp.Expr]:
+    marked = [flow for flow in model.flows if flow.new_infection]
+    return {name: sp.Add(*(flow.rate for flow in marked if flow.to == name)) for name in model.file.infected}
+
+
+@cache
+def linearised(model: Model) -> tuple[sp.Matrix, sp.Matrix]:
+    """F, the slopes of the new infections; and V, those of every other change, with the sign reversed."""
+    new, size = new_infections(model), len(model.file.infected)
+    other = {name: rate - model.rates[name] for name, rate in new.items()}
+
+    def matrix(rates: dict[str, sp.Expr]) -> sp.Matrix:
+        slopes = {place: without_infection(model, slope) for place, slope in slopes_of(rates).items()}
+        return sp.SparseMatrix(size, size, slopes)
+
+    return matrix(new), matrix(other)

@@ -15,10 +15,9 @@ from scipy.sparse.csgraph import connected_components
 from malariafit.arrays import Array, Values, selected
 from malariafit.errors import MalariafitError
 from malariafit.model.dynamics.balance import Balance, Equilibrium, slopes, solved
-from malariafit.model.dynamics.disease_free import DiseaseFreeState, disease_free_state
+from malariafit.model.dynamics.disease_free import DiseaseFreeState, disease_free_state, linearised
 from malariafit.model.dynamics.endemic import endemic_state
 from malariafit.model.dynamics.forcing import period_of
-from malariafit.model.dynamics.linearisation import linearised
 from malariafit.model.dynamics.populations import moving, tallies
 from malariafit.model.dynamics.reference import At, held
 from malariafit.model.model import Model, stacked

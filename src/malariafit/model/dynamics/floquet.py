@@ -12,8 +12,7 @@ import numpy as np
 import sympy as sp
 
 from malariafit.arrays import Array, Values
-from malariafit.model.dynamics.disease_free import DiseaseFreeState, size_flags, uninfected_rates
-from malariafit.model.dynamics.linearisation import linearised
+from malariafit.model.dynamics.disease_free import DiseaseFreeState, linearised, size_flags, uninfected_rates
 from malariafit.model.dynamics.matrices import radius
 from malariafit.model.dynamics.populations import tallies, together, uninfected
 from malariafit.model.dynamics.simulation import arguments, system_of

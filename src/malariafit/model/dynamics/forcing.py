@@ -1,6 +1,7 @@
-"""Rates that are written with t: their period, and the model with that forcing at its mean."""
+"""Rates that are written with t: their period, their mean, and the model as it stands at a later time, NOW."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -12,6 +13,7 @@ from malariafit.model.engine.solver import Solver
 from malariafit.model.expressions import TIME, symbol
 from malariafit.model.model import Model, evaluator
 
+NOW = "_now"  # a model's own names cannot start with _
 MOST_CYCLES = 60  # of the slowest wave, within which all the waves must come back into step
 IN_STEP = 1e-6
 COMPARED_TIMES, COMPARED_SETS = 2048, 32  # at which rates that are not made of waves are tested for repeating
@@ -113,3 +115,22 @@ class MeanForcing:
 
 
 mean_forcing = cache(MeanForcing)
+
+
+@cache
+def frozen(model: Model) -> Model:
+    """The model with t fixed at NOW, as if that moment's rates lasted."""
+    return _with_time(model, symbol(NOW))
+
+
+@cache
+def shifted(model: Model) -> Model:
+    """The model with its clock starting at NOW."""
+    return _with_time(model, TIME + symbol(NOW))
+
+
+def _with_time(model: Model, time: sp.Expr) -> Model:
+    if not model.has_time:
+        return model
+    rewritten = model.rewritten(lambda expression: expression.xreplace({TIME: time}))
+    return replace(rewritten, parameters=model.parameters | {NOW: sp.S.Zero})

@@ -12,9 +12,8 @@ import sympy as sp
 from scipy.cluster.hierarchy import DisjointSet
 
 from malariafit.arrays import Values
-from malariafit.model.dynamics.disease_free import cured_start, disease_free_state, uninfected_rates
+from malariafit.model.dynamics.disease_free import cured_start, disease_free_state, linearised, uninfected_rates
 from malariafit.model.dynamics.forcing import mean_forcing
-from malariafit.model.dynamics.linearisation import linearised
 from malariafit.model.dynamics.matrices import conserved_totals
 from malariafit.model.dynamics.populations import populations, tallies
 from malariafit.model.dynamics.reference import at_reference

@@ -12,16 +12,20 @@ import sympy as sp
 
 from malariafit.arrays import Array, Values, batch_size
 from malariafit.errors import MalariafitError
-from malariafit.model.dynamics.disease_free import DiseaseFreeState, disease_free_state, without_infection
+from malariafit.model.dynamics.disease_free import (
+    DiseaseFreeState,
+    disease_free_state,
+    linearised,
+    new_infections,
+    without_infection,
+)
 from malariafit.model.dynamics.floquet import Cycle, periodic_number
-from malariafit.model.dynamics.forcing import is_made_of_waves, mean_forcing, period_of, repeats
-from malariafit.model.dynamics.linearisation import linearised, new_infections
+from malariafit.model.dynamics.forcing import NOW, is_made_of_waves, mean_forcing, period_of, repeats
 from malariafit.model.dynamics.matrices import is_an_m_matrix, matrix_evaluator, next_generation_radius
 from malariafit.model.dynamics.populations import people, populations, uninfected
 from malariafit.model.dynamics.reference import At, at_reference
 from malariafit.model.expressions import symbol
 from malariafit.model.model import Flow, Model, evaluator
-from malariafit.model.moments import NOW
 
 AT_THE_THRESHOLD = 1e-6  # so near to R0 = 1, rounding decides whether the infection grows
 

@@ -9,7 +9,8 @@ import numpy as np
 import sympy as sp
 
 from malariafit.arrays import Array, Values, batch_size
-from malariafit.model.dynamics.steps import Step, values_at, values_over
+from malariafit.model.dynamics.steps import ParameterChange, values_at, values_over
+from malariafit.model.engine.formulas import Formulas
 from malariafit.model.engine.solver import Solver
 from malariafit.model.engine.system import System
 from malariafit.model.expressions import TIME, symbol
@@ -85,7 +86,7 @@ def solve(
     totals: tuple[str, ...] = (CASES,),
     keep_compartments: bool = True,
     single_precision: bool = False,
-    steps: Sequence[Step] = (),
+    steps: Sequence[ParameterChange] = (),
 ) -> Trajectories:
     """The compartments, and the integral since the first time of each of the `totals`. `inputs` are (batch, time).
 
@@ -122,10 +123,32 @@ def _interpolated(tables: Array, times: Array, wanted: Array) -> Array:
 
 
 def along(
-    model: Model, values: Values, times: Array, states: Array, inputs: Values | None = None, steps: Sequence[Step] = ()
+    model: Model,
+    values: Values,
+    times: Array,
+    states: Array,
+    inputs: Values | None = None,
+    steps: Sequence[ParameterChange] = (),
 ) -> Values:
     """Every name as a (batch, time) array, for evaluating expressions along trajectories."""
     moving = {name: states[:, :, index] for index, name in enumerate(model.compartments)} | (inputs or {})
     moving |= values_over(model, values, steps, times)
     fixed = {name: column[:, None] for name, column in values.items() if name not in moving}
     return moving | fixed | {TIME.name: times[None, :]}
+
+
+def values_with(model: Model, changes: Values) -> Values:
+    """All the model's values, given `changes` to at least one parameter or initial value."""
+    formulas, names = _formulas(model, tuple(changes))
+    found = formulas(stacked(changes, changes)).T.copy()
+    return dict(zip(names, found, strict=True)) | changes
+
+
+@cache
+def _formulas(model: Model, changed: tuple[str, ...]) -> tuple[Formulas, list[str]]:
+    inputs = {name: sp.Float(entry.value) for name, entry in model.file.inputs.items()}
+    controls = dict.fromkeys(model.controls, sp.S.Zero)
+    layers = [inputs | controls, *({name: value} for name, value in model.parameters.items()), model.initial]
+    unchanged = [{symbol(name): value for name, value in layer.items() if name not in changed} for layer in layers]
+    formulas = Formulas([symbol(name) for name in changed], unchanged)
+    return formulas, [each.name for each in formulas.results]

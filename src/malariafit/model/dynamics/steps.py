@@ -10,7 +10,7 @@ from malariafit.model.model import Model
 
 
 @dataclass(frozen=True)
-class Step:
+class ParameterChange:
     """A parameter's change to a new value, which holds from `time` on."""
 
     time: float
@@ -39,7 +39,7 @@ def _changed(model: Model, values: Values, parameter: str, new_value: Array, fol
     return after
 
 
-def values_at(model: Model, values: Values, steps: Sequence[Step], time: float) -> Values:
+def values_at(model: Model, values: Values, steps: Sequence[ParameterChange], time: float) -> Values:
     """The values in force at `time`, from those at the start. `steps` are in order, and one at `time` counts."""
     for step in steps:
         if step.time <= time:
@@ -47,7 +47,7 @@ def values_at(model: Model, values: Values, steps: Sequence[Step], time: float) 
     return values
 
 
-def values_over(model: Model, values: Values, steps: Sequence[Step], times: Array) -> Values:
+def values_over(model: Model, values: Values, steps: Sequence[ParameterChange], times: Array) -> Values:
     """The (batch, time) values of each parameter that the steps move."""
     in_force = [values]
     for step in steps:

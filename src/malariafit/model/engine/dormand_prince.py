@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from malariafit.model.engine.stepping import Attempt, Step
+from malariafit.model.engine.stepping import Attempt, StepResult
 from malariafit.model.engine.system import weighted_sum
 
 NODES = (1 / 5, 3 / 10, 4 / 5, 8 / 9, 1, 1)
@@ -24,7 +24,7 @@ class DormandPrince:
     def __init__(self, single_precision: bool = False) -> None:
         self.single_precision = single_precision
 
-    def step(self, attempt: Attempt) -> Step:
+    def step(self, attempt: Attempt) -> StepResult:
         h, slopes = attempt.h, [attempt.slope]
         for node, weights in zip(NODES, STAGES, strict=True):
             changes = [h * weighted_sum(weights, column) for column in zip(*slopes, strict=True)]
@@ -32,4 +32,4 @@ class DormandPrince:
             slopes.append(attempt.rates(attempt.t + h * node, state))
         # Summed in single precision, a running total would lose a quiet month after busy years.
         state = [start + change.double() for start, change in zip(attempt.state, changes, strict=True)]
-        return Step(state, slopes[-1], [h * weighted_sum(ERROR, column) for column in zip(*slopes, strict=True)])
+        return StepResult(state, slopes[-1], [h * weighted_sum(ERROR, column) for column in zip(*slopes, strict=True)])

@@ -12,7 +12,7 @@ from functools import reduce
 import sympy as sp
 
 from malariafit.model.engine.lanes import Lanes
-from malariafit.model.engine.stepping import Attempt, Step
+from malariafit.model.engine.stepping import Attempt, StepResult
 from malariafit.model.engine.system import System
 
 GAMMA = 0.5
@@ -33,7 +33,7 @@ class Rosenbrock:
         }
         self._places, self.extras = list(derivatives), list[sp.Expr](derivatives.values())
 
-    def step(self, attempt: Attempt) -> Step:
+    def step(self, attempt: Attempt) -> StepResult:
         h, y, size = attempt.h, attempt.state, self._size
         derivatives = dict(zip(self._places, attempt.extras(), strict=True))
         drift = self._change_with_time(derivatives, attempt)
@@ -51,7 +51,7 @@ class Rosenbrock:
         state = [fourth[i] + k4[i] for i in each]
         # A negative pivot means growth faster than the step, which the method would damp, or leap a blow-up with.
         follows_growth = reduce(operator.and_, [factors[i, i] > 0.0 for i in each])
-        return Step(state, attempt.rates(end, state), [follows_growth.choose(error, math.inf) for error in k4])
+        return StepResult(state, attempt.rates(end, state), [follows_growth.choose(error, math.inf) for error in k4])
 
     def _stage_matrix(self, derivatives: Sparse, h: Lanes) -> Sparse:
         """The identity over GAMMA * h, less the Jacobian."""

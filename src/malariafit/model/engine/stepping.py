@@ -86,7 +86,7 @@ class Attempt:
 
 
 @dataclass(frozen=True)
-class Step:
+class StepResult:
     state: list[Lanes]
     slope: list[Lanes]  # at the new state
     errors: list[Lanes]
@@ -97,7 +97,7 @@ class Method(Protocol):
     quick: bool  # whether it may divide quickly, because another method takes over where that fails
     single_precision: bool  # whether the rates are in single precision; time and the sum of the steps never are
 
-    def step(self, attempt: Attempt) -> Step: ...
+    def step(self, attempt: Attempt) -> StepResult: ...
 
 
 def build(system: System, keep: Sequence[int], method: Method) -> Compiled:
@@ -182,7 +182,7 @@ def _absolute_tolerances(
     return [lowered if index in regrowing else atol for index in range(len(state))]
 
 
-def _mean_square_error(step: Step, atols: list[Lanes], rtol: Lanes) -> Lanes:
+def _mean_square_error(step: StepResult, atols: list[Lanes], rtol: Lanes) -> Lanes:
     sizes = [atol + rtol * value.apply("fabs") for atol, value in zip(atols, step.state, strict=True)]
     scaled = [error / size for error, size in zip(step.errors, sizes, strict=True)]
     return weighted_sum([1 / len(scaled)] * len(scaled), [each * each for each in scaled]).double()

@@ -8,7 +8,7 @@ from malariafit.arrays import Array
 from malariafit.planning.allocation.choosing import Choice, CountryPlace
 from malariafit.planning.allocation.rule_costs import loses_irs
 from malariafit.planning.economics.burden import WITHIN, Health, age_rows
-from malariafit.planning.economics.commodities import Line, campaign_lines, commodity_rows, lines_of
+from malariafit.planning.economics.commodities import CommodityLine, campaign_lines, commodity_rows, lines_of
 from malariafit.planning.settings import FULL, CostAssumptions
 from malariafit.results.funding import USUAL, Scenario, ScenarioPlanRow, ScenarioYearRow
 from malariafit.results.plans import AgeRow, CommodityRow
@@ -42,7 +42,7 @@ class BudgetScenarios:
         *by_choice, self._stopped = np.asarray(health)
         self._health, self._costs = dict(zip(choices, by_choice, strict=True)), dict(zip(choices, costs, strict=True))
 
-    def _usual_lines(self, place: CountryPlace) -> list[Line]:
+    def _usual_lines(self, place: CountryPlace) -> list[CommodityLine]:
         return campaign_lines([place.business_as_usual or []], place.years, self._assumptions)
 
     def totals(self) -> Iterator[Scenario]:
@@ -115,7 +115,7 @@ class BudgetScenarios:
             yield from commodity_rows(place.location, self._usual_lines(place), 0, place.years, assumptions)
 
 
-def _yearly_costs(lines: list[Line], plan: int) -> Array:
+def _yearly_costs(lines: list[CommodityLine], plan: int) -> Array:
     """(2, calendar year): a plan's cost to the budget, and the cost of routine case management."""
     each_line = [
         line.price.price * np.array([line.bought[plan].mean(axis=0), line.routine[plan].mean(axis=0)]) for line in lines

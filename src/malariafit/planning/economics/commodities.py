@@ -22,7 +22,7 @@ OF_CASE_MANAGEMENT = {  # each item, with its unit
 
 
 @dataclass(frozen=True)
-class Line:
+class CommodityLine:
     """One item. Its quantities include the buffer, and are (plan, draw, calendar year), or broadcast to that."""
 
     intervention: str
@@ -35,7 +35,7 @@ class Line:
     expected: Array | None = None  # (plan, calendar year): the mean need, where a quantile of it is ordered
 
 
-def lines_of(simulation: Simulation, assumptions: CostAssumptions) -> list[Line]:
+def lines_of(simulation: Simulation, assumptions: CostAssumptions) -> list[CommodityLine]:
     purchases = [plan.purchases for plan in simulation.projections.plans]
     campaigns = campaign_lines(purchases, simulation.projections.years, assumptions)
     return [*campaigns, *_case_management(simulation, assumptions)]
@@ -43,15 +43,15 @@ def lines_of(simulation: Simulation, assumptions: CostAssumptions) -> list[Line]
 
 def campaign_lines(
     plans: Sequence[list[Purchase]], years: list[CalendarYear], assumptions: CostAssumptions
-) -> list[Line]:
-    lines: dict[str, Line] = {}
+) -> list[CommodityLine]:
+    lines: dict[str, CommodityLine] = {}
     for row, purchases in enumerate(plans):
         for each in purchases:
             assert each.calendar_year
             if each.product not in lines:
                 price, buffer = assumptions.prices[each.product], assumptions.buffers[each.intervention]
                 quantities = np.zeros((3, len(plans), 1, len(years)))
-                lines[each.product] = Line(each.intervention, each.product, price, buffer, *quantities)
+                lines[each.product] = CommodityLine(each.intervention, each.product, price, buffer, *quantities)
             cell, quantity = (row, 0, each.calendar_year - years[0].year), ordered(each, assumptions)
             lines[each.product].bought[cell] += quantity
             lines[each.product].used[cell] += quantity * each.used
@@ -68,7 +68,7 @@ def cost_of(purchases: Iterable[Purchase], assumptions: CostAssumptions) -> floa
     return sum(ordered(each, assumptions) * assumptions.prices[each.product].price for each in purchases)
 
 
-def _case_management(simulation: Simulation, assumptions: CostAssumptions) -> list[Line]:
+def _case_management(simulation: Simulation, assumptions: CostAssumptions) -> list[CommodityLine]:
     """A test, an ACT and a consultation for each confirmed case. Other fevers are tested too, whatever the plan."""
     by_year, prices, buffer = simulation.draws.by_calendar_year, assumptions.prices, assumptions.buffers[TREATMENT]
     positivity = simulation.projections.test_positivity or assumptions.test_positivity
@@ -82,10 +82,12 @@ def _case_management(simulation: Simulation, assumptions: CostAssumptions) -> li
     drug = prices[ACT].replaced(price=min(prices[ACT].price, episode.price))
     consultation = episode.replaced(price=episode.price - drug.price)
 
-    def line(product: str, price: Price, spare: float, more: Array, routine: Array) -> Line:
-        return Line(TREATMENT, product, price, spare, more * (1 + spare), more * (1 + spare), routine * (1 + spare))
+    def line(product: str, price: Price, spare: float, more: Array, routine: Array) -> CommodityLine:
+        return CommodityLine(
+            TREATMENT, product, price, spare, more * (1 + spare), more * (1 + spare), routine * (1 + spare)
+        )
 
-    def stocked(product: str, price: Price, more: Array, routine: Array) -> Line:
+    def stocked(product: str, price: Price, more: Array, routine: Array) -> CommodityLine:
         """A line stocked to the stated quantile of need. The budget pays for the mean need of those newly reached."""
         need = (more + routine) * (noise if noise.size else 1)
         order = np.quantile(need, assumptions.order_quantile, axis=1, keepdims=True)
@@ -101,7 +103,7 @@ def _case_management(simulation: Simulation, assumptions: CostAssumptions) -> li
 
 
 def commodity_rows(
-    location: str, lines: list[Line], plan: int, years: list[CalendarYear], assumptions: CostAssumptions
+    location: str, lines: list[CommodityLine], plan: int, years: list[CalendarYear], assumptions: CostAssumptions
 ) -> Iterator[CommodityRow]:
     """What one plan buys, by calendar year and item."""
     for column, year in enumerate(years):

@@ -15,7 +15,15 @@ from malariafit.planning.economics.orders import calendar_rows, order_rows
 from malariafit.planning.economics.valuation import Valuation, valued
 from malariafit.planning.seeds import generator
 from malariafit.planning.settings import CostAssumptions
-from malariafit.results.plans import AGAINST_GUIDANCE, ChanceRow, Economics, PlanRow, Plans, PlansTables, WorthRow
+from malariafit.results.plans import (
+    AGAINST_GUIDANCE,
+    Economics,
+    EvppiRow,
+    PlanAcceptabilityRow,
+    PlanRow,
+    Plans,
+    PlansTables,
+)
 from malariafit.results.projections import BAU_INDEX, STOP_INDEX, Simulation
 from malariafit.results.records import intervals
 from malariafit.step import Effort, Figure, FigureRule, Step
@@ -151,19 +159,21 @@ def _plan_rows(
         )
 
 
-def _chance_rows(names: list[str], effects: Array, costs: Array, assumptions: CostAssumptions) -> list[ChanceRow]:
+def _chance_rows(
+    names: list[str], effects: Array, costs: Array, assumptions: CostAssumptions
+) -> list[PlanAcceptabilityRow]:
     grid = assumptions.willingness_to_pay * WILLINGNESS_SPAN
     benefits = [willingness * effects - costs for willingness in grid]
     chances = np.array([economics.acceptability(benefit) for benefit in benefits])
     evpis = [economics.value_of_information(benefit) for benefit in benefits]
     return [
-        ChanceRow(willingness_to_pay=willingness, plan=names[index], p_best=chance, evpi=evpi)
+        PlanAcceptabilityRow(willingness_to_pay=willingness, plan=names[index], p_best=chance, evpi=evpi)
         for index in np.flatnonzero(chances.max(axis=0) >= CONTENDER)
         for willingness, chance, evpi in zip(grid, chances[:, index], evpis, strict=True)
     ]
 
 
-def _worth_rows(value: Valuation, benefit: Array, averted: Array, assumptions: CostAssumptions) -> list[WorthRow]:
+def _worth_rows(value: Valuation, benefit: Array, averted: Array, assumptions: CostAssumptions) -> list[EvppiRow]:
     contenders = np.union1d(benefit.argmax(axis=1), benefit.mean(axis=0).argmax())
     rng = generator(assumptions.seed, "shuffles")
     worth = economics.value_of_each(benefit[:, contenders], value.uncertainties, rng)
@@ -173,7 +183,7 @@ def _worth_rows(value: Valuation, benefit: Array, averted: Array, assumptions: C
         found = correlations.get(label)
         centre, lower, upper = (found.value, found.lower, found.upper) if found else (np.nan, np.nan, np.nan)
         rows.append(
-            WorthRow(parameter=label, evppi=evppi, noise=worth.noise, prcc=centre, prcc_lower=lower, prcc_upper=upper)
+            EvppiRow(parameter=label, evppi=evppi, noise=worth.noise, prcc=centre, prcc_lower=lower, prcc_upper=upper)
         )
     return sorted(rows, key=lambda row: -row.evppi)
 

@@ -6,7 +6,7 @@ from datetime import date
 
 import numpy as np
 
-from malariafit.planning.economics.commodities import Line, ordered
+from malariafit.planning.economics.commodities import CommodityLine, ordered
 from malariafit.planning.interventions.kinds import INTERVENTIONS
 from malariafit.planning.interventions.kinds.treatment import TREATMENT
 from malariafit.planning.settings import CostAssumptions
@@ -14,7 +14,9 @@ from malariafit.results.plans import CalendarRow, OrderRow
 from malariafit.results.projections import Purchase, Simulation
 
 
-def order_rows(simulation: Simulation, lines: list[Line], assumptions: CostAssumptions, index: int) -> list[OrderRow]:
+def order_rows(
+    simulation: Simulation, lines: list[CommodityLine], assumptions: CostAssumptions, index: int
+) -> list[OrderRow]:
     """What one of the plans buys. All that more treatment costs is shared out over the further episodes treated."""
     location, plan = simulation.projections.location, simulation.projections.plans[index]
     rows = list(campaign_orders(location, plan.name, plan.purchases, assumptions))
@@ -31,7 +33,7 @@ def order_rows(simulation: Simulation, lines: list[Line], assumptions: CostAssum
 
 
 def calendar_rows(
-    simulation: Simulation, lines: list[Line], assumptions: CostAssumptions, index: int
+    simulation: Simulation, lines: list[CommodityLine], assumptions: CostAssumptions, index: int
 ) -> list[CalendarRow]:
     """One plan's calendar: its campaigns, and each year's extra treatment."""
     projections, plan = simulation.projections, simulation.projections.plans[index]

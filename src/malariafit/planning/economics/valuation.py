@@ -6,7 +6,7 @@ import numpy as np
 
 from malariafit.arrays import Array, Values
 from malariafit.planning.economics.burden import WITHIN, Health, discount_factors, fatality_factors
-from malariafit.planning.economics.commodities import Line, lines_of
+from malariafit.planning.economics.commodities import CommodityLine, lines_of
 from malariafit.planning.interventions.kinds import INTERVENTIONS
 from malariafit.planning.interventions.kinds.itns import ROUTINE_PRODUCT
 from malariafit.planning.interventions.kinds.treatment import OUTREACH
@@ -28,7 +28,7 @@ class Valuation:
     routine_treatment: Array  # (plan,): what today's case management costs at those prices; in no plan's cost
     uncertainties: Values  # by label
     health: Health
-    lines: list[Line]
+    lines: list[CommodityLine]
 
 
 def valued(simulation: Simulation, assumptions: CostAssumptions) -> Valuation:

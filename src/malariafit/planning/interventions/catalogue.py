@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Self
 from pydantic import JsonValue, create_model
 
 from malariafit.documents import Document, Schema, merged
-from malariafit.fitting.interventions import Quantity
+from malariafit.fitting.interventions import EffectParameter
 from malariafit.planning.interventions.intervention import Intervention
 from malariafit.planning.interventions.kinds import INTERVENTIONS
 from malariafit.planning.interventions.products import Product, factor_name
@@ -29,10 +29,10 @@ class Products(_ByIntervention):
     def label(self, intervention: str, name: str) -> str:
         return self.of(intervention)[name].label or name if name else intervention
 
-    def factors(self) -> dict[str, Quantity]:
+    def factors(self) -> dict[str, EffectParameter]:
         """Each product's field effect over its intervention's, for the interventions whose products may differ so."""
         return {
-            factor_name(name): Quantity(
+            factor_name(name): EffectParameter(
                 f"Field effect of {product.label or name}, relative to {intervention.label} in general",
                 f"lognormal(1, {intervention.product_spread})",
                 "Our judgement of how far products differ beyond what hut trials show",
@@ -69,11 +69,11 @@ def _not_redefined(intervention: Intervention, changes: JsonValue) -> dict[str, 
     }
 
 
-def field_effects() -> dict[str, Quantity]:
+def field_effects() -> dict[str, EffectParameter]:
     return {f"field_{name}": each.field_effect for name, each in INTERVENTIONS.items() if each.field_effect}
 
 
 @cache
-def quantities() -> dict[str, Quantity]:
+def quantities() -> dict[str, EffectParameter]:
     """The field effects, then the interventions' other parameters."""
     return field_effects() | {name: each for kind in INTERVENTIONS.values() for name, each in kind.quantities.items()}

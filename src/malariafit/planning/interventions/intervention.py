@@ -7,11 +7,10 @@ from datetime import date, timedelta
 from typing import Any, ClassVar, NamedTuple, Protocol
 
 from malariafit.arrays import Values
-from malariafit.fitting.interventions import Quantity
-from malariafit.planning.interventions.campaign import Campaign
+from malariafit.fitting.interventions import EffectParameter
+from malariafit.planning.interventions.campaign import A_YEAR, Campaign, repeated_yearly
 from malariafit.planning.interventions.products import Price, Product
 from malariafit.planning.interventions.rounds import Drivers, Rounds
-from malariafit.planning.interventions.schedules import A_YEAR, repeated_yearly
 
 
 @dataclass(frozen=True)
@@ -76,11 +75,11 @@ class Intervention(ABC):
     products: ClassVar[Mapping[str, Mapping[str, Any]]] = {}  # the fields of each, as a config would give them
     needs_product_named: ClassVar[bool] = True  # else a row that names none means the first
     may_mix_products: ClassVar[bool] = False  # one campaign may give each of several to a share of the people
-    field_effect: ClassVar[Quantity | None] = None  # the parameter `field_NAME`
+    field_effect: ClassVar[EffectParameter | None] = None  # the parameter `field_NAME`
     # For vector control, whose field effect is a power on what hut trials measure:
     field_effect_in_trials: ClassVar[str | None] = None  # the prior that the randomised trials alone would give
     product_spread: ClassVar[float | None] = None  # of the log of each product's field effect about the intervention's
-    quantities: ClassVar[Mapping[str, Quantity]] = {}  # its other parameters
+    quantities: ClassVar[Mapping[str, EffectParameter]] = {}  # its other parameters
 
     usual_coverage: ClassVar[float]
     coverage_means: ClassVar[str] = "the share of people who were really reached"

@@ -9,7 +9,7 @@ from pydantic import Field, PositiveFloat
 
 from malariafit.arrays import Array, Values, batch_size
 from malariafit.documents import Schema
-from malariafit.fitting.interventions import Quantity
+from malariafit.fitting.interventions import EffectParameter
 from malariafit.fitting.likelihood.terms import Term
 from malariafit.planning.interventions.campaign import ROUTINE_NETS, Campaign, NetLoss, by_date, of_kind
 from malariafit.planning.interventions.catalogue import Products, field_effects, quantities
@@ -62,11 +62,11 @@ class Programme(Schema):
     has_routine_nets: bool = False
 
     @property
-    def quantities(self) -> dict[str, Quantity]:
+    def quantities(self) -> dict[str, EffectParameter]:
         return quantities() | self.products.factors()
 
     @property
-    def fitted_quantities(self) -> dict[str, Quantity]:
+    def fitted_quantities(self) -> dict[str, EffectParameter]:
         used = {campaign.intervention for campaign in self.history} | ({ITNs.name} if self.has_routine_nets else set())
         needed = {name for kind in used for name in (f"field_{kind}", *INTERVENTIONS[kind].quantities)}
         needed |= {factor_name(campaign.product) for campaign in self.history}
@@ -110,7 +110,7 @@ class Programme(Schema):
     def with_history(self, campaigns: Iterable[Campaign]) -> Self:
         return self.replaced(history=list(campaigns))
 
-    def of_the_past(self) -> Self:
+    def with_past_products(self) -> Self:
         used = {(campaign.intervention, campaign.product) for campaign in self.history}
         used |= {(ITNs.name, ROUTINE_PRODUCT)} if self.has_routine_nets else set()
         return self.replaced(products=self.products.only(used))

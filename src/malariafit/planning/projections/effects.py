@@ -15,7 +15,7 @@ from malariafit.planning.interventions.campaign import ROUTINE_NETS, Campaign
 from malariafit.planning.interventions.kinds import INTERVENTIONS
 from malariafit.planning.interventions.programme import programme_of
 from malariafit.planning.projections.episodes import episodes_in
-from malariafit.planning.projections.projector import STEP
+from malariafit.planning.projections.projector import GRID_DAYS
 from malariafit.results.projections import CampaignEffectRow, ProductEffectRow
 from malariafit.results.records import UNKNOWN, Interval
 
@@ -34,7 +34,7 @@ def _episodes(process: Process, values: Values, days: Array, inputs: Values) -> 
 def _year_from(day: date) -> Array:
     """A grid of days over a year, with one before it, since a campaign's step is spread over the days beside it."""
     first = day.toordinal()
-    return np.append(first - STEP, np.linspace(first, first + YEAR, round(YEAR / STEP) + 1))
+    return np.append(first - GRID_DAYS, np.linspace(first, first + YEAR, round(YEAR / GRID_DAYS) + 1))
 
 
 def past_campaigns(process: Process) -> list[Campaign]:
@@ -54,7 +54,7 @@ def with_and_without(process: Process, parameters: Values) -> Array:
         return found
     years = [_year_from(campaign.day) for campaign in campaigns]
     starts = np.array([year[0] for year in years])
-    days, positions = process.grid(np.append(starts, starts[-1] + STEP), min(process.first_day, starts[0]))
+    days, positions = process.grid(np.append(starts, starts[-1] + GRID_DAYS), min(process.first_day, starts[0]))
     states = process.solve(values, days, process.past_inputs(parameters, days)).states
     for episodes, campaign, year, position in zip(found, campaigns, years, positions, strict=False):
         start = values | dict(zip(process.model.compartments, np.maximum(states[:, position], 0).T, strict=False))

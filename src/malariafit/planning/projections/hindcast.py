@@ -66,9 +66,14 @@ def _hindcast(setup: HindcastSetup, pool: Pool | None, draws: Values | None) -> 
 
     observed = setup.problem().observed
     counts = observed.completed_without(observed.obvious_outliers)
-    shares_in = observed.completeness[fitted:][: projected.shape[1]]  # so that the counts stay as they were reported
-    later, projected = observed.without(observed.obvious_outliers)[fitted:][: len(shares_in)], projected * shares_in
-    baseline = np.resize(_last_year(counts[:fitted], series.per_year), len(later)) * shares_in
+    reporting_rates = observed.completeness[fitted:][
+        : projected.shape[1]
+    ]  # so that the counts stay as they were reported
+    later, projected = (
+        observed.without(observed.obvious_outliers)[fitted:][: len(reporting_rates)],
+        projected * reporting_rates,
+    )
+    baseline = np.resize(_last_year(counts[:fitted], series.per_year), len(later)) * reporting_rates
     location = series.location or setup.name
     columns = series.starts[fitted:], series.ends[fitted:], later, intervals(projected), baseline
     rows = [

@@ -44,7 +44,7 @@ def product_sources(products: Products) -> dict[str, str]:
     }
 
 
-def past_campaigns(process: Process, parameters: Values, scale: Array) -> tuple[Past, list[PastRow]] | None:
+def averted_by_past_campaigns(process: Process, parameters: Values, scale: Array) -> tuple[Past, list[PastRow]] | None:
     """What all past campaigns averted, on the same draws and weather. None if there was none before the counts end.
 
     `scale` is the real episodes for each of the model's.

@@ -36,7 +36,7 @@ def last_year_of(process: Process, parameters: Values, scale: Array) -> tuple[La
     record = LastYear(
         population=people,
         reported=np.nansum(series.counts[-series.per_year :]),
-        reported_in_full=series.last_year_in_full,
+        reported_in_full=series.last_year_at_full_reporting,
         treated=np.median(process.treated_now(parameters)),
         prevalence=Interval.of(prevalence),
         eir=np.nanmedian(mean_of(EIR)) if EIR in process.model.named_rates else np.nan,

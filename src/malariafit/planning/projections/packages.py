@@ -10,12 +10,11 @@ from typing import Self
 import numpy as np
 
 from malariafit.arrays import Array
-from malariafit.planning.interventions.campaign import Campaign, by_date, of_kind, on_each_day, reach
+from malariafit.planning.interventions.campaign import Campaign, by_date, of_kind, on_each_day, reach, season_start
 from malariafit.planning.interventions.intervention import Intervention, Option
 from malariafit.planning.interventions.kinds import INTERVENTIONS, smc
 from malariafit.planning.interventions.products import Product
 from malariafit.planning.interventions.programme import Programme, business_as_usual, programme_of
-from malariafit.planning.interventions.schedules import season_start
 from malariafit.planning.projections.history import events
 from malariafit.planning.projections.projector import Projector
 from malariafit.planning.projections.purchases import purchases

@@ -15,13 +15,13 @@ from malariafit.planning.interventions.kinds.itns import routine_nets_a_year
 from malariafit.planning.interventions.products import potency_name
 from malariafit.planning.interventions.programme import Programme, programme_of
 from malariafit.planning.interventions.rounds import YEAR
-from malariafit.planning.projections import draws, effects, levels, model_error
+from malariafit.planning.projections import draws, effects, levels
 from malariafit.planning.projections import history as record
+from malariafit.planning.projections import projected as model_error
 from malariafit.planning.projections.packages import Packages, candidates, outline, usual_campaigns
 from malariafit.planning.projections.projected import Projected, Reporter
-from malariafit.planning.projections.projector import Projector
+from malariafit.planning.projections.projector import Projector, may_depart_from_trials, trials_over_local
 from malariafit.planning.projections.purchases import calendar_shares, calendar_years
-from malariafit.planning.projections.trials import may_depart_from_trials, trials_over_local
 from malariafit.planning.seeds import generator
 from malariafit.planning.settings import LATER_YEARS, LEAST_POSITIVITY, YEARS, Request
 from malariafit.reading.series import Series, spans
@@ -69,7 +69,7 @@ def run(setup: ProjectionSetup, calibration: Calibration, pool: Pool | None = No
         scale = model_error.true_over_modelled(problem, parameters, seed)
         uncertainties["The model's error in effects"] = projected.effect_errors
         uncertainties["The model's error in episodes"] = scale
-    past = record.past_campaigns(process, parameters, scale)
+    past = record.averted_by_past_campaigns(process, parameters, scale)
     campaign_episodes = effects.with_and_without(process, parameters)
     product_ratios, in_trials = (effects.product_ratios(process, parameters, each) for each in (False, True))
     last_year, last_year_draws = levels.last_year_of(process, parameters, scale)

@@ -8,14 +8,17 @@ from typing import Self
 import numpy as np
 
 from malariafit.arrays import Array, Values, selected
+from malariafit.fitting.problem import Problem
 from malariafit.fitting.process import Process
 from malariafit.planning.interventions.campaign import Campaign, by_date
+from malariafit.planning.interventions.kinds import INTERVENTIONS
 from malariafit.planning.interventions.kinds.treatment import mean_treated
 from malariafit.planning.interventions.programme import Programme, business_as_usual, followed_by, programme_of
 from malariafit.planning.projections.episodes import Episodes, episodes_in
 from malariafit.planning.settings import YEARS, last_day
 
-STEP = 8.0  # days; SMC cycles last about five of these
+TRIAL_DRAWS = slice(64)  # for the effects under the trials, of which only means are needed
+GRID_DAYS = 8.0  # SMC cycles last about five of these
 
 
 @dataclass(frozen=True)
@@ -45,7 +48,7 @@ class Projector:
         edges = series.edges_ahead((years_before + years) * series.per_year)
         first = int(np.abs(edges - start.toordinal()).argmin())
         edges = edges[first : first + years * series.per_year + 1]
-        days = process.grid(edges, series.edges[-1], STEP)[0]
+        days = process.grid(edges, series.edges[-1], GRID_DAYS)[0]
         return cls(
             process,
             parameters,
@@ -105,3 +108,34 @@ class Projector:
         """(draw, period): cases reported for each fever with parasites."""
         curve = self.process.reporting_curve(self.parameters, self.edges, self._under(plan))
         return curve * self.parameters["reporting"][:, None]
+
+
+def may_depart_from_trials(problem: Problem) -> bool:
+    """Whether counts, this place's or its country's, have had a say in a field effect of ITNs or IRS."""
+    for kind, intervention in INTERVENTIONS.items():
+        name, default = f"field_{kind}", intervention.field_effect
+        if default and intervention.field_effect_in_trials:
+            has_another_prior = problem.settings.priors.get(name, default.prior) != default.prior
+            if name in problem.priors or has_another_prior:
+                return True
+    return False
+
+
+def trials_over_local(projector: Projector, plans: list[list[Campaign]]) -> Array:
+    """(2, plan): mean episodes at the trials' field effects over those at the fitted, in its years and after."""
+    few = projector.on(TRIAL_DRAWS)
+
+    def ratios(plan: list[Campaign]) -> Array:
+        believed = [_as_in_trials(campaign) for campaign in plan]
+        if believed == plan:
+            return np.ones(2)
+        in_trials, local = few.totals(believed), few.totals(plan)
+        solved = np.isfinite(in_trials + local).all(axis=0)
+        return in_trials[:, solved].sum(axis=1) / local[:, solved].sum(axis=1) if solved.any() else np.ones(2)
+
+    return np.array([ratios(plan) for plan in plans]).T
+
+
+def _as_in_trials(campaign: Campaign) -> Campaign:
+    has_trials = bool((kind := INTERVENTIONS.get(campaign.intervention)) and kind.field_effect_in_trials)
+    return campaign.replaced(as_in_trials=has_trials)

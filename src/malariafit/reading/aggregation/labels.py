@@ -7,7 +7,7 @@ from itertools import combinations
 
 import numpy as np
 
-from malariafit.reading.aggregation.places import Entries, Entry
+from malariafit.reading.aggregation.places import Entries, SourcedRecord
 from malariafit.reading.layout.count_names import OF_A_FEW
 from malariafit.reading.layout.covariate_columns import roles_named
 from malariafit.reading.layout.interpretation import Interpretation
@@ -75,7 +75,7 @@ class Label:
 
 def labels_by_table(places: Iterable[Entries]) -> dict[int, list[Label]]:
     """The labels of each table, by the `id` of its interpretation."""
-    groups: dict[int, list[list[Entry]]] = defaultdict(list)
+    groups: dict[int, list[list[SourcedRecord]]] = defaultdict(list)
     for entries in places:
         for together in entries.values():
             for origin in {id(entry.origin) for entry in together} if len(together) > 1 else ():
@@ -83,7 +83,7 @@ def labels_by_table(places: Iterable[Entries]) -> dict[int, list[Label]]:
     return {origin: _labels(of_table[0][0].origin, of_table) for origin, of_table in groups.items()}
 
 
-def _labels(understood: Interpretation, groups: list[list[Entry]]) -> list[Label]:
+def _labels(understood: Interpretation, groups: list[list[SourcedRecord]]) -> list[Label]:
     table, labels = understood.table, []
     for column in table.columns_except(understood.used.union(understood.place_columns)):
         if not _could_label(table, column):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from malariafit.errors import MalariafitError
 from malariafit.reading.aggregation import refusals
 from malariafit.reading.aggregation.labels import Label
-from malariafit.reading.aggregation.places import Entries, Entry
+from malariafit.reading.aggregation.places import Entries, SourcedRecord
 from malariafit.reading.calendar.period import Period
 from malariafit.reading.layout.line_lists import ADVICE
 from malariafit.reading.layout.row_selection import columns_chosen
@@ -20,12 +20,12 @@ _FEWEST_CASES = 8  # rows that each count 1; fewer may be counts
 _REGULAR = 0.75  # of the periods have the usual number of rows; fewer, and the rows are reports of events
 
 Key = tuple[str, ...]
-Slots = dict[tuple[Key, Period], list[Entry]]
+Slots = dict[tuple[Key, Period], list[SourcedRecord]]
 
 
 class Parts(NamedTuple):
-    entries: dict[Key, dict[Period, Entry]]
-    repeats: list[Entry]  # that were left out
+    entries: dict[Key, dict[Period, SourcedRecord]]
+    repeats: list[SourcedRecord]  # that were left out
     are_events: bool  # then a part is no series, but only the first, second or third row of each period
 
 
@@ -58,14 +58,14 @@ def parts_of(slots: Slots, labels: dict[int, list[Label]], options: ReadingOptio
     repeats = [] if are_events else list(_removed_repeats(slots, in_the_place.are_parts, in_the_file.are_parts))
     _check_may_be_added(slots, labels, options, are_events)
 
-    parts: dict[Key, dict[Period, Entry]] = {}
+    parts: dict[Key, dict[Period, SourcedRecord]] = {}
     for (key, period), alike in slots.items():
         for number, entry in enumerate(alike):
             parts.setdefault((*key, f"row {number + 1} of each period" if number else ""), {})[period] = entry
     return Parts(parts, repeats, are_events)
 
 
-def _are_events(slots: list[list[Entry]], options: ReadingOptions) -> bool:
+def _are_events(slots: list[list[SourcedRecord]], options: ReadingOptions) -> bool:
     """Whether the rows all count one case, or their number changes from period to period."""
     if options.line_list:
         return True
@@ -78,11 +78,11 @@ def _are_events(slots: list[list[Entry]], options: ReadingOptions) -> bool:
     return len(sizes) > 2 and max(distinct.values()) < _REGULAR * len(slots) > max(sizes.values())
 
 
-def _figures(entry: Entry) -> tuple[object, ...]:
+def _figures(entry: SourcedRecord) -> tuple[object, ...]:
     return entry.record.cases, *entry.record.parts
 
 
-def _removed_repeats(slots: Slots, has_parts: bool, others_have: bool) -> Iterator[Entry]:
+def _removed_repeats(slots: Slots, has_parts: bool, others_have: bool) -> Iterator[SourcedRecord]:
     """Remove and yield copies of rows. Where periods usually have several unlabelled rows, two may match by chance."""
     copies = {slot: Counter(map(_figures, alike)) for slot, alike in slots.items() if len(alike) > 1}
     times_over = gcd(*(count for tally in copies.values() for count in tally.values())) if has_parts else 1

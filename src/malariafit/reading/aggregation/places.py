@@ -6,15 +6,15 @@ from typing import NamedTuple
 from malariafit.errors import MalariafitError, listed
 from malariafit.reading.account import SUPERSEDED
 from malariafit.reading.calendar.period import Period
-from malariafit.reading.layout.interpretation import Interpretation, Record
+from malariafit.reading.layout.interpretation import CountRecord, Interpretation
 from malariafit.reading.place_spellings import in_one_case, squeezed, without_footnote
 from malariafit.reading.text import Cell
 
 MOST_PLACES = 20_000
 
 
-class Entry(NamedTuple):
-    record: Record
+class SourcedRecord(NamedTuple):
+    record: CountRecord
     origin: Interpretation
 
     @property
@@ -26,7 +26,7 @@ class Entry(NamedTuple):
         return f"row {self.origin.table.row_labels[self.record.row]}"
 
 
-Entries = dict[Period, list[Entry]]  # of one place
+Entries = dict[Period, list[SourcedRecord]]  # of one place
 
 
 def one_name_each(tables: list[Interpretation]) -> dict[str, str]:
@@ -73,7 +73,7 @@ def _without_footnotes(names: set[str]) -> dict[str, str]:
 def leave_out_superseded(exports: list[list[Interpretation]], names: dict[str, str]) -> None:
     """Keep each place's period only from the last of the exports that has a count for it."""
 
-    def key(record: Record) -> tuple[str | None, Period]:
+    def key(record: CountRecord) -> tuple[str | None, Period]:
         return names.get(record.location), record.period
 
     tables = [(number, table) for number, export in enumerate(exports) for table in export]
@@ -90,7 +90,7 @@ def entries_by_place(tables: list[Interpretation], names: dict[str, str], source
     for understood in tables:
         for record in (record for record in understood.kept if record.location in names):
             entries = places.setdefault(names[record.location], {})
-            entries.setdefault(record.period, []).append(Entry(record, understood))
+            entries.setdefault(record.period, []).append(SourcedRecord(record, understood))
         if len(places) > MOST_PLACES:
             raise MalariafitError(
                 f"{source}: has over {MOST_PLACES:,} places. Check --location-column, or split the file."

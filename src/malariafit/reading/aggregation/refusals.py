@@ -2,14 +2,14 @@
 
 from malariafit.errors import MalariafitError, quoted
 from malariafit.reading.aggregation.labels import Label
-from malariafit.reading.aggregation.places import Entry
+from malariafit.reading.aggregation.places import SourcedRecord
 from malariafit.reading.layout.measures import likeliest_cases
 from malariafit.reading.layout.row_selection import NOT_ADDED, advice_to_choose, one_of
 
 _MOST_SHOWN = 4
 
 
-def both_rows(first: Entry, second: Entry) -> str:
+def both_rows(first: SourcedRecord, second: SourcedRecord) -> str:
     period, location = first.record.period, first.record.location
     other = second.row if first.origin is second.origin else f"{second.origin.table.source}, {second.row}"
     place = f' for "{location}"' if location else ""
@@ -19,14 +19,14 @@ def both_rows(first: Entry, second: Entry) -> str:
     )
 
 
-def _differing(first: Entry, second: Entry, labels: list[Label]) -> str:
+def _differing(first: SourcedRecord, second: SourcedRecord, labels: list[Label]) -> str:
     """The start of a message about two such rows, with the labels that differ. Among diseases, malaria is first."""
     shown = (dict.fromkeys([*likeliest_cases(label.values), *label.values]) for label in labels)
     named = (f'"{label.name}" ({quoted(values, _MOST_SHOWN)})' for label, values in zip(labels, shown, strict=True))
     return f"{both_rows(first, second)}. Such rows differ in {'; '.join(named)}."
 
 
-def unlike_things(first: Entry, second: Entry, labels: list[Label], mixed: Label) -> MalariafitError:
+def unlike_things(first: SourcedRecord, second: SourcedRecord, labels: list[Label], mixed: Label) -> MalariafitError:
     rest = [label for label in labels if label is not mixed and not _follows(label, [mixed])]
     choice = advice_to_choose(mixed.name, mixed.values, bool(rest) and all(label.divides_cases for label in rest))
     return MalariafitError(
@@ -35,11 +35,11 @@ def unlike_things(first: Entry, second: Entry, labels: list[Label], mixed: Label
     )
 
 
-def rivals(first: Entry, second: Entry, labels: list[Label], repeating: Label) -> MalariafitError:
+def rivals(first: SourcedRecord, second: SourcedRecord, labels: list[Label], repeating: Label) -> MalariafitError:
     return MalariafitError(f"{_differing(first, second, labels)} Choose {one_of(repeating.name, repeating.values)}.")
 
 
-def parts_or_places(first: Entry, second: Entry, labels: list[Label]) -> MalariafitError:
+def parts_or_places(first: SourcedRecord, second: SourcedRecord, labels: list[Label]) -> MalariafitError:
     problem = _differing(first, second, labels)
     dividing = [label for label in labels if label.divides_cases]
     if dividing == labels and not any(label.may_name_places for label in labels):
@@ -71,7 +71,7 @@ def unequal_total(label: Label, value: str, others: list[str]) -> MalariafitErro
     )
 
 
-def unlabelled(first: Entry, second: Entry, are_events: bool) -> MalariafitError:
+def unlabelled(first: SourcedRecord, second: SourcedRecord, are_events: bool) -> MalariafitError:
     if are_events:
         mend = "If each is a separate report, add them up with --sum-rows"
     else:
@@ -79,14 +79,14 @@ def unlabelled(first: Entry, second: Entry, are_events: bool) -> MalariafitError
     return MalariafitError(f"{both_rows(first, second)}, and nothing tells them apart. {mend}.")
 
 
-def conflict(first: Entry, second: Entry) -> MalariafitError:
+def conflict(first: SourcedRecord, second: SourcedRecord) -> MalariafitError:
     return MalariafitError(
         f"{both_rows(first, second)}. Nothing tells them apart, and other periods have no such second row. "
         "Remove the one that is wrong or repeated."
     )
 
 
-def two_spellings(first: Entry, second: Entry) -> MalariafitError:
+def two_spellings(first: SourcedRecord, second: SourcedRecord) -> MalariafitError:
     return MalariafitError(
         f'{both_rows(first, second)}, which is also spelled "{second.record.location}". '
         "If they are two places, rename one. If they are one, remove the rows that are wrong."

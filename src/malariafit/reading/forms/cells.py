@@ -6,9 +6,8 @@ from datetime import date, timedelta
 from functools import partial
 from typing import TypeVar
 
-from malariafit.reading.calendar.day_order import with_day_order
 from malariafit.reading.calendar.ethiopian import ethiopian_day, has_ethiopian_mark
-from malariafit.reading.calendar.parsing import parse_periods, required_stamps
+from malariafit.reading.calendar.parsing import parse_periods, required_stamps, with_day_order
 from malariafit.reading.calendar.spellings import serial_date
 from malariafit.reading.calendar.stamp import Stamp
 from malariafit.reading.forms.form import Form

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterator, Mapping
 
 from malariafit.reading.account import NO_PERIOD, Account, Column, LeftOut, Reason
-from malariafit.reading.layout.interpretation import Interpretation, Record
+from malariafit.reading.layout.interpretation import CountRecord, Interpretation
 from malariafit.reading.layout.place_columns import names_places
 from malariafit.reading.layout.table import Table
 
 
-def account_of(understood: Interpretation, passed_over: Callable[[Record], Reason | None]) -> Account:
+def account_of(understood: Interpretation, passed_over: Callable[[CountRecord], Reason | None]) -> Account:
     """The table's account. A row is used if any of its records is; `passed_over` says why a record was not."""
     table, fates = understood.table, dict[str, Reason | None]()
     for each in (understood, *understood.beside.values()):

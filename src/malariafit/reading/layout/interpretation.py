@@ -27,7 +27,7 @@ _COUNT_LIMIT = 1e12  # beyond any count of people
 _ROUNDING_ERROR = 1e-6  # that a spreadsheet's formula may leave on a whole number
 
 
-class Record(NamedTuple):
+class CountRecord(NamedTuple):
     location: str
     period: Period
     cases: float | None  # NaN for a cell that says "not reported", where empty ones are zeros
@@ -46,7 +46,7 @@ class Interpretation:
     notes: list[str] = field(default_factory=list)
     place_columns: list[int] = field(default_factory=list)
     covariate_columns: dict[str, int] = field(default_factory=dict)
-    records: list[Record] = field(default_factory=list)
+    records: list[CountRecord] = field(default_factory=list)
     beside: dict[str, "Interpretation"] = field(default_factory=dict)  # covariates that have rows of their own
     used: set[int] = field(default_factory=set)  # the columns that speak of time, and those of counts
     counted: list[int] = field(default_factory=list)  # the columns of counts
@@ -65,7 +65,7 @@ class Interpretation:
         self.notes += [text for text in texts if text not in self.notes]
 
     @property
-    def kept(self) -> list[Record]:
+    def kept(self) -> list[CountRecord]:
         """The records that were not left out, as totals and copies are."""
         return [record for record in self.records if (record.row, record.period) not in self.left_out]
 
@@ -140,13 +140,13 @@ class Interpretation:
 
     def record(self, location: str, period: Period, parts: list[float | None], row: int) -> None:
         if len(parts) < 2:
-            self.records.append(Record(location, period, parts[0] if parts else None, row))
+            self.records.append(CountRecord(location, period, parts[0] if parts else None, row))
             return
         known = [part for part in parts if part is not None and not isnan(part)]
         if 0 < len(known) < len(parts):
             self.note("Where only some of the summed columns are empty, the others were added up.")
         unknown = nan if any(part is not None for part in parts) else None
-        self.records.append(Record(location, period, sum(known) if known else unknown, row, tuple(parts)))
+        self.records.append(CountRecord(location, period, sum(known) if known else unknown, row, tuple(parts)))
 
     def take_as_counts(self, names: list[str]) -> None:
         """Say which columns are counted, and refuse those whose names show that they are not plain counts."""

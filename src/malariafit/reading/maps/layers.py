@@ -22,23 +22,23 @@ _LEVEL_FIELDS = {"level", "le", "admin level", "adm level", "shapetype"}  # of D
 
 
 @dataclass(frozen=True)
-class Layer:
+class AreaLayer:
     """Areas of one administrative level."""
 
     shapes: Array
     fields: dict[str, list[str]]
 
-    def of(self, rows: Array) -> "Layer":
+    def of(self, rows: Array) -> "AreaLayer":
         fields = {name: np.array(values, object)[rows].tolist() for name, values in self.fields.items()}
-        return Layer(self.shapes[rows], fields)
+        return AreaLayer(self.shapes[rows], fields)
 
-    def by_level(self) -> list["Layer"]:
+    def by_level(self) -> list["AreaLayer"]:
         """One layer for each level, since DHIS2 exports a country, its districts and their chiefdoms together."""
         levels = next((values for name, values in self.fields.items() if folded(name) in _LEVEL_FIELDS), None)
         return [self.of(np.array(levels) == level) for level in dict.fromkeys(levels)] if levels else [self]
 
 
-def read_layers(path: Path) -> list[Layer]:
+def read_layers(path: Path) -> list[AreaLayer]:
     import shapely
 
     tables = [table for table in _tables(path) if table[2] is not None]
@@ -50,7 +50,7 @@ def read_layers(path: Path) -> list[Layer]:
         texts = (["" if value is None else cleaned(shown(value)) for value in column.tolist()] for column in columns)
         fields = dict(zip(about["fields"], texts, strict=True))
         if (has_area := shapely.area(shapes) > 0).any():
-            layers += Layer(shapes, fields).of(has_area).by_level()
+            layers += AreaLayer(shapes, fields).of(has_area).by_level()
     if not layers and any(len(each) for each in outlines):
         raise MalariafitError(f"{path}: holds points or lines, and no areas. Give a map of the places' boundaries.")
     return layers

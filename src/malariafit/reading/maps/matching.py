@@ -1,4 +1,4 @@
-"""Which layer and field of a map name the places, and which shape is whose."""
+"""Which layer and field of a map name the places, and each place's outline as an SVG path."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -6,15 +6,19 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from pathlib import Path
 
+import numpy as np
+
 from malariafit.arrays import Array
 from malariafit.errors import MalariafitError, quoted
 from malariafit.reading.layout.place_columns import is_heading_of_places
-from malariafit.reading.maps.layers import Layer, read_layers
-from malariafit.reading.maps.outlines import drawn
+from malariafit.reading.maps.layers import AreaLayer, read_layers
 from malariafit.reading.place_names import Matches, PlaceNames
 from malariafit.reading.place_spellings import LEVEL_SEPARATOR, parsed
 from malariafit.reading.text import words
 from malariafit.results.maps import Map, Shape, Unmatched
+
+SIZE = 2000  # of the drawing's longer side, in whole units
+DETAIL = 1.5  # in those units; finer bends are dropped
 
 
 @dataclass(frozen=True)
@@ -75,13 +79,13 @@ def _with_nearest(names: list[str], others: list[str]) -> list[Unmatched]:
     return [Unmatched(name=name, nearest=spelled[best[0]] if best else "") for name, best in near]
 
 
-def _namings(layer: Layer, places: PlaceNames) -> Iterator[_Naming]:
+def _namings(layer: AreaLayer, places: PlaceNames) -> Iterator[_Naming]:
     for field in layer.fields:
         names = _with_larger_areas(layer, field)
         yield _Naming(field, names, layer.shapes, places.matched(filter(None, names)))
 
 
-def _with_larger_areas(layer: Layer, field: str) -> list[str]:
+def _with_larger_areas(layer: AreaLayer, field: str) -> list[str]:
     """The field's names, with the region before any that occurs in two. Within one region, repeats are islands."""
     names = layer.fields[field]
     larger = [
@@ -96,3 +100,38 @@ def _with_larger_areas(layer: Layer, field: str) -> list[str]:
     for name, full in zip(names, in_full, strict=True):
         meanings[name].add(full)
     return [each if name and len(meanings[name]) > 1 else name for name, each in zip(names, in_full, strict=True)]
+
+
+def drawn(shapes: Array) -> tuple[list[str], int, int]:
+    """SVG paths, and the drawing's size. Degrees are narrowed for their latitude; other units are left alone."""
+    import shapely
+
+    west, south, east, north = shapely.total_bounds(shapes)
+    in_degrees = max(abs(west), abs(east)) <= 360 and max(abs(south), abs(north)) <= 90
+    if in_degrees and east - west > 180:
+        shapes = _across_the_antimeridian(shapes)
+        west, south, east, north = shapely.total_bounds(shapes)
+    narrowing = np.cos(np.radians((south + north) / 2)) if in_degrees else 1.0
+    scale = SIZE / max((east - west) * narrowing, north - south) * np.array([narrowing, -1])
+    placed = shapely.simplify(shapely.transform(shapes, lambda points: (points - [west, north]) * scale), DETAIL)
+    paths = [
+        "".join(_ring(shapely.get_coordinates(ring)) for ring in shapely.get_rings(shapely.get_parts(shape)))
+        for shape in placed
+    ]
+    width, height = np.ceil([east - west, south - north] * scale).astype(int).tolist()
+    return paths, width, height
+
+
+def _across_the_antimeridian(shapes: Array) -> Array:
+    """The shapes with longitudes from 0 to 360, if that brings them together, as it does the islands of Fiji."""
+    import shapely
+
+    moved = shapely.transform(shapes, lambda points: points + np.outer(points[:, 0] < 0, [360, 0]))
+    west, _, east, _ = shapely.total_bounds(moved)
+    return moved if east - west < 180 else shapes
+
+
+def _ring(points: Array) -> str:
+    rounded = points.round().astype(int)
+    steps = [step for step in np.diff(rounded, axis=0).tolist() if any(step)]
+    return "M{},{}l{}z".format(*rounded[0], " ".join(f"{x},{y}" for x, y in steps[:-1])) if len(steps) > 2 else ""

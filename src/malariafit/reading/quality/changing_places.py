@@ -78,11 +78,13 @@ def with_changes(all_series: Sequence[Series]) -> list[Series]:
         silent = round((present - reported.ends[-1]).days * series.per_year / 365.25)
         if life.name in successors or silent >= max(series.per_year, 2):
             warning = _ended(life, successors.get(life.name, []))
-            changed[life.name] = series.replaced(has_ended=True).remarked(warnings=[warning])
+            changed[life.name] = series.replaced(has_ended=True).with_remarks(warnings=[warning])
         elif silent > 0:
-            changed[life.name] = series.remarked(warnings=[_behind(reported, silent)])
+            changed[life.name] = series.with_remarks(warnings=[_behind(reported, silent)])
     for newcomer, parent in _carved_out([life for life in lives if life.name not in replacing], lives):
-        changed[parent.name] = changed.get(parent.name, parent.series).remarked(warnings=[_shrunk(parent, newcomer)])
+        changed[parent.name] = changed.get(parent.name, parent.series).with_remarks(
+            warnings=[_shrunk(parent, newcomer)]
+        )
     return [changed.get(series.location, series) for series in all_series]
 
 

@@ -59,7 +59,7 @@ def testing_in(series: Series) -> Testing | None:
     apart = (both[-1] - both[0] + 1 - year) // year * year
     late = both[(both > both[-1] - year) & np.isin(both - apart, both)]
     (first, last), (first_tests, last_tests) = (
-        [(figures / series.shares_in.clip(0.01))[rows].sum() for rows in (late - apart, late)]
+        [(figures / series.reporting_rates.clip(0.01))[rows].sum() for rows in (late - apart, late)]
         for figures in (cases, tests)
     )
     if not 0 < first < first_tests or not 0 < last < last_tests:

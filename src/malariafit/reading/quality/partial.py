@@ -66,7 +66,7 @@ def _newest(series: Series) -> _Newest | None:
     guess, spreads = levels.best_of([latest, median(before)])
     spread = spreads[index]
     usual, count = float(levels.counts_at(guess)[index]), series.counts[index]
-    if series.shares_in[index] < LEAST_COMPLETE:
+    if series.reporting_rates[index] < LEAST_COMPLETE:
         return _Newest(index, np.nan, 1.0, "few reports")
     if series.starts[index] <= date.today() < series.ends[index]:
         return _Newest(index, usual, 1.0, "not over")

@@ -33,7 +33,7 @@ def settled_populations(all_series: Sequence[Series], distinct_sizes: int, optio
     warnings = []
     if option and places > 1:
         warnings.append(Remark(SHARED, f"The population of {option:,.0f} was given for all {places} places alike."))
-    return with_population_doubts([series.remarked(warnings=warnings) for series in settled])
+    return with_population_doubts([series.with_remarks(warnings=warnings) for series in settled])
 
 
 def with_population(series: Series, option: float | None, in_places_file: float | None = None) -> Series:
@@ -45,7 +45,7 @@ def with_population(series: Series, option: float | None, in_places_file: float 
     if series.population and abs(in_places_file / series.population - 1) >= SAME_CENSUS:
         both = f"{series.population:,.0f} with the counts, but {in_places_file:,.0f} for the place"
         warning = Remark("two populations", f"The population is {both}, which is used.")
-        return _replaced(series, in_places_file).remarked(warnings=[warning])
+        return _replaced(series, in_places_file).with_remarks(warnings=[warning])
     return series if series.populations else _replaced(series, in_places_file)
 
 
@@ -65,12 +65,12 @@ def _with_files_population(series: Series, places: int, distinct_sizes: int) -> 
     same_everywhere = distinct_sizes == 1 and places > _MOST_PLACES_ALIKE
     if same_everywhere or _is_placeholder(least, most):
         warning = f"The population of {least:,.0f} looks like a placeholder, and is not used."
-        return series.remarked(warnings=[Remark(PLACEHOLDER, warning)])
+        return series.with_remarks(warnings=[Remark(PLACEHOLDER, warning)])
     series = series.replaced(population=fmean(known))
     if least == most:
         return series
     note = f"The population runs from {least:,.0f} to {most:,.0f}; all but the district recipe follow it."
-    return series.replaced(populations=sizes).remarked(notes=[Remark(CHANGING, note)])
+    return series.replaced(populations=sizes).with_remarks(notes=[Remark(CHANGING, note)])
 
 
 def with_population_doubts(all_series: Sequence[Series]) -> list[Series]:
@@ -100,7 +100,7 @@ def with_population_doubts(all_series: Sequence[Series]) -> list[Series]:
             )
 
     cleared = (each.replaced(warnings=without_kinds(each.warnings, (TOO_FEW, TOO_MANY))) for each in all_series)
-    return [series.remarked(warnings=doubts(series)) for series in cleared]
+    return [series.with_remarks(warnings=doubts(series)) for series in cleared]
 
 
 def _cases_a_year(series: Series) -> float:

@@ -99,7 +99,7 @@ def _corrected(series: Series) -> Series:
         f"{listed(map(series.label, lowered))} were lowered to the next one."
     )
     cases = tuple(None if np.isnan(total) else total for total in totals.tolist())
-    return series.replaced(cases=cases).remarked(warnings=[Remark("corrected total", text)])
+    return series.replaced(cases=cases).with_remarks(warnings=[Remark("corrected total", text)])
 
 
 def _rise(before: float | None, total: float | None) -> float | None:

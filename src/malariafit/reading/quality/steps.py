@@ -14,12 +14,12 @@ FEWEST_PERIODS = 3  # on each side, and in which the step must be complete
 
 
 @dataclass(frozen=True)
-class Step:
+class LevelShift:
     index: int  # of the first period after it
     factor: float
 
 
-def lasting_step(series: Series) -> Step | None:
+def lasting_step(series: Series) -> LevelShift | None:
     """The largest step in the counts, if it is sudden and is not undone.
 
     Each period is compared with the same one a year earlier, so that no season is a step; or for yearly counts, with
@@ -54,4 +54,6 @@ def lasting_step(series: Series) -> Step | None:
     later_years = [share_of_it(start, start + span) for start in range(index + span, len(changes) - fewest + 1, span)]
     lasts = (np.cumsum([1, *later_years]) > 0.6).all() and abs(share_of_it(index + span, index + 2 * span)) < 0.4
     lower, higher = sorted(np.nansum(counts[side]) for side in (slice(index - span, index), slice(index, index + span)))
-    return Step(index, float(np.exp(size))) if is_sudden and lasts and lower > 0 and higher >= LEAST_CASES else None
+    return (
+        LevelShift(index, float(np.exp(size))) if is_sudden and lasts and lower > 0 and higher >= LEAST_CASES else None
+    )

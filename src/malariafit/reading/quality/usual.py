@@ -47,7 +47,7 @@ class Levels:
     @cached_property
     def exposure(self) -> Array:
         days = np.diff(self.series.edges)
-        shares = self.series.shares_in
+        shares = self.series.reporting_rates
         return np.where(shares >= LEAST_COMPLETE, shares * days / np.median(days), np.nan)
 
     @cached_property

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from malariafit.report.figures import style
 from malariafit.report.figures.style import BLACK, BLUE, COLOURS, DASHES, GREY, RED
-from malariafit.results.papers import Chart, Line
+from malariafit.results.papers import Chart, ChartLine
 
 
 def drawn(chart: Chart) -> Figure:
@@ -38,7 +38,7 @@ def _height(chart: Chart, shared: bool) -> float:
     return 2.7 if len(chart.panels) < 3 else 2.0
 
 
-def _draw(axes: Axes, line: Line, index: int) -> None:
+def _draw(axes: Axes, line: ChartLine, index: int) -> None:
     x, y, label = np.asarray(line.x), np.asarray(line.y), line.label or None
     match line.kind:
         case "line":

@@ -8,7 +8,7 @@ from malariafit.report import judgement
 from malariafit.report.figures import style
 from malariafit.report.figures.style import BLACK, BLUE, COLOURS, DASHES, GREY, ORANGE, RED, SKY, Painter, band, middles
 from malariafit.results.backtest import Backtests
-from malariafit.results.quality import Action
+from malariafit.results.diagnostics import Action
 from malariafit.results.records import Interval
 from malariafit.results.summary import Summary
 

@@ -17,7 +17,7 @@ from matplotlib.transforms import Bbox
 ROOM_FOR_A_LETTER = 19  # characters of a title, in the narrowest panels
 
 
-class Panel(Axes):
+class MeasuredAxes(Axes):
     """Axes whose labels are measured once. Their ticks do not depend on their size, so neither do their margins."""
 
     _margins: Any = None

@@ -21,8 +21,8 @@ from numpy.typing import ArrayLike
 from PIL import Image
 
 from malariafit.arrays import Array
-from malariafit.report.figures.layout import Panel, settle
-from malariafit.results.records import Estimate, Period
+from malariafit.report.figures.layout import MeasuredAxes, settle
+from malariafit.results.records import DateSpan, Estimate
 from malariafit.results.study import Findings
 from malariafit.writing import replacing
 
@@ -105,7 +105,7 @@ def panels(count: int = 1, columns: int = 1, height: float = 3.0, **shared: Any)
     columns = min(columns, count)
     rows = math.ceil(count / columns)
     figure = blank(rows * height + 0.3)
-    axes = list(figure.subplots(rows, columns, squeeze=False, subplot_kw={"axes_class": Panel}, **shared).flat)
+    axes = list(figure.subplots(rows, columns, squeeze=False, subplot_kw={"axes_class": MeasuredAxes}, **shared).flat)
     for spare in range(count, len(axes)):
         axes[spare].remove()
         axes[spare - columns].tick_params(labelbottom=True)
@@ -157,7 +157,7 @@ def legend_above(figure: Figure, columns: int = 4) -> None:
         legend_above(figure, columns - 1)
 
 
-def middles(periods: Sequence[Period]) -> Array:
+def middles(periods: Sequence[DateSpan]) -> Array:
     """Where each period is drawn: at its middle, or for a year at the tick that names it."""
     starts, ends = dates.date2num([row.start for row in periods]), dates.date2num([row.end for row in periods])
     return np.where(ends - starts < 360, (starts + ends) / 2, starts)
@@ -212,7 +212,7 @@ def save_vector(figure: Figure, path: Path) -> None:
 
 def letter_panels(figure: Figure) -> None:
     """Label the panels (a), (b) and so on, if there are several."""
-    shown = [axes for axes in figure.axes if isinstance(axes, Panel) and axes.get_visible()]
+    shown = [axes for axes in figure.axes if isinstance(axes, MeasuredAxes) and axes.get_visible()]
     for number, panel in enumerate(shown if len(shown) > 1 else []):
         panel.start_title_with(f"({ascii_lowercase[number % 26] * (number // 26 + 1)})")
 

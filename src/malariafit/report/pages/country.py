@@ -12,17 +12,16 @@ from malariafit.report.grades import Grade
 from malariafit.report.language import ENGLISH
 from malariafit.report.pages import map_layers
 from malariafit.report.pages.drawings import LogScatter, Sparkline
-from malariafit.report.pages.incidence import AdjustedIncidence
 from malariafit.report.pages.map_layers import Layer
 from malariafit.report.pages.overview import Overview
-from malariafit.report.pages.request import Request
+from malariafit.report.pages.request import FundingRequest
 from malariafit.results.backtest import Backtests
 from malariafit.results.country import AllocationRow, Country
 from malariafit.results.hindcast import HindcastRow, Skill, YearSkill
 from malariafit.results.levels import LevelRow, SurveyRow
 from malariafit.results.maps import Map
 from malariafit.results.pooling import Pool
-from malariafit.results.study import About, Caution, Findings, OverviewRow
+from malariafit.results.study import AnalysisInfo, Findings, IncidenceRow, OverviewRow, ReportWarning
 from malariafit.results.summary import Summary
 
 LIKELY_TO_PASS = 0.5  # the chance of passing the epidemic threshold from which a place is listed
@@ -31,10 +30,61 @@ SAID_FOR_ALL = ("preview", "no_history", "not_fitted", "ended", "total")
 
 
 @dataclass(frozen=True)
-class Place:
+class AdjustedIncidence:
+    places: list[AnalysisInfo]
+    language: str
+
+    @cached_property
+    def _by_year(self) -> dict[int, dict[str, IncidenceRow]]:
+        """The rows that have an incidence, by year and label. Totals, and places that have ended, are left out."""
+        found: dict[int, dict[str, IncidenceRow]] = {}
+        for about in (about for about in self.places if about.is_current):
+            for row in (row for row in about.incidence if row.n0 is not None):
+                found.setdefault(row.year, {})[about.label] = row
+        return dict(sorted(found.items()))
+
+    @property
+    def year(self) -> int | None:
+        """The latest year that has over half as many places as the best-covered year."""
+        most = max(map(len, self._by_year.values()), default=0)
+        return max((year for year, rows in self._by_year.items() if len(rows) > most / 2), default=None)
+
+    @property
+    def latest(self) -> dict[str, IncidenceRow]:
+        return self._by_year[self.year] if self.year else {}
+
+    @property
+    def is_adjusted(self) -> bool:
+        return any((row.n1, row.n2, row.n3) != (None, None, None) for row in self.latest.values())
+
+    @property
+    def headings(self) -> list[str]:
+        return list(map_layers.level_names(self.language).values())
+
+    @property
+    def national(self) -> list[tuple[int, int, list[float | None]]]:
+        """Each year, its number of places, and N0 to N3 over them. A level that any of them lacks is left empty."""
+
+        def over_all(rows: list[IncidenceRow], level: str) -> float | None:
+            values = [getattr(row, level) for row in rows]
+            return None if None in values else fmean(values, [row.population or 0 for row in rows])
+
+        levels = map_layers.level_names(self.language)
+        return [
+            (year, len(rows), [over_all(list(rows.values()), level) for level in levels])
+            for year, rows in self._by_year.items()
+        ]
+
+    @property
+    def layers(self) -> list[Layer]:
+        return map_layers.adjustment_layers(self.latest, self.language) if self.is_adjusted else []
+
+
+@dataclass(frozen=True)
+class PlaceEntry:
     row: OverviewRow
     summary: Summary
-    about: About
+    about: AnalysisInfo
     allocated: AllocationRow | None
     is_flagged: bool
 
@@ -57,19 +107,21 @@ class CountryPage:
     language: str = ENGLISH
 
     @cached_property
-    def places(self) -> list[Place]:
+    def places(self) -> list[PlaceEntry]:
         """The fitted places, highest incidence first. Totals of others, and places that have ended, come last."""
         chapters = {chapter.about.name: chapter for chapter in self.chapters}
         allocated = {row.analysis: row for row in self.country.tables.allocation}
         found = [
-            Place(row, chapter.findings.summary, chapter.about, allocated.get(row.analysis), self._is_flagged(chapter))
+            PlaceEntry(
+                row, chapter.findings.summary, chapter.about, allocated.get(row.analysis), self._is_flagged(chapter)
+            )
             for row in self.overview.rows
             if (chapter := chapters[row.analysis]).findings
         ]
         return sorted(found, key=lambda place: not place.about.is_current)
 
     @cached_property
-    def _current_places(self) -> list[Place]:
+    def _current_places(self) -> list[PlaceEntry]:
         return [place for place in self.places if place.about.is_current]
 
     @cached_property
@@ -81,9 +133,9 @@ class CountryPage:
         return any(each.kind not in SAID_FOR_ALL for each in grades.graded(chapter.doubts, "serious"))
 
     @cached_property
-    def request(self) -> Request | None:
+    def request(self) -> FundingRequest | None:
         budget, funding = self.country.budget, self.country.funding
-        return Request(self.country, budget, funding, self.language) if budget and funding else None
+        return FundingRequest(self.country, budget, funding, self.language) if budget and funding else None
 
     @cached_property
     def adjusted(self) -> AdjustedIncidence:
@@ -124,12 +176,12 @@ class CountryPage:
         return [chapter.about.label for chapter in self.chapters if chapter.about.has_ended]
 
     @property
-    def judged(self) -> list[Place]:
+    def judged(self) -> list[PlaceEntry]:
         """The places with enough years of counts for an epidemic threshold."""
         return [place for place in self._current_places if place.summary.alert]
 
     @property
-    def alerts(self) -> list[Place]:
+    def alerts(self) -> list[PlaceEntry]:
         """The places above their epidemic threshold or likely to pass it, furthest above first."""
         scored = [(place, alert) for place in self.judged if (alert := place.summary.alert)]
         scored.sort(key=lambda pair: -pair[1].cases / max(pair[1].threshold, 1))
@@ -186,7 +238,7 @@ class CountryPage:
         return LogScatter([value for triple in ends for value in triple])
 
     @cached_property
-    def _shared_warnings(self) -> list[Caution]:
+    def _shared_warnings(self) -> list[ReportWarning]:
         """The warnings of the files as a whole, which every place therefore has."""
         first, *others = (chapter.about.reading_warnings for chapter in self.chapters)
         return [each for each in first if others and all(each in warnings for warnings in others)]
@@ -196,13 +248,13 @@ class CountryPage:
         return list(dict.fromkeys(said))
 
     @property
-    def of_the_files(self) -> list[Caution]:
+    def of_the_files(self) -> list[ReportWarning]:
         of_the_map = self.map.warnings if self.map else []
-        return [*self._shared_warnings, *(Caution(kind="map", text=text) for text in of_the_map)]
+        return [*self._shared_warnings, *(ReportWarning(kind="map", text=text) for text in of_the_map)]
 
-    def warnings_of_places(self, grade: Grade) -> list[tuple[str | None, list[About]]]:
+    def warnings_of_places(self, grade: Grade) -> list[tuple[str | None, list[AnalysisInfo]]]:
         """Each summary of a warning, with the places that have it. Kinds with no summary come last, under None."""
-        found: dict[str | None, dict[str, About]] = {}
+        found: dict[str | None, dict[str, AnalysisInfo]] = {}
         for chapter in self.chapters:
             for each in grades.graded(chapter.doubts, grade):
                 if each.kind not in SAID_FOR_ALL and each not in self._shared_warnings:
@@ -214,6 +266,6 @@ class CountryPage:
 
     @property
     def layers(self) -> list[Layer]:
-        of_the_plans = [map_layers.of_the_plans(self.request)] if self.request else []
-        layers = [*map_layers.of_the_counts(self.overview.fitted, self.language), *of_the_plans]
+        of_the_plans = [map_layers.plan_layer(self.request)] if self.request else []
+        layers = [*map_layers.count_layers(self.overview.fitted, self.language), *of_the_plans]
         return [layer for layer in layers if layer.classes]

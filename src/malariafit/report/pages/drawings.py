@@ -39,8 +39,10 @@ class Sparkline:
         years = YEARS_SHOWN * (3 if summary.data.cadence == "year" else 1)
         rows = [row for row in summary.tables.fit if (summary.data.end - row.start).days < 366 * years]
         counts = np.array([row.cases if row.fitted and row.start not in outliers else np.nan for row in rows])
-        median, lower, upper = np.array([[row.cases.median, row.cases.lower, row.cases.upper] for row in ahead]).T
-        top = max(np.nanmax([*counts, 1]), np.minimum(upper, 2 * median).max())
+        median, lower, upper = (
+            np.array([[row.cases.median, row.cases.lower, row.cases.upper] for row in ahead]).reshape(-1, 3).T
+        )
+        top = max(np.nanmax([*counts, 1]), np.minimum(upper, 2 * median).max(initial=0))
         xs = np.linspace(3, cls.WIDTH - 3, len(rows) + len(ahead))
 
         def y(values: np.ndarray) -> np.ndarray:
@@ -93,7 +95,7 @@ class Curve:
         return _ticks(self._most_cases, self._language)
 
 
-class Trajectories:
+class IncidencePlot:
     """SVG coordinates for each scenario's incidence, by calendar year."""
 
     LEFT, RIGHT, TOP, BOTTOM = 64, 545, 28, 230

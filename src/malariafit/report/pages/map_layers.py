@@ -7,9 +7,8 @@ from dataclasses import dataclass
 from malariafit.report.judgement import LITTLE_CHANGE
 from malariafit.report.language import translator
 from malariafit.report.numbers import percent
-from malariafit.report.pages.request import Request
-from malariafit.results.incidence import IncidenceRow
-from malariafit.results.study import OverviewRow
+from malariafit.report.pages.request import FundingRequest
+from malariafit.results.study import IncidenceRow, OverviewRow
 
 PLAN_COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442", "#332288", "#882255")
 NO_DATA, NO_CAMPAIGN, ANOTHER_PLAN = "#e3e6e9", "#ffffff", "#777777"
@@ -49,7 +48,7 @@ def banded(title: str, incidences: dict[str, float], language: str) -> Layer:
     return _layer(title, classes, list(by_upper_end.values()), language)
 
 
-def of_the_counts(rows: Sequence[OverviewRow], language: str) -> list[Layer]:
+def count_layers(rows: Sequence[OverviewRow], language: str) -> list[Layer]:
     _ = translator(language)
     share = percent(LITTLE_CHANGE, language)
     fell = _("Fell by over %(share)s", share=share), "#2c7bb6"
@@ -67,7 +66,7 @@ def of_the_counts(rows: Sequence[OverviewRow], language: str) -> list[Layer]:
     ]
 
 
-def of_the_plans(request: Request) -> Layer:
+def plan_layer(request: FundingRequest) -> Layer:
     _ = translator(request.language)
     names = {row.location: request.plan(row.label) for row in request.fitted}
     stopped = set(names.values()) - {names[row.location] for row in request.fitted if row.cost}
@@ -89,7 +88,7 @@ def level_names(language: str) -> dict[str, str]:
     }
 
 
-def of_the_adjustments(by_place: dict[str, IncidenceRow], language: str) -> list[Layer]:
+def adjustment_layers(by_place: dict[str, IncidenceRow], language: str) -> list[Layer]:
     """A map layer for each level of adjusted incidence that the inputs allow."""
     known = {
         title: {place: value for place, row in by_place.items() if (value := getattr(row, level)) is not None}

@@ -10,14 +10,14 @@ from malariafit.results.study import OverviewRow
 
 
 @dataclass(frozen=True)
-class Axis:
+class BarScale:
     """The span of one measure over all places, for drawing intervals as bars."""
 
     low: float
     high: float
 
     @classmethod
-    def over(cls, estimates: Iterable[Interval]) -> "Axis":
+    def over(cls, estimates: Iterable[Interval]) -> "BarScale":
         known = [each for each in estimates if math.isfinite(each.median)]
         return cls(min((each.lower for each in known), default=0), max((each.upper for each in known), default=0))
 
@@ -39,8 +39,8 @@ class Overview:
         return [row for row in self.rows if row.failure]
 
     @property
-    def r0_axis(self) -> Axis:
-        return Axis.over(row.r0 for row in self.rows)
+    def r0_axis(self) -> BarScale:
+        return BarScale.over(row.r0 for row in self.rows)
 
 
 def overview(title: str, places: Sequence[Chapter]) -> Overview:

@@ -15,7 +15,7 @@ from malariafit.report.language import ENGLISH
 from malariafit.report.pages.country import CountryPage
 from malariafit.report.pages.overview import overview
 from malariafit.report.wording import cited_in, environment, sentence
-from malariafit.report.workbook.book import Sheet, write_workbook
+from malariafit.report.workbook.book import ReportSheet, write_workbook
 from malariafit.report.workbook.sheets import readable_sheets
 from malariafit.results import files
 from malariafit.results.comparison import FIGURE, ModelComparison
@@ -172,7 +172,7 @@ def _country_page(group: Group, country: Country, chapters: list[Chapter], resul
     return CountryPage(overview(group.title, places), places, country, group.map, pool, language)
 
 
-def write_page(folder: Path, page: str, tables: list[tuple[str, Path]], sheets: list[Sheet]) -> None:
+def write_page(folder: Path, page: str, tables: list[tuple[str, Path]], sheets: list[ReportSheet]) -> None:
     write_workbook(folder / WORKBOOK_FILE, tables, sheets)
     write_text(folder / PAGE_FILE, page)
 

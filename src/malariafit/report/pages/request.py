@@ -8,7 +8,7 @@ from functools import cached_property
 from malariafit.report import numbers
 from malariafit.report.commodities import CommodityTable, by_place_and_year
 from malariafit.report.language import capitalised, term, translator
-from malariafit.report.pages.drawings import Curve, Trajectories
+from malariafit.report.pages.drawings import Curve, IncidencePlot
 from malariafit.report.plan_names import name_from
 from malariafit.results.country import AllocationRow, Budget, Country, CountryTables, Funding
 from malariafit.results.funding import FULL_NEED, REQUEST, USUAL, ChangedInput, Rule, RuleCostRow, Scenario, WorseOffRow
@@ -18,7 +18,7 @@ CLOSE_CALL = 0.5  # a plan that a smaller share of the draws choose is a close c
 
 
 @dataclass(frozen=True)
-class Request:
+class FundingRequest:
     country: Country
     budget: Budget
     funding: Funding
@@ -100,8 +100,8 @@ class Request:
         return Curve(self.country, self.language) if len(self.tables.budget_curve) > 1 else None
 
     @property
-    def trajectories(self) -> Trajectories:
-        return Trajectories(self.tables.budget_scenarios, self.language)
+    def trajectories(self) -> IncidencePlot:
+        return IncidencePlot(self.tables.budget_scenarios, self.language)
 
     def money(self, amount: float, digits: int = 3) -> str:
         return f"{numbers.number(amount, digits, self.language)} {self.budget.currency}"

@@ -33,7 +33,7 @@ A4 = 9
 
 
 @dataclass(frozen=True)
-class Table:
+class SheetTable:
     columns: list[tuple[str, Kind]]
     rows: Sequence[Sequence[Cell | date]]
     title: str = ""
@@ -41,14 +41,14 @@ class Table:
 
 
 @dataclass(frozen=True)
-class Sheet:
+class ReportSheet:
     """A sheet of tables and paragraphs, one under the other. A text in the first row is the heading."""
 
     name: str
-    parts: Sequence[Table | str]
+    parts: Sequence[SheetTable | str]
 
 
-def write_workbook(path: Path, tables: Sequence[tuple[str, Path]], sheets: Sequence[Sheet] = ()) -> None:
+def write_workbook(path: Path, tables: Sequence[tuple[str, Path]], sheets: Sequence[ReportSheet] = ()) -> None:
     """Write the sheets, then a sheet for each (owner, CSV file) in `tables`. Text is never written as a formula."""
     mode = "in_memory" if sum(file.stat().st_size for _, file in tables) <= MOST_IN_MEMORY else "constant_memory"
     with replacing(path) as scratch, xlsxwriter.Workbook(scratch, {mode: True}) as book:
@@ -100,9 +100,9 @@ class _SheetWriter:
         }
         self._title, self._subtitle = (book.add_format({"bold": True, "font_size": size}) for size in (15, 12))
 
-    def write(self, sheet: Sheet) -> None:
+    def write(self, sheet: ReportSheet) -> None:
         page, row = self._book.add_worksheet(sheet.name), 0
-        widths = _widths([part for part in sheet.parts if isinstance(part, Table)])
+        widths = _widths([part for part in sheet.parts if isinstance(part, SheetTable)])
         for column, width in enumerate(widths):
             page.set_column(column, column, width)
         for part in sheet.parts:
@@ -111,7 +111,7 @@ class _SheetWriter:
         page.set_paper(A4)
         page.fit_to_pages(1, 0)
         page.set_footer("&L&A&R&P / &N")
-        if isinstance(first := sheet.parts[0], Table) and not first.title:
+        if isinstance(first := sheet.parts[0], SheetTable) and not first.title:
             page.freeze_panes(1, 1)
             page.repeat_rows(0)
             if len(sheet.parts) == 1:
@@ -127,7 +127,7 @@ class _SheetWriter:
         page.write_string(row, 0, text, form)
         return row + 1
 
-    def _table(self, page: Any, row: int, table: Table, widths: list[int]) -> int:
+    def _table(self, page: Any, row: int, table: SheetTable, widths: list[int]) -> int:
         if table.title:
             row += bool(row)
             page.write_string(row, 0, table.title, self._subtitle)
@@ -159,7 +159,7 @@ def _lines(text: str, width: int) -> int:
     return max(len(textwrap.wrap(text, width)), 1)
 
 
-def _widths(tables: list[Table]) -> list[int]:
+def _widths(tables: list[SheetTable]) -> list[int]:
     widths: dict[int, int] = {}
     for table in tables:
         for column, (_, kind) in enumerate(table.columns):

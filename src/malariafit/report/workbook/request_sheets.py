@@ -6,9 +6,9 @@ from datetime import date
 from malariafit.report.commodities import CommodityTable
 from malariafit.report.language import capitalised, term, translator
 from malariafit.report.pages.country import CountryPage
-from malariafit.report.pages.request import Request
+from malariafit.report.pages.request import FundingRequest
 from malariafit.report.wording import sentence
-from malariafit.report.workbook.book import Kind, Sheet, Table
+from malariafit.report.workbook.book import Kind, ReportSheet, SheetTable
 from malariafit.results.funding import Changes
 from malariafit.results.plans import CalendarRow
 from malariafit.results.records import Cell
@@ -16,12 +16,12 @@ from malariafit.results.records import Cell
 Column = tuple[str, Kind, Sequence[Cell | date]]  # its heading, its kind of number, and its cells
 
 
-def table(*columns: Column, title: str = "") -> Table:
+def table(*columns: Column, title: str = "") -> SheetTable:
     rows = list(zip(*(cells for *_, cells in columns), strict=True))
-    return Table([(heading, kind) for heading, kind, _ in columns], rows, title)
+    return SheetTable([(heading, kind) for heading, kind, _ in columns], rows, title)
 
 
-def calendar_sheet(rows: list[CalendarRow], currency: str, language: str) -> Sheet:
+def calendar_sheet(rows: list[CalendarRow], currency: str, language: str) -> ReportSheet:
     _, rows = translator(language), sorted(rows, key=lambda row: row.date)
     calendar = table(
         (_("Place"), "text", [row.location for row in rows]),
@@ -32,12 +32,12 @@ def calendar_sheet(rows: list[CalendarRow], currency: str, language: str) -> She
         (_("Unit"), "text", [term(row.unit, language) for row in rows]),
         (_("Cost (%(currency)s)", currency=currency), "whole", [row.cost for row in rows]),
     )
-    return Sheet(_("Calendar"), [calendar])
+    return ReportSheet(_("Calendar"), [calendar])
 
 
 def commodity_tables(
     commodities: CommodityTable, currency: str, quantile: float | None, language: str
-) -> list[Table | str]:
+) -> list[SheetTable | str]:
     _, items = translator(language), commodities.items
     by_year: list[Column] = [
         (str(year.year), "whole", [item.quantities[at] for item in items]) for at, year in enumerate(commodities.years)
@@ -57,7 +57,7 @@ def commodity_tables(
     years: list[tuple[str, Kind]] = [(str(year.year), "whole") for year in commodities.years]
     total = sum(commodities.costs)
     per_head = [*commodities.costs_per_head, commodities.per_head(total)]
-    costs = Table(
+    costs = SheetTable(
         [("", "text"), *years, (_("Whole plan"), "whole")],
         [
             [cost, *commodities.costs, total],
@@ -78,12 +78,12 @@ def commodity_tables(
     ]
     if not beside:
         return [quantities, costs]
-    needs = Table([("", "text"), *years], beside, _("Beside the order"))
+    needs = SheetTable([("", "text"), *years], beside, _("Beside the order"))
     return [quantities, needs, sentence("parts.html", "order_quantile", quantile, language=language), costs]
 
 
 class RequestSheets:
-    def __init__(self, page: CountryPage, request: Request, title: str | None) -> None:
+    def __init__(self, page: CountryPage, request: FundingRequest, title: str | None) -> None:
         self._page, self._request, self._title = page, request, title
         self._tables, self._language = request.tables, request.language
         self._ = _ = translator(request.language)
@@ -91,25 +91,25 @@ class RequestSheets:
         self._cost, self._place = _("Cost (%(currency)s)", currency=self._currency), _("Place")
         self._routine_cost = _("Routine case management, beside the budget (%(currency)s)", currency=self._currency)
 
-    def all(self) -> Iterator[Sheet]:
+    def all(self) -> Iterator[ReportSheet]:
         _, request = self._, self._request
-        yield Sheet(_("Summary"), list(self._summary()))
-        yield Sheet(_("Plans by place"), [self._plans()])
+        yield ReportSheet(_("Summary"), list(self._summary()))
+        yield ReportSheet(_("Plans by place"), [self._plans()])
         yield calendar_sheet(self._tables.calendar, self._currency, self._language)
-        yield Sheet(_("Scenarios by year"), [self._years(), self._ages()])
-        yield Sheet(_("Scenarios by place"), [self._scenario_plans()])
+        yield ReportSheet(_("Scenarios by year"), [self._years(), self._ages()])
+        yield ReportSheet(_("Scenarios by place"), [self._scenario_plans()])
         totals = commodity_tables(request.commodities, self._currency, request.funding.order_quantile, self._language)
-        yield Sheet(_("Commodities"), totals)
-        yield Sheet(_("Commodities by place"), [self._commodities()])
+        yield ReportSheet(_("Commodities"), totals)
+        yield ReportSheet(_("Commodities by place"), [self._commodities()])
         if self._tables.priorities:
-            yield Sheet(_("Priorities for more money"), [self._priorities()])
+            yield ReportSheet(_("Priorities for more money"), [self._priorities()])
         if request.funding.changes:
-            yield Sheet(_("Changes"), self._changes(request.funding.changes))
+            yield ReportSheet(_("Changes"), self._changes(request.funding.changes))
 
     def _said(self, macro: str) -> str:
         return sentence("request.html", macro, self._request, language=self._language)
 
-    def _summary(self) -> Iterator[Table | str]:
+    def _summary(self) -> Iterator[SheetTable | str]:
         _, request = self._, self._request
         yield self._title or self._page.overview.title
         if serious := sentence("country_warnings.html", "serious", self._page, language=self._language):
@@ -128,7 +128,7 @@ class RequestSheets:
         yield self._said("reading")
         yield sentence("parts.html", "glossary", language=self._language)
 
-    def _figures(self) -> Table:
+    def _figures(self) -> SheetTable:
         _, request, currency = self._, self._request, self._currency
         chosen = request.chosen
         means = {
@@ -148,9 +148,9 @@ class RequestSheets:
         rows: list[list[Cell]] = [[name, amount, None, None] for name, amount in money.items()]
         rows += [[name, each.mean, each.lower, each.upper] for name, each in means.items()]
         headings = _("Amount or mean"), _("95%% interval, from"), _("to")
-        return Table([("", "text"), *((heading, "whole") for heading in headings)], rows, _("The plan in figures"))
+        return SheetTable([("", "text"), *((heading, "whole") for heading in headings)], rows, _("The plan in figures"))
 
-    def _scenarios(self) -> Table:
+    def _scenarios(self) -> SheetTable:
         _, request, currency = self._, self._request, self._currency
         rows = request.funding.scenarios
         return table(
@@ -165,7 +165,7 @@ class RequestSheets:
             title=_("Scenarios"),
         )
 
-    def _rules(self) -> Table:
+    def _rules(self) -> SheetTable:
         _, pairs = self._, self._request.rule_costs
         return table(
             (_("Rule"), "text", [name for name, _row in pairs]),
@@ -175,7 +175,7 @@ class RequestSheets:
             title=_("What each rule costs"),
         )
 
-    def _worse_off(self) -> Table:
+    def _worse_off(self) -> SheetTable:
         _, rows = self._, self._tables.worse_off
         return table(
             (self._place, "text", [row.location for row in rows]),
@@ -185,7 +185,7 @@ class RequestSheets:
             title=_("Who does worse than under business as usual?"),
         )
 
-    def _plans(self) -> Table:
+    def _plans(self) -> SheetTable:
         _, request, rows = self._, self._request, self._tables.allocation
         usual_cost = _("Cost of business as usual (%(currency)s)", currency=self._currency)
         return table(
@@ -202,7 +202,7 @@ class RequestSheets:
             (_("Tied with"), "text", [request.plan(row.tied_with) for row in rows]),
         )
 
-    def _years(self) -> Table:
+    def _years(self) -> SheetTable:
         _, request, rows = self._, self._request, self._tables.budget_scenarios
         return table(
             (_("Scenario"), "text", [request.scenario(row.scenario) for row in rows]),
@@ -215,7 +215,7 @@ class RequestSheets:
             (_("Share of the year in the plan"), "percent", [row.share_of_year for row in rows]),
         )
 
-    def _ages(self) -> Table:
+    def _ages(self) -> SheetTable:
         _, rows = self._, self._tables.scenario_ages
         return table(
             (_("Scenario"), "text", [self._request.scenario(row.plan) for row in rows]),
@@ -229,7 +229,7 @@ class RequestSheets:
             title=_("By age, over the three years"),
         )
 
-    def _scenario_plans(self) -> Table:
+    def _scenario_plans(self) -> SheetTable:
         _, request, rows = self._, self._request, self._tables.scenario_plans
         return table(
             (self._place, "text", [row.location for row in rows]),
@@ -240,7 +240,7 @@ class RequestSheets:
             (_("Deaths (mean)"), "whole", [row.deaths for row in rows]),
         )
 
-    def _commodities(self) -> Table:
+    def _commodities(self) -> SheetTable:
         _, rows, currency = self._, self._tables.commodities, self._currency
         return table(
             (self._place, "text", [row.location for row in rows]),
@@ -255,7 +255,7 @@ class RequestSheets:
             (self._routine_cost, "whole", [row.routine_cost for row in rows]),
         )
 
-    def _priorities(self) -> Table:
+    def _priorities(self) -> SheetTable:
         _, request, rows, currency = self._, self._request, self._tables.priorities, self._currency
         return table(
             (_("Rank"), "year", [row.rank for row in rows]),
@@ -270,10 +270,10 @@ class RequestSheets:
             (_("Per DALY averted (%(currency)s)", currency=currency), "whole", [row.cost_per_daly for row in rows]),
         )
 
-    def _changes(self, changes: Changes) -> list[Table | str]:
+    def _changes(self, changes: Changes) -> list[SheetTable | str]:
         _, request, steps, rows = self._, self._request, changes.steps, self._tables.changes
         headings = _("Input"), _("Before"), _("Now")
-        inputs = Table(
+        inputs = SheetTable(
             [(heading, "text") for heading in headings],
             list(map(request.changed, changes.inputs)),
             _("What was changed"),

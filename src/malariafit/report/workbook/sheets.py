@@ -9,15 +9,14 @@ from malariafit.report.language import translator
 from malariafit.report.pages import map_layers
 from malariafit.report.pages.country import CountryPage
 from malariafit.report.wording import sentence
-from malariafit.report.workbook.book import Kind, Sheet, Table
+from malariafit.report.workbook.book import Kind, ReportSheet, SheetTable
 from malariafit.report.workbook.request_sheets import RequestSheets, calendar_sheet, commodity_tables
-from malariafit.results.incidence import IncidenceRow
-from malariafit.results.study import Contents
+from malariafit.results.study import Contents, IncidenceRow
 
 
 def readable_sheets(
     contents: Contents, countries: Sequence[CountryPage], alone: Sequence[Chapter], incidence: list[IncidenceRow]
-) -> list[Sheet]:
+) -> list[ReportSheet]:
     """The sheets of each funding request, and of each planned place outside one. Sets after the first are numbered."""
     in_a_request = {chapter.about.name for page in countries if page.request for chapter in page.chapters}
     sets = [list(RequestSheets(page, page.request, contents.title).all()) for page in countries if page.request]
@@ -30,13 +29,13 @@ def readable_sheets(
     return sheets + ([_incidence(incidence, contents.language)] if incidence else [])
 
 
-def _of_a_place(chapter: Chapter, contents: Contents) -> Iterator[Sheet]:
+def _of_a_place(chapter: Chapter, contents: Contents) -> Iterator[ReportSheet]:
     findings, language = chapter.findings, contents.language
     _ = translator(language)
     if not findings or not findings.plans:
         return
     cautions = grades.graded(chapter.cautions_in(language), "serious")
-    yield Sheet(
+    yield ReportSheet(
         _("Summary"),
         [
             " – ".join(filter(None, [contents.title, chapter.about.label])),
@@ -49,7 +48,7 @@ def _of_a_place(chapter: Chapter, contents: Contents) -> Iterator[Sheet]:
     yield calendar_sheet(chapter.calendar, findings.plans.currency, language)
 
 
-def _incidence(rows: list[IncidenceRow], language: str) -> Sheet:
+def _incidence(rows: list[IncidenceRow], language: str) -> ReportSheet:
     _ = translator(language)
     levels: list[tuple[str, Kind]] = [
         (_("%(level)s, per 1,000", level=level), "tenths") for level in map_layers.level_names(language).values()
@@ -62,4 +61,4 @@ def _incidence(rows: list[IncidenceRow], language: str) -> Sheet:
         (_("Confirmed cases"), "whole"),
         (_("Share of the year with counts"), "percent"),
     ]
-    return Sheet(_("Adjusted incidence"), [Table(columns, [list(dict(row).values()) for row in rows])])
+    return ReportSheet(_("Adjusted incidence"), [SheetTable(columns, [list(dict(row).values()) for row in rows])])

@@ -9,7 +9,7 @@ from unicodedata import normalize
 
 from malariafit.planning.interventions.campaign import Campaign, by_date, reach
 from malariafit.planning.interventions.kinds import INTERVENTIONS
-from malariafit.reading.account import SAY_NOTHING
+from malariafit.reading.account import ONLY_A_PLACE
 from malariafit.reading.forms.form import LOCATION, Form
 from malariafit.reading.forms.headings import Field
 from malariafit.reading.forms.places import RowsByPlace, rows_by_place
@@ -92,7 +92,7 @@ def read_history(
     options: ReadingOptions,
 ) -> CampaignFile:
     form = read_form(path, vocabulary.fields, options, places.names)
-    form.leave_out({row: SAY_NOTHING for row in form.rows if not any(form.text(row, name) for name in EVENT)})
+    form.leave_out({row: ONLY_A_PLACE for row in form.rows if not any(form.text(row, name) for name in EVENT)})
     file = _read(form, vocabulary, places, found)
     for row, campaign in enumerate(file.campaigns):
         if campaign and campaign.day > window.start + SETTLED_FOR:

@@ -28,18 +28,18 @@ from malariafit.results.country import Country
 from malariafit.results.funding import USUAL
 from malariafit.results.maps import Map
 from malariafit.workflow.ingest.config import Analysis, Config
-from malariafit.workflow.ingest.places import Place
+from malariafit.workflow.ingest.places import PlaceToFit
 from malariafit.workflow.ingest.setup import PlaceSetup
 
 # The keys on which no place's fit or projections depend.
 OF_THE_COUNTRY = {*RuleOptions.model_fields, "budgets", "compare_with", "map", "title", "language"}
 
 
-def _counted(places: list[Place]) -> list[Place]:
+def _counted(places: list[PlaceToFit]) -> list[PlaceToFit]:
     return [place for place in places if not place.is_comparator and place.setup.series.is_current]
 
 
-def country_setup(places: list[Place], known: KnownPlaces, config: Config, context: Document) -> CountrySetup:
+def country_setup(places: list[PlaceToFit], known: KnownPlaces, config: Config, context: Document) -> CountrySetup:
     counted, analysis = _counted(places), places[0].analysis
     members = [_member(place) for place in counted]
     assumptions = (counted or places)[0].setup.assumptions
@@ -69,11 +69,11 @@ def _scenario(name: str, analysis: Analysis, offered: Offered, context: Document
     return offered.rules_of(options, replace(context, under=(*context.under, "budgets", name)))
 
 
-def _location(place: Place) -> str:
+def _location(place: PlaceToFit) -> str:
     return place.setup.series.location or place.name
 
 
-def _member(place: Place) -> CountryPlace:
+def _member(place: PlaceToFit) -> CountryPlace:
     series, programme, request = place.setup.series, place.setup.programme, place.setup.request
     if not programme or not request:
         return CountryPlace(analysis=place.name, location=_location(place))
@@ -103,7 +103,7 @@ def _inputs(setup: PlaceSetup, programme: Programme, request: Request) -> dict[s
     }
 
 
-def without_forbidden_sprays(place: Place, rules: Rules) -> Place:
+def without_forbidden_sprays(place: PlaceToFit, rules: Rules) -> PlaceToFit:
     """Tell a place which insecticides the rules forbid, as a package's one rotation must be chosen from the rest."""
     programme, request = place.setup.programme, place.setup.request
     if not programme or not request or request.plans is not None:
@@ -113,7 +113,7 @@ def without_forbidden_sprays(place: Place, rules: Rules) -> Place:
     return replace(place, setup=place.setup.replaced(request=request))
 
 
-def _names(places: list[Place], known: KnownPlaces, called: Callable[[Place], str]) -> PlaceNames:
+def _names(places: list[PlaceToFit], known: KnownPlaces, called: Callable[[PlaceToFit], str]) -> PlaceNames:
     """Every spelling of the places, each leading to what that place is `called`. Regional totals have none."""
     totals = {place.setup.series.location for place in places if place.setup.series.is_total}
     names = {place.setup.series.location: called(place) for place in _counted(places)}
@@ -122,7 +122,7 @@ def _names(places: list[Place], known: KnownPlaces, called: Callable[[Place], st
     return PlaceNames([*spelled, *(name for location, name in names.items() if name != location)])
 
 
-def map_for(places: list[Place], known: KnownPlaces) -> Map | None:
+def map_for(places: list[PlaceToFit], known: KnownPlaces) -> Map | None:
     if not (path := places[0].analysis.map):
         return None
     names = _names(places, known, lambda place: place.label)

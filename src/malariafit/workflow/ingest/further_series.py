@@ -66,10 +66,8 @@ class SeriesFiles:
         self._read = {}
         for name, keys in analysis.series.items():
             _require_a_tie(name, keys, model, context)
-            try:
+            with context.blaming(["series", name]):
                 self._read[name] = self._by_place(keys)
-            except MalariafitError as error:
-                raise context.error(["series", name], str(error)) from None
 
     def joined(self, counts: Series, first_day: float) -> tuple[Series, list[FurtherSeries]]:
         """The counts, with the other series' remarks added; and those series, from the day that the model starts."""
@@ -90,7 +88,7 @@ class SeriesFiles:
                 if min(full.starts, default=np.inf) < first_day:
                     text += " For earlier ones, raise `lead_years`."
                 warnings.append(Remark("series cut", text))
-            counts = counts.remarked(notes, warnings)
+            counts = counts.with_remarks(notes, warnings)
         return counts, further
 
     def _series(self, name: str, keys: SeriesKeys, observations: list[_Observation], counts: Series) -> FurtherSeries:
@@ -157,7 +155,9 @@ class SeriesFiles:
         every = read(keys.column)
         places, notes, warnings = self._placed([series.location for series in every], keys)
         for series in every:
-            rows = zip(series.starts, series.edges, series.edges[1:], series.cases, series.shares_in, strict=False)
+            rows = zip(
+                series.starts, series.edges, series.edges[1:], series.cases, series.reporting_rates, strict=False
+            )
             observations = [
                 _Observation(first, last, count, examined.get((series.location, day)), max(share, 1e-3))
                 for day, first, last, count, share in rows

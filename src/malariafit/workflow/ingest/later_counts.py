@@ -25,7 +25,7 @@ def later_counts(analysis: Analysis, found: list[Series], context: Document) -> 
         is_the_only_one = len(read) == len(found) == 1 and "" in (series.location, *read)
         ahead = spans(series.edges_ahead(usual_horizon(series)))
         for later in read.values() if is_the_only_one else map(read.__getitem__, names.called(series.location)):
-            periods = zip(later.ends, later.cases, later.shares_in, strict=True)
+            periods = zip(later.ends, later.cases, later.reporting_rates, strict=True)
             by_place[series.location] = {
                 end: cases / share
                 for end, cases, share in periods

@@ -11,7 +11,7 @@ from malariafit.analysis.scenarios import ScenarioRunner, ScenarioSettings
 from malariafit.documents import Document
 from malariafit.errors import MalariafitError, nearest
 from malariafit.fitting.checks.data_quality import quality_row
-from malariafit.fitting.checks.priors import require_a_sound_problem
+from malariafit.fitting.checks.plausibility import require_a_sound_problem
 from malariafit.fitting.forcing import is_usable
 from malariafit.fitting.problem import Problem
 from malariafit.fitting.process import first_day_of
@@ -30,8 +30,8 @@ from malariafit.reading.quality.partial import Partial, partial_periods
 from malariafit.reading.quality.population import PLACEHOLDER
 from malariafit.reading.series import Series
 from malariafit.remarks import kind_of, without_kinds
-from malariafit.results.incidence import IncidenceRow
-from malariafit.results.quality import QualityRow
+from malariafit.results.diagnostics import QualityRow
+from malariafit.results.study import IncidenceRow
 from malariafit.workflow.ingest.config import Analysis, Config, Inherited, inherited, recipes
 from malariafit.workflow.ingest.further_series import SeriesFiles, Sheets
 from malariafit.workflow.ingest.later_counts import later_counts
@@ -48,7 +48,7 @@ BACKTESTS_AMONG_MANY = 1  # a brief one; none in a plan, whose fits are slower
 
 
 @dataclass(frozen=True)
-class Place:
+class PlaceToFit:
     """One series to fit."""
 
     label: str
@@ -158,7 +158,7 @@ def places_in(
     context: Document,
     sheets: Sheets | None = None,
     known: KnownPlaces | None = None,
-) -> list[Place]:
+) -> list[PlaceToFit]:
     """An analysis's places. A single series with climate also gets a comparator without it.
 
     Other files' names are matched to the `known` places, which by default are just those of the series.
@@ -194,10 +194,10 @@ def places_in(
     ]
 
 
-def _with_known_deaths(places: list[Place], deaths: float) -> list[Place]:
+def _with_known_deaths(places: list[PlaceToFit], deaths: float) -> list[PlaceToFit]:
     """Share the known yearly deaths among the places, in proportion to their reported cases."""
     counted = [place.setup.series for place in places if not place.is_comparator]
-    reported = sum(series.last_year_in_full for series in counted if series.is_current or len(counted) == 1)
+    reported = sum(series.last_year_at_full_reporting for series in counted if series.is_current or len(counted) == 1)
     if deaths > reported:
         raise MalariafitError(
             f"deaths: {deaths:,.0f} a year are more than the {reported:,.0f} cases reported in the last year. "
@@ -217,7 +217,7 @@ def _has_a_fixed_start(analysis: Analysis, fit: FitSettings) -> bool:
     return not has_a_recipe and not any("first_count" in names_in(text) for text in (fit.set | fit.priors).values())
 
 
-def _incidence(place: Place, series: Series, programmes: Programmes | None) -> tuple[IncidenceRow, ...]:
+def _incidence(place: PlaceToFit, series: Series, programmes: Programmes | None) -> tuple[IncidenceRow, ...]:
     if place.is_comparator or place.setup.fit.observe != "new_cases":
         return ()
     care = programmes.care_seeking(series) if programmes else None
@@ -231,10 +231,8 @@ def _checked_model(name: str, analysis: Analysis, context: Document) -> Model:
     if Path(name).is_file():
         model = load_model(name)  # its mistakes are placed in its own file
     else:
-        try:
+        with context.blaming(["model"]):
             model = _from_catalogue(name)
-        except MalariafitError as error:
-            raise context.error(["model"], str(error)) from None
     analysis.control.check(model, context)
     require_possible_effects(analysis.control.effects, model, context)
     for parameter, (low, high) in analysis.ranges.items():
@@ -247,14 +245,14 @@ def _checked_model(name: str, analysis: Analysis, context: Document) -> Model:
     return model
 
 
-def _single(shared: _Shared, series: Series) -> list[Place]:
+def _single(shared: _Shared, series: Series) -> list[PlaceToFit]:
     setup = shared.setup(shared.name, series, shared.fit, BACKTESTS)
     try:
         problem = shared.check(setup)
     except MalariafitError as error:
         placeholders = [warning for warning in series.warnings if kind_of(warning) == PLACEHOLDER]
         raise MalariafitError(" ".join([str(error), *placeholders])) from None
-    place = Place(shared.analysis.label or series.location or shared.title, shared.analysis, setup)
+    place = PlaceToFit(shared.analysis.label or series.location or shared.title, shared.analysis, setup)
     if not problem.forcing.climate_names:
         return [place]
     without = setup.fit.replaced(climate={})
@@ -265,7 +263,7 @@ def _single(shared: _Shared, series: Series) -> list[Place]:
     ]
 
 
-def _places(shared: _Shared, found: list[Series]) -> list[Place]:
+def _places(shared: _Shared, found: list[Series]) -> list[PlaceToFit]:
     """The places of an analysis with many. One that cannot be fitted carries its reason; if none can, it is raised."""
     _require_excluded_periods(shared, found)
     checked, errors = [], []
@@ -273,7 +271,7 @@ def _places(shared: _Shared, found: list[Series]) -> list[Place]:
     for series, folder in zip(found, _folders(shared, found), strict=True):
         setup = shared.setup(folder, series, shared.fit.within(series), backtests, briefly=True)
         setup = setup.replaced(is_one_of_many=True)
-        place = Place(series.location or "unnamed", shared.analysis, setup, shared.title)
+        place = PlaceToFit(series.location or "unnamed", shared.analysis, setup, shared.title)
         try:
             shared.check(setup)
         except MalariafitError as error:
@@ -334,4 +332,4 @@ def _suited(series: Series, fit: FitSettings, analysis: Analysis) -> tuple[Serie
     if thin and "climate" not in stated:
         changes["climate"] = {name: lag for name, lag in fit.climate.items() if name not in thin}
         notes += [f"The {name} is constant or covers under a year, so it is not used." for name in thin]
-    return series.remarked(notes), fit.model_copy(update=changes)
+    return series.with_remarks(notes), fit.model_copy(update=changes)

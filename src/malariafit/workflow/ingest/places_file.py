@@ -10,7 +10,7 @@ from malariafit.planning.interventions.campaign import NetLoss
 from malariafit.planning.interventions.entomology import vectors
 from malariafit.planning.interventions.programme import Facts
 from malariafit.planning.interventions.surveys import Survey
-from malariafit.reading.account import SAY_NOTHING
+from malariafit.reading.account import ONLY_A_PLACE
 from malariafit.reading.forms import cells
 from malariafit.reading.forms.form import LOCATION, Form
 from malariafit.reading.forms.headings import Field
@@ -58,7 +58,9 @@ class PlacesFile:
         """Read and check the file. `ends` has the last day of counts of each place that has not ended."""
         self.form = form = read_form(path, FIELDS, options, places.names)
         places = places.grouped_as_in(form.text(row, LOCATION) for row in form.rows)
-        form.leave_out({row: SAY_NOTHING for row in form.rows if not any(form.text(row, each.name) for each in FIELDS)})
+        form.leave_out(
+            {row: ONLY_A_PLACE for row in form.rows if not any(form.text(row, each.name) for each in FIELDS)}
+        )
         self._rows = rows_by_place(form, places)
         self._facts: dict[str, list[float | None] | list[str | None]] = {
             "population": _plausible(form, "population", whole=True),

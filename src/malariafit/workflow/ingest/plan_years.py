@@ -48,10 +48,10 @@ def _require_possible(start: date, latest: Series, context: Document) -> None:
         raise context.error(["plan_start"], f"{problem} Give {before} or {after}.")
 
 
-def going_ahead(history: list[Campaign], window: Window, has_own_usual: bool) -> list[Campaign]:
+def going_ahead(history: list[Campaign], window: Window, has_stated_business_as_usual: bool) -> list[Campaign]:
     """The campaigns due before the plan starts. With the user's own business as usual, no missed one is assumed."""
     due = due_before(history, window.today, window.start)
-    return [campaign for campaign in due if campaign.day >= window.today or not has_own_usual]
+    return [campaign for campaign in due if campaign.day >= window.today or not has_stated_business_as_usual]
 
 
 def remarks_on(ahead: list[Campaign], window: Window) -> list[Remark]:

@@ -114,7 +114,7 @@ class Programmes:
         notes = list(self._files_notes)
         if not facts.vector:
             notes.append(f"The mosquito was not given, and is taken to be An. {USUAL_VECTOR}.")
-        series = _without_explained_step(series, history).remarked(notes, warnings)
+        series = _without_explained_step(series, history).with_remarks(notes, warnings)
         request = Request(
             start=window.start,
             end=window.end,

@@ -9,7 +9,7 @@ from malariafit.fitting.setup import SamplingSetup
 from malariafit.planning.interventions.programme import Programme
 from malariafit.planning.projections.hindcast import Origin
 from malariafit.planning.settings import CostAssumptions, Request
-from malariafit.results.quality import QualityRow
+from malariafit.results.diagnostics import QualityRow
 from malariafit.workflow.steps import StepKeys
 
 

@@ -14,7 +14,7 @@ from malariafit.reading.reader import Reading, read_counts
 from malariafit.results.maps import Map
 from malariafit.workflow.ingest.config import Analysis, Config, checked_config
 from malariafit.workflow.ingest.countries import country_setup, map_for, without_forbidden_sprays
-from malariafit.workflow.ingest.places import Place, places_in
+from malariafit.workflow.ingest.places import PlaceToFit, places_in
 from malariafit.workflow.ingest.styles import style_text
 
 
@@ -23,7 +23,7 @@ class DataSet:
     """One analysis of the config."""
 
     name: str
-    places: list[Place]
+    places: list[PlaceToFit]
     country: CountrySetup | None  # what is asked of its places together
     map: Map | None
     style: str  # the text of its style file
@@ -68,21 +68,19 @@ def _with_distinct_labels(data_sets: list[DataSet]) -> list[DataSet]:
     """Add its name to the label of each analysis that shares a label with another."""
     uses = Counter(place.label for each in data_sets for place in each.places if not place.group)
 
-    def labelled(place: Place) -> Place:
+    def labelled(place: PlaceToFit) -> PlaceToFit:
         is_shared = not place.group and uses[place.label] > 1
         return replace(place, label=f"{place.label} ({place.name})") if is_shared else place
 
     return [replace(each, places=list(map(labelled, each.places))) for each in data_sets]
 
 
-def require_comparable(config: Config, places: Mapping[str, list[Place]], document: Document) -> None:
+def require_comparable(config: Config, places: Mapping[str, list[PlaceToFit]], document: Document) -> None:
     """Require that rival analyses each have one place, and the same observations. `places` are by analysis."""
     for title, names in config.selected_comparisons().items():
-        try:
+        with document.blaming(["comparisons", title]):
             if several := [name for name in names if places[name][0].group]:
                 raise MalariafitError(f'"{several[0]}" has several places. Choose one with its key `location`.')
             problems = {name: places[name][0].setup.problem() for name in names}
             observations = {name: (problem.observations_hash, problem.measure) for name, problem in problems.items()}
             require_the_same_observations(observations)
-        except MalariafitError as error:
-            raise document.error(["comparisons", title], str(error)) from None

@@ -145,4 +145,4 @@ def _cases_a_period(series: Series, survey: Survey) -> float:
     known = np.flatnonzero(np.isfinite(series.counts))
     nearest = known[np.argsort(np.abs(series.edges[known] - survey.start.toordinal()), kind="stable")]
     year = nearest[: series.per_year]
-    return float((series.counts[year].sum() + 0.5) / max(series.shares_in[year].sum(), 1))
+    return float((series.counts[year].sum() + 0.5) / max(series.reporting_rates[year].sum(), 1))

@@ -5,7 +5,7 @@ from pathlib import Path
 from malariafit.report.chapter import Chapter
 from malariafit.report.manuscript.documents import write_main, write_manuscript
 from malariafit.results import manuscript
-from malariafit.results.study import RAW_DRAWS, TABLES, About
+from malariafit.results.study import RAW_DRAWS, TABLES, AnalysisInfo
 from malariafit.workflow import messages
 from malariafit.workflow.jobs import Job
 from malariafit.workflow.manifest import Manifest
@@ -13,7 +13,7 @@ from malariafit.writing import shown
 
 
 def run(job: Job, results: Path) -> None:
-    chapter = Chapter.load(About.model_validate_json(job.settings), results, TABLES - RAW_DRAWS)
+    chapter = Chapter.load(AnalysisInfo.model_validate_json(job.settings), results, TABLES - RAW_DRAWS)
     folder, manifest = chapter.folder / manuscript.FOLDER, Manifest(results)
     main, entry = folder / manuscript.MAIN, manifest.entry(job.name)
     write_manuscript(chapter, folder)

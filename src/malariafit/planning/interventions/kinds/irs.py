@@ -9,13 +9,12 @@ from pydantic import model_validator
 from scipy.special import expit
 
 from malariafit.arrays import Array, Values
-from malariafit.fitting.interventions import Quantity
-from malariafit.planning.interventions.campaign import Campaign, of_kind, on_each_day, reach
+from malariafit.fitting.interventions import EffectParameter
+from malariafit.planning.interventions.campaign import SEASON, Campaign, of_kind, on_each_day, reach
 from malariafit.planning.interventions.entomology import Barrier, rates
 from malariafit.planning.interventions.intervention import Intervention, Option, Planner
 from malariafit.planning.interventions.products import Product
 from malariafit.planning.interventions.rounds import Drivers, Rounds, in_the_field, potency
-from malariafit.planning.interventions.schedules import SEASON
 from malariafit.planning.interventions.shipped import shipped_prices, shipped_products
 
 FED_UNSPRAYED = 0.699  # the share that feed and survive in a hut with no spray
@@ -45,7 +44,7 @@ class IRS(Intervention):
 
     product_type = Spray
     products = shipped_products(name)
-    field_effect = Quantity(
+    field_effect = EffectParameter(
         "Field effect of IRS",
         "lognormal(0.38, 0.5)",
         "A power on what spraying adds in huts. Chosen, with its products' factors, to span Mozambique (Chaccour and "

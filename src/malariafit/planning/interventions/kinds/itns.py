@@ -12,7 +12,7 @@ from pydantic import Field, PositiveFloat, model_validator
 from scipy.integrate import cumulative_trapezoid
 
 from malariafit.arrays import Array, Values
-from malariafit.fitting.interventions import Quantity
+from malariafit.fitting.interventions import EffectParameter
 from malariafit.planning.interventions.campaign import ROUTINE_NETS, Campaign, NetLoss, of_kind, on_each_day, reach
 from malariafit.planning.interventions.entomology import Barrier, rates
 from malariafit.planning.interventions.intervention import Intervention, Option, Planner
@@ -67,7 +67,7 @@ class ITNs(Intervention):
 
     product_type = Net
     products = shipped_products(name)
-    field_effect = Quantity(
+    field_effect = EffectParameter(
         "Field effect of ITNs",
         "lognormal(0.62, 0.7)",
         "A power on the effects seen in huts. Its median gives the trials pooled by Pryce, Richardson and Lengeler "
@@ -78,20 +78,20 @@ class ITNs(Intervention):
     field_effect_in_trials = "lognormal(0.65, 0.3)"
     product_spread = 0.3
     quantities = {
-        "resistance": Quantity(
+        "resistance": EffectParameter(
             "Pyrethroid resistance",
             "logitnormal(0.6, 0.9)",
             "The share of mosquitoes that survive the bioassay. Our judgement; give your own",
             most=1,
         ),
-        "net_life": Quantity(
+        "net_life": EffectParameter(
             "Median years that a net is kept",
             "lognormal(1.64, 0.43)",
             "The median and quartiles of 40 countries (Bertozzi-Villa and others, 2021)",
             may_be_zero=False,
             is_pooled=True,
         ),
-        ROUTINE_NETS: Quantity(
+        ROUTINE_NETS: EffectParameter(
             "Use of ITNs without campaigns",
             "logitnormal(0.42, 0.5)",
             "Nets from clinics, schools and shops. Chosen for Uganda, between its surveys and the Malaria Atlas; many "

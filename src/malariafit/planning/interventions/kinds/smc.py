@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import PositiveFloat
 
 from malariafit.arrays import Values
-from malariafit.fitting.interventions import Quantity
+from malariafit.fitting.interventions import EffectParameter
 from malariafit.planning.interventions.campaign import of_kind
 from malariafit.planning.interventions.intervention import Intervention, Option, Planner
 from malariafit.planning.interventions.products import Product, Share
@@ -36,7 +36,7 @@ class SMC(Intervention):
     product_type = Drug
     products = shipped_products(name)
     needs_product_named = False
-    field_effect = Quantity(
+    field_effect = EffectParameter(
         "Field effect of SMC",
         "logitnormal(0.86, 0.6)",
         "The share of the drug's protection that children get. Chosen to give the trials pooled by Meremikwu and "

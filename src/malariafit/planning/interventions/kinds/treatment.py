@@ -10,7 +10,7 @@ from datetime import date
 import numpy as np
 
 from malariafit.arrays import Array, Values
-from malariafit.fitting.interventions import Quantity
+from malariafit.fitting.interventions import EffectParameter
 from malariafit.planning.interventions.campaign import Campaign, of_kind
 from malariafit.planning.interventions.intervention import Intervention, Need, Option, Planner
 from malariafit.planning.interventions.rounds import Drivers, Rounds
@@ -29,7 +29,7 @@ class CaseManagement(Intervention):
     is_continuous = True
 
     quantities = {
-        "treated": Quantity(
+        "treated": EffectParameter(
             "Share of episodes treated",
             "logitnormal(0.35, 0.75)",
             "From 8% to 72% in 43 African countries (Galactionova and others, 2015)",

@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field, NonNegativeFloat, model_validator
 
 from malariafit.arrays import Array, Values
-from malariafit.fitting.interventions import Quantity
+from malariafit.fitting.interventions import EffectParameter
 from malariafit.planning.interventions.campaign import Campaign
 from malariafit.planning.interventions.intervention import Intervention, Need, Option, Planner
 from malariafit.planning.interventions.products import Product, require_a_curve
@@ -40,7 +40,7 @@ class Vaccination(Intervention):
 
     product_type = Vaccine
     products = shipped_products(name)
-    field_effect = Quantity(
+    field_effect = EffectParameter(
         "Field effect of a vaccine",
         "logitnormal(0.95, 0.6)",
         "The share of the vaccine's protection that children get. Chosen to give the phase 3 trial of R21 (Datoo and "
