@@ -32,11 +32,6 @@ rule all:
         STUDY.outputs,
 
 
-# Snakemake would delete a job's earlier files as it starts. The job itself moves them aside, once it has new ones.
-outputflags:
-    update,
-
-
 include: "workflow/rules/common.smk"
 include: "workflow/rules/ingest.smk"
 include: "workflow/rules/pooling.smk"
@@ -52,9 +47,6 @@ include: "workflow/rules/manuscript.smk"
 include: "workflow/rules/comparison.smk"
 include: "workflow/rules/papers.smk"
 include: "workflow/rules/report.smk"
-
-
-workflow.set_default_output_flags()  # the user's own rules have none. The directive cannot be left empty
 
 
 onstart:

@@ -1,4 +1,4 @@
-"""Write the manual's generated pages from the code: python docs/reference.py"""
+"""Write the manual's generated pages, and the Slurm profile's groups, from the code: python docs/reference.py"""
 
 import re
 from collections.abc import Iterable
@@ -21,8 +21,10 @@ from malariafit.planning.settings import Burden, PlanningOptions, RuleOptions
 from malariafit.reading.options import ReadingOptions
 from malariafit.report.bibliography import references
 from malariafit.workflow.ingest.config import Analysis, Config, SeriesKeys
+from malariafit.workflow.steps import DRAWING_RULES, POOLS, STEPS
 
 DOCS = Path(__file__).parent
+SLURM = DOCS.parent / "profiles" / "slurm" / "config.yaml"
 GENERATED = "<!-- Written by docs/reference.py from the code. Edit the code, and run that again. -->\n"
 KINDS = {"string": "text", "integer": "whole number", "boolean": "true or false", "array": "list", "object": "mapping"}
 SEEN = {
@@ -167,8 +169,19 @@ def bibliography() -> str:
     return "\n".join(parts)
 
 
+def slurm_profile(path: Path) -> str:
+    """With a group for each rule of a place, but for the pilot fits, which the pool waits for."""
+    groups = {name: "place" for name in [*STEPS, "manuscript"] if name not in {rules.pilot for rules in POOLS}}
+    groups |= {name: "page" if drawing.rule.leads_the_page else "place" for name, drawing in DRAWING_RULES.items()}
+    listed = "".join(f"  {rule}: {group}\n" for rule, group in sorted((groups | {"page": "page"}).items()))
+    return re.sub(r"(?m)^(groups:.*\n)(  .*\n)*", lambda found: found[1] + listed, path.read_text(encoding="utf-8"))
+
+
 def pages() -> dict[Path, str]:
-    return {DOCS / f"{page.__name__}.md": f"{GENERATED}\n{page()}" for page in (configuration, commands, bibliography)}
+    written = {
+        DOCS / f"{page.__name__}.md": f"{GENERATED}\n{page()}" for page in (configuration, commands, bibliography)
+    }
+    return written | {SLURM: slurm_profile(SLURM)}
 
 
 if __name__ == "__main__":

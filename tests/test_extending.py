@@ -41,13 +41,13 @@ pd.DataFrame({{"month": months, "cases": np.random.default_rng(1).poisson(expect
 
 RULE = """
 
-use rule step_of_a_place as fitted_totals with:
+use rule step as fitted_totals with:
     input:
         rules.mcmc.output,
         job=JOBS / "fitted_totals.json",
     output:
-        PLACE / "fitted_totals.json",
-        PLACE / "tables/fitted_totals.csv",
+        update(PLACE / "fitted_totals.json"),
+        update(PLACE / "tables/fitted_totals.csv"),
     log:
         LOGS / "fitted_totals.log",
 """

@@ -78,6 +78,13 @@ def test_the_rules_declare_the_files_that_their_jobs_read_and_write(every_rule):
     assert not Path("results").exists()
 
 
+def test_no_rule_lets_snakemake_delete_an_earlier_result(every_rule):
+    outputs = [
+        file for line in re.findall(r"^    output: (.*)", snakemake("--dry-run"), re.M) for file in line.split(", ")
+    ]
+    assert len(outputs) > 500 and [file for file in outputs if not file.endswith(" (update)")] == []
+
+
 def test_the_manual_shows_the_rule_graph_as_it_is(every_rule):
     drawn = set(re.findall(r"<title>(\w+)&#45;&gt;(\w+)</title>", (ROOT / "docs" / "rules.svg").read_text()))
     real = RULE_GRAPH["arrows"](Path())

@@ -62,6 +62,8 @@ def one_of(names):
 
 
 # The rules below inherit their command and their resources from this one, which has no job of its own.
+# Snakemake would delete a job's earlier files as it starts, so every output is flagged `update`. The job itself moves
+# them aside, once it has new ones.
 rule step:
     log:
         RESULTS / "logs/step.log",
@@ -73,9 +75,3 @@ rule step:
         step=rule_name,
     shell:
         "{params.python:q} -m malariafit stage {params.step} -- {input.job:q}"
-
-
-# On a cluster, a place's steps are one job, as they are too short to queue one by one.
-use rule step as step_of_a_place with:
-    group:
-        "place"

@@ -4,8 +4,8 @@ use rule step as model_comparison with:
         STUDY.read_by("report/model_comparison"),
         job=RESULTS / ".jobs/report/model_comparison.json",
     output:
-        RESULTS / "model_comparison.json",
-        RESULTS / "tables/model_comparison.csv",
-        figure("model_comparison", "PSIS-LOO", "Rival models", RESULTS, "Report"),
+        update(RESULTS / "model_comparison.json"),
+        update(RESULTS / "tables/model_comparison.csv"),
+        update(figure("model_comparison", "PSIS-LOO", "Rival models", RESULTS, "Report")),
     log:
         RESULTS / "logs/report/model_comparison.log",

@@ -16,11 +16,9 @@ for drawing_rule, drawn in STUDY.rules.items():
                 read_by(drawing_rule),
                 job=JOBS / f"{drawing_rule}.json",
             output:
-                figure_files(drawing_rule, drawn),
+                update(figure_files(drawing_rule, drawn)),
             log:
                 LOGS / f"{drawing_rule}.log",
-            group:
-                "page" if drawn.waits_for_the_allocation else "place"
             resources:
                 mem_mb=drawn.mem_mb,
                 runtime=drawn.minutes,

@@ -3,8 +3,8 @@ use rule step as hindcast_pilot with:
     input:
         job=JOBS / "hindcast_pilot.json",
     output:
-        PLACE / "hindcast/pilot.json",
-        PLACE / "hindcast/tables/pilot_draws.csv",
+        update(PLACE / "hindcast/pilot.json"),
+        update(PLACE / "hindcast/tables/pilot_draws.csv"),
     log:
         LOGS / "hindcast_pilot.log",
     priority: 3
@@ -16,9 +16,9 @@ use rule step as hindcast_pool with:
         read_by("hindcast_pool"),
         job=JOBS / "hindcast_pool.json",
     output:
-        PLACE / "hindcast/pooled.json",
-        PLACE / "hindcast/tables/pooled.csv",
-        PLACE / "hindcast/tables/pooled_draws.csv",
+        update(PLACE / "hindcast/pooled.json"),
+        update(PLACE / "hindcast/tables/pooled.csv"),
+        update(PLACE / "hindcast/tables/pooled_draws.csv"),
     log:
         LOGS / "hindcast_pool.log",
     wildcard_constraints:
@@ -27,15 +27,15 @@ use rule step as hindcast_pool with:
 
 
 # Fit up to the origin, project the campaigns that followed, and score that against the later counts.
-use rule step_of_a_place as hindcast with:
+use rule step as hindcast with:
     input:
         read_by("hindcast"),
         job=JOBS / "hindcast.json",
     output:
-        PLACE / "hindcast.json",
-        PLACE / "tables/hindcast.csv",
-        PLACE / "tables/hindcast_periods.csv",
-        PLACE / "tables/hindcast_years.csv",
+        update(PLACE / "hindcast.json"),
+        update(PLACE / "tables/hindcast.csv"),
+        update(PLACE / "tables/hindcast_periods.csv"),
+        update(PLACE / "tables/hindcast_years.csv"),
     log:
         LOGS / "hindcast.log",
     priority: 2

@@ -7,7 +7,7 @@ rule ingest:
         lambda wildcards: STUDY.input_files,
         checked=lambda wildcards: STUDY.staged,
     output:
-        STUDY.to_ingest,
+        update(STUDY.to_ingest),
     log:
         RESULTS / "logs/ingest.log",
     localrule: True

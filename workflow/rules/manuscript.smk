@@ -6,13 +6,13 @@ INCLUDED = [PLACE / path for path in manuscript_files.FILES if not path.endswith
 
 
 # main.tex, and what it includes: the text, with its methods written from what was run; the tables; the references.
-use rule step_of_a_place as manuscript with:
+use rule step as manuscript with:
     input:
         read_by("manuscript"),
         job=JOBS / "manuscript.json",
     output:
-        MANUSCRIPT / "main.tex",
-        INCLUDED,
+        update(MANUSCRIPT / "main.tex"),
+        update(INCLUDED),
     wildcard_constraints:
         place=one_of(sorted(set(STUDY.folders_with("manuscript")) - set(STUDY.edited_manuscripts))),
     log:
@@ -22,6 +22,6 @@ use rule step_of_a_place as manuscript with:
 # Once main.tex is edited it is no rule's output, so that not even --delete-all-output touches it.
 use rule manuscript as manuscript_without_main with:
     output:
-        INCLUDED,
+        update(INCLUDED),
     wildcard_constraints:
         place=one_of(STUDY.edited_manuscripts),

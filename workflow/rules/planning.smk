@@ -1,40 +1,40 @@
 # The cases under each plan of ITNs, IRS, SMC, vaccines and treatment, on paired draws.
-use rule step_of_a_place as projections with:
+use rule step as projections with:
     input:
         rules.mcmc.output,
         from_the_country("projections"),
         job=JOBS / "projections.json",
     output:
-        PLACE / "futures.json",
-        PLACE / "futures.npz",
-        PLACE / "tables/plan_periods.csv",
-        PLACE / "tables/plan_campaigns.csv",
-        PLACE / "tables/past_campaigns.csv",
-        PLACE / "tables/assumptions.csv",
-        PLACE / "tables/surveys.csv",
-        PLACE / "tables/campaign_effects.csv",
-        PLACE / "tables/product_effects.csv",
+        update(PLACE / "futures.json"),
+        update(PLACE / "futures.npz"),
+        update(PLACE / "tables/plan_periods.csv"),
+        update(PLACE / "tables/plan_campaigns.csv"),
+        update(PLACE / "tables/past_campaigns.csv"),
+        update(PLACE / "tables/assumptions.csv"),
+        update(PLACE / "tables/surveys.csv"),
+        update(PLACE / "tables/campaign_effects.csv"),
+        update(PLACE / "tables/product_effects.csv"),
     log:
         LOGS / "projections.log",
     priority: 1
 
 
 # Each plan's cost, deaths and DALYs, and the efficiency frontier.
-use rule step_of_a_place as costs with:
+use rule step as costs with:
     input:
         rules.projections.output,
         job=JOBS / "costs.json",
     output:
-        PLACE / "plans.json",
-        PLACE / "tables/plans.csv",
-        PLACE / "tables/plan_orders.csv",
-        PLACE / "tables/plan_acceptability.csv",
-        PLACE / "tables/plan_information.csv",
-        PLACE / "tables/prices.csv",
-        PLACE / "tables/plan_ages.csv",
-        PLACE / "tables/levels.csv",
-        PLACE / "tables/commodities.csv",
-        PLACE / "tables/calendar.csv",
+        update(PLACE / "plans.json"),
+        update(PLACE / "tables/plans.csv"),
+        update(PLACE / "tables/plan_orders.csv"),
+        update(PLACE / "tables/plan_acceptability.csv"),
+        update(PLACE / "tables/plan_information.csv"),
+        update(PLACE / "tables/prices.csv"),
+        update(PLACE / "tables/plan_ages.csv"),
+        update(PLACE / "tables/levels.csv"),
+        update(PLACE / "tables/commodities.csv"),
+        update(PLACE / "tables/calendar.csv"),
     log:
         LOGS / "costs.log",
 
@@ -45,25 +45,25 @@ use rule step as allocation with:
         read_by("allocation"),
         job=JOBS / "allocation.json",
     output:
-        PLACE / "country.json",
-        PLACE / "tables/allocation.csv",
-        PLACE / "tables/order.csv",
-        PLACE / "tables/budget_strategies.csv",
-        PLACE / "tables/budget_curve.csv",
-        PLACE / "tables/budget_cuts.csv",
-        PLACE / "tables/budget_cut_changes.csv",
-        PLACE / "tables/national_campaign_effects.csv",
-        PLACE / "tables/product_effects.csv",
-        PLACE / "tables/budget_scenarios.csv",
-        PLACE / "tables/scenario_plans.csv",
-        PLACE / "tables/scenario_ages.csv",
-        PLACE / "tables/commodities.csv",
-        PLACE / "tables/rule_costs.csv",
-        PLACE / "tables/worse_off.csv",
-        PLACE / "tables/priorities.csv",
-        PLACE / "tables/changes.csv",
-        PLACE / "tables/area_surveys.csv",
-        PLACE / "tables/calendar.csv",
+        update(PLACE / "country.json"),
+        update(PLACE / "tables/allocation.csv"),
+        update(PLACE / "tables/order.csv"),
+        update(PLACE / "tables/budget_strategies.csv"),
+        update(PLACE / "tables/budget_curve.csv"),
+        update(PLACE / "tables/budget_cuts.csv"),
+        update(PLACE / "tables/budget_cut_changes.csv"),
+        update(PLACE / "tables/national_campaign_effects.csv"),
+        update(PLACE / "tables/product_effects.csv"),
+        update(PLACE / "tables/budget_scenarios.csv"),
+        update(PLACE / "tables/scenario_plans.csv"),
+        update(PLACE / "tables/scenario_ages.csv"),
+        update(PLACE / "tables/commodities.csv"),
+        update(PLACE / "tables/rule_costs.csv"),
+        update(PLACE / "tables/worse_off.csv"),
+        update(PLACE / "tables/priorities.csv"),
+        update(PLACE / "tables/changes.csv"),
+        update(PLACE / "tables/area_surveys.csv"),
+        update(PLACE / "tables/calendar.csv"),
     log:
         LOGS / "allocation.log",
     wildcard_constraints:
@@ -76,7 +76,7 @@ use rule step as totals with:
         read_by("totals"),
         job=JOBS / "totals.json",
     output:
-        PLACE / "country.json",
+        update(PLACE / "country.json"),
     log:
         LOGS / "totals.log",
     wildcard_constraints:

@@ -3,8 +3,8 @@ use rule step as pilot with:
     input:
         job=JOBS / "pilot.json",
     output:
-        PLACE / "pilot.json",
-        PLACE / "tables/pilot_draws.csv",
+        update(PLACE / "pilot.json"),
+        update(PLACE / "tables/pilot_draws.csv"),
     log:
         LOGS / "pilot.log",
     priority: 3
@@ -16,9 +16,9 @@ use rule step as pool with:
         read_by("pool"),
         job=JOBS / "pool.json",
     output:
-        PLACE / "pooled.json",
-        PLACE / "tables/pooled.csv",
-        PLACE / "tables/pooled_draws.csv",
+        update(PLACE / "pooled.json"),
+        update(PLACE / "tables/pooled.csv"),
+        update(PLACE / "tables/pooled_draws.csv"),
     log:
         LOGS / "pool.log",
     wildcard_constraints:

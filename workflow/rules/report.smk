@@ -4,12 +4,10 @@ use rule step as page with:
         read_by("page"),
         job=JOBS / "page.json",
     output:
-        PLACE / "report.html",
-        PLACE / "tables.xlsx",
+        update(PLACE / "report.html"),
+        update(PLACE / "tables.xlsx"),
     log:
         LOGS / "page.log",
-    group:
-        "page"
 
 
 # The report, its workbook, and the tables of all places together.
@@ -18,9 +16,9 @@ use rule step as report with:
         STUDY.read_by("report/report"),
         job=RESULTS / ".jobs/report/report.json",
     output:
-        report((RESULTS / "report.html").as_posix(), "../report/report.rst", "Report"),
-        report((RESULTS / "tables.xlsx").as_posix(), "../report/tables.rst", "Report"),
-        RESULTS / "report.json",
-        STUDY.joined_tables,
+        update(report((RESULTS / "report.html").as_posix(), "../report/report.rst", "Report")),
+        update(report((RESULTS / "tables.xlsx").as_posix(), "../report/tables.rst", "Report")),
+        update(RESULTS / "report.json"),
+        update(STUDY.joined_tables),
     log:
         RESULTS / "logs/report/report.log",

@@ -1,9 +1,9 @@
 # Write out the equations, R0, the likelihood and the optimality system from the model file.
-use rule step_of_a_place as statement with:
+use rule step as statement with:
     input:
         job=JOBS / "statement.json",
     output:
-        PLACE / "statement.json",
+        update(PLACE / "statement.json"),
     log:
         LOGS / "statement.log",
 
@@ -13,6 +13,6 @@ use rule step as model_page with:
     input:
         job=JOBS / "model_page.json",
     output:
-        PLACE / "model.html",
+        update(PLACE / "model.html"),
     log:
         LOGS / "model_page.log",

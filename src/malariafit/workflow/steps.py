@@ -95,7 +95,6 @@ def rule_outlines() -> dict[str, RuleOutline]:
             **Effort(seconds=rule.seconds)._asdict(),
             figures=figures,
             is_for_the_manuscript=is_for_the_manuscript,
-            waits_for_the_allocation=rule.leads_the_page,
         )
     return found
 

@@ -28,7 +28,6 @@ class RuleOutline(BaseModel):
     minutes: int
     figures: list[FigureFile] = []
     is_for_the_manuscript: bool = False
-    waits_for_the_allocation: bool = False
 
 
 class Outline(BaseModel):
