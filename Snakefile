@@ -33,6 +33,7 @@ rule all:
 
 
 include: "workflow/rules/common.smk"
+include: "workflow/rules/step.smk"
 include: "workflow/rules/ingest.smk"
 include: "workflow/rules/pooling.smk"
 include: "workflow/rules/calibration.smk"

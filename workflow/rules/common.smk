@@ -61,17 +61,8 @@ def one_of(names):
     return "|".join(names) or "(?!)"
 
 
-# The rules below inherit their command and their resources from this one, which has no job of its own.
-# Snakemake would delete a job's earlier files as it starts, so every output is flagged `update`. The job itself moves
-# them aside, once it has new ones.
-rule step:
-    log:
-        RESULTS / "logs/step.log",
-    resources:
-        mem_mb=memory,
-        runtime=minutes,
-    params:
-        python=python,
-        step=rule_name,
-    shell:
-        "{params.python:q} -m malariafit stage {params.step} -- {input.job:q}"
+def figure_files(name, drawn):
+    if drawn.is_for_the_manuscript:
+        return [PLACE / f"manuscript/figures/{each.name}.pdf" for each in drawn.figures]
+    files = [file for each in drawn.figures for file in figure(each.name, each.title, each.section)]
+    return [*files, PLACE / "figures.json"] if name == "figures" else files

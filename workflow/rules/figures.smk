@@ -1,10 +1,3 @@
-def figure_files(name, drawn):
-    if drawn.is_for_the_manuscript:
-        return [PLACE / f"manuscript/figures/{each.name}.pdf" for each in drawn.figures]
-    files = [file for each in drawn.figures for file in figure(each.name, each.title, each.section)]
-    return [*files, PLACE / "figures.json"] if name == "figures" else files
-
-
 # One rule for each `FigureRule` that a step declares. A figure with nothing to show gives the reason instead.
 for drawing_rule, drawn in STUDY.rules.items():
     if drawn.figures:
