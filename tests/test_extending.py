@@ -26,7 +26,7 @@ HISTORY = "date,intervention,product,coverage\n" + "".join(
 SIMULATION = f"""
 import numpy as np, pandas as pd
 from malariafit.documents import Document
-from malariafit.ingest.study import ingest
+from malariafit.workflow.ingest.study import ingest
 
 months = pd.period_range("2021-01", periods=60, freq="M")
 pd.DataFrame({{"month": months, "cases": 1000}}).to_csv("counts.csv", index=False)
