@@ -164,7 +164,7 @@ def test_a_fit_that_empties_a_compartment_is_refused_and_a_forecast_that_would_i
 
 
 def test_every_part_that_fails_is_listed_and_the_rest_stands(monkeypatch):
-    monkeypatch.setattr(prcc, "run", lambda *_: 1 / 0)
+    monkeypatch.setattr(prcc, "_prcc_rows", lambda *_: 1 / 0)
     fit = fitted("scenario_past_a_bound", sensitivity={"outputs": ["S"], "samples": 64}, ranges={"beta": (0.1, 0.2)})
     (warning,) = [text for text in fit.warnings if "could not be computed" in text]
     assert (

@@ -26,7 +26,9 @@ from malariafit.workflow.steps import STEPS, modules_of
 
 pytestmark = pytest.mark.xdist_group("reruns")
 FROM_CONTROL = {"optimal_control", "control_figures", "manuscript_control_figures", "manuscript", "report"}
-DRAWN = {"figures", "diagram_figure", "manuscript_figures", "manuscript_diagram_figure", *FROM_CONTROL} - {"optimal_control"}
+DRAWN = {"figures", "diagram_figure", "manuscript_figures", "manuscript_diagram_figure", *FROM_CONTROL} - {
+    "optimal_control"
+}
 FROM_SAMPLING = {"mcmc", "r0", "prcc", "forecast", "diagnostics", "summary", "optimal_control", *DRAWN}
 
 
