@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: report preview docs test test-arviz benchmark
+.PHONY: report preview docs lint check test test-arviz benchmark
 
 report: $(VENV)/installed
 	$(BIN)/snakemake
@@ -13,10 +13,15 @@ preview: $(VENV)/installed
 docs: $(VENV)/installed
 	$(BIN)/mkdocs build --strict
 
-test: $(VENV)/installed docs
+lint: $(VENV)/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+check: lint
+	$(BIN)/pytest -n 2 --dist loadgroup -m "not slow"
+
+test: lint docs
 	$(BIN)/pytest -n 2 --dist loadgroup
 
 # What touches ArviZ, for a second Python.

@@ -7,6 +7,7 @@ import sys
 import pytest
 from conftest import FORMAT_1_PLAN, ROOT
 
+pytestmark = pytest.mark.slow
 BENCHMARKS = ROOT / "benchmarks"
 RUNS = [  # the arguments, and something that must be printed
     ("speed.py solves", r"CasADi CVODES: .*ratio \d"),
@@ -55,6 +56,7 @@ def shared(tmp_path_factory):
 def test_a_benchmark_runs(words, expected, shared):
     meant = {"SHARED": shared, "PYTHON": sys.executable, "RESULTS": FORMAT_1_PLAN / "results"}
     printed = python(*(meant.get(word, word) for word in words.split()), "--quick")
+    print(printed)
     assert re.search(expected, printed), printed
 
 

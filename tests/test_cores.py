@@ -35,8 +35,8 @@ def test_a_killed_worker_is_named_as_such():
 def test_workers_end_with_their_parent():
     code = """
 import time
-from malariafit.cores import side_by_side
-for _ in side_by_side(time.sleep, [0, 3600, 3600], 2):
+from malariafit.cores import parallel_map
+for _ in parallel_map(time.sleep, [0, 3600, 3600], 2):
     print(flush=True)
 """
     with psutil.Popen([sys.executable, "-c", code], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as parent:

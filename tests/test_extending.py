@@ -17,7 +17,7 @@ import malariafit
 from malariafit.fitting.problem import Problem
 from malariafit.fitting.settings import FitSettings
 
-pytestmark = pytest.mark.xdist_group("extending")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("extending")]
 PEOPLE, TRUE_EFFECT = 50_000, 0.9
 # In different months, so that the season cannot stand in for them.
 HISTORY = "date,intervention,product,coverage\n" + "".join(

@@ -111,6 +111,7 @@ def test_no_logic_reads_the_text_of_a_warning_or_an_error():
     assert reads_of_messages(path.read_text(encoding="utf-8") for path in MODULES.values()) == []
 
 
+@pytest.mark.slow
 def test_mypy_catches_a_misspelt_result_field(tmp_path):
     source = PACKAGE / "report" / "judgement.py"
     (tmp_path / "slip.py").write_text(source.read_text().replace("checks.dispersion_p", "checks.dispersoin_p"))

@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 from conftest import ROOT
 
-pytestmark = pytest.mark.xdist_group("tutorial")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("tutorial")]
 BLOCK = re.compile(r'```(\w+)(?: title="([\w.]+)(, continued)?")?\n(.*?)```', re.S)
 
 

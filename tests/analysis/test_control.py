@@ -12,6 +12,8 @@ from malariafit.analysis.control.settings import strategies
 from malariafit.analysis.control.sweep import optimise, outcome_of
 from malariafit.analysis.control.tradeoff import tradeoff
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("name", PAPERS)
 def test_every_published_strategy_matches_the_reference(name):

@@ -15,6 +15,8 @@ from malariafit.analysis.forecasting.prediction import blended
 from malariafit.analysis.forecasting.smoother import Smoothed, smoothed
 from malariafit.api import chap
 
+pytestmark = pytest.mark.slow
+
 
 def seasonal(periods, per_year, level=500, seed=0):
     """Counts, and their means for a year more."""

@@ -14,6 +14,8 @@ from malariafit.analysis.sensitivity.ranges import latin_hypercube
 from malariafit.analysis.sensitivity.rank_correlation import prcc
 from malariafit.model.dynamics.endemic import endemic_state
 
+pytestmark = pytest.mark.slow
+
 
 def test_prcc_matches_the_closed_form_for_normal_variables():
     a, b, idle, noise = np.random.default_rng(0).standard_normal((4, 40000))

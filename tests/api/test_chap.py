@@ -6,6 +6,8 @@ from conftest import FIELD, command
 
 from malariafit.api import chap
 
+pytestmark = pytest.mark.slow
+
 
 def predicted(tmp_path, history, future):
     command("malariafit", "chap", "train", history, tmp_path / "model")

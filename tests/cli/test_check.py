@@ -17,6 +17,7 @@ from malariafit.planning.interventions.entomology import vectors
 from malariafit.planning.interventions.programme import business_as_usual
 from malariafit.planning.interventions.rounds import Rounds
 
+pytestmark = pytest.mark.slow
 HEADER = "district,date,intervention,product,coverage\n"
 
 

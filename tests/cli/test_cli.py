@@ -57,7 +57,6 @@ def test_every_reading_option_is_on_the_command_line():
     read = malariafit.commands["read"]
     assert {option.name for option in read.get_params(click.Context(read))[:-1]} == {
         "files",
-        "help",
         *ReadingOptions.model_fields,
     }
 

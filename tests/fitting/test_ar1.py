@@ -14,6 +14,8 @@ from malariafit.fitting.likelihood.noise import NOISES
 from malariafit.workflow.ingest.config import Analysis, Config
 from malariafit.workflow.ingest.places import places_in
 
+pytestmark = pytest.mark.slow
+
 
 def ar1(kept, share, count_noise, batch=1, is_about_mean=True):
     return AR1(*(np.full((batch, 1), each) for each in (kept, share, count_noise)), is_about_mean)

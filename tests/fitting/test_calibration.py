@@ -26,6 +26,7 @@ from malariafit.reading.reader import read_files
 from malariafit.workflow.ingest.config import Analysis, Config, inherited
 from malariafit.workflow.ingest.places import places_in
 
+pytestmark = pytest.mark.slow
 DISTRICT = malariafit.load_model("district")
 SEASONAL_COUNTS = np.random.default_rng(0).negative_binomial(
     30, 30 / (30 + 200 * np.exp(0.5 * np.cos(np.arange(36) * np.pi / 6)))

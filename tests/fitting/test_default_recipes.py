@@ -18,6 +18,7 @@ from malariafit.fitting.setup import SamplingSetup
 from malariafit.fitting.transmission import EndOfData, current_r0, r0_with_fewer_at_risk
 from malariafit.report.judgement import LIKELIHOODS
 
+pytestmark = pytest.mark.slow
 SEASON, NOISE, PEOPLE = 0.4, 0.1, 200_000
 KABRIDAHAR = ROOT / "data" / "kabridahar.csv"
 

@@ -21,7 +21,7 @@ from malariafit.workflow.jobs import file_of
 from malariafit.workflow.manifest import Manifest
 from malariafit.workflow.runner import run_job
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::UserWarning")]
 ANALYSES = yaml.safe_load((FAULTS / "config.yaml").read_text())["analyses"]
 
 

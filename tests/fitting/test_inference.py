@@ -23,6 +23,7 @@ from malariafit.fitting.inference.sampler import sampled
 from malariafit.fitting.inference.search import search
 from malariafit.fitting.inference.settings import SamplerSettings
 
+pytestmark = pytest.mark.slow
 SETTINGS = SamplerSettings(walkers=16, starts=1, max_steps=3000)
 
 

@@ -11,6 +11,8 @@ import malariafit
 from malariafit.fitting.checks.plausibility import conflict_p
 from malariafit.fitting.seasonality import seasonality
 
+pytestmark = pytest.mark.slow
+
 
 def test_the_conflict_p_value_is_uniform_where_the_prior_is_right():
     rng, error = np.random.default_rng(1), 0.5

@@ -11,6 +11,7 @@ from malariafit.fitting.inference.sampler import sampled
 from malariafit.fitting.inference.search import search
 from malariafit.fitting.inference.settings import SamplerSettings
 
+pytestmark = pytest.mark.slow
 LEVELS = np.array([0.025, 0.25, 0.5, 0.75, 0.975])
 GRID = np.linspace(-7, 7, 140_001)
 

@@ -19,6 +19,8 @@ from malariafit.reading.quality.partial import partial_periods
 from malariafit.workflow.ingest.config import Analysis, Config
 from malariafit.workflow.ingest.places import places_in
 
+pytestmark = pytest.mark.slow
+
 
 def setup_of(series, **keys):
     return places_in("a", Analysis(data="x", **keys), [series], Config(), Document("test", None))[0].setup

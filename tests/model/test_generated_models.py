@@ -4,6 +4,7 @@ import pytest
 from model_generator import generated
 from model_trials import REFUSED, RIGHT, WRONG, verdicts
 
+pytestmark = pytest.mark.slow
 SEEDS = [*range(30), 47, 190, 196]
 
 

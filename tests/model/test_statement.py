@@ -24,6 +24,7 @@ from malariafit.report.bibliography import references
 from malariafit.report.manuscript.latex import of_passage
 from malariafit.report.wording import mathml
 
+pytestmark = pytest.mark.slow
 AWKWARD = """
 name: awkward
 time_unit: day

@@ -1,3 +1,6 @@
+import json
+from pathlib import Path
+
 import pytest
 
 from malariafit.papers.claims import PrintedClaim, compared, judged
@@ -5,6 +8,10 @@ from malariafit.papers.paper import Paper
 from malariafit.report.figures import charts
 from malariafit.workflow.runners.papers import AUDITS
 
+pytestmark = pytest.mark.slow
+
+# Of every claim, as this package has judged them. A change to one must be meant.
+VERDICTS = json.loads((Path(__file__).parent / "verdicts.json").read_text(encoding="utf-8"))
 # Independently recomputed values and verdicts.
 KNOWN = {
     "two_latency": {
@@ -52,9 +59,14 @@ def test_each_audit_gives_the_known_verdicts(name):
             if isinstance(value, str)
             else float(found.recomputed) == pytest.approx(value, rel=1e-4)
         )
+    assert {text: claim.verdict for text, claim in claims.items()} == VERDICTS[name]
     assert all(claim.cause for claim in claims.values() if claim.verdict != "holds")
     assert all(row["converged"] for table in audit.tables if table.name == "strategies" for row in table.rows)
     assert all(charts.drawn(chart).axes[0].has_data() for chart in audit.charts)
+
+
+def test_every_claim_has_its_verdict_pinned():
+    assert VERDICTS.keys() == AUDITS.keys() and sum(map(len, VERDICTS.values())) == 200
 
 
 def test_the_default_tolerance_is_one_in_the_last_printed_digit():

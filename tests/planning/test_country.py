@@ -14,7 +14,7 @@ import malariafit
 from malariafit.report import numbers, wording
 from malariafit.results.study import Findings
 
-pytestmark = pytest.mark.xdist_group("country")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("country")]
 ODD = "<b>Odd & Co"
 SHOW_THE_ALLOCATION = {"report", "tables", "plan_outlook"}  # of a place's files
 

@@ -24,7 +24,7 @@ from malariafit.results.projections import Simulation
 from malariafit.workflow.ingest.config import Analysis, Config
 from malariafit.workflow.ingest.places import places_in
 
-pytestmark = pytest.mark.xdist_group("hindcast")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("hindcast")]
 CONFIG = """analyses:
   a: {data: counts.csv, recipe: programme, history: history.csv, places: places.csv, pool: true, hindcast: 2023-12}
 """

@@ -26,7 +26,7 @@ from malariafit.workflow.ingest.config import Analysis, Config
 from malariafit.workflow.ingest.places import places_in
 from malariafit.workflow.steps import run_in_memory
 
-pytestmark = pytest.mark.xdist_group("levels")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("levels")]
 CAMPAIGN = "date,intervention,product,coverage\n2018-06-01,nets,pbo,0.7\n"
 SURVEY = "prevalence,prevalence_date,prevalence_sample"
 SIZES = {"Alder": (100, 50_000), "Birch": (2000, 100_000), "Cedar": (6000, 200_000)}  # cases a month, and people

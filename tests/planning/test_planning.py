@@ -29,7 +29,7 @@ from malariafit.workflow.ingest.config import Analysis, Config
 from malariafit.workflow.ingest.places import places_in
 from malariafit.workflow.steps import run_in_memory
 
-pytestmark = pytest.mark.xdist_group("planning")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("planning")]
 START = date(2026, 1, 1)
 
 

@@ -19,7 +19,7 @@ from malariafit.report.manuscript.latex import escaped, of_html
 from malariafit.results.records import Interval
 from malariafit.workflow.ingest.styles import style_text
 
-pytestmark = pytest.mark.xdist_group("manuscript")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("manuscript")]
 HOSTILE = r"Ségou 50% & \input{secret} $x_1$ #1 ~^ [a] <b> አማራ ^^5c"
 
 

@@ -15,6 +15,8 @@ from malariafit.results.country import Country
 from malariafit.results.study import Outcome
 from malariafit.workflow.ingest.config import checked_config
 
+pytestmark = pytest.mark.slow
+
 
 def test_files_of_format_1_open_whole():
     assert checked_config(read_document(FORMAT_1 / "config.yaml")).analyses["outbreak"].control.prices == {"u1": 2}

@@ -13,6 +13,8 @@ from malariafit import atomic
 from malariafit.errors import InUse, MalariafitError
 from malariafit.workflow.progress import say
 
+pytestmark = pytest.mark.slow
+
 
 def heed_interrupts():
     """A shell starts its background jobs, and so perhaps these tests, deaf to them."""

@@ -9,7 +9,7 @@ from malariafit import MalariafitError
 from malariafit.documents import read_document
 from malariafit.workflow.loading import checked_study
 
-STATED = {"statement", "diagram_figure", "manuscript_figures"}
+STATED = {"statement", "diagram_figure", "manuscript_diagram_figure"}
 EVERY_STAGE = STATED | {
     "least_squares",
     "mcmc",
@@ -20,6 +20,7 @@ EVERY_STAGE = STATED | {
     "summary",
     "optimal_control",
     "figures",
+    "manuscript_figures",
 }
 COUNTS = [9, 14, 11, 20, 31, 25, 18, 12, 9, 7, 8, 10, 12, 11]
 

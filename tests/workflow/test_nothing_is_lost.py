@@ -22,7 +22,7 @@ from malariafit.workflow import messages
 from malariafit.workflow.jobs import Job
 from malariafit.workflow.manifest import Manifest
 
-pytestmark = pytest.mark.xdist_group("reruns")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("reruns")]
 RESULTS = Path("results")
 MAIN = RESULTS / "outbreak/manuscript/main.tex"
 JOBS_BY_KEY = {}

@@ -24,7 +24,7 @@ from malariafit.workflow.runners import step
 from malariafit.workflow.snakefile import RUN_VARIABLE
 from malariafit.workflow.steps import STEPS, modules_of
 
-pytestmark = pytest.mark.xdist_group("reruns")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("reruns")]
 FROM_CONTROL = {"optimal_control", "control_figures", "manuscript_control_figures", "manuscript", "report"}
 DRAWN = {"figures", "diagram_figure", "manuscript_figures", "manuscript_diagram_figure", *FROM_CONTROL} - {
     "optimal_control"

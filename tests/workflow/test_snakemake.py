@@ -13,7 +13,7 @@ from conftest import ROOT, checked, command, edit, snapshot
 from malariafit.workflow.jobs import file_of
 from malariafit.workflow.steps import rule_outlines
 
-pytestmark = pytest.mark.xdist_group("reruns")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("reruns")]
 R0 = "results/outbreak/tables/r0.csv"
 MANUSCRIPT = {"manuscript", "manuscript_figures", "manuscript_diagram_figure", "manuscript_control_figures"}
 RULE_GRAPH = runpy.run_path(str(ROOT / "docs" / "rules.py"))

@@ -20,7 +20,7 @@ from malariafit.reading.reader import read_files
 from malariafit.workflow.ingest.config import Analysis, Config
 from malariafit.workflow.ingest.places import places_in
 
-pytestmark = pytest.mark.xdist_group("update")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("update")]
 PLAN = ["plan", "counts.csv", "--history", "history.csv", "--preview", "--require", "ITNs"]
 BUDGETS = ["--budget", "900k", "--scenario", "tiny=10"]
 

@@ -14,7 +14,7 @@ from malariafit.workflow.displacing import set_aside_leftovers
 from malariafit.workflow.manifest import Manifest, ManifestEntry
 from malariafit.workflow.ownership import begin_run, require_free_paths
 
-pytestmark = pytest.mark.xdist_group("reruns")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("reruns")]
 RESULTS = Path("results")
 YEARLY = "district,year,cases,population\n" + "".join(
     f"{name},{2010 + i},{size + 70 * (i % 3)},20500\n"

@@ -10,7 +10,7 @@ from conftest import ROOT, browser, command, monthly_csv
 
 from malariafit import read_summary
 
-pytestmark = pytest.mark.xdist_group("workflow")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("workflow")]
 HOSTILE = '<script>alert("$x$")</script> ጎንደር'
 
 
