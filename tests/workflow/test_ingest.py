@@ -66,7 +66,7 @@ def test_a_mistake_stops_the_plan_with_its_place(study, file, old, new, expected
             "config.yaml",
             "draws: 16",
             "draws: 16, horizon: 50",
-            {"optimal_control", "prcc", "summary", "figures", *STATED},
+            {"optimal_control", "prcc", "manuscript_figures", "summary", "figures", *STATED},
         ),
         ("config.yaml", "0.25, 0.5", "0.3, 0.5", EVERY_STAGE),
         ("sis.yaml", "I: 10", "I: 11", EVERY_STAGE),
@@ -117,4 +117,5 @@ def test_the_shipped_study_and_climate_comparators(tmp_path, monkeypatch):
         "wet",
         "wet_no_climate",
     ]
-    assert keys_of(found, "papers") and list(keys_of(found, "wet_no_climate"))[-2:] == ["summary", "statement"]
+    of_the_comparator = {"least_squares", "mcmc", "r0", "prcc", "forecast", "diagnostics", "summary", "statement"}
+    assert keys_of(found, "papers") and keys_of(found, "wet_no_climate").keys() == of_the_comparator
