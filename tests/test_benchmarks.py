@@ -56,7 +56,6 @@ def shared(tmp_path_factory):
 def test_a_benchmark_runs(words, expected, shared):
     meant = {"SHARED": shared, "PYTHON": sys.executable, "RESULTS": FORMAT_1_PLAN / "results"}
     printed = python(*(meant.get(word, word) for word in words.split()), "--quick")
-    print(printed)
     assert re.search(expected, printed), printed
 
 
