@@ -15,7 +15,7 @@ from malariafit.documents import Document
 from malariafit.fitting.comparison import stacking_weights
 from malariafit.workflow.ingest.study import ingest
 
-pytestmark = [pytest.mark.slow, [pytest.mark.xdist_group("rivals"), pytest.mark.filterwarnings("ignore::UserWarning")]]
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("rivals"), pytest.mark.filterwarnings("ignore::UserWarning")]
 COUNTS = known_model.simulated(TRUTH, np.random.default_rng(2))[0]
 BRIEFLY = {"sampler": {"max_steps": 300, "starts": 1}}
 

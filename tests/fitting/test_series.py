@@ -18,7 +18,7 @@ from malariafit.fitting.likelihood.noise import sampling_noise
 from malariafit.fitting.priors import parse_prior
 from malariafit.fitting.setup import SamplingSetup
 
-pytestmark = [pytest.mark.slow, [pytest.mark.xdist_group("series"), pytest.mark.filterwarnings("ignore::UserWarning")]]
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("series"), pytest.mark.filterwarnings("ignore::UserWarning")]
 COUNTS, SURVEYED = known_model.simulated(TRUTH, np.random.default_rng(1))
 EDGES = pd.date_range("2019-01", periods=61, freq="MS")
 BOTH = {"deaths": DEATHS, "survey": SURVEY | {"data": SURVEYED}}
